@@ -1,0 +1,1 @@
+//! One toolchain for the languages that people learn compilers, semantics and verification with.

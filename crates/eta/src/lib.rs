@@ -1,0 +1,1 @@
+//! Typing and lowering of Eta for cairn.

@@ -1,0 +1,227 @@
+//! The types, operators and library services that both forms of the IR share.
+
+use std::fmt;
+
+/// Declares an index into one of the IR's tables.
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use index_type;
+
+index_type!(
+    /// A function of a program.
+    FuncId
+);
+index_type!(
+    /// A global variable of a program.
+    GlobalId
+);
+
+/// No array is longer than this, which analyses may rely on.
+pub const MAX_LENGTH: i64 = u32::MAX as i64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// A 64-bit two's complement integer that wraps.
+    Word,
+    Bool,
+    /// A reference to mutable cells, nested `depth` (at least 1) times around `leaf`.
+    Array {
+        leaf: Leaf,
+        depth: u32,
+    },
+}
+
+/// What the innermost cells of an array hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Leaf {
+    Word,
+    Bool,
+}
+
+impl Type {
+    /// An array of code points.
+    pub const TEXT: Type = Type::Array { leaf: Leaf::Word, depth: 1 };
+
+    /// The type of arrays whose cells have this type.
+    pub fn array(self) -> Type {
+        match self {
+            Type::Word => Type::TEXT,
+            Type::Bool => Type::Array { leaf: Leaf::Bool, depth: 1 },
+            Type::Array { leaf, depth } => Type::Array { leaf, depth: depth + 1 },
+        }
+    }
+
+    /// The type of the cells, if this is an array type.
+    pub fn element(self) -> Option<Type> {
+        match self {
+            Type::Array { leaf: Leaf::Word, depth: 1 } => Some(Type::Word),
+            Type::Array { leaf: Leaf::Bool, depth: 1 } => Some(Type::Bool),
+            Type::Array { leaf, depth } => Some(Type::Array { leaf, depth: depth - 1 }),
+            _ => None,
+        }
+    }
+
+    /// Whether the collector must know of values of this type.
+    pub fn is_traced(self) -> bool {
+        !matches!(self, Type::Word | Type::Bool)
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Type::Word => f.write_str("word"),
+            Type::Bool => f.write_str("bool"),
+            Type::Array { leaf, depth } => {
+                let leaf = if leaf == Leaf::Word { Type::Word } else { Type::Bool };
+                write!(f, "{leaf}{}", "[]".repeat(depth as usize))
+            }
+        }
+    }
+}
+
+/// Arithmetic on two words. Every operator wraps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arith {
+    Add,
+    Sub,
+    Mul,
+    /// The upper half of the signed 128-bit product.
+    MulHigh,
+    /// Rounds toward zero.
+    Div,
+    /// Has the dividend's sign.
+    Rem,
+}
+
+impl Arith {
+    /// Whether a zero on the right is a run-time error.
+    pub fn divides(self) -> bool {
+        matches!(self, Arith::Div | Arith::Rem)
+    }
+
+    /// The result, or `None` for a division by zero.
+    #[inline]
+    pub fn on_words(self, a: i64, b: i64) -> Option<i64> {
+        Some(match self {
+            Arith::Add => a.wrapping_add(b),
+            Arith::Sub => a.wrapping_sub(b),
+            Arith::Mul => a.wrapping_mul(b),
+            Arith::MulHigh => ((i128::from(a) * i128::from(b)) >> 64) as i64,
+            Arith::Div | Arith::Rem if b == 0 => return None,
+            Arith::Div => a.wrapping_div(b),
+            Arith::Rem => a.wrapping_rem(b),
+        })
+    }
+}
+
+/// A comparison of two values of one type. Booleans and arrays have only `Eq` and `Ne`, and arrays
+/// compare by identity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compare {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+impl Compare {
+    #[inline]
+    pub fn holds<T: Ord>(self, a: T, b: T) -> bool {
+        match self {
+            Compare::Eq => a == b,
+            Compare::Ne => a != b,
+            Compare::Lt => a < b,
+            Compare::Le => a <= b,
+            Compare::Gt => a > b,
+            Compare::Ge => a >= b,
+        }
+    }
+
+    /// The comparison that holds exactly when this one does not.
+    pub fn negated(self) -> Compare {
+        match self {
+            Compare::Eq => Compare::Ne,
+            Compare::Ne => Compare::Eq,
+            Compare::Lt => Compare::Ge,
+            Compare::Le => Compare::Gt,
+            Compare::Gt => Compare::Le,
+            Compare::Ge => Compare::Lt,
+        }
+    }
+
+    /// The same comparison with its operands exchanged.
+    pub fn mirrored(self) -> Compare {
+        match self {
+            Compare::Lt => Compare::Gt,
+            Compare::Le => Compare::Ge,
+            Compare::Gt => Compare::Lt,
+            Compare::Ge => Compare::Le,
+            symmetric => symmetric,
+        }
+    }
+}
+
+/// A function that the runtime provides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Service {
+    Print,
+    PrintLine,
+    ReadLine,
+    /// The next code point of the input, or -1 at its end.
+    ReadChar,
+    /// Whether a read has met the end of the input.
+    AtEnd,
+    /// Decimal text to its value and `true`, or else to 0 and `false`.
+    ParseWord,
+    FormatWord,
+    /// An empty array that remembers when it was made.
+    Timestamp,
+    /// The milliseconds from the second timestamp to the first.
+    Elapsed,
+    /// The program's name, then its arguments.
+    Arguments,
+}
+
+impl Service {
+    /// The types of the parameters and of the results.
+    pub fn signature(self) -> (&'static [Type], &'static [Type]) {
+        const TEXT: Type = Type::TEXT;
+        match self {
+            Service::Print | Service::PrintLine => (&[TEXT], &[]),
+            Service::ReadLine | Service::Timestamp => (&[], &[TEXT]),
+            Service::ReadChar => (&[], &[Type::Word]),
+            Service::AtEnd => (&[], &[Type::Bool]),
+            Service::ParseWord => (&[TEXT], &[Type::Word, Type::Bool]),
+            Service::FormatWord => (&[Type::Word], &[TEXT]),
+            Service::Elapsed => (&[TEXT, TEXT], &[Type::Word]),
+            Service::Arguments => (&[], &[Type::Array { leaf: Leaf::Word, depth: 2 }]),
+        }
+    }
+}
+
+/// A variable that every function sees.
+#[derive(Clone, Debug)]
+pub struct Global {
+    pub name: String,
+    pub ty: Type,
+    /// The first value of a word, or of a boolean as 0 or 1. An array starts as the unset array.
+    pub initial: i64,
+}

@@ -1,0 +1,3 @@
+//! Set-up and chores for working on cairn.
+
+fn main() {}
