@@ -1,5 +1,15 @@
-//! Source text, spans and diagnostics for cairn.
+//! Source text, spans and diagnostics for cairn. It never knows a language.
 
+mod decode;
+mod diagnostic;
+mod json;
+mod render;
+mod sources;
 mod span;
+mod wording;
 
+pub use decode::{DecodeError, decode};
+pub use diagnostic::{Code, Diagnostic, Label, Severity, has_errors};
+pub use sources::{Position, Sources};
 pub use span::{FileId, Span};
+pub use wording::{count, nearest, one_of, printable, quoted};
