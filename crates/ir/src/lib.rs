@@ -1,5 +1,9 @@
 //! The intermediate representation. It never knows a source language or a back end.
+//!
+//! Front ends write the [`tree`] form. [`ssa::build`] turns it into the form that is analysed, optimised
+//! and compiled to native code.
 
+pub mod ssa;
 pub mod tree;
 mod vocabulary;
 

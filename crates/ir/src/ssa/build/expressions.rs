@@ -1,0 +1,159 @@
+//! Expressions: as values, or as jumps where they are tests.
+
+use cairn_diagnostics::Span;
+use smallvec::smallvec;
+
+use super::Builder;
+use crate::ssa::{Body, Check, Constant, Exit, Inst, Label, Op, TextId, Value, Values};
+use crate::tree::{Callee, Expr, ExprKind};
+use crate::{Arith, Compare, Type};
+
+impl Builder<'_> {
+    pub(super) fn values(&mut self, exprs: &[Expr]) -> Values {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    pub(super) fn value(&mut self, expr: &Expr) -> Value {
+        let (op, args): (Op, Values) = match &expr.kind {
+            ExprKind::Word(word) => return self.tables.word(*word),
+            ExprKind::Bool(truth) => return self.tables.bool(*truth),
+            ExprKind::UnsetArray => return self.tables.intern(Constant::UnsetArray(expr.ty)),
+            ExprKind::Local(local) => return self.read(*local),
+            ExprKind::And(left, right) => return self.short_circuit(left, false, right),
+            ExprKind::Or(left, right) => return self.short_circuit(left, true, right),
+            ExprKind::Call(callee, args) => return self.call(*callee, args, expr.span)[0],
+            ExprKind::NewArray(sizes) => {
+                let lengths = self.values(sizes);
+                for (&length, size) in lengths.iter().zip(sizes) {
+                    self.emit(Op::Check(Check::Size), &[length], &[], size.span);
+                }
+                return self.nested_array(&lengths, expr.ty, expr.span);
+            }
+            ExprKind::Global(global) => (Op::GetGlobal(*global), smallvec![]),
+            ExprKind::Arith(arith, left, right) => {
+                let args = self.pair(left, right);
+                if arith.divides() {
+                    self.emit(Op::Check(Check::Divisor), &[args[1], args[0]], &[], expr.span);
+                }
+                (Op::Arith(*arith), args)
+            }
+            ExprKind::Compare(compare, left, right) => (Op::Compare(*compare), self.pair(left, right)),
+            ExprKind::Not(operand) => (Op::Not, smallvec![self.value(operand)]),
+            ExprKind::Length(array) => (Op::Length, smallvec![self.value(array)]),
+            ExprKind::Index(array, index) => {
+                let args = self.pair(array, index);
+                self.check_bounds(args[0], args[1], expr.span);
+                (Op::Load, args)
+            }
+            ExprKind::Text(text) => {
+                self.texts.push(text.clone());
+                (Op::Text(TextId::new(self.texts.len() - 1)), smallvec![])
+            }
+            ExprKind::ArrayOf(cells) => (Op::ArrayOf, self.values(cells)),
+            ExprKind::Concat(left, right) => (Op::Concat, self.pair(left, right)),
+        };
+        self.compute(op, &args, expr.ty, expr.span)
+    }
+
+    fn pair(&mut self, left: &Expr, right: &Expr) -> Values {
+        smallvec![self.value(left), self.value(right)]
+    }
+
+    pub(super) fn call(&mut self, callee: Callee, args: &[Expr], span: Span) -> Values {
+        let args = self.values(args);
+        match callee {
+            Callee::Function(id) => {
+                self.emit(Op::Call(id), &args, &self.program.functions[id.index()].results, span)
+            }
+            Callee::Service(service) => self.emit(Op::Service(service), &args, service.signature().1, span),
+        }
+    }
+
+    pub(super) fn check_bounds(&mut self, array: Value, index: Value, span: Span) {
+        let length = self.compute(Op::Length, &[array], Type::Word, span);
+        self.emit(Op::Check(Check::Bounds), &[index, length], &[], span);
+    }
+
+    /// The value is `decisive` if `left` is, and otherwise `right`.
+    fn short_circuit(&mut self, left: &Expr, decisive: bool, right: &Expr) -> Value {
+        let (label, result) = (self.tables.label(), self.tables.fresh(Type::Bool));
+        let decided = self.tables.bool(decisive);
+        let body = self.body(|this| {
+            this.jump_when(left, decisive, label, &[decided]);
+            Exit::Jump(label, smallvec![this.value(right)])
+        });
+        self.insts.push(Inst::Join { label, results: smallvec![result], body });
+        result
+    }
+
+    /// Jumps if `test` evaluates to `is`, and otherwise goes on.
+    pub(super) fn jump_when(&mut self, test: &Expr, is: bool, label: Label, args: &[Value]) {
+        match (&test.kind, is) {
+            (ExprKind::Not(operand), _) => self.jump_when(operand, !is, label, args),
+            (ExprKind::And(left, right), false) | (ExprKind::Or(left, right), true) => {
+                self.jump_when(left, is, label, args);
+                self.jump_when(right, is, label, args);
+            }
+            _ => self.guarded(test, is, |_| Exit::Jump(label, args.into())),
+        }
+    }
+
+    /// Emits code whose last instruction holds the body that runs if `test` evaluates to `is`.
+    pub(super) fn guarded(&mut self, test: &Expr, is: bool, fill: impl FnOnce(&mut Self) -> Exit) {
+        match (&test.kind, is) {
+            (ExprKind::Not(operand), _) => self.guarded(operand, !is, fill),
+            (ExprKind::And(..), true) | (ExprKind::Or(..), false) => self.skipping(fill, |this, skip| {
+                this.jump_when(test, !is, skip, &[]);
+            }),
+            (ExprKind::And(..) | ExprKind::Or(..), _) => self.skipping(fill, |this, skip| {
+                let enter = this.tables.label();
+                let body = this.body(|this| {
+                    this.jump_when(test, is, enter, &[]);
+                    Exit::Jump(skip, Values::new())
+                });
+                this.insts.push(Inst::Join { label: enter, results: Values::new(), body });
+            }),
+            _ => {
+                let test = self.value(test);
+                let body = self.body(fill);
+                self.insts.push(Inst::When { test, is, body });
+            }
+        }
+    }
+
+    /// A join that runs `decide`, which may jump past the rest, and then `fill`.
+    fn skipping(&mut self, fill: impl FnOnce(&mut Self) -> Exit, decide: impl FnOnce(&mut Self, Label)) {
+        let label = self.tables.label();
+        let body = self.body(|this| {
+            decide(this, label);
+            fill(this)
+        });
+        self.insts.push(Inst::Join { label, results: Values::new(), body });
+    }
+
+    /// An array of `lengths[0]` cells, each a distinct array of the remaining lengths.
+    fn nested_array(&mut self, lengths: &[Value], ty: Type, span: Span) -> Value {
+        let array = self.compute(Op::NewArray, &lengths[..1], ty, span);
+        let (Some(row_type), [length, inner @ ..]) = (ty.element(), lengths) else { return array };
+        if inner.is_empty() {
+            return array;
+        }
+        let (again, done) = (self.tables.label(), self.tables.label());
+        let (index, zero, one) = (self.tables.fresh(Type::Word), self.tables.word(0), self.tables.word(1));
+        let body = self.body(|this| {
+            let test = this.compute(Op::Compare(Compare::Lt), &[index, *length], Type::Bool, span);
+            this.insts.push(Inst::When { test, is: false, body: Body::jump(done, &[]) });
+            let row = this.nested_array(inner, row_type, span);
+            this.emit(Op::Store, &[array, index, row], &[], span);
+            Exit::Jump(again, this.emit(Op::Arith(Arith::Add), &[index, one], &[Type::Word], span))
+        });
+        let exit =
+            Exit::Loop { label: again, params: smallvec![index], args: smallvec![zero], body: body.into() };
+        self.insts.push(Inst::Join {
+            label: done,
+            results: Values::new(),
+            body: Body { insts: vec![], exit },
+        });
+        array
+    }
+}

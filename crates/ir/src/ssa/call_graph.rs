@@ -1,0 +1,81 @@
+//! Which functions call which.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::{Module, Op};
+use crate::FuncId;
+
+pub struct CallGraph {
+    callees: Vec<Vec<FuncId>>,
+    groups: Vec<Vec<FuncId>>,
+    recursive: Vec<bool>,
+    reachable: Vec<bool>,
+}
+
+impl CallGraph {
+    pub fn new(module: &Module) -> CallGraph {
+        let count = module.functions.len();
+        let mut graph = DiGraph::<(), ()>::new();
+        (0..count).for_each(|_| _ = graph.add_node(()));
+        let mut callees = vec![Vec::new(); count];
+        for (caller, function) in module.functions.iter().enumerate() {
+            let called = &mut callees[caller];
+            function.body.each_operation(&mut |operation| {
+                if let Op::Call(callee) = operation.op {
+                    called.push(callee);
+                }
+            });
+            called.sort_unstable();
+            called.dedup();
+            graph.extend_with_edges(called.iter().map(|callee| (caller as u32, callee.0)));
+        }
+
+        let ids = |group: Vec<NodeIndex>| group.iter().map(|node| FuncId::new(node.index())).collect();
+        let groups: Vec<Vec<FuncId>> = kosaraju_scc(&graph).into_iter().map(ids).collect();
+        let mut recursive = vec![false; count];
+        for group in &groups {
+            for id in group {
+                recursive[id.index()] = group.len() > 1 || callees[id.index()].contains(id);
+            }
+        }
+
+        let mut reachable = vec![module.entry.is_none(); count];
+        let mut pending = Vec::from_iter(module.entry);
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut reachable[id.index()], true) {
+                pending.extend(&callees[id.index()]);
+            }
+        }
+        CallGraph { callees, groups, recursive, reachable }
+    }
+
+    /// The groups of mutually recursive functions, callees before their callers.
+    pub fn groups(&self) -> &[Vec<FuncId>] {
+        &self.groups
+    }
+
+    pub fn is_recursive(&self, id: FuncId) -> bool {
+        self.recursive[id.index()]
+    }
+
+    /// Whether a run can call the function. All of a library's functions count.
+    pub fn is_reachable(&self, id: FuncId) -> bool {
+        self.reachable[id.index()]
+    }
+
+    /// For each function, the union of `own` over it and all that it calls, directly or not.
+    pub fn summarise<T: Copy + Default + std::ops::BitOr<Output = T>>(
+        &self,
+        own: impl Fn(FuncId) -> T,
+    ) -> Vec<T> {
+        let mut summaries = vec![T::default(); self.callees.len()];
+        for group in &self.groups {
+            let called = group.iter().flat_map(|id| &self.callees[id.index()]);
+            let parts = called.map(|id| summaries[id.index()]).chain(group.iter().map(|&id| own(id)));
+            let summary = parts.fold(T::default(), |all, part| all | part);
+            group.iter().for_each(|id| summaries[id.index()] = summary);
+        }
+        summaries
+    }
+}

@@ -1,0 +1,93 @@
+//! The operations of the SSA form, with their operands in brackets.
+
+use super::TextId;
+use crate::{Arith, Compare, FuncId, GlobalId, Service};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// `(a, b)`; a divisor is not zero.
+    Arith(Arith),
+    /// `(a, b)`: a division or remainder with `a >= 0` and `b > 0`, which is cheaper.
+    Unsigned(Arith),
+    /// `(a, b)`
+    Compare(Compare),
+    /// `(index, length)`: whether `0 <= index < length`, for a length that is not negative.
+    InBounds,
+    /// `(a)`
+    Not,
+    /// `(test, if true, if false)`
+    Select,
+    /// Stops the program unless its operands pass.
+    Check(Check),
+    /// `(array)`
+    Length,
+    /// `(array, index)`; the index is in bounds.
+    Load,
+    /// `(array, index, value)`; the index is in bounds.
+    Store,
+    /// `()`
+    GetGlobal(GlobalId),
+    /// `(value)`
+    SetGlobal(GlobalId),
+    /// `(length)`: an array of unset cells; the length has passed [`Check::Size`].
+    NewArray,
+    /// `(cells...)`
+    ArrayOf,
+    /// `()`: a fresh copy of the text.
+    Text(TextId),
+    /// `(left, right)`
+    Concat,
+    Call(FuncId),
+    Service(Service),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Check {
+    /// `(index, length)`
+    Bounds,
+    /// `(divisor, dividend)`; the dividend is there for the message.
+    Divisor,
+    /// `(size)`: from 0 to `MAX_LENGTH`.
+    Size,
+    /// `(truth)`
+    Assert,
+}
+
+impl Op {
+    /// Whether the results depend on the operands alone.
+    pub fn is_pure(self) -> bool {
+        matches!(
+            self,
+            Op::Arith(_)
+                | Op::Unsigned(_)
+                | Op::Compare(_)
+                | Op::InBounds
+                | Op::Not
+                | Op::Select
+                | Op::Length
+        )
+    }
+
+    /// Whether it is pure, and harmless even where the checks before it would have failed.
+    pub fn is_speculable(self) -> bool {
+        match self {
+            Op::Arith(arith) => !arith.divides(),
+            Op::Unsigned(_) => false,
+            _ => self.is_pure(),
+        }
+    }
+
+    /// Whether it makes a fresh object and does nothing else.
+    pub fn only_allocates(self) -> bool {
+        matches!(self, Op::NewArray | Op::ArrayOf | Op::Text(_) | Op::Concat)
+    }
+
+    /// Whether it must happen even if nothing uses its results.
+    pub fn has_effect(self) -> bool {
+        match self {
+            Op::Load | Op::GetGlobal(_) | Op::ArrayOf | Op::Text(_) => false,
+            // `NewArray` and `Concat` stay, as one of them alone can exhaust the heap.
+            _ => !self.is_pure(),
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The invariants of the SSA form, which debug builds check after each pass:
+//!
+//! - each value and each label is defined once, and used only inside its scope;
+//! - jumps, returns and calls pass as many values as their targets take, of the same types;
+//! - each operation's operands and results have the types that it is defined on.
+
+use super::{Body, Check, Exit, Function, Inst, Label, Module, Op, Operation, Value};
+use crate::{Compare, Type};
+
+/// Says what is wrong with one of the module's functions, which need not be in the module at present.
+pub fn validate(module: &Module, function: &Function) -> Result<(), String> {
+    let tables = &function.tables;
+    let mut validator = Validator {
+        module,
+        function,
+        values: vec![Scope::Before; tables.value_count()],
+        labels: vec![(Scope::Before, &[][..]); tables.label_count()],
+    };
+    validator
+        .body(&function.body, &function.params)
+        .map_err(|fault| format!("in `{}`: {fault}", function.name))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    Before,
+    Inside,
+    After,
+}
+
+struct Validator<'a> {
+    module: &'a Module,
+    function: &'a Function,
+    values: Vec<Scope>,
+    labels: Vec<(Scope, &'a [Value])>,
+}
+
+type Verdict = Result<(), String>;
+
+impl<'a> Validator<'a> {
+    fn body(&mut self, body: &'a Body, params: &[Value]) -> Verdict {
+        self.define(params)?;
+        for inst in &body.insts {
+            self.visible(inst.args())?;
+            match inst {
+                Inst::Do(operation) if self.is_well_typed(operation) => {}
+                Inst::Do(operation) => return Err(format!("ill-typed {operation:?}")),
+                Inst::When { test, body, .. } => {
+                    self.passes(&[*test], &[Type::Bool])?;
+                    self.body(body, &[])?;
+                }
+                Inst::Join { label, results, body } => self.labelled(*label, results, body, &[])?,
+            }
+            self.define(inst.results())?;
+        }
+        self.visible(body.exit.args())?;
+        match &body.exit {
+            Exit::Jump(label, args) => match self.labels[label.index()] {
+                (Scope::Inside, takes) => self.passes(args, &types(self.function, takes))?,
+                _ => return Err(format!("{label:?} is out of scope")),
+            },
+            Exit::Return(values) => self.passes(values, &self.function.results)?,
+            Exit::Loop { label, params, args, body } => {
+                self.passes(args, &types(self.function, params))?;
+                self.labelled(*label, params, body, params)?;
+            }
+            Exit::Unreachable => {}
+        }
+        for value in params.iter().chain(body.insts.iter().flat_map(Inst::results)) {
+            self.values[value.index()] = Scope::After;
+        }
+        Ok(())
+    }
+
+    fn labelled(&mut self, label: Label, takes: &'a [Value], body: &'a Body, params: &[Value]) -> Verdict {
+        if self.labels[label.index()].0 != Scope::Before {
+            return Err(format!("{label:?} is defined twice"));
+        }
+        self.labels[label.index()] = (Scope::Inside, takes);
+        self.body(body, params)?;
+        self.labels[label.index()].0 = Scope::After;
+        Ok(())
+    }
+
+    fn define(&mut self, values: &[Value]) -> Verdict {
+        for &value in values {
+            let before = std::mem::replace(&mut self.values[value.index()], Scope::Inside);
+            if before != Scope::Before || self.function.tables.constant(value).is_some() {
+                return Err(format!("{value:?} is defined twice"));
+            }
+        }
+        Ok(())
+    }
+
+    fn visible(&self, values: &[Value]) -> Verdict {
+        let hidden = |value: &&Value| {
+            self.values[value.index()] != Scope::Inside && self.function.tables.constant(**value).is_none()
+        };
+        values.iter().find(hidden).map_or(Ok(()), |value| Err(format!("{value:?} is out of scope")))
+    }
+
+    fn passes(&self, values: &[Value], expected: &[Type]) -> Verdict {
+        if types(self.function, values) == expected {
+            return Ok(());
+        }
+        Err(format!("{values:?} should have the types {expected:?}"))
+    }
+
+    fn is_well_typed(&self, operation: &Operation) -> bool {
+        use Type::{Array, Bool, Word};
+        let (args, results) =
+            (types(self.function, &operation.args), types(self.function, &operation.results));
+        match (operation.op, &args[..], &results[..]) {
+            (Op::Arith(_), [Word, Word], [Word])
+            | (Op::Compare(_) | Op::InBounds, [Word, Word], [Bool])
+            | (Op::Not, [Bool], [Bool])
+            | (Op::Check(Check::Bounds | Check::Divisor), [Word, Word], [])
+            | (Op::Check(Check::Size), [Word], [])
+            | (Op::Check(Check::Assert), [Bool], [])
+            | (Op::Length, [Array { .. }], [Word])
+            | (Op::NewArray, [Word], [Array { .. }])
+            | (Op::Text(_), [], [Type::TEXT]) => true,
+            (Op::Unsigned(arith), [Word, Word], [Word]) => arith.divides(),
+            (Op::Compare(Compare::Eq | Compare::Ne), [a, b], [Bool]) => a == b,
+            (Op::Select, [Bool, a, b], [result]) | (Op::Concat, [a, b], [result @ Array { .. }]) => {
+                a == result && b == result
+            }
+            (Op::Load, [array, Word], [cell]) | (Op::Store, [array, Word, cell], []) => {
+                *array == cell.array()
+            }
+            (Op::GetGlobal(id), [], [ty]) | (Op::SetGlobal(id), [ty], []) => {
+                self.module.globals[id.index()].ty == *ty
+            }
+            (Op::ArrayOf, cells, [array @ Array { .. }]) => cells.iter().all(|cell| cell.array() == *array),
+            (Op::Call(id), ..) => {
+                let callee = &self.module.functions[id.index()];
+                args == types(callee, &callee.params) && results == callee.results
+            }
+            (Op::Service(service), args, results) => service.signature() == (args, results),
+            _ => false,
+        }
+    }
+}
+
+fn types(function: &Function, values: &[Value]) -> Vec<Type> {
+    values.iter().map(|&value| function.tables.ty(value)).collect()
+}

@@ -1,0 +1,115 @@
+//! Traversals that analyses and passes share.
+
+use super::{Body, Exit, Inst, Operation, Value};
+
+impl Body {
+    /// The bodies directly inside this one.
+    pub fn children(&self) -> impl Iterator<Item = &Body> {
+        let nested = self.insts.iter().filter_map(|inst| match inst {
+            Inst::When { body, .. } | Inst::Join { body, .. } => Some(body),
+            Inst::Do(_) => None,
+        });
+        nested.chain(match &self.exit {
+            Exit::Loop { body, .. } => Some(&**body),
+            _ => None,
+        })
+    }
+
+    pub fn children_mut(&mut self) -> impl Iterator<Item = &mut Body> {
+        let nested = self.insts.iter_mut().filter_map(|inst| match inst {
+            Inst::When { body, .. } | Inst::Join { body, .. } => Some(body),
+            Inst::Do(_) => None,
+        });
+        nested.chain(match &mut self.exit {
+            Exit::Loop { body, .. } => Some(&mut **body),
+            _ => None,
+        })
+    }
+
+    /// Visits this body and then all those inside it.
+    pub fn each_body<'a>(&'a self, visit: &mut impl FnMut(&'a Body)) {
+        visit(self);
+        self.children().for_each(|child| child.each_body(visit));
+    }
+
+    /// Visits all the bodies inside this one and then this one, so that what a visit adds is not visited.
+    pub fn each_body_mut(&mut self, visit: &mut impl FnMut(&mut Body)) {
+        self.children_mut().for_each(|child| child.each_body_mut(visit));
+        visit(self);
+    }
+
+    /// Visits the operations at any depth, in no particular order.
+    pub fn each_operation<'a>(&'a self, visit: &mut impl FnMut(&'a Operation)) {
+        self.each_body(&mut |body| {
+            for inst in &body.insts {
+                if let Inst::Do(operation) = inst {
+                    visit(operation);
+                }
+            }
+        });
+    }
+
+    /// Visits each use of a value at any depth.
+    pub fn each_use(&self, visit: &mut impl FnMut(Value)) {
+        self.each_body(&mut |body| {
+            let uses = body.insts.iter().flat_map(Inst::args).chain(body.exit.args());
+            uses.for_each(|&value| visit(value));
+        });
+    }
+
+    /// Visits each value defined at any depth.
+    pub fn each_definition(&self, visit: &mut impl FnMut(Value)) {
+        self.each_body(&mut |body| {
+            body.insts.iter().flat_map(Inst::results).for_each(|&value| visit(value));
+            if let Exit::Loop { params, .. } = &body.exit {
+                params.iter().for_each(|&value| visit(value));
+            }
+        });
+    }
+
+    /// The number of instructions at any depth.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.each_body(&mut |body| size += body.insts.len());
+        size
+    }
+
+    pub fn has_loop(&self) -> bool {
+        matches!(self.exit, Exit::Loop { .. }) || self.children().any(Body::has_loop)
+    }
+}
+
+impl Inst {
+    /// The values that it uses itself, apart from those its body uses.
+    pub fn args(&self) -> &[Value] {
+        match self {
+            Inst::Do(operation) => &operation.args,
+            Inst::When { test, .. } => std::slice::from_ref(test),
+            Inst::Join { .. } => &[],
+        }
+    }
+
+    pub fn results(&self) -> &[Value] {
+        match self {
+            Inst::Do(Operation { results, .. }) | Inst::Join { results, .. } => results,
+            Inst::When { .. } => &[],
+        }
+    }
+}
+
+impl Exit {
+    /// The values that it uses itself, apart from those its body uses.
+    pub fn args(&self) -> &[Value] {
+        match self {
+            Exit::Jump(_, args) | Exit::Return(args) | Exit::Loop { args, .. } => args,
+            Exit::Unreachable => &[],
+        }
+    }
+
+    pub fn args_mut(&mut self) -> &mut [Value] {
+        match self {
+            Exit::Jump(_, args) | Exit::Return(args) | Exit::Loop { args, .. } => args,
+            Exit::Unreachable => &mut [],
+        }
+    }
+}

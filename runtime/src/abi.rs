@@ -1,0 +1,175 @@
+//! The contract between generated code and the runtime: values, objects, the context and the tables.
+//!
+//! A traced value is one word. An odd word is an object's address plus [`POINTER_TAG`]; the collector
+//! leaves even words alone. An object is a header word and then its cells. The header's upper half is the
+//! number of cells, and its lower half holds the [`Kind`].
+
+use serde::{Deserialize, Serialize};
+
+pub const POINTER_TAG: u64 = 1;
+/// From a traced value to its object's header, to the header's upper half, and to the first cell.
+pub const HEADER_OFFSET: i32 = -(POINTER_TAG as i32);
+pub const LENGTH_OFFSET: i32 = HEADER_OFFSET + 4;
+pub const CELLS_OFFSET: i32 = HEADER_OFFSET + 8;
+pub const MAX_LENGTH: u64 = u32::MAX as u64;
+
+/// How an object's cells are stored. Each is even, since an odd header is a forwarding address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Kind {
+    /// A word each, which the collector ignores.
+    Words = 0,
+    /// A traced value each.
+    Traced = 2,
+    /// A byte each.
+    Bytes = 4,
+    /// No cells, and one hidden word.
+    Stamp = 6,
+}
+
+impl Kind {
+    /// The kind in a header's low bits.
+    pub fn of(header: u64) -> Kind {
+        match header & 0xe {
+            0 => Kind::Words,
+            2 => Kind::Traced,
+            4 => Kind::Bytes,
+            _ => Kind::Stamp,
+        }
+    }
+
+    pub fn header(self, length: u64) -> u64 {
+        length << 32 | self as u64
+    }
+
+    pub fn cell_size(self) -> u64 {
+        if self == Kind::Bytes { 1 } else { 8 }
+    }
+
+    /// The bytes that an object takes, header included: a multiple of 8.
+    pub fn object_size(self, length: u64) -> u64 {
+        match self {
+            Kind::Words | Kind::Traced => 8 + 8 * length,
+            Kind::Bytes => 8 + length.next_multiple_of(8),
+            Kind::Stamp => 16,
+        }
+    }
+}
+
+/// What generated code reaches through its pinned register. The program's [`Slot`]s follow it in memory.
+#[derive(Default)]
+#[repr(C)]
+pub struct Context {
+    /// Allocation bumps `next`, and calls [`Routine::Allocate`] rather than pass `limit`.
+    pub next: u64,
+    pub limit: u64,
+    /// The young generation's addresses, for the write barrier.
+    pub young_start: u64,
+    pub young_size: u64,
+    /// A recursive function calls [`Routine::StackExhausted`] if the stack pointer is below this.
+    pub stack_limit: u64,
+    /// The code that runs a [`Routine`]: it takes the routine and two operands, and preserves every
+    /// integer register. Generated code keeps nothing in vector registers.
+    pub gate: u64,
+    /// Where routines leave their results.
+    pub results: [u64; 2],
+    pub unset_array: u64,
+    pub(crate) host_stack: u64,
+    pub(crate) process: u64,
+}
+
+/// What generated code can ask of the runtime, with the operands in brackets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Routine {
+    /// `(bytes)`: the address of that much young memory, for an object of at most [`MAX_INLINE_SIZE`].
+    Allocate,
+    /// `(length, kind)`
+    NewArray,
+    /// `(array)`, which is one of the slots' texts.
+    CopyText,
+    /// `(left, right)`
+    Concat,
+    /// `(cell's address)`, just before a young value is stored in an old object.
+    Remember,
+    Print,
+    PrintLine,
+    ReadLine,
+    ReadChar,
+    AtEnd,
+    ParseWord,
+    FormatWord,
+    Timestamp,
+    Elapsed,
+    Arguments,
+    /// `(index, length)`; this and those after it never return.
+    BadIndex,
+    /// `(divisor, dividend)`
+    ZeroDivisor,
+    /// `(size)`
+    BadSize,
+    AssertionFailed,
+    StackExhausted,
+}
+
+impl Routine {
+    /// Whether objects may move during the call.
+    pub fn may_collect(self) -> bool {
+        use Routine::*;
+        matches!(
+            self,
+            Allocate | NewArray | CopyText | Concat | ReadLine | FormatWord | Timestamp | Arguments
+        )
+    }
+}
+
+/// The largest object, in bytes, that generated code allocates itself.
+pub const MAX_INLINE_SIZE: u64 = 2048;
+
+/// What the runtime knows of a program besides its machine code.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Tables {
+    /// The offset of the function to run, which takes and returns nothing.
+    pub entry: u32,
+    pub slots: Vec<Slot>,
+    /// Every call in the code, in order of address.
+    pub calls: Vec<Call>,
+    pub sites: Vec<Site>,
+    pub functions: Vec<String>,
+    pub files: Vec<String>,
+}
+
+/// The first value of a global variable or a constant.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Slot {
+    Word(i64),
+    /// A traced variable.
+    UnsetArray,
+    Text(Vec<u32>),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Call {
+    pub return_offset: u32,
+    /// How far below the caller's frame pointer its traced values are kept during the call.
+    pub roots: Vec<u32>,
+    pub site: u32,
+}
+
+/// A place in the source, as indices into the other tables.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Site {
+    pub function: u32,
+    pub file: u32,
+    pub line: u32,
+    pub column: u32,
+    pub inlined_at: Option<u32>,
+}
+
+impl Tables {
+    /// The bytes that an executable holds as `cairn_tables`: their count in 8 bytes, then the tables.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let encoded = postcard::to_allocvec(self).expect("the tables are plain data");
+        [&(encoded.len() as u64).to_le_bytes()[..], &encoded].concat()
+    }
+}

@@ -1,0 +1,176 @@
+//! Runs generated machine code, in this process or as an executable's `main`.
+
+mod gate;
+mod routines;
+mod stack;
+
+use std::ffi::{CStr, c_char, c_int};
+use std::io::Write;
+use std::time::Instant;
+use std::{io, slice};
+
+use crate::abi::{Context, Kind, POINTER_TAG, Slot, Tables};
+use crate::heap::Heap;
+use crate::pages::{PAGE, Pages};
+use crate::{Console, Fault, Frame, Outcome, RunError, Settings, Stop};
+
+const STACK_SIZE: u64 = 1 << 30;
+/// Room below the limit for functions that do not recurse, and so do not check, and for the runtime.
+const STACK_SLACK: u64 = 16 << 20;
+
+/// A program while it runs.
+struct Process<'a, 'io> {
+    context: *mut Context,
+    code: u64,
+    tables: &'a Tables,
+    /// The slots that hold traced variables.
+    globals: Vec<*mut u64>,
+    heap: Heap,
+    console: &'a mut Console<'io>,
+    settings: &'a Settings,
+    started: Instant,
+    outcome: Outcome,
+}
+
+/// Maps the code into executable memory and runs it.
+///
+/// # Safety
+/// `code` must be what cairn's back end generated along with `tables`.
+pub unsafe fn run(code: &[u8], tables: &Tables, console: &mut Console, settings: &Settings) -> Outcome {
+    let mapped = Pages::reserve(code.len() as u64).and_then(|pages| {
+        // SAFETY: the pages are fresh and large enough.
+        unsafe { (pages.start as *mut u8).copy_from_nonoverlapping(code.as_ptr(), code.len()) };
+        pages.protect(pages.size, libc::PROT_READ | libc::PROT_EXEC).map(|()| pages)
+    });
+    // SAFETY: the pages hold the caller's code.
+    let ran = mapped.and_then(|pages| unsafe { run_mapped(pages.start, tables, console, settings) });
+    ran.unwrap_or_else(|fault| Outcome::Failed(unplaced(fault)))
+}
+
+/// Fails if there is no memory to start with.
+unsafe fn run_mapped(
+    code: u64,
+    tables: &Tables,
+    console: &mut Console,
+    settings: &Settings,
+) -> Result<Outcome, Fault> {
+    let heap = Heap::new(settings)?;
+    let stack = Pages::reserve_up_to(STACK_SIZE, 2 * STACK_SLACK)?;
+    stack.protect(PAGE, libc::PROT_NONE)?;
+    let memory = Pages::reserve((size_of::<Context>() + 8 * tables.slots.len()) as u64)?;
+    let context = memory.start as *mut Context;
+
+    let mut constants = Constants::default();
+    let unset_array = constants.array(&[]);
+    let mut globals = Vec::new();
+    for (index, slot) in tables.slots.iter().enumerate() {
+        let address = (memory.start as usize + size_of::<Context>() + 8 * index) as *mut u64;
+        let value = match slot {
+            Slot::Word(word) => *word as u64,
+            Slot::Text(text) => constants.array(text),
+            Slot::UnsetArray => {
+                globals.push(address);
+                unset_array
+            }
+        };
+        // SAFETY: `memory` has a word for each slot.
+        unsafe { *address = value };
+    }
+
+    let initial = Context {
+        next: heap.eden.next,
+        limit: heap.inline_limit(),
+        young_start: heap.young.start,
+        young_size: heap.young.size,
+        stack_limit: stack.start + STACK_SLACK,
+        gate: gate::gate as *const () as u64,
+        unset_array,
+        ..Context::default()
+    };
+    let (started, outcome) = (Instant::now(), Outcome::Finished);
+    let mut process = Process { context, code, tables, globals, heap, console, settings, started, outcome };
+    // SAFETY: the context, the stack and the process outlive the call, and the code is the back end's.
+    unsafe {
+        context.write(Context { process: &raw mut process as u64, ..initial });
+        gate::enter(context, code + u64::from(tables.entry), stack.end());
+    }
+    Ok(match (process.console.flush(), process.outcome) {
+        (Err(stop), Outcome::Finished) => Stop::outcome(stop, unplaced),
+        (_, outcome) => outcome,
+    })
+}
+
+fn unplaced(fault: Fault) -> RunError {
+    RunError::new(fault, [], |frame: Frame| frame)
+}
+
+/// Objects outside the heap, which hold no references and live as long as the run.
+#[derive(Default)]
+struct Constants(Vec<Vec<u64>>);
+
+impl Constants {
+    fn array(&mut self, cells: &[u32]) -> u64 {
+        let header = Kind::Words.header(cells.len() as u64);
+        let object: Vec<u64> = [header].into_iter().chain(cells.iter().map(|&cell| cell.into())).collect();
+        let value = object.as_ptr() as u64 + POINTER_TAG;
+        self.0.push(object);
+        value
+    }
+}
+
+/// What an executable's `main` does.
+///
+/// # Safety
+/// The arguments must be C's own, and `code` and `tables` the symbols of an object file that cairn wrote.
+pub unsafe fn executable_main(
+    count: c_int,
+    words: *const *const c_char,
+    code: *const u8,
+    tables: *const u8,
+) -> c_int {
+    // SAFETY: as the caller promises. Ignoring SIGPIPE turns a closed pipe into an error that we can see.
+    let (arguments, tables) = unsafe {
+        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
+        let words = slice::from_raw_parts(words, count as usize);
+        let arguments = words.iter().map(|&word| CStr::from_ptr(word).to_string_lossy().into_owned());
+        let size = tables.cast::<u64>().read_unaligned() as usize;
+        (arguments.collect(), postcard::from_bytes::<Tables>(slice::from_raw_parts(tables.add(8), size)))
+    };
+    let tables = tables.map_err(|_| "this executable is damaged".to_string());
+    let (status, message) =
+        match tables.and_then(|tables| Ok((tables, Settings::from_environment(arguments)?))) {
+            Err(message) => (2, format!("error: {message}")),
+            Ok((tables, settings)) => {
+                // SAFETY: the linker mapped the code.
+                let ran = unsafe { run_mapped(code as u64, &tables, &mut Console::standard(), &settings) };
+                let outcome = ran.unwrap_or_else(|fault| Outcome::Failed(unplaced(fault)));
+                let Outcome::Failed(error) = &outcome else { return outcome.status().into() };
+                (outcome.status(), error.to_string())
+            }
+        };
+    // There is nowhere left to report a failure to write this.
+    _ = writeln!(io::stderr(), "{message}");
+    status.into()
+}
+
+/// Defines the C `main` of an executable, for the archive that cairn links with its object files.
+#[macro_export]
+macro_rules! executable_main {
+    () => {
+        unsafe extern "C" {
+            static cairn_code: u8;
+            static cairn_tables: u8;
+        }
+
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn main(
+            count: ::std::ffi::c_int,
+            words: *const *const ::std::ffi::c_char,
+        ) -> ::std::ffi::c_int {
+            // SAFETY: C calls this, and cairn's object file defines the two symbols.
+            unsafe {
+                $crate::native::executable_main(count, words, &raw const cairn_code, &raw const cairn_tables)
+            }
+        }
+    };
+}
