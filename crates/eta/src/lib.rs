@@ -1,22 +1,22 @@
 //! Typing and lowering of Eta for cairn. It does no I/O and never knows a back end.
+//!
+//! Every walk is recursive, so callers provide a large stack.
 
+mod builtin;
+mod check;
+pub mod codes;
+mod link;
 mod loader;
+mod lower;
+mod typed;
+mod types;
+mod unset;
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources};
+use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors};
 use cairn_ir::tree;
+use cairn_syntax::eta as syntax;
+pub use cairn_syntax::eta::{Dialect, FileKind};
 pub use loader::{LoadError, Loader};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Eta,
-    Xi,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FileKind {
-    Program,
-    Interface,
-}
 
 /// Whether a program must have a `main` to start from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,40 +26,60 @@ pub enum Entry {
 }
 
 /// A well-typed file.
-pub struct Checked;
+pub struct Checked(typed::Module);
 
 /// Parses and type-checks one file. There is a result exactly when there is no error.
 pub fn check(
-    _: &mut Sources,
-    _: FileId,
-    _: Dialect,
-    _: FileKind,
-    _: &mut dyn Loader,
+    sources: &mut Sources,
+    file: FileId,
+    dialect: Dialect,
+    kind: FileKind,
+    loader: &mut dyn Loader,
 ) -> (Option<Checked>, Vec<Diagnostic>) {
-    unimplemented!()
+    let (module, diagnostics) = check::module(sources, file, dialect, kind, loader);
+    (module.map(Checked), diagnostics)
 }
 
 /// Finds and checks the files that define what a program calls, and lowers them all.
 pub fn lower(
-    _: &mut Sources,
-    _: Checked,
-    _: Entry,
-    _: &mut dyn Loader,
+    sources: &mut Sources,
+    program: Checked,
+    entry: Entry,
+    loader: &mut dyn Loader,
 ) -> (Option<tree::Program>, Vec<Diagnostic>) {
-    unimplemented!()
+    let (linked, diagnostics) = link::link(sources, program.0, entry, loader);
+    ((!has_errors(&diagnostics)).then(|| lower::program(&linked)), diagnostics)
 }
 
 /// A line for each token.
-pub fn emit_tokens(_: &Sources, _: FileId, _: Dialect) -> (Option<String>, Vec<Diagnostic>) {
-    unimplemented!()
+pub fn emit_tokens(sources: &Sources, file: FileId, dialect: Dialect) -> (Option<String>, Vec<Diagnostic>) {
+    let (tokens, errors) = syntax::lex(file, sources.text(file), dialect);
+    (errors.is_empty().then(|| tokens.listing(sources)), errors)
 }
 
 /// The file as it was parsed, as source text.
-pub fn emit_ast(_: &Sources, _: FileId, _: Dialect, _: FileKind) -> (Option<String>, Vec<Diagnostic>) {
-    unimplemented!()
+pub fn emit_ast(
+    sources: &Sources,
+    file: FileId,
+    dialect: Dialect,
+    kind: FileKind,
+) -> (Option<String>, Vec<Diagnostic>) {
+    let parsed = syntax::parse(file, sources.text(file), dialect, kind);
+    (parsed.file.filter(|_| parsed.errors.is_empty()).map(|file| file.to_string()), parsed.errors)
 }
 
 /// The type of each global, function and local.
-pub fn emit_types(_: &Checked) -> String {
-    unimplemented!()
+pub fn emit_types(Checked(module): &Checked) -> String {
+    let line = |indent: &str, variable: &typed::Variable| {
+        format!("{indent}{}: {}\n", variable.name.text, variable.ty)
+    };
+    let mut out: String = module.globals.iter().map(|(global, _)| line("", global)).collect();
+    let mut own: Vec<_> = module.functions.iter().filter(|f| f.header.span.file == module.file).collect();
+    own.sort_by_key(|function| function.header.span);
+    for function in own {
+        out += &format!("{}\n", function.header);
+        let locals = function.body.iter().flat_map(|body| &body.locals[function.header.params.len()..]);
+        out.extend(locals.map(|local| line("    ", local)));
+    }
+    out
 }

@@ -1,1 +1,11 @@
-//! Lexers, parsers and syntax trees for cairn's languages.
+//! Lexers, parsers and syntax trees for cairn's languages. It never knows types.
+//!
+//! Each language is a module, built on the language-neutral `tokens`, `fault` and `session`.
+
+pub mod codes;
+pub mod eta;
+mod fault;
+mod session;
+mod tokens;
+
+pub use tokens::Tokens;

@@ -1,0 +1,190 @@
+//! The typing context Γ, and the errors about names.
+
+use std::sync::Arc;
+
+use cairn_diagnostics::{Diagnostic, Span, nearest, quoted};
+use cairn_syntax::eta::ast::{Binding, Header, Name};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::typed::{Module, Var, Variable};
+use crate::types::Type;
+use crate::{builtin, codes};
+
+/// Looking for a near name reads all of Γ, so only this many errors get one.
+const MAX_SUGGESTIONS: usize = 100;
+
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    Local(usize),
+    Global(usize),
+    Function(usize),
+}
+
+pub struct Checker {
+    pub module: Module,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Names that text with a syntax error may define, whose absence is no further error.
+    pub excused: FxHashSet<String>,
+    /// An interface could not be read, so any function may exist.
+    pub excuse_all: bool,
+    /// ρ: the function being checked.
+    pub current: Option<Arc<Header>>,
+    pub locals: Vec<Variable>,
+    names: FxHashMap<String, Meaning>,
+    /// The locals in scope, each with what it wrongly shadows.
+    scope: Vec<(usize, Option<Meaning>)>,
+    /// The unbound names already reported in this function.
+    reported: FxHashSet<String>,
+}
+
+impl Checker {
+    pub fn new(module: Module) -> Checker {
+        Checker {
+            module,
+            diagnostics: Vec::new(),
+            excused: FxHashSet::default(),
+            excuse_all: false,
+            current: None,
+            locals: Vec::new(),
+            names: FxHashMap::default(),
+            scope: Vec::new(),
+            reported: FxHashSet::default(),
+        }
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    pub fn enter_function(&mut self, header: &Header) {
+        self.current = Some(Arc::new(header.clone()));
+        self.reported = FxHashSet::default();
+    }
+
+    pub fn lookup(&self, name: &str) -> Option<Meaning> {
+        self.names.get(name).copied()
+    }
+
+    fn declared_at(&self, meaning: Meaning) -> Span {
+        match meaning {
+            Meaning::Local(index) => self.locals[index].name.span,
+            Meaning::Global(index) => self.module.globals[index].0.name.span,
+            Meaning::Function(index) => self.module.functions[index].header.name.span,
+        }
+    }
+
+    pub fn variable(&self, var: Var) -> &Variable {
+        match var {
+            Var::Local(index) => &self.locals[index],
+            Var::Global(index) => &self.module.globals[index].0,
+        }
+    }
+
+    /// Adds a top-level name, and tells whether it was new. After a clash its uses are not checked.
+    pub fn bind(&mut self, name: &Name, meaning: Meaning) -> bool {
+        let earlier = self.lookup(&name.text);
+        match earlier {
+            Some(earlier) => {
+                self.redeclared(name, earlier);
+                self.excused.insert(name.text.clone());
+            }
+            None => _ = self.names.insert(name.text.clone(), meaning),
+        }
+        earlier.is_none()
+    }
+
+    /// Adds a local. One that wrongly shadows still takes over the name, as its author expects.
+    pub fn declare(&mut self, binding: &Binding) -> usize {
+        let index = self.locals.len();
+        self.locals.push(Variable { name: binding.name.clone(), ty: Type::from(binding.ty) });
+        let shadowed = self.names.insert(binding.name.text.clone(), Meaning::Local(index));
+        if let Some(earlier) = shadowed {
+            self.redeclared(&binding.name, earlier);
+        }
+        self.scope.push((index, shadowed));
+        index
+    }
+
+    /// Runs `check`, then drops the locals that it declared.
+    pub fn scoped<R>(&mut self, check: impl FnOnce(&mut Checker) -> R) -> R {
+        let outer = self.scope.len();
+        let result = check(self);
+        for (local, shadowed) in self.scope.drain(outer..).rev() {
+            let name = &self.locals[local].name.text;
+            match shadowed {
+                Some(meaning) => self.names.insert(name.clone(), meaning),
+                None => self.names.remove(name),
+            };
+        }
+        result
+    }
+
+    fn redeclared(&mut self, name: &Name, earlier: Meaning) {
+        self.report(
+            Diagnostic::error(codes::REDECLARED, format!("{} is already declared", quoted(&name.text)))
+                .label(name.span, "declared again here")
+                .label(self.declared_at(earlier), "first declared here")
+                .help("nothing may shadow a variable or function; choose another name"),
+        );
+    }
+
+    /// `Γ(x) = var t`
+    pub fn resolve_variable(&mut self, name: &str, span: Span) -> Option<Var> {
+        match self.lookup(name) {
+            Some(Meaning::Local(index)) => return Some(Var::Local(index)),
+            _ if self.excused.contains(name) => {}
+            Some(Meaning::Global(index)) => return Some(Var::Global(index)),
+            Some(function) => self.wrong_kind(name, span, function, "a function, not a variable"),
+            None => self.unbound(name, span, false),
+        }
+        None
+    }
+
+    /// `Γ(f) = fn T → T'`
+    pub fn resolve_function(&mut self, name: &Name) -> Option<usize> {
+        match self.lookup(&name.text) {
+            _ if self.excused.contains(&name.text) => {}
+            Some(Meaning::Function(index)) => return Some(index),
+            // A local that shadows a function has been reported.
+            Some(Meaning::Local(local))
+                if self.scope.iter().rev().any(|&(l, hid)| l == local && hid.is_some()) => {}
+            Some(variable) => self.wrong_kind(&name.text, name.span, variable, "a variable, not a function"),
+            None if self.excuse_all => {}
+            None => self.unbound(&name.text, name.span, true),
+        }
+        None
+    }
+
+    fn wrong_kind(&mut self, name: &str, span: Span, meaning: Meaning, what: &str) {
+        self.report(
+            Diagnostic::error(codes::WRONG_KIND, format!("{} is {what}", quoted(name)))
+                .label(span, "used here")
+                .label(self.declared_at(meaning), "declared here"),
+        );
+    }
+
+    fn unbound(&mut self, name: &str, span: Span, called: bool) {
+        if !self.reported.insert(name.into()) {
+            return;
+        }
+        let kind = if called { "function" } else { "variable" };
+        let error = Diagnostic::error(codes::UNBOUND, format!("cannot find the {kind} {}", quoted(name)))
+            .label(span, "not in scope");
+        let same_kind =
+            self.names.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Function(_)) == called);
+        let error = if let Some(interface) = builtin::interface_of(name).filter(|_| called) {
+            self.excused.insert(name.into());
+            error.help(format!("add `use {interface}` at the top of the file"))
+        } else if self.diagnostics.len() >= MAX_SUGGESTIONS {
+            error
+        } else if let Some(ended) = self.locals.iter().rfind(|local| !called && local.name.text == name) {
+            error
+                .label(ended.name.span, "this one's scope has ended")
+                .help("declare it in an enclosing block")
+        } else {
+            let near = nearest(name, same_kind.map(|(candidate, _)| candidate.as_str()));
+            error.maybe_help(near.map(|near| format!("did you mean `{near}`?")))
+        };
+        self.report(error);
+    }
+}

@@ -1,0 +1,96 @@
+//! `use`, and the rules for the headers of an interface.
+
+use cairn_diagnostics::{Diagnostic, FileId, Sources, nearest, one_of, quoted};
+use cairn_syntax::eta::ast::{Header, Item, Name};
+use cairn_syntax::eta::{FileKind, parse};
+
+use super::context::{Checker, Meaning};
+use crate::loader::{file_name, placed};
+use crate::typed::Import;
+use crate::types::same_signature;
+use crate::{LoadError, Loader, builtin, codes};
+
+pub fn signature_conflict(later: &Header, earlier: &Header) -> Option<Diagnostic> {
+    (!same_signature(later, earlier)).then(|| {
+        let message = format!("{} does not match its declaration", quoted(&later.name.text));
+        Diagnostic::error(codes::SIGNATURE_CONFLICT, message)
+            .label(later.span, "this signature")
+            .label(earlier.span, "differs from this one")
+            .help("the types of all parameters and results must agree")
+    })
+}
+
+impl Checker {
+    /// Use: every header of the interface extends Γ.
+    pub(super) fn rule_use(&mut self, name: &Name, sources: &mut Sources, loader: &mut dyn Loader) {
+        if self.module.imports.iter().any(|import| import.name.text == name.text) {
+            return;
+        }
+        let builtin = builtin::INTERFACES.iter().find(|(builtin, _)| *builtin == name.text);
+        let file = match builtin {
+            Some((name, text)) => Some(sources.add(format!("<built-in {name}>"), *text)),
+            None => self.load_interface(name, sources, loader),
+        };
+        let Some(file) = file else { return self.excuse_all = true };
+        let parsed = parse(file, sources.text(file), self.module.dialect, FileKind::Interface);
+        self.excuse_all |= !parsed.errors.is_empty();
+        self.diagnostics.extend(parsed.errors);
+        self.module.imports.push(Import { name: name.clone(), file, builtin: builtin.is_some() });
+        for item in parsed.file.iter().flat_map(|file| &file.items) {
+            if let Item::Declaration(header) = item {
+                self.rule_header(header, Some(self.module.imports.len() - 1));
+            }
+        }
+    }
+
+    fn load_interface(
+        &mut self,
+        name: &Name,
+        sources: &mut Sources,
+        loader: &mut dyn Loader,
+    ) -> Option<FileId> {
+        let wanted = file_name(&name.text, self.module.dialect, FileKind::Interface);
+        self.report(match loader.interface(sources, self.module.file, &wanted) {
+            Ok(file) => return Some(file),
+            Err(LoadError::Unreadable(error)) => placed(error, name.span),
+            Err(LoadError::NotFound { searched }) => {
+                let folders =
+                    one_of(&searched.iter().map(|folder| format!("`{folder}`")).collect::<Vec<_>>());
+                let place = if searched.is_empty() { String::new() } else { format!(" in {folders}") };
+                let help = match nearest(&name.text, builtin::INTERFACES.map(|(name, _)| name)) {
+                    Some(near) => format!("did you mean the built-in `{near}`?"),
+                    None => "put it beside this file, or name its folder with `-I`".into(),
+                };
+                Diagnostic::error(
+                    codes::NO_INTERFACE,
+                    format!("cannot find the interface {}", quoted(&name.text)),
+                )
+                .label(name.span, format!("there is no {}{place}", quoted(&wanted)))
+                .help(help)
+            }
+        });
+        None
+    }
+
+    /// Header: `f ∉ Γ`, or Γ already gives `f` the same signature.
+    pub(super) fn rule_header(&mut self, header: &Header, import: Option<usize>) {
+        let function = match self.lookup(&header.name.text) {
+            Some(Meaning::Function(index)) => {
+                self.require_agreement(header, &self.module.functions[index].header.clone());
+                Some(index)
+            }
+            _ => self.add_function(header),
+        };
+        if let Some(function) = function {
+            self.module.functions[function].declared_in.extend(import);
+        }
+    }
+
+    /// After a conflict, calls are not checked against either signature.
+    pub(super) fn require_agreement(&mut self, later: &Header, earlier: &Header) {
+        if let Some(error) = signature_conflict(later, earlier) {
+            self.report(error);
+            self.excused.insert(later.name.text.clone());
+        }
+    }
+}

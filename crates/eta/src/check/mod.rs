@@ -1,0 +1,128 @@
+//! The typing rules. Checking never stops at an error: what is wrong gets the error type and goes on.
+
+mod assignments;
+mod context;
+mod expressions;
+mod interfaces;
+mod statements;
+
+use std::sync::Arc;
+
+use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors, quoted};
+use cairn_syntax::eta::ast::{self, Item};
+use cairn_syntax::eta::{Dialect, FileKind, parse};
+
+use crate::typed::{Body, Expr, ExprKind, Function, Module, Variable};
+use crate::types::{Outcome, Type};
+use crate::{Loader, codes, unset};
+use context::{Checker, Meaning};
+pub use interfaces::signature_conflict;
+
+/// The file's syntax errors come first, then those of its interfaces, then the rest in source order.
+pub fn module(
+    sources: &mut Sources,
+    file: FileId,
+    dialect: Dialect,
+    kind: FileKind,
+    loader: &mut dyn Loader,
+) -> (Option<Module>, Vec<Diagnostic>) {
+    let parsed = parse(file, sources.text(file), dialect, kind);
+    let mut diagnostics = parsed.errors;
+    let Some(syntax) = parsed.file else { return (None, diagnostics) };
+    let mut checker =
+        Checker::new(Module { file, dialect, imports: vec![], globals: vec![], functions: vec![] });
+    syntax.uses.iter().for_each(|name| checker.rule_use(name, sources, loader));
+    diagnostics.append(&mut checker.diagnostics);
+    checker.rule_program(&syntax.items, kind);
+    checker.diagnostics.sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span()));
+    diagnostics.append(&mut checker.diagnostics);
+    ((!has_errors(&diagnostics)).then_some(checker.module), diagnostics)
+}
+
+impl Checker {
+    /// Prog: first every definition extends Γ, then each is checked against the whole of it.
+    fn rule_program(&mut self, items: &[Item], kind: FileKind) {
+        let mut bodies = Vec::new();
+        for (index, item) in items.iter().enumerate() {
+            // Stray text after a function may be the rest of its body.
+            let cut_short = matches!(items.get(index + 1), Some(Item::Broken(_)));
+            match item {
+                Item::Global(binding, value) => self.rule_global(binding, value.as_ref()),
+                Item::Declaration(header) if kind == FileKind::Interface => self.rule_header(header, None),
+                Item::Declaration(header) => drop(self.rule_function_decl(header)),
+                Item::Function(header, body) => {
+                    bodies.push((self.rule_function_decl(header), header, body, cut_short))
+                }
+                Item::Broken(names) => self.excused.extend(names.iter().map(|name| name.text.clone())),
+            }
+        }
+        for (function, header, body, cut_short) in bodies {
+            let body = self.rule_function_def(header, body, cut_short);
+            if let Some(function) = function {
+                self.module.functions[function].body = Some(body);
+            }
+        }
+    }
+
+    /// Global: `x ∉ Γ`, and an initialiser is a literal of the declared type.
+    fn rule_global(&mut self, binding: &ast::Binding, value: Option<&ast::Expr>) {
+        fn constant(expr: &Expr) -> i64 {
+            match &expr.kind {
+                ExprKind::Int(value) => *value,
+                ExprKind::Bool(value) => i64::from(*value),
+                ExprKind::Unary(_, magnitude) => constant(magnitude).wrapping_neg(),
+                _ => 0,
+            }
+        }
+        let ty = Type::from(binding.ty);
+        let initial = value.map_or(0, |value| constant(&self.expect_declared(value, binding.ty)));
+        self.module.globals.push((Variable { name: binding.name.clone(), ty }, initial));
+        self.bind(&binding.name, Meaning::Global(self.module.globals.len() - 1));
+    }
+
+    /// FnDecl: `f ∉ Γ`, unless only interfaces have declared it, with the same signature.
+    fn rule_function_decl(&mut self, header: &ast::Header) -> Option<usize> {
+        if let Some(Meaning::Function(index)) = self.lookup(&header.name.text)
+            && self.module.functions[index].header.span.file != header.span.file
+        {
+            let declared =
+                std::mem::replace(&mut self.module.functions[index].header, Arc::new(header.clone()));
+            self.require_agreement(header, &declared);
+            return Some(index);
+        }
+        self.add_function(header)
+    }
+
+    fn add_function(&mut self, header: &ast::Header) -> Option<usize> {
+        let index = self.module.functions.len();
+        let function =
+            Function { header: Arc::new(header.clone()), declared_in: vec![], first_call: None, body: None };
+        self.module.functions.push(function);
+        self.bind(&header.name, Meaning::Function(index)).then_some(index)
+    }
+
+    /// FnDef and ProcDef: parameters shadow nothing, and the body of a function has type void.
+    fn rule_function_def(&mut self, header: &ast::Header, body: &ast::Stmt, cut_short: bool) -> Body {
+        let errors_before = self.diagnostics.len();
+        self.enter_function(header);
+        let block = self.scoped(|checker| {
+            header.params.iter().for_each(|param| _ = checker.declare(param));
+            checker.statement(body)
+        });
+        if !header.results.is_empty() && block.outcome == Outcome::Unit && !cut_short {
+            let (place, reason) = statements::open_path(&block);
+            let name = quoted(&header.name.text);
+            self.report(
+                Diagnostic::error(codes::MISSING_RETURN, format!("{name} can end without returning a value"))
+                    .label(body.span, "not every path through this body returns")
+                    .label(place, reason)
+                    .help("end that path with a `return`"),
+            );
+        }
+        let body = Body { locals: std::mem::take(&mut self.locals), block };
+        if self.diagnostics.len() == errors_before && !self.excuse_all && self.excused.is_empty() {
+            self.diagnostics.extend(unset::warnings(&body));
+        }
+        body
+    }
+}

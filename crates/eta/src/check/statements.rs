@@ -1,0 +1,132 @@
+//! The judgment `Γ ⊢ s : R ⊣ Γ'`.
+
+use cairn_diagnostics::{Diagnostic, Span, count, quoted};
+use cairn_syntax::eta::ast;
+
+use super::context::Checker;
+use crate::codes;
+use crate::typed::{Stmt, StmtKind};
+use crate::types::{Outcome, Type};
+
+type Typed = (StmtKind, Outcome);
+
+impl Checker {
+    pub(super) fn statement(&mut self, stmt: &ast::Stmt) -> Stmt {
+        let (kind, outcome) = match &stmt.kind {
+            ast::StmtKind::Block(items) => self.rule_seq(items),
+            ast::StmtKind::If(test, then, None) => self.rule_if(test, then),
+            ast::StmtKind::If(test, then, Some(otherwise)) => self.rule_if_else(test, then, otherwise),
+            ast::StmtKind::While(test, body) => self.rule_while(test, body),
+            ast::StmtKind::Call(call) => (self.rule_pr_call(call), Outcome::Unit),
+            ast::StmtKind::Declare(binding, sizes) => self.rule_decl(binding, sizes),
+            ast::StmtKind::Assign(dests, values) => {
+                (self.assignment(dests, values, stmt.span), Outcome::Unit)
+            }
+            ast::StmtKind::Return(values) => self.rule_return(values, stmt.span),
+        };
+        Stmt { kind, outcome, span: stmt.span }
+    }
+
+    /// A statement whose declarations end with it.
+    fn branch(&mut self, stmt: &ast::Stmt) -> Box<Stmt> {
+        Box::new(self.scoped(|checker| checker.statement(stmt)))
+    }
+
+    /// Seq and Empty: all but the last statement have type unit, and the block has the last one's type.
+    fn rule_seq(&mut self, items: &[ast::Stmt]) -> Typed {
+        let items: Vec<Stmt> =
+            self.scoped(|checker| items.iter().map(|item| checker.statement(item)).collect());
+        let returning = items.iter().position(|item| item.outcome == Outcome::Void);
+        if let Some([returns, dead, ..]) = returning.map(|index| &items[index..]) {
+            self.report(
+                Diagnostic::error(codes::UNREACHABLE, "this statement can never run")
+                    .label(dead.span, "unreachable")
+                    .label(returns.span, "this always returns"),
+            );
+        }
+        (StmtKind::Block(items), returning.map_or(Outcome::Unit, |_| Outcome::Void))
+    }
+
+    /// If: unit, whatever the branch is.
+    fn rule_if(&mut self, test: &ast::Expr, then: &ast::Stmt) -> Typed {
+        (StmtKind::If(self.expect(test, Type::BOOL), self.branch(then), None), Outcome::Unit)
+    }
+
+    /// IfElse: void only if both branches are.
+    fn rule_if_else(&mut self, test: &ast::Expr, then: &ast::Stmt, otherwise: &ast::Stmt) -> Typed {
+        let (test, then, otherwise) =
+            (self.expect(test, Type::BOOL), self.branch(then), self.branch(otherwise));
+        let outcome = then.outcome.lub(otherwise.outcome);
+        (StmtKind::If(test, then, Some(otherwise)), outcome)
+    }
+
+    /// While: unit, whatever the body is.
+    fn rule_while(&mut self, test: &ast::Expr, body: &ast::Stmt) -> Typed {
+        (StmtKind::While(self.expect(test, Type::BOOL), self.branch(body)), Outcome::Unit)
+    }
+
+    /// PrCall: only a procedure is called as a statement.
+    fn rule_pr_call(&mut self, call: &ast::Call) -> StmtKind {
+        let Some((call, header)) = self.application(call) else { return StmtKind::Error };
+        if !header.results.is_empty() {
+            let discards = vec!["_"; header.results.len()].join(", ");
+            let help = format!("to discard, write `{discards} = {}(...)`", header.name.text);
+            self.result_count(&call, &header, "only a procedure can be called as a statement", &help);
+        }
+        StmtKind::Call(Vec::new(), call)
+    }
+
+    /// VarDecl and ArrayDecl: `x ∉ Γ`, and each size is an `int`.
+    fn rule_decl(&mut self, binding: &ast::Binding, sizes: &[ast::Expr]) -> Typed {
+        let sizes = sizes.iter().map(|size| self.expect(size, Type::INT)).collect();
+        (StmtKind::Declare(self.declare(binding), sizes), Outcome::Unit)
+    }
+
+    /// Return: the values have the types in `Γ(ρ)`.
+    fn rule_return(&mut self, values: &[ast::Expr], span: Span) -> Typed {
+        let header = self.current.clone().expect("statements are inside functions");
+        if values.len() == header.results.len() {
+            let values =
+                values.iter().zip(&header.results).map(|(value, &ty)| self.expect_declared(value, ty));
+            return (StmtKind::Return(values.collect()), Outcome::Void);
+        }
+        let mut help = None;
+        match values {
+            [ast::Expr { kind: ast::ExprKind::Call(call), .. }] => {
+                let passes_on = self.application(call).is_some_and(|(_, callee)| callee.results.len() > 1);
+                help = passes_on
+                    .then_some("a call's results cannot be passed on; assign them, then return them");
+            }
+            _ => drop(self.expressions(values)),
+        }
+        let message =
+            format!("{} returns {}", quoted(&header.name.text), count(header.results.len(), "value"));
+        self.report(
+            Diagnostic::error(codes::VALUE_COUNT, message)
+                .label(span, format!("this returns {}", values.len()))
+                .label(header.span, "declared here")
+                .maybe_help(help),
+        );
+        (StmtKind::Error, Outcome::Void)
+    }
+}
+
+/// Where control leaves a statement of type unit, and why.
+pub fn open_path(stmt: &Stmt) -> (Span, &'static str) {
+    match &stmt.kind {
+        StmtKind::Block(items) => match items.last() {
+            Some(last @ Stmt { kind: StmtKind::Block(_) | StmtKind::If(..) | StmtKind::While(..), .. }) => {
+                open_path(last)
+            }
+            _ => (Span { start: stmt.span.end - 1, ..stmt.span }, "this is reached with no `return`"),
+        },
+        StmtKind::If(_, then, Some(otherwise)) => {
+            open_path(if then.outcome == Outcome::Unit { then } else { otherwise })
+        }
+        StmtKind::If(test, _, None) => (test.span, "when this is false, nothing returns"),
+        StmtKind::While(test, _) => {
+            (test.span, "a loop is always taken to end, and nothing returns after it")
+        }
+        _ => (stmt.span, "nothing returns after this"),
+    }
+}

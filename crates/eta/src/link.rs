@@ -1,0 +1,186 @@
+//! Finds the definition of every function that is called, checking the files that this brings in.
+
+use cairn_diagnostics::{Diagnostic, FileId, Sources, Span, quoted};
+use cairn_syntax::eta::FileKind;
+use rustc_hash::FxHashMap;
+
+use crate::builtin::{self, Builtin};
+use crate::check::{self, signature_conflict};
+use crate::loader::{file_name, placed};
+use crate::typed::Module;
+use crate::types::Type;
+use crate::{Entry, LoadError, Loader, codes};
+
+/// A function, by the index of its module and its index there.
+pub type Place = (usize, usize);
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    Defined(Place),
+    Builtin(Builtin),
+}
+
+#[derive(Default)]
+pub struct Linked {
+    /// The first is the program's own file.
+    pub modules: Vec<Module>,
+    /// What each called function stands for.
+    pub targets: FxHashMap<Place, Target>,
+    pub main: Option<Place>,
+}
+
+/// The source file beside an interface.
+#[derive(Clone, Copy)]
+enum Source {
+    Module(usize),
+    Missing,
+    /// Its errors have been reported.
+    Faulty,
+}
+
+struct Linker<'a> {
+    sources: &'a mut Sources,
+    loader: &'a mut dyn Loader,
+    linked: Linked,
+    /// For each module, the functions that it defines.
+    definitions: Vec<FxHashMap<String, usize>>,
+    by_interface: FxHashMap<FileId, Source>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+pub fn link(
+    sources: &mut Sources,
+    root: Module,
+    entry: Entry,
+    loader: &mut dyn Loader,
+) -> (Linked, Vec<Diagnostic>) {
+    let (linked, by_interface) = Default::default();
+    let mut linker =
+        Linker { sources, loader, linked, definitions: vec![], by_interface, diagnostics: vec![] };
+    linker.add(root);
+    linker.find_main(entry);
+    let mut module = 0;
+    while module < linker.linked.modules.len() {
+        for function in 0..linker.linked.modules[module].functions.len() {
+            if let Some(call) = linker.linked.modules[module].functions[function].first_call
+                && let Some(target) = linker.resolve((module, function), call)
+            {
+                linker.linked.targets.insert((module, function), target);
+            }
+        }
+        module += 1;
+    }
+    (linker.linked, linker.diagnostics)
+}
+
+impl Linker<'_> {
+    fn add(&mut self, module: Module) -> Source {
+        let defined = module.functions.iter().enumerate().filter(|(_, function)| function.body.is_some());
+        self.definitions
+            .push(defined.map(|(index, function)| (function.header.name.text.clone(), index)).collect());
+        self.linked.modules.push(module);
+        Source::Module(self.linked.modules.len() - 1)
+    }
+
+    fn find_main(&mut self, entry: Entry) {
+        let root = &self.linked.modules[0];
+        let error = match self.definitions[0].get("main").map(|&index| (index, &root.functions[index].header))
+        {
+            Some((index, header)) => {
+                let takes_arguments =
+                    matches!(&header.params[..], [p] if Type::from(p.ty) == Type::INT.array().array());
+                if takes_arguments && header.results.is_empty() {
+                    return self.linked.main = Some((0, index));
+                }
+                Diagnostic::error(codes::NO_MAIN, "`main` has the wrong signature")
+                    .label(header.span, "defined here")
+            }
+            None => Diagnostic::error(codes::NO_MAIN, "there is no `main` to run")
+                .label(Span::new(root.file, 0, 0), "this file does not define it"),
+        };
+        if entry == Entry::Required {
+            self.diagnostics.push(error.help("a program starts at the procedure `main(args: int[][])`"));
+        }
+    }
+
+    /// In order: the file's own definition, the source beside an interface that declares the function,
+    /// the built-in function, and the program's file if it uses such an interface.
+    fn resolve(&mut self, (module, index): Place, call: Span) -> Option<Target> {
+        let function = &self.linked.modules[module].functions[index];
+        if function.body.is_some() {
+            return Some(Target::Defined((module, index)));
+        }
+        let (header, declared_in) = (function.header.clone(), function.declared_in.clone());
+        let name = &header.name.text;
+        let (mut found, mut builtin, mut called_back, mut beside) = (Vec::new(), false, false, String::new());
+        for import in declared_in {
+            let interface = &self.linked.modules[module].imports[import];
+            if interface.builtin {
+                builtin = true;
+                continue;
+            }
+            called_back |= self.linked.modules[0].imports.iter().any(|used| used.file == interface.file);
+            beside = file_name(&interface.name.text, self.linked.modules[module].dialect, FileKind::Program);
+            match self.source_beside(module, import, &beside) {
+                Source::Module(other) => found.extend(self.definitions[other].get(name).map(|&f| (other, f))),
+                Source::Missing => {}
+                Source::Faulty => return None,
+            }
+        }
+        if found.is_empty() && called_back && !builtin {
+            found.extend(self.definitions[0].get(name).map(|&f| (0, f)));
+        }
+        found.dedup();
+        let header_at = |(module, index): Place| &*self.linked.modules[module].functions[index].header;
+        let error = match found[..] {
+            [] if builtin => return Some(Target::Builtin(builtin::function(name))),
+            [] => {
+                Diagnostic::error(codes::UNDEFINED, format!("{} is declared but never defined", quoted(name)))
+                    .label(call, "called here")
+                    .label(header.span, "declared here")
+                    .help(format!("define it in this file, or in `{beside}` beside the interface"))
+            }
+            [place] => match signature_conflict(header_at(place), &header) {
+                None => return Some(Target::Defined(place)),
+                Some(error) => error,
+            },
+            [first, second, ..] => {
+                Diagnostic::error(codes::AMBIGUOUS, format!("{} has two definitions", quoted(name)))
+                    .label(call, "called here")
+                    .label(header_at(first).span, "defined here")
+                    .label(header_at(second).span, "and here")
+            }
+        };
+        if !self.diagnostics.contains(&error) {
+            self.diagnostics.push(error);
+        }
+        None
+    }
+
+    fn source_beside(&mut self, module: usize, import: usize, name: &str) -> Source {
+        let user = &self.linked.modules[module];
+        let (dialect, interface, used_at) =
+            (user.dialect, user.imports[import].file, user.imports[import].name.span);
+        if let Some(&known) = self.by_interface.get(&interface) {
+            return known;
+        }
+        let source = match self.loader.implementation(self.sources, interface, name) {
+            Err(LoadError::NotFound { .. }) => Source::Missing,
+            Err(LoadError::Unreadable(error)) => {
+                self.diagnostics.push(placed(error, used_at));
+                Source::Faulty
+            }
+            Ok(file) => match self.linked.modules.iter().position(|module| module.file == file) {
+                Some(known) => Source::Module(known),
+                None => {
+                    let (module, diagnostics) =
+                        check::module(self.sources, file, dialect, FileKind::Program, self.loader);
+                    self.diagnostics.extend(diagnostics);
+                    module.map_or(Source::Faulty, |module| self.add(module))
+                }
+            },
+        };
+        self.by_interface.insert(interface, source);
+        source
+    }
+}

@@ -1,0 +1,303 @@
+//! Linked, well-typed modules to the IR's tree form.
+
+use cairn_diagnostics::Span;
+use cairn_ir::tree::{self, Callee, Expr, ExprKind, Local, LocalId, Stmt, StmtKind};
+use cairn_ir::{Arith, Compare, FuncId, Global, GlobalId, Service, Type};
+use cairn_syntax::eta::ast::{Binary, Header, Unary};
+use rustc_hash::FxHashMap;
+
+use crate::builtin::Builtin;
+use crate::link::{Linked, Place, Target};
+use crate::typed::{self, Dest, Var};
+use crate::types;
+
+pub fn program(linked: &Linked) -> tree::Program {
+    let (mut globals, mut bodies) = (Vec::new(), Vec::new());
+    for (module_index, module) in linked.modules.iter().enumerate() {
+        for (index, function) in module.functions.iter().enumerate() {
+            let place = (module_index, index);
+            bodies.extend(function.body.iter().map(|body| (place, &*function.header, body, globals.len())));
+        }
+        globals.extend(module.globals.iter().map(|(variable, initial)| Global {
+            name: variable.name.text.clone(),
+            ty: variable.ty.lowered(),
+            initial: *initial,
+        }));
+    }
+    let ids = bodies.iter().enumerate().map(|(id, &(place, ..))| (place, FuncId::new(id))).collect();
+    let functions = bodies.into_iter().map(|((module, _), header, body, first_global)| {
+        Lowering { linked, ids: &ids, module, first_global, locals: vec![], results: vec![] }
+            .function(header, body)
+    });
+    let mut functions = functions.collect();
+    let entry = linked.main.map(|main| {
+        let called =
+            linked.targets.values().any(|target| matches!(target, Target::Defined(place) if *place == main));
+        entry_point(&mut functions, ids[&main], called)
+    });
+    tree::Program { globals, functions, entry }
+}
+
+/// `main` fetches its own arguments, unless the program calls it too; then a nameless function does.
+fn entry_point(functions: &mut Vec<tree::Function>, id: FuncId, called: bool) -> FuncId {
+    let main = &mut functions[id.index()];
+    let span = main.span;
+    let arguments = Expr {
+        kind: ExprKind::Call(Callee::Service(Service::Arguments), vec![]),
+        ty: main.locals[0].ty,
+        span,
+    };
+    if !called {
+        main.params = 0;
+        main.body.insert(0, Stmt { kind: StmtKind::SetLocal(LocalId(0), arguments), span });
+        return id;
+    }
+    let call = StmtKind::Call { callee: Callee::Function(id), args: vec![arguments], results: vec![] };
+    let body = vec![Stmt { kind: call, span }];
+    functions.push(tree::Function {
+        name: String::new(),
+        span,
+        params: 0,
+        locals: vec![],
+        results: vec![],
+        body,
+    });
+    FuncId::new(functions.len() - 1)
+}
+
+fn lowered(ty: cairn_syntax::eta::ast::Type) -> Type {
+    types::Type::from(ty).lowered()
+}
+
+struct Lowering<'a> {
+    linked: &'a Linked,
+    ids: &'a FxHashMap<Place, FuncId>,
+    module: usize,
+    first_global: usize,
+    locals: Vec<Local>,
+    results: Vec<Type>,
+}
+
+impl<'a> Lowering<'a> {
+    fn function(mut self, header: &Header, body: &typed::Body) -> tree::Function {
+        self.locals =
+            body.locals.iter().map(|v| Local { name: v.name.text.clone(), ty: v.ty.lowered() }).collect();
+        self.results = header.results.iter().copied().map(lowered).collect();
+        let body = self.block(&body.block);
+        let Lowering { locals, results, .. } = self;
+        tree::Function {
+            name: header.name.text.clone(),
+            span: header.span,
+            params: header.params.len(),
+            locals,
+            results,
+            body,
+        }
+    }
+
+    fn block(&mut self, stmt: &typed::Stmt) -> Vec<Stmt> {
+        let mut out = Vec::new();
+        self.statement(stmt, &mut out);
+        out
+    }
+
+    fn statement(&mut self, stmt: &typed::Stmt, out: &mut Vec<Stmt>) {
+        let span = stmt.span;
+        let kind = match &stmt.kind {
+            typed::StmtKind::Block(items) => return items.iter().for_each(|item| self.statement(item, out)),
+            typed::StmtKind::Assign(dests, values) => return self.assign(dests, values, span, out),
+            typed::StmtKind::Call(dests, call) => return self.call_statement(dests, call, out),
+            typed::StmtKind::If(test, then, otherwise) => StmtKind::If {
+                test: self.expr(test, Type::Bool),
+                then: self.block(then),
+                otherwise: otherwise.as_ref().map(|otherwise| self.block(otherwise)).unwrap_or_default(),
+            },
+            typed::StmtKind::While(test, body) => {
+                StmtKind::While { test: self.expr(test, Type::Bool), body: self.block(body) }
+            }
+            typed::StmtKind::Declare(local, sizes) => {
+                let ty = self.locals[*local].ty;
+                let kind = match ty {
+                    Type::Word => ExprKind::Word(0),
+                    Type::Bool => ExprKind::Bool(false),
+                    _ if sizes.is_empty() => ExprKind::UnsetArray,
+                    _ => ExprKind::NewArray(sizes.iter().map(|size| self.expr(size, Type::Word)).collect()),
+                };
+                StmtKind::SetLocal(LocalId::new(*local), Expr { kind, ty, span })
+            }
+            typed::StmtKind::Return(values) => StmtKind::Return(
+                values.iter().zip(&self.results).map(|(value, &ty)| self.expr(value, ty)).collect(),
+            ),
+            typed::StmtKind::Error => unreachable!("only well-typed modules are lowered"),
+        };
+        out.push(Stmt { kind, span });
+    }
+
+    /// With several destinations, every value is computed before any destination is evaluated.
+    fn assign(&mut self, dests: &[Dest], values: &[typed::Expr], span: Span, out: &mut Vec<Stmt>) {
+        let mut stores = Vec::new();
+        for (dest, value) in dests.iter().zip(values) {
+            let mut value = self.expr(value, self.stored_type(dest, value.ty));
+            if dests.len() > 1 {
+                let (local, read) = self.temporary(value.ty, value.span);
+                out.push(Stmt { kind: StmtKind::SetLocal(local, std::mem::replace(&mut value, read)), span });
+            }
+            stores.push(self.store(dest, value, span));
+        }
+        out.append(&mut stores);
+    }
+
+    fn call_statement(&mut self, dests: &[Dest], call: &typed::Call, out: &mut Vec<Stmt>) {
+        let (span, mut args) = (call.span, self.arguments(call));
+        let Some(callee) = self.callee(call) else {
+            return out.push(Stmt { kind: StmtKind::Assert(args.remove(0)), span });
+        };
+        let (mut results, mut stores) = (Vec::new(), Vec::new());
+        for (dest, &ty) in dests.iter().zip(&self.header(call).results) {
+            results.push(match dest {
+                Dest::Discard => None,
+                // No other destination can mention a new variable.
+                Dest::Declare(local) => Some(LocalId::new(*local)),
+                _ => {
+                    let (local, read) = self.temporary(lowered(ty), span);
+                    stores.push(self.store(dest, read, span));
+                    Some(local)
+                }
+            });
+        }
+        out.push(Stmt { kind: StmtKind::Call { callee, args, results }, span });
+        out.append(&mut stores);
+    }
+
+    /// A new local, and an expression that reads it.
+    fn temporary(&mut self, ty: Type, span: Span) -> (LocalId, Expr) {
+        let local = LocalId::new(self.locals.len());
+        self.locals.push(Local { name: format!("_{}", local.0), ty });
+        (local, Expr { kind: ExprKind::Local(local), ty, span })
+    }
+
+    fn stored_type(&self, dest: &Dest, value: types::Type) -> Type {
+        match *dest {
+            Dest::Discard => value.lowered(),
+            Dest::Declare(local) | Dest::Variable(Var::Local(local)) => self.locals[local].ty,
+            Dest::Variable(Var::Global(global)) => {
+                self.linked.modules[self.module].globals[global].0.ty.lowered()
+            }
+            Dest::Cell { ref array, .. } => array.ty.element().unwrap_or(value).lowered(),
+        }
+    }
+
+    fn store(&self, dest: &Dest, value: Expr, span: Span) -> Stmt {
+        let kind = match *dest {
+            Dest::Discard => StmtKind::Discard(value),
+            Dest::Declare(local) | Dest::Variable(Var::Local(local)) => {
+                StmtKind::SetLocal(LocalId::new(local), value)
+            }
+            Dest::Variable(Var::Global(global)) => {
+                StmtKind::SetGlobal(GlobalId::new(self.first_global + global), value)
+            }
+            Dest::Cell { ref array, ref index, span } => {
+                let (array, index) = (self.expr(array, value.ty.array()), self.expr(index, Type::Word));
+                return Stmt { kind: StmtKind::Store { array, index, value }, span };
+            }
+        };
+        Stmt { kind, span }
+    }
+
+    fn header(&self, call: &typed::Call) -> &'a Header {
+        &self.linked.modules[self.module].functions[call.function].header
+    }
+
+    /// `None` for the built-in `assert`, which is a statement of the IR.
+    fn callee(&self, call: &typed::Call) -> Option<Callee> {
+        match self.linked.targets[&(self.module, call.function)] {
+            Target::Defined(place) => Some(Callee::Function(self.ids[&place])),
+            Target::Builtin(Builtin::Service(service)) => Some(Callee::Service(service)),
+            Target::Builtin(Builtin::Assert) => None,
+        }
+    }
+
+    fn arguments(&self, call: &typed::Call) -> Vec<Expr> {
+        call.args
+            .iter()
+            .zip(&self.header(call).params)
+            .map(|(arg, param)| self.expr(arg, lowered(param.ty)))
+            .collect()
+    }
+
+    /// `ty` is the exact type that the context wants, which settles what `{}` leaves unknown.
+    fn expr(&self, expr: &typed::Expr, ty: Type) -> Expr {
+        let mut span = expr.span;
+        let kind = match &expr.kind {
+            typed::ExprKind::Int(value) => ExprKind::Word(*value),
+            typed::ExprKind::Bool(value) => ExprKind::Bool(*value),
+            typed::ExprKind::String(cells) => ExprKind::Text(cells.clone()),
+            typed::ExprKind::Variable(Var::Local(local)) => ExprKind::Local(LocalId::new(*local)),
+            typed::ExprKind::Variable(Var::Global(global)) => {
+                ExprKind::Global(GlobalId::new(self.first_global + global))
+            }
+            typed::ExprKind::Call(call) => {
+                ExprKind::Call(self.callee(call).expect("`assert` has no result"), self.arguments(call))
+            }
+            typed::ExprKind::Length(array) => {
+                let element = array.ty.element().expect("`length` takes an array");
+                ExprKind::Length(self.operand(array, element.lowered().array()))
+            }
+            typed::ExprKind::Array(cells) => {
+                let element = ty.element().expect("an array literal has an array type");
+                ExprKind::ArrayOf(cells.iter().map(|cell| self.expr(cell, element)).collect())
+            }
+            typed::ExprKind::Index(array, index) => {
+                ExprKind::Index(self.operand(array, ty.array()), self.operand(index, Type::Word))
+            }
+            typed::ExprKind::Unary(Unary::Not, a) => ExprKind::Not(self.operand(a, ty)),
+            typed::ExprKind::Unary(Unary::Negate, a) => match a.kind {
+                typed::ExprKind::Int(value) => ExprKind::Word(value.wrapping_neg()),
+                _ => ExprKind::Arith(
+                    Arith::Sub,
+                    Box::new(Expr { kind: ExprKind::Word(0), ty, span }),
+                    self.operand(a, ty),
+                ),
+            },
+            typed::ExprKind::Binary(op, at, a, b) => {
+                if matches!(op, Binary::Div | Binary::Rem) {
+                    span = at.to(span);
+                }
+                let takes = match op {
+                    Binary::Eq | Binary::Ne => {
+                        a.ty.unify(b.ty).expect("compared values have one type").lowered()
+                    }
+                    Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge => Type::Word,
+                    _ => ty,
+                };
+                binary(*op, self.operand(a, takes), self.operand(b, takes))
+            }
+            typed::ExprKind::Error => unreachable!("only well-typed modules are lowered"),
+        };
+        Expr { kind, ty, span }
+    }
+
+    fn operand(&self, expr: &typed::Expr, ty: Type) -> Box<Expr> {
+        Box::new(self.expr(expr, ty))
+    }
+}
+
+fn binary(op: Binary, a: Box<Expr>, b: Box<Expr>) -> ExprKind {
+    match op {
+        Binary::Add if a.ty != Type::Word => ExprKind::Concat(a, b),
+        Binary::Add => ExprKind::Arith(Arith::Add, a, b),
+        Binary::Sub => ExprKind::Arith(Arith::Sub, a, b),
+        Binary::Mul => ExprKind::Arith(Arith::Mul, a, b),
+        Binary::MulHigh => ExprKind::Arith(Arith::MulHigh, a, b),
+        Binary::Div => ExprKind::Arith(Arith::Div, a, b),
+        Binary::Rem => ExprKind::Arith(Arith::Rem, a, b),
+        Binary::Lt => ExprKind::Compare(Compare::Lt, a, b),
+        Binary::Le => ExprKind::Compare(Compare::Le, a, b),
+        Binary::Gt => ExprKind::Compare(Compare::Gt, a, b),
+        Binary::Ge => ExprKind::Compare(Compare::Ge, a, b),
+        Binary::Eq => ExprKind::Compare(Compare::Eq, a, b),
+        Binary::Ne => ExprKind::Compare(Compare::Ne, a, b),
+        Binary::And => ExprKind::And(a, b),
+        Binary::Or => ExprKind::Or(a, b),
+    }
+}

@@ -1,0 +1,119 @@
+//! The typed tree: names are resolved, each expression has its type and each statement its outcome.
+
+use std::sync::Arc;
+
+use cairn_diagnostics::{FileId, Span};
+use cairn_syntax::eta::Dialect;
+use cairn_syntax::eta::ast::{Binary, Header, Name, Unary};
+
+use crate::types::{Outcome, Type};
+
+/// One file. Variables and functions are referred to by their index here.
+#[derive(Debug)]
+pub struct Module {
+    pub file: FileId,
+    pub dialect: Dialect,
+    pub imports: Vec<Import>,
+    /// Each with its first value.
+    pub globals: Vec<(Variable, i64)>,
+    /// Those defined here and those only declared.
+    pub functions: Vec<Function>,
+}
+
+/// An interface that a file uses.
+#[derive(Debug)]
+pub struct Import {
+    pub name: Name,
+    pub file: FileId,
+    pub builtin: bool,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    /// The definition's, or else the first declaration's.
+    pub header: Arc<Header>,
+    /// The imports that declare it.
+    pub declared_in: Vec<usize>,
+    pub first_call: Option<Span>,
+    pub body: Option<Body>,
+}
+
+#[derive(Debug)]
+pub struct Body {
+    /// The parameters come first.
+    pub locals: Vec<Variable>,
+    pub block: Stmt,
+}
+
+#[derive(Debug)]
+pub struct Variable {
+    pub name: Name,
+    pub ty: Type,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Var {
+    Local(usize),
+    Global(usize),
+}
+
+#[derive(Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub outcome: Outcome,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum StmtKind {
+    Block(Vec<Stmt>),
+    If(Expr, Box<Stmt>, Option<Box<Stmt>>),
+    While(Expr, Box<Stmt>),
+    /// A local and its sizes.
+    Declare(usize, Vec<Expr>),
+    Assign(Vec<Dest>, Vec<Expr>),
+    /// A procedure call, or a call whose several results are assigned.
+    Call(Vec<Dest>, Call),
+    Return(Vec<Expr>),
+    /// Never in a well-typed module.
+    Error,
+}
+
+#[derive(Debug)]
+pub enum Dest {
+    Discard,
+    Declare(usize),
+    Variable(Var),
+    Cell { array: Expr, index: Expr, span: Span },
+}
+
+#[derive(Debug)]
+pub struct Call {
+    pub function: usize,
+    pub args: Vec<Expr>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Int(i64),
+    Bool(bool),
+    String(Vec<u32>),
+    Variable(Var),
+    Call(Call),
+    Length(Box<Expr>),
+    Array(Vec<Expr>),
+    Index(Box<Expr>, Box<Expr>),
+    Unary(Unary, Box<Expr>),
+    /// The span is the operator's.
+    Binary(Binary, Span, Box<Expr>, Box<Expr>),
+    /// Never in a well-typed module.
+    Error,
+}

@@ -1,0 +1,167 @@
+//! Eta's syntax tree. `Display` prints each node as source text that parses to the same tree.
+
+use cairn_diagnostics::Span;
+
+/// A program, or an interface, which has only [`Item::Declaration`]s.
+#[derive(Clone, Debug, Default)]
+pub struct File {
+    pub uses: Vec<Name>,
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    Global(Binding, Option<Expr>),
+    Function(Header, Stmt),
+    /// A header in an interface, or a function whose body has a syntax error.
+    Declaration(Header),
+    /// Text with a syntax error, and the names that it may have been meant to define.
+    Broken(Vec<Name>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub name: Name,
+    pub params: Vec<Binding>,
+    pub results: Vec<Type>,
+    pub span: Span,
+}
+
+/// `name: type`
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub name: Name,
+    pub ty: Type,
+}
+
+/// `base` followed by `depth` pairs of brackets.
+#[derive(Clone, Copy, Debug)]
+pub struct Type {
+    pub base: Base,
+    pub depth: u32,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Base {
+    Int,
+    Bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StmtKind {
+    Block(Vec<Stmt>),
+    If(Expr, Box<Stmt>, Option<Box<Stmt>>),
+    While(Expr, Box<Stmt>),
+    Call(Call),
+    /// A declaration with no initialiser, and the sizes in its first brackets.
+    Declare(Binding, Vec<Expr>),
+    Assign(Vec<Dest>, Vec<Expr>),
+    Return(Vec<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Dest {
+    Discard(Span),
+    Declare(Binding),
+    Variable(Name),
+    Cell { array: Box<Expr>, index: Box<Expr>, span: Span },
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub name: Name,
+    pub args: Vec<Expr>,
+    pub span: Span,
+}
+
+/// Parentheses leave no node, and are outside the span of what they enclose.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+    pub(super) height: u32,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// At most 2^63, and that only under [`Unary::Negate`].
+    Integer(u64),
+    Bool(bool),
+    Character(u32),
+    String(Vec<u32>),
+    Variable(String),
+    Call(Box<Call>),
+    Length(Box<Expr>),
+    Array(Vec<Expr>),
+    Index(Box<Expr>, Box<Expr>),
+    Unary(Unary, Box<Expr>),
+    /// The span is the operator's.
+    Binary(Binary, Span, Box<Expr>, Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Negate,
+    Not,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Mul,
+    MulHigh,
+    Div,
+    Rem,
+    Add,
+    Sub,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    Eq,
+    Ne,
+    And,
+    Or,
+}
+
+impl Binary {
+    /// Higher binds tighter. Every level groups to the left.
+    pub(super) fn precedence(self) -> u16 {
+        match self {
+            Binary::Or => 1,
+            Binary::And => 2,
+            Binary::Eq | Binary::Ne => 3,
+            Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge => 4,
+            Binary::Add | Binary::Sub => 5,
+            Binary::Mul | Binary::MulHigh | Binary::Div | Binary::Rem => 6,
+        }
+    }
+}
+
+impl Binding {
+    pub fn span(&self) -> Span {
+        self.name.span.to(self.ty.span)
+    }
+}
+
+impl Dest {
+    pub fn span(&self) -> Span {
+        match self {
+            Dest::Discard(span) | Dest::Cell { span, .. } => *span,
+            Dest::Declare(binding) => binding.span(),
+            Dest::Variable(name) => name.span,
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The grammar of expressions.
+
+use cairn_diagnostics::Span;
+use chumsky::pratt::{Associativity, infix};
+use chumsky::prelude::*;
+
+use super::ast::{Binary, Call, Expr, ExprKind, Name, Unary};
+use super::{Rule, Session, Token, literal_value};
+use crate::fault::Fault;
+use crate::session::{position, quiet};
+
+pub const EXPRESSION: &str = "an expression";
+
+pub fn name<'a>(session: &'a Session<'a>) -> Rule<'a, Name> {
+    let at =
+        move |run: SimpleSpan| Name { text: session.tokens.text(run.start).into(), span: session.span(run) };
+    just(Token::Name).to_span().map(at).boxed()
+}
+
+/// An integer, character, string or boolean.
+pub fn literal<'a>(session: &'a Session<'a>, allowed: &'static [Token]) -> Rule<'a, Expr> {
+    let token = any().filter(|kind| allowed.contains(kind));
+    let literal = token.map_with(move |kind, e| {
+        let run: SimpleSpan = e.span();
+        let text = session.tokens.text(run.start);
+        let kind = match kind {
+            Token::True | Token::False => ExprKind::Bool(kind == Token::True),
+            Token::Character => ExprKind::Character(literal_value(text)[0]),
+            Token::String => ExprKind::String(literal_value(text)),
+            _ => ExprKind::Integer(text.parse().expect("the lexer checks the range")),
+        };
+        node(session, kind, session.span(run))
+    });
+    literal.boxed()
+}
+
+/// Builds an expression, or a placeholder once the tree is too tall to walk.
+pub fn node(session: &Session, kind: ExprKind, span: Span) -> Expr {
+    let tallest = |exprs: &[Expr]| exprs.iter().map(|expr| expr.height).max().unwrap_or(0);
+    let below = match &kind {
+        ExprKind::Call(call) => tallest(&call.args),
+        ExprKind::Array(cells) => tallest(cells),
+        ExprKind::Length(a) | ExprKind::Unary(_, a) => a.height,
+        ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => a.height.max(b.height),
+        _ => 0,
+    };
+    if session.allows_height(below as usize, span) {
+        Expr { kind, span, height: below + 1 }
+    } else {
+        Expr { kind: ExprKind::Bool(false), span, height: 0 }
+    }
+}
+
+pub fn arguments<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Vec<Expr>> {
+    expr.separated_by(just(Token::Comma))
+        .collect()
+        .delimited_by(quiet(Token::OpenParen), just(Token::CloseParen))
+        .boxed()
+}
+
+pub fn subscript<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    expr.delimited_by(quiet(Token::OpenBracket), just(Token::CloseBracket)).boxed()
+}
+
+/// A variable or a call.
+pub fn named<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let named = name(session).then(arguments(expr).or_not()).map_with(move |(name, args), e| {
+        let span = session.span(e.span());
+        let kind = match args {
+            Some(args) => ExprKind::Call(Box::new(Call { name, args, span })),
+            None => ExprKind::Variable(name.text),
+        };
+        node(session, kind, span)
+    });
+    named.boxed()
+}
+
+/// `head` with any number of subscripts.
+pub fn indexed<'a>(session: &'a Session<'a>, head: Rule<'a, Expr>, expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let indexed = head.foldl_with(subscript(expr).repeated(), move |array, index, e| {
+        node(session, ExprKind::Index(Box::new(array), Box::new(index)), session.span(e.span()))
+    });
+    indexed.boxed()
+}
+
+fn binary_operator(token: Token) -> Option<Binary> {
+    Some(match token {
+        Token::Star => Binary::Mul,
+        Token::HighStar => Binary::MulHigh,
+        Token::Slash => Binary::Div,
+        Token::Percent => Binary::Rem,
+        Token::Plus => Binary::Add,
+        Token::Minus => Binary::Sub,
+        Token::Less => Binary::Lt,
+        Token::LessEqual => Binary::Le,
+        Token::Greater => Binary::Gt,
+        Token::GreaterEqual => Binary::Ge,
+        Token::EqualEqual => Binary::Eq,
+        Token::BangEqual => Binary::Ne,
+        Token::And => Binary::And,
+        Token::Or => Binary::Or,
+        _ => return None,
+    })
+}
+
+pub fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
+    let expression = recursive(|expr| {
+        let operand = operand(session, expr.boxed());
+        let level = |precedence| {
+            let operator = custom(move |input| {
+                let at = position(input);
+                let op = input.next().and_then(binary_operator).filter(|op| op.precedence() == precedence);
+                op.map(|op| (op, session.tokens.span(at))).ok_or(Fault::at(at))
+            });
+            infix(Associativity::Left(precedence), operator, move |a, (op, at), b, e| {
+                node(session, ExprKind::Binary(op, at, Box::new(a), Box::new(b)), session.span(e.span()))
+            })
+        };
+        operand
+            .pratt((Binary::Or.precedence()..=Binary::Mul.precedence()).map(level).collect::<Vec<_>>())
+            .boxed()
+    });
+    expression.boxed()
+}
+
+/// What a binary operator applies to: a primary with its subscripts and prefix operators.
+fn operand<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let parenthesised = expr.clone().delimited_by(just(Token::OpenParen), just(Token::CloseParen));
+    let length =
+        just(Token::Length).ignore_then(parenthesised.clone()).map(|a| ExprKind::Length(Box::new(a)));
+    let cells = expr.clone().separated_by(just(Token::Comma)).allow_trailing().collect();
+    let array = cells.delimited_by(just(Token::OpenBrace), just(Token::CloseBrace)).map(ExprKind::Array);
+    let primary = choice((
+        named(session, expr.clone()),
+        literal(session, &[Token::Integer, Token::Character, Token::String, Token::True, Token::False]),
+        parenthesised,
+        length.or(array).map_with(move |kind, e| node(session, kind, session.span(e.span()))),
+    ));
+    let indexed = indexed(session, primary.boxed(), expr);
+    let operand = recursive(|operand| {
+        let negated = literal(session, &[Token::LeastMagnitude]).or(operand.clone());
+        let prefixed = choice((
+            just(Token::Minus).to(Unary::Negate).then(negated),
+            just(Token::Bang).to(Unary::Not).then(operand),
+        ))
+        .map_with(move |(op, a), e| node(session, ExprKind::Unary(op, Box::new(a)), session.span(e.span())));
+        session.nested(indexed.or(prefixed).labelled(EXPRESSION))
+    });
+    operand.boxed()
+}

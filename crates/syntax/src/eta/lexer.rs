@@ -1,0 +1,151 @@
+//! Text to tokens, and the values of literals.
+
+use cairn_diagnostics::{Code, Diagnostic, FileId, Span, quoted};
+use logos::{Lexer, Logos};
+
+use super::{Dialect, Token, Tokens};
+use crate::codes;
+use crate::session::MAX_ERRORS;
+
+/// What is wrong with a token: a code, a message and help.
+type Flaw = (Code, String, &'static str);
+
+/// Faulty text becomes a [`Token::Invalid`], so that parsing can go on.
+pub fn lex(file: FileId, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
+    let mut tokens = Tokens::new(file, source);
+    let mut errors: Vec<Diagnostic> = Vec::new();
+    for (kind, bytes) in Token::lexer(source).spanned() {
+        let span = Span::new(file, bytes.start as u32, bytes.end as u32);
+        let kind = validate(kind, &source[bytes.clone()], dialect).unwrap_or_else(|(code, message, help)| {
+            let last = errors.last_mut().filter(|last| last.code == code && code == codes::STRAY_CHARACTER);
+            if let Some(last) = last.filter(|last| last.labels[0].span.end == span.start) {
+                last.labels[0].span.end = span.end;
+            } else if errors.len() < MAX_ERRORS {
+                let label = if code == codes::STRAY_CHARACTER {
+                    "no token starts with this"
+                } else {
+                    "in this literal"
+                };
+                errors.push(
+                    Diagnostic::error(code, message)
+                        .label(span, label)
+                        .maybe_help((!help.is_empty()).then_some(help)),
+                );
+            }
+            Token::Invalid
+        });
+        tokens.push(kind, bytes);
+    }
+    (tokens, errors)
+}
+
+/// Extends an opening quote to its closing one, or else to the end of the line.
+pub(super) fn rest_of_literal(lexer: &mut Lexer<Token>) {
+    let (quote, rest) = (lexer.slice().as_bytes()[0], lexer.remainder().as_bytes());
+    // `'''` is one faulty literal, not an empty one and an unclosed one.
+    let mut end = usize::from(quote == b'\'' && rest.starts_with(b"''"));
+    while let Some(&byte) = rest.get(end).filter(|&&byte| byte != b'\n') {
+        end += 1;
+        if byte == quote {
+            break;
+        }
+        end += usize::from(byte == b'\\' && rest.get(end).is_some_and(|&next| next != b'\n'));
+    }
+    lexer.bump(end);
+}
+
+fn validate(kind: Result<Token, ()>, text: &str, dialect: Dialect) -> Result<Token, Flaw> {
+    match kind {
+        Err(()) => Err(stray(text.chars().next().unwrap_or_default())),
+        Ok(Token::Integer) => match text.parse::<u64>() {
+            Ok(value) if value < 1 << 63 => Ok(Token::Integer),
+            Ok(value) if value == 1 << 63 => Ok(Token::LeastMagnitude),
+            _ => {
+                Err((codes::INTEGER_RANGE, format!("{} is too large for an `int`", quoted(text)), INT_RANGE))
+            }
+        },
+        Ok(Token::String) => unescape(text, dialect).map(|_| Token::String),
+        Ok(Token::Character) => match unescape(text, dialect)?.len() {
+            1 => Ok(Token::Character),
+            n => Err((
+                codes::BAD_CHARACTER,
+                format!("a character literal holds one code point, but this holds {n}"),
+                r"text goes between double quotes, and a single quote is written '\''",
+            )),
+        },
+        Ok(other) => Ok(other),
+    }
+}
+
+pub(super) const INT_RANGE: &str = "an `int` is from -9223372036854775808 to 9223372036854775807";
+
+fn stray(c: char) -> Flaw {
+    let help = match c {
+        '#' => "a comment starts with `//`",
+        '.' => "Eta has no fractions or fields; the length of an array is `length(a)`",
+        '“' | '”' | '‘' | '’' | '`' => "use straight quotes: \" for a string, ' for a character",
+        _ if c.is_whitespace() => "replace it with an ordinary space",
+        _ => "",
+    };
+    let shown = if c.is_ascii_graphic() { format!("`{c}`") } else { format!("U+{:04X}", c as u32) };
+    (codes::STRAY_CHARACTER, format!("unexpected character {shown}"), help)
+}
+
+/// The code points of a valid string or character token.
+pub fn literal_value(text: &str) -> Vec<u32> {
+    // Xi's escapes include all of Eta's.
+    unescape(text, Dialect::Xi).unwrap_or_default()
+}
+
+fn unescape(text: &str, dialect: Dialect) -> Result<Vec<u32>, Flaw> {
+    let mut chars = text.chars();
+    let quote = chars.next();
+    let mut cells = Vec::new();
+    while let Some(c) = chars.next() {
+        cells.push(match c {
+            _ if Some(c) == quote => return Ok(cells),
+            '\\' => match chars.next() {
+                None => break,
+                Some(same @ ('\\' | '\'' | '"')) => same as u32,
+                Some('n') => 10,
+                Some('t') => 9,
+                Some('r') => 13,
+                Some('b') => 8,
+                Some('f') => 12,
+                Some('x') => {
+                    let (value, rest) = hex_escape(chars.as_str(), dialect).ok_or_else(|| {
+                        let help = r"write 1 to 6 hex digits in braces, up to \x{10FFFF}";
+                        (codes::BAD_ESCAPE, r"malformed `\x` escape".into(), help)
+                    })?;
+                    chars = rest.chars();
+                    value
+                }
+                Some(other) => {
+                    let help = r#"the escapes are \\ \' \" \n \t \r \b \f and \x{HEX}"#;
+                    return Err((codes::BAD_ESCAPE, format!(r"unknown escape `\{other}`"), help));
+                }
+            },
+            _ => c as u32,
+        });
+    }
+    let what = if quote == Some('"') { "string" } else { "character literal" };
+    Err((
+        codes::UNCLOSED_LITERAL,
+        format!("this {what} is not closed"),
+        r"close it on the same line; a line break is written \n",
+    ))
+}
+
+/// The value of the escape after a `\x`, and the text that follows it.
+fn hex_escape(text: &str, dialect: Dialect) -> Option<(u32, &str)> {
+    let digits = |text: &str, most| text.bytes().take(most).take_while(u8::is_ascii_hexdigit).count();
+    let (hex, rest) = match text.strip_prefix('{') {
+        Some(inner) => {
+            let (hex, rest) = inner.split_at(digits(inner, 6));
+            (hex, rest.strip_prefix('}')?)
+        }
+        None if dialect == Dialect::Xi => text.split_at(digits(text, 4)),
+        None => return None,
+    };
+    Some((u32::from_str_radix(hex, 16).ok().filter(|&value| value <= char::MAX as u32)?, rest))
+}

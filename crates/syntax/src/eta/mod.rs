@@ -1,0 +1,32 @@
+//! The syntax of Eta, and of Xi, its earlier name.
+
+pub mod ast;
+mod expressions;
+mod hints;
+mod lexer;
+mod parser;
+mod printer;
+mod recovery;
+mod statements;
+mod token;
+
+pub use lexer::{lex, literal_value};
+pub use parser::{Parsed, parse};
+pub use token::Token;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Eta,
+    /// Also has the escape `\x` with no braces.
+    Xi,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    Program,
+    Interface,
+}
+
+type Session<'a> = crate::session::Session<'a, Token>;
+type Rule<'a, O> = crate::session::Rule<'a, Token, O>;
+type Tokens<'a> = crate::Tokens<'a, Token>;

@@ -1,0 +1,98 @@
+//! The error that chumsky carries, and its wording. Every failed alternative makes one, so it never
+//! allocates.
+
+use cairn_diagnostics::{Diagnostic, one_of, quoted};
+use chumsky::DefaultExpected;
+use chumsky::error::{Error, LabelError};
+use chumsky::span::SimpleSpan;
+use chumsky::util::MaybeRef;
+
+use crate::codes;
+use crate::tokens::{Token, Tokens};
+
+/// The first token that cannot continue the program, and what could have.
+#[derive(Clone, Copy, Debug)]
+pub struct Fault<T> {
+    pub at: usize,
+    tokens: [Option<T>; 8],
+    /// Whole constructs, such as "an expression".
+    phrases: [Option<&'static str>; 2],
+}
+
+fn insert<X: PartialEq>(set: &mut [Option<X>], item: X) {
+    if let Some(slot) = set.iter_mut().find(|slot| slot.as_ref().is_none_or(|held| *held == item)) {
+        *slot = Some(item);
+    }
+}
+
+impl<T: Token> Fault<T> {
+    pub fn at(at: usize) -> Self {
+        Fault { at, tokens: [None; 8], phrases: [None; 2] }
+    }
+
+    pub fn expects(&self, token: T) -> bool {
+        self.tokens.contains(&Some(token))
+    }
+
+    pub fn expects_phrase(&self, phrase: &'static str) -> bool {
+        self.phrases.contains(&Some(phrase))
+    }
+
+    /// "expected X, found Y", pointing also at a bracket that is waiting to be closed.
+    pub fn diagnostic(&self, tokens: &Tokens<T>) -> Diagnostic {
+        let expected = self.phrases.iter().flatten().copied();
+        let expected = expected.chain(self.tokens.iter().flatten().map(|token| token.describe()));
+        let expected = one_of(&expected.map(String::from).collect::<Vec<_>>());
+        let at_end = tokens.kind(self.at).is_none();
+        let found = if at_end { "the end of the file".into() } else { quoted(tokens.text(self.at)) };
+        let (message, label) = match expected.as_str() {
+            "" => (format!("did not expect {found}"), "this cannot come here".into()),
+            _ => (format!("expected {expected}, found {found}"), format!("expected {expected}")),
+        };
+        let diagnostic =
+            Diagnostic::error(codes::UNEXPECTED_TOKEN, message).label(tokens.span(self.at), label);
+        let waiting =
+            |&open: &usize| at_end || tokens.kinds[open].closer().is_some_and(|end| self.expects(end));
+        match tokens.open_brackets(self.at).pop().filter(waiting) {
+            Some(open) => diagnostic
+                .label(tokens.span(open), format!("this {} is still open", quoted(tokens.text(open)))),
+            None => diagnostic,
+        }
+    }
+}
+
+impl<'a, T: Token> Error<'a, &'a [T]> for Fault<T> {
+    fn merge(mut self, other: Self) -> Self {
+        other.tokens.into_iter().flatten().for_each(|token| insert(&mut self.tokens, token));
+        other.phrases.into_iter().flatten().for_each(|phrase| insert(&mut self.phrases, phrase));
+        self
+    }
+}
+
+impl<'a, T: Token> LabelError<'a, &'a [T], DefaultExpected<'a, T>> for Fault<T> {
+    fn expected_found<E>(expected: E, _: Option<MaybeRef<'a, T>>, span: SimpleSpan) -> Self
+    where
+        E: IntoIterator<Item = DefaultExpected<'a, T>>,
+    {
+        let mut fault = Fault::at(span.start);
+        for item in expected {
+            if let DefaultExpected::Token(token) = item {
+                insert(&mut fault.tokens, *token);
+            }
+        }
+        fault
+    }
+}
+
+impl<'a, T: Token> LabelError<'a, &'a [T], &'static str> for Fault<T> {
+    fn expected_found<E>(expected: E, _: Option<MaybeRef<'a, T>>, span: SimpleSpan) -> Self
+    where
+        E: IntoIterator<Item = &'static str>,
+    {
+        Fault { phrases: [expected.into_iter().next(), None], ..Fault::at(span.start) }
+    }
+
+    fn label_with(&mut self, phrase: &'static str) {
+        *self = Fault { phrases: [Some(phrase), None], ..Fault::at(self.at) };
+    }
+}

@@ -1,0 +1,101 @@
+//! A lexed file, which is what every parser reads.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use cairn_diagnostics::{FileId, Sources, Span, printable};
+
+/// The kind of a token. Its text stays in the source.
+pub trait Token: Copy + Eq + 'static {
+    /// Stands for text that the lexer has already reported.
+    const INVALID: Self;
+
+    /// How a message names it, such as "`+`" or "a name".
+    fn describe(self) -> &'static str;
+
+    /// The token that closes this one, if it is an opening bracket.
+    fn closer(self) -> Option<Self>;
+
+    /// Its class in a listing, such as "keyword".
+    fn class(self) -> &'static str;
+}
+
+pub struct Tokens<'s, T> {
+    pub(crate) file: FileId,
+    pub(crate) source: &'s str,
+    pub(crate) kinds: Vec<T>,
+    ranges: Vec<Range<u32>>,
+}
+
+impl<'s, T: Token> Tokens<'s, T> {
+    pub(crate) fn new(file: FileId, source: &'s str) -> Self {
+        Tokens { file, source, kinds: Vec::new(), ranges: Vec::new() }
+    }
+
+    pub(crate) fn push(&mut self, kind: T, bytes: Range<usize>) {
+        self.kinds.push(kind);
+        self.ranges.push(bytes.start as u32..bytes.end as u32);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (T, Span)> {
+        self.kinds.iter().enumerate().map(|(index, &kind)| (kind, self.span(index)))
+    }
+
+    /// A line for each token: its position, class and text.
+    pub fn listing(&self, sources: &Sources) -> String {
+        let mut out = String::new();
+        for (kind, span) in self.iter() {
+            let at = sources.position(span.file, span.start);
+            let _ = writeln!(
+                out,
+                "{}:{} {} {}",
+                at.line,
+                at.column,
+                kind.class(),
+                printable(sources.slice(span))
+            );
+        }
+        out
+    }
+
+    pub(crate) fn kind(&self, index: usize) -> Option<T> {
+        self.kinds.get(index).copied()
+    }
+
+    /// The span of one token; past the last one, the end of the file.
+    pub(crate) fn span(&self, index: usize) -> Span {
+        let end = self.source.len() as u32;
+        let range = self.ranges.get(index).cloned().unwrap_or(end..end);
+        Span::new(self.file, range.start, range.end)
+    }
+
+    /// The span of a run of tokens, which is never backwards, even for an empty run.
+    pub(crate) fn covering(&self, run: Range<usize>) -> Span {
+        let first = self.span(run.start);
+        if run.is_empty() { Span { end: first.start, ..first } } else { first.to(self.span(run.end - 1)) }
+    }
+
+    pub(crate) fn text(&self, index: usize) -> &'s str {
+        &self.source[self.span(index).range()]
+    }
+
+    /// The bytes before a token on its line, if it is the first there.
+    pub(crate) fn indentation(&self, index: usize) -> Option<usize> {
+        let gap_start = index.checked_sub(1).map_or(0, |previous| self.span(previous).end);
+        let gap = &self.source[gap_start as usize..self.span(index).start as usize];
+        gap.rsplit_once('\n').map(|(_, indent)| indent.len()).or((index == 0).then_some(gap.len()))
+    }
+
+    /// The opening brackets that are still open before a token, outermost first.
+    pub(crate) fn open_brackets(&self, before: usize) -> Vec<usize> {
+        let mut open: Vec<usize> = Vec::new();
+        for (index, kind) in self.kinds[..before].iter().enumerate() {
+            if kind.closer().is_some() {
+                open.push(index);
+            } else if open.last().is_some_and(|&last| self.kinds[last].closer() == Some(*kind)) {
+                open.pop();
+            }
+        }
+        open
+    }
+}
