@@ -25,6 +25,7 @@ const HEADING_END: char = '\0';
 struct Excerpt {
     heading: String,
     source: Source,
+    lines_before: usize,
     /// From a label's ends in the file to character offsets in the excerpt.
     offsets: BTreeMap<u32, usize>,
 }
@@ -63,8 +64,9 @@ impl Excerpt {
         }
         let at = sources.position(file, spans[0].start);
         Excerpt {
-            heading: format!("{}:{}:{}{HEADING_END}", printable(sources.name(file)), at.line, at.column),
-            source: Source::from(String::from_iter(text)).with_display_line_offset(first_line as usize - 1),
+            heading: format!("{}:{}:{}", printable(sources.name(file)), at.line, at.column),
+            source: Source::from(String::from_iter(text)),
+            lines_before: first_line as usize - 1,
             offsets,
         }
     }
@@ -80,7 +82,7 @@ impl Cache<usize> for Excerpts {
     }
 
     fn display<'a>(&self, id: &'a usize) -> Option<impl fmt::Display + 'a> {
-        Some(self.0[*id].heading.clone())
+        Some(format!("{}{HEADING_END}{id}", self.0[*id].heading))
     }
 }
 
@@ -104,16 +106,7 @@ impl Diagnostic {
         let kind = format!("{}[{}]", self.severity.name(), self.code);
         let mut out = format!("{}: {}\n", kind.fg(tint), printable(&self.message));
         if !self.labels.is_empty() {
-            // ariadne's own title line gives way to the one above.
-            for line in self.labelled_source(sources, tint).lines().skip(1) {
-                match line.split_once(HEADING_END) {
-                    Some((heading, rest)) => {
-                        out.extend([heading, rest.find(' ').map_or("", |at| &rest[at..])])
-                    }
-                    None => out += line.trim_end(),
-                }
-                out.push('\n');
-            }
+            out += &self.labelled_source(sources, tint);
         } else if let Some(help) = &self.help {
             out += &format!("  Help: {}\n", printable(help));
         }
@@ -133,7 +126,7 @@ impl Diagnostic {
             groups[group].push(span);
             placed.push((group, span, index));
         }
-        placed.sort_unstable();
+        placed.sort_unstable_by_key(|&(group, span, _)| (group, span.end, span.start));
         let excerpts = Excerpts(groups.iter().map(|spans| Excerpt::new(sources, spans)).collect());
         let mut report = Report::build(ReportKind::Error, (0, 0..0))
             .with_config(Config::default().with_color(tint.is_some()))
@@ -146,10 +139,41 @@ impl Diagnostic {
         if let Some(help) = &self.help {
             report.set_help(printable(help));
         }
+        let lines_before: Vec<usize> = excerpts.0.iter().map(|excerpt| excerpt.lines_before).collect();
+        let last_line = groups.iter().flatten().map(|span| sources.position(span.file, span.end).line).max();
         let mut bytes = Vec::new();
         report.finish().write(excerpts, &mut bytes).expect("writing to memory cannot fail");
-        String::from_utf8_lossy(&bytes).into_owned()
+        renumbered(&String::from_utf8_lossy(&bytes), &lines_before, last_line.unwrap_or(1).to_string().len())
     }
+}
+
+/// ariadne's report without its title, and with the file's line numbers in place of the excerpts'.
+fn renumbered(report: &str, lines_before: &[usize], width: usize) -> String {
+    let (mut out, mut offset) = (String::new(), 0);
+    for line in report.lines().skip(1) {
+        let (gutter, rest) = line.split_at(line.find(|c: char| !c.is_ascii() && c != '─').unwrap_or(0));
+        // What follows each colour sequence's final `m` is text; the last sequence colours `rest`.
+        let pieces: Vec<&str> = gutter.split('\x1b').collect();
+        let text: String =
+            pieces.iter().map(|piece| piece.split_once('m').map_or(*piece, |(_, text)| text)).collect();
+        if let Some((colour, _)) = pieces.last().and_then(|piece| piece.split_once('m')) {
+            out += &format!("\x1b{colour}m");
+        }
+        out += &match text.trim().parse::<usize>() {
+            Ok(number) => format!(" {:>width$} ", number + offset),
+            Err(_) => (if text.contains('─') { "─" } else { " " }).repeat(width + 2),
+        };
+        match rest.split_once(HEADING_END) {
+            Some((heading, tail)) => {
+                let excerpt = tail.split(':').next().and_then(|id| id.parse::<usize>().ok());
+                offset = excerpt.map_or(0, |id| lines_before[id]);
+                out.extend([heading, tail.find(' ').map_or("", |at| &tail[at..])]);
+            }
+            None => out += rest.trim_end(),
+        }
+        out.push('\n');
+    }
+    out
 }
 
 #[cfg(test)]
@@ -167,6 +191,16 @@ mod tests {
         let report = rendered(&format!("\n{0}\x1b{0}", "é".repeat(50_000)), 100_001, 100_002);
         assert!(report.contains("[ f:2:50001 ]") && report.len() < 600, "{report}");
         assert!(!report.contains(['\x1b', '\0']), "{report}");
+    }
+
+    #[test]
+    fn the_gutter_has_the_files_line_numbers_with_or_without_colour() {
+        let mut sources = Sources::new();
+        let span = Span::new(sources.add("f", "a\n".repeat(200)), 240, 241);
+        for colour in [false, true] {
+            let report = Diagnostic::error("E1", "bad").label(span, "here").render(&sources, colour);
+            assert!(report.contains(" 121 │") && report.contains("f:121:1 "), "{report}");
+        }
     }
 
     #[test]
