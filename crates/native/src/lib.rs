@@ -1,1 +1,119 @@
-//! The Cranelift back end of cairn.
+//! SSA to x86-64 machine code through Cranelift. It never knows a source language.
+//!
+//! Functions are compiled one by one and laid end to end. The result refers to nothing outside itself, as
+//! it reaches the runtime through a register, so the same bytes are run in memory or put in an object file.
+
+mod layout;
+mod link;
+mod listing;
+mod liveness;
+mod object_file;
+mod translate;
+
+use std::fmt;
+use std::ops::Range;
+
+use cairn_diagnostics::Sources;
+use cairn_ir::ssa::Module;
+use cairn_runtime::abi::Tables;
+use cairn_runtime::{Console, Outcome, Settings};
+use cranelift_codegen::Context;
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use rayon::prelude::*;
+
+use crate::layout::Layout;
+use crate::link::Piece;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub optimise: bool,
+    /// Use only the instructions that every x86-64 processor has, rather than all of this one's.
+    pub portable: bool,
+}
+
+/// Cranelift refused a function, which takes a function beyond its limits or a bug in cairn.
+#[derive(Debug)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A program's machine code.
+pub struct Compiled {
+    code: Vec<u8>,
+    tables: Tables,
+    /// Each function's name and bytes, in order of address.
+    symbols: Vec<(String, Range<usize>)>,
+    has_entry: bool,
+}
+
+impl Compiled {
+    /// Runs the program in this process. A library has nothing to run.
+    #[allow(unsafe_code)]
+    pub fn run(&self, console: &mut Console, settings: &Settings) -> Outcome {
+        if !self.has_entry {
+            return Outcome::Finished;
+        }
+        // SAFETY: `compile` made the code and the tables together.
+        unsafe { cairn_runtime::native::run(&self.code, &self.tables, console, settings) }
+    }
+}
+
+pub fn compile(module: &Module, sources: &Sources, options: Options) -> Result<Compiled, Error> {
+    let (layout, isa) = (Layout::new(module), target(options)?);
+    // Waking other threads costs more than a few small functions do.
+    let pieces = (layout.functions.par_iter().with_min_len(4))
+        .map_init(Context::new, |context, &id| {
+            context.clear();
+            translate::function(&layout, id, &*isa, &mut context.func);
+            match context.compile(&*isa, &mut Default::default()) {
+                Ok(_) => Ok(Piece::new(id, context)),
+                Err(error) => Err(Error(format!(
+                    "cannot compile `{}`: {:?}",
+                    module.functions[id.index()].name,
+                    error.inner
+                ))),
+            }
+        })
+        .collect::<Result<Vec<Piece>, Error>>()?;
+    Ok(link::link(layout, pieces, sources))
+}
+
+/// The Cranelift IR of each function, after Cranelift's own optimisations if they are on.
+pub fn clif(module: &Module, options: Options) -> Result<String, Error> {
+    let (layout, isa) = (Layout::new(module), target(options)?);
+    let mut texts = Vec::new();
+    for &id in &layout.functions {
+        let mut context = Context::new();
+        translate::function(&layout, id, &*isa, &mut context.func);
+        context.optimize(&*isa, &mut Default::default()).map_err(|error| Error(format!("{error:?}")))?;
+        texts.push(format!("; {}\n{}", module.functions[id.index()].name, context.func.display()));
+    }
+    Ok(texts.join("\n"))
+}
+
+fn target(options: Options) -> Result<OwnedTargetIsa, Error> {
+    let mut flags = settings::builder();
+    for (name, value) in [
+        ("opt_level", if options.optimise { "speed" } else { "none" }),
+        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        // The collector and error messages walk the frame pointers.
+        ("preserve_frame_pointers", "true"),
+        ("enable_pinned_reg", "true"),
+        ("unwind_info", "false"),
+    ] {
+        flags.set(name, value).expect("Cranelift has this setting");
+    }
+    let mut target =
+        isa::lookup_by_name("x86_64-unknown-linux-gnu").map_err(|error| Error(error.to_string()))?;
+    if !options.portable {
+        cranelift_native::infer_native_flags(&mut target).map_err(|error| Error(error.into()))?;
+    }
+    target.finish(settings::Flags::new(flags)).map_err(|error| Error(error.to_string()))
+}

@@ -1,1 +1,74 @@
-//! The optimiser of cairn.
+//! The optimisations that Cranelift does not do. It never knows a source language.
+//!
+//! Every pass keeps a program's output, its run-time error and that error's position.
+
+mod dead_code;
+mod effects;
+mod hoist;
+mod inline;
+mod ranges;
+mod rename;
+mod selects;
+mod simplify;
+mod tail_calls;
+mod thread_jumps;
+mod version_loops;
+
+use cairn_ir::FuncId;
+use cairn_ir::ssa::{CallGraph, Function, Module, validate};
+
+use crate::effects::Effects;
+
+/// What a pass may know beyond the function that it changes.
+struct Context<'a> {
+    id: FuncId,
+    /// The functions that this one calls are optimised already, unless they call it back.
+    module: &'a Module,
+    graph: &'a CallGraph,
+    effects: &'a Effects,
+}
+
+type Pass = (&'static str, fn(&mut Function, &Context));
+
+const SIMPLIFY: Pass = ("simplify", simplify::run);
+const DEAD_CODE: Pass = ("dead code", dead_code::run);
+
+/// These leave a function in the form in which its callers inline it.
+const EARLY: &[Pass] = &[
+    SIMPLIFY,
+    ("tail calls", tail_calls::run),
+    ("inline", inline::run),
+    ("thread jumps", thread_jumps::run),
+    SIMPLIFY,
+    DEAD_CODE,
+];
+
+/// These grow the code or hide what it does, so they wait until all inlining is done.
+const LATE: &[Pass] = &[
+    ("inline recursion", inline::unfold_recursion),
+    ("hoist", hoist::run),
+    SIMPLIFY,
+    ("ranges", ranges::run),
+    SIMPLIFY,
+    DEAD_CODE,
+    ("selects", selects::run),
+    ("version loops", version_loops::run),
+    SIMPLIFY,
+    DEAD_CODE,
+];
+
+pub fn optimise(module: &mut Module) {
+    for passes in [EARLY, LATE] {
+        let graph = CallGraph::new(module);
+        let effects = Effects::new(module, &graph);
+        for &id in graph.groups().iter().flatten().filter(|&&id| graph.is_reachable(id)) {
+            let mut function = module.functions[id.index()].clone();
+            let context = Context { id, module, graph: &graph, effects: &effects };
+            for (name, pass) in passes {
+                pass(&mut function, &context);
+                debug_assert_eq!(validate(module, &function), Ok(()), "after the pass `{name}`");
+            }
+            module.functions[id.index()] = function;
+        }
+    }
+}

@@ -9,7 +9,7 @@ use crate::FuncId;
 pub struct CallGraph {
     callees: Vec<Vec<FuncId>>,
     groups: Vec<Vec<FuncId>>,
-    recursive: Vec<bool>,
+    group_of: Vec<usize>,
     reachable: Vec<bool>,
 }
 
@@ -33,11 +33,9 @@ impl CallGraph {
 
         let ids = |group: Vec<NodeIndex>| group.iter().map(|node| FuncId::new(node.index())).collect();
         let groups: Vec<Vec<FuncId>> = kosaraju_scc(&graph).into_iter().map(ids).collect();
-        let mut recursive = vec![false; count];
-        for group in &groups {
-            for id in group {
-                recursive[id.index()] = group.len() > 1 || callees[id.index()].contains(id);
-            }
+        let mut group_of = vec![0; count];
+        for (index, group) in groups.iter().enumerate() {
+            group.iter().for_each(|id| group_of[id.index()] = index);
         }
 
         let mut reachable = vec![module.entry.is_none(); count];
@@ -47,7 +45,7 @@ impl CallGraph {
                 pending.extend(&callees[id.index()]);
             }
         }
-        CallGraph { callees, groups, recursive, reachable }
+        CallGraph { callees, groups, group_of, reachable }
     }
 
     /// The groups of mutually recursive functions, callees before their callers.
@@ -56,7 +54,11 @@ impl CallGraph {
     }
 
     pub fn is_recursive(&self, id: FuncId) -> bool {
-        self.recursive[id.index()]
+        self.callees[id.index()].iter().any(|&callee| self.same_group(callee, id))
+    }
+
+    pub fn same_group(&self, a: FuncId, b: FuncId) -> bool {
+        self.group_of[a.index()] == self.group_of[b.index()]
     }
 
     /// Whether a run can call the function. All of a library's functions count.

@@ -1,6 +1,6 @@
 //! Traversals that analyses and passes share.
 
-use super::{Body, Exit, Inst, Operation, Value};
+use super::{Body, Exit, Inst, Label, Operation, Value};
 
 impl Body {
     /// The bodies directly inside this one.
@@ -72,6 +72,20 @@ impl Body {
         let mut size = 0;
         self.each_body(&mut |body| size += body.insts.len());
         size
+    }
+
+    /// The size, if it is at most `limit`; the cost does not grow beyond that.
+    pub fn size_within(&self, limit: usize) -> Option<usize> {
+        let own = Some(self.insts.len()).filter(|&size| size <= limit)?;
+        self.children().try_fold(own, |size, child| Some(size + child.size_within(limit - size)?))
+    }
+
+    /// Visits the arguments of each jump to `label`, at any depth.
+    pub fn each_jump<'a>(&'a self, label: Label, visit: &mut impl FnMut(&'a [Value])) {
+        self.each_body(&mut |body| match &body.exit {
+            Exit::Jump(target, args) if *target == label => visit(args),
+            _ => {}
+        });
     }
 
     pub fn has_loop(&self) -> bool {

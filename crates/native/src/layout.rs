@@ -1,0 +1,89 @@
+//! Decisions about a whole module that each function's translation relies on.
+
+use cairn_ir::ssa::{CallGraph, Module, Op, TextId};
+use cairn_ir::{FuncId, GlobalId, Service};
+use cairn_runtime::abi::{Context, Routine, Slot};
+
+/// Results beyond this many are passed in slots, where the caller reads them at once.
+pub const REGISTER_RESULTS: usize = 6;
+
+pub struct Layout<'a> {
+    pub module: &'a Module,
+    pub graph: CallGraph,
+    /// Those that a run can reach.
+    pub functions: Vec<FuncId>,
+    collects: Vec<bool>,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(module: &'a Module) -> Layout<'a> {
+        let graph = CallGraph::new(module);
+        let collects = graph.summarise(|id| {
+            let mut found = false;
+            module.functions[id.index()]
+                .body
+                .each_operation(&mut |operation| found |= allocates(operation.op));
+            found
+        });
+        let functions =
+            (0..module.functions.len()).map(FuncId::new).filter(|&id| graph.is_reachable(id)).collect();
+        Layout { module, graph, functions, collects }
+    }
+
+    /// Whether objects may move during the operation.
+    pub fn may_collect(&self, op: Op) -> bool {
+        match op {
+            Op::Call(id) => self.collects[id.index()],
+            _ => allocates(op),
+        }
+    }
+
+    /// The globals, then the texts, then room for results.
+    pub fn slots(&self) -> Vec<Slot> {
+        let Module { globals, texts, functions, .. } = self.module;
+        let globals = globals
+            .iter()
+            .map(|global| if global.ty.is_traced() { Slot::UnsetArray } else { Slot::Word(global.initial) });
+        let results = functions.iter().map(|function| function.results.len()).max().unwrap_or(0);
+        let results = (REGISTER_RESULTS..results).map(|_| Slot::Word(0));
+        globals.chain(texts.iter().cloned().map(Slot::Text)).chain(results).collect()
+    }
+
+    pub fn global_offset(&self, id: GlobalId) -> usize {
+        slot_offset(id.index())
+    }
+
+    pub fn text_offset(&self, id: TextId) -> usize {
+        slot_offset(self.module.globals.len() + id.index())
+    }
+
+    pub fn result_offset(&self, index: usize) -> usize {
+        slot_offset(self.module.globals.len() + self.module.texts.len() + index - REGISTER_RESULTS)
+    }
+}
+
+fn slot_offset(slot: usize) -> usize {
+    size_of::<Context>() + 8 * slot
+}
+
+fn allocates(op: Op) -> bool {
+    match op {
+        Op::Service(service) => routine(service).may_collect(),
+        _ => op.only_allocates(),
+    }
+}
+
+pub fn routine(service: Service) -> Routine {
+    match service {
+        Service::Print => Routine::Print,
+        Service::PrintLine => Routine::PrintLine,
+        Service::ReadLine => Routine::ReadLine,
+        Service::ReadChar => Routine::ReadChar,
+        Service::AtEnd => Routine::AtEnd,
+        Service::ParseWord => Routine::ParseWord,
+        Service::FormatWord => Routine::FormatWord,
+        Service::Timestamp => Routine::Timestamp,
+        Service::Elapsed => Routine::Elapsed,
+        Service::Arguments => Routine::Arguments,
+    }
+}

@@ -1,0 +1,96 @@
+//! Calls to the program's functions and to the runtime.
+
+use std::mem::offset_of;
+
+use cairn_ir::FuncId;
+use cairn_ir::ssa::{Function, Operation, Value};
+use cairn_runtime::abi::{Context, Routine};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, ExtFuncData, ExternalName, InstBuilder, Signature, UserExternalName,
+};
+use cranelift_codegen::isa::CallConv;
+
+use super::{Translator, machine_type};
+use crate::layout::REGISTER_RESULTS;
+
+pub(super) fn signature(function: &Function) -> Signature {
+    let param = |ty| AbiParam::new(machine_type(ty));
+    Signature {
+        params: function.params.iter().map(|&value| param(function.tables.ty(value))).collect(),
+        returns: function.results.iter().take(REGISTER_RESULTS).copied().map(param).collect(),
+        call_conv: CallConv::Tail,
+    }
+}
+
+impl Translator<'_> {
+    pub(super) fn call(&mut self, id: FuncId, operation: &Operation) {
+        let (callee, args) = (self.callee(id), self.get_all(&operation.args));
+        let emit = |this: &mut Self| this.builder.ins().call(callee, &args);
+        let inst = if self.layout.may_collect(operation.op) {
+            self.safepoint(self.liveness.after(operation), emit)
+        } else {
+            emit(self)
+        };
+        for (index, &result) in operation.results.iter().enumerate() {
+            let value = match self.builder.inst_results(inst).get(index) {
+                Some(&value) => value,
+                None => self.load_context(self.type_of(result), self.layout.result_offset(index)),
+            };
+            self.define(result, value);
+        }
+    }
+
+    fn callee(&mut self, id: FuncId) -> clif::FuncRef {
+        *self.callees.entry(id).or_insert_with(|| {
+            let name = self.builder.func.declare_imported_user_function(UserExternalName::new(0, id.0));
+            let signature =
+                self.builder.import_signature(signature(&self.layout.module.functions[id.index()]));
+            let data =
+                ExtFuncData { name: ExternalName::user(name), signature, colocated: true, patchable: false };
+            self.builder.import_function(data)
+        })
+    }
+
+    /// Runs a routine, after which `live` are needed.
+    pub(super) fn routine(&mut self, routine: Routine, operands: &[clif::Value], live: &[Value]) {
+        let signature = *self.gates[operands.len()].get_or_insert_with(|| {
+            let params = vec![AbiParam::new(I64); 1 + operands.len()];
+            self.builder.import_signature(Signature {
+                params,
+                returns: vec![],
+                call_conv: CallConv::PreserveAll,
+            })
+        });
+        let emit = |this: &mut Self| {
+            let args = [&[this.word(routine as i64)], operands].concat();
+            let gate = this.load_context(I64, offset_of!(Context, gate));
+            this.builder.ins().call_indirect(signature, gate, &args)
+        };
+        if routine.may_collect() {
+            self.safepoint(live, emit);
+        } else {
+            emit(self);
+        }
+    }
+
+    pub(super) fn routine_result(&mut self, ty: clif::Type, index: usize) -> clif::Value {
+        self.load_context(ty, offset_of!(Context, results) + 8 * index)
+    }
+
+    /// Runs a routine that gives one word.
+    pub(super) fn ask(&mut self, routine: Routine, operands: &[clif::Value], live: &[Value]) -> clif::Value {
+        self.routine(routine, operands, live);
+        self.routine_result(I64, 0)
+    }
+
+    /// Stops the program, from a cold block, if `test` is false.
+    pub(super) fn fail_unless(&mut self, test: clif::Value, failure: Routine, operands: &[clif::Value]) {
+        let (passed, failed) = self.branch(test);
+        self.builder.set_cold_block(failed);
+        self.builder.switch_to_block(failed);
+        self.routine(failure, operands, &[]);
+        self.unreachable();
+        self.builder.switch_to_block(passed);
+    }
+}

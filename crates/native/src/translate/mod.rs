@@ -1,0 +1,247 @@
+//! One function from SSA to Cranelift IR: its control flow and its values.
+
+mod arrays;
+mod calls;
+mod operations;
+mod roots;
+
+use std::mem::offset_of;
+
+use cairn_ir::ssa::{Body, Constant, Exit, Function, Inst, Label, Value};
+use cairn_ir::{FuncId, Type};
+use cairn_runtime::abi::{Context, Routine};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{self as clif, Block, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use rustc_hash::FxHashMap;
+
+use self::roots::Roots;
+use crate::layout::{Layout, REGISTER_RESULTS};
+use crate::liveness::Liveness;
+
+/// Accesses that cannot fault.
+const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+#[derive(Clone, Copy)]
+enum Home {
+    Undefined,
+    Plain(clif::Value),
+    /// A traced value, which is defined again each time a collection may have moved its object.
+    Traced(Variable),
+}
+
+struct Translator<'a> {
+    layout: &'a Layout<'a>,
+    function: &'a Function,
+    liveness: &'a Liveness<'a>,
+    builder: FunctionBuilder<'a>,
+    homes: Vec<Home>,
+    blocks: Vec<Option<Block>>,
+    roots: Roots,
+    callees: FxHashMap<FuncId, clif::FuncRef>,
+    gates: [Option<clif::SigRef>; 3],
+}
+
+pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut clif::Function) {
+    let function = &layout.module.functions[id.index()];
+    target.name = clif::UserFuncName::user(0, id.0);
+    target.signature = calls::signature(function);
+    let mut context = FunctionBuilderContext::new();
+    let mut translator = Translator {
+        layout,
+        function,
+        liveness: &Liveness::new(layout, function),
+        builder: FunctionBuilder::new(target, &mut context),
+        homes: vec![Home::Undefined; function.tables.value_count()],
+        blocks: vec![None; function.tables.label_count()],
+        roots: Roots::default(),
+        callees: FxHashMap::default(),
+        gates: [None; 3],
+    };
+    translator.builder.set_srcloc(SourceLoc::new(0));
+    let entry = translator.block_taking(&function.params);
+    translator.builder.seal_block(entry);
+    translator.enter(entry, &function.params);
+    if layout.graph.is_recursive(id) {
+        translator.check_stack();
+    }
+    translator.body(&function.body);
+    translator.builder.finalize(isa.frontend_config());
+}
+
+fn machine_type(ty: Type) -> clif::Type {
+    if ty == Type::Bool { I8 } else { I64 }
+}
+
+impl Translator<'_> {
+    fn check_stack(&mut self) {
+        let pointer = self.builder.ins().get_stack_pointer(I64);
+        let limit = self.load_context(I64, offset_of!(Context, stack_limit));
+        let has_room = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, pointer, limit);
+        self.fail_unless(has_room, Routine::StackExhausted, &[]);
+    }
+
+    fn body(&mut self, body: &Body) {
+        for inst in &body.insts {
+            match inst {
+                Inst::Do(operation) => {
+                    self.builder.set_srcloc(SourceLoc::new(operation.site.0));
+                    self.operation(operation);
+                }
+                Inst::When { test, is, body } => {
+                    let test = self.get(*test);
+                    let (yes, no) = self.branch(test);
+                    let (side, rest) = if *is { (yes, no) } else { (no, yes) };
+                    let saved = self.roots.saved.clone();
+                    self.builder.switch_to_block(side);
+                    self.body(body);
+                    self.roots.saved = saved;
+                    self.builder.switch_to_block(rest);
+                }
+                Inst::Join { label, results, body } => {
+                    let block = self.label(*label, results);
+                    self.body(body);
+                    self.builder.seal_block(block);
+                    self.enter(block, results);
+                }
+            }
+        }
+        match &body.exit {
+            Exit::Jump(label, args) => self.jump(*label, args),
+            Exit::Return(values) => {
+                let values = self.get_all(values);
+                for (index, &value) in values.iter().enumerate().skip(REGISTER_RESULTS) {
+                    self.store_context(value, self.layout.result_offset(index));
+                }
+                self.builder.ins().return_(&values[..values.len().min(REGISTER_RESULTS)]);
+            }
+            Exit::Loop { label, params, args, body } => {
+                let block = self.label(*label, params);
+                self.jump(*label, args);
+                self.enter(block, params);
+                self.body(body);
+                self.builder.seal_block(block);
+            }
+            Exit::Unreachable => self.unreachable(),
+        }
+    }
+
+    fn unreachable(&mut self) {
+        self.builder.ins().trap(TrapCode::unwrap_user(1));
+    }
+
+    fn block_taking(&mut self, values: &[Value]) -> Block {
+        let block = self.builder.create_block();
+        for &value in values {
+            self.builder.append_block_param(block, self.type_of(value));
+        }
+        block
+    }
+
+    fn label(&mut self, label: Label, takes: &[Value]) -> Block {
+        let block = self.block_taking(takes);
+        self.blocks[label.index()] = Some(block);
+        block
+    }
+
+    /// Goes on in a labelled block, where no value is on the stack.
+    fn enter(&mut self, block: Block, takes: &[Value]) {
+        self.builder.switch_to_block(block);
+        self.roots.saved.clear();
+        for (index, &value) in takes.iter().enumerate() {
+            self.define(value, self.builder.block_params(block)[index]);
+        }
+    }
+
+    fn jump(&mut self, label: Label, args: &[Value]) {
+        let args: Vec<BlockArg> = args.iter().map(|&arg| self.get(arg).into()).collect();
+        self.liveness.at(label).iter().for_each(|&value| self.refresh(value));
+        self.builder.ins().jump(self.blocks[label.index()].expect("labels are in scope"), &args);
+    }
+
+    /// Ends the block, and returns the blocks for true and for false.
+    fn branch(&mut self, test: clif::Value) -> (Block, Block) {
+        let (yes, no) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.ins().brif(test, yes, &[], no, &[]);
+        self.builder.seal_block(yes);
+        self.builder.seal_block(no);
+        (yes, no)
+    }
+
+    /// The value of `usual` if `test` holds, and otherwise that of `rare`, whose code is put out of the way.
+    fn usually(
+        &mut self,
+        test: clif::Value,
+        usual: impl FnOnce(&mut Self) -> clif::Value,
+        rare: impl FnOnce(&mut Self) -> clif::Value,
+    ) -> clif::Value {
+        let (yes, no) = self.branch(test);
+        let done = self.builder.create_block();
+        self.builder.set_cold_block(no);
+        self.builder.switch_to_block(yes);
+        let value = self.on_side_path(usual);
+        let result = self.builder.append_block_param(done, self.builder.func.dfg.value_type(value));
+        self.builder.ins().jump(done, &[value.into()]);
+        self.builder.switch_to_block(no);
+        let value = self.on_side_path(rare);
+        self.builder.ins().jump(done, &[value.into()]);
+        self.builder.seal_block(done);
+        self.builder.switch_to_block(done);
+        result
+    }
+
+    fn type_of(&self, value: Value) -> clif::Type {
+        machine_type(self.function.tables.ty(value))
+    }
+
+    fn define(&mut self, value: Value, to: clif::Value) {
+        self.homes[value.index()] = if self.function.tables.ty(value).is_traced() {
+            let variable = self.builder.declare_var(I64);
+            self.builder.def_var(variable, to);
+            Home::Traced(variable)
+        } else {
+            Home::Plain(to)
+        };
+    }
+
+    fn get(&mut self, value: Value) -> clif::Value {
+        match self.homes[value.index()] {
+            Home::Plain(plain) => plain,
+            Home::Traced(variable) => {
+                self.refresh(value);
+                self.builder.use_var(variable)
+            }
+            Home::Undefined => {
+                self.constant(self.function.tables.constant(value).expect("values are defined before use"))
+            }
+        }
+    }
+
+    fn get_all(&mut self, values: &[Value]) -> Vec<clif::Value> {
+        values.iter().map(|&value| self.get(value)).collect()
+    }
+
+    fn constant(&mut self, constant: Constant) -> clif::Value {
+        match constant {
+            Constant::Word(word) => self.word(word),
+            Constant::Bool(truth) => self.builder.ins().iconst(I8, i64::from(truth)),
+            Constant::UnsetArray(_) => self.load_context(I64, offset_of!(Context, unset_array)),
+        }
+    }
+
+    fn word(&mut self, word: i64) -> clif::Value {
+        self.builder.ins().iconst(I64, word)
+    }
+
+    fn load_context(&mut self, ty: clif::Type, offset: usize) -> clif::Value {
+        let context = self.builder.ins().get_pinned_reg(I64);
+        self.builder.ins().load(ty, TRUSTED, context, offset as i32)
+    }
+
+    fn store_context(&mut self, value: clif::Value, offset: usize) {
+        let context = self.builder.ins().get_pinned_reg(I64);
+        self.builder.ins().store(TRUSTED, value, context, offset as i32);
+    }
+}

@@ -1,0 +1,54 @@
+//! Which memory an operation may write.
+//!
+//! Memory is split into 64 regions. Cells of different types never alias, and neither do different globals,
+//! so each maps to a region; two that share one only cost some precision.
+
+use cairn_ir::Type;
+use cairn_ir::ssa::{Body, CallGraph, Module, Op, Operation, Tables};
+
+pub const REGIONS: usize = 64;
+const CELL_REGIONS: usize = 8;
+
+/// One bit a region.
+pub type Regions = u64;
+
+pub struct Effects {
+    by_function: Vec<Regions>,
+}
+
+impl Effects {
+    pub fn new(module: &Module, graph: &CallGraph) -> Effects {
+        let without_calls = Effects { by_function: vec![0; module.functions.len()] };
+        let by_function = graph.summarise(|id| {
+            let function = &module.functions[id.index()];
+            without_calls.written_in(&function.body, &function.tables)
+        });
+        Effects { by_function }
+    }
+
+    pub fn written_by(&self, operation: &Operation, tables: &Tables) -> Regions {
+        match operation.op {
+            Op::Call(id) => self.by_function[id.index()],
+            Op::Store | Op::SetGlobal(_) => region(operation, tables).map_or(0, |region| 1 << region),
+            _ => 0,
+        }
+    }
+
+    pub fn written_in(&self, body: &Body, tables: &Tables) -> Regions {
+        let mut written = 0;
+        body.each_operation(&mut |operation| written |= self.written_by(operation, tables));
+        written
+    }
+}
+
+/// The region that a load or a store touches.
+pub fn region(operation: &Operation, tables: &Tables) -> Option<usize> {
+    match operation.op {
+        Op::GetGlobal(id) | Op::SetGlobal(id) => Some(CELL_REGIONS + id.index() % (REGIONS - CELL_REGIONS)),
+        Op::Load | Op::Store => match tables.ty(operation.args[0]) {
+            Type::Array { leaf, depth } => Some((2 * depth as usize + leaf as usize) % CELL_REGIONS),
+            _ => None,
+        },
+        _ => None,
+    }
+}

@@ -1,0 +1,89 @@
+//! Replaces calls to small functions with their bodies.
+
+use cairn_ir::FuncId;
+use cairn_ir::ssa::{Body, Exit, Function, Inst, Op, Operation, Tables};
+
+use crate::Context;
+use crate::rename::Renamer;
+
+/// The most instructions of a callee that is inlined anywhere, and of one that is inlined in a loop.
+const SMALL: usize = 16;
+const SMALL_IN_LOOP: usize = 80;
+/// A function may grow by this much, and by its own size.
+const ALLOWANCE: usize = 600;
+/// A recursive function is unfolded into itself while it stays below this size.
+const UNFOLDED: usize = 120;
+
+pub fn run(function: &mut Function, context: &Context) {
+    let mut allowance = ALLOWANCE + function.body.size();
+    let repeats = context.graph.is_recursive(context.id);
+    let mut choose = |id: FuncId, in_loop: bool| {
+        let callee = &context.module.functions[id.index()];
+        let limit = allowance.min(if in_loop { SMALL_IN_LOOP } else { SMALL });
+        let size = callee.body.size_within(limit)?;
+        if id == context.id || calls(&callee.body, |called| context.graph.same_group(called, id)) > 0 {
+            return None;
+        }
+        allowance -= size;
+        Some(callee)
+    };
+    inline_calls(&mut function.body, &mut function.tables, repeats, &mut choose);
+}
+
+/// Inlines a small function into itself, which removes most calls near the leaves of its call tree.
+pub fn unfold_recursion(function: &mut Function, context: &Context) {
+    let original = &context.module.functions[context.id.index()];
+    let Some(size) = original.body.size_within(UNFOLDED) else { return };
+    for _ in 0..2 {
+        let count = calls(&function.body, |called| called == context.id);
+        if count == 0 || original.body.has_loop() || function.body.size() + count * size > UNFOLDED {
+            return;
+        }
+        let mut choose = |id, _| (id == context.id).then_some(original);
+        inline_calls(&mut function.body, &mut function.tables, false, &mut choose);
+    }
+}
+
+fn calls(body: &Body, counts: impl Fn(FuncId) -> bool) -> usize {
+    let mut count = 0;
+    body.each_operation(&mut |operation| {
+        count += usize::from(matches!(operation.op, Op::Call(id) if counts(id)))
+    });
+    count
+}
+
+fn inline_calls<'a>(
+    body: &mut Body,
+    tables: &mut Tables,
+    in_loop: bool,
+    choose: &mut impl FnMut(FuncId, bool) -> Option<&'a Function>,
+) {
+    for inst in &mut body.insts {
+        match inst {
+            Inst::Do(call) => {
+                if let Op::Call(id) = call.op
+                    && let Some(callee) = choose(id, in_loop)
+                {
+                    *inst = inlined(call, callee, tables);
+                }
+            }
+            Inst::When { body, .. } | Inst::Join { body, .. } => inline_calls(body, tables, in_loop, choose),
+        }
+    }
+    if let Exit::Loop { body, .. } = &mut body.exit {
+        inline_calls(body, tables, true, choose);
+    }
+}
+
+fn inlined(call: &Operation, callee: &Function, tables: &mut Tables) -> Inst {
+    let label = tables.label();
+    let mut renamer = Renamer::inlining(tables, &callee.tables, call.site);
+    renamer.bind(&callee.params, &call.args);
+    let mut body = renamer.body(&callee.body);
+    body.each_body_mut(&mut |body| {
+        if let Exit::Return(values) = &mut body.exit {
+            body.exit = Exit::Jump(label, std::mem::take(values));
+        }
+    });
+    Inst::Join { label, results: call.results.clone(), body }
+}

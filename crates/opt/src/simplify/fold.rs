@@ -1,0 +1,82 @@
+//! Constant folding and algebra.
+
+use cairn_ir::ssa::{Check, Constant, Op, Operation, Value};
+use cairn_ir::{Arith, MAX_LENGTH};
+
+use super::Simplifier;
+
+impl Simplifier<'_> {
+    /// Puts constants on the right and gathers added ones, so that equal values look alike.
+    pub(super) fn normalise(&mut self, operation: &mut Operation) {
+        let Operation { op, args, .. } = operation;
+        let &[a, b] = &args[..] else { return };
+        if self.tables.constant(a).is_some() && self.tables.constant(b).is_none() {
+            match *op {
+                Op::Arith(Arith::Add | Arith::Mul | Arith::MulHigh) => args.swap(0, 1),
+                Op::Compare(compare) => {
+                    *op = Op::Compare(compare.mirrored());
+                    args.swap(0, 1);
+                }
+                _ => {}
+            }
+        }
+        let mut added = match (*op, self.tables.as_word(args[1])) {
+            (Op::Arith(Arith::Add), Some(word)) => word,
+            (Op::Arith(Arith::Sub), Some(word)) => word.wrapping_neg(),
+            _ => return,
+        };
+        if let Some((Op::Arith(Arith::Add), [base, earlier], _)) = self.definition(args[0])
+            && let Some(earlier) = self.tables.as_word(earlier)
+        {
+            (args[0], added) = (base, added.wrapping_add(earlier));
+        }
+        (*op, args[1]) = (Op::Arith(Arith::Add), self.tables.word(added));
+    }
+
+    pub(super) fn always_passes(&self, operation: &Operation) -> bool {
+        let Op::Check(check) = operation.op else { return false };
+        let word = |index: usize| self.tables.as_word(operation.args[index]);
+        match check {
+            Check::Bounds => word(0).zip(word(1)).is_some_and(|(index, length)| (0..length).contains(&index)),
+            Check::Divisor => word(0).is_some_and(|divisor| divisor != 0),
+            Check::Size => word(0).is_some_and(|size| (0..=MAX_LENGTH).contains(&size)),
+            Check::Assert => self.tables.as_bool(operation.args[0]) == Some(true),
+        }
+    }
+
+    /// A value that the operation is known to equal.
+    pub(super) fn fold(&mut self, op: Op, args: &[Value]) -> Option<Value> {
+        use Constant::{Bool, Word};
+        let constant = |index: usize| args.get(index).and_then(|&arg| self.tables.constant(arg));
+        let folded = match (op, constant(0), constant(1)) {
+            (Op::Arith(arith) | Op::Unsigned(arith), Some(Word(a)), Some(Word(b))) => {
+                Word(arith.on_words(a, b)?)
+            }
+            (Op::Arith(Arith::Add), _, Some(Word(0)))
+            | (Op::Arith(Arith::Mul | Arith::Div), _, Some(Word(1))) => {
+                return Some(args[0]);
+            }
+            (Op::Arith(Arith::Mul), _, Some(Word(0))) | (Op::Arith(Arith::Rem), _, Some(Word(1 | -1))) => {
+                Word(0)
+            }
+            (Op::Arith(Arith::Sub), ..) if args[0] == args[1] => Word(0),
+            (Op::Compare(compare), Some(Word(a)), Some(Word(b))) => Bool(compare.holds(a, b)),
+            (Op::Compare(compare), Some(Bool(a)), Some(Bool(b))) => Bool(compare.holds(a, b)),
+            (Op::Compare(compare), ..) if args[0] == args[1] => Bool(compare.holds(0, 0)),
+            (Op::Compare(compare), _, Some(Bool(b))) if compare.holds(true, b) => return Some(args[0]),
+            (Op::InBounds, Some(Word(index)), Some(Word(length))) => Bool((0..length).contains(&index)),
+            (Op::Not, Some(Bool(truth)), _) => Bool(!truth),
+            (Op::Select, Some(Bool(truth)), _) => return Some(args[if truth { 1 } else { 2 }]),
+            (Op::Select, ..) if args[1] == args[2] => return Some(args[1]),
+            (Op::Length, Some(Constant::UnsetArray(_)), _) => Word(0),
+            (Op::Length, ..) => match self.definition(args[0])? {
+                (Op::NewArray, [length, _], _) => return Some(length),
+                (Op::ArrayOf, _, count) => Word(count as i64),
+                (Op::Text(id), ..) => Word(self.context.module.texts[id.index()].len() as i64),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        Some(self.tables.intern(folded))
+    }
+}

@@ -1,0 +1,242 @@
+//! Tests once, before an innermost loop, what its checks would test on each pass.
+//!
+//! If the tests hold, a copy of the loop runs without those checks and with its unchanging loads hoisted. If
+//! not, the loop runs as written, so a program that fails still fails at the same point.
+
+use std::mem;
+
+use cairn_ir::ssa::{Body, Check, Exit, Function, Inst, Label, Op, Operation, SiteId, Tables, Value, Values};
+use cairn_ir::{Arith, Compare, MAX_LENGTH, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Context;
+use crate::effects::{Regions, region};
+use crate::rename::Renamer;
+
+/// The most instructions of a loop that is worth having twice.
+const MAX_SIZE: usize = 100;
+
+pub fn run(function: &mut Function, context: &Context) {
+    let tables = &mut function.tables;
+    function.body.each_body_mut(&mut |outer| {
+        let Exit::Loop { label, params, args, body } = &outer.exit else { return };
+        if body.size_within(MAX_SIZE).is_none() || body.has_loop() || is_dominated_by_calls(body) {
+            return;
+        }
+        let mut varying = FxHashSet::from_iter(params.iter().copied());
+        body.each_definition(&mut |value| _ = varying.insert(value));
+        let mut definitions = FxHashMap::default();
+        body.each_operation(&mut |operation| {
+            if let Op::Arith(Arith::Add | Arith::Sub) | Op::Compare(_) = operation.op {
+                definitions
+                    .insert(operation.results[0], (operation.op, operation.args[0], operation.args[1]));
+            }
+        });
+        let (written, fallback) = (context.effects.written_in(body, tables), tables.label());
+        let mut version = Version {
+            tables,
+            varying,
+            definitions,
+            written,
+            fallback,
+            before: Vec::new(),
+            counter: None,
+            gain: 0,
+        };
+        let mut fast = (**body).clone();
+        version.strip(&mut fast, Some((*label, params, args)));
+        if version.gain == 0 {
+            return;
+        }
+        let insts = version.before;
+        let exit =
+            Exit::Loop { label: *label, params: params.clone(), args: args.clone(), body: Box::new(fast) };
+        outer.exit = Renamer::within(tables).exit(&outer.exit);
+        outer.insts.push(Inst::Join { label: fallback, results: Values::new(), body: Body { insts, exit } });
+    });
+}
+
+/// Next to a call that happens on every pass, a check costs nothing.
+fn is_dominated_by_calls(body: &Body) -> bool {
+    body.insts
+        .iter()
+        .any(|inst| matches!(inst, Inst::Do(Operation { op: Op::Call(_) | Op::Service(_) | Op::Concat, .. })))
+}
+
+/// A parameter that moves one way, from `start` no further than `bound + inset`.
+#[derive(Clone, Copy)]
+struct Counter {
+    param: Value,
+    start: Value,
+    bound: Value,
+    inset: i64,
+    /// The step of a rising counter, if it is no constant and must be tested.
+    step: Option<Value>,
+    /// The first and last values, once the tests for them are made.
+    ends: Option<[Value; 2]>,
+}
+
+struct Version<'a> {
+    tables: &'a mut Tables,
+    /// The values that may differ from pass to pass.
+    varying: FxHashSet<Value>,
+    /// The loop's sums, differences and comparisons.
+    definitions: FxHashMap<Value, (Op, Value, Value)>,
+    written: Regions,
+    fallback: Label,
+    /// The tests and the hoisted code.
+    before: Vec<Inst>,
+    counter: Option<Counter>,
+    /// How many checks and loads have left the loop.
+    gain: usize,
+}
+
+impl Version<'_> {
+    /// `head` is the loop's label, parameters and first arguments, when `body` is the loop's own.
+    fn strip(&mut self, body: &mut Body, head: Option<(Label, &Values, &Values)>) {
+        let mut steps = Vec::new();
+        if let Some((label, ..)) = head {
+            body.each_jump(label, &mut |args| steps.push(Values::from(args)));
+        }
+        // A guard bounds a counter only if every way round the loop passes it.
+        let mut guards_all = head;
+        for mut inst in mem::take(&mut body.insts) {
+            match &mut inst {
+                Inst::Do(operation) if self.leaves_loop(operation, head.is_some()) => continue,
+                Inst::Do(_) => {}
+                Inst::When { body, .. } | Inst::Join { body, .. } => {
+                    if let Some((label, ..)) = guards_all {
+                        body.each_jump(label, &mut |_| guards_all = None);
+                    }
+                    self.strip(body, None);
+                }
+            }
+            if let (Inst::When { test, is, .. }, Some((_, params, starts)), None) =
+                (&inst, guards_all, self.counter)
+            {
+                self.counter = (0..params.len()).find_map(|k| {
+                    let next = steps.first()?[k];
+                    let is_uniform = steps.iter().all(|args| args[k] == next);
+                    self.counter_of(params[k], starts[k], next, *test, !*is).filter(|_| is_uniform)
+                });
+            }
+            body.insts.push(inst);
+        }
+    }
+
+    /// The counter that `param` is, if the loop goes on only where `test` is `truth`.
+    fn counter_of(
+        &self,
+        param: Value,
+        start: Value,
+        next: Value,
+        test: Value,
+        truth: bool,
+    ) -> Option<Counter> {
+        let &(Op::Compare(compare), a, b) = self.definitions.get(&test)? else { return None };
+        let compare = if truth { compare } else { compare.negated() };
+        let (compare, bound) = if a == param { (compare, b) } else { (compare.mirrored(), a) };
+        let &(Op::Arith(Arith::Add), x, y) = self.definitions.get(&next)? else { return None };
+        let step = if x == param { y } else { x };
+        if ![a, b].contains(&param) || ![x, y].contains(&param) || !self.are_fixed(&[bound, step]) {
+            return None;
+        }
+        let known = self.tables.as_word(step);
+        let inset = match (compare, known) {
+            (Compare::Lt, None | Some(1..=MAX_LENGTH)) => -1,
+            (Compare::Le, None | Some(1..=MAX_LENGTH)) => 0,
+            (Compare::Gt | Compare::Ge, Some(by)) if (-MAX_LENGTH..0).contains(&by) => {
+                i64::from(compare == Compare::Gt)
+            }
+            _ => return None,
+        };
+        Some(Counter { param, start, bound, inset, step: known.is_none().then_some(step), ends: None })
+    }
+
+    fn are_fixed(&self, values: &[Value]) -> bool {
+        !values.iter().any(|value| self.varying.contains(value))
+    }
+
+    /// Moves the operation, or a test that implies it, before the loop if it can.
+    fn leaves_loop(&mut self, operation: &Operation, is_unconditional: bool) -> bool {
+        let Operation { op, args, results, .. } = operation;
+        let is_fixed = self.are_fixed(args);
+        match *op {
+            Op::Check(Check::Bounds) if is_fixed => self.require_in_bounds(args[0], args[1]),
+            Op::Check(Check::Bounds) if self.are_fixed(&args[1..]) => {
+                // Under a condition, an offset index is often out of bounds at one end of the range.
+                let Some(Counter { param, .. }) = self.counter else { return false };
+                if args[0] != param && !(is_unconditional && self.follows(args[0], param)) {
+                    return false;
+                }
+                for end in self.ends(args[0] == param) {
+                    let index = self.evaluate_at(args[0], param, end);
+                    self.require_in_bounds(index, args[1]);
+                }
+            }
+            Op::Load
+                if is_fixed && region(operation, self.tables).is_some_and(|r| self.written & 1 << r == 0) =>
+            {
+                let length = self.compute(Op::Length, &args[..1], Type::Word);
+                self.require_in_bounds(args[1], length);
+                self.before.push(Inst::Do(operation.clone()));
+            }
+            Op::Compare(_) | Op::Not => return false,
+            _ if is_fixed && op.is_speculable() => self.before.push(Inst::Do(operation.clone())),
+            _ => return false,
+        }
+        self.gain += usize::from(!op.is_speculable());
+        results.iter().for_each(|result| _ = self.varying.remove(result));
+        true
+    }
+
+    /// Whether `value` is the counter, or its negation, plus something fixed.
+    fn follows(&self, value: Value, counter: Value) -> bool {
+        value == counter
+            || matches!(self.definitions.get(&value), Some(&(Op::Arith(_), a, b))
+                if (self.are_fixed(&[a]) && self.follows(b, counter)) || (self.are_fixed(&[b]) && self.follows(a, counter)))
+    }
+
+    /// Computes, before the loop, a value that `follows` the counter as it is when the counter is `at`.
+    fn evaluate_at(&mut self, value: Value, counter: Value, at: Value) -> Value {
+        if value == counter || self.are_fixed(&[value]) {
+            return if value == counter { at } else { value };
+        }
+        let (op, a, b) = self.definitions[&value];
+        let args = [self.evaluate_at(a, counter, at), self.evaluate_at(b, counter, at)];
+        self.compute(op, &args, Type::Word)
+    }
+
+    /// The counter's first and last values. They and the step must be small, so that nothing between the two
+    /// wraps; a caller that tests them as indices shows that of the ends.
+    fn ends(&mut self, are_indices: bool) -> [Value; 2] {
+        let mut counter = self.counter.expect("the loop has a counter");
+        if let Some(ends) = counter.ends {
+            return ends;
+        }
+        let (inset, minus_one, limit) =
+            (self.tables.word(counter.inset), self.tables.word(-1), self.tables.word(MAX_LENGTH));
+        let ends = [counter.start, self.compute(Op::Arith(Arith::Add), &[counter.bound, inset], Type::Word)];
+        if !are_indices {
+            ends.into_iter().for_each(|end| self.require_in_bounds(end, limit));
+        }
+        if let Some(step) = counter.step {
+            let less_one = self.compute(Op::Arith(Arith::Add), &[step, minus_one], Type::Word);
+            self.require_in_bounds(less_one, limit);
+        }
+        counter.ends = Some(ends);
+        self.counter = Some(counter);
+        ends
+    }
+
+    fn require_in_bounds(&mut self, index: Value, length: Value) {
+        let test = self.compute(Op::InBounds, &[index, length], Type::Bool);
+        self.before.push(Inst::When { test, is: false, body: Body::jump(self.fallback, &[]) });
+    }
+
+    fn compute(&mut self, op: Op, args: &[Value], ty: Type) -> Value {
+        let result = self.tables.fresh(ty);
+        self.before.push(Inst::op(op, args, &[result], SiteId(0)));
+        result
+    }
+}
