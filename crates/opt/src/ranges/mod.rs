@@ -206,7 +206,7 @@ impl Walk<'_> {
                 Guess::AtLeast(low) => self.facts.is_at_least(next, low),
                 Guess::AtMost(high) => self.facts.interval(next).high <= high,
             };
-            if !self.struck[param.index()][index] && !(self.is_word(param) && holds()) {
+            if !(self.struck[param.index()][index] || self.is_word(param) && holds()) {
                 self.struck[param.index()][index] = true;
                 self.has_struck = true;
             }
