@@ -1,3 +1,63 @@
-//! Set-up and chores for working on cairn.
+//! `cargo xtask`: set-up and chores for working on cairn.
 
-fn main() {}
+mod bench;
+mod cargo;
+mod setup;
+mod suites;
+
+use std::ffi::OsString;
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result};
+use clap::Parser;
+
+/// Set-up and chores for working on cairn. Each task first installs the system packages that it lacks.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Build cairn for release, then run a program with it
+    Run {
+        /// What `cairn run` takes: options, the file, and the program's arguments
+        #[arg(required = true, allow_hyphen_values = true, value_name = "FILE [ARG]")]
+        arguments: Vec<OsString>,
+    },
+    /// Run every test of the workspace
+    Test {
+        /// What `cargo test` takes, such as a part of a test's name
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Time the programs in benches/ against their twins in other languages
+    Bench {
+        /// Only benchmarks whose SUITE/NAME contains this
+        filter: Option<String>,
+        /// How many times to run each side
+        #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+        runs: u32,
+    },
+}
+
+fn main() -> ExitCode {
+    perform(Task::parse()).unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::from(2)
+    })
+}
+
+fn perform(task: Task) -> Result<ExitCode> {
+    setup::install_missing()?;
+    match task {
+        Task::Run { arguments } => {
+            hand_over(Command::new(cargo::build_release()?).arg("run").args(arguments))
+        }
+        Task::Test { arguments } => hand_over(cargo::command().args(["test", "--workspace"]).args(arguments)),
+        Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),
+    }
+}
+
+/// Runs `command` and makes its exit status ours.
+fn hand_over(command: &mut Command) -> Result<ExitCode> {
+    let status = command.status().with_context(|| format!("cannot start {:?}", command.get_program()))?;
+    let code = status.code().with_context(|| format!("{:?} ended with {status}", command.get_program()))?;
+    Ok(u8::try_from(code).map_or(ExitCode::FAILURE, ExitCode::from))
+}

@@ -1,0 +1,134 @@
+//! Runs each benchmark and its twin in turn, and prints how they compare.
+
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use wait4::Wait4;
+
+use crate::suites::{Peer, SUITES, Suite};
+use crate::{cargo, setup};
+
+pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
+    let mut chosen = Vec::new();
+    for suite in SUITES {
+        let programs = programs_of(suite, filter)?;
+        if !programs.is_empty() {
+            chosen.push((suite, programs));
+        }
+    }
+    ensure!(!chosen.is_empty(), "no benchmark's name contains `{filter}`");
+    let cairn = cargo::build_release()?;
+    for (suite, programs) in chosen {
+        let Peer { program, package, .. } = suite.peer;
+        if setup::is_installed(program) {
+            run_suite(&cairn, suite, &programs, runs)?;
+        } else {
+            println!("{}: skipped, since `{program}` is missing (Debian package {package})", suite.name);
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn programs_of(suite: &Suite, filter: &str) -> Result<Vec<PathBuf>> {
+    let folder = cargo::workspace_root().join("benches").join(suite.folder);
+    let mut programs = Vec::new();
+    for entry in fs::read_dir(&folder).with_context(|| format!("cannot read {}", folder.display()))? {
+        let path = entry?.path();
+        let is_program = path.extension().is_some_and(|extension| extension == suite.extension);
+        if is_program && format!("{}/{}", suite.name, stem(&path)).contains(filter) {
+            programs.push(path);
+        }
+    }
+    programs.sort();
+    Ok(programs)
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn run_suite(cairn: &Path, suite: &Suite, programs: &[PathBuf], runs: u32) -> Result<()> {
+    let Suite { name, peer, .. } = suite;
+    println!("{name} against `{} {}`, median of {runs}", peer.program, peer.options.join(" "));
+    println!("{:<16}{:>9}{:>9}{:>8}{:>11}{:>11}", "", "cairn s", "peer s", "ratio", "cairn MiB", "peer MiB");
+    let scratch = tempfile::tempdir()?;
+    let mut ratios = Vec::new();
+    for program in programs {
+        let mut ours = Command::new(cairn);
+        ours.arg("run").args(suite.options).arg(program);
+        let mut theirs = prepare_twin(peer, &program.with_extension(peer.extension), scratch.path())?;
+        let mut pairs = Vec::new();
+        for _ in 0..runs {
+            let pair = [measure(&mut ours)?, measure(&mut theirs)?];
+            ensure!(pair[0].output == pair[1].output, "{} and its twin print different text", stem(program));
+            pairs.push(pair);
+        }
+        // Two runs next to each other see the same load, so their ratio is steadier than either time.
+        let ratio = median(pairs.iter().map(|[ours, theirs]| ours.seconds / theirs.seconds));
+        let [our_time, their_time] = [0, 1].map(|side| median(pairs.iter().map(|pair| pair[side].seconds)));
+        let [our_peak, their_peak] =
+            [0, 1].map(|side| pairs.iter().map(|pair| pair[side].peak_mib).fold(0.0, f64::max));
+        let name = stem(program);
+        println!("{name:<16}{our_time:>9.3}{their_time:>9.3}{ratio:>8.2}{our_peak:>11.1}{their_peak:>11.1}");
+        ratios.push(ratio);
+    }
+    println!("{:<34}{:>8.2}", "geometric mean", geometric_mean(&ratios));
+    Ok(())
+}
+
+/// The command that runs `twin`, compiled first if its peer is a compiler.
+fn prepare_twin(peer: &Peer, twin: &Path, scratch: &Path) -> Result<Command> {
+    if !peer.is_compiler {
+        return Ok(peer.command(twin));
+    }
+    // Some compilers leave files beside their input, so they get a copy.
+    let executable = scratch.join(stem(twin));
+    let copy = executable.with_extension(peer.extension);
+    fs::copy(twin, &copy).with_context(|| format!("cannot read {}", twin.display()))?;
+    let status = peer.command(&copy).arg("-o").arg(&executable).stdout(Stdio::null()).status()?;
+    ensure!(status.success(), "{} did not compile", twin.display());
+    Ok(Command::new(executable))
+}
+
+struct Measurement {
+    output: Vec<u8>,
+    seconds: f64,
+    peak_mib: f64,
+}
+
+fn measure(command: &mut Command) -> Result<Measurement> {
+    let start = Instant::now();
+    let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
+    let mut output = Vec::new();
+    child.stdout.take().context("the output is not piped")?.read_to_end(&mut output)?;
+    let ended = child.wait4()?;
+    let seconds = start.elapsed().as_secs_f64();
+    ensure!(ended.status.success(), "{command:?} ended with {}", ended.status);
+    Ok(Measurement { output, seconds, peak_mib: ended.rusage.maxrss as f64 / f64::from(1 << 20) })
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
+}
+
+fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn averages() {
+        assert_eq!(median([9.0, 1.0, 2.0].into_iter()), 2.0);
+        assert_eq!(median([9.0, 1.0, 2.0, 4.0].into_iter()), 3.0);
+        assert!((geometric_mean(&[0.5, 8.0]) - 2.0).abs() < 1e-12);
+    }
+}

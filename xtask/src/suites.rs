@@ -1,0 +1,38 @@
+//! The table of benchmark suites: which programs cairn runs, and against which peer.
+
+use std::path::Path;
+use std::process::Command;
+
+pub struct Suite {
+    pub name: &'static str,
+    /// Under benches/. Each program in it has a twin with the same stem.
+    pub folder: &'static str,
+    pub extension: &'static str,
+    /// Options for `cairn run`.
+    pub options: &'static [&'static str],
+    pub peer: Peer,
+}
+
+pub struct Peer {
+    pub program: &'static str,
+    pub options: &'static [&'static str],
+    pub extension: &'static str,
+    /// The Debian package that provides `program`.
+    pub package: &'static str,
+    /// A compiler takes `-o OUT` and is not timed; otherwise `program` runs the twin itself.
+    pub is_compiler: bool,
+}
+
+impl Peer {
+    pub fn command(&self, twin: &Path) -> Command {
+        let mut command = Command::new(self.program);
+        command.args(self.options).arg(twin);
+        command
+    }
+}
+
+const GCC: Peer =
+    Peer { program: "gcc", options: &["-O2", "-fwrapv"], extension: "c", package: "gcc", is_compiler: true };
+
+pub const SUITES: &[Suite] =
+    &[Suite { name: "eta", folder: "eta", extension: "eta", options: &[], peer: GCC }];
