@@ -1,0 +1,161 @@
+//! The command line's grammar.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+
+/// Checks, runs and compiles programs in the languages that people learn compilers with
+#[derive(Parser)]
+#[command(name = "cairn", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub style: Style,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report the syntax and type errors of files and folders
+    Check(Check),
+    /// Check a program, compile it and run it
+    #[command(override_usage = "cairn run [OPTIONS] <FILE> [ARG]...")]
+    Run(Run),
+    /// Write an executable that runs without cairn
+    Build(Build),
+    /// Print a program as one stage of the compiler sees it
+    Emit(Emit),
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Files, folders to search for programs, or `-` for standard input
+    #[arg(value_name = "PATH", required_unless_present = "text", conflicts_with = "text")]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The program, or `-` for standard input, and then its arguments
+    #[arg(value_name = "FILE", required_unless_present = "text")]
+    #[arg(trailing_var_arg = true, allow_negative_numbers = true)]
+    pub words: Vec<OsString>,
+    /// What runs the program
+    #[arg(long, value_enum, default_value_t = Engine::Native)]
+    pub engine: Engine,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub program: Program,
+    /// Where to write the executable
+    #[arg(short, value_name = "OUT")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    /// What to print
+    pub stage: Stage,
+    #[command(flatten)]
+    pub program: Program,
+}
+
+#[derive(Args)]
+pub struct Program {
+    /// The program, or `-` for standard input
+    #[arg(required_unless_present = "text", conflicts_with = "text")]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+/// How to read and compile a program.
+#[derive(Args)]
+pub struct Options {
+    /// The program's text, in place of a file
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    pub text: Option<OsString>,
+    /// The language, whatever the file's extension says
+    #[arg(long, value_name = "NAME")]
+    pub lang: Option<String>,
+    /// Also search this folder for interfaces
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+    /// -O0 turns optimisation off
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0"], hide_possible_values = true)]
+    level: Option<String>,
+}
+
+impl Options {
+    pub fn optimise(&self) -> bool {
+        self.level.is_none()
+    }
+}
+
+/// How diagnostics look.
+#[derive(Args, Clone, Copy, Default)]
+#[command(next_help_heading = "Diagnostics")]
+pub struct Style {
+    /// The form of diagnostics on standard error
+    #[arg(long, global = true, value_enum, default_value_t, value_name = "FORMAT")]
+    pub message_format: MessageFormat,
+    /// When to colour diagnostics
+    #[arg(long, global = true, value_enum, default_value_t, value_name = "WHEN")]
+    pub color: ColorChoice,
+}
+
+impl Style {
+    /// The style that a command line asks for, although it does not parse.
+    pub fn guess(arguments: &[OsString]) -> Style {
+        fn value_of<T: ValueEnum + Default>(flag: &str, arguments: &[OsString]) -> T {
+            let words =
+                arguments.iter().filter_map(|word| word.to_str()).flat_map(|word| word.splitn(2, '='));
+            let value = words.skip_while(|word| *word != flag).nth(1);
+            value.and_then(|value| T::from_str(value, false).ok()).unwrap_or_default()
+        }
+        Style {
+            message_format: value_of("--message-format", arguments),
+            color: value_of("--color", arguments),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum MessageFormat {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Engine {
+    Native,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Stage {
+    /// The tokens, with their positions
+    Tokens,
+    /// The syntax tree
+    Ast,
+    /// The types of the program's names
+    Types,
+    /// cairn's intermediate code, after its optimiser
+    Ir,
+    /// The code handed to Cranelift
+    Clif,
+    /// The machine code, disassembled
+    Asm,
+}
+
+/// How the command line spells `value`.
+pub fn spelling(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}

@@ -1,0 +1,38 @@
+//! `cairn build`: compiles a program to an executable.
+
+use std::path::Path;
+
+use crate::cli::Build;
+use crate::failure::{self, Result, Status};
+use crate::languages::Purpose;
+use crate::report::Reporter;
+use crate::unit::Unit;
+use crate::{languages, link};
+
+pub fn perform(Build { program, output }: &Build, reporter: &Reporter) -> Result<Status> {
+    let mut unit = super::load(program)?;
+    let module = super::module(Purpose::Build, &mut unit, reporter)?;
+    if let Some(why) = objection_to(output, &unit) {
+        return Err(failure::unwritable(output, why)
+            .help("give `-o` another name for the executable")
+            .into());
+    }
+    let options = cairn_native::Options { portable: true, ..super::for_this_machine(&unit) };
+    link::executable(&cairn_native::compile(&module, &unit.sources, options)?.object_file(), output)?;
+    Ok(Status::Success)
+}
+
+/// Why an executable must not take the place of `output`.
+fn objection_to(output: &Path, unit: &Unit) -> Option<&'static str> {
+    if output.is_dir() {
+        Some("it is a folder")
+    } else if output.exists() && !output.is_file() {
+        Some("it is not an ordinary file")
+    } else if languages::of_path(output).is_some() {
+        Some("it has the name of a source file")
+    } else if unit.files.contains(output) {
+        Some("it is the program's source")
+    } else {
+        None
+    }
+}

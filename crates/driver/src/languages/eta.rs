@@ -1,0 +1,95 @@
+//! Eta, and Xi, its older name.
+
+use std::path::{Path, PathBuf};
+
+use cairn_diagnostics::{FileId, Sources};
+use cairn_eta::{Checked, Dialect, Entry, FileKind, LoadError, Loader};
+use cairn_ir::tree;
+
+use super::{Language, Purpose};
+use crate::cli::{Engine, Stage};
+use crate::files::Files;
+use crate::unit::Unit;
+
+pub const ETA: Language = Language {
+    name: "eta",
+    extensions: &["eta", "eti"],
+    check: |unit| check(unit).map(drop),
+    stages: &[
+        (Stage::Tokens, |unit| unit.absorb(cairn_eta::emit_tokens(&unit.sources, unit.root, dialect(unit)))),
+        (Stage::Ast, |unit| {
+            unit.absorb(cairn_eta::emit_ast(&unit.sources, unit.root, dialect(unit), kind(unit)))
+        }),
+        (Stage::Types, |unit| Some(cairn_eta::emit_types(&check(unit)?))),
+    ],
+    lower: Some(lower),
+    engines: &[Engine::Native],
+};
+
+pub const XI: Language = Language { name: "xi", extensions: &["xi", "ixi"], ..ETA };
+
+fn dialect(unit: &Unit) -> Dialect {
+    if unit.language.name == XI.name { Dialect::Xi } else { Dialect::Eta }
+}
+
+fn kind(unit: &Unit) -> FileKind {
+    let extension = unit.files.path(unit.root).and_then(Path::extension).unwrap_or_default();
+    let is_interface = ["eti", "ixi"].iter().any(|interface| extension.eq_ignore_ascii_case(interface));
+    if is_interface { FileKind::Interface } else { FileKind::Program }
+}
+
+fn check(unit: &mut Unit) -> Option<Checked> {
+    let (dialect, kind) = (dialect(unit), kind(unit));
+    let mut search = Search { files: &mut unit.files, include: &unit.options.include };
+    let answer = cairn_eta::check(&mut unit.sources, unit.root, dialect, kind, &mut search);
+    unit.absorb(answer)
+}
+
+fn lower(unit: &mut Unit, purpose: Purpose) -> Option<tree::Program> {
+    let checked = check(unit)?;
+    let entry = if purpose == Purpose::Emit { Entry::Optional } else { Entry::Required };
+    let mut search = Search { files: &mut unit.files, include: &unit.options.include };
+    let answer = cairn_eta::lower(&mut unit.sources, checked, entry, &mut search);
+    unit.absorb(answer)
+}
+
+struct Search<'a> {
+    files: &'a mut Files,
+    include: &'a [PathBuf],
+}
+
+impl Search<'_> {
+    fn first_in(
+        &mut self,
+        folders: &[PathBuf],
+        name: &str,
+        sources: &mut Sources,
+    ) -> Result<FileId, LoadError> {
+        // Extensions count in any case, and capitals are the one other case that tools produce.
+        let capitals =
+            name.rsplit_once('.').map(|(stem, extension)| format!("{stem}.{}", extension.to_uppercase()));
+        let names = [name, capitals.as_deref().unwrap_or(name)];
+        let mut paths = folders.iter().flat_map(|folder| names.map(|name| folder.join(name)));
+        if let Some(found) = paths.find_map(|path| self.files.load(sources, &path)) {
+            return found.map_err(LoadError::Unreadable);
+        }
+        let shown =
+            |folder: &PathBuf| if folder == "" { ".".to_owned() } else { folder.display().to_string() };
+        Err(LoadError::NotFound { searched: folders.iter().map(shown).collect() })
+    }
+}
+
+impl Loader for Search<'_> {
+    fn interface(&mut self, sources: &mut Sources, from: FileId, name: &str) -> Result<FileId, LoadError> {
+        self.first_in(&[&[self.files.folder(from)], self.include].concat(), name, sources)
+    }
+
+    fn implementation(
+        &mut self,
+        sources: &mut Sources,
+        interface: FileId,
+        name: &str,
+    ) -> Result<FileId, LoadError> {
+        self.first_in(&[self.files.folder(interface)], name, sources)
+    }
+}

@@ -1,0 +1,137 @@
+//! The table of languages. A new language is one file here and one entry in [`ALL`].
+
+mod eta;
+
+use std::path::Path;
+
+use cairn_diagnostics::{Diagnostic, one_of, quoted};
+use cairn_ir::tree;
+use clap::ValueEnum;
+
+use crate::cli::{Engine, Stage, spelling};
+use crate::failure::{self, Result};
+use crate::input::Input;
+use crate::unit::Unit;
+
+const ALL: &[&Language] = &[&eta::ETA, &eta::XI];
+
+/// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
+pub type Step<T> = fn(&mut Unit) -> Option<T>;
+
+pub type Lowering = fn(&mut Unit, Purpose) -> Option<tree::Program>;
+
+/// The command that a program is lowered for. Only `emit` does without a place to start.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Purpose {
+    Run,
+    Build,
+    Emit,
+}
+
+pub struct Language {
+    /// As `--lang` takes it.
+    pub name: &'static str,
+    /// In lower case.
+    pub extensions: &'static [&'static str],
+    pub check: Step<()>,
+    /// What `emit` prints from the front end.
+    pub stages: &'static [(Stage, Step<String>)],
+    /// Checks a whole program and lowers it. With it come `run`, `build` and the later stages of `emit`.
+    pub lower: Option<Lowering>,
+    pub engines: &'static [Engine],
+}
+
+impl Language {
+    pub fn claims(&self, path: &Path) -> bool {
+        path.extension()
+            .is_some_and(|found| self.extensions.iter().any(|own| found.eq_ignore_ascii_case(own)))
+    }
+
+    pub fn lowering_for(&self, command: Purpose) -> Result<Lowering> {
+        self.lower.ok_or_else(|| {
+            self.refuse("command", &spelling(&command), ["check", "emit"].map(String::from)).into()
+        })
+    }
+
+    pub fn require_engine(&self, engine: Engine) -> Result<()> {
+        self.require("engine", engine, |engine| self.engines.contains(&engine))
+    }
+
+    pub fn require_stage(&self, stage: Stage) -> Result<()> {
+        self.require("stage", stage, |stage| match stage {
+            Stage::Ir | Stage::Clif | Stage::Asm => self.lower.is_some(),
+            _ => self.front_stage(stage).is_some(),
+        })
+    }
+
+    pub fn front_stage(&self, stage: Stage) -> Option<Step<String>> {
+        self.stages.iter().find(|(own, _)| *own == stage).map(|&(_, step)| step)
+    }
+
+    fn require<T: ValueEnum + Copy>(&self, kind: &str, wanted: T, applies: impl Fn(T) -> bool) -> Result<()> {
+        if applies(wanted) {
+            return Ok(());
+        }
+        let others = T::value_variants().iter().filter(|&&other| applies(other)).map(spelling);
+        Err(self.refuse(kind, &spelling(&wanted), others).into())
+    }
+
+    fn refuse(&self, kind: &str, wanted: &str, others: impl IntoIterator<Item = String>) -> Diagnostic {
+        let message = format!("the {kind} `{wanted}` does not apply to the language `{}`", self.name);
+        Diagnostic::error(failure::DOES_NOT_APPLY, message).help(format!("use {}", choices(others)))
+    }
+}
+
+pub fn of_path(path: &Path) -> Option<&'static Language> {
+    ALL.iter().copied().find(|language| language.claims(path))
+}
+
+pub fn named(name: &str) -> Result<&'static Language> {
+    ALL.iter().copied().find(|language| language.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let message = format!("there is no language called {}", quoted(name));
+        Diagnostic::error(failure::UNKNOWN_LANGUAGE, message)
+            .help(format!("`--lang` takes {}", names()))
+            .into()
+    })
+}
+
+/// The language that `--lang` names, or else the one that the input's extension does.
+pub fn choose(name: Option<&str>, input: &Input) -> Result<&'static Language> {
+    if let Some(name) = name {
+        return named(name);
+    }
+    input.path().and_then(of_path).ok_or_else(|| {
+        let message = format!("cannot tell the language of {}", failure::shown(Path::new(&input.name())));
+        let help = format!("pass `--lang` with {}, or use a file that ends in {}", names(), extensions());
+        Diagnostic::error(failure::UNKNOWN_LANGUAGE, message).help(help).into()
+    })
+}
+
+pub fn extensions() -> String {
+    choices(ALL.iter().flat_map(|language| language.extensions).map(|extension| format!(".{extension}")))
+}
+
+fn names() -> String {
+    choices(ALL.iter().map(|language| language.name.to_owned()))
+}
+
+fn choices(words: impl IntoIterator<Item = String>) -> String {
+    one_of(&words.into_iter().map(|word| format!("`{word}`")).collect::<Vec<_>>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::failure::Failure;
+
+    #[test]
+    fn what_does_not_apply_says_what_does() {
+        let check_only = Language { lower: None, ..eta::ETA };
+        let help = |failure| match failure {
+            Some(Failure::Usage(diagnostic)) => diagnostic.help.unwrap(),
+            _ => panic!("it was not refused"),
+        };
+        assert_eq!(help(check_only.lowering_for(Purpose::Run).err()), "use `check` or `emit`");
+        assert_eq!(help(check_only.require_stage(Stage::Asm).err()), "use `tokens`, `ast` or `types`");
+    }
+}

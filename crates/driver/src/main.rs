@@ -1,0 +1,5 @@
+//! The `cairn` executable.
+
+fn main() -> std::process::ExitCode {
+    cairn::command_line(std::env::args_os())
+}

@@ -1,0 +1,120 @@
+//! Writes diagnostics to standard error, as text or as JSON, and results to standard output.
+
+use std::env;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+
+use cairn_diagnostics::{Diagnostic, Sources, Span};
+use cairn_runtime::{Frame, RunError};
+use clap::ColorChoice;
+
+use crate::cli::{MessageFormat, Style};
+use crate::failure::{self, Failure, Result, Status};
+
+pub struct Reporter {
+    json: bool,
+    colour: bool,
+}
+
+impl Reporter {
+    pub fn new(style: Style) -> Reporter {
+        let colour = match style.color {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => {
+                io::stderr().is_terminal()
+                    && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                    && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+            }
+        };
+        Reporter { json: style.message_format == MessageFormat::Json, colour }
+    }
+
+    pub fn render(&self, diagnostic: &Diagnostic, sources: &Sources) -> String {
+        if self.json { diagnostic.to_json(sources) + "\n" } else { diagnostic.render(sources, self.colour) }
+    }
+
+    /// Text stops after a screenful or two, since the rest would bury the first errors; JSON holds them all.
+    pub fn render_all(&self, diagnostics: &[Diagnostic], sources: &Sources) -> Vec<String> {
+        const MOST_AS_TEXT: usize = 100;
+        if self.json || diagnostics.len() <= MOST_AS_TEXT {
+            return diagnostics.iter().map(|diagnostic| self.render(diagnostic, sources)).collect();
+        }
+        let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics.iter().partition(|d| d.is_error());
+        let shown = errors.into_iter().chain(warnings).take(MOST_AS_TEXT);
+        let rest = format!(
+            "and {} more; `--message-format json` lists them all\n",
+            diagnostics.len() - MOST_AS_TEXT
+        );
+        shown.map(|diagnostic| self.render(diagnostic, sources)).chain([rest]).collect()
+    }
+
+    pub fn write(&self, rendered: &str) {
+        // With standard error closed there is nobody left to tell; the exit status still speaks.
+        let _ = io::stderr().write_all(rendered.as_bytes());
+    }
+
+    pub fn fail(&self, failure: Failure) -> Status {
+        match failure {
+            Failure::Rejected => Status::Rejected,
+            Failure::Usage(diagnostic) => {
+                self.write(&self.render(&diagnostic, &Sources::new()));
+                Status::Usage
+            }
+        }
+    }
+
+    /// Answers a command line that asks for help or does not parse.
+    pub fn explain_usage(&self, error: &clap::Error) -> Status {
+        let text = error.to_string();
+        if !error.use_stderr() {
+            let _ = error.print();
+            Status::Success
+        } else if self.json {
+            let (cause, advice) = text.split_once("\n\n").unwrap_or((&text, ""));
+            let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+            let message = one_line(cause.trim_start_matches("error: "));
+            self.fail(Diagnostic::error(failure::BAD_USAGE, message).help(one_line(advice)).into())
+        } else {
+            self.write(&if self.colour { error.render().ansi().to_string() } else { text });
+            Status::Usage
+        }
+    }
+
+    pub fn run_error(&self, error: &RunError, sources: &Sources) {
+        if !self.json {
+            return self.write(&format!("{}\n", error.to_string().trim_end()));
+        }
+        let mut diagnostic = Diagnostic::error(error.fault.code(), error.fault.to_string());
+        for frame in &error.stack {
+            if let Some(span) = span_of(frame, sources) {
+                diagnostic = diagnostic.label(span, format!("in `{}`", frame.function));
+            }
+        }
+        self.write(&self.render(&diagnostic, sources));
+    }
+}
+
+/// The runtime knows positions only, since executables carry no source text.
+fn span_of(frame: &Frame, sources: &Sources) -> Option<Span> {
+    let file = sources.files().find(|&file| sources.name(file) == frame.file)?;
+    let text = sources.text(file);
+    let lines_before = text.split_inclusive('\n').take((frame.line as usize).checked_sub(1)?);
+    let line_start: usize = lines_before.map(str::len).sum();
+    let (within, character) =
+        text[line_start..].char_indices().nth((frame.column as usize).checked_sub(1)?)?;
+    let start = line_start + within;
+    Some(Span::new(file, start as u32, (start + character.len_utf8()) as u32))
+}
+
+/// Writes a command's result as whole lines. A reader that has gone away is no fault.
+pub fn print(text: &str) -> Result<()> {
+    let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
+    let mut output = io::stdout().lock();
+    match write!(output, "{text}{ending}").and_then(|()| output.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            let message = format!("cannot write to standard output: {}", failure::reason(&error));
+            Err(Diagnostic::error(failure::UNWRITABLE, message).into())
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,6 @@
+//! End-to-end tests, which drive the real `cairn` executable.
+
+mod command_line;
+mod programs;
+mod support;
+mod tidy;

@@ -1,0 +1,48 @@
+//! Starts cairn, and finds the repository's files.
+
+use std::fs;
+use std::io::{Seek, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap()
+}
+
+/// Every file under `folder`, in order.
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let mut entries: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    entries.sort();
+    entries.into_iter().flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+}
+
+/// A command that the developer's own settings do not reach.
+pub fn command(program: impl AsRef<Path>, folder: &Path) -> Command {
+    let mut command = Command::new(program.as_ref());
+    command.current_dir(folder).env_remove("CAIRN_GC_STRESS").env_remove("CAIRN_MAX_HEAP");
+    command
+}
+
+pub const CAIRN: &str = env!("CARGO_BIN_EXE_cairn");
+
+pub fn cairn(folder: &Path, arguments: &[&str]) -> Command {
+    let mut cairn = command(CAIRN, folder);
+    cairn.args(arguments);
+    cairn
+}
+
+#[derive(Debug)]
+pub struct Ended {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Ended {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(input).and_then(|()| file.rewind()).unwrap();
+    let output = command.stdin(file).output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    let status = output.status.code().unwrap_or_else(|| panic!("{command:?}: {}\n{err}", output.status));
+    Ended { status, out, err }
+}
