@@ -1,0 +1,132 @@
+//! What each pass must do to a small function, and what it must leave alone.
+
+use cairn_diagnostics::{FileId, Sources};
+use cairn_eta::{Dialect, Entry, FileKind, LoadError, Loader};
+
+struct NoFiles;
+
+impl Loader for NoFiles {
+    fn interface(&mut self, _: &mut Sources, _: FileId, _: &str) -> Result<FileId, LoadError> {
+        Err(LoadError::NotFound { searched: Vec::new() })
+    }
+
+    fn implementation(
+        &mut self,
+        sources: &mut Sources,
+        file: FileId,
+        name: &str,
+    ) -> Result<FileId, LoadError> {
+        self.interface(sources, file, name)
+    }
+}
+
+/// The optimised text of the function `f` in an Eta library.
+fn optimised(source: &str) -> String {
+    let mut sources = Sources::new();
+    let file = sources.add("test.eta".to_string(), source.to_string());
+    let (checked, errors) =
+        cairn_eta::check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut NoFiles);
+    let checked = checked.unwrap_or_else(|| panic!("{errors:?}"));
+    let program = cairn_eta::lower(&mut sources, checked, Entry::Optional, &mut NoFiles).0.unwrap();
+    let mut module = cairn_ir::ssa::build(&program);
+    cairn_opt::optimise(&mut module);
+    module.to_string().split("\n\n").find(|text| text.starts_with("function f(")).unwrap().to_string()
+}
+
+#[track_caller]
+fn expect(source: &str, counts: &[(&str, usize)]) {
+    let text = optimised(source);
+    for &(word, count) in counts {
+        assert_eq!(text.matches(word).count(), count, "`{word}` in\n{text}");
+    }
+}
+
+#[test]
+fn constants_fold_through_inlined_calls() {
+    expect("sq(x: int): int { return x * x } f(): int { return sq(3) + sq(-4) / 2 }", &[("return(17)", 1)]);
+}
+
+#[test]
+fn a_division_by_zero_stays_even_if_unused() {
+    expect("f() { _ = 1 / 0 }", &[("check_divisor", 1)]);
+}
+
+#[test]
+fn self_tail_calls_become_loops() {
+    expect(
+        "f(a: int, b: int): int { if b == 0 { return a } return f(b, a % b) }",
+        &[("call", 0), ("loop", 1)],
+    );
+    expect("g: int f(n: int) { if n > 0 { g = g + n f(n - 1) } }", &[("call", 0), ("loop", 1)]);
+}
+
+#[test]
+fn guards_remove_the_checks_that_they_imply() {
+    let bodies = [
+        "i: int = 0 while i < length(a) { a[i] = i i = i + 1 }",
+        "i: int = length(a) - 1 while i >= 0 { a[i] = i i = i - 1 }",
+        "i: int = 1 while i < length(a) { a[i - 1] = a[i] i = i + 1 }",
+        "if x < 0 | x >= length(a) { return } a[x] = 1",
+        "i: int = 0 j: int = length(a) - 1 while i < j { a[i] = a[j] i = i + 1 j = j - 1 }",
+        "lo: int = 0 hi: int = length(a)
+         while lo < hi { m: int = (lo + hi) / 2 if a[m] < x { lo = m + 1 } else { hi = m } }",
+        "i: int = 1 while i < length(a) {
+           j: int = i while j > 0 & a[j - 1] > a[j] { a[j] = a[j - 1] j = j - 1 } i = i + 1 }",
+    ];
+    for body in bodies {
+        expect(&format!("f(a: int[], x: int) {{ {body} }}"), &[("check_", 0), ("in_bounds", 0)]);
+    }
+}
+
+#[test]
+fn checks_that_can_fail_stay() {
+    let bodies = [
+        "i: int = 0 while i <= length(a) { a[i] = i i = i + 1 }",
+        "i: int = 0 while i < length(a) { a[i] = i i = i + x }",
+        "i: int = 1 while i < length(a) { a[i] = 0 i = i + 9223372036854775807 }",
+        "if x >= 0 & x + 1 < length(a) { a[x] = 1 }",
+        "if x < length(a) { a[x % 4] = 1 }",
+    ];
+    for body in bodies {
+        expect(&format!("f(a: int[], x: int) {{ {body} }}"), &[("check_bounds", 1)]);
+    }
+}
+
+#[test]
+fn lengths_and_rows_leave_the_loop() {
+    let text = optimised(
+        "f(m: int[][], r: int, n: int): int {
+           s: int = 0 i: int = 0 while i < n { s = s + m[r][i] i = i + 1 } return s }",
+    );
+    let fast = text.split("loop").nth(1).unwrap();
+    assert_eq!(
+        [fast.matches("load").count(), fast.matches("length").count(), fast.matches("check").count()],
+        [1, 0, 0]
+    );
+}
+
+#[test]
+fn loads_are_reused_until_something_may_overwrite_them() {
+    expect("f(a: int[], b: bool[]): int { x: int = a[0] b[0] = true return x + a[0] }", &[("load", 1)]);
+    expect("f(a: int[], b: int[]): int { x: int = a[0] b[0] = 1 return x + a[0] }", &[("load", 2)]);
+}
+
+#[test]
+fn cheap_branches_become_selects() {
+    expect(
+        "f(a: int, b: int): int { m: int = a if b > a { m = b } return m + 1 }",
+        &[("select", 1), ("when", 0)],
+    );
+}
+
+#[test]
+fn inlined_predicates_branch_directly() {
+    let source = "inside(i: int, n: int): bool { return 0 <= i & i < n }
+                  f(a: int[], i: int) { if inside(i, length(a)) { a[i] = 1 } }";
+    expect(source, &[("check_", 0), ("false", 0)]);
+}
+
+#[test]
+fn divisions_of_naturals_are_unsigned() {
+    expect("f(a: int[], x: int): int { return length(a) / 3 + x / 3 }", &[("unsigned_div", 1), ("div", 2)]);
+}
