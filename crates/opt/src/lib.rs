@@ -8,6 +8,7 @@ mod hoist;
 mod inline;
 mod ranges;
 mod rename;
+mod rotate_loops;
 mod selects;
 mod simplify;
 mod tail_calls;
@@ -53,6 +54,9 @@ const LATE: &[Pass] = &[
     DEAD_CODE,
     ("selects", selects::run),
     ("version loops", version_loops::run),
+    SIMPLIFY,
+    DEAD_CODE,
+    ("rotate loops", rotate_loops::run),
     SIMPLIFY,
     DEAD_CODE,
 ];

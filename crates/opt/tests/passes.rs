@@ -127,6 +127,11 @@ fn inlined_predicates_branch_directly() {
 }
 
 #[test]
+fn a_loop_is_tested_before_it_and_at_its_end() {
+    expect("g: int f(n: int) { while n > 0 { g = g + n n = n - 1 } }", &[("gt(", 2), ("loop", 1)]);
+}
+
+#[test]
 fn divisions_of_naturals_are_unsigned() {
     expect("f(a: int[], x: int): int { return length(a) / 3 + x / 3 }", &[("unsigned_div", 1), ("div", 2)]);
 }

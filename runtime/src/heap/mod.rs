@@ -5,13 +5,14 @@
 //! older objects that hold young ones are remembered by the write barrier.
 
 mod evacuate;
+mod large;
 pub(crate) mod object;
 
-use std::alloc::{self, Layout};
 use std::mem;
 
 use self::evacuate::Evacuation;
-use self::object::{LARGE, MARKED, Object};
+use self::large::LargeObjects;
+use self::object::Object;
 use crate::abi::Kind;
 use crate::pages::{Pages, prefer_huge_pages};
 use crate::{Fault, Settings};
@@ -71,8 +72,7 @@ pub(crate) struct Heap {
     old: Space,
     /// The old space before last, kept if small because fresh pages are slow to touch.
     spare_pages: Option<Pages>,
-    large: Vec<Object>,
-    large_bytes: u64,
+    large: LargeObjects,
     remembered: Vec<*mut u64>,
     /// Duplicates are removed from `remembered` when it gets this long.
     remembered_limit: usize,
@@ -95,8 +95,7 @@ impl Heap {
             old: Space::new(old_pages.start, old_pages.size),
             old_pages,
             spare_pages: None,
-            large: Vec::new(),
-            large_bytes: 0,
+            large: LargeObjects::default(),
             remembered: Vec::new(),
             remembered_limit: 1 << 16,
             major_at: MIN_GROWTH.min(settings.max_heap),
@@ -158,18 +157,7 @@ impl Heap {
         if is_due || self.stress {
             self.collect(size, is_due, roots)?;
         }
-        // SAFETY: the size is not zero, and a block that is not null has room for the object.
-        let object = unsafe {
-            let block = if zeroed { alloc::alloc_zeroed(layout(size)) } else { alloc::alloc(layout(size)) };
-            if block.is_null() {
-                return Err(Fault::OutOfMemory);
-            }
-            prefer_huge_pages(block as u64, block as u64 + size);
-            Object::initialise(block as u64, header | LARGE)
-        };
-        self.large.push(object);
-        self.large_bytes += size;
-        Ok(object)
+        self.large.allocate(header, size, zeroed)
     }
 
     /// Notes a cell of an older object that holds a young value, or is about to.
@@ -183,7 +171,7 @@ impl Heap {
     }
 
     fn older_bytes(&self) -> u64 {
-        self.old.used() + self.large_bytes
+        self.old.used() + self.large.bytes
     }
 
     /// Empties eden, on the way to allocating `request` bytes.
@@ -215,7 +203,7 @@ impl Heap {
 
         let Some((pages, space)) = vacated else { return Ok(()) };
         self.spare_pages = (space.used() <= 2 * MIN_GROWTH).then_some(pages);
-        self.sweep_large();
+        self.large.sweep();
         let needed = self.older_bytes() + self.survivors.used() + request;
         if needed > self.max_heap {
             return Err(Fault::HeapExhausted { requested: request, limit: self.max_heap });
@@ -237,28 +225,4 @@ impl Heap {
         let space = mem::replace(&mut self.old, Space::new(pages.start, pages.size));
         Ok((mem::replace(&mut self.old_pages, pages), space))
     }
-
-    /// Frees the large objects that are not marked, and clears the marks of the rest.
-    fn sweep_large(&mut self) {
-        self.large.retain(|&object| {
-            let header = object.header();
-            object.set_header(header & !MARKED);
-            if header & MARKED == 0 {
-                self.large_bytes -= object.size();
-                // SAFETY: it came from `allocate_large` with this layout, and nothing refers to it.
-                unsafe { alloc::dealloc(object.address() as *mut u8, layout(object.size())) };
-            }
-            header & MARKED != 0
-        });
-    }
-}
-
-impl Drop for Heap {
-    fn drop(&mut self) {
-        self.sweep_large();
-    }
-}
-
-fn layout(size: u64) -> Layout {
-    Layout::from_size_align(size as usize, 8).expect("lengths are limited to 32 bits")
 }

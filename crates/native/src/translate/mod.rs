@@ -39,6 +39,9 @@ struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     homes: Vec<Home>,
     blocks: Vec<Option<Block>>,
+    /// How many loops are around each label's target, and around this point.
+    depths: Vec<usize>,
+    depth: usize,
     roots: Roots,
     callees: FxHashMap<FuncId, clif::FuncRef>,
     gates: [Option<clif::SigRef>; 3],
@@ -56,6 +59,8 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
         builder: FunctionBuilder::new(target, &mut context),
         homes: vec![Home::Undefined; function.tables.value_count()],
         blocks: vec![None; function.tables.label_count()],
+        depths: vec![0; function.tables.label_count()],
+        depth: 0,
         roots: Roots::default(),
         callees: FxHashMap::default(),
         gates: [None; 3],
@@ -91,9 +96,14 @@ impl Translator<'_> {
                     self.operation(operation);
                 }
                 Inst::When { test, is, body } => {
-                    let test = self.get(*test);
+                    // Cranelift puts the block for false next, so that is made the one to stay in.
+                    let side_is_true = self.leaves_early(body);
+                    let mut test = self.get(*test);
+                    if *is != side_is_true {
+                        test = self.builder.ins().icmp_imm_u(IntCC::Equal, test, 0);
+                    }
                     let (yes, no) = self.branch(test);
-                    let (side, rest) = if *is { (yes, no) } else { (no, yes) };
+                    let (side, rest) = if side_is_true { (yes, no) } else { (no, yes) };
                     let saved = self.roots.saved.clone();
                     self.builder.switch_to_block(side);
                     self.body(body);
@@ -118,13 +128,24 @@ impl Translator<'_> {
                 self.builder.ins().return_(&values[..values.len().min(REGISTER_RESULTS)]);
             }
             Exit::Loop { label, params, args, body } => {
+                self.depth += 1;
                 let block = self.label(*label, params);
                 self.jump(*label, args);
                 self.enter(block, params);
                 self.body(body);
                 self.builder.seal_block(block);
+                self.depth -= 1;
             }
             Exit::Unreachable => self.unreachable(),
+        }
+    }
+
+    /// Whether a side exit only skips ahead, returns or leaves the loop, and so belongs after the rest.
+    fn leaves_early(&self, side: &Body) -> bool {
+        match side.exit {
+            Exit::Jump(label, _) => side.insts.is_empty() || self.depths[label.index()] < self.depth,
+            Exit::Loop { .. } => false,
+            _ => side.insts.len() < 4 || self.depth > 0,
         }
     }
 
@@ -143,6 +164,7 @@ impl Translator<'_> {
     fn label(&mut self, label: Label, takes: &[Value]) -> Block {
         let block = self.block_taking(takes);
         self.blocks[label.index()] = Some(block);
+        self.depths[label.index()] = self.depth;
         block
     }
 
