@@ -54,6 +54,7 @@ fn each_fault_is_reported_exactly_once() {
         ("E0104", "f() { _ = ''' }"),
         ("E0105", "f() { _ = 1 - 9223372036854775808 }"),
         ("E0110", ""),
+        ("E0110", "f() {\n  /* it's a comment.\n  over some\n  lines */\n  f()\n}"),
         ("E0110", "f() { if true return }"),
         ("E0110", "f() {\n  if true {\n}\ng(x: int) {}"),
         ("E0110", "f(x int) { }\ng() { f(1) }"),

@@ -182,7 +182,9 @@ impl Checker {
                 .label(ended.name.span, "this one's scope has ended")
                 .help("declare it in an enclosing block")
         } else {
-            let near = nearest(name, same_kind.map(|(candidate, _)| candidate.as_str()));
+            let keywords: &[&str] = if called { &["length"] } else { &["true", "false"] };
+            let names = same_kind.map(|(candidate, _)| candidate.as_str());
+            let near = nearest(name, names.chain(keywords.iter().copied()));
             error.maybe_help(near.map(|near| format!("did you mean `{near}`?")))
         };
         self.report(error);

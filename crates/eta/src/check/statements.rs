@@ -99,8 +99,14 @@ impl Checker {
             }
             _ => drop(self.expressions(values)),
         }
-        let message =
-            format!("{} returns {}", quoted(&header.name.text), count(header.results.len(), "value"));
+        let name = quoted(&header.name.text);
+        let message = match header.results.len() {
+            0 => {
+                help = Some("to return a value, put its type after the parameters, as in `f(): int`");
+                format!("{name} is a procedure, and cannot return a value")
+            }
+            results => format!("{name} returns {}", count(results, "value")),
+        };
         self.report(
             Diagnostic::error(codes::VALUE_COUNT, message)
                 .label(span, format!("this returns {}", values.len()))

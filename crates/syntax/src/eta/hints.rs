@@ -23,12 +23,19 @@ fn hint(fault: &Fault<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'stati
     let (before, after) = tokens.kinds.split_at(fault.at);
     let line_start = (0..=fault.at).rev().find(|&index| tokens.indentation(index).is_some()).unwrap_or(0);
     let previous = before.len().checked_sub(1).map_or("", |index| tokens.text(index));
-    let in_block = !tokens.open_brackets(line_start).is_empty();
+    let in_block = !tokens.open_brackets(fault.at).is_empty();
+    let starts_line = line_start == fault.at;
     Some(match (before, after) {
         (_, [Use | OpenBrace, ..]) | ([.., Name], [Colon, ..]) if kind == FileKind::Interface => {
             "an interface holds only function headers"
         }
-        _ if in_block && recovery::starts_header(tokens, line_start) => {
+        _ if (line_start..fault.at).any(|index| tokens.text(index) == "for") => {
+            "Eta has no `for`; use `while`"
+        }
+        (_, []) if in_block && fault.expects_phrase(STATEMENT) => {
+            "a `}` is missing; look for a block whose lines are indented less than they should be"
+        }
+        _ if !tokens.open_brackets(line_start).is_empty() && recovery::starts_header(tokens, line_start) => {
             "functions do not nest; is a `}` missing before this one?"
         }
         (_, [Use, ..]) => "`use` lines come before all definitions",
@@ -57,7 +64,7 @@ fn hint(fault: &Fault<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'stati
         ([.., CloseBracket], [Equal, ..]) if !in_block => {
             "a global array has no initialiser; assign it in a function"
         }
-        ([.., CloseBracket], [Equal, ..]) if tokens.kind(line_start + 1) == Some(Colon) => {
+        ([.., CloseBracket], [Equal, ..]) if before[line_start..].contains(&Colon) => {
             "an array is declared with sizes or with an initialiser, not both"
         }
         (_, [Equal, ..]) if matches!(tokens.kind(line_start), Some(If | While)) => "compare with `==`",
@@ -65,10 +72,38 @@ fn hint(fault: &Fault<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'stati
         _ if matches!(previous, "break" | "continue") => {
             "Eta has no `break` or `continue`; change the loop's guard"
         }
-        _ if tokens.text(line_start) == "for" => "Eta has no `for`; use `while`",
+        ([.., Equal, Name], [Colon, ..]) if line_start + 1 == fault.at => {
+            "the value after the `=` on the line before is missing"
+        }
+        ([.., Return, Name], [Equal | Colon, ..]) => "`return` is the last statement of its block",
+        ([.., Integer], [Integer, ..]) if previous == "0" && !starts_line => {
+            "an integer has no leading zeros"
+        }
+        ([.., Comma, Name, Colon, Int | Bool], _) if in_block && fault.expects(Equal) => {
+            "without `=`, declare one variable a statement"
+        }
+        ([.., Int | Bool, OpenBracket, _], [Comma, ..]) => "each size has brackets of its own: `int[2][3]`",
+        ([.., Equal, Integer | Character], [Plus | Minus | Star | Slash | Percent, ..]) if !in_block => {
+            "a global's initialiser is one literal; compute other values in a function"
+        }
         (_, [_, ..]) if tokens.kind(line_start) == Some(Return) && fault.expects(CloseBrace) => {
             "`return` is the last statement of its block"
         }
         _ => return None,
     })
+}
+
+/// Eta has no `/* */`. One that a file has anyway is one error, whatever its words look like.
+pub fn merge_block_comments(errors: &mut Vec<Diagnostic>, source: &str) {
+    let mut comment_end = 0;
+    errors.retain(|error| {
+        let Some(at) = error.span().map(|span| span.start as usize) else { return true };
+        let is_inside = at < comment_end;
+        let rest =
+            [at, at.saturating_sub(1)].into_iter().find_map(|start| source.get(start..)?.strip_prefix("/*"));
+        if let (false, Some(rest)) = (is_inside, rest) {
+            comment_end = rest.find("*/").map_or(0, |close| source.len() - rest.len() + close + 2);
+        }
+        !is_inside
+    });
 }

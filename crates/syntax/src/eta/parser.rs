@@ -20,7 +20,8 @@ pub fn parse(file: FileId, source: &str, dialect: Dialect, kind: FileKind) -> Pa
     let (tokens, lexical) = lex(file, source, dialect);
     let session = Session::new(&tokens);
     let file = whole_file(&session, kind).parse(&tokens.kinds).into_output();
-    let errors = session.diagnostics(lexical, |fault| hints::explain(fault, &tokens, kind));
+    let mut errors = session.diagnostics(lexical, |fault| hints::explain(fault, &tokens, kind));
+    hints::merge_block_comments(&mut errors, source);
     let count = |kind| tokens.kinds.iter().filter(|&&token| token == kind).count();
     let sound =
         errors.is_empty() || (!session.gave_up() && count(Token::OpenBrace) == count(Token::CloseBrace));
