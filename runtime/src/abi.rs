@@ -1,10 +1,12 @@
 //! The contract between generated code and the runtime: values, objects, the context and the tables.
 //!
 //! A traced value is one word. An odd word is an object's address plus [`POINTER_TAG`]; the collector
-//! leaves even words alone. An object is a header word and then its cells. The header's upper half is the
+//! leaves even words alone. An exact integer that fits in 63 bits is always its double. An object is a header word and then its cells. The header's upper half is the
 //! number of cells, and its lower half holds the [`Kind`].
 
 use serde::{Deserialize, Serialize};
+
+use crate::state::Location;
 
 pub const POINTER_TAG: u64 = 1;
 /// From a traced value to its object's header, to the header's upper half, and to the first cell.
@@ -25,6 +27,9 @@ pub enum Kind {
     Bytes = 4,
     /// No cells, and one hidden word.
     Stamp = 6,
+    /// The digits of a large integer, least significant first.
+    Positive = 8,
+    Negative = 10,
 }
 
 impl Kind {
@@ -34,7 +39,9 @@ impl Kind {
             0 => Kind::Words,
             2 => Kind::Traced,
             4 => Kind::Bytes,
-            _ => Kind::Stamp,
+            6 => Kind::Stamp,
+            8 => Kind::Positive,
+            _ => Kind::Negative,
         }
     }
 
@@ -49,9 +56,9 @@ impl Kind {
     /// The bytes that an object takes, header included: a multiple of 8.
     pub fn object_size(self, length: u64) -> u64 {
         match self {
-            Kind::Words | Kind::Traced => 8 + 8 * length,
             Kind::Bytes => 8 + length.next_multiple_of(8),
             Kind::Stamp => 16,
+            _ => 8 + 8 * length,
         }
     }
 }
@@ -102,10 +109,27 @@ pub enum Routine {
     Timestamp,
     Elapsed,
     Arguments,
+    /// `(a, b)`, as are the next five: exact integers of any size.
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    /// Gives -1, 0 or 1.
+    Order,
+    PrintInt,
+    /// `(location)`
+    InitialInt,
+    InitialBool,
+    /// `(location, value)`
+    FinalInt,
+    FinalBool,
+    PrintState,
     /// `(index, length)`; this and those after it never return.
     BadIndex,
     /// `(divisor, dividend)`
     ZeroDivisor,
+    ExactZeroDivisor,
     /// `(size)`
     BadSize,
     AssertionFailed,
@@ -118,7 +142,20 @@ impl Routine {
         use Routine::*;
         matches!(
             self,
-            Allocate | NewArray | CopyText | Concat | ReadLine | FormatWord | Timestamp | Arguments
+            Allocate
+                | NewArray
+                | CopyText
+                | Concat
+                | ReadLine
+                | FormatWord
+                | Timestamp
+                | Arguments
+                | Add
+                | Subtract
+                | Multiply
+                | Divide
+                | Remainder
+                | InitialInt
         )
     }
 }
@@ -137,6 +174,8 @@ pub struct Tables {
     pub sites: Vec<Site>,
     pub functions: Vec<String>,
     pub files: Vec<String>,
+    /// Set for a script, whose arguments must give a sensible state for these.
+    pub locations: Option<Vec<Location>>,
 }
 
 /// The first value of a global variable or a constant.
@@ -146,6 +185,10 @@ pub enum Slot {
     /// A traced variable.
     UnsetArray,
     Text(Vec<u32>),
+    Big {
+        negative: bool,
+        digits: Vec<u64>,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]

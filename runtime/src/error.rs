@@ -4,12 +4,15 @@ use std::collections::VecDeque;
 use std::fmt::{self, Display, Formatter};
 
 use crate::abi::MAX_LENGTH;
+use crate::state::Refusal;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Finished,
     /// Whatever was reading the output has gone, which ends the program quietly.
     OutputClosed,
+    /// The arguments do not suit the program, which has not started.
+    Refused(Refusal),
     Failed(RunError),
 }
 
@@ -17,6 +20,7 @@ impl Outcome {
     pub fn status(&self) -> u8 {
         match self {
             Outcome::Finished | Outcome::OutputClosed => 0,
+            Outcome::Refused(_) => 2,
             Outcome::Failed(_) => 3,
         }
     }

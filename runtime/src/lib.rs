@@ -6,6 +6,7 @@
 pub mod abi;
 mod console;
 mod error;
+pub mod exact;
 #[allow(unsafe_code)]
 mod heap;
 #[allow(unsafe_code)]
@@ -13,6 +14,7 @@ pub mod native;
 #[allow(unsafe_code)]
 mod pages;
 mod settings;
+pub mod state;
 pub mod text;
 
 pub use console::Console;

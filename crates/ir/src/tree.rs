@@ -5,7 +5,8 @@
 
 use cairn_diagnostics::Span;
 
-use crate::{Arith, Compare, FuncId, Global, GlobalId, Service, Type, index_type};
+use crate::script::Location;
+use crate::{Arith, Compare, FuncId, Global, GlobalId, Int, Service, Type, index_type};
 
 index_type!(
     /// A parameter or local variable of a function.
@@ -18,6 +19,8 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// Where a run starts: a function with no parameters or results. A library has none.
     pub entry: Option<FuncId>,
+    /// Set for a program made from a script, whose arguments must give a sensible state for these.
+    pub locations: Option<Vec<Location>>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +50,7 @@ pub struct Stmt {
 
 #[derive(Clone, Debug)]
 pub enum StmtKind {
+    Skip,
     SetLocal(LocalId, Expr),
     SetGlobal(GlobalId, Expr),
     /// Checks the index after all three operands are evaluated.
@@ -93,6 +97,7 @@ pub struct Expr {
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Word(i64),
+    Int(Int),
     Bool(bool),
     /// The one empty array that every unset array variable and cell holds.
     UnsetArray,

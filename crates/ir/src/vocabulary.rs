@@ -39,6 +39,8 @@ pub enum Type {
     /// A 64-bit two's complement integer that wraps.
     Word,
     Bool,
+    /// An exact integer of any size.
+    Int,
     /// A reference to mutable cells, nested `depth` (at least 1) times around `leaf`.
     Array {
         leaf: Leaf,
@@ -57,9 +59,10 @@ impl Type {
     /// An array of code points.
     pub const TEXT: Type = Type::Array { leaf: Leaf::Word, depth: 1 };
 
-    /// The type of arrays whose cells have this type.
+    /// The type of arrays whose cells have this type, which is a word, a boolean or an array.
     pub fn array(self) -> Type {
         match self {
+            Type::Int => unreachable!("no array holds a {self}"),
             Type::Word => Type::TEXT,
             Type::Bool => Type::Array { leaf: Leaf::Bool, depth: 1 },
             Type::Array { leaf, depth } => Type::Array { leaf, depth: depth + 1 },
@@ -87,6 +90,7 @@ impl fmt::Display for Type {
         match *self {
             Type::Word => f.write_str("word"),
             Type::Bool => f.write_str("bool"),
+            Type::Int => f.write_str("int"),
             Type::Array { leaf, depth } => {
                 let leaf = if leaf == Leaf::Word { Type::Word } else { Type::Bool };
                 write!(f, "{leaf}{}", "[]".repeat(depth as usize))
@@ -95,17 +99,17 @@ impl fmt::Display for Type {
     }
 }
 
-/// Arithmetic on two words. Every operator wraps.
+/// Arithmetic on two words, where every operator wraps, or on two exact integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arith {
     Add,
     Sub,
     Mul,
-    /// The upper half of the signed 128-bit product.
+    /// The upper half of the signed 128-bit product of two words.
     MulHigh,
-    /// Rounds toward zero.
+    /// Rounds toward zero on words, and is Euclidean on exact integers.
     Div,
-    /// Has the dividend's sign.
+    /// Has the dividend's sign on words, and is never negative on exact integers.
     Rem,
 }
 
@@ -198,6 +202,14 @@ pub enum Service {
     Elapsed,
     /// The program's name, then its arguments.
     Arguments,
+    PrintInt,
+    /// What the initial state has for the script's location of this number.
+    InitialInt,
+    InitialBool,
+    /// Puts a value in the state, at the script's location of this number.
+    FinalInt,
+    FinalBool,
+    PrintState,
 }
 
 impl Service {
@@ -212,6 +224,12 @@ impl Service {
             Service::ParseWord => (&[TEXT], &[Type::Word, Type::Bool]),
             Service::FormatWord => (&[Type::Word], &[TEXT]),
             Service::Elapsed => (&[TEXT, TEXT], &[Type::Word]),
+            Service::PrintInt => (&[Type::Int], &[]),
+            Service::InitialInt => (&[Type::Word], &[Type::Int]),
+            Service::InitialBool => (&[Type::Word], &[Type::Bool]),
+            Service::FinalInt => (&[Type::Word, Type::Int], &[]),
+            Service::FinalBool => (&[Type::Word, Type::Bool], &[]),
+            Service::PrintState => (&[], &[]),
             Service::Arguments => (&[], &[Type::Array { leaf: Leaf::Word, depth: 2 }]),
         }
     }

@@ -1,7 +1,7 @@
 //! Decisions about a whole module that each function's translation relies on.
 
-use cairn_ir::ssa::{CallGraph, Module, Op, TextId};
-use cairn_ir::{FuncId, GlobalId, Service};
+use cairn_ir::ssa::{BigId, CallGraph, Module, Op, TextId};
+use cairn_ir::{FuncId, GlobalId, Int, Service};
 use cairn_runtime::abi::{Context, Routine, Slot};
 
 /// Results beyond this many are passed in slots, where the caller reads them at once.
@@ -38,15 +38,18 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// The globals, then the texts, then room for results.
+    /// The globals, the texts and the large integers, then room for results.
     pub fn slots(&self) -> Vec<Slot> {
-        let Module { globals, texts, functions, .. } = self.module;
+        let Module { globals, texts, bigs, functions, .. } = self.module;
         let globals = globals
             .iter()
             .map(|global| if global.ty.is_traced() { Slot::UnsetArray } else { Slot::Word(global.initial) });
         let results = functions.iter().map(|function| function.results.len()).max().unwrap_or(0);
         let results = (REGISTER_RESULTS..results).map(|_| Slot::Word(0));
-        globals.chain(texts.iter().cloned().map(Slot::Text)).chain(results).collect()
+        let bigs = bigs
+            .iter()
+            .map(|big| Slot::Big { negative: *big < Int::ZERO, digits: big.as_sign_words().1.to_vec() });
+        globals.chain(texts.iter().cloned().map(Slot::Text)).chain(bigs).chain(results).collect()
     }
 
     pub fn global_offset(&self, id: GlobalId) -> usize {
@@ -57,8 +60,12 @@ impl<'a> Layout<'a> {
         slot_offset(self.module.globals.len() + id.index())
     }
 
+    pub fn big_offset(&self, id: BigId) -> usize {
+        self.text_offset(TextId::new(self.module.texts.len() + id.index()))
+    }
+
     pub fn result_offset(&self, index: usize) -> usize {
-        slot_offset(self.module.globals.len() + self.module.texts.len() + index - REGISTER_RESULTS)
+        self.big_offset(BigId::new(self.module.bigs.len() + index - REGISTER_RESULTS))
     }
 }
 
@@ -69,6 +76,7 @@ fn slot_offset(slot: usize) -> usize {
 fn allocates(op: Op) -> bool {
     match op {
         Op::Service(service) => routine(service).may_collect(),
+        Op::Exact(_) => true,
         _ => op.only_allocates(),
     }
 }
@@ -85,5 +93,11 @@ pub fn routine(service: Service) -> Routine {
         Service::Timestamp => Routine::Timestamp,
         Service::Elapsed => Routine::Elapsed,
         Service::Arguments => Routine::Arguments,
+        Service::PrintInt => Routine::PrintInt,
+        Service::InitialInt => Routine::InitialInt,
+        Service::InitialBool => Routine::InitialBool,
+        Service::FinalInt => Routine::FinalInt,
+        Service::FinalBool => Routine::FinalBool,
+        Service::PrintState => Routine::PrintState,
     }
 }

@@ -1,9 +1,10 @@
 //! Lays functions end to end, resolves their calls and writes the runtime's tables.
 
 use cairn_diagnostics::Sources;
-use cairn_ir::FuncId;
 use cairn_ir::ssa::{self, SiteId};
+use cairn_ir::{FuncId, Type, script};
 use cairn_runtime::abi::{Call, Site, Tables};
+use cairn_runtime::state::{Location, Sort};
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::{Context, FinalizedRelocTarget};
@@ -68,6 +69,7 @@ pub fn link(layout: Layout, pieces: Vec<Piece>, sources: &Sources) -> Compiled {
         entry: layout.module.entry.map_or(0, |id| starts[id.index()] as u32),
         slots: layout.slots(),
         functions: functions.iter().map(|function| function.name.clone()).collect(),
+        locations: layout.module.locations.as_ref().map(|locations| locations.iter().map(location).collect()),
         ..Tables::default()
     };
     for piece in pieces {
@@ -85,6 +87,14 @@ pub fn link(layout: Layout, pieces: Vec<Piece>, sources: &Sources) -> Compiled {
         }
     }
     Compiled { code, tables, symbols, has_entry: layout.module.entry.is_some() }
+}
+
+fn location(script::Location { name, ty, required }: &script::Location) -> Location {
+    Location {
+        name: name.clone(),
+        sort: if *ty == Type::Bool { Sort::Bool } else { Sort::Int },
+        required: *required,
+    }
 }
 
 /// Copies the sites of one function that its calls use into the tables.

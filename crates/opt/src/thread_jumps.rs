@@ -8,9 +8,8 @@ use cairn_ir::ssa::{Body, Exit, Function, Inst, Values};
 use crate::Context;
 
 pub fn run(function: &mut Function, _: &Context) {
+    let uses = function.use_counts();
     let tables = &mut function.tables;
-    let mut uses = vec![0u32; tables.value_count()];
-    function.body.each_use(&mut |value| uses[value.index()] += 1);
     function.body.each_body_mut(&mut |outer| {
         for inst in mem::take(&mut outer.insts) {
             match (outer.insts.last_mut(), inst) {

@@ -1,6 +1,7 @@
 //! Runs generated machine code, in this process or as an executable's `main`.
 
 mod gate;
+mod mutator;
 mod routines;
 mod stack;
 
@@ -12,6 +13,7 @@ use std::{io, slice};
 use crate::abi::{Context, Kind, POINTER_TAG, Slot, Tables};
 use crate::heap::Heap;
 use crate::pages::{PAGE, Pages};
+use crate::state::State;
 use crate::{Console, Fault, Frame, Outcome, RunError, Settings, Stop};
 
 const STACK_SIZE: u64 = 1 << 30;
@@ -28,6 +30,7 @@ struct Process<'a, 'io> {
     heap: Heap,
     console: &'a mut Console<'io>,
     settings: &'a Settings,
+    state: State,
     started: Instant,
     outcome: Outcome,
 }
@@ -54,6 +57,11 @@ unsafe fn run_mapped(
     console: &mut Console,
     settings: &Settings,
 ) -> Result<Outcome, Fault> {
+    let arguments = settings.arguments.get(1..).unwrap_or_default();
+    let state = match tables.locations.as_ref().map(|locations| State::sensible(locations, arguments)) {
+        Some(Err(refusal)) => return Ok(Outcome::Refused(refusal)),
+        given => given.and_then(Result::ok).unwrap_or_default(),
+    };
     let heap = Heap::new(settings)?;
     let stack = Pages::reserve_up_to(STACK_SIZE, 2 * STACK_SLACK)?;
     stack.protect(PAGE, libc::PROT_NONE)?;
@@ -61,13 +69,15 @@ unsafe fn run_mapped(
     let context = memory.start as *mut Context;
 
     let mut constants = Constants::default();
-    let unset_array = constants.array(&[]);
+    let unset_array = constants.object(Kind::Words, [].into_iter());
     let mut globals = Vec::new();
     for (index, slot) in tables.slots.iter().enumerate() {
         let address = (memory.start as usize + size_of::<Context>() + 8 * index) as *mut u64;
         let value = match slot {
             Slot::Word(word) => *word as u64,
-            Slot::Text(text) => constants.array(text),
+            Slot::Text(text) => constants.object(Kind::Words, text.iter().map(|&code| code.into())),
+            Slot::Big { negative, digits } => constants
+                .object(if *negative { Kind::Negative } else { Kind::Positive }, digits.iter().copied()),
             Slot::UnsetArray => {
                 globals.push(address);
                 unset_array
@@ -88,7 +98,8 @@ unsafe fn run_mapped(
         ..Context::default()
     };
     let (started, outcome) = (Instant::now(), Outcome::Finished);
-    let mut process = Process { context, code, tables, globals, heap, console, settings, started, outcome };
+    let mut process =
+        Process { context, code, tables, globals, heap, console, settings, state, started, outcome };
     // SAFETY: the context, the stack and the process outlive the call, and the code is the back end's.
     unsafe {
         context.write(Context { process: &raw mut process as u64, ..initial });
@@ -109,9 +120,9 @@ fn unplaced(fault: Fault) -> RunError {
 struct Constants(Vec<Vec<u64>>);
 
 impl Constants {
-    fn array(&mut self, cells: &[u32]) -> u64 {
-        let header = Kind::Words.header(cells.len() as u64);
-        let object: Vec<u64> = [header].into_iter().chain(cells.iter().map(|&cell| cell.into())).collect();
+    fn object(&mut self, kind: Kind, cells: impl ExactSizeIterator<Item = u64>) -> u64 {
+        let header = kind.header(cells.len() as u64);
+        let object: Vec<u64> = [header].into_iter().chain(cells).collect();
         let value = object.as_ptr() as u64 + POINTER_TAG;
         self.0.push(object);
         value
@@ -144,8 +155,11 @@ pub unsafe fn executable_main(
                 // SAFETY: the linker mapped the code.
                 let ran = unsafe { run_mapped(code as u64, &tables, &mut Console::standard(), &settings) };
                 let outcome = ran.unwrap_or_else(|fault| Outcome::Failed(unplaced(fault)));
-                let Outcome::Failed(error) = &outcome else { return outcome.status().into() };
-                (outcome.status(), error.to_string())
+                match &outcome {
+                    Outcome::Refused(refusal) => (outcome.status(), format!("error: {}", refusal.message)),
+                    Outcome::Finished | Outcome::OutputClosed => return outcome.status().into(),
+                    Outcome::Failed(error) => (outcome.status(), error.to_string()),
+                }
             }
         };
     // There is nowhere left to report a failure to write this.

@@ -1,13 +1,12 @@
 //! What each routine does.
 
-use std::slice;
-
 use super::Process;
+use super::mutator::{Mutator, read_int};
 use super::stack::{ProgramRoots, Stack};
-use crate::abi::{Kind, MAX_LENGTH, Routine};
-use crate::heap::Heap;
+use crate::abi::{Kind, Routine};
 use crate::heap::object::Object;
-use crate::{Fault, Stop, text};
+use crate::state::Constant;
+use crate::{Fault, Stop, exact, text};
 
 impl Process<'_, '_> {
     /// Returns whether the program goes on.
@@ -44,6 +43,7 @@ impl Process<'_, '_> {
         let roots = ProgramRoots { stack, globals: &self.globals, held: [0; 2] };
         let mut mutator = Mutator { heap: &mut self.heap, roots };
         let console = &mut *self.console;
+        let location = || &self.tables.locations.as_deref().unwrap_or_default()[a as usize].name;
         // SAFETY: each arm uses an operand as an object only where the routine takes one, and not after it
         // has allocated; the slots' texts never move.
         let result = unsafe {
@@ -84,6 +84,30 @@ impl Process<'_, '_> {
                     ((time(Object::of(a)) - time(Object::of(b))) / 1000) as u64
                 }
                 Routine::Arguments => mutator.texts(&self.settings.arguments, unset)?,
+                Routine::Add => mutator.int(&(read_int(a) + read_int(b)))?,
+                Routine::Subtract => mutator.int(&(read_int(a) - read_int(b)))?,
+                Routine::Multiply => {
+                    mutator.int(&exact::multiply(&read_int(a), &read_int(b), self.settings.max_heap)?)?
+                }
+                Routine::Divide => mutator.int(&exact::divide(&read_int(a), &read_int(b))?)?,
+                Routine::Remainder => mutator.int(&exact::remainder(&read_int(a), &read_int(b))?)?,
+                Routine::Order => read_int(a).cmp(&read_int(b)) as i64 as u64,
+                Routine::PrintInt => console.print_str(&read_int(a).to_string()).map(|()| 0)?,
+                Routine::InitialInt | Routine::InitialBool => match &self.state.0[location()] {
+                    Constant::Int(int) => mutator.int(int)?,
+                    Constant::Bool(truth) => u64::from(*truth),
+                },
+                Routine::FinalInt | Routine::FinalBool => {
+                    let value = if routine == Routine::FinalInt {
+                        Constant::Int(read_int(b))
+                    } else {
+                        Constant::Bool(b != 0)
+                    };
+                    self.state.0.insert(location().clone(), value);
+                    0
+                }
+                Routine::PrintState => console.print_str(&self.state.to_string()).map(|()| 0)?,
+                Routine::ExactZeroDivisor => Err(exact::zero_divisor(&read_int(b)))?,
                 Routine::BadIndex => Err(Fault::BadIndex { index: a as i64, length: b as i64 })?,
                 Routine::ZeroDivisor => Err(Fault::ZeroDivisor { dividend: (b as i64).to_string() })?,
                 Routine::BadSize => Err(Fault::BadSize { size: a as i64 })?,
@@ -92,89 +116,5 @@ impl Process<'_, '_> {
             }
         };
         Ok([result, 0])
-    }
-}
-
-/// Makes objects on behalf of the program.
-struct Mutator<'a> {
-    heap: &'a mut Heap,
-    roots: ProgramRoots<'a>,
-}
-
-impl Mutator<'_> {
-    #[inline]
-    fn allocate(&mut self, kind: Kind, length: u64, zeroed: bool) -> Result<Object, Fault> {
-        if length > MAX_LENGTH {
-            return Err(Fault::BadSize { size: length as i64 });
-        }
-        self.heap.allocate(kind, length, zeroed, &mut self.roots)
-    }
-
-    fn new_array(&mut self, kind: Kind, length: u64, unset: u64) -> Result<Object, Fault> {
-        let array = self.allocate(kind, length, kind != Kind::Traced)?;
-        if kind == Kind::Traced {
-            // SAFETY: the fresh array has this many cells.
-            unsafe { slice::from_raw_parts_mut(array.cell(0), length as usize).fill(unset) };
-        }
-        Ok(array)
-    }
-
-    /// An array of `cells`, which must not be in the heap.
-    fn words(&mut self, cells: &[i64]) -> Result<u64, Fault> {
-        let array = self.allocate(Kind::Words, cells.len() as u64, false)?;
-        // SAFETY: the fresh array has this many cells.
-        unsafe { array.cell(0).copy_from_nonoverlapping(cells.as_ptr().cast(), cells.len()) };
-        Ok(array.value())
-    }
-
-    fn texts(&mut self, texts: &[String], unset: u64) -> Result<u64, Fault> {
-        self.roots.held[0] = self.new_array(Kind::Traced, texts.len() as u64, unset)?.value();
-        for (index, item) in texts.iter().enumerate() {
-            let value = self.words(&text::cells(item))?;
-            // SAFETY: the collector keeps `held` up to date, and the array has a cell for each text.
-            unsafe {
-                let array = Object::of(self.roots.held[0]);
-                *array.cell(index as u64) = value;
-                self.remember_young_cells(array, index as u64..index as u64 + 1);
-            }
-        }
-        Ok(self.roots.held[0])
-    }
-
-    /// # Safety
-    /// Both must be arrays of one type.
-    unsafe fn concat(&mut self, left: u64, right: u64) -> Result<u64, Fault> {
-        self.roots.held = [left, right];
-        // SAFETY: the operands are read again from `held` after the allocation, and the fresh array has
-        // room for both.
-        unsafe {
-            let [left, right] = self.roots.held.map(|value| Object::of(value));
-            // An empty array can be of any kind: the unset array serves every type.
-            let kind = if left.length() > 0 { left.kind() } else { right.kind() };
-            let kind = if kind == Kind::Stamp { Kind::Words } else { kind };
-            let array = self.allocate(kind, left.length() + right.length(), false)?;
-            let mut next = array.cell(0).cast::<u8>();
-            for part in self.roots.held.map(|value| Object::of(value)) {
-                let bytes = (part.length() * kind.cell_size()) as usize;
-                next.copy_from_nonoverlapping(part.cell(0).cast(), bytes);
-                next = next.add(bytes);
-            }
-            if kind == Kind::Traced {
-                self.remember_young_cells(array, 0..array.length());
-            }
-            Ok(array.value())
-        }
-    }
-
-    /// The write barrier, for cells that the runtime has set.
-    unsafe fn remember_young_cells(&mut self, array: Object, indices: std::ops::Range<u64>) {
-        if !self.heap.is_young(array.value()) {
-            for cell in indices.map(|index| array.cell(index)) {
-                // SAFETY: the caller passes indices of traced cells.
-                if self.heap.is_young(unsafe { *cell }) {
-                    self.heap.remember(cell);
-                }
-            }
-        }
     }
 }

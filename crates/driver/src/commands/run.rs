@@ -33,6 +33,9 @@ pub fn perform(run: &Run, reporter: &Reporter) -> Result<Status> {
     };
     Ok(match outcome {
         Outcome::Finished | Outcome::OutputClosed => Status::Success,
+        Outcome::Refused(refusal) => {
+            return Err(Diagnostic::error(failure::BAD_USAGE, refusal.message).into());
+        }
         Outcome::Failed(error) => {
             reporter.run_error(&error, &unit.sources);
             Status::RunError

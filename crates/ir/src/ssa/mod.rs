@@ -21,7 +21,8 @@ pub use call_graph::CallGraph;
 pub use op::{Check, Op};
 pub use validate::validate;
 
-use crate::{FuncId, Global, Type, index_type};
+use crate::script::Location;
+use crate::{FuncId, Global, Int, Type, index_type};
 
 index_type!(
     /// A parameter, a result or a constant of one function.
@@ -40,6 +41,11 @@ index_type!(
     TextId
 );
 
+index_type!(
+    /// One of a module's large integers.
+    BigId
+);
+
 pub type Values = SmallVec<[Value; 4]>;
 
 #[derive(Clone, Debug)]
@@ -47,7 +53,9 @@ pub struct Module {
     pub globals: Vec<Global>,
     pub functions: Vec<Function>,
     pub texts: Vec<Vec<u32>>,
+    pub bigs: Vec<Int>,
     pub entry: Option<FuncId>,
+    pub locations: Option<Vec<Location>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -119,15 +127,23 @@ pub enum Exit {
 pub enum Constant {
     Word(i64),
     Bool(bool),
+    /// An exact integer that fits in 63 bits, as every one that fits is.
+    Small(i64),
+    Big(BigId),
     UnsetArray(Type),
 }
 
 impl Constant {
+    pub fn small(value: i64) -> Option<Constant> {
+        value.checked_mul(2).map(|_| Constant::Small(value))
+    }
+
     /// What a cell of this type holds before anything is stored in it.
     pub fn unset(ty: Type) -> Constant {
         match ty {
             Type::Word => Constant::Word(0),
             Type::Bool => Constant::Bool(false),
+            Type::Int => Constant::Small(0),
             Type::Array { .. } => Constant::UnsetArray(ty),
         }
     }
@@ -136,6 +152,7 @@ impl Constant {
         match self {
             Constant::Word(_) => Type::Word,
             Constant::Bool(_) => Type::Bool,
+            Constant::Small(_) | Constant::Big(_) => Type::Int,
             Constant::UnsetArray(ty) => ty,
         }
     }
@@ -198,6 +215,13 @@ impl Tables {
     pub fn as_word(&self, value: Value) -> Option<i64> {
         match self.constant(value) {
             Some(Constant::Word(word)) => Some(word),
+            _ => None,
+        }
+    }
+
+    pub fn as_small(&self, value: Value) -> Option<i64> {
+        match self.constant(value) {
+            Some(Constant::Small(small)) => Some(small),
             _ => None,
         }
     }

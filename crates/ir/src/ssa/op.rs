@@ -9,6 +9,8 @@ pub enum Op {
     Arith(Arith),
     /// `(a, b)`: a division or remainder with `a >= 0` and `b > 0`, which is cheaper.
     Unsigned(Arith),
+    /// `(a, b)`, on exact integers; a divisor is not zero.
+    Exact(Arith),
     /// `(a, b)`
     Compare(Compare),
     /// `(index, length)`: whether `0 <= index < length`, for a length that is not negative.
@@ -60,6 +62,7 @@ impl Op {
             self,
             Op::Arith(_)
                 | Op::Unsigned(_)
+                | Op::Exact(_)
                 | Op::Compare(_)
                 | Op::InBounds
                 | Op::Not
@@ -72,7 +75,7 @@ impl Op {
     pub fn is_speculable(self) -> bool {
         match self {
             Op::Arith(arith) => !arith.divides(),
-            Op::Unsigned(_) => false,
+            Op::Unsigned(_) | Op::Exact(_) => false,
             _ => self.is_pure(),
         }
     }

@@ -82,6 +82,7 @@ impl Printer<'_> {
         match op {
             Op::Arith(arith) => snake_case(arith),
             Op::Unsigned(arith) => format!("unsigned_{}", snake_case(arith)),
+            Op::Exact(arith) => format!("exact_{}", snake_case(arith)),
             Op::Compare(compare) => snake_case(compare),
             Op::Check(check) => format!("check_{}", snake_case(check)),
             Op::GetGlobal(id) => format!("get {}", module.globals[id.index()].name),
@@ -99,7 +100,8 @@ impl Printer<'_> {
 
     fn value(&self, value: Value) -> String {
         match self.function.tables.constant(value) {
-            Some(Constant::Word(word)) => word.to_string(),
+            Some(Constant::Word(word) | Constant::Small(word)) => word.to_string(),
+            Some(Constant::Big(id)) => self.module.bigs[id.index()].to_string(),
             Some(Constant::Bool(truth)) => truth.to_string(),
             Some(Constant::UnsetArray(_)) => "unset".into(),
             None => format!("v{}", value.0),

@@ -107,12 +107,15 @@ impl<'a> Validator<'a> {
     }
 
     fn is_well_typed(&self, operation: &Operation) -> bool {
-        use Type::{Array, Bool, Word};
+        use Type::{Array, Bool, Int, Word};
         let (args, results) =
             (types(self.function, &operation.args), types(self.function, &operation.results));
         match (operation.op, &args[..], &results[..]) {
             (Op::Arith(_), [Word, Word], [Word])
             | (Op::Compare(_) | Op::InBounds, [Word, Word], [Bool])
+            | (Op::Exact(_), [Int, Int], [Int])
+            | (Op::Compare(_), [Int, Int], [Bool])
+            | (Op::Check(Check::Divisor), [Int, Int], [])
             | (Op::Not, [Bool], [Bool])
             | (Op::Check(Check::Bounds | Check::Divisor), [Word, Word], [])
             | (Op::Check(Check::Size), [Word], [])

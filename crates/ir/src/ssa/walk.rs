@@ -1,6 +1,6 @@
 //! Traversals that analyses and passes share.
 
-use super::{Body, Exit, Inst, Label, Operation, Value};
+use super::{Body, Exit, Function, Inst, Label, Operation, Value};
 
 impl Body {
     /// The bodies directly inside this one.
@@ -49,14 +49,6 @@ impl Body {
         });
     }
 
-    /// Visits each use of a value at any depth.
-    pub fn each_use(&self, visit: &mut impl FnMut(Value)) {
-        self.each_body(&mut |body| {
-            let uses = body.insts.iter().flat_map(Inst::args).chain(body.exit.args());
-            uses.for_each(|&value| visit(value));
-        });
-    }
-
     /// Visits each value defined at any depth.
     pub fn each_definition(&self, visit: &mut impl FnMut(Value)) {
         self.each_body(&mut |body| {
@@ -90,6 +82,18 @@ impl Body {
 
     pub fn has_loop(&self) -> bool {
         matches!(self.exit, Exit::Loop { .. }) || self.children().any(Body::has_loop)
+    }
+}
+
+impl Function {
+    /// How often each value is used.
+    pub fn use_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.tables.value_count()];
+        self.body.each_body(&mut |body| {
+            let uses = body.insts.iter().flat_map(Inst::args).chain(body.exit.args());
+            uses.for_each(|value| counts[value.index()] += 1);
+        });
+        counts
     }
 }
 

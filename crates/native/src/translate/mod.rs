@@ -2,6 +2,7 @@
 
 mod arrays;
 mod calls;
+mod exact;
 mod operations;
 mod roots;
 
@@ -38,6 +39,7 @@ struct Translator<'a> {
     liveness: &'a Liveness<'a>,
     builder: FunctionBuilder<'a>,
     homes: Vec<Home>,
+    uses: Vec<u32>,
     blocks: Vec<Option<Block>>,
     /// How many loops are around each label's target, and around this point.
     depths: Vec<usize>,
@@ -57,6 +59,7 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
         function,
         liveness: &Liveness::new(layout, function),
         builder: FunctionBuilder::new(target, &mut context),
+        uses: function.use_counts(),
         homes: vec![Home::Undefined; function.tables.value_count()],
         blocks: vec![None; function.tables.label_count()],
         depths: vec![0; function.tables.label_count()],
@@ -89,24 +92,35 @@ impl Translator<'_> {
     }
 
     fn body(&mut self, body: &Body) {
-        for inst in &body.insts {
+        for (index, inst) in body.insts.iter().enumerate() {
             match inst {
+                Inst::Do(_) if self.exact_test(&body.insts[index..]).is_some() => {}
                 Inst::Do(operation) => {
                     self.builder.set_srcloc(SourceLoc::new(operation.site.0));
                     self.operation(operation);
                 }
-                Inst::When { test, is, body } => {
+                Inst::When { test, is, body: side_body } => {
                     // Cranelift puts the block for false next, so that is made the one to stay in.
-                    let side_is_true = self.leaves_early(body);
-                    let mut test = self.get(*test);
-                    if *is != side_is_true {
-                        test = self.builder.ins().icmp_imm_u(IntCC::Equal, test, 0);
-                    }
-                    let (yes, no) = self.branch(test);
+                    let side_is_true = self.leaves_early(side_body);
+                    let negate = *is != side_is_true;
+                    let (yes, no) = match self.exact_test(&body.insts[index.saturating_sub(1)..]) {
+                        Some((compare, args)) => {
+                            self.branch_on_exact(if negate { compare.negated() } else { compare }, args)
+                        }
+                        None => {
+                            let test = self.get(*test);
+                            let test = if negate {
+                                self.builder.ins().icmp_imm_u(IntCC::Equal, test, 0)
+                            } else {
+                                test
+                            };
+                            self.branch(test)
+                        }
+                    };
                     let (side, rest) = if side_is_true { (yes, no) } else { (no, yes) };
                     let saved = self.roots.saved.clone();
                     self.builder.switch_to_block(side);
-                    self.body(body);
+                    self.body(side_body);
                     self.roots.saved = saved;
                     self.builder.switch_to_block(rest);
                 }
@@ -249,6 +263,8 @@ impl Translator<'_> {
         match constant {
             Constant::Word(word) => self.word(word),
             Constant::Bool(truth) => self.builder.ins().iconst(I8, i64::from(truth)),
+            Constant::Small(small) => self.word(2 * small),
+            Constant::Big(id) => self.load_context(I64, self.layout.big_offset(id)),
             Constant::UnsetArray(_) => self.load_context(I64, offset_of!(Context, unset_array)),
         }
     }

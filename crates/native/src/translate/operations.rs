@@ -19,13 +19,24 @@ impl Translator<'_> {
         let result = match *op {
             Op::Call(id) => return self.call(id, operation),
             Op::Service(service) => {
-                let operands = self.get_all(args);
+                let mut operands = self.get_all(args);
+                for (operand, &arg) in operands.iter_mut().zip(args) {
+                    if self.type_of(arg) != I64 {
+                        *operand = self.builder.ins().uextend(I64, *operand);
+                    }
+                }
                 self.routine(layout::routine(service), &operands, live);
                 for (index, &result) in results.iter().enumerate() {
                     let value = self.routine_result(self.type_of(result), index);
                     self.define(result, value);
                 }
                 return;
+            }
+            Op::Exact(arith) => self.exact(arith, [args[0], args[1]], live),
+            Op::Compare(compare) if self.is_exact(args[0]) => self.compare_exact(compare, [args[0], args[1]]),
+            Op::Check(Check::Divisor) if self.is_exact(args[0]) => {
+                let operands = self.get_all(args);
+                return self.fail_unless(operands[0], Routine::ExactZeroDivisor, &operands);
             }
             Op::Check(check) => {
                 let operands = self.get_all(args);
@@ -100,7 +111,7 @@ impl Translator<'_> {
     }
 }
 
-fn condition(compare: Compare) -> IntCC {
+pub(super) fn condition(compare: Compare) -> IntCC {
     match compare {
         Compare::Eq => IntCC::Equal,
         Compare::Ne => IntCC::NotEqual,

@@ -12,7 +12,9 @@ impl Simplifier<'_> {
         let &[a, b] = &args[..] else { return };
         if self.tables.constant(a).is_some() && self.tables.constant(b).is_none() {
             match *op {
-                Op::Arith(Arith::Add | Arith::Mul | Arith::MulHigh) => args.swap(0, 1),
+                Op::Arith(Arith::Add | Arith::Mul | Arith::MulHigh) | Op::Exact(Arith::Add | Arith::Mul) => {
+                    args.swap(0, 1)
+                }
                 Op::Compare(compare) => {
                     *op = Op::Compare(compare.mirrored());
                     args.swap(0, 1);
@@ -38,7 +40,8 @@ impl Simplifier<'_> {
         let word = |index: usize| self.tables.as_word(operation.args[index]);
         match check {
             Check::Bounds => word(0).zip(word(1)).is_some_and(|(index, length)| (0..length).contains(&index)),
-            Check::Divisor => word(0).is_some_and(|divisor| divisor != 0),
+            Check::Divisor => (self.tables.constant(operation.args[0]))
+                .is_some_and(|divisor| divisor != Constant::unset(divisor.ty())),
             Check::Size => word(0).is_some_and(|size| (0..=MAX_LENGTH).contains(&size)),
             Check::Assert => self.tables.as_bool(operation.args[0]) == Some(true),
         }
@@ -46,7 +49,7 @@ impl Simplifier<'_> {
 
     /// A value that the operation is known to equal.
     pub(super) fn fold(&mut self, op: Op, args: &[Value]) -> Option<Value> {
-        use Constant::{Bool, Word};
+        use Constant::{Bool, Small, Word};
         let constant = |index: usize| args.get(index).and_then(|&arg| self.tables.constant(arg));
         let folded = match (op, constant(0), constant(1)) {
             (Op::Arith(arith) | Op::Unsigned(arith), Some(Word(a)), Some(Word(b))) => {
@@ -60,7 +63,21 @@ impl Simplifier<'_> {
                 Word(0)
             }
             (Op::Arith(Arith::Sub), ..) if args[0] == args[1] => Word(0),
-            (Op::Compare(compare), Some(Word(a)), Some(Word(b))) => Bool(compare.holds(a, b)),
+            (Op::Exact(arith), Some(Small(a)), Some(Small(b))) => Constant::small(match arith {
+                Arith::Add => a + b,
+                Arith::Sub => a - b,
+                Arith::Mul => a.checked_mul(b)?,
+                Arith::Div => a.checked_div_euclid(b)?,
+                Arith::Rem => a.checked_rem_euclid(b)?,
+                Arith::MulHigh => return None,
+            })?,
+            (Op::Exact(Arith::Add | Arith::Sub), _, Some(Small(0)))
+            | (Op::Exact(Arith::Mul | Arith::Div), _, Some(Small(1))) => {
+                return Some(args[0]);
+            }
+            (Op::Compare(compare), Some(Word(a) | Small(a)), Some(Word(b) | Small(b))) => {
+                Bool(compare.holds(a, b))
+            }
             (Op::Compare(compare), Some(Bool(a)), Some(Bool(b))) => Bool(compare.holds(a, b)),
             (Op::Compare(compare), ..) if args[0] == args[1] => Bool(compare.holds(0, 0)),
             (Op::Compare(compare), _, Some(Bool(b))) if compare.holds(true, b) => return Some(args[0]),

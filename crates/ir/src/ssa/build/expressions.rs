@@ -4,7 +4,7 @@ use cairn_diagnostics::Span;
 use smallvec::smallvec;
 
 use super::Builder;
-use crate::ssa::{Body, Check, Constant, Exit, Inst, Label, Op, TextId, Value, Values};
+use crate::ssa::{BigId, Body, Check, Constant, Exit, Inst, Label, Op, TextId, Value, Values};
 use crate::tree::{Callee, Expr, ExprKind};
 use crate::{Arith, Compare, Type};
 
@@ -16,6 +16,13 @@ impl Builder<'_> {
     pub(super) fn value(&mut self, expr: &Expr) -> Value {
         let (op, args): (Op, Values) = match &expr.kind {
             ExprKind::Word(word) => return self.tables.word(*word),
+            ExprKind::Int(int) => {
+                let constant = i64::try_from(int).ok().and_then(Constant::small).unwrap_or_else(|| {
+                    self.bigs.push(int.clone());
+                    Constant::Big(BigId::new(self.bigs.len() - 1))
+                });
+                return self.tables.intern(constant);
+            }
             ExprKind::Bool(truth) => return self.tables.bool(*truth),
             ExprKind::UnsetArray => return self.tables.intern(Constant::UnsetArray(expr.ty)),
             ExprKind::Local(local) => return self.read(*local),
@@ -35,7 +42,7 @@ impl Builder<'_> {
                 if arith.divides() {
                     self.emit(Op::Check(Check::Divisor), &[args[1], args[0]], &[], expr.span);
                 }
-                (Op::Arith(*arith), args)
+                (if expr.ty == Type::Int { Op::Exact(*arith) } else { Op::Arith(*arith) }, args)
             }
             ExprKind::Compare(compare, left, right) => (Op::Compare(*compare), self.pair(left, right)),
             ExprKind::Not(operand) => (Op::Not, smallvec![self.value(operand)]),

@@ -9,16 +9,17 @@ use cairn_diagnostics::Span;
 
 use super::{Body, Exit, Function, Inst, Module, Op, Site, Tables, Value, Values};
 use crate::tree::{self, LocalId};
-use crate::{FuncId, Type};
+use crate::{FuncId, Int, Type};
 
 pub fn build(program: &tree::Program) -> Module {
-    let mut texts = Vec::new();
+    let (mut texts, mut bigs) = (Vec::new(), Vec::new());
     let functions = (program.functions.iter().enumerate())
         .map(|(index, function)| {
             let builder = Builder {
                 program,
                 id: FuncId::new(index),
                 texts: &mut texts,
+                bigs: &mut bigs,
                 tables: Tables::default(),
                 insts: Vec::new(),
                 current: vec![None; function.locals.len()],
@@ -27,13 +28,21 @@ pub fn build(program: &tree::Program) -> Module {
             builder.function(function)
         })
         .collect();
-    Module { globals: program.globals.clone(), functions, texts, entry: program.entry }
+    Module {
+        globals: program.globals.clone(),
+        functions,
+        texts,
+        bigs,
+        entry: program.entry,
+        locations: program.locations.clone(),
+    }
 }
 
 struct Builder<'a> {
     program: &'a tree::Program,
     id: FuncId,
     texts: &'a mut Vec<Vec<u32>>,
+    bigs: &'a mut Vec<Int>,
     tables: Tables,
     /// The body under construction.
     insts: Vec<Inst>,

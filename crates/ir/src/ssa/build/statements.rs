@@ -19,6 +19,7 @@ impl Builder<'_> {
     fn statement(&mut self, statement: &Stmt) -> Option<Exit> {
         let span = statement.span;
         match &statement.kind {
+            StmtKind::Skip => {}
             StmtKind::SetLocal(local, value) => {
                 let value = self.value(value);
                 self.assign(*local, value);

@@ -1,0 +1,112 @@
+//! Programs without functions, which act on a state of named locations.
+
+use cairn_diagnostics::Span;
+
+use crate::tree::{Callee, Expr, ExprKind, Function, Local, LocalId, Program, Stmt, StmtKind};
+use crate::{FuncId, Service, Type};
+
+/// The initial state comes from `name=value` arguments. A run prints the result, or else the final state.
+#[derive(Clone, Debug)]
+pub struct Script {
+    /// A `LocalId` in the code is an index into these.
+    pub locations: Vec<Location>,
+    /// Only `Skip`, `SetLocal`, `If` and `While`, on exact integers and booleans.
+    pub body: Vec<Stmt>,
+    /// Set for a script that is an expression, whose body is empty.
+    pub result: Option<Expr>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Location {
+    pub name: String,
+    /// `Int` or `Bool`.
+    pub ty: Type,
+    /// It may be read before it is set, so the initial state must have it.
+    pub required: bool,
+}
+
+impl Script {
+    /// An ordinary program, which keeps the locations in locals and reports those that it has set.
+    pub fn into_program(self) -> Program {
+        let Script { locations, mut body, result, span } = self;
+        let expr = |kind, ty| Expr { kind, ty, span };
+        let stmt = |kind| Stmt { kind, span };
+        let ask =
+            |service, args| stmt(StmtKind::Call { callee: Callee::Service(service), args, results: vec![] });
+        let is_set = |index: usize| LocalId::new(locations.len() + index);
+        mark_assignments(&mut body, &|local| {
+            let mark = StmtKind::SetLocal(is_set(local.index()), expr(ExprKind::Bool(true), Type::Bool));
+            (!locations[local.index()].required).then(|| stmt(mark))
+        });
+
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        for (index, &Location { ty, required, .. }) in locations.iter().enumerate() {
+            let (local, number) = (LocalId::new(index), expr(ExprKind::Word(index as i64), Type::Word));
+            let (get, put) = match ty {
+                Type::Bool => (Service::InitialBool, Service::FinalBool),
+                _ => (Service::InitialInt, Service::FinalInt),
+            };
+            let initial = match ty {
+                _ if required => ExprKind::Call(Callee::Service(get), vec![number.clone()]),
+                Type::Bool => ExprKind::Bool(false),
+                _ => ExprKind::Int(0.into()),
+            };
+            before.push(stmt(StmtKind::SetLocal(local, expr(initial, ty))));
+            before.push(stmt(StmtKind::SetLocal(is_set(index), expr(ExprKind::Bool(required), Type::Bool))));
+            let then = vec![ask(put, vec![number, expr(ExprKind::Local(local), ty)])];
+            let test = expr(ExprKind::Local(is_set(index)), Type::Bool);
+            after.push(stmt(StmtKind::If { test, then, otherwise: vec![] }));
+        }
+        after.push(ask(Service::PrintState, vec![]));
+        if let Some(result) = result {
+            let text =
+                |text: &str| vec![expr(ExprKind::Text(text.chars().map(u32::from).collect()), Type::TEXT)];
+            let line = |line| ask(Service::PrintLine, text(line));
+            after = match result.ty {
+                Type::Bool => vec![stmt(StmtKind::If {
+                    test: result,
+                    then: vec![line("T")],
+                    otherwise: vec![line("F")],
+                })],
+                _ => vec![ask(Service::PrintInt, vec![result]), line("")],
+            };
+        }
+
+        let values = locations.iter().map(|location| Local { name: location.name.clone(), ty: location.ty });
+        let marks =
+            locations.iter().map(|location| Local { name: format!("{}?", location.name), ty: Type::Bool });
+        let function = Function {
+            name: String::new(),
+            span,
+            params: 0,
+            locals: values.chain(marks).collect(),
+            results: Vec::new(),
+            body: before.into_iter().chain(body).chain(after).collect(),
+        };
+        Program {
+            globals: Vec::new(),
+            functions: vec![function],
+            entry: Some(FuncId(0)),
+            locations: Some(locations),
+        }
+    }
+}
+
+/// Puts what `mark` gives after each assignment.
+fn mark_assignments(statements: &mut Vec<Stmt>, mark: &impl Fn(LocalId) -> Option<Stmt>) {
+    for mut statement in std::mem::take(statements) {
+        let mut marked = None;
+        match &mut statement.kind {
+            StmtKind::SetLocal(local, _) => marked = mark(*local),
+            StmtKind::If { then, otherwise, .. } => {
+                mark_assignments(then, mark);
+                mark_assignments(otherwise, mark);
+            }
+            StmtKind::While { body, .. } => mark_assignments(body, mark),
+            _ => {}
+        }
+        statements.push(statement);
+        statements.extend(marked);
+    }
+}

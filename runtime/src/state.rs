@@ -1,0 +1,129 @@
+//! The state of a script: named locations, set by `name=value` arguments and printed at the end.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display, Formatter};
+
+use serde::{Deserialize, Serialize};
+
+use crate::exact::{self, Int};
+
+/// What a location can hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Constant {
+    Int(Int),
+    Bool(bool),
+}
+
+impl Constant {
+    pub fn parse(text: &str) -> Option<Constant> {
+        match text {
+            "T" | "true" => Some(Constant::Bool(true)),
+            "F" | "false" => Some(Constant::Bool(false)),
+            _ => exact::parse(text).map(Constant::Int),
+        }
+    }
+
+    pub fn sort(&self) -> Sort {
+        match self {
+            Constant::Int(_) => Sort::Int,
+            Constant::Bool(_) => Sort::Bool,
+        }
+    }
+}
+
+impl Display for Constant {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Constant::Int(value) => write!(f, "{value}"),
+            Constant::Bool(truth) => f.write_str(if *truth { "T" } else { "F" }),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Sort {
+    Int,
+    Bool,
+}
+
+/// A location that a script mentions.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Location {
+    pub name: String,
+    pub sort: Sort,
+    /// It may be read before it is set, so the initial state must have it.
+    pub required: bool,
+}
+
+/// Why the arguments give no sensible initial state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub message: String,
+    /// The location at fault, if the script mentions it.
+    pub location: Option<String>,
+}
+
+/// Sorted by name.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct State(pub BTreeMap<String, Constant>);
+
+impl State {
+    /// Reads `name=value` arguments, which may name locations that the script does not mention.
+    pub fn parse(arguments: &[String]) -> Result<State, Refusal> {
+        let mut state = State::default();
+        for argument in arguments {
+            let refuse = |message| Err(Refusal { message, location: None });
+            let parts = argument.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
+            let Some((name, value)) = parts.filter(|(name, _)| is_name(name)) else {
+                return refuse(format!(
+                    "the argument {argument:?} should set a location, as `l=6` and `b=T` do"
+                ));
+            };
+            let Some(value) = Constant::parse(value) else {
+                return refuse(format!(
+                    "the location `{name}` is given {value:?}, which is not an integer, `T` or `F`"
+                ));
+            };
+            if state.0.insert(name.into(), value).is_some() {
+                return refuse(format!("the location `{name}` is given twice"));
+            }
+        }
+        Ok(state)
+    }
+
+    /// The state that the arguments give, if it is sensible for these locations.
+    pub fn sensible(locations: &[Location], arguments: &[String]) -> Result<State, Refusal> {
+        let state = State::parse(arguments)?;
+        for Location { name, sort, required } in locations {
+            let (wanted, example) = if *sort == Sort::Int { ("an integer", "0") } else { ("a boolean", "T") };
+            let message = match state.0.get(name) {
+                Some(value) if value.sort() != *sort => {
+                    format!("the location `{name}` holds {wanted}, but is given `{value}`")
+                }
+                None if *required => {
+                    let quote = if name.contains('\'') { "\"" } else { "" };
+                    format!(
+                        "the location `{name}` may be read before it is set; give it {wanted}, as in \
+                         `{quote}{name}={example}{quote}`"
+                    )
+                }
+                _ => continue,
+            };
+            return Err(Refusal { message, location: Some(name.clone()) });
+        }
+        Ok(state)
+    }
+}
+
+fn is_name(text: &str) -> bool {
+    text.starts_with(char::is_alphabetic)
+        && text.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\'')
+        && Constant::parse(text).is_none()
+}
+
+/// A line `name = value` for each location.
+impl Display for State {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|(name, value)| writeln!(f, "{name} = {value}"))
+    }
+}
