@@ -2,6 +2,7 @@
 
 mod bench;
 mod cargo;
+mod fuzz;
 mod setup;
 mod suites;
 
@@ -35,6 +36,15 @@ enum Task {
         #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
         runs: u32,
     },
+    /// Run generated Eta programs on the machine, with -O0 and optimised, and report any difference
+    Fuzz {
+        /// How many programs
+        #[arg(long, default_value_t = 20_000)]
+        programs: u64,
+        /// The seed of the first; each program has the next
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+    },
 }
 
 fn main() -> ExitCode {
@@ -51,6 +61,7 @@ fn perform(task: Task) -> Result<ExitCode> {
             hand_over(Command::new(cargo::build_release()?).arg("run").args(arguments))
         }
         Task::Test { arguments } => hand_over(cargo::command().args(["test", "--workspace"]).args(arguments)),
+        Task::Fuzz { programs, seed } => fuzz::run(seed..seed.saturating_add(programs)),
         Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),
     }
 }
