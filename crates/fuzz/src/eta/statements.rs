@@ -20,10 +20,10 @@ impl Generator {
     /// Puts most of the variables after the first `skipped` into the digest.
     pub(super) fn observe(&mut self, skipped: usize) -> String {
         let mut text = String::new();
-        for variable in self.scope[skipped..].to_vec() {
+        for variable in &self.scope[skipped..] {
             let name = &variable.name;
             text += &match variable.ty {
-                _ if self.chance(20) => continue,
+                _ if self.rng.u32(..5) == 0 => continue,
                 Type::Int => format!("mix({name}) "),
                 Type::Bool => format!("if {name} {{ mix(1) }} "),
                 Type::Ints => format!("mixAll({name}) "),

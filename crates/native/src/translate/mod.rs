@@ -53,6 +53,8 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
     let function = &layout.module.functions[id.index()];
     target.name = clif::UserFuncName::user(0, id.0);
     target.signature = calls::signature(function);
+    // Sites are stored relative to this base, and one just below it would read as no site.
+    target.params.ensure_base_srcloc(SourceLoc::new(0));
     let mut context = FunctionBuilderContext::new();
     let mut translator = Translator {
         layout,
