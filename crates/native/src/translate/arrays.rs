@@ -91,7 +91,7 @@ impl Translator<'_> {
             this.store_context(end, offset_of!(Context, next));
             start
         };
-        let address = self.usually(fits, bump, |this| this.ask(Routine::Allocate, &[size], live));
+        let address = self.usually(fits, live, bump, |this| this.ask(Routine::Allocate, &[size], live));
         let header = self.word(kind.header(length as u64) as i64);
         self.initialise(address, header)
     }
@@ -178,7 +178,7 @@ impl Translator<'_> {
                     let header = this.builder.ins().bor_imm_u(upper, kind as i64);
                     this.initialise(start, header)
                 };
-                self.usually(test, inline, by_runtime)
+                self.usually(test, live, inline, by_runtime)
             }
         }
     }

@@ -4,7 +4,7 @@ use cairn_ir::ssa::{Inst, Op, Operation, Value};
 use cairn_ir::{Arith, Compare, Type};
 use cairn_runtime::abi::Routine;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::I8;
 use cranelift_codegen::ir::{self as clif, Block, InstBuilder};
 
 use super::Translator;
@@ -18,66 +18,56 @@ impl Translator<'_> {
     pub(super) fn exact(&mut self, arith: Arith, args: [Value; 2], live: &[Value]) -> clif::Value {
         let [a, b] = args.map(|arg| self.get(arg));
         let known = self.function.tables.as_small(args[1]);
-        let (slow, done) = (self.builder.create_block(), self.builder.create_block());
-        let result = self.builder.append_block_param(done, I64);
-        self.builder.set_cold_block(slow);
+        let slow = self.builder.create_block();
         self.unless_small(args, slow);
-        let (routine, (fast, overflow)) = match arith {
-            Arith::Add => (Routine::Add, self.builder.ins().sadd_overflow(a, b)),
-            Arith::Sub => (Routine::Subtract, self.builder.ins().ssub_overflow(a, b)),
+        let checked = |this: &mut Self, (value, overflows)| {
+            this.leave_if(overflows, slow);
+            value
+        };
+        let (routine, fast) = match arith {
+            Arith::Add => {
+                let sum = self.builder.ins().sadd_overflow(a, b);
+                (Routine::Add, checked(self, sum))
+            }
+            Arith::Sub => {
+                let difference = self.builder.ins().ssub_overflow(a, b);
+                (Routine::Subtract, checked(self, difference))
+            }
             Arith::Mul => {
                 let plain = self.builder.ins().sshr_imm_u(b, 1);
-                (Routine::Multiply, self.builder.ins().smul_overflow(a, plain))
+                let product = self.builder.ins().smul_overflow(a, plain);
+                (Routine::Multiply, checked(self, product))
             }
             Arith::Div => (Routine::Divide, self.divide(a, b, known, slow)),
             Arith::Rem => (Routine::Remainder, self.remainder(a, b, known, slow)),
             Arith::MulHigh => unreachable!("an exact product has no upper half"),
         };
-        self.builder.ins().brif(overflow, slow, &[], done, &[fast.into()]);
         self.builder.seal_block(slow);
-        self.builder.switch_to_block(slow);
-        let exact = self.on_side_path(|this| this.ask(routine, &[a, b], live));
-        self.builder.ins().jump(done, &[exact.into()]);
-        self.builder.seal_block(done);
-        self.builder.switch_to_block(done);
-        result
+        self.meet_slow_path(fast, slow, live, |this| this.ask(routine, &[a, b], live))
     }
 
-    /// Gives the doubled quotient, and false for "no overflow". A negative divisor takes the slow path.
-    fn divide(
-        &mut self,
-        a: clif::Value,
-        b: clif::Value,
-        known: Option<i64>,
-        slow: Block,
-    ) -> (clif::Value, clif::Value) {
+    /// The doubled quotient. A negative divisor takes the slow path.
+    fn divide(&mut self, a: clif::Value, b: clif::Value, known: Option<i64>, slow: Block) -> clif::Value {
         self.unless_positive(b, known, slow);
         // Flipping a negative dividend's bits, and then the quotient's, rounds down.
         let sign = self.builder.ins().sshr_imm_u(a, 63);
         let magnitude = self.builder.ins().bxor(a, sign);
         let quotient = self.builder.ins().udiv(magnitude, b);
         let floor = self.builder.ins().bxor(quotient, sign);
-        (self.builder.ins().ishl_imm_u(floor, 1), self.builder.ins().iconst(clif::types::I8, 0))
+        self.builder.ins().ishl_imm_u(floor, 1)
     }
 
     /// Like `divide`. The remainder of the doubles is the double of the remainder.
-    fn remainder(
-        &mut self,
-        a: clif::Value,
-        b: clif::Value,
-        known: Option<i64>,
-        slow: Block,
-    ) -> (clif::Value, clif::Value) {
-        let (doubled, no_overflow) = self.divide(a, b, known, slow);
-        let remainder = match known.filter(|&divisor| divisor > 0 && divisor.count_ones() == 1) {
+    fn remainder(&mut self, a: clif::Value, b: clif::Value, known: Option<i64>, slow: Block) -> clif::Value {
+        let doubled = self.divide(a, b, known, slow);
+        match known.filter(|&divisor| divisor > 0 && divisor.count_ones() == 1) {
             Some(power) => self.builder.ins().band_imm_u(a, 2 * power - 1),
             None => {
                 let divisor = self.builder.ins().sshr_imm_u(b, 1);
                 let multiple = self.builder.ins().imul(doubled, divisor);
                 self.builder.ins().isub(a, multiple)
             }
-        };
-        (remainder, no_overflow)
+        }
     }
 
     fn unless_positive(&mut self, value: clif::Value, known: Option<i64>, slow: Block) {
@@ -147,11 +137,11 @@ impl Translator<'_> {
         let done = self.builder.create_block();
         for (block, truth) in [(yes, 1), (no, 0)] {
             self.builder.switch_to_block(block);
-            let truth = self.builder.ins().iconst(clif::types::I8, truth);
+            let truth = self.builder.ins().iconst(I8, truth);
             self.builder.ins().jump(done, &[truth.into()]);
         }
         self.builder.seal_block(done);
         self.builder.switch_to_block(done);
-        self.builder.append_block_param(done, clif::types::I8)
+        self.builder.append_block_param(done, I8)
     }
 }

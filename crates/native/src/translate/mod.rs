@@ -15,7 +15,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self as clif, Block, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 
 use self::roots::Roots;
@@ -25,20 +25,13 @@ use crate::liveness::Liveness;
 /// Accesses that cannot fault.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-#[derive(Clone, Copy)]
-enum Home {
-    Undefined,
-    Plain(clif::Value),
-    /// A traced value, which is defined again each time a collection may have moved its object.
-    Traced(Variable),
-}
-
 struct Translator<'a> {
     layout: &'a Layout<'a>,
     function: &'a Function,
     liveness: &'a Liveness<'a>,
     builder: FunctionBuilder<'a>,
-    homes: Vec<Home>,
+    /// A traced value gets a new one each time that a collection may have moved its object.
+    homes: Vec<Option<clif::Value>>,
     uses: Vec<u32>,
     blocks: Vec<Option<Block>>,
     /// How many loops are around each label's target, and around this point.
@@ -62,7 +55,7 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
         liveness: &Liveness::new(layout, function),
         builder: FunctionBuilder::new(target, &mut context),
         uses: function.use_counts(),
-        homes: vec![Home::Undefined; function.tables.value_count()],
+        homes: vec![None; function.tables.value_count()],
         blocks: vec![None; function.tables.label_count()],
         depths: vec![0; function.tables.label_count()],
         depth: 0,
@@ -71,9 +64,9 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
         gates: [None; 3],
     };
     translator.builder.set_srcloc(SourceLoc::new(0));
-    let entry = translator.block_taking(&function.params);
+    let entry = translator.block_taking(&function.params, &[]);
     translator.builder.seal_block(entry);
-    translator.enter(entry, &function.params);
+    translator.enter(entry, &function.params, &[]);
     if layout.graph.is_recursive(id) {
         translator.check_stack();
     }
@@ -120,17 +113,17 @@ impl Translator<'_> {
                         }
                     };
                     let (side, rest) = if side_is_true { (yes, no) } else { (no, yes) };
-                    let saved = self.roots.saved.clone();
+                    let path = self.roots.path();
                     self.builder.switch_to_block(side);
                     self.body(side_body);
-                    self.roots.saved = saved;
+                    self.return_to(path);
                     self.builder.switch_to_block(rest);
                 }
                 Inst::Join { label, results, body } => {
                     let block = self.label(*label, results);
                     self.body(body);
                     self.builder.seal_block(block);
-                    self.enter(block, results);
+                    self.enter(block, results, self.liveness.at(*label));
                 }
             }
         }
@@ -147,7 +140,7 @@ impl Translator<'_> {
                 self.depth += 1;
                 let block = self.label(*label, params);
                 self.jump(*label, args);
-                self.enter(block, params);
+                self.enter(block, params, self.liveness.at(*label));
                 self.body(body);
                 self.builder.seal_block(block);
                 self.depth -= 1;
@@ -169,33 +162,34 @@ impl Translator<'_> {
         self.builder.ins().trap(TrapCode::unwrap_user(1));
     }
 
-    fn block_taking(&mut self, values: &[Value]) -> Block {
+    fn block_taking(&mut self, values: &[Value], live: &[Value]) -> Block {
         let block = self.builder.create_block();
-        for &value in values {
+        for &value in values.iter().chain(live) {
             self.builder.append_block_param(block, self.type_of(value));
         }
         block
     }
 
     fn label(&mut self, label: Label, takes: &[Value]) -> Block {
-        let block = self.block_taking(takes);
+        let block = self.block_taking(takes, self.liveness.at(label));
         self.blocks[label.index()] = Some(block);
         self.depths[label.index()] = self.depth;
         block
     }
 
-    /// Goes on in a labelled block, where no value is on the stack.
-    fn enter(&mut self, block: Block, takes: &[Value]) {
+    /// Goes on in a labelled block, where no value is on the stack. The live traced values are parameters
+    /// too, and Cranelift removes those that no path changes.
+    fn enter(&mut self, block: Block, takes: &[Value], live: &[Value]) {
         self.builder.switch_to_block(block);
         self.roots.saved.clear();
-        for (index, &value) in takes.iter().enumerate() {
-            self.define(value, self.builder.block_params(block)[index]);
-        }
+        let params = self.builder.block_params(block).to_vec();
+        takes.iter().zip(&params).for_each(|(&value, &param)| self.define(value, param));
+        live.iter().zip(&params[takes.len()..]).for_each(|(&value, &param)| self.relocate(value, param));
     }
 
     fn jump(&mut self, label: Label, args: &[Value]) {
-        let args: Vec<BlockArg> = args.iter().map(|&arg| self.get(arg).into()).collect();
-        self.liveness.at(label).iter().for_each(|&value| self.refresh(value));
+        let args = args.iter().chain(self.liveness.at(label));
+        let args: Vec<BlockArg> = args.map(|&arg| self.get(arg).into()).collect();
         self.builder.ins().jump(self.blocks[label.index()].expect("labels are in scope"), &args);
     }
 
@@ -208,26 +202,18 @@ impl Translator<'_> {
         (yes, no)
     }
 
-    /// The value of `usual` if `test` holds, and otherwise that of `rare`, whose code is put out of the way.
+    /// The value of `usual` if `test` holds, and otherwise that of `rare`, which may collect.
     fn usually(
         &mut self,
         test: clif::Value,
+        live: &[Value],
         usual: impl FnOnce(&mut Self) -> clif::Value,
         rare: impl FnOnce(&mut Self) -> clif::Value,
     ) -> clif::Value {
         let (yes, no) = self.branch(test);
-        let done = self.builder.create_block();
-        self.builder.set_cold_block(no);
         self.builder.switch_to_block(yes);
-        let value = self.on_side_path(usual);
-        let result = self.builder.append_block_param(done, self.builder.func.dfg.value_type(value));
-        self.builder.ins().jump(done, &[value.into()]);
-        self.builder.switch_to_block(no);
-        let value = self.on_side_path(rare);
-        self.builder.ins().jump(done, &[value.into()]);
-        self.builder.seal_block(done);
-        self.builder.switch_to_block(done);
-        result
+        let value = usual(self);
+        self.meet_slow_path(value, no, live, rare)
     }
 
     fn type_of(&self, value: Value) -> clif::Type {
@@ -235,26 +221,14 @@ impl Translator<'_> {
     }
 
     fn define(&mut self, value: Value, to: clif::Value) {
-        self.homes[value.index()] = if self.function.tables.ty(value).is_traced() {
-            let variable = self.builder.declare_var(I64);
-            self.builder.def_var(variable, to);
-            Home::Traced(variable)
-        } else {
-            Home::Plain(to)
-        };
+        self.homes[value.index()] = Some(to);
     }
 
     fn get(&mut self, value: Value) -> clif::Value {
-        match self.homes[value.index()] {
-            Home::Plain(plain) => plain,
-            Home::Traced(variable) => {
-                self.refresh(value);
-                self.builder.use_var(variable)
-            }
-            Home::Undefined => {
-                self.constant(self.function.tables.constant(value).expect("values are defined before use"))
-            }
-        }
+        self.refresh(value);
+        self.homes[value.index()].unwrap_or_else(|| {
+            self.constant(self.function.tables.constant(value).expect("values are defined before use"))
+        })
     }
 
     fn get_all(&mut self, values: &[Value]) -> Vec<clif::Value> {

@@ -54,7 +54,12 @@ impl Translator<'_> {
                 let (a, b) = (self.get(args[0]), self.get(args[1]));
                 // The processor traps on the least word over -1, which must wrap.
                 let is_safe = self.builder.ins().icmp_imm_s(IntCC::NotEqual, b, -1);
-                self.usually(is_safe, |this| this.builder.ins().sdiv(a, b), |this| this.builder.ins().ineg(a))
+                self.usually(
+                    is_safe,
+                    &[],
+                    |this| this.builder.ins().sdiv(a, b),
+                    |this| this.builder.ins().ineg(a),
+                )
             }
             Op::Arith(_) | Op::Unsigned(_) | Op::Compare(_) | Op::InBounds | Op::Not | Op::Select => {
                 let operands = self.get_all(args);

@@ -7,16 +7,27 @@
 use cairn_ir::ssa::Value;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    self as clif, InstBuilder, StackSlot, StackSlotData, StackSlotKind, UserStackMapEntry,
+    self as clif, Block, BlockArg, InstBuilder, StackSlot, StackSlotData, StackSlotKind, UserStackMapEntry,
 };
 
-use super::{Home, Translator};
+use super::Translator;
 
 #[derive(Default)]
 pub(super) struct Roots {
     slots: Vec<StackSlot>,
     /// The values that are in slots on the current path, in order.
     pub saved: Vec<Saved>,
+    /// Each value's home before the current path changed it.
+    relocated: Vec<(Value, Option<clif::Value>)>,
+}
+
+/// Where the traced values were at a branch.
+pub(super) struct Path(Vec<Saved>, usize);
+
+impl Roots {
+    pub fn path(&self) -> Path {
+        Path(self.saved.clone(), self.relocated.len())
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -58,28 +69,63 @@ impl Translator<'_> {
         inst
     }
 
-    /// Emits one of two paths that meet again, leaving each value where it was before them. Any safepoint on
-    /// the path must keep all the values that are live where they meet.
-    pub(super) fn on_side_path<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
-        let before = self.roots.saved.clone();
-        let result = emit(self);
-        for Saved { value, .. } in self.roots.saved.clone() {
-            if !find(&before, value).is_some_and(|found| before[found].stale) {
-                self.refresh(value);
-            }
+    /// Goes on from a fast path that gave `value`, or from the cold block `slow`, which left it before it
+    /// had read any traced value and which gives the value of `emit`. `emit` may collect, keeping `live`.
+    pub(super) fn meet_slow_path(
+        &mut self,
+        value: clif::Value,
+        slow: Block,
+        live: &[Value],
+        emit: impl FnOnce(&mut Self) -> clif::Value,
+    ) -> clif::Value {
+        let saved = &self.roots.saved;
+        let is_in_register = |value: &Value| !find(saved, *value).is_some_and(|found| saved[found].stale);
+        let carried: Vec<Value> = live.iter().copied().filter(is_in_register).collect();
+        let done = self.builder.create_block();
+        let leave = |this: &mut Self, result: clif::Value| {
+            let args: Vec<BlockArg> =
+                [result].into_iter().chain(this.get_all(&carried)).map(Into::into).collect();
+            this.builder.ins().jump(done, &args);
+        };
+        leave(self, value);
+
+        let path = self.roots.path();
+        self.builder.set_cold_block(slow);
+        self.builder.switch_to_block(slow);
+        let slow_value = emit(self);
+        leave(self, slow_value);
+        self.return_to(path);
+
+        self.builder.seal_block(done);
+        self.builder.switch_to_block(done);
+        let result = self.builder.append_block_param(done, self.builder.func.dfg.value_type(value));
+        for value in carried {
+            let param = self.builder.append_block_param(done, I64);
+            self.relocate(value, param);
         }
-        self.roots.saved = before;
         result
     }
 
     /// Reads the value back from its slot if its object may have moved.
     pub(super) fn refresh(&mut self, value: Value) {
-        let Some(found) = find(&self.roots.saved, value) else { return };
-        let Saved { slot, stale, .. } = self.roots.saved[found];
-        if let (true, Home::Traced(variable)) = (stale, self.homes[value.index()]) {
-            self.roots.saved[found].stale = false;
-            let current = self.builder.ins().stack_load(I64, I64, self.roots.slots[slot], 0);
-            self.builder.def_var(variable, current);
+        if let Some(found) = find(&self.roots.saved, value)
+            && std::mem::take(&mut self.roots.saved[found].stale)
+        {
+            let slot = self.roots.slots[self.roots.saved[found].slot];
+            let current = self.builder.ins().stack_load(I64, I64, slot, 0);
+            self.relocate(value, current);
+        }
+    }
+
+    pub(super) fn relocate(&mut self, value: Value, to: clif::Value) {
+        self.roots.relocated.push((value, self.homes[value.index()].replace(to)));
+    }
+
+    /// Takes the other way from a branch.
+    pub(super) fn return_to(&mut self, Path(saved, mark): Path) {
+        self.roots.saved = saved;
+        for (value, home) in self.roots.relocated.drain(mark..).rev() {
+            self.homes[value.index()] = home;
         }
     }
 
