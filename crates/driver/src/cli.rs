@@ -1,9 +1,9 @@
 //! The command line's grammar.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 /// Checks, runs and compiles programs in the languages that people learn compilers with
 #[derive(Parser)]
@@ -15,6 +15,24 @@ pub struct Cli {
     pub style: Style,
 }
 
+impl Cli {
+    /// Like `try_parse_from`, but what looks like an option after the file is one.
+    pub fn with_late_options(arguments: &[OsString]) -> Result<Cli, clap::Error> {
+        let relax = |command: clap::Command| command.mut_arg("words", |words| words.trailing_var_arg(false));
+        let grammar = Cli::command().mut_subcommand("run", relax).mut_subcommand("trace", relax);
+        Cli::from_arg_matches(&grammar.try_get_matches_from(arguments)?)
+    }
+
+    pub fn invocation(&self) -> Option<&Invocation> {
+        match &self.command {
+            Command::Run(Run { invocation, .. }) | Command::Trace(Trace { invocation, .. }) => {
+                Some(invocation)
+            }
+            _ => None,
+        }
+    }
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Report the syntax and type errors of files and folders
@@ -22,6 +40,9 @@ pub enum Command {
     /// Check a program, compile it and run it
     #[command(override_usage = "cairn run [OPTIONS] <FILE> [ARG]...")]
     Run(Run),
+    /// Show a program's run step by step
+    #[command(override_usage = "cairn trace [OPTIONS] <FILE> [ARG]...")]
+    Trace(Trace),
     /// Write an executable that runs without cairn
     Build(Build),
     /// Print a program as one stage of the compiler sees it
@@ -39,15 +60,49 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct Run {
-    /// The program, or `-` for standard input, and then its arguments
-    #[arg(value_name = "FILE", required_unless_present = "text")]
-    #[arg(trailing_var_arg = true, allow_negative_numbers = true)]
-    pub words: Vec<OsString>,
     /// What runs the program
     #[arg(long, value_enum, default_value_t = Engine::Native)]
     pub engine: Engine,
     #[command(flatten)]
+    pub invocation: Invocation,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    /// Whose steps to show
+    #[arg(long, value_enum, default_value_t = Engine::Css)]
+    pub engine: Engine,
+    /// The form of the trace
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    #[command(flatten)]
+    pub invocation: Invocation,
+}
+
+/// A program with its arguments.
+#[derive(Args)]
+pub struct Invocation {
+    /// The program, or `-` for standard input, and then its arguments
+    #[arg(value_name = "FILE", required_unless_present = "text")]
+    #[arg(trailing_var_arg = true, allow_negative_numbers = true)]
+    pub words: Vec<OsString>,
+    /// Stop with status 4 after this many steps
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    #[command(flatten)]
     pub options: Options,
+}
+
+impl Invocation {
+    /// A `--` straight after the file is the customary separator, not an argument.
+    pub fn file_and_arguments(&self) -> (Option<&Path>, &[OsString]) {
+        match self.words.as_slice() {
+            arguments if self.options.text.is_some() => (None, arguments),
+            [file, separator, arguments @ ..] if separator == "--" => (Some(Path::new(file)), arguments),
+            [file, arguments @ ..] => (Some(Path::new(file)), arguments),
+            [] => (None, &[]),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -63,6 +118,9 @@ pub struct Build {
 pub struct Emit {
     /// What to print
     pub stage: Stage,
+    /// The form of a derivation
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
     #[command(flatten)]
     pub program: Program,
 }
@@ -136,7 +194,32 @@ pub enum MessageFormat {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Engine {
+    /// Machine code
     Native,
+    /// The CSS stack machine
+    Css,
+    /// The transition semantics
+    SmallStep,
+    /// The evaluation semantics
+    BigStep,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Latex,
+}
+
+impl From<Format> for cairn_derivation::Format {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Text => Self::Text,
+            Format::Json => Self::Json,
+            Format::Latex => Self::Latex,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -147,8 +230,12 @@ pub enum Stage {
     Ast,
     /// The types of the program's names
     Types,
+    /// The typing derivation
+    Derivation,
     /// cairn's intermediate code, after its optimiser
     Ir,
+    /// The code for the CSS machine
+    Css,
     /// The code handed to Cranelift
     Clif,
     /// The machine code, disassembled

@@ -12,6 +12,7 @@ pub enum Status {
     Rejected = 1,
     Usage = 2,
     RunError = 3,
+    NoAnswer = 4,
 }
 
 pub const BAD_USAGE: Code = "E0001";
@@ -25,6 +26,7 @@ pub const NO_LINKER: Code = "E0008";
 pub const LINK_FAILED: Code = "E0009";
 pub const NO_NATIVE_CODE: Code = "E0010";
 pub const NO_THREADS: Code = "E0011";
+pub const STEP_LIMIT: Code = "E0012";
 
 /// Why a command stopped early.
 pub enum Failure {

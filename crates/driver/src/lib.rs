@@ -2,6 +2,8 @@
 
 mod cli;
 mod commands;
+#[allow(dead_code)]
+mod engines;
 mod failure;
 mod files;
 mod input;
@@ -25,7 +27,7 @@ use crate::report::Reporter;
 /// the compiler needs, so call it before any other use of rayon.
 pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
-    let status = match Cli::try_parse_from(&arguments) {
+    let status = match parse(&arguments) {
         Ok(cli) => {
             let reporter = Reporter::new(cli.style);
             threads::on_large_stacks(|| commands::perform(&cli.command, &reporter))
@@ -34,4 +36,18 @@ pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) ->
         Err(error) => Reporter::new(cli::Style::guess(&arguments)).explain_usage(&error),
     };
     ExitCode::from(status as u8)
+}
+
+/// Options may follow the file only where they cannot be the program's own arguments.
+fn parse(arguments: &[OsString]) -> Result<Cli, clap::Error> {
+    let cli = Cli::try_parse_from(arguments)?;
+    let language = cli.invocation().and_then(|call| {
+        let input = input::Input::new(call.file_and_arguments().0, &call.options);
+        languages::choose(call.options.lang.as_deref(), &input).ok()
+    });
+    if language.is_some_and(|language| language.late_options) {
+        Cli::with_late_options(arguments)
+    } else {
+        Ok(cli)
+    }
 }

@@ -87,7 +87,11 @@ impl Reporter {
         let mut diagnostic = Diagnostic::error(error.fault.code(), error.fault.to_string());
         for frame in &error.stack {
             if let Some(span) = span_of(frame, sources) {
-                diagnostic = diagnostic.label(span, format!("in `{}`", frame.function));
+                let place = match frame.function.as_str() {
+                    "" => "here".to_owned(),
+                    function => format!("in `{function}`"),
+                };
+                diagnostic = diagnostic.label(span, place);
             }
         }
         self.write(&self.render(&diagnostic, sources));
@@ -111,10 +115,12 @@ pub fn print(text: &str) -> Result<()> {
     let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
     let mut output = io::stdout().lock();
     match write!(output, "{text}{ending}").and_then(|()| output.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            let message = format!("cannot write to standard output: {}", failure::reason(&error));
-            Err(Diagnostic::error(failure::UNWRITABLE, message).into())
-        }
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable_output(&error)),
         _ => Ok(()),
     }
+}
+
+pub fn unwritable_output(error: &io::Error) -> Failure {
+    let message = format!("cannot write to standard output: {}", failure::reason(error));
+    Diagnostic::error(failure::UNWRITABLE, message).into()
 }

@@ -1,6 +1,8 @@
 //! One program on its way through a front end: its language, its sources and the diagnostics so far.
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors};
+use std::collections::HashMap;
+
+use cairn_diagnostics::{Diagnostic, FileId, Label, Sources, has_errors};
 
 use crate::cli::Options;
 use crate::failure::{Failure, Result};
@@ -16,6 +18,8 @@ pub struct Unit<'a> {
     pub sources: Sources,
     pub root: FileId,
     pub diagnostics: Vec<Diagnostic>,
+    /// Where to point when the initial state is refused because of a location.
+    pub location_labels: HashMap<String, Label>,
 }
 
 impl<'a> Unit<'a> {
@@ -29,7 +33,7 @@ impl<'a> Unit<'a> {
         let (root, fault) = add_source(&mut sources, input.name(), &input.read()?);
         let diagnostics = Vec::from_iter(fault);
         let files = Files::starting_from(root, input.path());
-        Ok(Unit { language, options, files, sources, root, diagnostics })
+        Ok(Unit { language, options, files, sources, root, diagnostics, location_labels: HashMap::new() })
     }
 
     /// Runs a step of the front end, unless there are errors already. `None` means that there are errors.

@@ -17,7 +17,8 @@ use crate::unit::Unit;
 pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
     match command {
         Command::Check(check) => check::perform(check, reporter),
-        Command::Run(run) => run::perform(run, reporter),
+        Command::Run(run) => run::run(run, reporter),
+        Command::Trace(trace) => run::trace(trace, reporter),
         Command::Build(build) => build::perform(build, reporter),
         Command::Emit(emit) => emit::perform(emit, reporter),
     }
@@ -30,7 +31,7 @@ fn load(Program { file, options }: &Program) -> Result<Unit<'_>> {
 /// Takes a program as far as the code that the native back end starts from.
 fn module(purpose: Purpose, unit: &mut Unit, reporter: &Reporter) -> Result<ssa::Module> {
     let lower = unit.language.lowering_for(purpose)?;
-    let mut module = ssa::build(&unit.require(reporter, |unit| lower(unit, purpose))?);
+    let mut module = ssa::build(&unit.require(reporter, |unit| lower(unit, purpose))?.into_program());
     if unit.options.optimise() {
         cairn_opt::optimise(&mut module);
     }

@@ -1,54 +1,76 @@
-//! `cairn run`: compiles a program and runs it in this process.
+//! `cairn run` and `cairn trace`: run a program in this process, on one of the engines.
 
-use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::iter;
-use std::path::Path;
 
-use cairn_diagnostics::Diagnostic;
+use cairn_diagnostics::{Diagnostic, count};
+use cairn_runtime::state::Refusal;
 use cairn_runtime::{Console, Outcome, Settings};
 
-use crate::cli::{Engine, Run};
+use crate::cli::{Engine, Format, Invocation, Run, Trace};
+use crate::engines::{Ending, Job};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
 use crate::languages::Purpose;
 use crate::report::Reporter;
 use crate::unit::Unit;
 
-pub fn perform(run: &Run, reporter: &Reporter) -> Result<Status> {
-    let (file, arguments) = file_and_arguments(run);
-    let input = Input::new(file, &run.options);
+/// Keeps an endless trace from flooding a terminal.
+const STEPS_ON_A_TERMINAL: u64 = 1000;
+
+pub fn run(run: &Run, reporter: &Reporter) -> Result<Status> {
+    if run.engine == Engine::Native && run.invocation.max_steps.is_some() {
+        let message = "`--max-steps` does not apply to native code, which counts no steps";
+        return Err(Diagnostic::error(failure::DOES_NOT_APPLY, message).help("add `--engine css`").into());
+    }
+    perform(&run.invocation, run.engine, None, reporter)
+}
+
+pub fn trace(trace: &Trace, reporter: &Reporter) -> Result<Status> {
+    perform(&trace.invocation, trace.engine, Some(trace.format), reporter)
+}
+
+fn perform(call: &Invocation, engine: Engine, trace: Option<Format>, reporter: &Reporter) -> Result<Status> {
+    let (file, arguments) = call.file_and_arguments();
+    let input = Input::new(file, &call.options);
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned());
     let settings = Settings::from_environment(iter::once(input.name()).chain(arguments).collect())
         .map_err(|message| Diagnostic::error(failure::BAD_USAGE, message))?;
+    let default_limit = (trace.is_some() && io::stdout().is_terminal()).then_some(STEPS_ON_A_TERMINAL);
+    let job = Job { settings, max_steps: call.max_steps.or(default_limit), trace: trace.map(Into::into) };
 
-    let mut unit = Unit::load(&input, &run.options)?;
-    unit.language.lowering_for(Purpose::Run)?;
-    unit.language.require_engine(run.engine)?;
-    let outcome = match run.engine {
-        Engine::Native => {
+    let mut unit = Unit::load(&input, &call.options)?;
+    let ending = match unit.language.interpreter(engine, trace.is_some())? {
+        Some(interpret) => interpret(&mut unit, &job, reporter)?,
+        None => {
             let module = super::module(Purpose::Run, &mut unit, reporter)?;
             let compiled = cairn_native::compile(&module, &unit.sources, super::for_this_machine(&unit))?;
-            compiled.run(&mut Console::standard(), &settings)
+            Ending::Ended(compiled.run(&mut Console::standard(), &job.settings))
         }
     };
-    Ok(match outcome {
-        Outcome::Finished | Outcome::OutputClosed => Status::Success,
-        Outcome::Refused(refusal) => {
-            return Err(Diagnostic::error(failure::BAD_USAGE, refusal.message).into());
-        }
-        Outcome::Failed(error) => {
+    let (diagnostic, status) = match ending {
+        Ending::Ended(Outcome::Finished | Outcome::OutputClosed) => return Ok(Status::Success),
+        Ending::Ended(Outcome::Failed(error)) => {
             reporter.run_error(&error, &unit.sources);
-            Status::RunError
+            return Ok(Status::RunError);
         }
-    })
+        Ending::Ended(Outcome::Refused(refusal)) => (refused(refusal, &unit), Status::Usage),
+        Ending::OutOfSteps => (out_of_steps(call, &job), Status::NoAnswer),
+    };
+    reporter.write(&reporter.render(&diagnostic, &unit.sources));
+    Ok(status)
 }
 
-/// A `--` straight after the file is the customary separator, not an argument.
-fn file_and_arguments(run: &Run) -> (Option<&Path>, &[OsString]) {
-    match run.words.as_slice() {
-        arguments if run.options.text.is_some() => (None, arguments),
-        [file, separator, arguments @ ..] if separator == "--" => (Some(Path::new(file)), arguments),
-        [file, arguments @ ..] => (Some(Path::new(file)), arguments),
-        [] => (None, &[]),
-    }
+fn refused(Refusal { message, location }: Refusal, unit: &Unit) -> Diagnostic {
+    let labels = location.and_then(|name| unit.location_labels.get(&name).cloned());
+    Diagnostic { labels: Vec::from_iter(labels), ..Diagnostic::error(failure::BAD_USAGE, message) }
+}
+
+fn out_of_steps(call: &Invocation, job: &Job) -> Diagnostic {
+    let steps = count(job.max_steps.unwrap_or_default() as usize, "step");
+    let help = match call.max_steps {
+        Some(_) => "raise the limit with `--max-steps N`",
+        None => "a trace to a terminal has this limit; raise it with `--max-steps N`, or redirect the trace",
+    };
+    Diagnostic::error(failure::STEP_LIMIT, format!("the program has not finished after {steps}")).help(help)
 }

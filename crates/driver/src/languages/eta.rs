@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use cairn_diagnostics::{FileId, Sources};
 use cairn_eta::{Checked, Dialect, Entry, FileKind, LoadError, Loader};
-use cairn_ir::tree;
 
-use super::{Language, Purpose};
-use crate::cli::{Engine, Stage};
+use super::{Language, Lowered, Purpose};
+use crate::cli::Stage;
 use crate::files::Files;
 use crate::unit::Unit;
 
@@ -22,8 +21,10 @@ pub const ETA: Language = Language {
         }),
         (Stage::Types, |unit| Some(cairn_eta::emit_types(&check(unit)?))),
     ],
+    derivation: None,
     lower: Some(lower),
-    engines: &[Engine::Native],
+    interpreters: &[],
+    late_options: false,
 };
 
 pub const XI: Language = Language { name: "xi", extensions: &["xi", "ixi"], ..ETA };
@@ -45,12 +46,12 @@ fn check(unit: &mut Unit) -> Option<Checked> {
     unit.absorb(answer)
 }
 
-fn lower(unit: &mut Unit, purpose: Purpose) -> Option<tree::Program> {
+fn lower(unit: &mut Unit, purpose: Purpose) -> Option<Lowered> {
     let checked = check(unit)?;
     let entry = if purpose == Purpose::Emit { Entry::Optional } else { Entry::Required };
     let mut search = Search { files: &mut unit.files, include: &unit.options.include };
     let answer = cairn_eta::lower(&mut unit.sources, checked, entry, &mut search);
-    unit.absorb(answer)
+    unit.absorb(answer).map(Lowered::Program)
 }
 
 struct Search<'a> {

@@ -4,11 +4,14 @@ mod eta;
 
 use std::path::Path;
 
+use cairn_derivation::Format;
 use cairn_diagnostics::{Diagnostic, one_of, quoted};
+use cairn_ir::script::Script;
 use cairn_ir::tree;
 use clap::ValueEnum;
 
 use crate::cli::{Engine, Stage, spelling};
+use crate::engines::Interpreter;
 use crate::failure::{self, Result};
 use crate::input::Input;
 use crate::unit::Unit;
@@ -18,7 +21,22 @@ const ALL: &[&Language] = &[&eta::ETA, &eta::XI];
 /// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
 pub type Step<T> = fn(&mut Unit) -> Option<T>;
 
-pub type Lowering = fn(&mut Unit, Purpose) -> Option<tree::Program>;
+pub type Lowering = fn(&mut Unit, Purpose) -> Option<Lowered>;
+
+pub enum Lowered {
+    #[allow(dead_code)]
+    Script(Script),
+    Program(tree::Program),
+}
+
+impl Lowered {
+    pub fn into_program(self) -> tree::Program {
+        match self {
+            Lowered::Script(script) => script.into_program(),
+            Lowered::Program(program) => program,
+        }
+    }
+}
 
 /// The command that a program is lowered for. Only `emit` does without a place to start.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -36,9 +54,14 @@ pub struct Language {
     pub check: Step<()>,
     /// What `emit` prints from the front end.
     pub stages: &'static [(Stage, Step<String>)],
+    /// The typing derivation.
+    pub derivation: Option<fn(&mut Unit, Format) -> Option<String>>,
     /// Checks a whole program and lowers it. With it come `run`, `build` and the later stages of `emit`.
     pub lower: Option<Lowering>,
-    pub engines: &'static [Engine],
+    /// The engines that take steps, and so can trace. Native code comes with `lower`.
+    pub interpreters: &'static [(Engine, Interpreter)],
+    /// Its programs' arguments never look like options, so options may follow the file.
+    pub late_options: bool,
 }
 
 impl Language {
@@ -53,13 +76,28 @@ impl Language {
         })
     }
 
-    pub fn require_engine(&self, engine: Engine) -> Result<()> {
-        self.require("engine", engine, |engine| self.engines.contains(&engine))
+    /// What runs or traces a program on this engine. `None` stands for native code.
+    pub fn interpreter(&self, engine: Engine, tracing: bool) -> Result<Option<Interpreter>> {
+        if self.interpreters.is_empty() {
+            self.lowering_for(Purpose::Run)?;
+        }
+        let find = |engine| self.interpreters.iter().find(|(own, _)| *own == engine).map(|&(_, hook)| hook);
+        if tracing && engine == Engine::Native {
+            let help = format!("use {}", choices(self.interpreters.iter().map(|(own, _)| spelling(own))));
+            let message = "the engine `native` has no steps to trace";
+            return Err(Diagnostic::error(failure::DOES_NOT_APPLY, message).help(help).into());
+        }
+        self.require("engine", engine, |engine| match engine {
+            Engine::Native => !tracing && self.lower.is_some(),
+            _ => find(engine).is_some(),
+        })?;
+        Ok(find(engine))
     }
 
     pub fn require_stage(&self, stage: Stage) -> Result<()> {
         self.require("stage", stage, |stage| match stage {
             Stage::Ir | Stage::Clif | Stage::Asm => self.lower.is_some(),
+            Stage::Derivation => self.derivation.is_some(),
             _ => self.front_stage(stage).is_some(),
         })
     }
@@ -126,7 +164,8 @@ mod tests {
 
     #[test]
     fn what_does_not_apply_says_what_does() {
-        let check_only = Language { lower: None, ..eta::ETA };
+        let check_only =
+            Language { lower: None, derivation: None, stages: &eta::ETA.stages[..3], ..eta::ETA };
         let help = |failure| match failure {
             Some(Failure::Usage(diagnostic)) => diagnostic.help.unwrap(),
             _ => panic!("it was not refused"),

@@ -1,0 +1,35 @@
+//! What the engines that take steps are asked to do, and how they answer.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+
+use cairn_derivation::Format;
+use cairn_runtime::{Outcome, Settings};
+
+use crate::failure::Result;
+use crate::report::{self, Reporter};
+use crate::unit::Unit;
+
+/// Checks a program, and then runs or traces it.
+pub type Interpreter = fn(&mut Unit, &Job, &Reporter) -> Result<Ending>;
+
+pub struct Job {
+    pub settings: Settings,
+    pub max_steps: Option<u64>,
+    /// Set for `trace`, whose standard output holds the trace alone.
+    pub trace: Option<Format>,
+}
+
+pub enum Ending {
+    Ended(Outcome),
+    OutOfSteps,
+}
+
+/// Lets `write` stream to standard output. A reader that has gone away ends the run quietly.
+pub fn to_standard_output(write: impl FnOnce(&mut dyn Write) -> io::Result<Ending>) -> Result<Ending> {
+    let mut output = BufWriter::new(io::stdout().lock());
+    match write(&mut output).and_then(|ending| output.flush().map(|()| ending)) {
+        Ok(ending) => Ok(ending),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Ending::Ended(Outcome::OutputClosed)),
+        Err(error) => Err(report::unwritable_output(&error)),
+    }
+}
