@@ -85,7 +85,7 @@ pub fn compile(module: &Module, sources: &Sources, options: Options) -> Result<C
     Ok(link::link(layout, pieces, sources))
 }
 
-/// The Cranelift IR of each function, after Cranelift's own optimisations if they are on.
+/// The Cranelift IR of each function, without its redundant block parameters.
 pub fn clif(module: &Module, options: Options) -> Result<String, Error> {
     let (layout, isa) = (Layout::new(module), target(options)?);
     let mut texts = Vec::new();
@@ -101,7 +101,9 @@ pub fn clif(module: &Module, options: Options) -> Result<String, Error> {
 fn target(options: Options) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if options.optimise { "speed" } else { "none" }),
+        // Our optimiser has done that work. Cranelift's would also sink code into the ends of loops and
+        // recompute sums inside them, which measures slower.
+        ("opt_level", "none"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // The collector and error messages walk the frame pointers.
         ("preserve_frame_pointers", "true"),

@@ -1,4 +1,4 @@
-//! The optimisations that Cranelift does not do. It never knows a source language.
+//! The optimiser. It never knows a source language.
 //!
 //! Every pass keeps a program's output, its run-time error and that error's position.
 

@@ -78,6 +78,8 @@ impl Generator {
                 let divisor = match self.rng.u32(..4) {
                     _ if self.is_risky() => self.expression(Type::Int, depth),
                     0 => format!("({} * 2 + 1)", self.expression(Type::Int, depth)),
+                    2 if self.chance(30) => format!("({})", self.pick(&EXTREMES)),
+                    2 if self.chance(30) => (self.rng.i64(1..) >> self.rng.u32(..63)).max(1).to_string(),
                     1 => format!("length({})", self.expression(array, 0)),
                     _ => self.pick(&["2", "2", "3", "8", "1", "(-1)", "(-2)", "7", "4294967296"]).into(),
                 };

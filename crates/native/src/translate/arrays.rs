@@ -164,7 +164,7 @@ impl Translator<'_> {
             }
             Some(_) => by_runtime(self),
             None => {
-                let bytes = self.builder.ins().imul_imm_u(length, kind.cell_size() as i64);
+                let bytes = self.builder.ins().ishl_imm_u(length, i64::from(kind.cell_size().ilog2()));
                 let padded = self.builder.ins().iadd_imm_u(bytes, 8 + 7);
                 let size = self.builder.ins().band_imm_s(padded, -8);
                 let [start, end, fits] = self.try_bump(size);

@@ -8,6 +8,7 @@ use cranelift_codegen::ir::types::I8;
 use cranelift_codegen::ir::{self as clif, Block, InstBuilder};
 
 use super::Translator;
+use super::division::Divisor;
 use super::operations::condition;
 
 impl Translator<'_> {
@@ -18,6 +19,7 @@ impl Translator<'_> {
     pub(super) fn exact(&mut self, arith: Arith, args: [Value; 2], live: &[Value]) -> clif::Value {
         let [a, b] = args.map(|arg| self.get(arg));
         let known = self.function.tables.as_small(args[1]);
+        let doubled = Divisor { value: b, known: known.map(|small| 2 * small) };
         let slow = self.builder.create_block();
         self.unless_small(args, slow);
         let checked = |this: &mut Self, (value, overflows)| {
@@ -34,40 +36,41 @@ impl Translator<'_> {
                 (Routine::Subtract, checked(self, difference))
             }
             Arith::Mul => {
-                let plain = self.builder.ins().sshr_imm_u(b, 1);
+                let plain = match known {
+                    Some(small) => self.word(small),
+                    None => self.builder.ins().sshr_imm_u(b, 1),
+                };
                 let product = self.builder.ins().smul_overflow(a, plain);
                 (Routine::Multiply, checked(self, product))
             }
-            Arith::Div => (Routine::Divide, self.divide(a, b, known, slow)),
-            Arith::Rem => (Routine::Remainder, self.remainder(a, b, known, slow)),
+            Arith::Div => {
+                let quotient = self.floor_quotient(a, doubled, slow);
+                (Routine::Divide, self.builder.ins().iadd(quotient, quotient))
+            }
+            Arith::Rem => match doubled.known.filter(|&known| known > 0 && known.count_ones() == 1) {
+                Some(power) => (Routine::Remainder, self.builder.ins().band_imm_u(a, power - 1)),
+                None => {
+                    let quotient = self.floor_quotient(a, doubled, slow);
+                    (Routine::Remainder, self.left_over(a, quotient, doubled))
+                }
+            },
             Arith::MulHigh => unreachable!("an exact product has no upper half"),
         };
         self.builder.seal_block(slow);
         self.meet_slow_path(fast, slow, live, |this| this.ask(routine, &[a, b], live))
     }
 
-    /// The doubled quotient. A negative divisor takes the slow path.
-    fn divide(&mut self, a: clif::Value, b: clif::Value, known: Option<i64>, slow: Block) -> clif::Value {
-        self.unless_positive(b, known, slow);
+    /// The Euclidean quotient, not doubled. A negative divisor takes the slow path.
+    fn floor_quotient(&mut self, a: clif::Value, divisor: Divisor, slow: Block) -> clif::Value {
+        self.unless_positive(divisor.value, divisor.known, slow);
+        if let Some(power) = divisor.known.filter(|&known| known > 0 && known.count_ones() == 1) {
+            return self.builder.ins().sshr_imm_u(a, i64::from(power.ilog2()));
+        }
         // Flipping a negative dividend's bits, and then the quotient's, rounds down.
         let sign = self.builder.ins().sshr_imm_u(a, 63);
         let magnitude = self.builder.ins().bxor(a, sign);
-        let quotient = self.builder.ins().udiv(magnitude, b);
-        let floor = self.builder.ins().bxor(quotient, sign);
-        self.builder.ins().ishl_imm_u(floor, 1)
-    }
-
-    /// Like `divide`. The remainder of the doubles is the double of the remainder.
-    fn remainder(&mut self, a: clif::Value, b: clif::Value, known: Option<i64>, slow: Block) -> clif::Value {
-        let doubled = self.divide(a, b, known, slow);
-        match known.filter(|&divisor| divisor > 0 && divisor.count_ones() == 1) {
-            Some(power) => self.builder.ins().band_imm_u(a, 2 * power - 1),
-            None => {
-                let divisor = self.builder.ins().sshr_imm_u(b, 1);
-                let multiple = self.builder.ins().imul(doubled, divisor);
-                self.builder.ins().isub(a, multiple)
-            }
-        }
+        let quotient = self.unsigned_quotient(magnitude, divisor);
+        self.builder.ins().bxor(quotient, sign)
     }
 
     fn unless_positive(&mut self, value: clif::Value, known: Option<i64>, slow: Block) {

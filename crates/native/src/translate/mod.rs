@@ -2,6 +2,7 @@
 
 mod arrays;
 mod calls;
+mod division;
 mod exact;
 mod operations;
 mod roots;
@@ -33,6 +34,8 @@ struct Translator<'a> {
     /// A traced value gets a new one each time that a collection may have moved its object.
     homes: Vec<Option<clif::Value>>,
     uses: Vec<u32>,
+    /// The comparisons that have one use, which has not come yet.
+    comparisons: FxHashMap<Value, (IntCC, clif::Value, clif::Value)>,
     blocks: Vec<Option<Block>>,
     /// How many loops are around each label's target, and around this point.
     depths: Vec<usize>,
@@ -54,6 +57,7 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
         function,
         liveness: &Liveness::new(layout, function),
         builder: FunctionBuilder::new(target, &mut context),
+        comparisons: FxHashMap::default(),
         uses: function.use_counts(),
         homes: vec![None; function.tables.value_count()],
         blocks: vec![None; function.tables.label_count()],
@@ -103,12 +107,7 @@ impl Translator<'_> {
                             self.branch_on_exact(if negate { compare.negated() } else { compare }, args)
                         }
                         None => {
-                            let test = self.get(*test);
-                            let test = if negate {
-                                self.builder.ins().icmp_imm_u(IntCC::Equal, test, 0)
-                            } else {
-                                test
-                            };
+                            let test = self.test(*test, !negate);
                             self.branch(test)
                         }
                     };

@@ -1,13 +1,14 @@
 //! Each operation's instructions.
 
-use cairn_ir::ssa::{Check, Op, Operation};
+use cairn_ir::ssa::{Check, Constant, Op, Operation, Value};
 use cairn_ir::{Arith, Compare, MAX_LENGTH};
 use cairn_runtime::abi::{self, Routine};
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::Translator;
+use super::division::Divisor;
 use crate::layout;
 
 const _: () = assert!(MAX_LENGTH as u64 == abi::MAX_LENGTH);
@@ -48,22 +49,13 @@ impl Translator<'_> {
                 return self.store_context(value, self.layout.global_offset(id));
             }
             Op::GetGlobal(id) => self.load_context(self.type_of(results[0]), self.layout.global_offset(id)),
-            Op::Arith(Arith::Div)
-                if self.function.tables.as_word(args[1]).is_none_or(|divisor| divisor == -1) =>
-            {
-                let (a, b) = (self.get(args[0]), self.get(args[1]));
-                // The processor traps on the least word over -1, which must wrap.
-                let is_safe = self.builder.ins().icmp_imm_s(IntCC::NotEqual, b, -1);
-                self.usually(
-                    is_safe,
-                    &[],
-                    |this| this.builder.ins().sdiv(a, b),
-                    |this| this.builder.ins().ineg(a),
-                )
-            }
-            Op::Arith(_) | Op::Unsigned(_) | Op::Compare(_) | Op::InBounds | Op::Not | Op::Select => {
-                let operands = self.get_all(args);
-                self.compute(*op, &operands)
+            Op::Arith(arith) | Op::Unsigned(arith) => self.arithmetic(arith, *op != Op::Arith(arith), args),
+            Op::Compare(compare) => self.compare(condition(compare), args, results[0]),
+            Op::InBounds => self.compare(IntCC::UnsignedLessThan, args, results[0]),
+            Op::Not => self.test(args[0], false),
+            Op::Select => {
+                let (yes, no, test) = (self.get(args[1]), self.get(args[2]), self.test(args[0], true));
+                self.builder.ins().select(test, yes, no)
             }
             Op::Length => self.length(args[0]),
             Op::Load => self.load(args[0], args[1], results[0]),
@@ -78,31 +70,44 @@ impl Translator<'_> {
         self.define(results[0], result);
     }
 
-    /// The operations that are one instruction each.
-    fn compute(&mut self, op: Op, operands: &[clif::Value]) -> clif::Value {
-        let ins = self.builder.ins();
-        match (op, operands) {
-            (Op::Arith(Arith::Add), &[a, b]) => ins.iadd(a, b),
-            (Op::Arith(Arith::Sub), &[a, b]) => ins.isub(a, b),
-            (Op::Arith(Arith::Mul), &[a, b]) => ins.imul(a, b),
-            (Op::Arith(Arith::MulHigh), &[a, b]) => ins.smulhi(a, b),
-            (Op::Arith(Arith::Div), &[a, b]) => ins.sdiv(a, b),
-            (Op::Arith(Arith::Rem), &[a, b]) => ins.srem(a, b),
-            (Op::Unsigned(Arith::Div), &[a, b]) => ins.udiv(a, b),
-            (Op::Unsigned(Arith::Rem), &[a, b]) => ins.urem(a, b),
-            (Op::Compare(compare), &[a, b]) => ins.icmp(condition(compare), a, b),
-            (Op::InBounds, &[index, length]) => ins.icmp(IntCC::UnsignedLessThan, index, length),
-            (Op::Not, &[a]) => ins.icmp_imm_u(IntCC::Equal, a, 0),
-            (Op::Select, &[test, a, b]) => ins.select(test, a, b),
-            _ => unreachable!("{op:?} does not take {} operands", operands.len()),
+    fn arithmetic(&mut self, arith: Arith, is_unsigned: bool, args: &[Value]) -> clif::Value {
+        let (a, b, known) = (self.get(args[0]), self.get(args[1]), self.function.tables.as_word(args[1]));
+        let divisor = Divisor { value: b, known };
+        match arith {
+            Arith::Add => self.builder.ins().iadd(a, b),
+            Arith::Sub => self.builder.ins().isub(a, b),
+            Arith::Mul => self.multiply(a, b, known),
+            Arith::MulHigh => self.builder.ins().smulhi(a, b),
+            Arith::Div if is_unsigned => self.unsigned_quotient(a, divisor),
+            Arith::Rem if is_unsigned => self.unsigned_remainder(a, divisor),
+            Arith::Div => self.quotient(a, divisor),
+            Arith::Rem => self.remainder(a, divisor),
         }
+    }
+
+    fn compare(&mut self, condition: IntCC, args: &[Value], result: Value) -> clif::Value {
+        let (a, b) = (self.get(args[0]), self.get(args[1]));
+        if self.uses[result.index()] == 1 {
+            self.comparisons.insert(result, (condition, a, b));
+        }
+        self.builder.ins().icmp(condition, a, b)
+    }
+
+    /// Whether the boolean is `truth`. Its only user repeats a comparison, so that the two fuse.
+    pub(super) fn test(&mut self, value: Value, truth: bool) -> clif::Value {
+        let (condition, a, b) = match self.comparisons.remove(&value) {
+            Some(comparison) => comparison,
+            None if truth => return self.get(value),
+            None => (IntCC::NotEqual, self.get(value), self.constant(Constant::Bool(false))),
+        };
+        self.builder.ins().icmp(if truth { condition } else { condition.complement() }, a, b)
     }
 
     fn check(&mut self, check: Check, operands: &[clif::Value]) {
         let first = operands[0];
         match check {
             Check::Bounds => {
-                let passes = self.compute(Op::InBounds, operands);
+                let passes = self.builder.ins().icmp(IntCC::UnsignedLessThan, first, operands[1]);
                 self.fail_unless(passes, Routine::BadIndex, operands);
             }
             Check::Divisor => self.fail_unless(first, Routine::ZeroDivisor, operands),
