@@ -3,8 +3,10 @@
 //! Each language is a module, built on the language-neutral `tokens`, `fault` and `session`.
 
 pub mod codes;
+pub mod common;
 pub mod eta;
 mod fault;
+pub mod imp;
 mod session;
 mod tokens;
 

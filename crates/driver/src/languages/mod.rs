@@ -1,6 +1,7 @@
 //! The table of languages. A new language is one file here and one entry in [`ALL`].
 
 mod eta;
+mod imp;
 
 use std::path::Path;
 
@@ -16,7 +17,7 @@ use crate::failure::{self, Result};
 use crate::input::Input;
 use crate::unit::Unit;
 
-const ALL: &[&Language] = &[&eta::ETA, &eta::XI];
+const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP];
 
 /// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
 pub type Step<T> = fn(&mut Unit) -> Option<T>;
@@ -24,7 +25,6 @@ pub type Step<T> = fn(&mut Unit) -> Option<T>;
 pub type Lowering = fn(&mut Unit, Purpose) -> Option<Lowered>;
 
 pub enum Lowered {
-    #[allow(dead_code)]
     Script(Script),
     Program(tree::Program),
 }

@@ -1,0 +1,100 @@
+//! Lowers a well-typed program to a script, term for term.
+
+use std::collections::HashMap;
+
+use cairn_diagnostics::Span;
+use cairn_ir::script::{Location, Script};
+use cairn_ir::tree::{Expr, ExprKind, LocalId, Stmt, StmtKind};
+use cairn_ir::{self as ir, Arith, Compare};
+use cairn_syntax::common::Operator;
+use cairn_syntax::imp::ast::{Kind, Term, Type};
+
+use crate::Checked;
+
+impl Checked {
+    pub fn lower(&self) -> Script {
+        let ids = self.locations().enumerate().map(|(index, (name, _))| (name, LocalId::new(index)));
+        let lowering = Lowering { checked: self, ids: ids.collect() };
+        let locations = self.locations().map(|(name, location)| Location {
+            name: name.to_owned(),
+            ty: lower_type(location.ty),
+            required: location.unset_read.is_some(),
+        });
+        let (body, result) = match self.ty {
+            Type::Cmd => (lowering.block(&self.program), None),
+            _ => (Vec::new(), Some(lowering.expression(&self.program))),
+        };
+        Script { locations: locations.collect(), body, result, span: self.program.span }
+    }
+}
+
+fn lower_type(ty: Type) -> ir::Type {
+    if ty == Type::Bool { ir::Type::Bool } else { ir::Type::Int }
+}
+
+struct Lowering<'a> {
+    checked: &'a Checked,
+    ids: HashMap<&'a str, LocalId>,
+}
+
+impl Lowering<'_> {
+    fn block(&self, command: &Term) -> Vec<Stmt> {
+        let mut block = Vec::new();
+        self.command(command, &mut block);
+        block
+    }
+
+    fn command(&self, command: &Term, block: &mut Vec<Stmt>) {
+        let kind = match &command.kind {
+            Kind::Sequence(..) => return command.kind.parts().for_each(|part| self.command(part, block)),
+            Kind::Skip => StmtKind::Skip,
+            Kind::Assign(name, value) => StmtKind::SetLocal(self.ids[&*name.text], self.expression(value)),
+            Kind::If(test, then, otherwise) => StmtKind::If {
+                test: self.expression(test),
+                then: self.block(then),
+                otherwise: self.block(otherwise),
+            },
+            Kind::While(test, body) => {
+                StmtKind::While { test: self.expression(test), body: self.block(body) }
+            }
+            _ => unreachable!("only commands have type cmd"),
+        };
+        block.push(Stmt { kind, span: command.span });
+    }
+
+    fn expression(&self, term: &Term) -> Expr {
+        let operand = |term| Box::new(self.expression(term));
+        let mut span = term.span;
+        let kind = match &term.kind {
+            Kind::Int(value) => ExprKind::Int(value.clone()),
+            Kind::Bool(truth) => ExprKind::Bool(*truth),
+            Kind::Location(name) => ExprKind::Local(self.ids[&*name.text]),
+            Kind::Not(inner) => ExprKind::Not(operand(inner)),
+            Kind::Binary(operator, at, left, right) => {
+                // A run-time error is reported at the start of the span.
+                span = Span { start: at.start, ..span };
+                binary(*operator, operand(left), operand(right))
+            }
+            _ => unreachable!("a command has type cmd"),
+        };
+        Expr { kind, ty: lower_type(self.checked.typing_rule(term).1), span }
+    }
+}
+
+fn binary(operator: Operator, left: Box<Expr>, right: Box<Expr>) -> ExprKind {
+    match operator {
+        Operator::Add => ExprKind::Arith(Arith::Add, left, right),
+        Operator::Subtract => ExprKind::Arith(Arith::Sub, left, right),
+        Operator::Multiply => ExprKind::Arith(Arith::Mul, left, right),
+        Operator::Divide => ExprKind::Arith(Arith::Div, left, right),
+        Operator::Remainder => ExprKind::Arith(Arith::Rem, left, right),
+        Operator::Equal => ExprKind::Compare(Compare::Eq, left, right),
+        Operator::NotEqual => ExprKind::Compare(Compare::Ne, left, right),
+        Operator::Less => ExprKind::Compare(Compare::Lt, left, right),
+        Operator::LessEqual => ExprKind::Compare(Compare::Le, left, right),
+        Operator::Greater => ExprKind::Compare(Compare::Gt, left, right),
+        Operator::GreaterEqual => ExprKind::Compare(Compare::Ge, left, right),
+        Operator::And => ExprKind::And(left, right),
+        Operator::Or => ExprKind::Or(left, right),
+    }
+}

@@ -1,0 +1,12 @@
+//! What the languages of the semantics course share: tokens, operators and their precedence.
+
+mod lexer;
+mod operators;
+
+pub use lexer::{Token, lex};
+pub use operators::Operator;
+pub(crate) use operators::{Operand, arithmetic, logic};
+
+pub(crate) type Session<'a> = crate::session::Session<'a, Token>;
+pub(crate) type Rule<'a, O> = crate::session::Rule<'a, Token, O>;
+pub(crate) type Tokens<'a> = crate::Tokens<'a, Token>;

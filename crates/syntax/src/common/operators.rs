@@ -1,0 +1,112 @@
+//! The operators, and their grammar over any kind of tree.
+
+use cairn_diagnostics::Span;
+use chumsky::prelude::*;
+use dashu_int::IBig;
+
+use super::{Rule, Session, Token};
+use crate::session::quiet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+    And,
+    Or,
+}
+
+impl Operator {
+    pub const OR: u8 = 2;
+    pub const AND: u8 = 3;
+    pub const NOT: u8 = 4;
+    pub const COMPARISON: u8 = 5;
+    pub const SUM: u8 = 6;
+    pub const PRODUCT: u8 = 7;
+
+    /// In the order of the variants.
+    const TABLE: [(Operator, Token, &str, u8); 13] = [
+        (Self::Add, Token::Plus, "+", Self::SUM),
+        (Self::Subtract, Token::Minus, "-", Self::SUM),
+        (Self::Multiply, Token::Star, "*", Self::PRODUCT),
+        (Self::Divide, Token::Slash, "/", Self::PRODUCT),
+        (Self::Remainder, Token::Percent, "%", Self::PRODUCT),
+        (Self::Equal, Token::Equal, "=", Self::COMPARISON),
+        (Self::NotEqual, Token::NotEqual, "!=", Self::COMPARISON),
+        (Self::Less, Token::Less, "<", Self::COMPARISON),
+        (Self::LessEqual, Token::LessEqual, "<=", Self::COMPARISON),
+        (Self::Greater, Token::Greater, ">", Self::COMPARISON),
+        (Self::GreaterEqual, Token::GreaterEqual, ">=", Self::COMPARISON),
+        (Self::And, Token::And, "and", Self::AND),
+        (Self::Or, Token::Or, "or", Self::OR),
+    ];
+
+    pub fn symbol(self) -> &'static str {
+        Self::TABLE[self as usize].2
+    }
+
+    /// Higher binds tighter.
+    pub fn precedence(self) -> u8 {
+        Self::TABLE[self as usize].3
+    }
+
+    pub(crate) fn of(token: Token) -> Option<Operator> {
+        Self::TABLE.iter().find(|entry| entry.1 == token).map(|entry| entry.0)
+    }
+}
+
+/// A tree that operators can build.
+pub trait Operand: Sized + 'static {
+    fn integer(value: IBig, span: Span) -> Self;
+    fn not(operand: Self, span: Span) -> Self;
+    fn binary(operator: Operator, at: Span, left: Self, right: Self) -> Self;
+    fn height(&self) -> usize;
+}
+
+/// Integers, signs, products and sums. A negative literal is one constant, and any other `-P` is `0 - P`.
+pub fn arithmetic<'a, O: Operand>(session: &'a Session<'a>, atom: Rule<'a, O>) -> Rule<'a, O> {
+    let literal = quiet(Token::Minus).or_not().then(quiet(Token::Integer)).map_with(|(sign, digits), e| {
+        let value: IBig = session.tokens.text(digits).parse().expect("the token is all digits");
+        O::integer(if sign.is_some() { -value } else { value }, session.span(e.span()))
+    });
+    let signed = recursive(|signed| {
+        let negated = quiet(Token::Minus).then(session.nested(signed)).map(|(sign, operand)| {
+            let at = session.tokens.span(sign);
+            O::binary(Operator::Subtract, at, O::integer(IBig::ZERO, at), operand)
+        });
+        choice((literal, negated, atom)).labelled("an expression")
+    });
+    chain(session, Operator::SUM, chain(session, Operator::PRODUCT, signed.boxed()))
+}
+
+/// Comparisons, `not`, `and` and `or`.
+pub fn logic<'a, O: Operand>(session: &'a Session<'a>, operand: Rule<'a, O>) -> Rule<'a, O> {
+    let comparison = chain(session, Operator::COMPARISON, operand);
+    let negation = recursive(|negation| {
+        let not = quiet(Token::Not).ignore_then(session.nested(negation));
+        not.map_with(|operand, e| O::not(operand, session.span(e.span()))).or(comparison)
+    });
+    chain(session, Operator::OR, chain(session, Operator::AND, negation.boxed()))
+}
+
+/// Operators of one precedence, grouped to the left. Comparisons do not chain.
+fn chain<'a, O: Operand>(session: &'a Session<'a>, precedence: u8, operand: Rule<'a, O>) -> Rule<'a, O> {
+    let operator = any()
+        .map(move |token| Operator::of(token).filter(|operator| operator.precedence() == precedence))
+        .filter(Option::is_some)
+        .map_with(|operator, e| (operator.expect("it was filtered"), session.span(e.span())));
+    let rest = operator.then(operand.clone()).repeated();
+    let rest = if precedence == Operator::COMPARISON { rest.at_most(1) } else { rest };
+    let join = |left: O, ((operator, at), right)| {
+        if session.allows_height(left.height(), at) { O::binary(operator, at, left, right) } else { left }
+    };
+    operand.foldl(rest, join).boxed()
+}
