@@ -60,9 +60,9 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct Run {
-    /// What runs the program
-    #[arg(long, value_enum, default_value_t = Engine::Native)]
-    pub engine: Engine,
+    /// What runs the program [default: native, or css for CSS code]
+    #[arg(long, value_enum)]
+    pub engine: Option<Engine>,
     #[command(flatten)]
     pub invocation: Invocation,
 }

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, ErrorKind, Write};
 
 use cairn_derivation::Format;
+use cairn_diagnostics::Diagnostic;
 use cairn_runtime::{Outcome, Settings};
 
 use crate::failure::Result;
@@ -21,6 +22,8 @@ pub struct Job {
 
 pub enum Ending {
     Ended(Outcome),
+    /// No rule of the machine applies.
+    Stuck(Diagnostic),
     OutOfSteps,
 }
 

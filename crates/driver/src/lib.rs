@@ -8,6 +8,7 @@ mod files;
 mod input;
 mod languages;
 mod link;
+mod machine;
 mod report;
 mod threads;
 mod unit;

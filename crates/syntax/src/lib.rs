@@ -4,6 +4,7 @@
 
 pub mod codes;
 pub mod common;
+pub mod css;
 pub mod eta;
 mod fault;
 pub mod imp;

@@ -19,18 +19,19 @@ use crate::unit::Unit;
 const STEPS_ON_A_TERMINAL: u64 = 1000;
 
 pub fn run(run: &Run, reporter: &Reporter) -> Result<Status> {
-    if run.engine == Engine::Native && run.invocation.max_steps.is_some() {
-        let message = "`--max-steps` does not apply to native code, which counts no steps";
-        return Err(Diagnostic::error(failure::DOES_NOT_APPLY, message).help("add `--engine css`").into());
-    }
     perform(&run.invocation, run.engine, None, reporter)
 }
 
 pub fn trace(trace: &Trace, reporter: &Reporter) -> Result<Status> {
-    perform(&trace.invocation, trace.engine, Some(trace.format), reporter)
+    perform(&trace.invocation, Some(trace.engine), Some(trace.format), reporter)
 }
 
-fn perform(call: &Invocation, engine: Engine, trace: Option<Format>, reporter: &Reporter) -> Result<Status> {
+fn perform(
+    call: &Invocation,
+    engine: Option<Engine>,
+    trace: Option<Format>,
+    reporter: &Reporter,
+) -> Result<Status> {
     let (file, arguments) = call.file_and_arguments();
     let input = Input::new(file, &call.options);
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned());
@@ -40,6 +41,11 @@ fn perform(call: &Invocation, engine: Engine, trace: Option<Format>, reporter: &
     let job = Job { settings, max_steps: call.max_steps.or(default_limit), trace: trace.map(Into::into) };
 
     let mut unit = Unit::load(&input, &call.options)?;
+    let engine = engine.unwrap_or(if unit.language.lower.is_some() { Engine::Native } else { Engine::Css });
+    if engine == Engine::Native && trace.is_none() && call.max_steps.is_some() {
+        let message = "`--max-steps` does not apply to native code, which counts no steps";
+        return Err(Diagnostic::error(failure::DOES_NOT_APPLY, message).help("add `--engine css`").into());
+    }
     let ending = match unit.language.interpreter(engine, trace.is_some())? {
         Some(interpret) => interpret(&mut unit, &job, reporter)?,
         None => {
@@ -55,6 +61,7 @@ fn perform(call: &Invocation, engine: Engine, trace: Option<Format>, reporter: &
             return Ok(Status::RunError);
         }
         Ending::Ended(Outcome::Refused(refusal)) => (refused(refusal, &unit), Status::Usage),
+        Ending::Stuck(diagnostic) => (diagnostic, Status::RunError),
         Ending::OutOfSteps => (out_of_steps(call, &job), Status::NoAnswer),
     };
     reporter.write(&reporter.render(&diagnostic, &unit.sources));

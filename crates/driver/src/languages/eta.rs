@@ -6,8 +6,9 @@ use cairn_diagnostics::{FileId, Sources};
 use cairn_eta::{Checked, Dialect, Entry, FileKind, LoadError, Loader};
 
 use super::{Language, Lowered, Purpose};
-use crate::cli::Stage;
+use crate::cli::{Engine, Stage};
 use crate::files::Files;
+use crate::machine;
 use crate::unit::Unit;
 
 pub const ETA: Language = Language {
@@ -23,7 +24,7 @@ pub const ETA: Language = Language {
     ],
     derivation: None,
     lower: Some(lower),
-    interpreters: &[],
+    interpreters: &[(Engine::Css, machine::interpret)],
     late_options: false,
 };
 

@@ -8,6 +8,7 @@ use super::{Language, Lowered};
 use crate::cli::{Engine, Stage};
 use crate::engines::{Ending, Job, to_standard_output};
 use crate::failure::Result;
+use crate::machine;
 use crate::report::Reporter;
 use crate::unit::Unit;
 
@@ -23,6 +24,7 @@ pub const IMP: Language = Language {
     derivation: Some(|unit, format| Some(check(unit)?.emit_derivation(format))),
     lower: Some(|unit, _| Some(Lowered::Script(check(unit)?.lower()))),
     interpreters: &[
+        (Engine::Css, machine::interpret),
         (Engine::SmallStep, |unit, job, reporter| interpret(Semantics::Transitions, unit, job, reporter)),
         (Engine::BigStep, |unit, job, reporter| interpret(Semantics::Evaluation, unit, job, reporter)),
     ],

@@ -1,5 +1,6 @@
 //! The table of languages. A new language is one file here and one entry in [`ALL`].
 
+mod css;
 mod eta;
 mod imp;
 
@@ -15,9 +16,10 @@ use crate::cli::{Engine, Stage, spelling};
 use crate::engines::Interpreter;
 use crate::failure::{self, Result};
 use crate::input::Input;
+use crate::machine;
 use crate::unit::Unit;
 
-const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP];
+const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP, &css::CSS];
 
 /// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
 pub type Step<T> = fn(&mut Unit) -> Option<T>;
@@ -71,8 +73,13 @@ impl Language {
     }
 
     pub fn lowering_for(&self, command: Purpose) -> Result<Lowering> {
+        let others: &[&str] = if self.interpreters.is_empty() {
+            &["check", "emit"]
+        } else {
+            &["check", "run", "trace", "emit"]
+        };
         self.lower.ok_or_else(|| {
-            self.refuse("command", &spelling(&command), ["check", "emit"].map(String::from)).into()
+            self.refuse("command", &spelling(&command), others.iter().map(|&name| name.into())).into()
         })
     }
 
@@ -103,7 +110,8 @@ impl Language {
     }
 
     pub fn front_stage(&self, stage: Stage) -> Option<Step<String>> {
-        self.stages.iter().find(|(own, _)| *own == stage).map(|&(_, step)| step)
+        let compiled = (stage == Stage::Css && self.lower.is_some()).then_some(machine::emit as Step<String>);
+        self.stages.iter().find(|(own, _)| *own == stage).map(|&(_, step)| step).or(compiled)
     }
 
     fn require<T: ValueEnum + Copy>(&self, kind: &str, wanted: T, applies: impl Fn(T) -> bool) -> Result<()> {

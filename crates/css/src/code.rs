@@ -1,0 +1,257 @@
+//! Instructions, and code as lists that share their tails.
+//!
+//! What follows an instruction never depends on the run, so every code that a rule can produce is built
+//! beforehand, and a configuration's code is one [`Pc`].
+
+use cairn_diagnostics::{Position, Span};
+use cairn_ir::{Arith, Compare, Service};
+use cairn_runtime::state::{Constant, Location};
+
+/// The code that starts at this node.
+pub(crate) type Pc = usize;
+/// The empty code, `•`.
+pub(crate) const END: Pc = 0;
+/// The index among the functions of the code that a run starts with.
+pub(crate) const TOP: usize = 0;
+pub(crate) const VERSION: &str = "1";
+
+#[derive(Clone, Debug)]
+pub(crate) enum Instr {
+    Push(Constant),
+    Fetch(usize),
+    Sto(usize),
+    Skip,
+    Br(Pc, Pc),
+    /// `test` runs on into `branch`, which is `BR(body : LOOP(test, body), SKIP)`.
+    Loop {
+        test: Pc,
+        body: Pc,
+        branch: Pc,
+    },
+    Swap,
+    Pop,
+    Get(usize),
+    Set(usize),
+    Call(usize),
+    Ret(usize),
+    Primitive(Primitive),
+}
+
+/// An instruction that replaces the top of the stack, and leaves the state and the dump alone.
+#[derive(Clone, Debug)]
+pub(crate) enum Primitive {
+    Op(Arith),
+    Compare(Compare),
+    Op64(Arith),
+    Same,
+    Empty,
+    Text(Box<[i64]>),
+    Array(usize),
+    Size(usize),
+    New(usize),
+    Length,
+    Index,
+    Update,
+    Concat,
+    Assert,
+    Sys(Service),
+}
+
+pub(crate) const ARITHMETIC: [(Arith, &str); 6] = [
+    (Arith::Add, "+"),
+    (Arith::Sub, "-"),
+    (Arith::Mul, "*"),
+    (Arith::Div, "/"),
+    (Arith::Rem, "%"),
+    (Arith::MulHigh, "*>>"),
+];
+
+pub(crate) const COMPARISONS: [(Compare, &str); 10] = [
+    (Compare::Eq, "="),
+    (Compare::Ne, "!="),
+    (Compare::Lt, "<"),
+    (Compare::Le, "<="),
+    (Compare::Gt, ">"),
+    (Compare::Ge, ">="),
+    (Compare::Eq, "=="),
+    (Compare::Ne, "≠"),
+    (Compare::Le, "≤"),
+    (Compare::Ge, "≥"),
+];
+
+/// The services of programs. Those of a script's state have no instruction: the machine has the state.
+pub(crate) const SERVICES: [(Service, &str); 11] = [
+    (Service::Print, "print"),
+    (Service::PrintLine, "print_line"),
+    (Service::PrintInt, "print_int"),
+    (Service::ReadLine, "read_line"),
+    (Service::ReadChar, "read_char"),
+    (Service::AtEnd, "at_end"),
+    (Service::ParseWord, "parse_word"),
+    (Service::FormatWord, "format_word"),
+    (Service::Timestamp, "timestamp"),
+    (Service::Elapsed, "elapsed"),
+    (Service::Arguments, "arguments"),
+];
+
+impl Instr {
+    /// Also the name of its rule.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Instr::Push(_) => "PUSH",
+            Instr::Fetch(_) => "FETCH",
+            Instr::Sto(_) => "STO",
+            Instr::Skip => "SKIP",
+            Instr::Br(..) => "BR",
+            Instr::Loop { .. } => "LOOP",
+            Instr::Swap => "SWAP",
+            Instr::Pop => "POP",
+            Instr::Get(_) => "GET",
+            Instr::Set(_) => "SET",
+            Instr::Call(_) => "CALL",
+            Instr::Ret(_) => "RET",
+            Instr::Primitive(primitive) => match primitive {
+                Primitive::Op(_) | Primitive::Compare(_) => "OP",
+                Primitive::Op64(_) => "OP64",
+                Primitive::Same => "SAME",
+                Primitive::Empty => "EMPTY",
+                Primitive::Text(_) => "TEXT",
+                Primitive::Array(_) => "ARRAY",
+                Primitive::Size(_) => "SIZE",
+                Primitive::New(_) => "NEW",
+                Primitive::Length => "LENGTH",
+                Primitive::Index => "INDEX",
+                Primitive::Update => "UPDATE",
+                Primitive::Concat => "CONCAT",
+                Primitive::Assert => "ASSERT",
+                Primitive::Sys(_) => "SYS",
+            },
+        }
+    }
+
+    /// Whether a run-time error can name its position.
+    pub fn can_fail(&self) -> bool {
+        match self {
+            Instr::Primitive(Primitive::Op64(arith)) => arith.divides(),
+            Instr::Primitive(
+                Primitive::Compare(_) | Primitive::Same | Primitive::Empty | Primitive::Length,
+            ) => false,
+            Instr::Primitive(_) | Instr::Call(_) => true,
+            _ => false,
+        }
+    }
+}
+
+impl Primitive {
+    /// How many values it takes from the stack, and how many it leaves in their place.
+    pub fn arity(&self) -> (usize, usize) {
+        match *self {
+            Primitive::Op(_) | Primitive::Compare(_) | Primitive::Op64(_) => (2, 1),
+            Primitive::Same | Primitive::Index | Primitive::Concat => (2, 1),
+            Primitive::Empty | Primitive::Text(_) => (0, 1),
+            Primitive::Array(count) => (count, 1),
+            Primitive::Size(depth) => (depth + 1, depth + 1),
+            Primitive::New(sizes) => (sizes + 1, 1),
+            Primitive::Length => (1, 1),
+            Primitive::Update => (3, 0),
+            Primitive::Assert => (1, 0),
+            Primitive::Sys(service) => (service.signature().0.len(), service.signature().1.len()),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    /// In the file that was read, be it source or code.
+    pub span: Span,
+    /// In the function's source file.
+    pub position: Position,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub instr: Instr,
+    pub next: Pc,
+    pub place: Place,
+}
+
+/// Code as it is written, before [`Code::link`].
+pub(crate) enum Item {
+    Plain(Instr),
+    Br(Block, Block),
+    Loop(Block, Block),
+}
+
+pub(crate) type Block = Vec<(Item, Place)>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Function {
+    /// Unique. Call stacks show what comes before any `#`.
+    pub label: String,
+    pub file: String,
+    /// How many of the first `locations` are parameters.
+    pub params: usize,
+    pub locations: Vec<String>,
+    pub entry: Pc,
+    /// How many values it returns, if it has a `RET` and all of them agree.
+    pub results: Option<usize>,
+}
+
+/// Code for the machine, with the functions that it calls. It displays as a `.cssm` file.
+#[derive(Clone, Debug)]
+pub struct Code {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) functions: Vec<Function>,
+    pub(crate) globals: Vec<String>,
+    pub(crate) is_script: bool,
+    /// The locations of a script that was compiled from source, which knows their types.
+    pub(crate) declared: Option<Vec<Location>>,
+}
+
+impl Code {
+    pub(crate) fn new(is_script: bool) -> Code {
+        let place = Place { span: Span::default(), position: Position { line: 1, column: 1 } };
+        let nodes = vec![Node { instr: Instr::Skip, next: END, place }];
+        Code { nodes, functions: Vec::new(), globals: Vec::new(), is_script, declared: None }
+    }
+
+    /// Whether it keeps to the slides' instructions, and takes its state from the arguments.
+    pub fn is_script(&self) -> bool {
+        self.is_script
+    }
+
+    pub(crate) fn define(&mut self, function: Function, body: Block) {
+        let first = self.nodes.len();
+        let entry = self.link(body, END);
+        let mut counts = self.nodes[first..].iter().filter_map(|node| match node.instr {
+            Instr::Ret(count) => Some(count),
+            _ => None,
+        });
+        let results = counts.next().filter(|&first| counts.all(|count| count == first));
+        self.functions.push(Function { entry, results, ..function });
+    }
+
+    /// The code `block : rest`.
+    fn link(&mut self, block: Block, rest: Pc) -> Pc {
+        block.into_iter().rev().fold(rest, |next, (item, place)| {
+            let add = |code: &mut Code, instr| {
+                code.nodes.push(Node { instr, next, place });
+                code.nodes.len() - 1
+            };
+            match item {
+                Item::Plain(instr) => add(self, instr),
+                Item::Br(yes, no) => {
+                    let instr = Instr::Br(self.link(yes, next), self.link(no, next));
+                    add(self, instr)
+                }
+                Item::Loop(test, body) => {
+                    let (head, exit) = (add(self, Instr::Skip), add(self, Instr::Skip));
+                    let body = self.link(body, head);
+                    let branch = add(self, Instr::Br(body, exit));
+                    self.nodes[head].instr = Instr::Loop { test: self.link(test, branch), body, branch };
+                    head
+                }
+            }
+        })
+    }
+}

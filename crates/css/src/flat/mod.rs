@@ -1,0 +1,114 @@
+//! The flat form: the same code with the stack resolved into registers, and branches into jumps.
+//!
+//! It takes only steps that succeed. Before one that would fail, get stuck or pass the limit on steps, it
+//! rebuilds the machine's configuration and leaves the rest to the rules, so the two end alike.
+
+mod execute;
+mod translate;
+
+use cairn_ir::{Arith, Compare};
+use cairn_runtime::Stop;
+
+use crate::code::Pc;
+use crate::heap::Value;
+use crate::machine::Machine;
+
+/// A frame's locations come first, and then its stack from the bottom.
+type Reg = u32;
+type Target = u32;
+
+/// The orderings for which a comparison holds, as bits: less, equal, greater.
+#[derive(Clone, Copy)]
+struct Test(u8);
+
+impl Test {
+    fn new(compare: Compare) -> Test {
+        Test((0..3).map(|order| u8::from(compare.holds(order, 1)) << order).sum())
+    }
+
+    #[inline(always)]
+    fn holds<T: Ord>(self, a: T, b: T) -> bool {
+        self.0 >> (u8::from(a >= b) + u8::from(a > b)) & 1 != 0
+    }
+}
+
+/// A result's register comes first. Those that end in `K` have a constant for their right operand.
+#[derive(Clone, Copy)]
+enum Op {
+    Move(Reg, Reg),
+    Load(Reg, Value),
+    Swap(Reg),
+    Get(Reg, u32),
+    Set(u32, Reg),
+    Add(Reg, Reg, Reg),
+    AddK(Reg, Reg, i64),
+    Sub(Reg, Reg, Reg),
+    Mul(Reg, Reg, Reg),
+    MulK(Reg, Reg, i64),
+    /// The divisor is positive, here and in `RemK`.
+    DivK(Reg, Reg, i64),
+    RemK(Reg, Reg, i64),
+    Word(Arith, Reg, Reg, Reg),
+    Exact(Arith, Reg, Reg, Reg),
+    ExactK(Arith, Reg, Reg, i64),
+    Length(Reg, Reg),
+    Index(Reg, Reg, Reg),
+    IndexK(Reg, Reg, i64),
+    Update(Reg, Reg, Reg),
+    Jump(Target),
+    JumpIf(bool, Reg, Target),
+    JumpTest(Test, Reg, Reg, Target),
+    JumpTestK(Test, Reg, i64, Target),
+    /// A function, the register of its first argument, and the `CALL` itself.
+    Call(u32, Reg, Pc),
+    /// The register of the first result, and their number.
+    Ret(Reg, u32),
+    /// Any other instruction, with the register above its operands.
+    General(Pc, Reg),
+    /// Hands over to the rules.
+    Leave,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Operand {
+    Reg(Reg),
+    Constant(Value),
+}
+
+/// A configuration of one frame, in terms of its registers.
+#[derive(Clone, Default)]
+struct Point {
+    function: usize,
+    pc: Pc,
+    /// The register above the stack.
+    top: Reg,
+    /// Values that have been pushed but not yet copied to their registers, lowest first.
+    deferred: Vec<(Reg, Operand)>,
+}
+
+#[derive(Clone, Copy)]
+struct Layout {
+    entry: Target,
+    params: u32,
+    locations: u32,
+    registers: u32,
+}
+
+#[derive(Default)]
+struct Flat {
+    ops: Vec<Op>,
+    /// For each operation, how many rewrites it stands for.
+    steps: Vec<u64>,
+    /// For each operation, the configuration before those rewrites.
+    points: Vec<Point>,
+    layouts: Vec<Layout>,
+}
+
+/// Takes a machine from its first configuration as far as the flat form can, which may be nowhere.
+pub(crate) fn run(machine: &mut Machine, steps_left: &mut Option<u64>) -> Result<(), Stop> {
+    match (translate::translate(machine.code, &machine.values, steps_left.is_some()), steps_left) {
+        (None, _) => Ok(()),
+        (Some(flat), None) => flat.execute::<false>(machine, &mut 0),
+        (Some(flat), Some(steps)) => flat.execute::<true>(machine, steps),
+    }
+}

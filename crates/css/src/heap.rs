@@ -1,0 +1,186 @@
+//! Values, and the objects that they refer to.
+//!
+//! A reference is an index into a table that is marked and swept. So values copy freely, cycles are
+//! collected, and nothing recurses on the shape of the data.
+
+use cairn_runtime::exact::{self, Int};
+use cairn_runtime::{Fault, Settings};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// What a location holds before it is stored. It never reaches the stack.
+    #[default]
+    Unset,
+    /// An integer that fits in 64 bits.
+    Word,
+    Bool,
+    /// Any other integer.
+    Big,
+    Array,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Value {
+    pub kind: Kind,
+    pub bits: i64,
+}
+
+impl Value {
+    pub const UNSET: Value = Value { kind: Kind::Unset, bits: 0 };
+    pub const EMPTY: Value = Value { kind: Kind::Array, bits: 0 };
+
+    #[inline(always)]
+    pub fn word(bits: i64) -> Value {
+        Value { kind: Kind::Word, bits }
+    }
+
+    #[inline(always)]
+    pub fn bool(truth: bool) -> Value {
+        Value { kind: Kind::Bool, bits: truth.into() }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Object {
+    /// The kind of every cell.
+    pub kind: Kind,
+    pub cells: Box<[i64]>,
+    pub extra: Option<Box<Extra>>,
+    /// Its identity in traces, which counts arrays as they are made.
+    pub serial: u64,
+    in_use: bool,
+    marked: bool,
+}
+
+pub(crate) enum Extra {
+    Big(Int),
+    /// Microseconds since the run began.
+    Stamp(i64),
+}
+
+impl Object {
+    fn bytes(&self) -> u64 {
+        match self.extra.as_deref() {
+            Some(Extra::Big(int)) => HEADER + exact::bytes(int),
+            _ => array_bytes(self.cells.len()),
+        }
+    }
+}
+
+const HEADER: u64 = size_of::<Object>() as u64;
+const LEAST_THRESHOLD: u64 = 4 << 20;
+
+pub(crate) fn array_bytes(length: usize) -> u64 {
+    HEADER + 8 * length as u64
+}
+
+pub(crate) struct Heap {
+    pub objects: Vec<Object>,
+    free: Vec<usize>,
+    arrays_made: u64,
+    bytes: u64,
+    /// A collection is due when `bytes` passes this.
+    threshold: u64,
+    pub limit: u64,
+    stress: bool,
+}
+
+impl Heap {
+    pub fn new(settings: &Settings) -> Heap {
+        let objects = vec![Object { in_use: true, ..Object::default() }];
+        let (limit, stress) = (settings.max_heap, settings.stress);
+        Heap { objects, free: Vec::new(), arrays_made: 0, bytes: 0, threshold: 0, limit, stress }
+    }
+
+    #[inline(always)]
+    pub fn object(&self, reference: Value) -> &Object {
+        &self.objects[reference.bits as usize]
+    }
+
+    pub fn int(&self, value: Value) -> Option<Int> {
+        match value.kind {
+            Kind::Word => Some(value.bits.into()),
+            Kind::Big => match self.object(value).extra.as_deref() {
+                Some(Extra::Big(int)) => Some(int.clone()),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Makes room for new objects. Nothing else collects.
+    pub fn reserve(&mut self, requested: u64, roots: [&[Value]; 2]) -> Result<(), Fault> {
+        if self.bytes.saturating_add(requested) <= self.threshold {
+            return Ok(());
+        }
+        self.collect(roots)?;
+        let needed = self.bytes.saturating_add(requested);
+        if needed > self.limit {
+            return Err(Fault::HeapExhausted { requested, limit: self.limit });
+        }
+        // Waiting as long as a collection takes keeps the cost linear, under a deep stack too.
+        let work = size_of_val(roots[0]) as u64 + HEADER / 2 * self.objects.len() as u64;
+        let due = needed.saturating_mul(2).max(needed.saturating_add(work)).max(LEAST_THRESHOLD);
+        self.threshold = if self.stress { 0 } else { due.min(self.limit) };
+        Ok(())
+    }
+
+    pub fn array(&mut self, kind: Kind, cells: Vec<i64>) -> Result<Value, Fault> {
+        self.arrays_made += 1;
+        let object = Object { kind, cells: cells.into(), serial: self.arrays_made, ..Object::default() };
+        self.insert(Kind::Array, object)
+    }
+
+    pub fn big(&mut self, int: Int) -> Result<Value, Fault> {
+        self.insert(Kind::Big, Object { extra: Some(Box::new(Extra::Big(int))), ..Object::default() })
+    }
+
+    fn insert(&mut self, kind: Kind, mut object: Object) -> Result<Value, Fault> {
+        object.in_use = true;
+        self.bytes += object.bytes();
+        if let Some(index) = self.free.pop() {
+            self.objects[index] = object;
+            return Ok(Value { kind, bits: index as i64 });
+        }
+        try_push(&mut self.objects, object)?;
+        Ok(Value { kind, bits: self.objects.len() as i64 - 1 })
+    }
+
+    fn collect(&mut self, roots: [&[Value]; 2]) -> Result<(), Fault> {
+        let references =
+            roots.into_iter().flatten().filter(|root| matches!(root.kind, Kind::Array | Kind::Big));
+        let mut waiting = Vec::new();
+        for root in references {
+            waiting.push(root.bits as usize);
+            while let Some(index) = waiting.pop() {
+                let object = &mut self.objects[index];
+                if !std::mem::replace(&mut object.marked, true) && object.kind == Kind::Array {
+                    for &cell in object.cells.iter().filter(|&&cell| cell != Value::EMPTY.bits) {
+                        try_push(&mut waiting, cell as usize)?;
+                    }
+                }
+            }
+        }
+        for (index, object) in self.objects.iter_mut().enumerate().skip(1) {
+            if !std::mem::take(&mut object.marked) && object.in_use {
+                self.bytes -= std::mem::take(object).bytes();
+                try_push(&mut self.free, index)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn try_push<T>(items: &mut Vec<T>, item: T) -> Result<(), Fault> {
+    items.try_reserve(1).map_err(|_| Fault::OutOfMemory)?;
+    items.push(item);
+    Ok(())
+}
+
+/// Collects `length` cells, unless the system refuses the memory.
+pub(crate) fn cells(length: usize, source: impl Iterator<Item = i64>) -> Result<Vec<i64>, Fault> {
+    let mut cells = Vec::new();
+    cells.try_reserve_exact(length).map_err(|_| Fault::OutOfMemory)?;
+    cells.extend(source);
+    Ok(cells)
+}

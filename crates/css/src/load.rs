@@ -1,0 +1,244 @@
+//! Reads a `.cssm` file: gives its words their meaning and resolves its names.
+
+use cairn_diagnostics::{Diagnostic, FileId, Position, Sources, Span, one_of, quoted};
+use cairn_ir::Arith;
+use cairn_runtime::state::Constant;
+use cairn_syntax::css::{self, Argument, Instruction, Token, Word};
+use rustc_hash::FxHashMap;
+
+use crate::code::{
+    ARITHMETIC, Block, COMPARISONS, Code, Function, Instr, Item, Place, Primitive, SERVICES, VERSION,
+};
+use crate::codes;
+
+const MAX_COUNT: usize = 1_000_000;
+const MAX_DIMENSIONS: usize = 10_000;
+
+/// Code that the machine can start on, though it may get stuck.
+pub fn load(file: FileId, sources: &Sources) -> Result<Code, Vec<Diagnostic>> {
+    // The version comes first, since a later one may have syntax that this one lacks.
+    if let Some(version) = css::version(file, sources.text(file)).filter(|version| version.text != VERSION) {
+        let message =
+            format!("this file has format version {}, which this cairn cannot read", quoted(version.text));
+        let error = Diagnostic::error(codes::UNKNOWN_VERSION, message).label(version.span, "unknown version");
+        return Err(vec![
+            error.help(format!("it reads version {VERSION}; emit the code again from its source")),
+        ]);
+    }
+    let tree = css::parse(file, sources.text(file))?;
+    let mut code = Code::new(tree.version.is_none());
+    let mut loader = Loader {
+        sources,
+        is_script: code.is_script,
+        errors: Vec::new(),
+        names: Default::default(),
+        origin: None,
+    };
+    loader.names.functions.index("");
+    for function in &tree.functions {
+        loader.require_version(function.name.span, "a function");
+        loader.errors.extend(loader.names.functions.define(function.name));
+    }
+    let own_file = sources.name(file);
+    let body = loader.block(&tree.code);
+    let locations = std::mem::take(&mut loader.names.locations).list;
+    code.define(Function { file: own_file.into(), locations, ..Function::default() }, body);
+    for function in &tree.functions {
+        loader
+            .errors
+            .extend(function.params.iter().filter_map(|&param| loader.names.locations.define(param)));
+        let source = function.source.and_then(|source| loader.string(source));
+        loader.origin = source.as_ref().map(|_| Position { line: 1, column: 1 });
+        let letters =
+            |cells: Vec<i64>| cells.into_iter().filter_map(|cell| char::from_u32(cell as u32)).collect();
+        let (file, body) = (source.map_or(own_file.into(), letters), loader.block(&function.code));
+        let (label, params) = (function.name.text.into(), function.params.len());
+        let locations = std::mem::take(&mut loader.names.locations).list;
+        code.define(Function { label, file, params, locations, ..Function::default() }, body);
+    }
+    code.globals = loader.names.globals.list;
+    loader.errors.sort_by_key(Diagnostic::span);
+    if loader.errors.is_empty() { Ok(code) } else { Err(loader.errors) }
+}
+
+pub fn emit_tokens(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>> {
+    let (tokens, errors) = css::lex(file, sources.text(file));
+    if errors.is_empty() { Ok(tokens.listing(sources)) } else { Err(errors) }
+}
+
+pub fn emit_ast(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>> {
+    Ok(css::parse(file, sources.text(file))?.to_string())
+}
+
+#[derive(Default)]
+struct Table {
+    list: Vec<String>,
+    indices: FxHashMap<String, usize>,
+}
+
+impl Table {
+    fn index(&mut self, name: &str) -> usize {
+        *self.indices.entry(name.into()).or_insert_with(|| {
+            self.list.push(name.into());
+            self.list.len() - 1
+        })
+    }
+
+    fn define(&mut self, name: Word) -> Option<Diagnostic> {
+        let count = self.list.len();
+        (self.index(name.text) < count).then(|| {
+            Diagnostic::error(codes::DEFINED_TWICE, format!("{} is defined twice", quoted(name.text)))
+                .label(name.span, "this is the second time")
+        })
+    }
+}
+
+#[derive(Default)]
+struct Names {
+    functions: Table,
+    globals: Table,
+    locations: Table,
+}
+
+struct Loader<'a> {
+    sources: &'a Sources,
+    is_script: bool,
+    errors: Vec<Diagnostic>,
+    names: Names,
+    /// The last position given, in a function that names its source file.
+    origin: Option<Position>,
+}
+
+fn meaning<T: Copy>(table: &[(T, &str)], word: Option<Word>) -> Option<T> {
+    table.iter().find(|(_, text)| word.is_some_and(|word| word.text == *text)).map(|&(item, _)| item)
+}
+
+impl Loader<'_> {
+    fn require_version(&mut self, span: Span, what: &str) {
+        if self.is_script && self.errors.iter().all(|error| error.code != codes::NEEDS_VERSION) {
+            let error = Diagnostic::error(codes::NEEDS_VERSION, format!("{what} needs a format version"));
+            let help = format!("start the file with the line `VERSION {VERSION}`");
+            self.errors.push(error.label(span, "this goes beyond the slides' machine").help(help));
+        }
+    }
+
+    fn reject(&mut self, span: Span, message: String) {
+        self.errors.push(Diagnostic::error(codes::BAD_INSTRUCTION, message).label(span, "here"));
+    }
+
+    fn string(&mut self, word: Word) -> Option<Vec<i64>> {
+        let cells = css::string_value(word.text);
+        if cells.is_none() {
+            self.reject(
+                word.span,
+                r#"a string's escapes are `\"`, `\\`, `\n` and `\u{0}` to `\u{10ffff}`"#.into(),
+            );
+        }
+        cells
+    }
+
+    fn block(&mut self, code: &[Instruction]) -> Block {
+        code.iter().filter_map(|instruction| self.instruction(instruction)).collect()
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) -> Option<(Item, Place)> {
+        let &Instruction { position, name, ref argument, span } = instruction;
+        if let Some(word) = position {
+            let numbers =
+                word.text[1..].split_once(':').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
+            match numbers {
+                _ if self.origin.is_none() => {
+                    self.reject(word.span, "a position belongs in a function with `FROM`".into())
+                }
+                Some((line, column)) => self.origin = Some(Position { line, column }),
+                None => self.reject(word.span, "this position is too large".into()),
+            }
+        }
+        let position = self.origin.unwrap_or_else(|| self.sources.position(span.file, span.start));
+        let item = match (name.text, argument) {
+            ("BR", Argument::Codes(yes, no)) => Item::Br(self.block(yes), self.block(no)),
+            ("LOOP", Argument::Codes(test, body)) => Item::Loop(self.block(test), self.block(body)),
+            _ => Item::Plain(self.plain(instruction)?),
+        };
+        Some((item, Place { span, position }))
+    }
+
+    fn plain(&mut self, &Instruction { name, ref argument, span, .. }: &Instruction) -> Option<Instr> {
+        let word = if let Argument::Word(word) = *argument { Some(word) } else { None };
+        let of_kind = |kind| word.filter(|word| word.kind == kind);
+        let named = of_kind(Token::Name).map(|word| word.text);
+        let count = |range: std::ops::RangeInclusive<usize>, make: fn(usize) -> Instr| {
+            let found = word.and_then(|word| word.text.parse().ok()).filter(|count| range.contains(count));
+            (found.map(make), format!("a count from {} to {}", range.start(), range.end()))
+        };
+        let bare = |instr| (matches!(argument, Argument::None).then_some(instr), "no operand".into());
+        let primitive = Instr::Primitive;
+        let (instr, takes): (Option<Instr>, String) = match name.text {
+            "PUSH" => (
+                word.and_then(|word| Constant::parse(word.text)).map(Instr::Push),
+                "an integer, `T` or `F`".into(),
+            ),
+            "FETCH" | "STO" => {
+                let make = if name.text == "STO" { Instr::Sto } else { Instr::Fetch };
+                (named.map(|name| make(self.names.locations.index(name))), "the name of a location".into())
+            }
+            "GET" | "SET" => {
+                let make = if name.text == "SET" { Instr::Set } else { Instr::Get };
+                (named.map(|name| make(self.names.globals.index(name))), "the name of a global".into())
+            }
+            "OP" => {
+                let arith =
+                    meaning(&ARITHMETIC, word).filter(|&arith| arith != Arith::MulHigh).map(Primitive::Op);
+                let operator = arith.or(meaning(&COMPARISONS, word).map(Primitive::Compare));
+                (operator.map(primitive), "one of `+ - * / % = != < <= > >=`".into())
+            }
+            "OP64" => (
+                meaning(&ARITHMETIC, word).map(Primitive::Op64).map(primitive),
+                "one of `+ - * / % *>>`".into(),
+            ),
+            "BR" | "LOOP" => (None, "two codes".into()),
+            "CALL" => {
+                let function = named.and_then(|name| self.names.functions.indices.get(name));
+                if let (Some(name), None) = (named, function) {
+                    let message = format!("there is no function called {}", quoted(name));
+                    self.errors
+                        .push(Diagnostic::error(codes::UNKNOWN_FUNCTION, message).label(span, "called here"));
+                    return None;
+                }
+                (function.map(|&function| Instr::Call(function)), "the name of a function".into())
+            }
+            "TEXT" => match of_kind(Token::String) {
+                Some(word) => (Some(primitive(Primitive::Text(self.string(word)?.into()))), String::new()),
+                None => (None, "a string".into()),
+            },
+            "SYS" => (
+                meaning(&SERVICES, word).map(Primitive::Sys).map(primitive),
+                one_of(&SERVICES.map(|(_, name)| quoted(name))),
+            ),
+            "RET" => count(0..=MAX_COUNT, Instr::Ret),
+            "ARRAY" => count(0..=u32::MAX as usize, |count| Instr::Primitive(Primitive::Array(count))),
+            "SIZE" => count(0..=MAX_DIMENSIONS, |depth| Instr::Primitive(Primitive::Size(depth))),
+            "NEW" => count(1..=MAX_DIMENSIONS, |sizes| Instr::Primitive(Primitive::New(sizes))),
+            "SKIP" => bare(Instr::Skip),
+            "SWAP" => bare(Instr::Swap),
+            "POP" => bare(Instr::Pop),
+            "SAME" => bare(primitive(Primitive::Same)),
+            "EMPTY" => bare(primitive(Primitive::Empty)),
+            "LENGTH" => bare(primitive(Primitive::Length)),
+            "INDEX" => bare(primitive(Primitive::Index)),
+            "UPDATE" => bare(primitive(Primitive::Update)),
+            "CONCAT" => bare(primitive(Primitive::Concat)),
+            "ASSERT" => bare(primitive(Primitive::Assert)),
+            _ => {
+                self.reject(name.span, format!("there is no instruction called {}", quoted(name.text)));
+                return None;
+            }
+        };
+        if instr.is_none() {
+            self.reject(span, format!("`{}` takes {takes}", name.text));
+        } else if !matches!(name.text, "PUSH" | "FETCH" | "STO" | "OP" | "SKIP") {
+            self.require_version(span, &quoted(name.text));
+        }
+        instr
+    }
+}

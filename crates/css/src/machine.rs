@@ -1,0 +1,266 @@
+//! The reference machine: a configuration, and the rules that rewrite it.
+
+use cairn_diagnostics::Diagnostic;
+use cairn_runtime::state::{Location, Sort, State};
+use cairn_runtime::{Console, Fault, Outcome, RunError, Settings, Stop};
+
+use crate::code::{Code, END, Function, Instr, Pc, Primitive, TOP};
+use crate::heap::{Kind, Value};
+use crate::world::{self, Halt, MORE_VALUES, World};
+use crate::{assigned, check, codes, flat};
+
+pub(crate) const MAX_CALLS: usize = 10_000_000;
+/// In the stacks and states of all frames.
+pub(crate) const MAX_VALUES: usize = 1 << 26;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// The run ended as it would on any engine.
+    Done(Outcome),
+    /// No rule applies. The diagnostic shows the instruction and the configuration.
+    Stuck(Diagnostic),
+    OutOfSteps,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    pub function: usize,
+    /// In the dump, this is the `CALL` that is waiting.
+    pub pc: Pc,
+    /// Where its state starts among the values. Its stack comes after that.
+    pub base: usize,
+}
+
+pub struct Machine<'a, 'io> {
+    pub(crate) code: &'a Code,
+    pub(crate) frame: Frame,
+    pub(crate) dump: Vec<Frame>,
+    pub(crate) values: Vec<Value>,
+    pub(crate) world: World<'a, 'io>,
+    /// What the arguments give to locations that the code does not mention.
+    pub(crate) unmentioned: State,
+}
+
+impl<'a, 'io> Machine<'a, 'io> {
+    /// The first configuration, or else how the run ends without one.
+    pub fn start(
+        code: &'a Code,
+        console: &'a mut Console<'io>,
+        settings: &'a Settings,
+    ) -> Result<Self, Ending> {
+        let top = &code.functions[TOP];
+        let arguments = settings.arguments.get(1..).unwrap_or_default();
+        let state = match &code.declared {
+            Some(locations) => State::sensible(locations, arguments),
+            None if code.is_script => {
+                State::parse(arguments).and_then(|given| State::sensible(&locations(code, &given), arguments))
+            }
+            None => Ok(State::default()),
+        };
+        let mut machine = Machine {
+            code,
+            frame: Frame { function: TOP, pc: top.entry, base: 0 },
+            dump: Vec::new(),
+            values: Vec::new(),
+            world: World::new(code.globals.len(), console, settings),
+            unmentioned: state.map_err(|refusal| Ending::Done(Outcome::Refused(refusal)))?,
+        };
+        for name in &top.locations {
+            let given = machine.unmentioned.0.remove(name);
+            let value =
+                given.map_or(Ok(Value::UNSET), |given| machine.world.constant(&given, &machine.values));
+            let value = value.map_err(|fault| machine.halt(fault.into()))?;
+            machine.values.push(value);
+        }
+        Ok(machine)
+    }
+
+    /// Runs to the end in the flat form where it can, and prints the result.
+    pub fn run(mut self, max_steps: Option<u64>) -> Ending {
+        let mut steps_left = max_steps;
+        match flat::run(&mut self, &mut steps_left) {
+            Ok(()) => self.run_by_rules(steps_left),
+            Err(stop) => self.halt(stop.into()),
+        }
+    }
+
+    /// Does what [`Machine::run`] does, one rewrite at a time.
+    pub fn run_by_rules(mut self, mut steps_left: Option<u64>) -> Ending {
+        while !self.is_final() {
+            if steps_left == Some(0) {
+                return self.flushed(Ending::OutOfSteps);
+            }
+            steps_left = steps_left.map(|steps| steps - 1);
+            if let Err(halt) = self.rewrite() {
+                return self.halt(halt);
+            }
+        }
+        match self.world.console.print_str(&self.result()) {
+            Ok(()) => self.flushed(Ending::Done(Outcome::Finished)),
+            Err(stop) => self.halt(stop.into()),
+        }
+    }
+
+    pub fn is_final(&self) -> bool {
+        self.frame.pc == END && self.dump.is_empty()
+    }
+
+    /// Rewrites a configuration that is not final, flushes what that prints, and names the rule.
+    pub fn step(&mut self) -> Result<&'static str, Ending> {
+        let rule = self.code.nodes[self.frame.pc].instr.name();
+        self.rewrite().and_then(|()| Ok(self.world.console.flush()?)).map_err(|halt| self.halt(halt))?;
+        Ok(rule)
+    }
+
+    pub(crate) fn function(&self) -> &'a Function {
+        &self.code.functions[self.frame.function]
+    }
+
+    /// The top is last.
+    pub(crate) fn stack_values(&self) -> &[Value] {
+        &self.values[self.frame.base + self.function().locations.len()..]
+    }
+
+    /// Where the top `count` values of the stack start.
+    fn top(&self, count: usize) -> Result<usize, Halt> {
+        if self.stack_values().len() < count {
+            Err(Halt::Stuck(MORE_VALUES))
+        } else {
+            Ok(self.values.len() - count)
+        }
+    }
+
+    fn pop(&mut self) -> Result<Value, Halt> {
+        let top = self.top(1)?;
+        Ok(self.values.swap_remove(top))
+    }
+
+    fn make_room(&mut self, count: usize) -> Result<(), Fault> {
+        let fits = self.values.len() + count <= MAX_VALUES && self.values.try_reserve(count).is_ok();
+        if fits { Ok(()) } else { Err(Fault::StackExhausted) }
+    }
+
+    fn push(&mut self, value: Value) -> Result<(), Halt> {
+        if value.kind == Kind::Unset {
+            return Err(Halt::Stuck("its location to have been set"));
+        }
+        self.make_room(1)?;
+        self.values.push(value);
+        Ok(())
+    }
+
+    fn rewrite(&mut self) -> Result<(), Halt> {
+        let (code, Frame { pc, base, .. }) = (self.code, self.frame);
+        if pc == END {
+            return Err(Halt::Stuck("a `RET` to end the call"));
+        }
+        let mut rest = code.nodes[pc].next;
+        match code.nodes[pc].instr {
+            Instr::Push(ref constant) => {
+                let value = self.world.constant(constant, &self.values)?;
+                self.push(value)?;
+            }
+            Instr::Fetch(location) => self.push(self.values[base + location])?,
+            Instr::Skip => {}
+            Instr::Sto(location) => self.values[base + location] = self.pop()?,
+            Instr::Br(yes, no) => {
+                rest = if world::truth(self.values[self.top(1)?])? { yes } else { no };
+                self.values.pop();
+            }
+            Instr::Loop { test, .. } => rest = test,
+            Instr::Swap => {
+                let lower = self.top(2)?;
+                self.values.swap(lower, lower + 1);
+            }
+            Instr::Pop => _ = self.pop()?,
+            Instr::Get(global) => self.push(self.world.globals[global])?,
+            Instr::Set(global) => self.world.globals[global] = self.pop()?,
+            Instr::Call(function) => {
+                let callee = &code.functions[function];
+                let base = self.top(callee.params)?;
+                if self.dump.len() >= MAX_CALLS || self.dump.try_reserve(1).is_err() {
+                    return Err(Fault::StackExhausted.into());
+                }
+                // Room for its stack too, so that endless recursion ends at a call.
+                self.make_room(callee.locations.len() + CALL_SLACK)?;
+                self.values.resize(base + callee.locations.len(), Value::UNSET);
+                self.dump.push(std::mem::replace(&mut self.frame, Frame { function, pc, base }));
+                rest = callee.entry;
+            }
+            Instr::Ret(count) => {
+                let results = self.top(count)?;
+                self.frame = self.dump.pop().ok_or(Halt::Stuck("a call to return from"))?;
+                self.values.drain(base..results);
+                rest = code.nodes[self.frame.pc].next;
+            }
+            Instr::Primitive(ref primitive) => {
+                let operands = self.top(primitive.arity().0)?;
+                self.make_room(2)?;
+                let results = self.world.apply(primitive, &self.values)?;
+                if !matches!(primitive, Primitive::Size(_)) {
+                    self.values.truncate(operands);
+                    self.values.extend(&results[..primitive.arity().1]);
+                }
+            }
+        }
+        self.frame.pc = rest;
+        Ok(())
+    }
+
+    fn flushed(&mut self, ending: Ending) -> Ending {
+        match self.world.console.flush() {
+            Err(stop) if ending == Ending::Done(Outcome::Finished) => self.stopped(stop),
+            _ => ending,
+        }
+    }
+
+    fn halt(&mut self, halt: Halt) -> Ending {
+        let ending = match halt {
+            Halt::Stop(stop) => self.stopped(stop),
+            Halt::Stuck(need) => Ending::Stuck(self.stuck(need)),
+        };
+        self.flushed(ending)
+    }
+
+    fn stopped(&self, stop: Stop) -> Ending {
+        // The code that a run starts with is no function, so it is not shown as a caller.
+        let frames = std::iter::once(&self.frame).chain(self.dump.iter().skip(1).rev());
+        let places = frames.map(|frame| (frame.function, frame.pc));
+        let describe = |(function, pc): (usize, Pc)| {
+            let Function { label, file, .. } = &self.code.functions[function];
+            let (at, function) = (self.code.nodes[pc].place.position, label.split('#').take(1).collect());
+            cairn_runtime::Frame {
+                function,
+                file: file.clone(),
+                line: at.line,
+                column: at.column,
+                repeats: 1,
+            }
+        };
+        Ending::Done(stop.outcome(|fault| RunError::new(fault, places, describe)))
+    }
+
+    fn stuck(&self, need: &str) -> Diagnostic {
+        let (what, pc) = match (self.frame.pc, self.dump.last()) {
+            (END, Some(caller)) => (format!("the end of `{}`", self.function().label), caller.pc),
+            (pc, _) => (format!("`{}`", self.code.instruction(self.function(), pc)), pc),
+        };
+        Diagnostic::error(codes::STUCK, format!("the machine is stuck at {what}, which needs {need}"))
+            .label(self.code.nodes[pc].place.span, "no rule applies")
+            .help(format!("the configuration is {}", self.configuration()))
+    }
+}
+
+pub(crate) const CALL_SLACK: usize = 1 << 16;
+
+/// What hand-written code asks of the state. Where its uses leave a type open, any will do.
+fn locations(code: &Code, given: &State) -> Vec<Location> {
+    let top = &code.functions[TOP];
+    let (required, sorts) = (assigned::read_unset(code, top), check::sorts(code));
+    let location = |(index, name): (usize, &String)| {
+        let used_as = sorts[index].filter(|_| required[index]);
+        let sort = used_as.or(given.0.get(name).map(|value| value.sort())).unwrap_or(Sort::Int);
+        Location { name: name.clone(), sort, required: required[index] }
+    };
+    top.locations.iter().enumerate().map(location).collect()
+}

@@ -1,0 +1,103 @@
+//! The parts of a configuration as text, for traces and reports.
+
+use cairn_diagnostics::Position;
+use cairn_runtime::state::Constant;
+
+use crate::code::END;
+use crate::heap::{Kind, Value};
+use crate::machine::Machine;
+
+/// How many cells are shown of an array, those of the arrays in it included.
+const CELLS_SHOWN: usize = 12;
+/// How many values a report shows of the stack.
+const VALUES_SHOWN: usize = 12;
+
+impl<'a> Machine<'a, '_> {
+    /// The code, with `...` for the instructions that start beyond `budget` bytes.
+    pub fn code(&self, budget: usize) -> String {
+        self.code.text(self.function(), self.frame.pc, budget)
+    }
+
+    /// The top is first.
+    pub fn stack(&self) -> impl ExactSizeIterator<Item = String> {
+        self.stack_values().iter().rev().map(|&value| self.show(value))
+    }
+
+    /// The locations that are set, sorted by name.
+    pub fn state(&self) -> Vec<(String, String)> {
+        let mut state = self.bindings(&self.function().locations, &self.values[self.frame.base..]);
+        state.extend(self.unmentioned.0.iter().map(|(name, value)| (name.clone(), value.to_string())));
+        state.sort();
+        state
+    }
+
+    /// The globals that are set.
+    pub fn globals(&self) -> Vec<(String, String)> {
+        self.bindings(&self.code.globals, &self.world.globals)
+    }
+
+    /// The functions that are running, innermost first.
+    pub fn calls(&self) -> impl ExactSizeIterator<Item = &'a str> {
+        let function = |depth: usize| self.dump.get(depth + 1).unwrap_or(&self.frame).function;
+        (0..self.dump.len()).rev().map(move |depth| self.code.functions[function(depth)].label.as_str())
+    }
+
+    /// The source file and position of the next instruction.
+    pub fn position(&self) -> Option<(&'a str, Position)> {
+        let pc = self.frame.pc;
+        (pc != END).then(|| (self.function().file.as_str(), self.code.nodes[pc].place.position))
+    }
+
+    fn bindings(&self, names: &[String], values: &[Value]) -> Vec<(String, String)> {
+        let set = names.iter().zip(values).filter(|(_, value)| value.kind != Kind::Unset);
+        set.map(|(name, &value)| (name.clone(), self.show(value))).collect()
+    }
+
+    /// What a finished run prints.
+    pub(crate) fn result(&self) -> String {
+        match self.stack().collect::<Vec<_>>() {
+            stack if !stack.is_empty() => stack.join(" : ") + "\n",
+            _ if self.code.is_script => {
+                self.state().iter().map(|(name, value)| format!("{name} = {value}\n")).collect()
+            }
+            _ => String::new(),
+        }
+    }
+
+    pub(crate) fn configuration(&self) -> String {
+        let mut stack: Vec<_> = self.stack().take(VALUES_SHOWN).collect();
+        match self.stack().len() {
+            0 => stack.push("•".into()),
+            1..=VALUES_SHOWN => {}
+            _ => stack.push("...".into()),
+        }
+        let state: Vec<_> = self.state().iter().map(|(name, value)| format!("{name} ↦ {value}")).collect();
+        format!("{} ‖ {} ‖ {{{}}}", self.code(80), stack.join(" : "), state.join(", "))
+    }
+
+    fn show(&self, value: Value) -> String {
+        self.show_within(value, &mut { CELLS_SHOWN })
+    }
+
+    fn show_within(&self, value: Value, cells_left: &mut usize) -> String {
+        if value.kind != Kind::Array {
+            return self
+                .world
+                .heap
+                .int(value)
+                .map_or(Constant::Bool(value.bits != 0), Constant::Int)
+                .to_string();
+        }
+        let array = self.world.heap.object(value);
+        let mut cells = Vec::new();
+        for (index, &bits) in array.cells.iter().enumerate() {
+            if *cells_left == 0 {
+                cells.push(format!("... {} more", array.cells.len() - index));
+                break;
+            }
+            *cells_left -= 1;
+            cells.push(self.show_within(Value { kind: array.kind, bits }, cells_left));
+        }
+        format!("#{}[{}]", array.serial, cells.join(", "))
+    }
+}

@@ -1,0 +1,257 @@
+//! The heap, the globals and the console, and the rules of the instructions that compute with them.
+
+use std::iter;
+use std::time::Instant;
+
+use cairn_ir::{Arith, MAX_LENGTH, Service};
+use cairn_runtime::exact::{self, Int};
+use cairn_runtime::state::Constant;
+use cairn_runtime::{Console, Fault, Settings, Stop, text};
+
+use crate::code::Primitive;
+use crate::heap::{self, Extra, Heap, Kind, Object, Value, array_bytes};
+
+/// Why no step is taken. The configuration is as it was.
+pub(crate) enum Halt {
+    /// No rule applies, and this is what the instruction needs.
+    Stuck(&'static str),
+    Stop(Stop),
+}
+
+impl<T: Into<Stop>> From<T> for Halt {
+    fn from(stop: T) -> Halt {
+        Halt::Stop(stop.into())
+    }
+}
+
+pub(crate) const MORE_VALUES: &str = "more values on the stack";
+pub(crate) const AN_INTEGER: &str = "an integer";
+pub(crate) const A_BOOLEAN: &str = "a boolean";
+pub(crate) const AN_ARRAY: &str = "an array";
+const ONE_KIND: &str = "cells of one kind: words, booleans or arrays";
+
+pub(crate) struct World<'a, 'io> {
+    pub heap: Heap,
+    pub globals: Vec<Value>,
+    pub console: &'a mut Console<'io>,
+    arguments: &'a [String],
+    started: Instant,
+}
+
+fn word(value: Value) -> Result<i64, Halt> {
+    if value.kind == Kind::Word {
+        Ok(value.bits)
+    } else {
+        Err(Halt::Stuck("an integer that fits in 64 bits"))
+    }
+}
+
+pub(crate) fn truth(value: Value) -> Result<bool, Halt> {
+    if value.kind == Kind::Bool { Ok(value.bits != 0) } else { Err(Halt::Stuck(A_BOOLEAN)) }
+}
+
+fn size(value: Value) -> Result<usize, Halt> {
+    let size = word(value)?;
+    if (0..=MAX_LENGTH).contains(&size) { Ok(size as usize) } else { Err(Fault::BadSize { size }.into()) }
+}
+
+impl Heap {
+    fn array_at(&self, value: Value) -> Result<&Object, Halt> {
+        if value.kind == Kind::Array { Ok(self.object(value)) } else { Err(Halt::Stuck(AN_ARRAY)) }
+    }
+
+    fn text_at(&self, value: Value) -> Result<&[i64], Halt> {
+        let array = self.array_at(value)?;
+        let is_text = array.kind == Kind::Word || array.cells.is_empty();
+        if is_text { Ok(&array.cells) } else { Err(Halt::Stuck("an array of words")) }
+    }
+
+    fn integer(&self, value: Value) -> Result<Int, Halt> {
+        self.int(value).ok_or(Halt::Stuck(AN_INTEGER))
+    }
+
+    fn checked_index(&self, array: Value, index: Value) -> Result<usize, Halt> {
+        let (length, index) = (self.array_at(array)?.cells.len() as i64, word(index)?);
+        if (0..length).contains(&index) {
+            Ok(index as usize)
+        } else {
+            Err(Fault::BadIndex { index, length }.into())
+        }
+    }
+
+    fn nested(&mut self, sizes: &[usize], fill: Value) -> Result<Value, Fault> {
+        let [length, inner @ ..] = sizes else { return Ok(fill) };
+        let mut cells = heap::cells(*length, iter::repeat_n(fill.bits, *length))?;
+        if inner.is_empty() {
+            return self.array(fill.kind, cells);
+        }
+        for cell in &mut cells {
+            *cell = self.nested(inner, fill)?.bits;
+        }
+        self.array(Kind::Array, cells)
+    }
+}
+
+impl<'a, 'io> World<'a, 'io> {
+    pub fn new(globals: usize, console: &'a mut Console<'io>, settings: &'a Settings) -> Self {
+        let (heap, globals) = (Heap::new(settings), vec![Value::UNSET; globals]);
+        World { heap, globals, console, arguments: &settings.arguments, started: Instant::now() }
+    }
+
+    /// Applies a rule to the end of `live`, which holds every value of every frame. Gives what replaces
+    /// the operands, padded with `UNSET`.
+    pub fn apply(&mut self, primitive: &Primitive, live: &[Value]) -> Result<[Value; 2], Halt> {
+        let operands = &live[live.len() - primitive.arity().0..];
+        let result = match (primitive, operands) {
+            (Primitive::Op(arith), &[n2, n1]) => self.exact(*arith, n1, n2, live)?,
+            (Primitive::Compare(compare), &[n2, n1]) => {
+                Value::bool(compare.holds(self.heap.integer(n1)?, self.heap.integer(n2)?))
+            }
+            (Primitive::Op64(arith), &[w2, w1]) => {
+                let result = arith.on_words(word(w1)?, word(w2)?);
+                Value::word(result.ok_or_else(|| Fault::ZeroDivisor { dividend: w1.bits.to_string() })?)
+            }
+            (Primitive::Same, &[a, b]) if a.kind == b.kind && matches!(a.kind, Kind::Bool | Kind::Array) => {
+                Value::bool(a == b)
+            }
+            (Primitive::Same, _) => return Err(Halt::Stuck("two booleans or two arrays")),
+            (Primitive::Empty, _) => Value::EMPTY,
+            (Primitive::Text(cells), _) => self.text(cells, live)?,
+            (Primitive::Array(count), cells) => {
+                let kind = cells.first().map_or(Kind::Word, |cell| cell.kind);
+                if kind == Kind::Big || cells.iter().any(|cell| cell.kind != kind) {
+                    return Err(Halt::Stuck(ONE_KIND));
+                }
+                self.reserve(array_bytes(*count), live)?;
+                self.heap.array(kind, heap::cells(*count, cells.iter().map(|cell| cell.bits))?)?
+            }
+            (Primitive::Size(_), &[n, ..]) => size(n).map(|_| Value::UNSET)?,
+            (Primitive::New(_), &[ref sizes @ .., fill]) => {
+                let sizes = sizes.iter().map(|&n| size(n)).collect::<Result<Vec<_>, _>>()?;
+                if fill.kind == Kind::Big {
+                    return Err(Halt::Stuck(ONE_KIND));
+                }
+                let around =
+                    |row: u64, &n: &usize| row.saturating_mul(n as u64).saturating_add(array_bytes(n));
+                self.reserve(sizes.iter().rev().fold(0, around), live)?;
+                self.heap.nested(&sizes, fill)?
+            }
+            (Primitive::Length, &[a]) => Value::word(self.heap.array_at(a)?.cells.len() as i64),
+            (Primitive::Index, &[a, i]) => {
+                let index = self.heap.checked_index(a, i)?;
+                Value { kind: self.heap.object(a).kind, bits: self.heap.object(a).cells[index] }
+            }
+            (Primitive::Update, &[a, i, v]) => {
+                let index = self.heap.checked_index(a, i)?;
+                if self.heap.object(a).kind != v.kind {
+                    return Err(Halt::Stuck(ONE_KIND));
+                }
+                self.heap.objects[a.bits as usize].cells[index] = v.bits;
+                Value::UNSET
+            }
+            (Primitive::Concat, &[a, b]) => self.concat(a, b, live)?,
+            (Primitive::Assert, &[b]) => truth(b)?.then_some(Value::UNSET).ok_or(Fault::AssertionFailed)?,
+            (Primitive::Sys(service), _) => return self.serve(*service, operands, live),
+            _ => unreachable!("the operands were counted"),
+        };
+        Ok([result, Value::UNSET])
+    }
+
+    fn reserve(&mut self, bytes: u64, live: &[Value]) -> Result<(), Fault> {
+        self.heap.reserve(bytes, [live, &self.globals])
+    }
+
+    pub fn constant(&mut self, constant: &Constant, live: &[Value]) -> Result<Value, Fault> {
+        match constant {
+            Constant::Bool(truth) => Ok(Value::bool(*truth)),
+            Constant::Int(int) => self.int(int.clone(), live),
+        }
+    }
+
+    fn int(&mut self, int: Int, live: &[Value]) -> Result<Value, Fault> {
+        if let Ok(word) = i64::try_from(&int) {
+            return Ok(Value::word(word));
+        }
+        self.reserve(array_bytes(0) + exact::bytes(&int), live)?;
+        self.heap.big(int)
+    }
+
+    #[inline(never)]
+    pub fn exact(&mut self, arith: Arith, a: Value, b: Value, live: &[Value]) -> Result<Value, Halt> {
+        let (a, b) = (self.heap.integer(a)?, self.heap.integer(b)?);
+        let result = match arith {
+            Arith::Add => a + b,
+            Arith::Sub => a - b,
+            Arith::Mul => exact::multiply(&a, &b, self.heap.limit)?,
+            Arith::Div => exact::divide(&a, &b)?,
+            Arith::Rem => exact::remainder(&a, &b)?,
+            Arith::MulHigh => unreachable!("only words have an upper half"),
+        };
+        Ok(self.int(result, live)?)
+    }
+
+    fn text(&mut self, cells: &[i64], live: &[Value]) -> Result<Value, Fault> {
+        self.reserve(array_bytes(cells.len()), live)?;
+        self.heap.array(Kind::Word, heap::cells(cells.len(), cells.iter().copied())?)
+    }
+
+    fn concat(&mut self, a: Value, b: Value, live: &[Value]) -> Result<Value, Halt> {
+        let (left, right) = (self.heap.array_at(a)?, self.heap.array_at(b)?);
+        let kind = if left.cells.is_empty() { right.kind } else { left.kind };
+        if !right.cells.is_empty() && right.kind != kind {
+            return Err(Halt::Stuck(ONE_KIND));
+        }
+        let length = size(Value::word((left.cells.len() + right.cells.len()) as i64))?;
+        self.reserve(array_bytes(length), live)?;
+        let cells =
+            heap::cells(length, self.heap.object(a).cells.iter().chain(&self.heap.object(b).cells).copied())?;
+        Ok(self.heap.array(kind, cells)?)
+    }
+
+    fn serve(&mut self, service: Service, operands: &[Value], live: &[Value]) -> Result<[Value; 2], Halt> {
+        let result = match (service, operands) {
+            (Service::Print, &[a]) => self.console.print(self.heap.text_at(a)?).map(|()| Value::UNSET)?,
+            (Service::PrintLine, &[a]) => {
+                self.console.print(self.heap.text_at(a)?)?;
+                self.console.print_str("\n").map(|()| Value::UNSET)?
+            }
+            (Service::PrintInt, &[n]) => {
+                self.console.print_str(&self.heap.integer(n)?.to_string()).map(|()| Value::UNSET)?
+            }
+            (Service::ReadLine, _) => {
+                let line = self.console.read_line(self.heap.limit)?;
+                self.text(&line, live)?
+            }
+            (Service::ReadChar, _) => Value::word(self.console.read_char()?.map_or(-1, |found| found as i64)),
+            (Service::AtEnd, _) => Value::bool(self.console.at_end()),
+            (Service::ParseWord, &[a]) => {
+                let parsed = text::parse_word(self.heap.text_at(a)?);
+                return Ok([Value::word(parsed.unwrap_or(0)), Value::bool(parsed.is_some())]);
+            }
+            (Service::FormatWord, &[w]) => self.text(text::format_word(word(w)?, &mut [0; 20]), live)?,
+            (Service::Timestamp, _) => {
+                let (stamp, now) = (self.text(&[], live)?, self.started.elapsed().as_micros() as i64);
+                self.heap.objects[stamp.bits as usize].extra = Some(Box::new(Extra::Stamp(now)));
+                stamp
+            }
+            (Service::Elapsed, &[later, earlier]) => {
+                // Any other array stands for the start of the run.
+                let time = |stamp| match self.heap.array_at(stamp)?.extra.as_deref() {
+                    Some(&Extra::Stamp(time)) => Ok::<_, Halt>(time),
+                    _ => Ok(0),
+                };
+                Value::word((time(later)? - time(earlier)?) / 1000)
+            }
+            (Service::Arguments, _) => {
+                let texts: Vec<_> = self.arguments.iter().map(|argument| text::cells(argument)).collect();
+                let bytes = texts.iter().map(|text| array_bytes(text.len())).sum::<u64>();
+                self.reserve(bytes + array_bytes(texts.len()), live)?;
+                let rows = texts.into_iter().map(|text| Ok(self.heap.array(Kind::Word, text)?.bits));
+                let rows = rows.collect::<Result<_, Fault>>()?;
+                self.heap.array(Kind::Array, rows)?
+            }
+            _ => unreachable!("a script's state is the machine's own, and needs no service"),
+        };
+        Ok([result, Value::UNSET])
+    }
+}

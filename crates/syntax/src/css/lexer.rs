@@ -1,0 +1,123 @@
+//! Text to tokens, and the values of strings.
+
+use cairn_diagnostics::{Diagnostic, FileId, Span, quoted};
+use logos::Logos;
+
+use super::Word;
+use crate::{Tokens, codes};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[ \t\n\r\f]+")]
+#[logos(skip(r"--[^\n]*", allow_greedy = true))]
+pub enum Token {
+    #[regex(r"[\p{Alphabetic}_][\p{Alphabetic}\p{M}\p{N}_']*(#[0-9]+)?|#[0-9]+")]
+    Name,
+    #[regex("-?[0-9]+")]
+    Integer,
+    #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
+    String,
+    #[regex("@[0-9]+:[0-9]+")]
+    Position,
+    #[regex(r"[-+*/%<>≤≥≠]|\*>>|[<>!=]=")]
+    Operator,
+    #[token("=")]
+    Equal,
+    #[token("•")]
+    Bullet,
+    #[token(":")]
+    Colon,
+    #[token(",")]
+    Comma,
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    Invalid,
+}
+
+impl crate::tokens::Token for Token {
+    const INVALID: Token = Token::Invalid;
+
+    fn describe(self) -> &'static str {
+        match self {
+            Token::Name => "a name",
+            Token::Integer => "an integer",
+            Token::String => "a string",
+            Token::Position => "a position",
+            Token::Operator => "an operator",
+            Token::Equal => "`=`",
+            Token::Bullet => "`•`",
+            Token::Colon => "`:`",
+            Token::Comma => "`,`",
+            Token::Open => "`(`",
+            Token::Close => "`)`",
+            Token::Invalid => "invalid text",
+        }
+    }
+
+    fn closer(self) -> Option<Token> {
+        (self == Token::Open).then_some(Token::Close)
+    }
+
+    fn class(self) -> &'static str {
+        match self {
+            Token::Name => "name",
+            Token::Integer => "integer",
+            Token::String => "string",
+            Token::Position => "position",
+            Token::Invalid => "invalid",
+            _ => "symbol",
+        }
+    }
+}
+
+fn words(file: FileId, source: &str) -> impl Iterator<Item = Word<'_>> {
+    Token::lexer(source).spanned().map(move |(kind, bytes)| Word {
+        kind: kind.unwrap_or(Token::Invalid),
+        span: Span::new(file, bytes.start as u32, bytes.end as u32),
+        text: &source[bytes],
+    })
+}
+
+/// Stops at the first faulty text, which becomes a [`Token::Invalid`].
+pub fn lex(file: FileId, source: &str) -> (Tokens<'_, Token>, Vec<Diagnostic>) {
+    let mut tokens = Tokens::new(file, source);
+    for Word { kind, text, span } in words(file, source) {
+        tokens.push(kind, span.range());
+        if kind == Token::Invalid {
+            let error = match text.starts_with('"') {
+                true => Diagnostic::error(codes::UNCLOSED_LITERAL, "this string is not closed on its line"),
+                false => {
+                    Diagnostic::error(codes::STRAY_CHARACTER, format!("{} is not a token", quoted(text)))
+                }
+            };
+            return (tokens, vec![error.label(span, "here")]);
+        }
+    }
+    (tokens, Vec::new())
+}
+
+/// The number in the version line, whatever follows it.
+pub fn version(file: FileId, source: &str) -> Option<Word<'_>> {
+    let mut words = words(file, source);
+    words.next().filter(|word| word.text == "VERSION")?;
+    words.next().filter(|word| word.kind == Token::Integer)
+}
+
+/// The code points of a string token, unless an escape is malformed.
+pub fn string_value(token: &str) -> Option<Vec<i64>> {
+    let (mut cells, mut rest) = (Vec::new(), token[1..token.len() - 1].chars());
+    while let Some(character) = rest.next() {
+        cells.push(match (character, if character == '\\' { rest.next() } else { None }) {
+            (_, Some('n')) => '\n' as i64,
+            (_, Some('u')) => {
+                let (digits, after) = rest.as_str().strip_prefix('{')?.split_once('}')?;
+                rest = after.chars();
+                u32::from_str_radix(digits, 16).ok().filter(|&code| code <= char::MAX as u32)?.into()
+            }
+            (plain, None) | (_, Some(plain @ ('"' | '\\'))) => plain as i64,
+            _ => return None,
+        });
+    }
+    Some(cells)
+}
