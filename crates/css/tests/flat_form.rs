@@ -1,0 +1,69 @@
+//! The flat form ends as the rules do, at every limit on steps, on seeded random code.
+
+use cairn_css::{Code, Ending, Machine};
+use cairn_diagnostics::Sources;
+use cairn_runtime::{Console, Settings};
+
+struct Generator(u64);
+
+impl Generator {
+    /// Replaces each `$e` (integer), `$b` (boolean) and `$c` (command) with code. A few choices are faulty.
+    fn expand(&mut self, template: &str, depth: u32) -> String {
+        let mut parts = template.split('$');
+        let mut out = parts.next().unwrap().to_owned();
+        for part in parts {
+            let (leaves, choices) = match &part[..1] {
+                "e" => (
+                    6,
+                    "PUSH(0);PUSH(-3);PUSH(1);FETCH(x);FETCH(y);GET(g);PUSH(9223372036854775807);\
+                    $e:$e:OP(+);$e:$e:OP(*);$e:$e:SWAP:OP(-);$e:$e:OP64(-);$e:$e:SWAP:OP64(/);$e:$e:OP64(%);\
+                    $e:$e:OP64(*);$e:$e:SWAP:POP;$b:BR($e,$e);$e:$c;$e:$e:CALL(f):OP64(+);\
+                    GET(a):$e:INDEX;GET(a):GET(a):CONCAT:LENGTH",
+                ),
+                "b" => (
+                    2,
+                    "PUSH(T);PUSH(F);$e:$e:OP(<);$e:$e:SWAP:OP(>=);$e:$e:OP(=);$b:BR($b,PUSH(F));\
+                    $b:BR(PUSH(F),PUSH(T));$b:$b:SAME",
+                ),
+                _ => (
+                    2,
+                    "SKIP;•;$e:STO(x);$e:STO(y);$e:SET(g);$c:$c;$c:$c;$b:BR($c,$c);LOOP($b,$c);\
+                    $e:SYS(print_int);GET(a):PUSH(1):$e:UPDATE;$b:STO(y);$b:BR($e,•)",
+                ),
+            };
+            let choices: Vec<_> = choices.split(';').collect();
+            self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            let choice = choices[(self.0 >> 33) as usize % if depth == 0 { leaves } else { choices.len() }];
+            out += &(self.expand(choice, depth.saturating_sub(1)) + &part[1..]);
+        }
+        out
+    }
+}
+
+fn observe(code: &Code, settings: &Settings, run: impl Fn(Machine) -> Ending) -> (Ending, Vec<u8>) {
+    let mut output = Vec::new();
+    let ending = run(Machine::start(code, &mut Console::new(&b""[..], &mut output), settings).unwrap());
+    (ending, output)
+}
+
+#[test]
+fn the_flat_form_agrees_with_the_rules() {
+    let settings = Settings { arguments: vec![], stress: true, max_heap: 1 << 20 };
+    let template = "VERSION 1 PUSH(2):STO(x):PUSH(5):STO(y):PUSH(1):SET(g):PUSH(4):PUSH(6):ARRAY(2):SET(a):\
+                    $c:$c:$e:FETCH(x):FETCH(y) FUNCTION f(x,y) = $c:$e:FETCH(x):RET(2)";
+    let mut finished = 0;
+    for seed in 0..400 {
+        let (text, mut sources) = (Generator(seed).expand(template, 3), Sources::new());
+        let code = cairn_css::load(sources.add("random.cssm", &text), &sources).unwrap();
+        for limit in (10..120).map(Some) {
+            let expected = observe(&code, &settings, |machine| machine.run_by_rules(limit));
+            assert_eq!(observe(&code, &settings, |machine| machine.run(limit)), expected, "{limit:?} {text}");
+            if expected.0 != Ending::OutOfSteps {
+                assert_eq!(observe(&code, &settings, |machine| machine.run(None)), expected, "{text}");
+                finished += 1;
+                break;
+            }
+        }
+    }
+    assert!(finished > 200, "only {finished} programs ended");
+}
