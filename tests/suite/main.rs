@@ -3,6 +3,9 @@
 mod command_line;
 mod generated_eta;
 mod machine;
+mod imp_theorems;
+mod manual;
 mod programs;
 mod support;
 mod tidy;
+mod traces;

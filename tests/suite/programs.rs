@@ -14,12 +14,23 @@ enum Way {
     Unoptimised,
     Built,
     CollectorStress,
+    Engine(&'static str),
 }
 
-const NATIVE: &[Way] = &[Way::Native, Way::Unoptimised, Way::Built, Way::CollectorStress];
+const IMP: &[Way] = &[
+    Way::Native,
+    Way::Unoptimised,
+    Way::Built,
+    Way::CollectorStress,
+    Way::Engine("css"),
+    Way::Engine("small-step"),
+    Way::Engine("big-step"),
+];
+/// Eta has no reference semantics.
+const ETA: &[Way] = IMP.split_at(5).0;
 
 /// The extension of each language's programs, and the ways to run them.
-const LANGUAGES: &[(&str, &[Way])] = &[("eta", NATIVE), ("xi", NATIVE)];
+const LANGUAGES: &[(&str, &[Way])] = &[("eta", ETA), ("xi", ETA), ("imp", IMP)];
 
 #[test]
 fn programs_behave_alike_on_every_engine() {
@@ -93,6 +104,7 @@ impl Case<'_> {
             Way::Check => cairn(folder, &["check", file]),
             Way::Native | Way::CollectorStress => cairn(folder, &["run", file]),
             Way::Unoptimised => cairn(folder, &["run", "-O0", file]),
+            Way::Engine(engine) => cairn(folder, &["run", "--engine", engine, file]),
             Way::Built => return self.build_and_run(folder, file),
         };
         if let Way::CollectorStress = way {
@@ -120,7 +132,7 @@ impl Case<'_> {
 }
 
 /// Whether `text` is `pattern` with some text in place of each `[..]`.
-fn fits(pattern: &str, text: &str) -> bool {
+pub fn fits(pattern: &str, text: &str) -> bool {
     let Some((fixed, rest)) = pattern.split_once("[..]") else { return pattern == text };
     text.strip_prefix(fixed).is_some_and(|text| text.char_indices().any(|(at, _)| fits(rest, &text[at..])))
 }

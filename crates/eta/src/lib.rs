@@ -5,6 +5,7 @@
 mod builtin;
 mod check;
 pub mod codes;
+mod derivation;
 mod link;
 mod loader;
 mod lower;
@@ -12,6 +13,7 @@ mod typed;
 mod types;
 mod unset;
 
+use cairn_derivation::{Format, Tree};
 use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors};
 use cairn_ir::tree;
 use cairn_syntax::eta as syntax;
@@ -82,4 +84,9 @@ pub fn emit_types(Checked(module): &Checked) -> String {
         out.extend(locals.map(|local| line("    ", local)));
     }
     out
+}
+
+/// The typing derivation of each definition.
+pub fn emit_derivation(Checked(module): &Checked, sources: &Sources, format: Format) -> String {
+    Tree::render(format, |tree| derivation::module(module, sources, tree))
 }

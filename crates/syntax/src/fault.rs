@@ -63,6 +63,10 @@ impl<T: Token> Fault<T> {
 
 impl<'a, T: Token> Error<'a, &'a [T]> for Fault<T> {
     fn merge(mut self, other: Self) -> Self {
+        // chumsky files a custom parser's fault under the place where that parser started.
+        if self.at != other.at {
+            return if self.at > other.at { self } else { other };
+        }
         other.tokens.into_iter().flatten().for_each(|token| insert(&mut self.tokens, token));
         other.phrases.into_iter().flatten().for_each(|phrase| insert(&mut self.phrases, phrase));
         self

@@ -22,7 +22,7 @@ pub const ETA: Language = Language {
         }),
         (Stage::Types, |unit| Some(cairn_eta::emit_types(&check(unit)?))),
     ],
-    derivation: None,
+    derivation: Some(|unit, format| Some(cairn_eta::emit_derivation(&check(unit)?, &unit.sources, format))),
     lower: Some(lower),
     interpreters: &[(Engine::Css, machine::interpret)],
     late_options: false,

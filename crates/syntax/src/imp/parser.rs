@@ -115,6 +115,8 @@ fn conditional<'a>(session: &'a Session<'a>, command: TermRule<'a>, has_else: &'
             if fits { Term::new(Kind::If(test, then, otherwise), span) } else { otherwise }
         }))
     });
+    // Reported at once, before a label for the whole expression can replace what was expected.
+    let chain = custom(move |input| input.parse(&chain).inspect_err(|&fault| session.report(fault)));
     quiet(Token::If).rewind().ignore_then(chain).boxed()
 }
 
