@@ -243,7 +243,10 @@ fn help(term: &Term, wanted: Type, found: Option<Type>) -> Option<&'static str> 
     Some(match (&term.kind, wanted, found) {
         (Kind::Binary(Operator::Equal, ..), Type::Cmd, _) => "`=` compares; to assign, write `:=`",
         (Kind::Assign(..), Type::Bool, _) => "`:=` assigns; to compare, write `=`",
-        (Kind::If(..), Type::Int | Type::Bool, _) | (Kind::Int(_), Type::Cmd, _) => {
+        (Kind::If(..), Type::Int | Type::Bool, _) => {
+            "`if` is a command and has no value; assign in each branch"
+        }
+        (Kind::Int(_), Type::Cmd, _) => {
             "an expression is not a command; to keep a value, assign it to a location"
         }
         (_, Type::Bool, Some(Type::Int)) => "to test an integer, compare it, as in `l != 0`",

@@ -127,13 +127,17 @@ fn sequence<'a>(session: &'a Session<'a>, command: TermRule<'a>, closer: Option<
         None => end().boxed(),
     };
     let item = command.then_ignore(just(Token::Semicolon).ignored().or(ending));
+    // Once parsing is abandoned, recovery would skip the rest of the file again at each level of nesting.
+    let abandoned =
+        empty().filter(|()| session.gave_up()).map(|()| Term::new(Kind::Skip, session.tokens.span(0)));
+    let item = item.or(abandoned);
     custom(move |input| {
         let start = session.tokens.span(position(input));
         let mut items = Vec::new();
         loop {
             let resume = |start, fault| next_command(session.tokens, start, fault, closer);
             items.extend(session.recovering(input, &item, resume));
-            if input.peek().is_none_or(|next| ends_sequence(next, closer)) {
+            if session.gave_up() || input.peek().is_none_or(|next| ends_sequence(next, closer)) {
                 break;
             }
         }
