@@ -87,7 +87,7 @@ fn test_seed(seed: u64) {
 
     let expected = run("run --engine small-step");
     assert!(matches!(expected.0, 0 | 3), "stuck: {program} from {state}: {expected:?}");
-    for flags in ["run --engine big-step", "run -O0", "run"] {
+    for flags in ["run --engine big-step", "run --engine css", "run -O0", "run"] {
         assert_eq!(run(flags), expected, "{flags}: {program} from {state}");
     }
 

@@ -2,8 +2,8 @@
 
 mod command_line;
 mod generated_eta;
-mod machine;
 mod imp_theorems;
+mod machine;
 mod manual;
 mod programs;
 mod support;

@@ -22,11 +22,12 @@ const IMP: &[Way] = &[
     Way::Unoptimised,
     Way::Built,
     Way::CollectorStress,
+    Way::Engine("css"),
     Way::Engine("small-step"),
     Way::Engine("big-step"),
 ];
 /// Eta has no reference semantics.
-const ETA: &[Way] = IMP.split_at(4).0;
+const ETA: &[Way] = IMP.split_at(5).0;
 
 /// The extension of each language's programs, and the ways to run them.
 const LANGUAGES: &[(&str, &[Way])] = &[("eta", ETA), ("xi", ETA), ("imp", IMP)];
