@@ -73,6 +73,11 @@ impl State {
         let mut state = State::default();
         for argument in arguments {
             let refuse = |message| Err(Refusal { message, location: None });
+            if argument.starts_with('-') {
+                return refuse(format!(
+                    "the argument {argument:?} sets no location; options go before the file"
+                ));
+            }
             let parts = argument.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
             let Some((name, value)) = parts.filter(|(name, _)| is_name(name)) else {
                 return refuse(format!(

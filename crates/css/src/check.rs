@@ -201,12 +201,32 @@ pub fn check(code: &Code) -> Vec<Diagnostic> {
 pub(crate) fn sorts(code: &Code) -> Vec<Option<Sort>> {
     let top = &code.functions[TOP];
     let mut uses = vec![(false, false); top.locations.len()];
+    let mut agree = |a: Known, b: Known| {
+        if let (Known::Fetched(location), other) | (other, Known::Fetched(location)) = (a, b) {
+            uses[location].0 |= other == Int;
+            uses[location].1 |= matches!(other, Known::Bool(_));
+        }
+    };
     for (pc, stack) in stacks(code, top) {
-        for (wanted, found) in signature(code, &code.nodes[pc].instr, &stack).1.into_iter().zip(stack.top) {
-            if let Known::Fetched(location) = found {
-                uses[location].0 |= wanted == Int;
-                uses[location].1 |= wanted == BOOL;
+        let instr = &code.nodes[pc].instr;
+        signature(code, instr, &stack)
+            .1
+            .into_iter()
+            .zip(&stack.top)
+            .for_each(|(wanted, &found)| agree(wanted, found));
+        match *instr {
+            Instr::Sto(location) => agree(Known::Fetched(location), stack.at(0)),
+            // Arms of one instruction each, as `and` and `or` have, give values of one type.
+            Instr::Br(yes, no)
+                if [yes, no].iter().all(|&arm| {
+                    arm != code.nodes[pc].next && code.nodes[arm].next == code.nodes[pc].next
+                }) =>
+            {
+                let gives =
+                    |arm: Pc| signature(code, &code.nodes[arm].instr, &stack).2.pop().unwrap_or(Anything);
+                agree(gives(yes), gives(no));
             }
+            _ => {}
         }
     }
     uses.into_iter()

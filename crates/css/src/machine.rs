@@ -258,8 +258,7 @@ fn locations(code: &Code, given: &State) -> Vec<Location> {
     let top = &code.functions[TOP];
     let (required, sorts) = (assigned::read_unset(code, top), check::sorts(code));
     let location = |(index, name): (usize, &String)| {
-        let used_as = sorts[index].filter(|_| required[index]);
-        let sort = used_as.or(given.0.get(name).map(|value| value.sort())).unwrap_or(Sort::Int);
+        let sort = sorts[index].or(given.0.get(name).map(|value| value.sort())).unwrap_or(Sort::Int);
         Location { name: name.clone(), sort, required: required[index] }
     };
     top.locations.iter().enumerate().map(location).collect()

@@ -72,7 +72,7 @@ impl<'a> Machine<'a, '_> {
             _ => stack.push("...".into()),
         }
         let state: Vec<_> = self.state().iter().map(|(name, value)| format!("{name} ↦ {value}")).collect();
-        format!("{} ‖ {} ‖ {{{}}}", self.code(80), stack.join(" : "), state.join(", "))
+        format!("{} ‖ {} ‖ ⟨{}⟩", self.code(80), stack.join(" : "), state.join(", "))
     }
 
     fn show(&self, value: Value) -> String {
