@@ -1,6 +1,6 @@
 //! The contract between generated code and the runtime: values, objects, the context and the tables.
 //!
-//! A traced value is one word. An odd word is an object's address plus [`POINTER_TAG`]; the collector
+//! A traced value is one word. An odd word is an atom or an object's address plus a tag; the collector
 //! leaves even words alone. An exact integer that fits in 63 bits is always its double. An object is a header word and then its cells. The header's upper half is the
 //! number of cells, and its lower half holds the [`Kind`].
 
@@ -13,6 +13,15 @@ pub const POINTER_TAG: u64 = 1;
 pub const HEADER_OFFSET: i32 = -(POINTER_TAG as i32);
 pub const LENGTH_OFFSET: i32 = HEADER_OFFSET + 4;
 pub const CELLS_OFFSET: i32 = HEADER_OFFSET + 8;
+/// A thunk's address has this added instead, so that most forces test only the value.
+pub const THUNK_TAG: u64 = 3;
+/// The low three bits of a constant that is neither an integer nor an object; its number is above them.
+pub const ATOM_TAG: u64 = 5;
+/// Where a header keeps a record's shape, counted from 1, or a closure's arity.
+pub const DETAIL_SHIFT: u32 = 8;
+/// Header bits of a thunk: it has no value yet; its call has begun.
+pub const WAITING: u64 = 1 << DETAIL_SHIFT;
+pub const RUNNING: u64 = 2 << DETAIL_SHIFT;
 pub const MAX_LENGTH: u64 = u32::MAX as u64;
 
 /// How an object's cells are stored. Each is even, since an odd header is a forwarding address.
@@ -30,6 +39,10 @@ pub enum Kind {
     /// The digits of a large integer, least significant first.
     Positive = 8,
     Negative = 10,
+    /// The address of code, which is even, and then traced captures.
+    Closure = 12,
+    /// Like a closure while it waits; then one cell, its value.
+    Thunk = 14,
 }
 
 impl Kind {
@@ -41,12 +54,18 @@ impl Kind {
             4 => Kind::Bytes,
             6 => Kind::Stamp,
             8 => Kind::Positive,
-            _ => Kind::Negative,
+            10 => Kind::Negative,
+            12 => Kind::Closure,
+            _ => Kind::Thunk,
         }
     }
 
     pub fn header(self, length: u64) -> u64 {
         length << 32 | self as u64
+    }
+
+    pub fn is_traced(self) -> bool {
+        matches!(self, Kind::Traced | Kind::Closure | Kind::Thunk)
     }
 
     pub fn cell_size(self) -> u64 {
@@ -89,7 +108,7 @@ pub struct Context {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 pub enum Routine {
-    /// `(bytes)`: the address of that much young memory, for an object of at most [`MAX_INLINE_SIZE`].
+    /// `(bytes)`: the address of that much young memory.
     Allocate,
     /// `(length, kind)`
     NewArray,
@@ -133,6 +152,9 @@ pub enum Routine {
     /// `(size)`
     BadSize,
     AssertionFailed,
+    /// `(message)`
+    Fail,
+    SelfDependent,
     StackExhausted,
 }
 
@@ -160,7 +182,7 @@ impl Routine {
     }
 }
 
-/// The largest object, in bytes, that generated code allocates itself.
+/// The largest array, in bytes, that generated code allocates itself.
 pub const MAX_INLINE_SIZE: u64 = 2048;
 
 /// What the runtime knows of a program besides its machine code.

@@ -63,6 +63,9 @@ pub enum Fault {
         size: i64,
     },
     AssertionFailed,
+    /// An error that the source language defines, in its front end's words.
+    Raised(String),
+    SelfDependent,
     StackExhausted,
     HeapExhausted {
         requested: u64,
@@ -86,6 +89,8 @@ impl Fault {
             Fault::StackExhausted => "R0005",
             Fault::HeapExhausted { .. } | Fault::OutOfMemory => "R0006",
             Fault::Io { .. } => "R0007",
+            Fault::Raised(_) => "R0008",
+            Fault::SelfDependent => "R0009",
         }
     }
 }
@@ -100,6 +105,8 @@ impl Display for Fault {
             Fault::BadSize { size } if *size < 0 => write!(f, "array size {size} is negative"),
             Fault::BadSize { size } => write!(f, "array size {size} is too large: the limit is {MAX_LENGTH}"),
             Fault::AssertionFailed => write!(f, "assertion failed"),
+            Fault::Raised(message) => f.write_str(message),
+            Fault::SelfDependent => write!(f, "this value depends on itself"),
             Fault::StackExhausted => write!(f, "the stack is exhausted: calls nest too deeply"),
             Fault::HeapExhausted { requested, limit } => write!(
                 f,

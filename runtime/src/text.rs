@@ -4,6 +4,13 @@ pub fn cells(text: &str) -> Vec<i64> {
     text.chars().map(|character| character as i64).collect()
 }
 
+pub fn string(cells: &[i64]) -> String {
+    let character = |&cell: &i64| {
+        u32::try_from(cell).ok().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+    };
+    cells.iter().map(character).collect()
+}
+
 /// An optional `-` and then at least one digit. A value that does not fit wraps.
 pub fn parse_word(cells: &[i64]) -> Option<i64> {
     let digits = cells.strip_prefix(&['-' as i64]).unwrap_or(cells);

@@ -41,7 +41,7 @@ impl Walk<'_> {
             match self.code.nodes[pc].instr {
                 Instr::Fetch(location) => self.read_unset[location] |= !self.set[location],
                 Instr::Sto(location) => self.store(location),
-                Instr::Ret(_) => return false,
+                ref instr if instr.leaves() => return false,
                 Instr::Br(yes, no) => {
                     let stored = match (self.aside(yes, next), self.aside(no, next)) {
                         (None, None) => return false,

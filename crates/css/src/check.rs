@@ -30,6 +30,7 @@ impl Known {
             Type::Word | Type::Int => Int,
             Type::Bool => BOOL,
             Type::Array { .. } => Array,
+            Type::Any => Anything,
         }
     }
 
@@ -83,6 +84,9 @@ fn signature(code: &Code, instr: &Instr, stack: &Stack) -> (usize, Vec<Known>, V
         Instr::Br(..) => (1, &[BOOL], &[]),
         Instr::Swap => (2, &[], &[stack.at(1), stack.at(0)]),
         Instr::Ret(count) => (count, &[], &[]),
+        Instr::Tail(function) => (code.functions[function].params, &[], &[]),
+        Instr::Apply(count) | Instr::TailApply(count) => (count + 1, &[], &[Anything]),
+        Instr::Force => (1, &[], &[Anything]),
         Instr::Call(function) => {
             let Function { params, results, .. } = code.functions[function];
             (params, &[], &[Anything; DEPTH + 1][..results.unwrap_or(usize::MAX).min(DEPTH + 1)])
@@ -92,7 +96,10 @@ fn signature(code: &Code, instr: &Instr, stack: &Stack) -> (usize, Vec<Known>, V
             match *primitive {
                 Primitive::Op(_) | Primitive::Op64(_) => (takes, &[Int, Int], &[Int]),
                 Primitive::Compare(_) => (takes, &[Int, Int], &[BOOL]),
-                Primitive::Same => (takes, &[], &[BOOL]),
+                Primitive::Same | Primitive::Is(_) => (takes, &[], &[BOOL]),
+                Primitive::Pack(..) | Primitive::Field(_) => (takes, &[], &[Anything]),
+                Primitive::Arity => (takes, &[], &[Int]),
+                Primitive::Fail(_) => (takes, &[], &[]),
                 Primitive::Empty | Primitive::Text(_) | Primitive::Array(_) => (takes, &[], &[Array]),
                 Primitive::Size(_) => (takes, &[], &[Anything; DEPTH + 1][..takes.min(DEPTH + 1)]),
                 Primitive::New(_) => (takes, &[Anything, Int], &[Array]),
@@ -143,7 +150,7 @@ fn stacks(code: &Code, function: &Function) -> FxHashMap<Pc, Stack> {
             (&Instr::Br(yes, no), Known::Bool(Some(truth))) => vec![if truth { yes } else { no }],
             (&Instr::Br(yes, no), _) => vec![yes, no],
             (&Instr::Loop { test, .. }, _) => vec![test],
-            (Instr::Ret(_), _) => vec![],
+            (instr, _) if instr.leaves() => vec![],
             _ => vec![node.next],
         };
         waiting.extend(targets.into_iter().map(|target| (target, left.clone())));
@@ -166,8 +173,7 @@ pub fn check(code: &Code) -> Vec<Diagnostic> {
         let stored: FxHashSet<_> = stacks.keys().filter_map(store).chain(0..function.params).collect();
         let never_returns = |function: &Function| {
             let stacks = self::stacks(code, function);
-            stacks.contains_key(&END)
-                && !stacks.keys().any(|&pc| matches!(code.nodes[pc].instr, Instr::Ret(_)))
+            stacks.contains_key(&END) && !stacks.keys().any(|&pc| code.nodes[pc].instr.leaves())
         };
         for (&pc, stack) in &stacks {
             let node = &code.nodes[pc];
@@ -176,6 +182,7 @@ pub fn check(code: &Code) -> Vec<Diagnostic> {
                     "a `STO` before it".into()
                 }
                 Instr::Get(global) if !set.contains(&global) => "a `SET` before it".into(),
+                Instr::Tail(_) | Instr::TailApply(_) if index == TOP => "a call to replace".into(),
                 Instr::Ret(_) if index == TOP => "a call to return from".into(),
                 Instr::Call(callee)
                     if code.functions[callee].results.is_none() && never_returns(&code.functions[callee]) =>

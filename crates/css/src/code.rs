@@ -4,7 +4,7 @@
 //! beforehand, and a configuration's code is one [`Pc`].
 
 use cairn_diagnostics::{Position, Span};
-use cairn_ir::{Arith, Compare, Service};
+use cairn_ir::{Arith, Class, Compare, Service, Shape};
 use cairn_runtime::state::{Constant, Location};
 
 /// The code that starts at this node.
@@ -34,6 +34,11 @@ pub(crate) enum Instr {
     Set(usize),
     Call(usize),
     Ret(usize),
+    Tail(usize),
+    /// With this many arguments.
+    Apply(usize),
+    TailApply(usize),
+    Force,
     Primitive(Primitive),
 }
 
@@ -55,7 +60,23 @@ pub(crate) enum Primitive {
     Concat,
     Assert,
     Sys(Service),
+    /// A shape or a function, and how many values go with it.
+    Pack(Packed, usize, usize),
+    Field(usize),
+    Is(Class),
+    Arity,
+    Fail(Box<[i64]>),
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Packed {
+    Record,
+    Closure,
+    Thunk,
+}
+
+pub(crate) const CLASSES: [(Class, &str); 4] =
+    [(Class::Int, "int"), (Class::Bool, "bool"), (Class::Function, "function"), (Class::Ready, "ready")];
 
 pub(crate) const ARITHMETIC: [(Arith, &str); 6] = [
     (Arith::Add, "+"),
@@ -110,6 +131,10 @@ impl Instr {
             Instr::Set(_) => "SET",
             Instr::Call(_) => "CALL",
             Instr::Ret(_) => "RET",
+            Instr::Tail(_) => "TAIL",
+            Instr::Apply(_) => "APPLY",
+            Instr::TailApply(_) => "TAILAPPLY",
+            Instr::Force => "FORCE",
             Instr::Primitive(primitive) => match primitive {
                 Primitive::Op(_) | Primitive::Compare(_) => "OP",
                 Primitive::Op64(_) => "OP64",
@@ -125,6 +150,13 @@ impl Instr {
                 Primitive::Concat => "CONCAT",
                 Primitive::Assert => "ASSERT",
                 Primitive::Sys(_) => "SYS",
+                Primitive::Pack(Packed::Record, ..) => "RECORD",
+                Primitive::Pack(Packed::Closure, ..) => "CLOSURE",
+                Primitive::Pack(Packed::Thunk, ..) => "THUNK",
+                Primitive::Field(_) => "FIELD",
+                Primitive::Is(_) => "IS",
+                Primitive::Arity => "ARITY",
+                Primitive::Fail(_) => "FAIL",
             },
         }
     }
@@ -134,11 +166,26 @@ impl Instr {
         match self {
             Instr::Primitive(Primitive::Op64(arith)) => arith.divides(),
             Instr::Primitive(
-                Primitive::Compare(_) | Primitive::Same | Primitive::Empty | Primitive::Length,
+                Primitive::Compare(_)
+                | Primitive::Same
+                | Primitive::Empty
+                | Primitive::Length
+                | Primitive::Field(_)
+                | Primitive::Is(_)
+                | Primitive::Arity
+                | Primitive::Pack(Packed::Record, _, 0),
             ) => false,
-            Instr::Primitive(_) | Instr::Call(_) => true,
+            Instr::Primitive(_) | Instr::Call(_) | Instr::Apply(_) | Instr::Force => true,
             _ => false,
         }
+    }
+
+    /// Whether the code after it is never reached from it.
+    pub fn leaves(&self) -> bool {
+        matches!(
+            self,
+            Instr::Ret(_) | Instr::Tail(_) | Instr::TailApply(_) | Instr::Primitive(Primitive::Fail(_))
+        )
     }
 }
 
@@ -149,10 +196,11 @@ impl Primitive {
             Primitive::Op(_) | Primitive::Compare(_) | Primitive::Op64(_) => (2, 1),
             Primitive::Same | Primitive::Index | Primitive::Concat => (2, 1),
             Primitive::Empty | Primitive::Text(_) => (0, 1),
-            Primitive::Array(count) => (count, 1),
+            Primitive::Array(count) | Primitive::Pack(.., count) => (count, 1),
+            Primitive::Fail(_) => (0, 0),
             Primitive::Size(depth) => (depth + 1, depth + 1),
             Primitive::New(sizes) => (sizes + 1, 1),
-            Primitive::Length => (1, 1),
+            Primitive::Length | Primitive::Field(_) | Primitive::Is(_) | Primitive::Arity => (1, 1),
             Primitive::Update => (3, 0),
             Primitive::Assert => (1, 0),
             Primitive::Sys(service) => (service.signature().0.len(), service.signature().1.len()),
@@ -193,7 +241,7 @@ pub(crate) struct Function {
     pub params: usize,
     pub locations: Vec<String>,
     pub entry: Pc,
-    /// How many values it returns, if it has a `RET` and all of them agree.
+    /// How many values it returns, if it has a `RET` or a tail call, which gives one, and all of them agree.
     pub results: Option<usize>,
 }
 
@@ -203,6 +251,7 @@ pub struct Code {
     pub(crate) nodes: Vec<Node>,
     pub(crate) functions: Vec<Function>,
     pub(crate) globals: Vec<String>,
+    pub(crate) shapes: Vec<Shape>,
     pub(crate) is_script: bool,
     /// The locations of a script that was compiled from source, which knows their types.
     pub(crate) declared: Option<Vec<Location>>,
@@ -212,7 +261,14 @@ impl Code {
     pub(crate) fn new(is_script: bool) -> Code {
         let place = Place { span: Span::default(), position: Position { line: 1, column: 1 } };
         let nodes = vec![Node { instr: Instr::Skip, next: END, place }];
-        Code { nodes, functions: Vec::new(), globals: Vec::new(), is_script, declared: None }
+        Code {
+            nodes,
+            functions: Vec::new(),
+            globals: Vec::new(),
+            shapes: Vec::new(),
+            is_script,
+            declared: None,
+        }
     }
 
     /// Whether it keeps to the slides' instructions, and takes its state from the arguments.
@@ -225,6 +281,7 @@ impl Code {
         let entry = self.link(body, END);
         let mut counts = self.nodes[first..].iter().filter_map(|node| match node.instr {
             Instr::Ret(count) => Some(count),
+            Instr::Tail(_) | Instr::TailApply(_) => Some(1),
             _ => None,
         });
         let results = counts.next().filter(|&first| counts.all(|count| count == first));

@@ -3,11 +3,12 @@
 use cairn_diagnostics::{Sources, Span};
 use cairn_ir::script::Script;
 use cairn_ir::tree::{Callee, Expr, ExprKind, Program, Stmt, StmtKind};
-use cairn_ir::{Compare, Type};
+use cairn_ir::{Compare, Shape, Type};
 use cairn_runtime::state::{Constant, Location, Sort};
+use cairn_runtime::text;
 use rustc_hash::FxHashMap;
 
-use crate::code::{Block, Code, Function, Instr, Item, Place, Primitive};
+use crate::code::{Block, Code, Function, Instr, Item, Packed, Place, Primitive};
 
 /// The slides' translation.
 pub fn compile_script(script: &Script, sources: &Sources) -> Code {
@@ -29,7 +30,9 @@ pub fn compile_script(script: &Script, sources: &Sources) -> Code {
 /// Code that sets the globals and calls the entry, if there is one. A script goes to [`compile_script`].
 pub fn compile_program(program: &Program, sources: &Sources) -> Code {
     let globals = distinct(program.globals.iter().map(|global| &global.name));
-    let mut code = Code { globals, ..Code::new(false) };
+    let names = distinct(program.shapes.iter().map(|shape| &shape.name));
+    let shapes = program.shapes.iter().zip(names).map(|(shape, name)| Shape { name, ..*shape }).collect();
+    let mut code = Code { globals, shapes, ..Code::new(false) };
     let mut top = Compiler::new(sources, false);
     let span = program.entry.map_or(Span::default(), |entry| program.functions[entry.index()].span);
     for (index, global) in program.globals.iter().enumerate() {
@@ -43,10 +46,10 @@ pub fn compile_program(program: &Program, sources: &Sources) -> Code {
     for (function, label) in program.functions.iter().zip(labels) {
         let mut compiler = Compiler::new(sources, false);
         compiler.statements(&function.body);
-        if function.results.is_empty()
-            && !matches!(compiler.out.last(), Some((Item::Plain(Instr::Ret(_)), _)))
-        {
-            compiler.emit(Instr::Ret(0), function.span);
+        // A function that only fails gets a `RET` too, since that says how many results it has.
+        let has_returned = matches!(compiler.out.last(), Some((Item::Plain(Instr::Ret(_)), _)));
+        if !has_returned && (function.results.is_empty() || !compiler.returns) {
+            compiler.emit(Instr::Ret(function.results.len()), function.span);
         }
         let file = sources.name(function.span.file).into();
         let locations = distinct(function.locals.iter().map(|local| &local.name));
@@ -81,13 +84,15 @@ struct Compiler<'a> {
     sources: &'a Sources,
     is_script: bool,
     out: Block,
+    /// Whether there has been a `RET` or a tail call.
+    returns: bool,
     /// By address, so that a long chain of operators is walked once.
     effects: FxHashMap<*const Expr, Effect>,
 }
 
 impl<'a> Compiler<'a> {
     fn new(sources: &'a Sources, is_script: bool) -> Self {
-        Compiler { sources, is_script, out: Vec::new(), effects: FxHashMap::default() }
+        Compiler { sources, is_script, out: Vec::new(), returns: false, effects: FxHashMap::default() }
     }
 
     fn item(&mut self, item: Item, span: Span) {
@@ -95,6 +100,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn emit(&mut self, instr: Instr, span: Span) {
+        self.returns |= matches!(instr, Instr::Ret(_) | Instr::Tail(_) | Instr::TailApply(_));
         self.item(Item::Plain(instr), span);
     }
 
@@ -123,7 +129,7 @@ impl<'a> Compiler<'a> {
 
     fn initial(&mut self, ty: Type, value: i64, span: Span) {
         match ty {
-            Type::Word | Type::Int => self.emit(Instr::Push(Constant::Int(value.into())), span),
+            Type::Word | Type::Int | Type::Any => self.emit(Instr::Push(Constant::Int(value.into())), span),
             Type::Bool => self.truth(value != 0, span),
             Type::Array { .. } => self.primitive(Primitive::Empty, span),
         }
@@ -159,6 +165,11 @@ impl<'a> Compiler<'a> {
                     Item::Loop(self.block(|this| this.expr(test)), self.block(|this| this.statements(body)));
                 self.item(item, span);
             }
+            StmtKind::TailCall { callee: Callee::Function(function), args } => {
+                self.apply(args, Instr::Tail(function.index() + 1), span)
+            }
+            StmtKind::TailCall { args, .. } => self.apply(args, Instr::TailApply(args.len() - 1), span),
+            StmtKind::Fail(message) => self.primitive(Primitive::Fail(text::cells(message).into()), span),
             StmtKind::Return(values) => self.apply(values, Instr::Ret(values.len()), span),
         }
     }
@@ -172,6 +183,7 @@ impl<'a> Compiler<'a> {
     fn call(&mut self, callee: Callee, args: &[Expr], span: Span) {
         let instr = match callee {
             Callee::Function(function) => Instr::Call(function.index() + 1),
+            Callee::Closure => Instr::Apply(args.len() - 1),
             Callee::Service(service) => Instr::Primitive(Primitive::Sys(service)),
         };
         self.apply(args, instr, span);
@@ -187,10 +199,10 @@ impl<'a> Compiler<'a> {
             ExprKind::Local(local) => self.emit(Instr::Fetch(local.index()), span),
             ExprKind::Global(global) => self.emit(Instr::Get(global.index()), span),
             ExprKind::Arith(arith, left, right) => {
-                let operator = if expr.ty == Type::Int { Primitive::Op } else { Primitive::Op64 };
+                let operator = if expr.ty.is_uniform() { Primitive::Op } else { Primitive::Op64 };
                 self.operator(operator(*arith), left, right, span);
             }
-            ExprKind::Compare(compare, left, right) if matches!(left.ty, Type::Word | Type::Int) => {
+            ExprKind::Compare(compare, left, right) if left.ty == Type::Word || left.ty.is_uniform() => {
                 self.operator(Primitive::Compare(*compare), left, right, span);
             }
             ExprKind::Compare(compare, left, right) => {
@@ -226,8 +238,27 @@ impl<'a> Compiler<'a> {
                 self.primitive(Primitive::New(sizes.len()), span);
             }
             ExprKind::Concat(left, right) => self.apply([&**left, right], primitive(Primitive::Concat), span),
+            ExprKind::Cast(operand) => self.expr(operand),
+            ExprKind::Record(shape, fields) => self.pack(Packed::Record, shape.index(), fields, span),
+            ExprKind::Closure(function, captures) => {
+                self.pack(Packed::Closure, function.index() + 1, captures, span)
+            }
+            ExprKind::Thunk(function, captures) => {
+                self.pack(Packed::Thunk, function.index() + 1, captures, span)
+            }
+            ExprKind::Field(record, index) => {
+                self.apply([&**record], primitive(Primitive::Field(*index as usize)), span)
+            }
+            ExprKind::Is(class, operand) => self.apply([&**operand], primitive(Primitive::Is(*class)), span),
+            ExprKind::Same(left, right) => self.apply([&**left, right], primitive(Primitive::Same), span),
+            ExprKind::Arity(closure) => self.apply([&**closure], primitive(Primitive::Arity), span),
+            ExprKind::Force(operand) => self.apply([&**operand], Instr::Force, span),
             ExprKind::Call(callee, args) => self.call(*callee, args, span),
         }
+    }
+
+    fn pack(&mut self, packed: Packed, tag: usize, parts: &[Expr], span: Span) {
+        self.apply(parts, Instr::Primitive(Primitive::Pack(packed, tag, parts.len())), span);
     }
 
     /// An operator finds its left operand on top.
@@ -261,17 +292,27 @@ impl<'a> Compiler<'a> {
             ExprKind::UnsetArray | ExprKind::Local(_) => return Effect::Nothing,
             ExprKind::Global(_) => return Effect::Reads,
             ExprKind::Text(_) => return Effect::Fails,
-            ExprKind::Call(..) => return Effect::Writes,
-            ExprKind::Arith(arith, a, b) if arith.divides() || expr.ty == Type::Int => {
+            ExprKind::Call(..) | ExprKind::Force(_) => return Effect::Writes,
+            ExprKind::Arith(arith, a, b) if arith.divides() || expr.ty.is_uniform() => {
                 (Effect::Fails, vec![a, b])
             }
             ExprKind::Arith(_, a, b)
             | ExprKind::Compare(_, a, b)
+            | ExprKind::Same(a, b)
             | ExprKind::And(a, b)
             | ExprKind::Or(a, b) => (Effect::Nothing, vec![a, b]),
-            ExprKind::Not(a) | ExprKind::Length(a) => (Effect::Nothing, vec![a]),
+            ExprKind::Is(_, a) => (Effect::Reads, vec![a]),
+            ExprKind::Not(a)
+            | ExprKind::Length(a)
+            | ExprKind::Cast(a)
+            | ExprKind::Field(a, _)
+            | ExprKind::Arity(a) => (Effect::Nothing, vec![a]),
             ExprKind::Index(a, b) | ExprKind::Concat(a, b) => (Effect::Fails, vec![a, b]),
-            ExprKind::ArrayOf(all) | ExprKind::NewArray(all) => (Effect::Fails, all.iter().collect()),
+            ExprKind::ArrayOf(all)
+            | ExprKind::NewArray(all)
+            | ExprKind::Record(_, all)
+            | ExprKind::Closure(_, all)
+            | ExprKind::Thunk(_, all) => (Effect::Fails, all.iter().collect()),
         };
         let effect = operands.into_iter().fold(own, |most, operand| most.max(self.effect(operand)));
         self.effects.insert(expr, effect);

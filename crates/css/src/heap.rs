@@ -3,8 +3,10 @@
 //! A reference is an index into a table that is marked and swept. So values copy freely, cycles are
 //! collected, and nothing recurses on the shape of the data.
 
+use cairn_ir::Class;
 use cairn_runtime::exact::{self, Int};
 use cairn_runtime::{Fault, Settings};
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -17,6 +19,12 @@ pub(crate) enum Kind {
     /// Any other integer.
     Big,
     Array,
+    /// A record without fields; the bits are its shape.
+    Atom,
+    /// These three refer to a [`Packet`].
+    Record,
+    Closure,
+    Thunk,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,6 +60,31 @@ pub(crate) struct Object {
     marked: bool,
 }
 
+/// A record, a closure or a thunk.
+#[derive(Default)]
+pub(crate) struct Packet {
+    /// A record's shape, or else a function.
+    pub tag: u32,
+    pub progress: Progress,
+    /// The fields or the captures; a thunk that is done has its value here.
+    pub parts: SmallVec<[Value; 2]>,
+    /// What it counts against the heap's limit, or 0 if it is free.
+    weight: u32,
+    marked: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Progress {
+    #[default]
+    Waiting,
+    Running,
+    Done,
+}
+
+pub(crate) fn packet_bytes(parts: usize) -> u64 {
+    (size_of::<Packet>() + if parts > 2 { parts * size_of::<Value>() } else { 0 }) as u64
+}
+
 pub(crate) enum Extra {
     Big(Int),
     /// Microseconds since the run began.
@@ -77,6 +110,8 @@ pub(crate) fn array_bytes(length: usize) -> u64 {
 pub(crate) struct Heap {
     pub objects: Vec<Object>,
     free: Vec<usize>,
+    pub packets: Vec<Packet>,
+    free_packets: Vec<usize>,
     arrays_made: u64,
     bytes: u64,
     /// A collection is due when `bytes` passes this.
@@ -89,7 +124,17 @@ impl Heap {
     pub fn new(settings: &Settings) -> Heap {
         let objects = vec![Object { in_use: true, ..Object::default() }];
         let (limit, stress) = (settings.max_heap, settings.stress);
-        Heap { objects, free: Vec::new(), arrays_made: 0, bytes: 0, threshold: 0, limit, stress }
+        Heap {
+            objects,
+            free: Vec::new(),
+            packets: Vec::new(),
+            free_packets: Vec::new(),
+            arrays_made: 0,
+            bytes: 0,
+            threshold: 0,
+            limit,
+            stress,
+        }
     }
 
     #[inline(always)]
@@ -109,6 +154,7 @@ impl Heap {
     }
 
     /// Makes room for new objects. Nothing else collects.
+    #[inline]
     pub fn reserve(&mut self, requested: u64, roots: [&[Value]; 2]) -> Result<(), Fault> {
         if self.bytes.saturating_add(requested) <= self.threshold {
             return Ok(());
@@ -119,7 +165,8 @@ impl Heap {
             return Err(Fault::HeapExhausted { requested, limit: self.limit });
         }
         // Waiting as long as a collection takes keeps the cost linear, under a deep stack too.
-        let work = size_of_val(roots[0]) as u64 + HEADER / 2 * self.objects.len() as u64;
+        let work =
+            size_of_val(roots[0]) as u64 + HEADER / 2 * (self.objects.len() + self.packets.len()) as u64;
         let due = needed.saturating_mul(2).max(needed.saturating_add(work)).max(LEAST_THRESHOLD);
         self.threshold = if self.stress { 0 } else { due.min(self.limit) };
         Ok(())
@@ -135,6 +182,65 @@ impl Heap {
         self.insert(Kind::Big, Object { extra: Some(Box::new(Extra::Big(int))), ..Object::default() })
     }
 
+    #[inline(always)]
+    pub fn packet(&self, reference: Value) -> &Packet {
+        &self.packets[reference.bits as usize]
+    }
+
+    #[inline]
+    pub fn pack(&mut self, kind: Kind, tag: usize, parts: &[Value]) -> Result<Value, Fault> {
+        let weight = packet_bytes(parts.len());
+        self.bytes += weight;
+        let packet = Packet {
+            tag: tag as u32,
+            parts: SmallVec::from_slice(parts),
+            weight: weight as u32,
+            ..Packet::default()
+        };
+        if let Some(index) = self.free_packets.pop() {
+            self.packets[index] = packet;
+            return Ok(Value { kind, bits: index as i64 });
+        }
+        try_push(&mut self.packets, packet)?;
+        Ok(Value { kind, bits: self.packets.len() as i64 - 1 })
+    }
+
+    /// The value itself, or that of a thunk that is done; `None` for any other thunk.
+    #[inline(always)]
+    pub fn ready(&self, value: Value) -> Option<Value> {
+        if value.kind != Kind::Thunk {
+            return Some(value);
+        }
+        let thunk = self.packet(value);
+        (thunk.progress == Progress::Done).then(|| thunk.parts[0])
+    }
+
+    /// Starts a thunk that is waiting, and gives its captures.
+    pub fn claim(&mut self, thunk: Value) -> SmallVec<[Value; 2]> {
+        let thunk = &mut self.packets[thunk.bits as usize];
+        thunk.progress = Progress::Running;
+        std::mem::take(&mut thunk.parts)
+    }
+
+    pub fn settle(&mut self, thunk: Value, value: Value) {
+        let thunk = &mut self.packets[thunk.bits as usize];
+        thunk.progress = Progress::Done;
+        thunk.parts.push(value);
+    }
+
+    #[inline(always)]
+    pub fn is(&self, class: Class, value: Value) -> bool {
+        match (class, value.kind) {
+            (Class::Int, Kind::Word | Kind::Big)
+            | (Class::Bool, Kind::Bool)
+            | (Class::Function, Kind::Closure) => true,
+            (Class::Record(shape), Kind::Atom) => value.bits == i64::from(shape.0),
+            (Class::Record(shape), Kind::Record) => self.packet(value).tag == shape.0,
+            (Class::Ready, _) => self.ready(value).is_some(),
+            _ => false,
+        }
+    }
+
     fn insert(&mut self, kind: Kind, mut object: Object) -> Result<Value, Fault> {
         object.in_use = true;
         self.bytes += object.bytes();
@@ -146,19 +252,35 @@ impl Heap {
         Ok(Value { kind, bits: self.objects.len() as i64 - 1 })
     }
 
+    #[cold]
     fn collect(&mut self, roots: [&[Value]; 2]) -> Result<(), Fault> {
-        let references =
-            roots.into_iter().flatten().filter(|root| matches!(root.kind, Kind::Array | Kind::Big));
         let mut waiting = Vec::new();
-        for root in references {
-            waiting.push(root.bits as usize);
-            while let Some(index) = waiting.pop() {
-                let object = &mut self.objects[index];
-                if !std::mem::replace(&mut object.marked, true) && object.kind == Kind::Array {
-                    for &cell in object.cells.iter().filter(|&&cell| cell != Value::EMPTY.bits) {
-                        try_push(&mut waiting, cell as usize)?;
+        for &root in roots.into_iter().flatten() {
+            waiting.push(root);
+            while let Some(Value { kind, bits }) = waiting.pop() {
+                match kind {
+                    Kind::Array | Kind::Big => {
+                        let object = &mut self.objects[bits as usize];
+                        if !std::mem::replace(&mut object.marked, true) && object.kind == Kind::Array {
+                            for &bits in object.cells.iter().filter(|&&cell| cell != Value::EMPTY.bits) {
+                                try_push(&mut waiting, Value { kind: Kind::Array, bits })?;
+                            }
+                        }
                     }
+                    Kind::Record | Kind::Closure | Kind::Thunk => {
+                        let packet = &mut self.packets[bits as usize];
+                        if !std::mem::replace(&mut packet.marked, true) {
+                            packet.parts.iter().rev().try_for_each(|&part| try_push(&mut waiting, part))?;
+                        }
+                    }
+                    Kind::Unset | Kind::Word | Kind::Bool | Kind::Atom => {}
                 }
+            }
+        }
+        for (index, packet) in self.packets.iter_mut().enumerate() {
+            if !std::mem::take(&mut packet.marked) && packet.weight > 0 {
+                self.bytes -= u64::from(std::mem::take(packet).weight);
+                try_push(&mut self.free_packets, index)?;
             }
         }
         for (index, object) in self.objects.iter_mut().enumerate().skip(1) {

@@ -1,13 +1,14 @@
 //! Reads a `.cssm` file: gives its words their meaning and resolves its names.
 
 use cairn_diagnostics::{Diagnostic, FileId, Position, Sources, Span, one_of, quoted};
-use cairn_ir::Arith;
+use cairn_ir::{Arith, Class, Shape, ShapeId};
 use cairn_runtime::state::Constant;
 use cairn_syntax::css::{self, Argument, Instruction, Token, Word};
 use rustc_hash::FxHashMap;
 
 use crate::code::{
-    ARITHMETIC, Block, COMPARISONS, Code, Function, Instr, Item, Place, Primitive, SERVICES, VERSION,
+    ARITHMETIC, Block, CLASSES, COMPARISONS, Code, Function, Instr, Item, Packed, Place, Primitive, SERVICES,
+    VERSION,
 };
 use crate::codes;
 
@@ -35,6 +36,8 @@ pub fn load(file: FileId, sources: &Sources) -> Result<Code, Vec<Diagnostic>> {
         origin: None,
     };
     loader.names.functions.index("");
+    loader.names.params =
+        [0].into_iter().chain(tree.functions.iter().map(|function| function.params.len())).collect();
     for function in &tree.functions {
         loader.require_version(function.name.span, "a function");
         loader.errors.extend(loader.names.functions.define(function.name));
@@ -56,7 +59,7 @@ pub fn load(file: FileId, sources: &Sources) -> Result<Code, Vec<Diagnostic>> {
         let locations = std::mem::take(&mut loader.names.locations).list;
         code.define(Function { label, file, params, locations, ..Function::default() }, body);
     }
-    code.globals = loader.names.globals.list;
+    (code.globals, code.shapes) = (loader.names.globals.list, loader.names.shapes);
     loader.errors.sort_by_key(Diagnostic::span);
     if loader.errors.is_empty() { Ok(code) } else { Err(loader.errors) }
 }
@@ -98,6 +101,10 @@ struct Names {
     functions: Table,
     globals: Table,
     locations: Table,
+    /// Of each function.
+    params: Vec<usize>,
+    shape_keys: Table,
+    shapes: Vec<Shape>,
 }
 
 struct Loader<'a> {
@@ -137,6 +144,23 @@ impl Loader<'_> {
         cells
     }
 
+    fn function(&mut self, name: &str, span: Span) -> Option<usize> {
+        let function = self.names.functions.indices.get(name).copied();
+        if function.is_none() {
+            let message = format!("there is no function called {}", quoted(name));
+            self.errors.push(Diagnostic::error(codes::UNKNOWN_FUNCTION, message).label(span, "named here"));
+        }
+        function
+    }
+
+    fn shape(&mut self, name: &str, fields: usize) -> usize {
+        let index = self.names.shape_keys.index(&format!("{name}/{fields}"));
+        if index == self.names.shapes.len() {
+            self.names.shapes.push(Shape { name: name.into(), fields });
+        }
+        index
+    }
+
     fn block(&mut self, code: &[Instruction]) -> Block {
         code.iter().filter_map(|instruction| self.instruction(instruction)).collect()
     }
@@ -167,6 +191,9 @@ impl Loader<'_> {
         let word = if let Argument::Word(word) = *argument { Some(word) } else { None };
         let of_kind = |kind| word.filter(|word| word.kind == kind);
         let named = of_kind(Token::Name).map(|word| word.text);
+        let counted = of_kind(Token::Counted).and_then(|word| word.text.split_once('/'));
+        let counted = counted
+            .and_then(|(name, count)| Some((name, count.parse().ok().filter(|&count| count <= MAX_COUNT)?)));
         let count = |range: std::ops::RangeInclusive<usize>, make: fn(usize) -> Instr| {
             let found = word.and_then(|word| word.text.parse().ok()).filter(|count| range.contains(count));
             (found.map(make), format!("a count from {} to {}", range.start(), range.end()))
@@ -197,20 +224,55 @@ impl Loader<'_> {
                 "one of `+ - * / % *>>`".into(),
             ),
             "BR" | "LOOP" => (None, "two codes".into()),
-            "CALL" => {
-                let function = named.and_then(|name| self.names.functions.indices.get(name));
-                if let (Some(name), None) = (named, function) {
-                    let message = format!("there is no function called {}", quoted(name));
-                    self.errors
-                        .push(Diagnostic::error(codes::UNKNOWN_FUNCTION, message).label(span, "called here"));
-                    return None;
-                }
-                (function.map(|&function| Instr::Call(function)), "the name of a function".into())
+            "CALL" | "TAIL" => {
+                let make = if name.text == "CALL" { Instr::Call } else { Instr::Tail };
+                let function = if let Some(name) = named { Some(self.function(name, span)?) } else { None };
+                (function.map(make), "the name of a function".into())
             }
-            "TEXT" => match of_kind(Token::String) {
-                Some(word) => (Some(primitive(Primitive::Text(self.string(word)?.into()))), String::new()),
-                None => (None, "a string".into()),
-            },
+            "CLOSURE" | "THUNK" => {
+                let packed = if name.text == "THUNK" { Packed::Thunk } else { Packed::Closure };
+                let target = if let Some((name, count)) = counted {
+                    Some((self.function(name, span)?, count))
+                } else {
+                    None
+                };
+                let fits = |&(function, count): &(usize, usize)| match self.names.params[function] {
+                    params if packed == Packed::Thunk => count == params,
+                    params => count <= params,
+                };
+                let instr = target
+                    .filter(fits)
+                    .map(|(function, count)| primitive(Primitive::Pack(packed, function, count)));
+                let which = if packed == Packed::Thunk { "its parameters" } else { "its first parameters" };
+                (instr, format!("a function and the count of {which}, as in `f/2`"))
+            }
+            "RECORD" => {
+                let pack = |(name, count)| {
+                    primitive(Primitive::Pack(Packed::Record, self.shape(name, count), count))
+                };
+                (counted.map(pack), "a name and a count of fields, as in `pair/2`".into())
+            }
+            "IS" => {
+                let record =
+                    counted.map(|(name, count)| Class::Record(ShapeId::new(self.shape(name, count))));
+                let class = record.or(meaning(&CLASSES, word));
+                (
+                    class.map(Primitive::Is).map(primitive),
+                    "`int`, `bool`, `function`, `ready` or a shape such as `pair/2`".into(),
+                )
+            }
+            "TEXT" | "FAIL" => {
+                let make = if name.text == "TEXT" { Primitive::Text } else { Primitive::Fail };
+                match of_kind(Token::String) {
+                    Some(word) => (Some(primitive(make(self.string(word)?.into()))), String::new()),
+                    None => (None, "a string".into()),
+                }
+            }
+            "APPLY" => count(0..=MAX_COUNT, Instr::Apply),
+            "TAILAPPLY" => count(0..=MAX_COUNT, Instr::TailApply),
+            "FIELD" => count(0..=MAX_COUNT, |index| Instr::Primitive(Primitive::Field(index))),
+            "FORCE" => bare(Instr::Force),
+            "ARITY" => bare(primitive(Primitive::Arity)),
             "SYS" => (
                 meaning(&SERVICES, word).map(Primitive::Sys).map(primitive),
                 one_of(&SERVICES.map(|(_, name)| quoted(name))),

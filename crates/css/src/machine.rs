@@ -5,7 +5,7 @@ use cairn_runtime::state::{Location, Sort, State};
 use cairn_runtime::{Console, Fault, Outcome, RunError, Settings, Stop};
 
 use crate::code::{Code, END, Function, Instr, Pc, Primitive, TOP};
-use crate::heap::{Kind, Value};
+use crate::heap::{Kind, Progress, Value};
 use crate::world::{self, Halt, MORE_VALUES, World};
 use crate::{assigned, check, codes, flat};
 
@@ -25,7 +25,7 @@ pub enum Ending {
 #[derive(Clone, Copy)]
 pub(crate) struct Frame {
     pub function: usize,
-    /// In the dump, this is the `CALL` that is waiting.
+    /// In the dump, this is the `CALL`, `APPLY` or `FORCE` that is waiting.
     pub pc: Pc,
     /// Where its state starts among the values. Its stack comes after that.
     pub base: usize,
@@ -62,7 +62,7 @@ impl<'a, 'io> Machine<'a, 'io> {
             frame: Frame { function: TOP, pc: top.entry, base: 0 },
             dump: Vec::new(),
             values: Vec::new(),
-            world: World::new(code.globals.len(), console, settings),
+            world: World::new(code, console, settings),
             unmentioned: state.map_err(|refusal| Ending::Done(Outcome::Refused(refusal)))?,
         };
         for name in &top.locations {
@@ -176,21 +176,47 @@ impl<'a, 'io> Machine<'a, 'io> {
             Instr::Get(global) => self.push(self.world.globals[global])?,
             Instr::Set(global) => self.world.globals[global] = self.pop()?,
             Instr::Call(function) => {
-                let callee = &code.functions[function];
-                let base = self.top(callee.params)?;
-                if self.dump.len() >= MAX_CALLS || self.dump.try_reserve(1).is_err() {
-                    return Err(Fault::StackExhausted.into());
+                let base = self.top(code.functions[function].params)?;
+                self.make_room_for(function, true)?;
+                rest = self.enter(function, base);
+            }
+            Instr::Tail(function) => {
+                let first = self.top(code.functions[function].params)?;
+                self.require_one_result(function)?;
+                self.make_room_for(function, false)?;
+                rest = self.replace_call(function, first);
+            }
+            Instr::Apply(count) => {
+                let (function, first) = self.unpack_closure(count, true)?;
+                rest = self.enter(function, first);
+            }
+            Instr::TailApply(count) => {
+                let (function, first) = self.unpack_closure(count, false)?;
+                rest = self.replace_call(function, first);
+            }
+            Instr::Force => {
+                let top = self.top(1)?;
+                let thunk = self.values[top];
+                if let Some(value) = self.world.heap.ready(thunk) {
+                    self.values[top] = value;
+                } else if self.world.heap.packet(thunk).progress == Progress::Running {
+                    return Err(Fault::SelfDependent.into());
+                } else {
+                    let function = self.world.heap.packet(thunk).tag as usize;
+                    self.require_one_result(function)?;
+                    self.make_room_for(function, true)?;
+                    self.values.extend(self.world.heap.claim(thunk));
+                    rest = self.enter(function, top + 1);
                 }
-                // Room for its stack too, so that endless recursion ends at a call.
-                self.make_room(callee.locations.len() + CALL_SLACK)?;
-                self.values.resize(base + callee.locations.len(), Value::UNSET);
-                self.dump.push(std::mem::replace(&mut self.frame, Frame { function, pc, base }));
-                rest = callee.entry;
             }
             Instr::Ret(count) => {
                 let results = self.top(count)?;
                 self.frame = self.dump.pop().ok_or(Halt::Stuck("a call to return from"))?;
                 self.values.drain(base..results);
+                if let Instr::Force = code.nodes[self.frame.pc].instr {
+                    let thunk = self.values.swap_remove(base - 1);
+                    self.world.heap.settle(thunk, self.values[base - 1]);
+                }
                 rest = code.nodes[self.frame.pc].next;
             }
             Instr::Primitive(ref primitive) => {
@@ -205,6 +231,51 @@ impl<'a, 'io> Machine<'a, 'io> {
         }
         self.frame.pc = rest;
         Ok(())
+    }
+
+    fn require_one_result(&self, function: usize) -> Result<(), Halt> {
+        let has_one = self.code.functions[function].results == Some(1);
+        has_one.then_some(()).ok_or(Halt::Stuck("a function that returns one value"))
+    }
+
+    /// Room for its stack too, so that endless recursion ends at a call.
+    fn make_room_for(&mut self, function: usize, waits: bool) -> Result<(), Halt> {
+        if !waits && self.dump.is_empty() {
+            return Err(Halt::Stuck("a call to replace"));
+        }
+        if waits && (self.dump.len() >= MAX_CALLS || self.dump.try_reserve(1).is_err()) {
+            return Err(Fault::StackExhausted.into());
+        }
+        Ok(self.make_room(self.code.functions[function].locations.len() + CALL_SLACK)?)
+    }
+
+    /// Replaces the closure under `count` arguments with its captures. Gives its function, and where they start.
+    fn unpack_closure(&mut self, count: usize, waits: bool) -> Result<(usize, usize), Halt> {
+        let first = self.top(count + 1)?;
+        let (function, arity) = self.world.closure(self.values[first])?;
+        if arity != count {
+            return Err(Halt::Stuck("a closure of that many parameters"));
+        }
+        self.require_one_result(function)?;
+        self.make_room_for(function, waits)?;
+        let captures = &self.world.heap.packet(self.values[first]).parts;
+        self.values.splice(first..=first, captures.iter().copied());
+        Ok((function, first))
+    }
+
+    /// Starts a call whose arguments begin at `base`, and gives its code.
+    fn enter(&mut self, function: usize, base: usize) -> Pc {
+        self.dump.push(self.frame);
+        self.frame.base = base;
+        self.replace_call(function, base)
+    }
+
+    fn replace_call(&mut self, function: usize, first: usize) -> Pc {
+        let callee = &self.code.functions[function];
+        self.values.drain(self.frame.base..first);
+        self.values.resize(self.frame.base + callee.locations.len(), Value::UNSET);
+        self.frame.function = function;
+        callee.entry
     }
 
     fn flushed(&mut self, ending: Ending) -> Ending {

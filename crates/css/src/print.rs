@@ -2,8 +2,11 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
+use cairn_ir::Class;
+
 use crate::code::{
-    ARITHMETIC, COMPARISONS, Code, END, Function, Instr, Pc, Primitive, SERVICES, TOP, VERSION,
+    ARITHMETIC, CLASSES, COMPARISONS, Code, END, Function, Instr, Packed, Pc, Primitive, SERVICES, TOP,
+    VERSION,
 };
 
 /// Deeper code is indented no further, so that a long chain of branches prints in linear space.
@@ -69,6 +72,10 @@ impl Printer<'_> {
         }
     }
 
+    fn shape(&self, shape: usize) -> String {
+        format!("{}/{}", self.code.shapes[shape].name, self.code.shapes[shape].fields)
+    }
+
     fn pair(&mut self, first: (Pc, Pc), second: (Pc, Pc), depth: usize) {
         self.out.push('(');
         self.list(first.0, first.1, depth + 1);
@@ -86,8 +93,17 @@ impl Printer<'_> {
             Instr::Push(ref constant) => constant.to_string(),
             Instr::Fetch(location) | Instr::Sto(location) => self.function.locations[location].clone(),
             Instr::Get(global) | Instr::Set(global) => code.globals[global].clone(),
-            Instr::Call(function) => code.functions[function].label.clone(),
+            Instr::Call(function) | Instr::Tail(function) => code.functions[function].label.clone(),
+            Instr::Primitive(Primitive::Pack(Packed::Record, shape, _)) => self.shape(shape),
+            Instr::Primitive(Primitive::Pack(_, function, count)) => {
+                format!("{}/{count}", code.functions[function].label)
+            }
+            Instr::Primitive(Primitive::Is(Class::Record(shape))) => self.shape(shape.index()),
+            Instr::Primitive(Primitive::Is(class)) => spelling(&CLASSES, class).into(),
             Instr::Ret(count)
+            | Instr::Apply(count)
+            | Instr::TailApply(count)
+            | Instr::Primitive(Primitive::Field(count))
             | Instr::Primitive(Primitive::Array(count) | Primitive::Size(count) | Primitive::New(count)) => {
                 count.to_string()
             }
@@ -96,7 +112,9 @@ impl Printer<'_> {
             }
             Instr::Primitive(Primitive::Compare(compare)) => spelling(&COMPARISONS, compare).into(),
             Instr::Primitive(Primitive::Sys(service)) => spelling(&SERVICES, service).into(),
-            Instr::Primitive(Primitive::Text(ref cells)) => string(cells.iter().copied()),
+            Instr::Primitive(Primitive::Text(ref cells) | Primitive::Fail(ref cells)) => {
+                string(cells.iter().copied())
+            }
             _ => return,
         };
         _ = write!(self.out, "({operand})");

@@ -4,7 +4,7 @@ use cairn_diagnostics::Position;
 use cairn_runtime::state::Constant;
 
 use crate::code::END;
-use crate::heap::{Kind, Value};
+use crate::heap::{Kind, Progress, Value};
 use crate::machine::Machine;
 
 /// How many cells are shown of an array, those of the arrays in it included.
@@ -79,7 +79,31 @@ impl<'a> Machine<'a, '_> {
         self.show_within(value, &mut { CELLS_SHOWN })
     }
 
+    fn show_packet(&self, value: Value, cells_left: &mut usize) -> String {
+        if *cells_left == 0 {
+            return "...".into();
+        }
+        *cells_left -= 1;
+        let packet = self.world.heap.packet(value);
+        let parts = packet.parts.iter().take(CELLS_SHOWN).map(|&part| self.show_within(part, cells_left));
+        let more = (packet.parts.len() > CELLS_SHOWN).then(|| "...".to_string());
+        let parts = parts.chain(more).collect::<Vec<_>>().join(", ");
+        let function = || &self.code.functions[packet.tag as usize].label;
+        match (value.kind, packet.progress) {
+            (Kind::Record, _) => format!("{}({parts})", self.code.shapes[packet.tag as usize].name),
+            (Kind::Closure, _) => format!("<{}({parts})>", function()),
+            (_, Progress::Waiting) => format!("[{}({parts})]", function()),
+            (_, Progress::Running) => format!("[{} ...]", function()),
+            (_, Progress::Done) => format!("[= {parts}]"),
+        }
+    }
+
     fn show_within(&self, value: Value, cells_left: &mut usize) -> String {
+        match value.kind {
+            Kind::Atom => return self.code.shapes[value.bits as usize].name.clone(),
+            Kind::Record | Kind::Closure | Kind::Thunk => return self.show_packet(value, cells_left),
+            _ => {}
+        }
         if value.kind != Kind::Array {
             return self
                 .world

@@ -3,13 +3,13 @@
 use std::iter;
 use std::time::Instant;
 
-use cairn_ir::{Arith, MAX_LENGTH, Service};
+use cairn_ir::{Arith, Class, MAX_LENGTH, Service};
 use cairn_runtime::exact::{self, Int};
 use cairn_runtime::state::Constant;
 use cairn_runtime::{Console, Fault, Settings, Stop, text};
 
-use crate::code::Primitive;
-use crate::heap::{self, Extra, Heap, Kind, Object, Value, array_bytes};
+use crate::code::{Code, Packed, Primitive};
+use crate::heap::{self, Extra, Heap, Kind, Object, Value, array_bytes, packet_bytes};
 
 /// Why no step is taken. The configuration is as it was.
 pub(crate) enum Halt {
@@ -31,6 +31,7 @@ pub(crate) const AN_ARRAY: &str = "an array";
 const ONE_KIND: &str = "cells of one kind: words, booleans or arrays";
 
 pub(crate) struct World<'a, 'io> {
+    code: &'a Code,
     pub heap: Heap,
     pub globals: Vec<Value>,
     pub console: &'a mut Console<'io>,
@@ -53,6 +54,12 @@ pub(crate) fn truth(value: Value) -> Result<bool, Halt> {
 fn size(value: Value) -> Result<usize, Halt> {
     let size = word(value)?;
     if (0..=MAX_LENGTH).contains(&size) { Ok(size as usize) } else { Err(Fault::BadSize { size }.into()) }
+}
+
+impl Kind {
+    fn fits_cell(self) -> bool {
+        matches!(self, Kind::Word | Kind::Bool | Kind::Array)
+    }
 }
 
 impl Heap {
@@ -93,9 +100,9 @@ impl Heap {
 }
 
 impl<'a, 'io> World<'a, 'io> {
-    pub fn new(globals: usize, console: &'a mut Console<'io>, settings: &'a Settings) -> Self {
-        let (heap, globals) = (Heap::new(settings), vec![Value::UNSET; globals]);
-        World { heap, globals, console, arguments: &settings.arguments, started: Instant::now() }
+    pub fn new(code: &'a Code, console: &'a mut Console<'io>, settings: &'a Settings) -> Self {
+        let (heap, globals) = (Heap::new(settings), vec![Value::UNSET; code.globals.len()]);
+        World { code, heap, globals, console, arguments: &settings.arguments, started: Instant::now() }
     }
 
     /// Applies a rule to the end of `live`, which holds every value of every frame. Gives what replaces
@@ -111,15 +118,15 @@ impl<'a, 'io> World<'a, 'io> {
                 let result = arith.on_words(word(w1)?, word(w2)?);
                 Value::word(result.ok_or_else(|| Fault::ZeroDivisor { dividend: w1.bits.to_string() })?)
             }
-            (Primitive::Same, &[a, b]) if a.kind == b.kind && matches!(a.kind, Kind::Bool | Kind::Array) => {
+            (Primitive::Same, &[a, b]) if !self.heap.is(Class::Int, a) || !self.heap.is(Class::Int, b) => {
                 Value::bool(a == b)
             }
-            (Primitive::Same, _) => return Err(Halt::Stuck("two booleans or two arrays")),
+            (Primitive::Same, _) => return Err(Halt::Stuck("a value that is no integer")),
             (Primitive::Empty, _) => Value::EMPTY,
             (Primitive::Text(cells), _) => self.text(cells, live)?,
             (Primitive::Array(count), cells) => {
                 let kind = cells.first().map_or(Kind::Word, |cell| cell.kind);
-                if kind == Kind::Big || cells.iter().any(|cell| cell.kind != kind) {
+                if !kind.fits_cell() || cells.iter().any(|cell| cell.kind != kind) {
                     return Err(Halt::Stuck(ONE_KIND));
                 }
                 self.reserve(array_bytes(*count), live)?;
@@ -128,7 +135,7 @@ impl<'a, 'io> World<'a, 'io> {
             (Primitive::Size(_), &[n, ..]) => size(n).map(|_| Value::UNSET)?,
             (Primitive::New(_), &[ref sizes @ .., fill]) => {
                 let sizes = sizes.iter().map(|&n| size(n)).collect::<Result<Vec<_>, _>>()?;
-                if fill.kind == Kind::Big {
+                if !fill.kind.fits_cell() {
                     return Err(Halt::Stuck(ONE_KIND));
                 }
                 let around =
@@ -151,12 +158,43 @@ impl<'a, 'io> World<'a, 'io> {
             }
             (Primitive::Concat, &[a, b]) => self.concat(a, b, live)?,
             (Primitive::Assert, &[b]) => truth(b)?.then_some(Value::UNSET).ok_or(Fault::AssertionFailed)?,
+            (&Primitive::Pack(packed, tag, _), parts) => self.pack(packed, tag, parts.len(), live)?,
+            (&Primitive::Field(index), &[r]) => {
+                let field = (r.kind == Kind::Record).then(|| self.heap.packet(r).parts.get(index));
+                *field.flatten().ok_or(Halt::Stuck("a record with that field"))?
+            }
+            (&Primitive::Is(class), &[v]) => Value::bool(self.heap.is(class, v)),
+            (Primitive::Arity, &[f]) => Value::word(self.closure(f)?.1 as i64),
+            (Primitive::Fail(message), _) => Err(Fault::Raised(text::string(message)))?,
             (Primitive::Sys(service), _) => return self.serve(*service, operands, live),
             _ => unreachable!("the operands were counted"),
         };
         Ok([result, Value::UNSET])
     }
 
+    /// Packs the last `count` of `live`.
+    #[inline]
+    pub fn pack(&mut self, packed: Packed, tag: usize, count: usize, live: &[Value]) -> Result<Value, Fault> {
+        let kind = match packed {
+            Packed::Record if count == 0 => return Ok(Value { kind: Kind::Atom, bits: tag as i64 }),
+            Packed::Record => Kind::Record,
+            Packed::Closure => Kind::Closure,
+            Packed::Thunk => Kind::Thunk,
+        };
+        self.reserve(packet_bytes(count), live)?;
+        self.heap.pack(kind, tag, &live[live.len() - count..])
+    }
+
+    /// A closure's function, and how many arguments it still needs.
+    pub fn closure(&self, value: Value) -> Result<(usize, usize), Halt> {
+        if value.kind != Kind::Closure {
+            return Err(Halt::Stuck("a closure"));
+        }
+        let closure = self.heap.packet(value);
+        Ok((closure.tag as usize, self.code.functions[closure.tag as usize].params - closure.parts.len()))
+    }
+
+    #[inline]
     fn reserve(&mut self, bytes: u64, live: &[Value]) -> Result<(), Fault> {
         self.heap.reserve(bytes, [live, &self.globals])
     }

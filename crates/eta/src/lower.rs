@@ -35,7 +35,7 @@ pub fn program(linked: &Linked) -> tree::Program {
             linked.targets.values().any(|target| matches!(target, Target::Defined(place) if *place == main));
         entry_point(&mut functions, ids[&main], called)
     });
-    tree::Program { globals, functions, entry, locations: None }
+    tree::Program { globals, functions, entry, shapes: Vec::new(), locations: None }
 }
 
 /// `main` fetches its own arguments, unless the program calls it too; then a nameless function does.

@@ -87,6 +87,7 @@ impl Script {
         Program {
             globals: Vec::new(),
             functions: vec![function],
+            shapes: Vec::new(),
             entry: Some(FuncId(0)),
             locations: Some(locations),
         }

@@ -6,7 +6,9 @@
 use cairn_diagnostics::Span;
 
 use crate::script::Location;
-use crate::{Arith, Compare, FuncId, Global, GlobalId, Int, Service, Type, index_type};
+use crate::{
+    Arith, Class, Compare, FuncId, Global, GlobalId, Int, Service, Shape, ShapeId, Type, index_type,
+};
 
 index_type!(
     /// A parameter or local variable of a function.
@@ -17,6 +19,7 @@ index_type!(
 pub struct Program {
     pub globals: Vec<Global>,
     pub functions: Vec<Function>,
+    pub shapes: Vec<Shape>,
     /// Where a run starts: a function with no parameters or results. A library has none.
     pub entry: Option<FuncId>,
     /// Set for a program made from a script, whose arguments must give a sensible state for these.
@@ -79,12 +82,22 @@ pub enum StmtKind {
         body: Vec<Stmt>,
     },
     Return(Vec<Expr>),
+    /// Replaces the running call, and so takes no stack. The callee is no service, and both functions have
+    /// one result.
+    TailCall {
+        callee: Callee,
+        args: Vec<Expr>,
+    },
+    /// A run-time error with this message.
+    Fail(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
     Function(FuncId),
     Service(Service),
+    /// The first argument is a closure, and the others are as many as its arity. The result is an `Any`.
+    Closure,
 }
 
 #[derive(Clone, Debug)]
@@ -125,4 +138,22 @@ pub enum ExprKind {
     Concat(Box<Expr>, Box<Expr>),
     /// A call with exactly one result.
     Call(Callee, Vec<Expr>),
+    /// From `Bool` to `Any`, or back.
+    Cast(Box<Expr>),
+    /// A fresh record; its fields are `Any`.
+    Record(ShapeId, Vec<Expr>),
+    /// The operand is a record with this field.
+    Field(Box<Expr>, u32),
+    Is(Class, Box<Expr>),
+    /// Whether two `Any` values, of which at most one is an integer, are the same object or constant.
+    Same(Box<Expr>, Box<Expr>),
+    /// The function, with these values for its first parameters. Its parameters and one result are `Any`.
+    Closure(FuncId, Vec<Expr>),
+    /// How many parameters a closure still needs, as a word.
+    Arity(Box<Expr>),
+    /// Like a closure, with values for all the parameters. The function's result is not a thunk.
+    Thunk(FuncId, Vec<Expr>),
+    /// A thunk's value, or any other operand itself. The first force makes the call and lets go of the values
+    /// that the thunk held; a force of the same thunk during that call is a run-time error.
+    Force(Box<Expr>),
 }

@@ -31,6 +31,11 @@ index_type!(
     GlobalId
 );
 
+index_type!(
+    /// One of a program's [`Shape`]s.
+    ShapeId
+);
+
 /// No array is longer than this, which analyses may rely on.
 pub const MAX_LENGTH: i64 = u32::MAX as i64;
 
@@ -41,6 +46,9 @@ pub enum Type {
     Bool,
     /// An exact integer of any size.
     Int,
+    /// An exact integer, a cast boolean, a record, a closure or a thunk. `Int` and `Any` may stand for each
+    /// other without a cast, where the front end knows that the value is an integer.
+    Any,
     /// A reference to mutable cells, nested `depth` (at least 1) times around `leaf`.
     Array {
         leaf: Leaf,
@@ -62,7 +70,7 @@ impl Type {
     /// The type of arrays whose cells have this type, which is a word, a boolean or an array.
     pub fn array(self) -> Type {
         match self {
-            Type::Int => unreachable!("no array holds a {self}"),
+            Type::Int | Type::Any => unreachable!("no array holds a {self}"),
             Type::Word => Type::TEXT,
             Type::Bool => Type::Array { leaf: Leaf::Bool, depth: 1 },
             Type::Array { leaf, depth } => Type::Array { leaf, depth: depth + 1 },
@@ -79,6 +87,10 @@ impl Type {
         }
     }
 
+    pub fn is_uniform(self) -> bool {
+        matches!(self, Type::Int | Type::Any)
+    }
+
     /// Whether the collector must know of values of this type.
     pub fn is_traced(self) -> bool {
         !matches!(self, Type::Word | Type::Bool)
@@ -91,6 +103,7 @@ impl fmt::Display for Type {
             Type::Word => f.write_str("word"),
             Type::Bool => f.write_str("bool"),
             Type::Int => f.write_str("int"),
+            Type::Any => f.write_str("any"),
             Type::Array { leaf, depth } => {
                 let leaf = if leaf == Leaf::Word { Type::Word } else { Type::Bool };
                 write!(f, "{leaf}{}", "[]".repeat(depth as usize))
@@ -242,4 +255,23 @@ pub struct Global {
     pub ty: Type,
     /// The first value of a word, or of a boolean as 0 or 1. An array starts as the unset array.
     pub initial: i64,
+}
+
+/// A kind of immutable record. One without fields is a single value, and is never allocated.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    /// An identifier, for listings and traces.
+    pub name: String,
+    pub fields: usize,
+}
+
+/// What a value of type `Any` can be tested for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Class {
+    Int,
+    Bool,
+    Function,
+    Record(ShapeId),
+    /// Anything but a thunk that has no value yet: forcing it runs no code.
+    Ready,
 }

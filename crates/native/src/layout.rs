@@ -1,6 +1,6 @@
 //! Decisions about a whole module that each function's translation relies on.
 
-use cairn_ir::ssa::{BigId, CallGraph, Module, Op, TextId};
+use cairn_ir::ssa::{BigId, CallGraph, Inst, Module, Op, Operation, TextId};
 use cairn_ir::{FuncId, GlobalId, Int, Service};
 use cairn_runtime::abi::{Context, Routine, Slot};
 
@@ -9,25 +9,45 @@ pub const REGISTER_RESULTS: usize = 6;
 
 pub struct Layout<'a> {
     pub module: &'a Module,
-    pub graph: CallGraph,
+    graph: CallGraph,
     /// Those that a run can reach.
     pub functions: Vec<FuncId>,
     collects: Vec<bool>,
+    applies: Vec<bool>,
 }
 
 impl<'a> Layout<'a> {
     pub fn new(module: &'a Module) -> Layout<'a> {
         let graph = CallGraph::new(module);
-        let collects = graph.summarise(|id| {
-            let mut found = false;
-            module.functions[id.index()]
-                .body
-                .each_operation(&mut |operation| found |= allocates(operation.op));
-            found
-        });
+        let reaching = |wanted: fn(Op) -> bool| {
+            graph.summarise(|id| {
+                let mut found = false;
+                module.functions[id.index()]
+                    .body
+                    .each_operation(&mut |operation| found |= wanted(operation.op));
+                found
+            })
+        };
+        let (collects, applies) = (reaching(allocates), reaching(|op| op == Op::Apply));
         let functions =
             (0..module.functions.len()).map(FuncId::new).filter(|&id| graph.is_reachable(id)).collect();
-        Layout { module, graph, functions, collects }
+        Layout { module, graph, functions, collects, applies }
+    }
+
+    /// Whether the function can be part of a cycle of calls that grows the stack. Every cycle through a force
+    /// passes a thunk's entry.
+    pub fn checks_stack(&self, id: FuncId) -> bool {
+        let mut found = false;
+        self.module.functions[id.index()].body.each_body(&mut |body| {
+            found |= body.insts.iter().any(|inst| match inst {
+                Inst::Do(Operation { op: Op::Call(callee), .. }) => {
+                    self.graph.same_group(*callee, id) || self.applies[callee.index()]
+                }
+                Inst::Do(operation) => matches!(operation.op, Op::Apply | Op::Claim),
+                _ => false,
+            });
+        });
+        found
     }
 
     /// Whether objects may move during the operation.
@@ -76,7 +96,7 @@ fn slot_offset(slot: usize) -> usize {
 fn allocates(op: Op) -> bool {
     match op {
         Op::Service(service) => routine(service).may_collect(),
-        Op::Exact(_) => true,
+        Op::Exact(_) | Op::Apply | Op::Force => true,
         _ => op.only_allocates(),
     }
 }

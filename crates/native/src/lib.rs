@@ -25,11 +25,12 @@ use rayon::prelude::*;
 use crate::layout::Layout;
 use crate::link::Piece;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    pub optimise: bool,
-    /// Use only the instructions that every x86-64 processor has, rather than all of this one's.
-    pub portable: bool,
+/// Whose instructions the code may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    ThisProcessor,
+    /// Only those that every x86-64 processor has.
+    Baseline,
 }
 
 /// Cranelift refused a function, which takes a function beyond its limits or a bug in cairn.
@@ -65,8 +66,8 @@ impl Compiled {
     }
 }
 
-pub fn compile(module: &Module, sources: &Sources, options: Options) -> Result<Compiled, Error> {
-    let (layout, isa) = (Layout::new(module), target(options)?);
+pub fn compile(module: &Module, sources: &Sources, target: Target) -> Result<Compiled, Error> {
+    let (layout, isa) = (Layout::new(module), instruction_set(target)?);
     // Waking other threads costs more than a few small functions do.
     let pieces = (layout.functions.par_iter().with_min_len(4))
         .map_init(Context::new, |context, &id| {
@@ -86,19 +87,19 @@ pub fn compile(module: &Module, sources: &Sources, options: Options) -> Result<C
 }
 
 /// The Cranelift IR of each function, without its redundant block parameters.
-pub fn clif(module: &Module, options: Options) -> Result<String, Error> {
-    let (layout, isa) = (Layout::new(module), target(options)?);
-    let mut texts = Vec::new();
+pub fn clif(module: &Module, target: Target) -> Result<String, Error> {
+    let (layout, isa) = (Layout::new(module), instruction_set(target)?);
+    let (mut texts, names) = (Vec::new(), module.distinct_names());
     for &id in &layout.functions {
         let mut context = Context::new();
         translate::function(&layout, id, &*isa, &mut context.func);
         context.optimize(&*isa, &mut Default::default()).map_err(|error| Error(format!("{error:?}")))?;
-        texts.push(format!("; {}\n{}", module.functions[id.index()].name, context.func.display()));
+        texts.push(format!("; {}\n{}", names[id.index()], context.func.display()));
     }
     Ok(texts.join("\n"))
 }
 
-fn target(options: Options) -> Result<OwnedTargetIsa, Error> {
+fn instruction_set(target: Target) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     for (name, value) in [
         // Our optimiser has done that work. Cranelift's would also sink code into the ends of loops and
@@ -112,10 +113,10 @@ fn target(options: Options) -> Result<OwnedTargetIsa, Error> {
     ] {
         flags.set(name, value).expect("Cranelift has this setting");
     }
-    let mut target =
+    let mut builder =
         isa::lookup_by_name("x86_64-unknown-linux-gnu").map_err(|error| Error(error.to_string()))?;
-    if !options.portable {
-        cranelift_native::infer_native_flags(&mut target).map_err(|error| Error(error.into()))?;
+    if target == Target::ThisProcessor {
+        cranelift_native::infer_native_flags(&mut builder).map_err(|error| Error(error.into()))?;
     }
-    target.finish(settings::Flags::new(flags)).map_err(|error| Error(error.to_string()))
+    builder.finish(settings::Flags::new(flags)).map_err(|error| Error(error.to_string()))
 }

@@ -55,6 +55,7 @@ impl Piece {
 
 pub fn link(layout: Layout, pieces: Vec<Piece>, sources: &Sources) -> Compiled {
     let functions = &layout.module.functions;
+    let names = layout.module.distinct_names();
     let mut starts = vec![0; functions.len()];
     let (mut code, mut symbols) = (Vec::new(), Vec::new());
     for piece in &pieces {
@@ -62,7 +63,7 @@ pub fn link(layout: Layout, pieces: Vec<Piece>, sources: &Sources) -> Compiled {
         code.resize(start, BREAKPOINT);
         code.extend(&piece.code);
         starts[piece.id.index()] = start;
-        symbols.push((functions[piece.id.index()].name.clone(), start..code.len()));
+        symbols.push((names[piece.id.index()].clone(), start..code.len()));
     }
 
     let mut tables = Tables {

@@ -22,7 +22,7 @@ impl Compiled {
         let mut listing = String::new();
         for (name, range) in &self.symbols {
             let gap = if listing.is_empty() { "" } else { "\n" };
-            _ = writeln!(listing, "{gap}{}:", if name.is_empty() { "(entry)" } else { name });
+            _ = writeln!(listing, "{gap}{name}:");
             let bytes = &self.code[range.clone()];
             for instruction in Decoder::with_ip(64, bytes, range.start as u64, DecoderOptions::NONE) {
                 let mut text = String::new();

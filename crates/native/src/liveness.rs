@@ -53,7 +53,7 @@ impl<'a> Liveness<'a> {
                 self.labels[label.index()] = own.clone();
                 own
             }
-            Exit::Return(_) | Exit::Unreachable => Set::new(),
+            Exit::Return(_) | Exit::TailCall(_) | Exit::Unreachable => Set::new(),
         };
         self.add(&mut live, body.exit.args());
         for inst in body.insts.iter().rev() {

@@ -21,7 +21,7 @@ impl Compiled {
             ("cairn_code", text, SymbolKind::Text, SymbolScope::Linkage, 0..0),
             ("cairn_tables", data, SymbolKind::Data, SymbolScope::Linkage, 0..tables.len()),
         ];
-        let functions = (self.symbols.iter().filter(|(name, _)| !name.is_empty())).map(|(name, range)| {
+        let functions = self.symbols.iter().map(|(name, range)| {
             (name.as_str(), text, SymbolKind::Text, SymbolScope::Compilation, range.clone())
         });
         for (name, section, kind, scope, range) in functions.chain(exported) {

@@ -29,6 +29,7 @@ impl Effects {
     pub fn written_by(&self, operation: &Operation, tables: &Tables) -> Regions {
         match operation.op {
             Op::Call(id) => self.by_function[id.index()],
+            Op::Apply | Op::Force => Regions::MAX,
             Op::Store | Op::SetGlobal(_) => region(operation, tables).map_or(0, |region| 1 << region),
             _ => 0,
         }

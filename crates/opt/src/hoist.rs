@@ -51,7 +51,7 @@ impl Hoister<'_> {
                 .rposition(|(written, _)| written & 1 << region != 0)
                 .map_or(0, |last| last + 1),
             // A comparison costs nothing next to its branch, and a register away from it.
-            (Op::Compare(_) | Op::Not, _) => self.loops.len(),
+            (Op::Compare(_) | Op::Not | Op::Is(_) | Op::Same | Op::Unbox, _) => self.loops.len(),
             (op, _) if op.is_speculable() => {
                 operation.args.iter().map(|arg| self.depths[arg.index()]).max().unwrap_or(0)
             }

@@ -1,7 +1,7 @@
 //! Replaces calls to small functions with their bodies.
 
 use cairn_ir::FuncId;
-use cairn_ir::ssa::{Body, Exit, Function, Inst, Op, Operation, Tables};
+use cairn_ir::ssa::{Body, Exit, Function, Inst, Op, Operation, SiteId, Tables, Value};
 
 use crate::Context;
 use crate::rename::Renamer;
@@ -17,9 +17,18 @@ const UNFOLDED: usize = 120;
 pub fn run(function: &mut Function, context: &Context) {
     let mut allowance = ALLOWANCE + function.body.size();
     let repeats = context.graph.is_recursive(context.id);
+    let is_entry = function.name.is_empty() && !function.params.is_empty();
     let mut choose = |id: FuncId, in_loop: bool| {
         let callee = &context.module.functions[id.index()];
-        let limit = allowance.min(if in_loop { SMALL_IN_LOOP } else { SMALL });
+        // The entry of a closure or a thunk is there only to make its call.
+        let is_absorbed = is_entry && context.graph.is_called_once(id);
+        let limit = allowance.min(if is_absorbed {
+            ALLOWANCE
+        } else if in_loop {
+            SMALL_IN_LOOP
+        } else {
+            SMALL
+        });
         let size = callee.body.size_within(limit)?;
         if id == context.id || calls(&callee.body, |called| context.graph.same_group(called, id)) > 0 {
             return None;
@@ -70,20 +79,38 @@ fn inline_calls<'a>(
             Inst::When { body, .. } | Inst::Join { body, .. } => inline_calls(body, tables, in_loop, choose),
         }
     }
-    if let Exit::Loop { body, .. } = &mut body.exit {
-        inline_calls(body, tables, true, choose);
+    match &mut body.exit {
+        Exit::Loop { body, .. } => inline_calls(body, tables, true, choose),
+        Exit::TailCall(call) => {
+            if let Op::Call(id) = call.op
+                && let Some(callee) = choose(id, in_loop)
+            {
+                let Body { insts, exit } = copy(callee, &call.args, None, tables);
+                body.insts.extend(insts);
+                body.exit = exit;
+            }
+        }
+        _ => {}
     }
+}
+
+fn copy(callee: &Function, args: &[Value], call: Option<SiteId>, tables: &mut Tables) -> Body {
+    let mut renamer = Renamer::inlining(tables, &callee.tables, call);
+    renamer.bind(&callee.params, args);
+    renamer.body(&callee.body)
 }
 
 fn inlined(call: &Operation, callee: &Function, tables: &mut Tables) -> Inst {
     let label = tables.label();
-    let mut renamer = Renamer::inlining(tables, &callee.tables, call.site);
-    renamer.bind(&callee.params, &call.args);
-    let mut body = renamer.body(&callee.body);
-    body.each_body_mut(&mut |body| {
-        if let Exit::Return(values) = &mut body.exit {
-            body.exit = Exit::Jump(label, std::mem::take(values));
+    let mut body = copy(callee, &call.args, Some(call.site), tables);
+    body.each_body_mut(&mut |body| match &mut body.exit {
+        Exit::Return(values) => body.exit = Exit::Jump(label, std::mem::take(values)),
+        Exit::TailCall(next) => {
+            let results = tables.fresh_like(&call.results);
+            body.insts.push(Inst::op(next.op, &next.args, &results, call.site));
+            body.exit = Exit::Jump(label, results);
         }
+        _ => {}
     });
     Inst::Join { label, results: call.results.clone(), body }
 }

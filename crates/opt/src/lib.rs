@@ -39,6 +39,9 @@ const EARLY: &[Pass] = &[
     SIMPLIFY,
     ("tail calls", tail_calls::run),
     ("inline", inline::run),
+    SIMPLIFY,
+    // Inlining has shown which closures some applications call.
+    ("inline again", inline::run),
     ("thread jumps", thread_jumps::run),
     SIMPLIFY,
     DEAD_CODE,

@@ -13,7 +13,7 @@ pub struct Renamer<'a> {
 
 struct Origin<'a> {
     tables: &'a Tables,
-    call: SiteId,
+    call: Option<SiteId>,
     sites: FxHashMap<SiteId, SiteId>,
 }
 
@@ -23,8 +23,8 @@ impl<'a> Renamer<'a> {
         Renamer { into: tables, origin: None, values: FxHashMap::default(), labels: FxHashMap::default() }
     }
 
-    /// For a copy of a callee's code that replaces the call at `call`.
-    pub fn inlining(into: &'a mut Tables, from: &'a Tables, call: SiteId) -> Renamer<'a> {
+    /// For a copy of a callee's code that replaces the call at `call`, or else a tail call, which leaves no frame.
+    pub fn inlining(into: &'a mut Tables, from: &'a Tables, call: Option<SiteId>) -> Renamer<'a> {
         Renamer {
             origin: Some(Origin { tables: from, call, sites: FxHashMap::default() }),
             ..Renamer::within(into)
@@ -39,14 +39,13 @@ impl<'a> Renamer<'a> {
         Body { insts: body.insts.iter().map(|inst| self.inst(inst)).collect(), exit: self.exit(&body.exit) }
     }
 
+    fn operation(&mut self, Operation { op, args, results, site }: &Operation) -> Operation {
+        Operation { op: *op, args: self.uses(args), results: self.define(results), site: self.site(*site) }
+    }
+
     fn inst(&mut self, inst: &Inst) -> Inst {
         match inst {
-            Inst::Do(Operation { op, args, results, site }) => Inst::Do(Operation {
-                op: *op,
-                args: self.uses(args),
-                results: self.define(results),
-                site: self.site(*site),
-            }),
+            Inst::Do(operation) => Inst::Do(self.operation(operation)),
             Inst::When { test, is, body } => {
                 Inst::When { test: self.value(*test), is: *is, body: self.body(body) }
             }
@@ -68,6 +67,7 @@ impl<'a> Renamer<'a> {
                 params: self.define(params),
                 body: Box::new(self.body(body)),
             },
+            Exit::TailCall(call) => Exit::TailCall(self.operation(call)),
             Exit::Unreachable => Exit::Unreachable,
         }
     }
@@ -105,7 +105,7 @@ impl<'a> Renamer<'a> {
             return known;
         }
         let (mut site, call) = (origin.tables.sites[id.index()], origin.call);
-        site.inlined_at = Some(site.inlined_at.map_or(call, |inner| self.site(inner)));
+        site.inlined_at = site.inlined_at.map(|inner| self.site(inner)).or(call);
         let copy = self.into.site(site);
         self.origin.iter_mut().for_each(|origin| _ = origin.sites.insert(id, copy));
         copy

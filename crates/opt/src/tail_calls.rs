@@ -18,6 +18,11 @@ pub fn run(function: &mut Function, context: &Context) {
             body.exit = Exit::Jump(label, mem::take(&mut call.args));
             body.insts.pop();
             found = true;
+        } else if let Exit::TailCall(call) = &mut body.exit
+            && call.op == Op::Call(context.id)
+        {
+            body.exit = Exit::Jump(label, mem::take(&mut call.args));
+            found = true;
         }
     });
     if found {

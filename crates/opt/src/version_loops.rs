@@ -58,9 +58,9 @@ pub fn run(function: &mut Function, context: &Context) {
 
 /// Next to a call that happens on every pass, a check costs nothing.
 fn is_dominated_by_calls(body: &Body) -> bool {
-    body.insts
-        .iter()
-        .any(|inst| matches!(inst, Inst::Do(Operation { op: Op::Call(_) | Op::Service(_) | Op::Concat, .. })))
+    body.insts.iter().any(|inst| {
+        matches!(inst, Inst::Do(Operation { op: Op::Call(_) | Op::Apply | Op::Service(_) | Op::Concat, .. }))
+    })
 }
 
 /// A parameter that moves one way, from `start` no further than `bound + inset`.

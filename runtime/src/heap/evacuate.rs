@@ -2,8 +2,7 @@
 
 use super::object::{LARGE, MARKED, Object};
 use super::{Heap, Roots, Space};
-use crate::abi::Kind;
-use crate::pages::PAGE;
+use crate::abi::{ATOM_TAG, Kind};
 
 pub(super) struct Evacuation {
     eden: Space,
@@ -60,7 +59,7 @@ impl Evacuation {
     fn scan(&mut self, address: u64, is_older: bool) -> u64 {
         // SAFETY: the scan steps from one copied object to the next.
         let object = unsafe { Object::of(address) };
-        if object.kind() == Kind::Traced {
+        if object.kind().is_traced() {
             for index in 0..object.length() {
                 if is_older {
                     self.update_older(object.cell(index));
@@ -89,19 +88,26 @@ impl Evacuation {
         }
     }
 
+    /// A thunk that has its value is replaced by it, which is never a thunk.
+    #[inline(never)]
+    fn skip_thunk(&mut self, thunk: Object) -> u64 {
+        // SAFETY: its one cell is the value.
+        self.forward(unsafe { *thunk.cell(0) })
+    }
+
     /// Where the value is after this collection.
     #[inline(always)]
     fn forward(&mut self, value: u64) -> u64 {
         if value & 1 == 0 {
             return value;
         }
-        // SAFETY: an odd value refers to an object, unless it is in the first page, which is never read.
+        // SAFETY: an odd value refers to an object, unless it is an atom, which is in no space and never read.
         let object = unsafe { Object::of(value) };
         let is_new = self.eden.holds(value);
         if !is_new && !self.from_survivors.holds(value) {
             match self.from_old {
                 Some(space) if space.holds(value) => {}
-                Some(_) if value >= PAGE && object.header() & (LARGE | MARKED) == LARGE => {
+                Some(_) if value & 7 != ATOM_TAG && object.header() & (LARGE | MARKED) == LARGE => {
                     object.set_header(object.header() | MARKED);
                     self.large.push(object);
                     return value;
@@ -111,6 +117,9 @@ impl Evacuation {
         }
         if object.header() & 1 == 1 {
             return object.header();
+        }
+        if object.header() == Kind::Thunk.header(1) {
+            return self.skip_thunk(object);
         }
         let size = object.size();
         let space = if is_new && size <= self.survivors.free() { &mut self.survivors } else { &mut self.old };

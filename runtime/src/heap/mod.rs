@@ -114,11 +114,14 @@ impl Heap {
         value & 1 == 1 && value.wrapping_sub(self.young.start) < self.young.size
     }
 
-    /// Uninitialised memory in eden, for an object that is not large.
+    /// Uninitialised memory in eden.
     #[inline]
     pub fn allocate_young(&mut self, size: u64, roots: &mut dyn Roots) -> Result<u64, Fault> {
         if self.stress || self.eden.free() < size {
             self.collect(size, false, roots)?;
+            if self.eden.free() < size {
+                return Err(Fault::OutOfMemory);
+            }
         }
         Ok(self.eden.take(size))
     }

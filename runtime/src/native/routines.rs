@@ -112,6 +112,8 @@ impl Process<'_, '_> {
                 Routine::ZeroDivisor => Err(Fault::ZeroDivisor { dividend: (b as i64).to_string() })?,
                 Routine::BadSize => Err(Fault::BadSize { size: a as i64 })?,
                 Routine::AssertionFailed => Err(Fault::AssertionFailed)?,
+                Routine::Fail => Err(Fault::Raised(text::string(Object::of(a).words())))?,
+                Routine::SelfDependent => Err(Fault::SelfDependent)?,
                 Routine::StackExhausted => Err(Fault::StackExhausted)?,
             }
         };

@@ -37,8 +37,9 @@ impl<'a> Stack<'a> {
 
     pub fn locate(self, fault: Fault) -> RunError {
         let Tables { sites, functions, files, .. } = self.tables;
-        // The function that found the stack full has not begun, so its call is to blame.
-        let frames = self.frames().skip(usize::from(fault == Fault::StackExhausted));
+        // The function that found the stack full, or its thunk running, has not begun, so its call is to blame.
+        let frames =
+            self.frames().skip(usize::from(matches!(fault, Fault::StackExhausted | Fault::SelfDependent)));
         let places = frames
             .flat_map(|(_, call)| iter::successors(Some(call.site), |&site| sites[site as usize].inlined_at))
             .map(|site| &sites[site as usize])

@@ -5,7 +5,7 @@ use cairn_runtime::Stop;
 
 use super::{Flat, Op, Operand, Point, Test};
 use crate::code::{Instr, Node, Primitive, TOP};
-use crate::heap::{Heap, Kind, Value};
+use crate::heap::{Heap, Kind, Progress, Value};
 use crate::machine::{CALL_SLACK, Frame, MAX_CALLS, MAX_VALUES, Machine};
 use crate::world::{Halt, World};
 
@@ -132,6 +132,50 @@ impl Flat {
                         Value { kind: array.kind, bits: *or_leave!(array.cells.get($index as usize)) };
                 }};
             }
+            // Gives the function's layout, once there is room for its frame at the register `first`.
+            macro_rules! make_room {
+                ($function:expr, $first:expr) => {{
+                    let callee = &self.layouts[$function as usize];
+                    let needed = $first as usize + callee.registers as usize;
+                    if needed > frame.len() || callers.len() == callers.capacity() {
+                        if !grow(values, base + needed, &mut callers) {
+                            break 'run;
+                        }
+                        frame = &mut values[base..];
+                    }
+                    callee
+                }};
+            }
+            macro_rules! begin {
+                ($callee:expr) => {{
+                    next = $callee.entry as usize;
+                    for location in &mut frame[$callee.params as usize..$callee.locations as usize] {
+                        location.kind = Kind::Unset;
+                    }
+                }};
+            }
+            macro_rules! enter {
+                ($callee:expr, $first:expr) => {{
+                    callers.push((next as u32, base as u32));
+                    base += $first as usize;
+                    frame = &mut frame[$first as usize..];
+                    begin!($callee);
+                }};
+            }
+            // Puts the captures and then the arguments in the registers from `to`.
+            macro_rules! unpack_closure {
+                ($first:expr, $count:expr, $to:expr) => {{
+                    let closure = &world.heap.packets[bits!($first, Closure) as usize];
+                    let callee = make_room!(closure.tag, $to);
+                    let (first, to, captures) = ($first as usize, $to as usize, closure.parts.len());
+                    if captures + $count as usize != callee.params as usize || !callee.has_one_result {
+                        break 'run;
+                    }
+                    frame.copy_within(first + 1..first + 1 + $count as usize, to + captures);
+                    frame[to..to + captures].copy_from_slice(&closure.parts);
+                    callee
+                }};
+            }
             if COUNTS && steps < self.steps[at] {
                 break;
             }
@@ -178,18 +222,58 @@ impl Flat {
                 Op::JumpTest(test, a, b, to) => jump_test!(test, reg!(a), reg!(b), to),
                 Op::JumpTestK(test, a, k, to) => jump_test!(test, reg!(a), Value::word(k), to),
                 Op::Call(function, first, _) => {
-                    let callee = &self.layouts[function as usize];
-                    let needed = first as usize + callee.registers as usize;
-                    let is_full = needed > frame.len() || callers.len() == callers.capacity();
-                    if is_full && !grow(values, base + needed, &mut callers) {
+                    let callee = make_room!(function, first);
+                    enter!(callee, first);
+                }
+                Op::Tail(function, first) => {
+                    let callee = make_room!(function, 0);
+                    if callers.is_empty() || !callee.has_one_result {
                         break;
                     }
-                    callers.push((next as u32, base as u32));
-                    (next, base) = (callee.entry as usize, base + first as usize);
-                    frame = &mut values[base..];
-                    for location in &mut frame[callee.params as usize..callee.locations as usize] {
-                        location.kind = Kind::Unset;
+                    (0..callee.params).for_each(|index| reg!(index) = reg!(first + index));
+                    begin!(callee);
+                }
+                Op::Apply(first, count, _) => {
+                    let callee = unpack_closure!(first, count, first);
+                    enter!(callee, first);
+                }
+                Op::TailApply(first, count) => {
+                    if callers.is_empty() {
+                        break;
                     }
+                    let callee = unpack_closure!(first, count, 0);
+                    begin!(callee);
+                }
+                Op::Force(to, from, _) => {
+                    let thunk = reg!(from);
+                    if let Some(value) = world.heap.ready(thunk) {
+                        reg!(to) = value;
+                        next += 1;
+                    } else {
+                        let callee = make_room!(world.heap.packet(thunk).tag, to + 1);
+                        if world.heap.packet(thunk).progress == Progress::Running || !callee.has_one_result {
+                            break;
+                        }
+                        reg!(to) = thunk;
+                        (to + 1..).zip(world.heap.claim(thunk)).for_each(|(reg, part)| reg!(reg) = part);
+                        enter!(callee, to + 1);
+                    }
+                }
+                Op::Settle(thunk) => {
+                    world.heap.settle(reg!(thunk), reg!(thunk + 1));
+                    reg!(thunk) = reg!(thunk + 1);
+                }
+                Op::Field(to, record, index) => {
+                    reg!(to) = *or_leave!(
+                        world.heap.packets[bits!(record, Record) as usize].parts.get(index as usize)
+                    );
+                }
+                Op::Is(to, value, class) => reg!(to) = Value::bool(world.heap.is(class, reg!(value))),
+                Op::Pack(packed, first, count, tag) => {
+                    let live = &values[..base + (first + count) as usize];
+                    let packet = or_leave!(world.pack(packed, tag as usize, count as usize, live).ok());
+                    frame = &mut values[base..];
+                    reg!(first) = packet;
                 }
                 Op::Ret(first, count) => {
                     let caller = or_leave!(callers.pop());
@@ -237,7 +321,9 @@ impl Flat {
         machine.frame = Frame { function: point.function, pc: point.pc, base };
         machine.dump.extend(callers.iter().map(|&(after, base)| {
             let call = after as usize - 1;
-            let Op::Call(.., pc) = self.ops[call] else { unreachable!("only a call waits") };
+            let (Op::Call(.., pc) | Op::Apply(.., pc) | Op::Force(.., pc)) = self.ops[call] else {
+                unreachable!("only a call waits")
+            };
             Frame { function: self.points[call].function, pc, base: base as usize }
         }));
     }

@@ -6,10 +6,10 @@
 mod execute;
 mod translate;
 
-use cairn_ir::{Arith, Compare};
+use cairn_ir::{Arith, Class, Compare};
 use cairn_runtime::Stop;
 
-use crate::code::Pc;
+use crate::code::{Packed, Pc};
 use crate::heap::Value;
 use crate::machine::Machine;
 
@@ -61,6 +61,18 @@ enum Op {
     JumpTestK(Test, Reg, i64, Target),
     /// A function, the register of its first argument, and the `CALL` itself.
     Call(u32, Reg, Pc),
+    Tail(u32, Reg),
+    /// The register of the closure, the number of arguments above it, and the `APPLY` itself.
+    Apply(Reg, u32, Pc),
+    TailApply(Reg, u32),
+    /// Skips the `Settle` after it, unless it makes a call.
+    Force(Reg, Reg, Pc),
+    /// Gives the thunk in this register the value above it.
+    Settle(Reg),
+    Field(Reg, Reg, u32),
+    Is(Reg, Reg, Class),
+    /// The register of the first part, their number, and the shape or function.
+    Pack(Packed, Reg, u32, u32),
     /// The register of the first result, and their number.
     Ret(Reg, u32),
     /// Any other instruction, with the register above its operands.
@@ -92,6 +104,7 @@ struct Layout {
     params: u32,
     locations: u32,
     registers: u32,
+    has_one_result: bool,
 }
 
 #[derive(Default)]

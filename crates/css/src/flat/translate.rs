@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Flat, Layout, Op, Operand, Point, Reg, Target, Test};
 use crate::assigned;
-use crate::code::{Code, END, Instr, Pc, Primitive, TOP};
+use crate::code::{Code, END, Instr, Packed, Pc, Primitive, TOP};
 use crate::heap::{Kind, Value};
 
 const MAX_DEFERRED: usize = 6;
@@ -45,7 +45,13 @@ pub(super) fn translate(code: &Code, state: &[Value], counts_steps: bool) -> Opt
         };
         translator.function()?;
         let (registers, placed) = (translator.registers, translator.placed);
-        flat.layouts.push(Layout { entry, params: function.params as u32, locations: floor, registers });
+        flat.layouts.push(Layout {
+            entry,
+            params: function.params as u32,
+            locations: floor,
+            registers,
+            has_one_result: function.results == Some(1),
+        });
         for target in flat.ops[entry as usize..].iter_mut().filter_map(target) {
             *target = placed[&(*target as Pc)].0;
         }
@@ -293,6 +299,51 @@ impl Translator<'_> {
                 let first =
                     self.replace(code.functions[function].params, code.functions[function].results?)?;
                 self.emit(Op::Call(function as u32, first, pc));
+            }
+            Instr::Tail(function) => {
+                self.settle(|_, _| true);
+                let first = self.below(code.functions[function].params)?;
+                self.advance();
+                self.emit(Op::Tail(function as u32, first));
+                return Some(false);
+            }
+            Instr::Apply(count) => {
+                self.settle(|_, _| true);
+                let first = self.replace(count + 1, 1)?;
+                self.emit(Op::Apply(first, count as u32, pc));
+            }
+            Instr::TailApply(count) => {
+                self.settle(|_, _| true);
+                let first = self.replace(count + 1, 1)?;
+                self.emit(Op::TailApply(first, count as u32));
+                return Some(false);
+            }
+            Instr::Force => {
+                let (from, own) = (self.register(0)?, self.below(1)?);
+                self.settle(|reg, _| reg < own);
+                self.replace(1, 1)?;
+                self.emit(Op::Force(own, from, pc));
+                self.emit(Op::Settle(own));
+            }
+            Instr::Primitive(Primitive::Pack(Packed::Record, shape, 0)) => {
+                self.defer(Operand::Constant(Value { kind: Kind::Atom, bits: shape as i64 }))?;
+            }
+            Instr::Primitive(Primitive::Pack(packed, tag, count)) => {
+                self.settle(|_, _| true);
+                let first = self.replace(count, 1)?;
+                self.emit(Op::Pack(packed, first, count as u32, tag as u32));
+            }
+            Instr::Primitive(Primitive::Field(index)) => {
+                let record = self.register(0)?;
+                self.compute(1, |to| Op::Field(to, record, index as u32))?;
+            }
+            Instr::Primitive(Primitive::Is(class)) => {
+                let value = self.register(0)?;
+                self.compute(1, |to| Op::Is(to, value, class))?;
+            }
+            Instr::Primitive(Primitive::Fail(_)) => {
+                self.emit(Op::Leave);
+                return Some(false);
             }
             Instr::Ret(count) => {
                 let first = if count == 1 {

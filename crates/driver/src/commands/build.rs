@@ -17,8 +17,10 @@ pub fn perform(Build { program, output }: &Build, reporter: &Reporter) -> Result
             .help("give `-o` another name for the executable")
             .into());
     }
-    let options = cairn_native::Options { portable: true, ..super::for_this_machine(&unit) };
-    link::executable(&cairn_native::compile(&module, &unit.sources, options)?.object_file(), output)?;
+    link::executable(
+        &cairn_native::compile(&module, &unit.sources, cairn_native::Target::Baseline)?.object_file(),
+        output,
+    )?;
     Ok(Status::Success)
 }
 

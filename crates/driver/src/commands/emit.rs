@@ -21,10 +21,11 @@ pub fn perform(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter)
         unit.require(reporter, step)?
     } else {
         let module = super::module(Purpose::Emit, &mut unit, reporter)?;
-        let options = super::for_this_machine(&unit);
         match stage {
-            Stage::Clif => cairn_native::clif(&module, options)?,
-            Stage::Asm => cairn_native::compile(&module, &unit.sources, options)?.assembly(),
+            Stage::Clif => cairn_native::clif(&module, cairn_native::Target::ThisProcessor)?,
+            Stage::Asm => {
+                cairn_native::compile(&module, &unit.sources, cairn_native::Target::ThisProcessor)?.assembly()
+            }
             _ => module.to_string(),
         }
     };

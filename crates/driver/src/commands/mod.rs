@@ -37,8 +37,3 @@ fn module(purpose: Purpose, unit: &mut Unit, reporter: &Reporter) -> Result<ssa:
     }
     Ok(module)
 }
-
-/// Code for this processor alone.
-fn for_this_machine(unit: &Unit) -> cairn_native::Options {
-    cairn_native::Options { optimise: unit.options.optimise(), portable: false }
-}

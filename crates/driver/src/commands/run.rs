@@ -50,7 +50,8 @@ fn perform(
         Some(interpret) => interpret(&mut unit, &job, reporter)?,
         None => {
             let module = super::module(Purpose::Run, &mut unit, reporter)?;
-            let compiled = cairn_native::compile(&module, &unit.sources, super::for_this_machine(&unit))?;
+            let compiled =
+                cairn_native::compile(&module, &unit.sources, cairn_native::Target::ThisProcessor)?;
             Ending::Ended(compiled.run(&mut Console::standard(), &job.settings))
         }
     };

@@ -1,4 +1,4 @@
-//! Which functions call which.
+//! Which functions call which directly. Making a closure or a thunk only makes its function reachable.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -8,6 +8,7 @@ use crate::FuncId;
 
 pub struct CallGraph {
     callees: Vec<Vec<FuncId>>,
+    calls: Vec<usize>,
     groups: Vec<Vec<FuncId>>,
     group_of: Vec<usize>,
     reachable: Vec<bool>,
@@ -18,14 +19,16 @@ impl CallGraph {
         let count = module.functions.len();
         let mut graph = DiGraph::<(), ()>::new();
         (0..count).for_each(|_| _ = graph.add_node(()));
-        let mut callees = vec![Vec::new(); count];
+        let (mut callees, mut mentioned, mut calls) =
+            (vec![Vec::new(); count], vec![Vec::new(); count], vec![0; count]);
         for (caller, function) in module.functions.iter().enumerate() {
             let called = &mut callees[caller];
-            function.body.each_operation(&mut |operation| {
-                if let Op::Call(callee) = operation.op {
-                    called.push(callee);
-                }
+            function.body.each_operation(&mut |operation| match operation.op {
+                Op::Call(callee) => called.push(callee),
+                Op::Closure(code) | Op::Thunk(code) => mentioned[caller].push(code),
+                _ => {}
             });
+            called.iter().for_each(|callee| calls[callee.index()] += 1);
             called.sort_unstable();
             called.dedup();
             graph.extend_with_edges(called.iter().map(|callee| (caller as u32, callee.0)));
@@ -42,10 +45,10 @@ impl CallGraph {
         let mut pending = Vec::from_iter(module.entry);
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut reachable[id.index()], true) {
-                pending.extend(&callees[id.index()]);
+                pending.extend(callees[id.index()].iter().chain(&mentioned[id.index()]));
             }
         }
-        CallGraph { callees, groups, group_of, reachable }
+        CallGraph { callees, calls, groups, group_of, reachable }
     }
 
     /// The groups of mutually recursive functions, callees before their callers.
@@ -55,6 +58,10 @@ impl CallGraph {
 
     pub fn is_recursive(&self, id: FuncId) -> bool {
         self.callees[id.index()].iter().any(|&callee| self.same_group(callee, id))
+    }
+
+    pub fn is_called_once(&self, id: FuncId) -> bool {
+        self.calls[id.index()] == 1
     }
 
     pub fn same_group(&self, a: FuncId, b: FuncId) -> bool {

@@ -22,7 +22,7 @@ pub use op::{Check, Op};
 pub use validate::validate;
 
 use crate::script::Location;
-use crate::{FuncId, Global, Int, Type, index_type};
+use crate::{FuncId, Global, Int, Shape, ShapeId, Type, index_type};
 
 index_type!(
     /// A parameter, a result or a constant of one function.
@@ -54,6 +54,7 @@ pub struct Module {
     pub functions: Vec<Function>,
     pub texts: Vec<Vec<u32>>,
     pub bigs: Vec<Int>,
+    pub shapes: Vec<Shape>,
     pub entry: Option<FuncId>,
     pub locations: Option<Vec<Location>>,
 }
@@ -119,6 +120,8 @@ pub enum Exit {
         args: Values,
         body: Box<Body>,
     },
+    /// A call or an application that replaces the running call. It has no results of its own.
+    TailCall(Operation),
     #[default]
     Unreachable,
 }
@@ -130,6 +133,10 @@ pub enum Constant {
     /// An exact integer that fits in 63 bits, as every one that fits is.
     Small(i64),
     Big(BigId),
+    /// A boolean cast to `Any`.
+    Truth(bool),
+    /// The record of a shape that has no fields.
+    Atom(ShapeId),
     UnsetArray(Type),
 }
 
@@ -143,7 +150,7 @@ impl Constant {
         match ty {
             Type::Word => Constant::Word(0),
             Type::Bool => Constant::Bool(false),
-            Type::Int => Constant::Small(0),
+            Type::Int | Type::Any => Constant::Small(0),
             Type::Array { .. } => Constant::UnsetArray(ty),
         }
     }
@@ -153,6 +160,7 @@ impl Constant {
             Constant::Word(_) => Type::Word,
             Constant::Bool(_) => Type::Bool,
             Constant::Small(_) | Constant::Big(_) => Type::Int,
+            Constant::Truth(_) | Constant::Atom(_) => Type::Any,
             Constant::UnsetArray(ty) => ty,
         }
     }

@@ -1,7 +1,7 @@
 //! The operations of the SSA form, with their operands in brackets.
 
 use super::TextId;
-use crate::{Arith, Compare, FuncId, GlobalId, Service};
+use crate::{Arith, Class, Compare, FuncId, GlobalId, Service, ShapeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -41,6 +41,36 @@ pub enum Op {
     Concat,
     Call(FuncId),
     Service(Service),
+    /// `(truth)`, to `Any`.
+    Box,
+    /// `(value)`, to `Bool`.
+    Unbox,
+    /// `(fields...)`
+    Record(ShapeId),
+    /// `(record)`
+    Field(u32),
+    /// `(value)`. A stale "not ready" is harmless, so that test counts as pure too.
+    Is(Class),
+    /// `(a, b)`
+    Same,
+    /// `(captures...)`; the function takes the closure itself, and then the arguments.
+    Closure(FuncId),
+    /// `(closure)`
+    Capture(u32),
+    /// `(closure)`
+    Arity,
+    /// `(closure, arguments...)`
+    Apply,
+    /// `(captures...)`; the function takes the thunk itself.
+    Thunk(FuncId),
+    /// `(value)`
+    Force,
+    /// `(thunk)`: takes the captures out of it, and fails if that has been done before.
+    Claim,
+    /// `(thunk, value)`
+    Update,
+    /// `()`: stops the program with the text as its message.
+    Fail(TextId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,6 +98,13 @@ impl Op {
                 | Op::Not
                 | Op::Select
                 | Op::Length
+                | Op::Box
+                | Op::Unbox
+                | Op::Field(_)
+                | Op::Is(_)
+                | Op::Same
+                | Op::Capture(_)
+                | Op::Arity
         )
     }
 
@@ -75,20 +112,30 @@ impl Op {
     pub fn is_speculable(self) -> bool {
         match self {
             Op::Arith(arith) => !arith.divides(),
-            Op::Unsigned(_) | Op::Exact(_) => false,
+            Op::Unsigned(_) | Op::Exact(_) | Op::Field(_) | Op::Capture(_) | Op::Arity => false,
             _ => self.is_pure(),
         }
     }
 
     /// Whether it makes a fresh object and does nothing else.
     pub fn only_allocates(self) -> bool {
-        matches!(self, Op::NewArray | Op::ArrayOf | Op::Text(_) | Op::Concat)
+        matches!(
+            self,
+            Op::NewArray
+                | Op::ArrayOf
+                | Op::Text(_)
+                | Op::Concat
+                | Op::Record(_)
+                | Op::Closure(_)
+                | Op::Thunk(_)
+        )
     }
 
     /// Whether it must happen even if nothing uses its results.
     pub fn has_effect(self) -> bool {
         match self {
             Op::Load | Op::GetGlobal(_) | Op::ArrayOf | Op::Text(_) => false,
+            Op::Record(_) | Op::Closure(_) | Op::Thunk(_) => false,
             // `NewArray` and `Concat` stay, as one of them alone can exhaust the heap.
             _ => !self.is_pure(),
         }

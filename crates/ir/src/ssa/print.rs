@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use rustc_hash::FxHashSet;
+
 use super::{Body, CallGraph, Constant, Exit, Function, Inst, Module, Op, Value};
-use crate::FuncId;
+use crate::{Class, FuncId};
 
 /// Deeper bodies are indented no further, which keeps the text's size linear.
 const MAX_INDENT: usize = 40;
@@ -13,28 +15,44 @@ impl Display for Module {
         for global in &self.globals {
             writeln!(f, "global {}: {} = {}", global.name, global.ty, global.initial)?;
         }
-        let graph = CallGraph::new(self);
+        let (graph, names) = (CallGraph::new(self), self.distinct_names());
         let mut first = self.globals.is_empty();
         for (index, function) in self.functions.iter().enumerate() {
             if graph.is_reachable(FuncId::new(index)) {
                 if !std::mem::take(&mut first) {
                     writeln!(f)?;
                 }
-                Printer { module: self, function }.function(f)?;
+                Printer { module: self, names: &names, function }.function(&names[index], f)?;
             }
         }
         Ok(())
     }
 }
 
+impl Module {
+    /// The functions' names, with a number after any that is empty or taken.
+    pub fn distinct_names(&self) -> Vec<String> {
+        let mut taken = FxHashSet::from_iter([""]);
+        let functions = self.functions.iter().enumerate();
+        functions
+            .map(
+                |(index, Function { name, .. })| {
+                    if taken.insert(name) { name.clone() } else { format!("{name}#{index}") }
+                },
+            )
+            .collect()
+    }
+}
+
 struct Printer<'a> {
     module: &'a Module,
+    names: &'a [String],
     function: &'a Function,
 }
 
 impl Printer<'_> {
-    fn function(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Function { name, params, results, body, .. } = self.function;
+    fn function(&self, name: &str, f: &mut Formatter<'_>) -> fmt::Result {
+        let Function { params, results, body, .. } = self.function;
         write!(f, "function {name}({})", self.typed(params))?;
         if !results.is_empty() {
             write!(f, " -> {}", list(results.iter().map(ToString::to_string)))?;
@@ -72,6 +90,7 @@ impl Printer<'_> {
                 write!(f, "loop L{}({}) from ({})", label.0, self.typed(params), self.uses(args))?;
                 self.body(f, body, depth + 1)?;
             }
+            Exit::TailCall(call) => writeln!(f, "tail {}({})", self.op(call.op), self.uses(&call.args))?,
             Exit::Unreachable => writeln!(f, "unreachable")?,
         }
         writeln!(f, "{outer}}}")
@@ -87,12 +106,19 @@ impl Printer<'_> {
             Op::Check(check) => format!("check_{}", snake_case(check)),
             Op::GetGlobal(id) => format!("get {}", module.globals[id.index()].name),
             Op::SetGlobal(id) => format!("set {}", module.globals[id.index()].name),
-            Op::Call(id) => format!("call {}", module.functions[id.index()].name),
+            Op::Call(id) => format!("call {}", self.names[id.index()]),
+            Op::Closure(id) => format!("closure {}", self.names[id.index()]),
+            Op::Thunk(id) => format!("thunk {}", self.names[id.index()]),
+            Op::Record(id) => format!("record {}", module.shapes[id.index()].name),
+            Op::Is(Class::Record(id)) => format!("is {}", module.shapes[id.index()].name),
+            Op::Is(class) => format!("is_{}", snake_case(class)),
+            Op::Field(index) => format!("field {index}"),
+            Op::Capture(index) => format!("capture {index}"),
             Op::Service(service) => format!("service {}", snake_case(service)),
-            Op::Text(id) => {
+            Op::Text(id) | Op::Fail(id) => {
                 let characters = module.texts[id.index()].iter().map(|&code| char::from_u32(code));
                 let text: String = characters.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
-                format!("text {text:?}")
+                format!("{} {text:?}", if op == Op::Text(id) { "text" } else { "fail" })
             }
             plain => snake_case(plain),
         }
@@ -103,6 +129,8 @@ impl Printer<'_> {
             Some(Constant::Word(word) | Constant::Small(word)) => word.to_string(),
             Some(Constant::Big(id)) => self.module.bigs[id.index()].to_string(),
             Some(Constant::Bool(truth)) => truth.to_string(),
+            Some(Constant::Truth(truth)) => format!("boxed {truth}"),
+            Some(Constant::Atom(id)) => self.module.shapes[id.index()].name.clone(),
             Some(Constant::UnsetArray(_)) => "unset".into(),
             None => format!("v{}", value.0),
         }

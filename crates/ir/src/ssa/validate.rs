@@ -43,7 +43,8 @@ impl<'a> Validator<'a> {
         for inst in &body.insts {
             self.visible(inst.args())?;
             match inst {
-                Inst::Do(operation) if self.is_well_typed(operation) => {}
+                Inst::Do(operation)
+                    if self.is_well_typed(operation, types(self.function, &operation.results)) => {}
                 Inst::Do(operation) => return Err(format!("ill-typed {operation:?}")),
                 Inst::When { test, body, .. } => {
                     self.passes(&[*test], &[Type::Bool])?;
@@ -64,6 +65,8 @@ impl<'a> Validator<'a> {
                 self.passes(args, &types(self.function, params))?;
                 self.labelled(*label, params, body, params)?;
             }
+            Exit::TailCall(call) if self.is_well_typed(call, uniform(&self.function.results)) => {}
+            Exit::TailCall(call) => return Err(format!("ill-typed {call:?}")),
             Exit::Unreachable => {}
         }
         for value in params.iter().chain(body.insts.iter().flat_map(Inst::results)) {
@@ -100,22 +103,27 @@ impl<'a> Validator<'a> {
     }
 
     fn passes(&self, values: &[Value], expected: &[Type]) -> Verdict {
-        if types(self.function, values) == expected {
+        if types(self.function, values) == uniform(expected) {
             return Ok(());
         }
         Err(format!("{values:?} should have the types {expected:?}"))
     }
 
-    fn is_well_typed(&self, operation: &Operation) -> bool {
-        use Type::{Array, Bool, Int, Word};
-        let (args, results) =
-            (types(self.function, &operation.args), types(self.function, &operation.results));
+    fn is_well_typed(&self, operation: &Operation, results: Vec<Type>) -> bool {
+        use Type::{Any, Array, Bool, Word};
+        let args = types(self.function, &operation.args);
         match (operation.op, &args[..], &results[..]) {
             (Op::Arith(_), [Word, Word], [Word])
             | (Op::Compare(_) | Op::InBounds, [Word, Word], [Bool])
-            | (Op::Exact(_), [Int, Int], [Int])
-            | (Op::Compare(_), [Int, Int], [Bool])
-            | (Op::Check(Check::Divisor), [Int, Int], [])
+            | (Op::Exact(_), [Any, Any], [Any])
+            | (Op::Compare(_) | Op::Same, [Any, Any], [Bool])
+            | (Op::Box, [Bool], [Any])
+            | (Op::Unbox | Op::Is(_), [Any], [Bool])
+            | (Op::Field(_) | Op::Capture(_) | Op::Force, [Any], [Any])
+            | (Op::Arity, [Any], [Word])
+            | (Op::Update, [Any, Any], [])
+            | (Op::Fail(_), [], [])
+            | (Op::Check(Check::Divisor), [Any, Any], [])
             | (Op::Not, [Bool], [Bool])
             | (Op::Check(Check::Bounds | Check::Divisor), [Word, Word], [])
             | (Op::Check(Check::Size), [Word], [])
@@ -132,19 +140,28 @@ impl<'a> Validator<'a> {
                 *array == cell.array()
             }
             (Op::GetGlobal(id), [], [ty]) | (Op::SetGlobal(id), [ty], []) => {
-                self.module.globals[id.index()].ty == *ty
+                uniform(&[self.module.globals[id.index()].ty]) == [*ty]
             }
             (Op::ArrayOf, cells, [array @ Array { .. }]) => cells.iter().all(|cell| cell.array() == *array),
+            (Op::Record(_) | Op::Closure(_) | Op::Thunk(_) | Op::Apply, all, [Any])
+            | (Op::Claim, [Any], all) => all.iter().all(|&ty| ty == Any),
             (Op::Call(id), ..) => {
                 let callee = &self.module.functions[id.index()];
-                args == types(callee, &callee.params) && results == callee.results
+                args == types(callee, &callee.params) && results == uniform(&callee.results)
             }
-            (Op::Service(service), args, results) => service.signature() == (args, results),
+            (Op::Service(service), args, results) => {
+                uniform(service.signature().0) == args && uniform(service.signature().1) == results
+            }
             _ => false,
         }
     }
 }
 
 fn types(function: &Function, values: &[Value]) -> Vec<Type> {
-    values.iter().map(|&value| function.tables.ty(value)).collect()
+    uniform(&values.iter().map(|&value| function.tables.ty(value)).collect::<Vec<_>>())
+}
+
+/// `Int` and `Any` may stand for each other.
+fn uniform(types: &[Type]) -> Vec<Type> {
+    types.iter().map(|&ty| if ty == Type::Int { Type::Any } else { ty }).collect()
 }

@@ -46,6 +46,9 @@ impl Body {
                     visit(operation);
                 }
             }
+            if let Exit::TailCall(call) = &body.exit {
+                visit(call);
+            }
         });
     }
 
@@ -120,6 +123,7 @@ impl Exit {
     pub fn args(&self) -> &[Value] {
         match self {
             Exit::Jump(_, args) | Exit::Return(args) | Exit::Loop { args, .. } => args,
+            Exit::TailCall(call) => &call.args,
             Exit::Unreachable => &[],
         }
     }
@@ -127,6 +131,7 @@ impl Exit {
     pub fn args_mut(&mut self) -> &mut [Value] {
         match self {
             Exit::Jump(_, args) | Exit::Return(args) | Exit::Loop { args, .. } => args,
+            Exit::TailCall(call) => &mut call.args,
             Exit::Unreachable => &mut [],
         }
     }

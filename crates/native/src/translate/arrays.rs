@@ -53,7 +53,13 @@ impl Translator<'_> {
     }
 
     /// Tells the runtime if a young value is about to go into an older object's cell at `base + offset`.
-    fn write_barrier(&mut self, object: clif::Value, base: clif::Value, offset: i32, value: clif::Value) {
+    pub(super) fn write_barrier(
+        &mut self,
+        object: clif::Value,
+        base: clif::Value,
+        offset: i32,
+        value: clif::Value,
+    ) {
         let done = self.builder.create_block();
         for (operand, goes_on) in
             [(object, IntCC::UnsignedGreaterThanOrEqual), (value, IntCC::UnsignedLessThan)]
@@ -83,35 +89,37 @@ impl Translator<'_> {
         [start, end, self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, end, limit)]
     }
 
-    /// A young object of at most `MAX_INLINE_SIZE`, whose cells the caller must set.
     fn allocate(&mut self, kind: Kind, length: usize, live: &[Value]) -> clif::Value {
-        let size = self.word(kind.object_size(length as u64) as i64);
+        let address = self.allocate_object(kind.header(length as u64), live);
+        self.builder.ins().iadd_imm_u(address, POINTER_TAG as i64)
+    }
+
+    /// `live`, with those of `cells` that a collection would move.
+    pub(super) fn live_with(&self, live: &[Value], cells: &[Value]) -> Vec<Value> {
+        let tables = &self.function.tables;
+        let moves = |cell: &&Value| tables.ty(**cell).is_traced() && tables.constant(**cell).is_none();
+        let mut live: Vec<Value> = live.iter().chain(cells.iter().filter(moves)).copied().collect();
+        live.sort_unstable();
+        live.dedup();
+        live
+    }
+
+    /// The address, untagged, of a young object whose cells the caller must set.
+    pub(super) fn allocate_object(&mut self, header: u64, live: &[Value]) -> clif::Value {
+        let size = self.word(Kind::of(header).object_size(header >> 32) as i64);
         let [start, end, fits] = self.try_bump(size);
         let bump = |this: &mut Self| {
             this.store_context(end, offset_of!(Context, next));
             start
         };
         let address = self.usually(fits, live, bump, |this| this.ask(Routine::Allocate, &[size], live));
-        let header = self.word(kind.header(length as u64) as i64);
-        self.initialise(address, header)
-    }
-
-    fn initialise(&mut self, address: clif::Value, header: clif::Value) -> clif::Value {
-        let object = self.builder.ins().iadd_imm_u(address, POINTER_TAG as i64);
-        self.builder.ins().store(TRUSTED, header, object, HEADER_OFFSET);
-        object
+        let header = self.word(header as i64);
+        self.builder.ins().store(TRUSTED, header, address, 0);
+        address
     }
 
     pub(super) fn array_of(&mut self, cells: &[Value], result: Value, live: &[Value]) -> clif::Value {
-        let kind = self.kind(result);
-        let tables = &self.function.tables;
-        let mut live = live.to_vec();
-        live.extend(
-            cells.iter().filter(|&&cell| tables.ty(cell).is_traced() && tables.constant(cell).is_none()),
-        );
-        live.sort_unstable();
-        live.dedup();
-
+        let (kind, live) = (self.kind(result), self.live_with(live, cells));
         let is_young = kind.object_size(cells.len() as u64) <= MAX_INLINE_SIZE;
         let array = if is_young {
             self.allocate(kind, cells.len(), &live)
@@ -176,7 +184,8 @@ impl Translator<'_> {
                     this.fill(start, end, unset);
                     let upper = this.builder.ins().ishl_imm_u(length, 32);
                     let header = this.builder.ins().bor_imm_u(upper, kind as i64);
-                    this.initialise(start, header)
+                    this.builder.ins().store(TRUSTED, header, start, 0);
+                    this.builder.ins().iadd_imm_u(start, POINTER_TAG as i64)
                 };
                 self.usually(test, live, inline, by_runtime)
             }

@@ -3,15 +3,15 @@
 use std::mem::offset_of;
 
 use cairn_ir::FuncId;
-use cairn_ir::ssa::{Function, Operation, Value};
-use cairn_runtime::abi::{Context, Routine};
+use cairn_ir::ssa::{Function, Op, Operation, Value};
+use cairn_runtime::abi::{Context, POINTER_TAG, Routine};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
     self as clif, AbiParam, ExtFuncData, ExternalName, InstBuilder, Signature, UserExternalName,
 };
 use cranelift_codegen::isa::CallConv;
 
-use super::{Translator, machine_type};
+use super::{TRUSTED, Translator, machine_type};
 use crate::layout::REGISTER_RESULTS;
 
 pub(super) fn signature(function: &Function) -> Signature {
@@ -41,7 +41,35 @@ impl Translator<'_> {
         }
     }
 
-    fn callee(&mut self, id: FuncId) -> clif::FuncRef {
+    pub(super) fn tail_call(&mut self, call: &Operation) {
+        let args = self.get_all(&call.args);
+        if let Op::Call(id) = call.op {
+            let callee = self.callee(id);
+            self.builder.ins().return_call(callee, &args);
+        } else {
+            let (signature, code) = self.code_of(&args, POINTER_TAG);
+            self.builder.ins().return_call_indirect(signature, code, &args);
+        }
+    }
+
+    /// Calls the closure or thunk that is the first of `args`, and whose address has `tag` added.
+    pub(super) fn call_object(&mut self, args: &[clif::Value], tag: u64, live: &[Value]) -> clif::Value {
+        let (signature, code) = self.code_of(args, tag);
+        let inst = self.safepoint(live, |this| this.builder.ins().call_indirect(signature, code, args));
+        self.builder.inst_results(inst)[0]
+    }
+
+    fn code_of(&mut self, args: &[clif::Value], tag: u64) -> (clif::SigRef, clif::Value) {
+        let word = AbiParam::new(I64);
+        let signature =
+            Signature { params: vec![word; args.len()], returns: vec![word], call_conv: CallConv::Tail };
+        (
+            self.builder.import_signature(signature),
+            self.builder.ins().load(I64, TRUSTED, args[0], 8 - tag as i32),
+        )
+    }
+
+    pub(super) fn callee(&mut self, id: FuncId) -> clif::FuncRef {
         *self.callees.entry(id).or_insert_with(|| {
             let name = self.builder.func.declare_imported_user_function(UserExternalName::new(0, id.0));
             let signature =

@@ -1,7 +1,7 @@
 //! Exact integers: a doubled machine word on the fast path, and the runtime for the rest.
 
 use cairn_ir::ssa::{Inst, Op, Operation, Value};
-use cairn_ir::{Arith, Compare, Type};
+use cairn_ir::{Arith, Compare};
 use cairn_runtime::abi::Routine;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I8;
@@ -13,7 +13,7 @@ use super::operations::condition;
 
 impl Translator<'_> {
     pub(super) fn is_exact(&self, value: Value) -> bool {
-        self.function.tables.ty(value) == Type::Int
+        self.function.tables.ty(value).is_uniform()
     }
 
     pub(super) fn exact(&mut self, arith: Arith, args: [Value; 2], live: &[Value]) -> clif::Value {
@@ -90,7 +90,7 @@ impl Translator<'_> {
         }
     }
 
-    fn leave_if(&mut self, test: clif::Value, to: Block) {
+    pub(super) fn leave_if(&mut self, test: clif::Value, to: Block) {
         let next = self.builder.create_block();
         self.builder.ins().brif(test, to, &[], next, &[]);
         self.builder.seal_block(next);

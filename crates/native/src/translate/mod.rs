@@ -4,6 +4,7 @@ mod arrays;
 mod calls;
 mod division;
 mod exact;
+mod objects;
 mod operations;
 mod roots;
 
@@ -71,7 +72,7 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
     let entry = translator.block_taking(&function.params, &[]);
     translator.builder.seal_block(entry);
     translator.enter(entry, &function.params, &[]);
-    if layout.graph.is_recursive(id) {
+    if layout.checks_stack(id) {
         translator.check_stack();
     }
     translator.body(&function.body);
@@ -113,6 +114,9 @@ impl Translator<'_> {
                     };
                     let (side, rest) = if side_is_true { (yes, no) } else { (no, yes) };
                     let path = self.roots.path();
+                    if matches!(side_body.exit, Exit::Unreachable) {
+                        self.builder.set_cold_block(side);
+                    }
                     self.builder.switch_to_block(side);
                     self.body(side_body);
                     self.return_to(path);
@@ -144,6 +148,7 @@ impl Translator<'_> {
                 self.builder.seal_block(block);
                 self.depth -= 1;
             }
+            Exit::TailCall(call) => self.tail_call(call),
             Exit::Unreachable => self.unreachable(),
         }
     }
@@ -239,6 +244,8 @@ impl Translator<'_> {
             Constant::Word(word) => self.word(word),
             Constant::Bool(truth) => self.builder.ins().iconst(I8, i64::from(truth)),
             Constant::Small(small) => self.word(2 * small),
+            Constant::Truth(truth) => self.word(objects::atom(truth.into())),
+            Constant::Atom(shape) => self.word(objects::shape_atom(shape)),
             Constant::Big(id) => self.load_context(I64, self.layout.big_offset(id)),
             Constant::UnsetArray(_) => self.load_context(I64, offset_of!(Context, unset_array)),
         }

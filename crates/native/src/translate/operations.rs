@@ -2,13 +2,13 @@
 
 use cairn_ir::ssa::{Check, Constant, Op, Operation, Value};
 use cairn_ir::{Arith, Compare, MAX_LENGTH};
-use cairn_runtime::abi::{self, Routine};
+use cairn_runtime::abi::{self, POINTER_TAG, Routine};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 
-use super::Translator;
 use super::division::Divisor;
+use super::{Translator, objects};
 use crate::layout;
 
 const _: () = assert!(MAX_LENGTH as u64 == abi::MAX_LENGTH);
@@ -57,6 +57,25 @@ impl Translator<'_> {
                 let (yes, no, test) = (self.get(args[1]), self.get(args[2]), self.test(args[0], true));
                 self.builder.ins().select(test, yes, no)
             }
+            Op::Box => self.boxed(args[0]),
+            Op::Unbox => self.is_word(args[0], objects::atom(1), results[0]),
+            Op::Same => self.compare(IntCC::Equal, args, results[0]),
+            Op::Is(class) => self.is_of_class(class, args[0], results[0]),
+            Op::Record(_) | Op::Closure(_) | Op::Thunk(_) => self.object(*op, args, live),
+            Op::Field(index) => self.object_cell(args[0], index),
+            Op::Capture(index) => self.object_cell(args[0], index + 1),
+            Op::Arity => self.arity(args[0]),
+            Op::Apply => {
+                let operands = self.get_all(args);
+                self.call_object(&operands, POINTER_TAG, live)
+            }
+            Op::Force => self.force(args[0], live),
+            Op::Claim => return self.claim(args[0], results),
+            Op::Update => return self.update(args[0], args[1]),
+            Op::Fail(message) => {
+                let message = self.load_context(I64, self.layout.text_offset(message));
+                return self.routine(Routine::Fail, &[message], &[]);
+            }
             Op::Length => self.length(args[0]),
             Op::Load => self.load(args[0], args[1], results[0]),
             Op::NewArray => self.new_array(args[0], results[0], live),
@@ -87,6 +106,16 @@ impl Translator<'_> {
 
     fn compare(&mut self, condition: IntCC, args: &[Value], result: Value) -> clif::Value {
         let (a, b) = (self.get(args[0]), self.get(args[1]));
+        self.comparison(condition, a, b, result)
+    }
+
+    pub(super) fn comparison(
+        &mut self,
+        condition: IntCC,
+        a: clif::Value,
+        b: clif::Value,
+        result: Value,
+    ) -> clif::Value {
         if self.uses[result.index()] == 1 {
             self.comparisons.insert(result, (condition, a, b));
         }

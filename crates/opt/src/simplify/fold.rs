@@ -1,14 +1,21 @@
 //! Constant folding and algebra.
 
 use cairn_ir::ssa::{Check, Constant, Op, Operation, Value};
-use cairn_ir::{Arith, MAX_LENGTH};
+use cairn_ir::{Arith, Class, MAX_LENGTH};
 
 use super::Simplifier;
 
 impl Simplifier<'_> {
-    /// Puts constants on the right and gathers added ones, so that equal values look alike.
+    /// Calls a known closure directly. Puts constants on the right and gathers added ones, so that equal
+    /// values look alike.
     pub(super) fn normalise(&mut self, operation: &mut Operation) {
         let Operation { op, args, .. } = operation;
+        if let (Op::Apply, Some((Op::Closure(code), _))) =
+            (*op, args.first().and_then(|&first| self.definition(first)))
+            && self.context.module.functions[code.index()].params.len() == args.len()
+        {
+            *op = Op::Call(code);
+        }
         let &[a, b] = &args[..] else { return };
         if self.tables.constant(a).is_some() && self.tables.constant(b).is_none() {
             match *op {
@@ -27,7 +34,7 @@ impl Simplifier<'_> {
             (Op::Arith(Arith::Sub), Some(word)) => word.wrapping_neg(),
             _ => return,
         };
-        if let Some((Op::Arith(Arith::Add), [base, earlier], _)) = self.definition(args[0])
+        if let Some((Op::Arith(Arith::Add), &[base, earlier])) = self.definition(args[0])
             && let Some(earlier) = self.tables.as_word(earlier)
         {
             (args[0], added) = (base, added.wrapping_add(earlier));
@@ -45,6 +52,27 @@ impl Simplifier<'_> {
             Check::Size => word(0).is_some_and(|size| (0..=MAX_LENGTH).contains(&size)),
             Check::Assert => self.tables.as_bool(operation.args[0]) == Some(true),
         }
+    }
+
+    pub(super) fn is_evaluated(&self, value: Value) -> bool {
+        self.class_of(value).is_some() || matches!(self.definition(value), Some((Op::Force, _)))
+    }
+
+    fn is_of_class(&self, value: Value, class: Class) -> Option<bool> {
+        match class {
+            Class::Ready => self.is_evaluated(value).then_some(true),
+            _ => Some(self.class_of(value)? == class),
+        }
+    }
+
+    fn class_of(&self, value: Value) -> Option<Class> {
+        Some(match (self.tables.constant(value), self.definition(value).map(|(op, _)| op)) {
+            (Some(Constant::Small(_) | Constant::Big(_)), _) | (_, Some(Op::Exact(_))) => Class::Int,
+            (Some(Constant::Truth(_)), _) | (_, Some(Op::Box)) => Class::Bool,
+            (Some(Constant::Atom(shape)), _) | (_, Some(Op::Record(shape))) => Class::Record(shape),
+            (_, Some(Op::Closure(_))) => Class::Function,
+            _ => return None,
+        })
     }
 
     /// A value that the operation is known to equal.
@@ -85,10 +113,26 @@ impl Simplifier<'_> {
             (Op::Not, Some(Bool(truth)), _) => Bool(!truth),
             (Op::Select, Some(Bool(truth)), _) => return Some(args[if truth { 1 } else { 2 }]),
             (Op::Select, ..) if args[1] == args[2] => return Some(args[1]),
+            (Op::Box, Some(Bool(truth)), _) => Constant::Truth(truth),
+            (Op::Unbox, Some(Constant::Truth(truth)), _) => Bool(truth),
+            (Op::Is(class), ..) => Bool(self.is_of_class(args[0], class)?),
+            (Op::Unbox | Op::Field(_) | Op::Capture(_) | Op::Arity, ..) => {
+                match (op, self.definition(args[0])?) {
+                    (Op::Unbox, (Op::Box, &[truth])) => return Some(truth),
+                    (Op::Field(index), (Op::Record(_), parts))
+                    | (Op::Capture(index), (Op::Closure(_), parts)) => {
+                        return parts.get(index as usize).copied();
+                    }
+                    (Op::Arity, (Op::Closure(code), _)) => {
+                        Word(self.context.module.functions[code.index()].params.len() as i64 - 1)
+                    }
+                    _ => return None,
+                }
+            }
             (Op::Length, Some(Constant::UnsetArray(_)), _) => Word(0),
             (Op::Length, ..) => match self.definition(args[0])? {
-                (Op::NewArray, [length, _], _) => return Some(length),
-                (Op::ArrayOf, _, count) => Word(count as i64),
+                (Op::NewArray, &[length]) => return Some(length),
+                (Op::ArrayOf, cells) => Word(cells.len() as i64),
                 (Op::Text(id), ..) => Word(self.context.module.texts[id.index()].len() as i64),
                 _ => return None,
             },

@@ -34,8 +34,8 @@ type Key = (Op, [Value; 3], u32);
 #[derive(Clone, Default)]
 struct Fact {
     replacement: Option<Value>,
-    /// The operation that defines the value, its first two operands and its count of them.
-    definition: Option<(Op, [Value; 2], usize)>,
+    /// The operation that defines the value, with its operands.
+    definition: Option<(Op, Values)>,
     defined_at: u32,
 }
 
@@ -123,6 +123,10 @@ impl Simplifier<'_> {
                 }
             },
             Exit::Loop { label, params, args, body } => self.repeat(label, params, args, *body, out),
+            Exit::TailCall(mut call) => {
+                self.normalise(&mut call);
+                Exit::TailCall(call)
+            }
             other => other,
         }
     }
@@ -150,7 +154,7 @@ impl Simplifier<'_> {
     /// Returns the exit if the side body is always taken.
     fn when(&mut self, test: Value, mut is: bool, body: Body, out: &mut Vec<Inst>) -> Option<Exit> {
         let mut test = self.resolve(test);
-        while let Some((Op::Not, [operand, _], _)) = self.definition(test) {
+        while let Some((Op::Not, &[operand])) = self.definition(test) {
             (test, is) = (self.resolve(operand), !is);
         }
         if let Some(truth) = self.tables.as_bool(test) {
@@ -221,12 +225,17 @@ impl Simplifier<'_> {
         if self.always_passes(&operation) {
             return;
         }
+        if operation.op == Op::Force && self.is_evaluated(operation.args[0]) {
+            return self.replace(operation.results[0], operation.args[0]);
+        }
         self.overwrite(self.context.effects.written_by(&operation, self.tables));
         let Operation { op, args, results, .. } = &operation;
         let state = region(&operation, self.tables).map_or(0, |region| self.memory[region]);
         match *op {
             Op::Store => self.offer(key(Op::Load, &args[..2], state), args[2]),
             Op::SetGlobal(id) => self.offer(key(Op::GetGlobal(id), &[], state), args[0]),
+            // From here on the value serves for the thunk, which can then be collected.
+            Op::Force => self.replace_in_scope(args[0], results[0]),
             Op::Check(check) => {
                 let key = key(*op, if check == Check::Divisor { &args[..1] } else { args }, 0);
                 if self.available.contains_key(&key) {
@@ -245,8 +254,7 @@ impl Simplifier<'_> {
         }
         self.define(results);
         if let [result] = results[..] {
-            let [a, b, _] = key(*op, args, 0).1;
-            self.facts[result.index()].definition = Some((*op, [a, b], args.len()));
+            self.facts[result.index()].definition = Some((*op, args.clone()));
         }
         out.push(Inst::Do(operation));
     }
@@ -275,8 +283,8 @@ impl Simplifier<'_> {
         self.facts.get(value.index())
     }
 
-    fn definition(&self, value: Value) -> Option<(Op, [Value; 2], usize)> {
-        self.fact(value)?.definition
+    fn definition(&self, value: Value) -> Option<(Op, &[Value])> {
+        self.fact(value)?.definition.as_ref().map(|(op, args)| (*op, &args[..]))
     }
 
     fn replace(&mut self, value: Value, with: Value) {
@@ -296,8 +304,12 @@ impl Simplifier<'_> {
 
     fn assume(&mut self, test: Value, truth: bool) {
         let truth = self.tables.bool(truth);
-        self.replace(test, truth);
-        self.undo.push(Undo::Replacement(test));
+        self.replace_in_scope(test, truth);
+    }
+
+    fn replace_in_scope(&mut self, value: Value, with: Value) {
+        self.replace(value, with);
+        self.undo.push(Undo::Replacement(value));
     }
 
     fn offer(&mut self, key: Key, value: Value) {

@@ -12,6 +12,9 @@ use crate::{Tokens, codes};
 pub enum Token {
     #[regex(r"[\p{Alphabetic}_][\p{Alphabetic}\p{M}\p{N}_']*(#[0-9]+)?|#[0-9]+")]
     Name,
+    /// A name with a count, such as `cons/2`.
+    #[regex(r"([\p{Alphabetic}_][\p{Alphabetic}\p{M}\p{N}_']*(#[0-9]+)?|#[0-9]+)/[0-9]+")]
+    Counted,
     #[regex("-?[0-9]+")]
     Integer,
     #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
@@ -41,6 +44,7 @@ impl crate::tokens::Token for Token {
     fn describe(self) -> &'static str {
         match self {
             Token::Name => "a name",
+            Token::Counted => "a name with a count",
             Token::Integer => "an integer",
             Token::String => "a string",
             Token::Position => "a position",
@@ -61,7 +65,7 @@ impl crate::tokens::Token for Token {
 
     fn class(self) -> &'static str {
         match self {
-            Token::Name => "name",
+            Token::Name | Token::Counted => "name",
             Token::Integer => "integer",
             Token::String => "string",
             Token::Position => "position",

@@ -42,7 +42,9 @@ fn whole_file<'a, 's: 'a>(
     let (open, close, comma) = (just(Token::Open), just(Token::Close), just(Token::Comma));
 
     let code = recursive(|code| {
-        let operand = [Token::Name, Token::Integer, Token::String, Token::Operator, Token::Equal].map(token);
+        let operand =
+            [Token::Name, Token::Counted, Token::Integer, Token::String, Token::Operator, Token::Equal]
+                .map(token);
         let operand = choice(operand).labelled("an operand").then_ignore(close).map(Argument::Word);
         let codes = code.clone().then_ignore(comma).then(code).then_ignore(close);
         let argument = quiet(Token::Open).ignore_then(operand.or(codes.map(|(a, b)| Argument::Codes(a, b))));

@@ -3,12 +3,12 @@
 use cairn_diagnostics::Span;
 use smallvec::smallvec;
 
-use super::Builder;
-use crate::ssa::{BigId, Body, Check, Constant, Exit, Inst, Label, Op, TextId, Value, Values};
+use super::{Builder, Entry};
+use crate::ssa::{BigId, Body, Check, Constant, Exit, Inst, Label, Op, Value, Values};
 use crate::tree::{Callee, Expr, ExprKind};
 use crate::{Arith, Compare, Type};
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     pub(super) fn values(&mut self, exprs: &[Expr]) -> Values {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
@@ -18,8 +18,8 @@ impl Builder<'_> {
             ExprKind::Word(word) => return self.tables.word(*word),
             ExprKind::Int(int) => {
                 let constant = i64::try_from(int).ok().and_then(Constant::small).unwrap_or_else(|| {
-                    self.bigs.push(int.clone());
-                    Constant::Big(BigId::new(self.bigs.len() - 1))
+                    self.pools.bigs.push(int.clone());
+                    Constant::Big(BigId::new(self.pools.bigs.len() - 1))
                 });
                 return self.tables.intern(constant);
             }
@@ -42,7 +42,7 @@ impl Builder<'_> {
                 if arith.divides() {
                     self.emit(Op::Check(Check::Divisor), &[args[1], args[0]], &[], expr.span);
                 }
-                (if expr.ty == Type::Int { Op::Exact(*arith) } else { Op::Arith(*arith) }, args)
+                (if expr.ty.is_uniform() { Op::Exact(*arith) } else { Op::Arith(*arith) }, args)
             }
             ExprKind::Compare(compare, left, right) => (Op::Compare(*compare), self.pair(left, right)),
             ExprKind::Not(operand) => (Op::Not, smallvec![self.value(operand)]),
@@ -52,10 +52,24 @@ impl Builder<'_> {
                 self.check_bounds(args[0], args[1], expr.span);
                 (Op::Load, args)
             }
-            ExprKind::Text(text) => {
-                self.texts.push(text.clone());
-                (Op::Text(TextId::new(self.texts.len() - 1)), smallvec![])
+            ExprKind::Text(text) => (Op::Text(self.text(text.clone())), smallvec![]),
+            ExprKind::Cast(operand) => {
+                (if expr.ty == Type::Bool { Op::Unbox } else { Op::Box }, smallvec![self.value(operand)])
             }
+            ExprKind::Record(shape, fields) if fields.is_empty() => {
+                return self.tables.intern(Constant::Atom(*shape));
+            }
+            ExprKind::Record(shape, fields) => (Op::Record(*shape), self.values(fields)),
+            ExprKind::Field(record, index) => (Op::Field(*index), smallvec![self.value(record)]),
+            ExprKind::Is(class, operand) => (Op::Is(*class), smallvec![self.value(operand)]),
+            ExprKind::Same(left, right) => (Op::Same, self.pair(left, right)),
+            ExprKind::Closure(function, captures) | ExprKind::Thunk(function, captures) => {
+                let is_thunk = matches!(expr.kind, ExprKind::Thunk(..));
+                let code = self.entry_id(Entry { function: *function, captures: captures.len(), is_thunk });
+                (if is_thunk { Op::Thunk(code) } else { Op::Closure(code) }, self.values(captures))
+            }
+            ExprKind::Arity(closure) => (Op::Arity, smallvec![self.value(closure)]),
+            ExprKind::Force(operand) => (Op::Force, smallvec![self.value(operand)]),
             ExprKind::ArrayOf(cells) => (Op::ArrayOf, self.values(cells)),
             ExprKind::Concat(left, right) => (Op::Concat, self.pair(left, right)),
         };
@@ -68,11 +82,16 @@ impl Builder<'_> {
 
     pub(super) fn call(&mut self, callee: Callee, args: &[Expr], span: Span) -> Values {
         let args = self.values(args);
+        let (op, results) = self.callee(callee);
+        self.emit(op, &args, results, span)
+    }
+
+    /// The operation that calls it, and its results' types.
+    pub(super) fn callee(&self, callee: Callee) -> (Op, &'a [Type]) {
         match callee {
-            Callee::Function(id) => {
-                self.emit(Op::Call(id), &args, &self.program.functions[id.index()].results, span)
-            }
-            Callee::Service(service) => self.emit(Op::Service(service), &args, service.signature().1, span),
+            Callee::Function(id) => (Op::Call(id), &self.program.functions[id.index()].results),
+            Callee::Service(service) => (Op::Service(service), service.signature().1),
+            Callee::Closure => (Op::Apply, &[Type::Any]),
         }
     }
 

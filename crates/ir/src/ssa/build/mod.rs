@@ -1,48 +1,52 @@
 //! Turns the tree form into SSA, making each run-time check an instruction.
 
+mod entries;
 mod expressions;
 mod statements;
 
 use std::mem;
 
 use cairn_diagnostics::Span;
+use rustc_hash::FxHashMap;
 
-use super::{Body, Exit, Function, Inst, Module, Op, Site, Tables, Value, Values};
+use self::entries::Entry;
+use super::{Body, Exit, Function, Inst, Module, Op, Operation, Site, Tables, TextId, Value, Values};
 use crate::tree::{self, LocalId};
 use crate::{FuncId, Int, Type};
 
 pub fn build(program: &tree::Program) -> Module {
-    let (mut texts, mut bigs) = (Vec::new(), Vec::new());
-    let functions = (program.functions.iter().enumerate())
-        .map(|(index, function)| {
-            let builder = Builder {
-                program,
-                id: FuncId::new(index),
-                texts: &mut texts,
-                bigs: &mut bigs,
-                tables: Tables::default(),
-                insts: Vec::new(),
-                current: vec![None; function.locals.len()],
-                undo: Vec::new(),
-            };
-            builder.function(function)
-        })
+    let mut pools = Pools::default();
+    let ids = (0..program.functions.len()).map(FuncId::new);
+    let mut functions: Vec<Function> = ids
+        .map(|id| Builder::new(program, id, &mut pools).function(&program.functions[id.index()]))
         .collect();
+    for entry in mem::take(&mut pools.entries) {
+        functions.push(Builder::new(program, FuncId::new(functions.len()), &mut pools).entry(entry));
+    }
     Module {
         globals: program.globals.clone(),
         functions,
-        texts,
-        bigs,
+        texts: pools.texts,
+        bigs: pools.bigs,
+        shapes: program.shapes.clone(),
         entry: program.entry,
         locations: program.locations.clone(),
     }
 }
 
+/// What the functions of a module share.
+#[derive(Default)]
+struct Pools {
+    texts: Vec<Vec<u32>>,
+    bigs: Vec<Int>,
+    entries: Vec<Entry>,
+    entry_ids: FxHashMap<Entry, FuncId>,
+}
+
 struct Builder<'a> {
     program: &'a tree::Program,
     id: FuncId,
-    texts: &'a mut Vec<Vec<u32>>,
-    bigs: &'a mut Vec<Int>,
+    pools: &'a mut Pools,
     tables: Tables,
     /// The body under construction.
     insts: Vec<Inst>,
@@ -52,7 +56,26 @@ struct Builder<'a> {
     undo: Vec<(LocalId, Option<Value>)>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(program: &'a tree::Program, id: FuncId, pools: &'a mut Pools) -> Builder<'a> {
+        let current =
+            vec![None; program.functions.get(id.index()).map_or(0, |function| function.locals.len())];
+        Builder {
+            program,
+            id,
+            pools,
+            tables: Tables::default(),
+            insts: Vec::new(),
+            current,
+            undo: Vec::new(),
+        }
+    }
+
+    fn text(&mut self, text: Vec<u32>) -> TextId {
+        self.pools.texts.push(text);
+        TextId::new(self.pools.texts.len() - 1)
+    }
+
     fn function(mut self, function: &tree::Function) -> Function {
         self.tables.site(Site { span: function.span, function: self.id, inlined_at: None });
         let params: Values =
@@ -83,6 +106,11 @@ impl Builder<'_> {
         let results: Values = results.iter().map(|&ty| self.tables.fresh(ty)).collect();
         self.insts.push(Inst::op(op, args, &results, site));
         results
+    }
+
+    fn tail_call(&mut self, op: Op, args: Values, span: Span) -> Exit {
+        let site = self.tables.site(Site { span, function: self.id, inlined_at: None });
+        Exit::TailCall(Operation { op, args, results: Values::new(), site })
     }
 
     fn compute(&mut self, op: Op, args: &[Value], ty: Type, span: Span) -> Value {

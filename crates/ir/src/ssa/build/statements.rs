@@ -46,6 +46,15 @@ impl Builder<'_> {
             }
             StmtKind::If { test, then, otherwise } => return self.conditional(test, then, otherwise),
             StmtKind::While { test, body } => self.repeat(test, body),
+            StmtKind::TailCall { callee, args } => {
+                let args = self.values(args);
+                return Some(self.tail_call(self.callee(*callee).0, args, span));
+            }
+            StmtKind::Fail(message) => {
+                let message = self.text(message.chars().map(u32::from).collect());
+                self.emit(Op::Fail(message), &[], &[], span);
+                return Some(Exit::Unreachable);
+            }
             StmtKind::Return(values) => return Some(Exit::Return(self.values(values))),
         }
         None
