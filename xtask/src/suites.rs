@@ -34,5 +34,13 @@ impl Peer {
 const GCC: Peer =
     Peer { program: "gcc", options: &["-O2", "-fwrapv"], extension: "c", package: "gcc", is_compiler: true };
 
-pub const SUITES: &[Suite] =
-    &[Suite { name: "eta", folder: "eta", extension: "eta", options: &[], peer: GCC }];
+const OCAML: Peer =
+    Peer { program: "ocamlopt", options: &[], extension: "ml", package: "ocaml-nox", is_compiler: true };
+
+const GHC: Peer = Peer { program: "ghc", options: &["-O2"], extension: "hs", package: "ghc", is_compiler: true };
+
+pub const SUITES: &[Suite] = &[
+    Suite { name: "eta", folder: "eta", extension: "eta", options: &[], peer: GCC },
+    Suite { name: "fun-eager", folder: "fun-eager", extension: "fun", options: &[], peer: OCAML },
+    Suite { name: "fun-lazy", folder: "fun-lazy", extension: "fun", options: &["--lazy"], peer: GHC },
+];
