@@ -37,7 +37,8 @@ const GCC: Peer =
 const OCAML: Peer =
     Peer { program: "ocamlopt", options: &[], extension: "ml", package: "ocaml-nox", is_compiler: true };
 
-const GHC: Peer = Peer { program: "ghc", options: &["-O2"], extension: "hs", package: "ghc", is_compiler: true };
+const GHC: Peer =
+    Peer { program: "ghc", options: &["-O2"], extension: "hs", package: "ghc", is_compiler: true };
 
 pub const SUITES: &[Suite] = &[
     Suite { name: "eta", folder: "eta", extension: "eta", options: &[], peer: GCC },

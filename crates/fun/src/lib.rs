@@ -2,4 +2,5 @@
 //!
 //! Walks over a program are recursive, so callers provide a large stack.
 
+pub mod lower;
 pub mod term;

@@ -1,0 +1,145 @@
+//! The functions that compiled code calls but the source does not declare, each made when first needed.
+
+use cairn_ir::tree::{Callee, Expr, ExprKind, Function, Stmt, StmtKind};
+use cairn_ir::{Class, Compare, FuncId, Int, Service, Type};
+
+use super::Lowering;
+use super::build::{At, integer, unboxed};
+use super::core::{CONS, PAIR};
+
+/// No closure waits for more arguments than this; a longer function takes them in instalments.
+pub const MAX_ARITY: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Helper {
+    /// Applies a closure of any arity to this many arguments.
+    Apply(usize),
+    /// Calls a closure of this arity. A partial application is a closure of this function.
+    Resume(usize),
+    /// Takes this many of a function's first parameters. With all of them, it forces the strict ones and calls.
+    Entry(FuncId, usize),
+    /// Whether arithmetic on an integer is cheap.
+    IsModest,
+    Print,
+}
+
+fn names(names: &[&str]) -> Vec<String> {
+    names.iter().map(|&name| name.to_owned()).collect()
+}
+
+fn closure_and_arguments(count: usize) -> Vec<String> {
+    ["f".to_owned()].into_iter().chain((1..=count).map(|position| format!("x{position}"))).collect()
+}
+
+pub fn print_text(at: At, text: &str) -> Stmt {
+    let text = at.typed(Type::TEXT, ExprKind::Text(text.chars().map(u32::from).collect()));
+    at.perform(Callee::Service(Service::Print), vec![text])
+}
+
+impl Lowering<'_> {
+    pub fn helper(&mut self, helper: Helper) -> FuncId {
+        if let Some(&id) = self.helpers.get(&helper) {
+            return id;
+        }
+        let (id, at) = (self.reserve(), self.at);
+        self.helpers.insert(helper, id);
+        self.functions[id.index()] = Some(match helper {
+            Helper::Apply(count) => self.apply(count),
+            Helper::Resume(arity) => {
+                let call = at.tail_call(Callee::Closure, at.locals(0..=arity));
+                at.function(format!("resume{arity}"), closure_and_arguments(arity), vec![call])
+            }
+            Helper::Entry(function, count) => self.entry(function, count),
+            Helper::IsModest => is_modest(at),
+            Helper::Print => self.print(id),
+        });
+        id
+    }
+
+    /// A declared or lifted function, with fewer arguments than it has parameters.
+    pub fn closure(&mut self, at: At, function: FuncId, args: Vec<Expr>) -> Expr {
+        let params = self.program.functions[function.index()].params.len();
+        let count = params.min(args.len() + MAX_ARITY);
+        let is_direct = count == params && self.strictness.params(function).is_empty();
+        let code = if is_direct { function } else { self.helper(Helper::Entry(function, count)) };
+        at.any(ExprKind::Closure(code, args))
+    }
+
+    fn entry(&mut self, id: FuncId, count: usize) -> Function {
+        let function = &self.program.functions[id.index()];
+        let at = At(function.body.span);
+        let body = if count < function.params.len() {
+            vec![at.give(self.closure(at, id, at.locals(0..count)))]
+        } else {
+            let forces =
+                self.strictness.params(id).iter().map(|&param| at.set(param, at.force(at.local(param))));
+            forces.chain([at.tail_call(Callee::Function(id), at.locals(0..count))]).collect()
+        };
+        let params = function.params[..count].iter().map(|&var| self.program.var_names[var].clone());
+        at.function(format!("{}_entry", function.name), params.collect(), body)
+    }
+
+    fn apply(&mut self, count: usize) -> Function {
+        let at = self.at;
+        let mut body = Vec::new();
+        for arity in 1..=MAX_ARITY {
+            let step = if arity < count {
+                let result = at.any(ExprKind::Call(Callee::Closure, at.locals(0..=arity)));
+                let rest = Callee::Function(self.helper(Helper::Apply(count - arity)));
+                at.tail_call(rest, [vec![result], at.locals(arity + 1..=count)].concat())
+            } else if arity == count {
+                at.tail_call(Callee::Closure, at.locals(0..=count))
+            } else {
+                at.give(at.any(ExprKind::Closure(self.helper(Helper::Resume(arity)), at.locals(0..=count))))
+            };
+            let is_last = arity == MAX_ARITY;
+            body.push(if is_last {
+                step
+            } else {
+                at.branch(at.has_arity(at.local(0), arity), vec![step], vec![])
+            });
+        }
+        at.function(format!("apply{count}"), closure_and_arguments(count), body)
+    }
+
+    /// Its one variable moves along a list, so the cells already printed can be collected.
+    fn print(&mut self, id: FuncId) -> Function {
+        let at = self.at;
+        let (value, text) = (|| at.local(0), |text| print_text(at, text));
+        let part = |index| {
+            let part = at.field(value(), index);
+            if self.is_lazy { at.force(part) } else { part }
+        };
+        let print = |index| at.perform(Callee::Function(id), vec![part(index)]);
+        let head =
+            at.branch(at.has_shape(CONS, part(0)), vec![text("("), print(0), text(")")], vec![print(0)]);
+        let cells = StmtKind::While {
+            test: at.has_shape(CONS, value()),
+            body: vec![head, text(" : "), at.set(0, part(1))],
+        };
+        let cases = [
+            (Class::Int, vec![at.perform(Callee::Service(Service::PrintInt), vec![integer(value())])]),
+            (Class::Bool, vec![at.branch(unboxed(value()), vec![text("T")], vec![text("F")])]),
+            (Class::Function, vec![text("<function>")]),
+            (Class::Record(PAIR), vec![text("("), print(0), text(", "), print(1), text(")")]),
+        ];
+        let body = cases.into_iter().rfold(vec![at.stmt(cells), text("nil")], |otherwise, (class, then)| {
+            vec![at.branch(at.is(class, value()), then, otherwise)]
+        });
+        Function { results: Vec::new(), ..at.function("print".into(), names(&["value"]), body) }
+    }
+}
+
+/// Tries a bound that fits in a word first, since that comparison is a single instruction.
+fn is_modest(at: At) -> Function {
+    let within = |bound: Int| {
+        let [low, high] = [-bound.clone(), bound].map(|bound| at.typed(Type::Int, ExprKind::Int(bound)));
+        let n = integer(at.local(0));
+        Box::new(at.and(at.compare(Compare::Gt, n.clone(), low), at.compare(Compare::Lt, n, high)))
+    };
+    let test = at.truth(ExprKind::Or(within(Int::from(1) << 60), within(Int::from(1) << 1024)));
+    Function {
+        results: vec![Type::Bool],
+        ..at.function("is_modest".into(), names(&["n"]), vec![at.give(test)])
+    }
+}

@@ -1,0 +1,94 @@
+//! Delays a computation, unless doing it at once is cheap and cannot fail.
+
+use cairn_ir::tree::{Callee, Expr, ExprKind};
+use cairn_ir::{Arith, Class, Compare, Type};
+
+use super::build::{At, boxed, integer, unboxed};
+use super::core::{Delay, Kind, NIL, Node};
+use super::frame::{Frame, Known};
+use super::helpers::Helper;
+
+/// The most nodes that are computed without being needed.
+const BUDGET: usize = 20;
+
+impl Frame<'_, '_> {
+    pub fn delay(&mut self, at: At, delay: &Delay) -> Expr {
+        let mut attempt = Attempt { frame: self, guards: Vec::new(), budget: BUDGET };
+        // A selected part is as good as a thunk that selects it.
+        let body = match &delay.body.kind {
+            Kind::Force(part) if matches!(part.kind, Kind::Select(..)) => part,
+            _ => &delay.body,
+        };
+        let Some(value) = attempt.compute(body).map(boxed) else { return self.thunk(at, delay) };
+        let Some(test) = attempt.guards.into_iter().reduce(|all, guard| at.and(all, guard)) else {
+            return value;
+        };
+        let (result, thunk) = (self.temporary(Type::Any), self.thunk(at, delay));
+        self.block.push(at.branch(test, vec![at.set(result, value)], vec![at.set(result, thunk)]));
+        at.local(result)
+    }
+
+    fn thunk(&mut self, at: At, delay: &Delay) -> Expr {
+        let params: Vec<_> = delay.free.iter().map(|&var| (var, self.known(var))).collect();
+        let function = self.lowering.function(&delay.name, &params, &delay.body);
+        let captures = at.locals(delay.free.iter().map(|&var| self.place(var)));
+        at.any(ExprKind::Thunk(self.lowering.add(function), captures))
+    }
+}
+
+struct Attempt<'f, 'a, 'p> {
+    frame: &'f mut Frame<'a, 'p>,
+    /// Each may be tested once those before it hold.
+    guards: Vec<Expr>,
+    budget: usize,
+}
+
+impl Attempt<'_, '_, '_> {
+    /// An expression that runs no code and cannot fail, provided that the guards hold.
+    fn compute(&mut self, node: &Node) -> Option<Expr> {
+        self.budget = self.budget.checked_sub(1)?;
+        let at = At(node.span);
+        Some(match &node.kind {
+            Kind::Int(_) | Kind::Var(_) => self.frame.uniform(node),
+            Kind::Force(inner) if self.frame.known_of(inner) != Known::Nothing => self.compute(inner)?,
+            Kind::Force(inner) => {
+                let value = self.compute(inner)?;
+                self.guards.push(at.is(Class::Ready, value.clone()));
+                at.force(value)
+            }
+            Kind::Select(selector, operand) => {
+                let record = self.compute(operand)?;
+                if selector.is_of_list() && self.frame.known_of(operand) != Known::Cell {
+                    self.guards.push(at.not(at.has_shape(NIL, record.clone())));
+                }
+                at.field(record, selector.field())
+            }
+            Kind::IsEmpty(list) => at.has_shape(NIL, self.compute(list)?),
+            Kind::Not(operand) => at.not(unboxed(self.compute(operand)?)),
+            Kind::Compare(compare, parts) => {
+                at.compare(*compare, integer(self.compute(&parts[0])?), integer(self.compute(&parts[1])?))
+            }
+            Kind::Arith(arith, parts) => {
+                let (left, right) = (integer(self.compute(&parts[0])?), integer(self.compute(&parts[1])?));
+                self.guard_arithmetic(at, *arith, [&left, &right]);
+                at.typed(Type::Int, ExprKind::Arith(*arith, Box::new(left), Box::new(right)))
+            }
+            _ => return None,
+        })
+    }
+
+    /// Keeps out a zero divisor, and an unneeded number that grows at each turn of a loop.
+    fn guard_arithmetic(&mut self, at: At, arith: Arith, operands: [&Expr; 2]) {
+        let is_literal = |operand: &Expr| matches!(operand.kind, ExprKind::Int(_));
+        if arith.divides() {
+            if !matches!(&operands[1].kind, ExprKind::Int(divisor) if *divisor != 0.into()) {
+                self.guards.push(at.compare(Compare::Ne, operands[1].clone(), at.int(0)));
+            }
+        } else if arith == Arith::Mul || !operands.into_iter().any(is_literal) {
+            for operand in operands.into_iter().filter(|operand| !is_literal(operand)) {
+                let is_modest = Callee::Function(self.frame.lowering.helper(Helper::IsModest));
+                self.guards.push(at.truth(ExprKind::Call(is_modest, vec![operand.clone()])));
+            }
+        }
+    }
+}
