@@ -25,7 +25,7 @@ pub const LINE: usize = 170;
 const SYMBOLS: &str = "•bullet ↦mapsto ⟨langle ⟩rangle ⇓Downarrow ⇝rightsquigarrow ⊢vdash ⊣dashv …ldots ≤leq \
     ≥geq ≠neq →rightarrow ‖Vert ∈in αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa \
     λlambda μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda \
-    ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega";
+    ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ∀forall";
 
 /// Text that prints as itself. A character that the fonts lack prints as its code point.
 pub fn escape(text: &str) -> String {

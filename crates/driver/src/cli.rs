@@ -146,6 +146,12 @@ pub struct Options {
     /// Also search this folder for interfaces
     #[arg(short = 'I', value_name = "DIR")]
     pub include: Vec<PathBuf>,
+    /// Evaluate FUN lazily
+    #[arg(long)]
+    pub lazy: bool,
+    /// The types of a FUN expression's free variables, as in 'x :: X, n :: int'
+    #[arg(long, value_name = "TEXT")]
+    pub context: Option<String>,
     /// -O0 turns optimisation off
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0"], hide_possible_values = true)]
     level: Option<String>,

@@ -3,8 +3,8 @@
 use std::io::{self, BufWriter, ErrorKind, Write};
 
 use cairn_derivation::Format;
-use cairn_diagnostics::Diagnostic;
-use cairn_runtime::{Outcome, Settings};
+use cairn_diagnostics::{Diagnostic, Sources, Span};
+use cairn_runtime::{Fault, Frame, Outcome, RunError, Settings};
 
 use crate::failure::Result;
 use crate::report::{self, Reporter};
@@ -25,6 +25,16 @@ pub enum Ending {
     /// No rule of the machine applies.
     Stuck(Diagnostic),
     OutOfSteps,
+}
+
+impl Ending {
+    /// A run-time error of a reference semantics, which has no call stack.
+    pub fn failed_at(fault: Fault, span: Span, sources: &Sources) -> Ending {
+        Ending::Ended(Outcome::Failed(RunError::new(fault, [span], |span| {
+            let (file, at) = (sources.name(span.file).to_owned(), sources.position(span.file, span.start));
+            Frame { function: String::new(), file, line: at.line, column: at.column, repeats: 1 }
+        })))
+    }
 }
 
 /// Lets `write` stream to standard output. A reader that has gone away ends the run quietly.

@@ -29,6 +29,7 @@ impl<'a> Unit<'a> {
             input.path().map(|_| input.read()).transpose()?;
             Err(unknown)
         })?;
+        language.require_options(options)?;
         let mut sources = Sources::new();
         let (root, fault) = add_source(&mut sources, input.name(), &input.read()?);
         let diagnostics = Vec::from_iter(fault);

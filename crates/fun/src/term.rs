@@ -60,7 +60,7 @@ pub enum Pattern {
 #[derive(Debug)]
 pub struct Term {
     pub kind: Kind,
-    /// Without the brackets around it.
+    /// No other term has the same.
     pub span: Span,
 }
 
@@ -103,6 +103,6 @@ impl Builtin {
     pub const ALL: [Builtin; 5] = [Self::Fst, Self::Snd, Self::Hd, Self::Tl, Self::Elist];
 
     pub fn name(self) -> &'static str {
-        ["fst", "snd", "hd", "tl", "elist"][self as usize]
+        cairn_syntax::fun::ast::BUILTINS[self as usize]
     }
 }

@@ -44,7 +44,11 @@ impl<T: Token> Fault<T> {
         let expected = expected.chain(self.tokens.iter().flatten().map(|token| token.describe()));
         let expected = one_of(&expected.map(String::from).collect::<Vec<_>>());
         let at_end = tokens.kind(self.at).is_none();
-        let found = if at_end { "the end of the file".into() } else { quoted(tokens.text(self.at)) };
+        let found = match (tokens.kind(self.at), tokens.text(self.at)) {
+            (None, _) => "the end of the file".into(),
+            (Some(layout), "") => layout.describe().into(),
+            (_, text) => quoted(text),
+        };
         let (message, label) = match expected.as_str() {
             "" => (format!("did not expect {found}"), "this cannot come here".into()),
             _ => (format!("expected {expected}, found {found}"), format!("expected {expected}")),

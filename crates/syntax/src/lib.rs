@@ -7,6 +7,7 @@ pub mod common;
 pub mod css;
 pub mod eta;
 mod fault;
+pub mod fun;
 pub mod imp;
 mod session;
 mod tokens;

@@ -5,22 +5,43 @@ mod check;
 mod emit;
 mod run;
 
+use cairn_diagnostics::Diagnostic;
 use cairn_ir::ssa;
 
-use crate::cli::{Command, Program};
-use crate::failure::{Result, Status};
+use crate::cli::{Command, Emit, Program, Stage};
+use crate::failure::{self, Result, Status};
 use crate::input::Input;
 use crate::languages::Purpose;
 use crate::report::Reporter;
 use crate::unit::Unit;
 
 pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
+    require_closed(command)?;
     match command {
         Command::Check(check) => check::perform(check, reporter),
         Command::Run(run) => run::run(run, reporter),
         Command::Trace(trace) => run::trace(trace, reporter),
         Command::Build(build) => build::perform(build, reporter),
         Command::Emit(emit) => emit::perform(emit, reporter),
+    }
+}
+
+/// An open expression has a type, but no value and no code.
+fn require_closed(command: &Command) -> Result<()> {
+    let options = match command {
+        Command::Check(_) | Command::Emit(Emit { stage: Stage::Types | Stage::Derivation, .. }) => {
+            return Ok(());
+        }
+        Command::Run(run) => &run.invocation.options,
+        Command::Trace(trace) => &trace.invocation.options,
+        Command::Build(build) => &build.program.options,
+        Command::Emit(emit) => &emit.program.options,
+    };
+    let message = "`--context` applies only to `check`, `emit types` and `emit derivation`";
+    if options.context.is_some() {
+        Err(Diagnostic::error(failure::DOES_NOT_APPLY, message).into())
+    } else {
+        Ok(())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use cairn_diagnostics::{Label, Sources};
 use cairn_imp::{Checked, Halt, Limits, Semantics};
-use cairn_runtime::{Frame, Outcome, RunError};
+use cairn_runtime::Outcome;
 
 use super::{Language, Lowered};
 use crate::cli::{Engine, Stage};
@@ -60,10 +60,7 @@ fn interpret(semantics: Semantics, unit: &mut Unit, job: &Job, reporter: &Report
 fn ending(halt: Halt, sources: &Sources) -> std::io::Result<Ending> {
     Ok(match halt {
         Halt::Refused(refusal) => Ending::Ended(Outcome::Refused(refusal)),
-        Halt::Fault(fault, span) => Ending::Ended(Outcome::Failed(RunError::new(fault, [span], |span| {
-            let (file, at) = (sources.name(span.file).to_owned(), sources.position(span.file, span.start));
-            Frame { function: String::new(), file, line: at.line, column: at.column, repeats: 1 }
-        }))),
+        Halt::Fault(fault, span) => Ending::failed_at(fault, span, sources),
         Halt::OutOfSteps => Ending::OutOfSteps,
         Halt::Output(error) => return Err(error),
     })

@@ -2,6 +2,7 @@
 
 mod css;
 mod eta;
+mod fun;
 mod imp;
 
 use std::path::Path;
@@ -12,14 +13,14 @@ use cairn_ir::script::Script;
 use cairn_ir::tree;
 use clap::ValueEnum;
 
-use crate::cli::{Engine, Stage, spelling};
+use crate::cli::{Engine, Options, Stage, spelling};
 use crate::engines::Interpreter;
 use crate::failure::{self, Result};
 use crate::input::Input;
 use crate::machine;
 use crate::unit::Unit;
 
-const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP, &css::CSS];
+const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP, &fun::FUN, &css::CSS];
 
 /// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
 pub type Step<T> = fn(&mut Unit) -> Option<T>;
@@ -70,6 +71,18 @@ impl Language {
     pub fn claims(&self, path: &Path) -> bool {
         path.extension()
             .is_some_and(|found| self.extensions.iter().any(|own| found.eq_ignore_ascii_case(own)))
+    }
+
+    /// Refuses the options that belong to another language.
+    pub fn require_options(&self, options: &Options) -> Result<()> {
+        let given = [("--lazy", options.lazy), ("--context", options.context.is_some())];
+        let Some((option, _)) =
+            given.into_iter().find(|&(_, is_given)| is_given && self.name != fun::FUN.name)
+        else {
+            return Ok(());
+        };
+        let message = format!("`{option}` does not apply to the language `{}`", self.name);
+        Err(Diagnostic::error(failure::DOES_NOT_APPLY, message).help("only `fun` takes it").into())
     }
 
     pub fn lowering_for(&self, command: Purpose) -> Result<Lowering> {

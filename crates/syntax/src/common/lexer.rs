@@ -19,6 +19,8 @@ macro_rules! spellings {
             Name,
             #[regex("[0-9]+")]
             Integer,
+            /// Put by FUN's layout rule before a line that starts in the first column.
+            Boundary,
             Invalid,
         }
 
@@ -28,6 +30,7 @@ macro_rules! spellings {
                     $($(Token::$token => ($class, concat!("`", $text, "`")),)*)*
                     Token::Name => ("name", "a name"),
                     Token::Integer => ("integer", "an integer"),
+                    Token::Boundary => ("layout", "the end of the declaration"),
                     Token::Invalid => ("invalid", "invalid text"),
                 }
             }
@@ -38,12 +41,14 @@ macro_rules! spellings {
 spellings! {
     "keyword" {
         True "T" | "true", False "F" | "false", Not "not", And "and", Or "or", If "if", Then "then",
-        Else "else", While "while", Do "do", Skip "skip", Int "int", Bool "bool"
+        Else "else", While "while", Do "do", Skip "skip", Int "int", Bool "bool", Fn "fn", Let "let", In "in",
+        Nil "nil"
     }
     "symbol" {
         Plus "+", Minus "-", Star "*", Slash "/", Percent "%", Equal "=" | "==", NotEqual "!=" | "≠",
         Less "<", LessEqual "<=" | "≤", Greater ">", GreaterEqual ">=" | "≥", Assign ":=", HasType "::",
-        Comma ",", Semicolon ";", OpenParen "(", CloseParen ")", OpenBrace "{", CloseBrace "}"
+        Comma ",", Semicolon ";", OpenParen "(", CloseParen ")", OpenBrace "{", CloseBrace "}",
+        OpenBracket "[", CloseBracket "]", Colon ":", Dot ".", Arrow "->" | "→"
     }
 }
 
@@ -58,6 +63,7 @@ impl crate::tokens::Token for Token {
         match self {
             Token::OpenParen => Some(Token::CloseParen),
             Token::OpenBrace => Some(Token::CloseBrace),
+            Token::OpenBracket => Some(Token::CloseBracket),
             _ => None,
         }
     }
@@ -67,11 +73,25 @@ impl crate::tokens::Token for Token {
     }
 }
 
-/// Faulty text becomes a [`Token::Invalid`], so that parsing can go on.
+/// IMP's tokens.
 pub fn lex(file: FileId, source: &str) -> (Tokens<'_>, Vec<Diagnostic>) {
+    lex_dialect(file, source, |kind, _| match kind {
+        Token::Fn | Token::Let | Token::In | Token::Nil => Token::Name,
+        Token::OpenBracket | Token::CloseBracket | Token::Colon | Token::Dot | Token::Arrow => Token::Invalid,
+        _ => kind,
+    })
+}
+
+/// `dialect` says what each token is in one language. Faulty text becomes a [`Token::Invalid`], so that
+/// parsing can go on.
+pub fn lex_dialect(
+    file: FileId,
+    source: &str,
+    dialect: fn(Token, &str) -> Token,
+) -> (Tokens<'_>, Vec<Diagnostic>) {
     let mut tokens = Tokens::new(file, source);
     for (kind, bytes) in Token::lexer(source).spanned() {
-        tokens.push(kind.unwrap_or(Token::Invalid), bytes);
+        tokens.push(dialect(kind.unwrap_or(Token::Invalid), &source[bytes.clone()]), bytes);
     }
     let is_invalid = |index| tokens.kind(index) == Some(Token::Invalid);
     let starts_run = |&index: &usize| is_invalid(index) && !index.checked_sub(1).is_some_and(is_invalid);
@@ -79,6 +99,9 @@ pub fn lex(file: FileId, source: &str) -> (Tokens<'_>, Vec<Diagnostic>) {
         let help = match tokens.text(index) {
             "&" | "|" | "!" => Some("the boolean operators are `and`, `or` and `not`"),
             ":" => Some("`:=` assigns, and `::` gives a type"),
+            ":=" => Some("nothing is assigned in FUN; `let x = E in E` names a value"),
+            ";" => Some("each declaration starts on a line of its own"),
+            "\\" => Some("a function is written `fn x. E` in FUN"),
             "#" => Some("a comment starts with `--`"),
             "." => Some("the only numbers are integers"),
             _ => None,

@@ -3,6 +3,7 @@
 mod lexer;
 mod operators;
 
+pub(crate) use lexer::lex_dialect;
 pub use lexer::{Token, lex};
 pub use operators::Operator;
 pub(crate) use operators::{Operand, arithmetic, logic};

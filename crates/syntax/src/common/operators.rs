@@ -29,8 +29,10 @@ impl Operator {
     pub const AND: u8 = 3;
     pub const NOT: u8 = 4;
     pub const COMPARISON: u8 = 5;
-    pub const SUM: u8 = 6;
-    pub const PRODUCT: u8 = 7;
+    /// Of FUN's `:`.
+    pub const CONS: u8 = 6;
+    pub const SUM: u8 = 7;
+    pub const PRODUCT: u8 = 8;
 
     /// In the order of the variants.
     const TABLE: [(Operator, Token, &str, u8); 13] = [
@@ -56,6 +58,19 @@ impl Operator {
     /// Higher binds tighter.
     pub fn precedence(self) -> u8 {
         Self::TABLE[self as usize].3
+    }
+
+    /// Whether this is a comparison that holds of operands in this order.
+    pub fn accepts(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterEqual => order.is_ge(),
+            _ => false,
+        }
     }
 
     pub(crate) fn of(token: Token) -> Option<Operator> {

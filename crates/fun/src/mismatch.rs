@@ -1,0 +1,56 @@
+//! The wording of type errors.
+
+use cairn_diagnostics::{Diagnostic, Span, quoted};
+
+use crate::codes;
+use crate::types::{Clash, MAX_SIZE, Namer, Node, Type, Types};
+
+pub fn too_large(at: Span) -> Diagnostic {
+    Diagnostic::error(codes::TYPE_TOO_LARGE, format!("a type is larger than the limit of {MAX_SIZE} parts"))
+        .label(at, "the limit is reached in the type of this")
+}
+
+/// Shows both types, and where the parts that differ came from.
+pub fn describe(
+    types: &Types,
+    mut namer: Namer,
+    clash: Clash,
+    [expected, found]: [Type; 2],
+    at: Span,
+) -> Diagnostic {
+    let mut show = |ty| quoted(&namer.show(ty));
+    let (wanted, actual) = (show(expected), show(found));
+    let here = format!("this has type {actual}");
+    match clash {
+        Clash::TooLarge => too_large(at),
+        Clash::Occurs(variable, ty) => {
+            let (name, whole) = (show(variable), show(ty));
+            Diagnostic::error(codes::INFINITE_TYPE, format!("expected {wanted}, found {actual}"))
+                .label(at, here)
+                .label(types.origin(ty), format!("{whole} comes from here"))
+                .help(format!("{name} would have to be {whole}, and no type contains itself"))
+        }
+        Clash::Differ(wanted_part, actual_part) => {
+            let mut error = Diagnostic::error(codes::MISMATCH, format!("expected {wanted}, found {actual}"))
+                .label(at, here)
+                .label(
+                    types.origin(wanted_part),
+                    format!("{} is expected because of this", show(wanted_part)),
+                );
+            if types.origin(actual_part) != at {
+                error =
+                    error.label(types.origin(actual_part), format!("{} comes from here", show(actual_part)));
+            }
+            error.maybe_help(match (types.node(wanted_part), types.node(actual_part)) {
+                (Node::Variable { .. }, _) | (_, Node::Variable { .. }) => Some(
+                    "a type variable that is written down stands for every type, so nothing may narrow it",
+                ),
+                (_, Node::Function(..)) => Some("a function may be short of an argument"),
+                (Node::Function(..), _) => {
+                    Some("only a function takes an argument; there may be one too many")
+                }
+                _ => None,
+            })
+        }
+    }
+}

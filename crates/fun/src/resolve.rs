@@ -1,0 +1,201 @@
+//! Finds what each name refers to. Binders are numbered so that an inner one is above those around it.
+
+use std::rc::Rc;
+
+use cairn_diagnostics::{Diagnostic, Span, nearest, quoted};
+use cairn_syntax::fun::ast::{self, Expr, File, Item, Name};
+use rustc_hash::FxHashMap;
+
+use crate::codes;
+use crate::term::{Builtin, Declaration, Kind, Pattern, Program, Term, Variable, VariableId};
+
+/// Looking for a likely spelling reads every name, so only the first errors get one.
+const MOST_SUGGESTIONS: usize = 100;
+
+/// What typing needs beside the program.
+#[derive(Default)]
+pub struct Notes {
+    /// For each declaration.
+    pub signatures: Vec<Option<ast::Type>>,
+    /// For each declaration, those that it mentions.
+    pub mentions: Vec<Vec<usize>>,
+    pub annotations: Vec<ast::Type>,
+    /// The variables that are free in the main expression.
+    pub context: Vec<(VariableId, ast::Type)>,
+}
+
+#[derive(Default)]
+struct Resolver {
+    program: Program,
+    notes: Notes,
+    declared: FxHashMap<Rc<str>, (usize, Span)>,
+    /// The binders of each name, innermost last.
+    bound: FxHashMap<Rc<str>, Vec<VariableId>>,
+    scope: Vec<VariableId>,
+    mentioned: Vec<usize>,
+    errors: Vec<Diagnostic>,
+}
+
+/// An unknown name becomes a variable that nothing binds.
+pub fn file(file: File, context: Vec<(Name, ast::Type)>) -> (Program, Notes, Vec<Diagnostic>) {
+    let mut resolver = Resolver::default();
+    let (mut equations, mut signatures) = (Vec::new(), Vec::new());
+    for item in file.items {
+        match item {
+            Item::Signature(name, ty) => signatures.push((name, ty)),
+            Item::Equation(name, parameters, body) => {
+                let entry = (equations.len(), name.span);
+                let (_, first) = *resolver.declared.entry(name.text.clone()).or_insert(entry);
+                if first != name.span {
+                    let help = "a function has one equation; tell its cases apart with `if`";
+                    resolver.errors.push(twice(&name, "is declared twice", first).help(help));
+                }
+                equations.push((name, parameters, body));
+            }
+        }
+    }
+    resolver.notes.signatures.resize_with(equations.len(), || None);
+    signatures.into_iter().for_each(|(name, ty)| resolver.signature(&name, ty));
+    for (name, parameters, body) in equations {
+        let parameters = parameters.into_iter().map(|parameter| resolver.pattern(parameter, 0)).collect();
+        let body = resolver.term(body);
+        resolver.leave(0);
+        resolver.notes.mentions.push(std::mem::take(&mut resolver.mentioned));
+        resolver.program.declarations.push(Declaration {
+            name: name.text,
+            span: name.span,
+            parameters,
+            body,
+        });
+    }
+    resolver.notes.context = context.into_iter().map(|(name, ty)| (resolver.bind(name, 0), ty)).collect();
+    resolver.program.main = file.main.map(|main| resolver.term(main));
+    (resolver.program, resolver.notes, resolver.errors)
+}
+
+fn twice(name: &Name, complaint: &str, first: Span) -> Diagnostic {
+    Diagnostic::error(codes::DECLARED_TWICE, format!("{} {complaint}", quoted(&name.text)))
+        .label(name.span, "this is the second")
+        .label(first, "this is the first")
+}
+
+impl Resolver {
+    fn signature(&mut self, name: &Name, ty: ast::Type) {
+        let Some(&(index, _)) = self.declared.get(&name.text) else {
+            let message = format!("{} has a signature but no equation", quoted(&name.text));
+            let error =
+                Diagnostic::error(codes::NO_EQUATION, message).label(name.span, "nothing defines this");
+            self.errors.push(error.maybe_help(self.suggestion(name)));
+            // Its uses are not errors too.
+            let stand_in = self.variable(name.clone());
+            return self.bound.entry(name.text.clone()).or_default().push(stand_in);
+        };
+        match &self.notes.signatures[index] {
+            Some(first) => self.errors.push(twice(name, "has two signatures", first.span)),
+            None => self.notes.signatures[index] = Some(ty),
+        }
+    }
+
+    fn variable(&mut self, name: Name) -> VariableId {
+        self.program.variables.push(Variable { name: name.text, span: name.span });
+        VariableId(self.program.variables.len() - 1)
+    }
+
+    /// The name must differ from those in the scope from `siblings` on.
+    fn bind(&mut self, name: Name, siblings: usize) -> VariableId {
+        let id = self.variable(name.clone());
+        let binders = self.bound.entry(name.text.clone()).or_default();
+        if let Some(first) =
+            binders.last().filter(|&last| self.scope.get(siblings).is_some_and(|eldest| last >= eldest))
+        {
+            self.errors.push(twice(&name, "is bound twice", self.program.variables[first.0].span));
+        }
+        binders.push(id);
+        self.scope.push(id);
+        id
+    }
+
+    fn leave(&mut self, depth: usize) {
+        for id in self.scope.drain(depth..) {
+            self.bound.get_mut(&self.program.variables[id.0].name).and_then(Vec::pop);
+        }
+    }
+
+    fn pattern(&mut self, pattern: ast::Pattern, siblings: usize) -> Pattern {
+        match pattern {
+            ast::Pattern::Name(name) => Pattern::Variable(self.bind(name, siblings)),
+            ast::Pattern::Pair(a, b) => {
+                Pattern::Pair(self.pattern(*a, siblings).into(), self.pattern(*b, siblings).into())
+            }
+        }
+    }
+
+    fn suggestion(&self, name: &Name) -> Option<String> {
+        if self.errors.len() >= MOST_SUGGESTIONS {
+            return None;
+        }
+        let variables = self.scope.iter().map(|id| &*self.program.variables[id.0].name);
+        let known = variables.chain(self.declared.keys().map(|name| &**name)).chain(ast::BUILTINS);
+        let likely = match &*name.text {
+            "head" => "hd",
+            "tail" => "tl",
+            "null" => "elist",
+            other => nearest(other, known.chain(["true", "false", "nil"]))?,
+        };
+        Some(format!("did you mean {}?", quoted(likely)))
+    }
+
+    fn name(&mut self, name: Name) -> Kind {
+        if let Some(&id) = self.bound.get(&name.text).and_then(|binders| binders.last()) {
+            Kind::Variable(id)
+        } else if let Some(&(index, _)) = self.declared.get(&name.text) {
+            self.mentioned.push(index);
+            Kind::Declared(index)
+        } else if let Some(builtin) = Builtin::ALL.into_iter().find(|builtin| builtin.name() == &*name.text) {
+            Kind::Builtin(builtin)
+        } else if let "T" | "F" = &*name.text {
+            Kind::Bool(&*name.text == "T")
+        } else {
+            let error =
+                Diagnostic::error(codes::UNKNOWN_NAME, format!("{} is not declared", quoted(&name.text)));
+            self.errors.push(
+                error.label(name.span, "nothing in scope has this name").maybe_help(self.suggestion(&name)),
+            );
+            Kind::Variable(self.variable(name))
+        }
+    }
+
+    fn part(&mut self, expr: Expr) -> Box<Term> {
+        Box::new(self.term(expr))
+    }
+
+    fn term(&mut self, expr: Expr) -> Term {
+        let depth = self.scope.len();
+        let kind = match expr.kind {
+            ast::Kind::Name(name) => return Term { span: name.span, kind: self.name(name) },
+            ast::Kind::Int(value) => Kind::Int(value),
+            ast::Kind::Bool(truth) => Kind::Bool(truth),
+            ast::Kind::Nil => Kind::Nil,
+            ast::Kind::Binary(operator, at, a, b) => Kind::Binary(operator, at, self.part(*a), self.part(*b)),
+            ast::Kind::Not(a) => Kind::Not(self.part(*a)),
+            ast::Kind::If(a, b, c) => Kind::If(self.part(*a), self.part(*b), self.part(*c)),
+            ast::Kind::Pair(a, b) => Kind::Pair(self.part(*a), self.part(*b)),
+            ast::Kind::Cons(cells, rest) => {
+                Kind::Cons(cells.into_iter().map(|cell| self.term(cell)).collect(), self.part(*rest))
+            }
+            ast::Kind::Apply(a, b) => Kind::Apply(self.part(*a), self.part(*b)),
+            ast::Kind::Fn(parameter, body) => Kind::Fn(self.pattern(parameter, depth), self.part(*body)),
+            ast::Kind::Let(name, value, body) => {
+                let value = self.part(*value);
+                Kind::Let(self.bind(name, depth), value, self.part(*body))
+            }
+            ast::Kind::Annotated(inner, ty) => {
+                let inner = self.part(*inner);
+                self.notes.annotations.push(ty);
+                Kind::Annotated(inner, self.notes.annotations.len() - 1)
+            }
+        };
+        self.leave(depth);
+        Term { kind, span: expr.span }
+    }
+}

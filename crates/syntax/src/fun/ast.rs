@@ -1,0 +1,104 @@
+//! FUN's syntax tree.
+
+use cairn_diagnostics::Span;
+use dashu_int::IBig;
+
+use crate::common::{Operand, Operator};
+pub use crate::imp::ast::Name;
+
+/// The functions that make an atom with a bracket that they touch.
+pub const BUILTINS: [&str; 5] = ["fst", "snd", "hd", "tl", "elist"];
+
+#[derive(Debug)]
+pub struct File {
+    pub items: Vec<Item>,
+    pub main: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub enum Item {
+    Signature(Name, Type),
+    Equation(Name, Vec<Pattern>, Expr),
+}
+
+#[derive(Debug)]
+pub enum Pattern {
+    Name(Name),
+    Pair(Box<Pattern>, Box<Pattern>),
+}
+
+#[derive(Debug)]
+pub struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum TypeKind {
+    /// `int`, `bool` or a variable.
+    Named(Name),
+    List(Box<Type>),
+    Pair(Box<Type>, Box<Type>),
+    Function(Box<Type>, Box<Type>),
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: Kind,
+    pub span: Span,
+    height: usize,
+}
+
+#[derive(Debug)]
+pub enum Kind {
+    Int(IBig),
+    /// `true` or `false`. `T` and `F` are names, since a file may declare them.
+    Bool(bool),
+    Name(Name),
+    /// The span is the operator's.
+    Binary(Operator, Span, Box<Expr>, Box<Expr>),
+    Not(Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    Pair(Box<Expr>, Box<Expr>),
+    Nil,
+    /// At least one cell, and the rest of the list.
+    Cons(Vec<Expr>, Box<Expr>),
+    Apply(Box<Expr>, Box<Expr>),
+    Fn(Pattern, Box<Expr>),
+    Let(Name, Box<Expr>, Box<Expr>),
+    Annotated(Box<Expr>, Type),
+}
+
+impl Expr {
+    pub fn new(kind: Kind, span: Span) -> Expr {
+        let below = match &kind {
+            Kind::Int(_) | Kind::Bool(_) | Kind::Name(_) | Kind::Nil => 0,
+            Kind::Not(a) | Kind::Fn(_, a) | Kind::Annotated(a, _) => a.height,
+            Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) | Kind::Let(_, a, b) => {
+                a.height.max(b.height)
+            }
+            Kind::If(a, b, c) => a.height.max(b.height).max(c.height),
+            Kind::Cons(cells, rest) => cells.iter().fold(rest.height, |most, cell| most.max(cell.height)),
+        };
+        Expr { kind, span, height: below + 1 }
+    }
+}
+
+impl Operand for Expr {
+    fn integer(value: IBig, span: Span) -> Expr {
+        Expr::new(Kind::Int(value), span)
+    }
+
+    fn not(operand: Expr, span: Span) -> Expr {
+        Expr::new(Kind::Not(operand.into()), span)
+    }
+
+    fn binary(operator: Operator, at: Span, left: Expr, right: Expr) -> Expr {
+        let whole = left.span.to(right.span);
+        Expr::new(Kind::Binary(operator, at, left.into(), right.into()), whole)
+    }
+
+    fn height(&self) -> usize {
+        self.height
+    }
+}

@@ -1,0 +1,42 @@
+//! Help for common slips.
+
+use crate::common::{Operator, Token, Tokens};
+use crate::fault::Fault;
+
+pub fn help(tokens: &Tokens, fault: &Fault<Token>) -> Option<&'static str> {
+    let found = tokens.kind(fault.at);
+    let compares =
+        found.and_then(Operator::of).is_some_and(|found| found.precedence() == Operator::COMPARISON);
+    let after_boundary =
+        fault.at.checked_sub(1).and_then(|index| tokens.kind(index)) == Some(Token::Boundary);
+    let line_goes_on = found == Some(Token::Boundary)
+        && (fault.expects(Token::In) || !matches!(tokens.kind(fault.at + 1), Some(Token::Name | Token::In)));
+    Some(match found {
+        _ if after_boundary || line_goes_on => {
+            "a line in the first column starts a declaration; indent it to go on with the one before"
+        }
+        _ if fault.expects(Token::Dot) => {
+            "a function is `fn x. E`, and one of two arguments is `fn x. fn y. E`"
+        }
+        Some(Token::Boundary) | None if fault.expects_phrase("a parameter") => {
+            "a declaration is `f x = E`; the program's expression comes after `in`"
+        }
+        _ if fault.expects_phrase("a parameter") => {
+            "a parameter is a name, or a pair such as `(x, y)`; test a value with `if`"
+        }
+        _ if fault.expects(Token::Equal) => {
+            "`let x = E in E` binds one name; for a function, write `let f = fn x. E in E`"
+        }
+        _ if compares && !fault.expects_phrase("an expression") => {
+            "comparisons do not chain, and a declaration starts in the first column"
+        }
+        Some(Token::Comma) if fault.expects(Token::CloseParen) => "a pair has two parts; nest pairs for more",
+        Some(Token::HasType) => {
+            "`:` builds a list; an expression with its type needs brackets, `(E :: type)`"
+        }
+        _ if fault.expects(Token::Then) || fault.expects(Token::Else) => {
+            "a conditional is `if E then E else E`"
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,10 @@
+//! The syntax of FUN.
+
+pub mod ast;
+mod hints;
+mod layout;
+mod parser;
+pub mod printer;
+
+pub use layout::lex;
+pub use parser::{parse, parse_context};
