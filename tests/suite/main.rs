@@ -1,6 +1,7 @@
 //! End-to-end tests, which drive the real `cairn` executable.
 
 mod command_line;
+mod fun_theorems;
 mod generated_eta;
 mod imp_theorems;
 mod machine;

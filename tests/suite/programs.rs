@@ -15,6 +15,7 @@ enum Way {
     Built,
     CollectorStress,
     Engine(&'static str),
+    Lazy(&'static Way),
 }
 
 const IMP: &[Way] = &[
@@ -29,8 +30,23 @@ const IMP: &[Way] = &[
 /// Eta has no reference semantics.
 const ETA: &[Way] = IMP.split_at(5).0;
 
+const FUN: &[Way] = &[
+    Way::Native,
+    Way::Unoptimised,
+    Way::Built,
+    Way::CollectorStress,
+    Way::Engine("css"),
+    Way::Engine("big-step"),
+    Way::Lazy(&Way::Native),
+    Way::Lazy(&Way::Unoptimised),
+    Way::Lazy(&Way::Built),
+    Way::Lazy(&Way::CollectorStress),
+    Way::Lazy(&Way::Engine("css")),
+    Way::Lazy(&Way::Engine("big-step")),
+];
+
 /// The extension of each language's programs, and the ways to run them.
-const LANGUAGES: &[(&str, &[Way])] = &[("eta", ETA), ("xi", ETA), ("imp", IMP)];
+const LANGUAGES: &[(&str, &[Way])] = &[("eta", ETA), ("xi", ETA), ("imp", IMP), ("fun", FUN)];
 
 #[test]
 fn programs_behave_alike_on_every_engine() {
@@ -75,7 +91,7 @@ impl Case<'_> {
     fn failures(&self) -> Vec<String> {
         let mut failures = Vec::new();
         for (index, &way) in self.ways.iter().enumerate() {
-            let Ended { status, out, err } = self.run(way);
+            let Ended { status, out, err } = self.run(way, &[]);
             let err = if status == 0 && err.is_empty() { err } else { format!("status {status}\n{err}") };
             for (extension, actual) in [("out", out), ("err", err)] {
                 let expected = self.beside(extension);
@@ -97,7 +113,7 @@ impl Case<'_> {
         failures
     }
 
-    fn run(&self, way: Way) -> Ended {
+    fn run(&self, way: Way, options: &[&str]) -> Ended {
         let folder = self.path.parent().unwrap();
         let file = self.path.file_name().unwrap().to_str().unwrap();
         let mut command = match way {
@@ -105,18 +121,20 @@ impl Case<'_> {
             Way::Native | Way::CollectorStress => cairn(folder, &["run", file]),
             Way::Unoptimised => cairn(folder, &["run", "-O0", file]),
             Way::Engine(engine) => cairn(folder, &["run", "--engine", engine, file]),
-            Way::Built => return self.build_and_run(folder, file),
+            Way::Built => return self.build_and_run(folder, file, options),
+            Way::Lazy(way) => return self.run(*way, &["--lazy"]),
         };
+        command.args(options);
         if let Way::CollectorStress = way {
             command.env("CAIRN_GC_STRESS", "1");
         }
         self.feed(&mut command)
     }
 
-    fn build_and_run(&self, folder: &Path, file: &str) -> Ended {
+    fn build_and_run(&self, folder: &Path, file: &str, options: &[&str]) -> Ended {
         let scratch = tempfile::tempdir().unwrap();
         let executable = scratch.path().join("program");
-        let built = finish(cairn(folder, &["build", file, "-o"]).arg(&executable), b"");
+        let built = finish(cairn(folder, &["build", file, "-o"]).arg(&executable).args(options), b"");
         if built.status != 0 {
             return built;
         }

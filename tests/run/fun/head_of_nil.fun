@@ -1,0 +1,2 @@
+first = hd
+in 1 + first nil
