@@ -2,6 +2,7 @@
 
 mod command_line;
 mod fun_theorems;
+mod fun_space;
 mod generated_eta;
 mod imp_theorems;
 mod machine;
