@@ -30,6 +30,10 @@ impl<T: Token> Fault<T> {
         Fault { at, tokens: [None; 8], phrases: [None; 2] }
     }
 
+    pub fn expecting(at: usize, phrase: &'static str) -> Self {
+        Fault { phrases: [Some(phrase), None], ..Fault::at(at) }
+    }
+
     pub fn expects(&self, token: T) -> bool {
         self.tokens.contains(&Some(token))
     }

@@ -9,6 +9,7 @@ pub mod eta;
 mod fault;
 pub mod fun;
 pub mod imp;
+pub mod nanojs;
 mod session;
 mod tokens;
 

@@ -99,3 +99,52 @@ impl<'s, T: Token> Tokens<'s, T> {
         open
     }
 }
+
+/// Declares a language's `Token`: its brackets, the tokens that are patterns, and by class those that are
+/// spelt out. Messages use the first spelling of each.
+macro_rules! spellings {
+    (
+        $(#[$setting:meta])*
+        closers { $($open:ident $close:ident),* }
+        patterns { $($(#[$pattern:meta])* $matched:ident $kind:literal $noun:literal,)* }
+        $($class:literal { $($token:ident $text:literal $(| $other:literal)*),* })*
+    ) => {
+        #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+        $(#[$setting])*
+        pub enum Token {
+            $($(#[token($text, priority = 10)] $(#[token($other, priority = 10)])* $token,)*)*
+            $($(#[$pattern])* $matched,)*
+            Invalid,
+        }
+
+        impl Token {
+            fn class_and_description(self) -> (&'static str, &'static str) {
+                match self {
+                    $($(Token::$token => ($class, concat!("`", $text, "`")),)*)*
+                    $(Token::$matched => ($kind, $noun),)*
+                    Token::Invalid => ("invalid", "invalid text"),
+                }
+            }
+        }
+
+        impl crate::tokens::Token for Token {
+            const INVALID: Token = Token::Invalid;
+
+            fn describe(self) -> &'static str {
+                self.class_and_description().1
+            }
+
+            fn closer(self) -> Option<Token> {
+                match self {
+                    $(Token::$open => Some(Token::$close),)*
+                    _ => None,
+                }
+            }
+
+            fn class(self) -> &'static str {
+                self.class_and_description().0
+            }
+        }
+    };
+}
+pub(crate) use spellings;

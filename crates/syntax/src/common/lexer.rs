@@ -6,39 +6,20 @@ use logos::Logos;
 use super::Tokens;
 use crate::codes;
 use crate::session::MAX_ERRORS;
-
-/// Declares the tokens. Messages use the first spelling of each.
-macro_rules! spellings {
-    ($($class:literal { $($token:ident $text:literal $(| $other:literal)*),* })*) => {
-        #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-        #[logos(skip r"[ \t\n\r\f]+")]
-        #[logos(skip(r"--[^\n]*", allow_greedy = true))]
-        pub enum Token {
-            $($(#[token($text, priority = 10)] $(#[token($other, priority = 10)])* $token,)*)*
-            #[regex(r"\p{L}[\p{L}\p{Nd}_']*")]
-            Name,
-            #[regex("[0-9]+")]
-            Integer,
-            /// Put by FUN's layout rule before a line that starts in the first column.
-            Boundary,
-            Invalid,
-        }
-
-        impl Token {
-            fn class_and_description(self) -> (&'static str, &'static str) {
-                match self {
-                    $($(Token::$token => ($class, concat!("`", $text, "`")),)*)*
-                    Token::Name => ("name", "a name"),
-                    Token::Integer => ("integer", "an integer"),
-                    Token::Boundary => ("layout", "the end of the declaration"),
-                    Token::Invalid => ("invalid", "invalid text"),
-                }
-            }
-        }
-    };
-}
+use crate::tokens::spellings;
 
 spellings! {
+    #[logos(skip r"[ \t\n\r\f]+")]
+    #[logos(skip(r"--[^\n]*", allow_greedy = true))]
+    closers { OpenParen CloseParen, OpenBrace CloseBrace, OpenBracket CloseBracket }
+    patterns {
+        #[regex(r"\p{L}[\p{L}\p{Nd}_']*")]
+        Name "name" "a name",
+        #[regex("[0-9]+")]
+        Integer "integer" "an integer",
+        /// Put by FUN's layout rule before a line that starts in the first column.
+        Boundary "layout" "the end of the declaration",
+    }
     "keyword" {
         True "T" | "true", False "F" | "false", Not "not", And "and", Or "or", If "if", Then "then",
         Else "else", While "while", Do "do", Skip "skip", Int "int", Bool "bool", Fn "fn", Let "let", In "in",
@@ -49,27 +30,6 @@ spellings! {
         Less "<", LessEqual "<=" | "≤", Greater ">", GreaterEqual ">=" | "≥", Assign ":=", HasType "::",
         Comma ",", Semicolon ";", OpenParen "(", CloseParen ")", OpenBrace "{", CloseBrace "}",
         OpenBracket "[", CloseBracket "]", Colon ":", Dot ".", Arrow "->" | "→"
-    }
-}
-
-impl crate::tokens::Token for Token {
-    const INVALID: Token = Token::Invalid;
-
-    fn describe(self) -> &'static str {
-        self.class_and_description().1
-    }
-
-    fn closer(self) -> Option<Token> {
-        match self {
-            Token::OpenParen => Some(Token::CloseParen),
-            Token::OpenBrace => Some(Token::CloseBrace),
-            Token::OpenBracket => Some(Token::CloseBracket),
-            _ => None,
-        }
-    }
-
-    fn class(self) -> &'static str {
-        self.class_and_description().0
     }
 }
 

@@ -1,0 +1,142 @@
+//! NanoJS as it is written.
+
+use cairn_diagnostics::Span;
+use dashu_int::IBig;
+
+pub use crate::common::Operator;
+
+#[derive(Debug)]
+pub struct File {
+    pub body: Vec<Stmt>,
+    /// It has the word `null`, an object literal or a field read, and so has record lists.
+    pub has_records: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum StmtKind {
+    Var(Vec<(Name, Option<Expr>)>),
+    Assign(Name, Expr),
+    Call(Expr),
+    Block(Vec<Stmt>),
+    If(Expr, Vec<Stmt>, Vec<Stmt>),
+    While(Expr, Vec<Stmt>),
+    Return(Option<Expr>),
+    Function(Function),
+    /// It stands among the statements of the innermost function around it.
+    Annotation(Annotation),
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: Name,
+    pub params: Vec<Name>,
+    pub body: Vec<Stmt>,
+    /// The closing brace.
+    pub end: Span,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+    pub(super) height: usize,
+}
+
+/// Code and predicates share one tree; the last two kinds are only in predicates.
+#[derive(Debug)]
+pub enum ExprKind {
+    Int(IBig),
+    Bool(bool),
+    Str(String),
+    Null,
+    Name(Name),
+    Call(Box<Expr>, Vec<Expr>),
+    Field(Box<Expr>, Name),
+    Index(Box<Expr>, Box<Expr>),
+    Object(Vec<(Name, Expr)>),
+    Not(Box<Expr>),
+    TypeOf(Box<Expr>),
+    /// With the operator's span. `-e` is `0 - e`, and `<=>` is `Equal`.
+    Binary(Operator, Span, Box<Expr>, Box<Expr>),
+    /// `p => q` is `if p then q else true`.
+    If(Box<[Expr; 3]>),
+    /// `[p; q]`: a conjunction, or a measure's arguments.
+    List(Vec<Expr>),
+}
+
+#[derive(Debug)]
+pub enum Annotation {
+    Signature(Name, Scheme),
+    Measure(Name, Scheme),
+    Qualifier(Name, Vec<(Name, Type)>, Expr),
+    Alias(Name, Vec<Name>, Type),
+    Invariant(Type),
+}
+
+#[derive(Debug)]
+pub struct Scheme {
+    pub variables: Vec<Name>,
+    pub ty: Type,
+}
+
+#[derive(Debug)]
+pub struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum TypeKind {
+    /// A base type, a type variable or a named type.
+    Named(Name, Vec<Type>),
+    Object(Vec<(Name, Type)>),
+    Refined(Option<Name>, Box<Type>, Expr),
+    Union(Vec<Type>),
+    Function(Vec<(Option<Name>, Type)>, Box<Type>),
+}
+
+impl Expr {
+    pub(super) fn new(kind: ExprKind, span: Span) -> Expr {
+        let mut expr = Expr { kind, span, height: 0 };
+        expr.height = 1 + expr.parts().iter().map(|part| part.height).max().unwrap_or(0);
+        expr
+    }
+
+    /// The expressions directly inside it.
+    pub fn parts(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::Str(_) | ExprKind::Null | ExprKind::Name(_) => {
+                Vec::new()
+            }
+            ExprKind::Call(callee, args) => [&**callee].into_iter().chain(args).collect(),
+            ExprKind::Field(a, _) | ExprKind::Not(a) | ExprKind::TypeOf(a) => vec![a],
+            ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => vec![a, b],
+            ExprKind::Object(fields) => fields.iter().map(|(_, value)| value).collect(),
+            ExprKind::If(parts) => parts.iter().collect(),
+            ExprKind::List(parts) => parts.iter().collect(),
+        }
+    }
+}
+
+impl Stmt {
+    /// The blocks directly inside it, apart from a function's body.
+    pub fn blocks(&self) -> Vec<&[Stmt]> {
+        match &self.kind {
+            StmtKind::Block(body) | StmtKind::While(_, body) => vec![body],
+            StmtKind::If(_, then, otherwise) => vec![then, otherwise],
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! The syntax of NanoJS: a subset of JavaScript, and the annotations in its `/*@ */` comments.
+
+mod annotations;
+pub mod ast;
+mod expressions;
+mod hints;
+mod lexer;
+mod parser;
+mod printer;
+
+pub use lexer::{Token, lex};
+pub use parser::parse;
+
+type Session<'a> = crate::session::Session<'a, Token>;
+type Rule<'a, O> = crate::session::Rule<'a, Token, O>;
+type Tokens<'a> = crate::Tokens<'a, Token>;

@@ -1,0 +1,233 @@
+//! The grammar of statements and files. Code and annotations are parsed apart, and then put together.
+
+use cairn_diagnostics::{Diagnostic, FileId};
+use chumsky::prelude::*;
+
+use super::annotations::annotation;
+use super::ast::{ExprKind, File, Function, Stmt, StmtKind};
+use super::expressions::{expression, name};
+use super::{Rule, Session, Token, Tokens, hints, lex};
+use crate::fault::Fault;
+use crate::session::{position, quiet};
+
+/// There is a file exactly when there is no error.
+pub fn parse(file: FileId, source: &str) -> (Option<File>, Vec<Diagnostic>) {
+    let (all, errors) = lex(file, source);
+    let [mut code, mut notes] = [(); 2].map(|()| Tokens::new(file, source));
+    let mut is_inside = false;
+    for (kind, span) in all.iter() {
+        is_inside |= kind == Token::OpenAnnotation;
+        if is_inside { &mut notes } else { &mut code }.push(kind, span.range());
+        is_inside &= kind != Token::CloseAnnotation;
+    }
+
+    let session = Session::new(&code);
+    let mut body =
+        statements(&session, statement(&session), false).parse(&code.kinds).into_output().unwrap_or_default();
+    let errors =
+        session.diagnostics(errors, |fault| fault.diagnostic(&code).maybe_help(hints::in_code(&code, fault)));
+    let session = Session::new(&notes);
+    let annotations = annotations(&session).parse(&notes.kinds).into_output().unwrap_or_default();
+    let errors = session.diagnostics(errors, |fault| {
+        fault.diagnostic(&notes).maybe_help(hints::in_annotation(&notes, fault))
+    });
+
+    place(annotations, &mut body, true);
+    let has_records =
+        all.kinds.contains(&Token::Null) || code.kinds.contains(&Token::Dot) || has_object(&code);
+    (errors.is_empty().then_some(File { body, has_records }), errors)
+}
+
+/// A `{` is a block's only where a statement may start.
+fn has_object(code: &Tokens) -> bool {
+    use Token::*;
+    code.kinds.windows(2).any(|pair| {
+        pair[1] == OpenBrace
+            && matches!(pair[0], Assign | OpenParen | Comma | Colon | Return | Equal | NotEqual | TypeOf)
+    })
+}
+
+/// Puts each annotation, which are in order, into the innermost function around it. Returns those that belong to
+/// the function around `body`, unless `body` is that function's own.
+fn place(annotations: Vec<Stmt>, body: &mut Vec<Stmt>, is_whole: bool) -> Vec<Stmt> {
+    let (mut annotations, mut left_over) = (annotations.into_iter().peekable(), Vec::new());
+    for statement in body.iter_mut() {
+        left_over
+            .extend(std::iter::from_fn(|| annotations.next_if(|it| it.span.start < statement.span.start)));
+        let inside: Vec<Stmt> =
+            std::iter::from_fn(|| annotations.next_if(|it| it.span.start < statement.span.end)).collect();
+        left_over.extend(match &mut statement.kind {
+            _ if inside.is_empty() => inside,
+            StmtKind::Function(function) => place(inside, &mut function.body, true),
+            StmtKind::Block(body) | StmtKind::While(_, body) => place(inside, body, false),
+            StmtKind::If(_, then, otherwise) => place(place(inside, then, false), otherwise, false),
+            _ => inside,
+        });
+    }
+    left_over.extend(annotations);
+    if is_whole {
+        body.append(&mut left_over);
+        body.sort_by_key(|statement| statement.span.start);
+    }
+    left_over
+}
+
+fn annotations<'a>(session: &'a Session<'a>) -> Rule<'a, Vec<Stmt>> {
+    let one = quiet(Token::OpenAnnotation).ignore_then(annotation(session).labelled("an annotation"));
+    let one = one.then_ignore(quiet(Token::Semicolon).or_not()).then_ignore(just(Token::CloseAnnotation));
+    let one = one.map_with(|annotation, e| Stmt {
+        kind: StmtKind::Annotation(annotation),
+        span: session.span(e.span()),
+    });
+    custom(move |input| {
+        let kinds = &session.tokens.kinds;
+        let resume = |start: usize, _| {
+            (start + 1..kinds.len()).find(|&at| kinds[at] == Token::OpenAnnotation).unwrap_or(kinds.len())
+        };
+        let mut all = Vec::new();
+        while input.peek().is_some() {
+            all.extend(session.recovering(input, &one, resume));
+        }
+        Ok(all)
+    })
+    .boxed()
+}
+
+/// Statements up to the end of the file or, in a block, up to its `}`, which is left unread.
+fn statements<'a>(
+    session: &'a Session<'a>,
+    statement: Rule<'a, Stmt>,
+    in_block: bool,
+) -> Rule<'a, Vec<Stmt>> {
+    custom(move |input| {
+        let mut all = Vec::new();
+        while input.peek().is_some_and(|next| !in_block || next != Token::CloseBrace) {
+            if input.peek() == Some(Token::Semicolon) {
+                input.skip();
+            } else {
+                all.extend(session.recovering(input, &statement, |start, fault| {
+                    next_statement(session.tokens, start, fault)
+                }));
+            }
+        }
+        Ok(all)
+    })
+    .boxed()
+}
+
+/// Where to go on after a fault: outside the statement's brackets, past a `;` or at the start of a line.
+fn next_statement(tokens: &Tokens, start: usize, fault: usize) -> usize {
+    let (mut braces, mut parens) = (0_usize, 0_usize);
+    for (index, &kind) in tokens.kinds.iter().enumerate().skip(start) {
+        let starts_line =
+            tokens.indentation(index).is_some() && !matches!(kind, Token::Else | Token::OpenBrace);
+        if braces == 0 && index > start && index >= fault {
+            if kind == Token::Semicolon && parens == 0 {
+                return index + 1;
+            } else if kind == Token::CloseBrace || starts_line {
+                return index;
+            }
+        }
+        match kind {
+            Token::OpenBrace => braces += 1,
+            Token::CloseBrace => braces = braces.saturating_sub(1),
+            Token::OpenParen => parens += 1,
+            Token::CloseParen => parens = parens.saturating_sub(1),
+            _ => {}
+        }
+    }
+    tokens.kinds.len()
+}
+
+/// A `;`, which may be left out before a `}`, at the end of the file and at a line break.
+fn terminator<'a>(session: &'a Session<'a>) -> Rule<'a, ()> {
+    custom(move |input| {
+        let at = position(input);
+        match input.peek() {
+            Some(Token::Semicolon) => input.skip(),
+            Some(Token::CloseBrace) | None => {}
+            Some(_) if session.tokens.indentation(at).is_some() => {}
+            Some(_) => return Err(Fault::expecting(at, "`;`")),
+        }
+        Ok(())
+    })
+    .boxed()
+}
+
+fn statement<'a>(session: &'a Session<'a>) -> Rule<'a, Stmt> {
+    let (expr, name) = (expression(session), name(session));
+    recursive(|statement| {
+        let statement = session.nested(statement);
+        let block = just(Token::OpenBrace).ignore_then(statements(session, statement.clone(), true));
+        let block = block.then(just(Token::CloseBrace).map_with(|_, e| session.span(e.span()))).boxed();
+        let arm = choice((
+            quiet(Token::Semicolon).map(|_| Vec::new()),
+            statement.map(|only: Stmt| if let StmtKind::Block(body) = only.kind { body } else { vec![only] }),
+        ));
+        let test = expr.clone().delimited_by(just(Token::OpenParen), just(Token::CloseParen));
+
+        let initialiser = quiet(Token::Assign).ignore_then(expr.clone()).or_not();
+        let declared = name.clone().then(initialiser).separated_by(quiet(Token::Comma)).at_least(1).collect();
+        let on_same_line = custom(|input| {
+            let at = position(input);
+            if session.tokens.indentation(at).is_none() { Ok(()) } else { Err(Fault::at(at)) }
+        });
+        let call = expr.clone().try_map(|expr, run: SimpleSpan| match expr.kind {
+            ExprKind::Call(..) => Ok(StmtKind::Call(expr)),
+            _ => Err(Fault::expecting(run.end, "an assignment or a call")),
+        });
+        let simple = choice((
+            quiet(Token::Var).ignore_then(declared).map(StmtKind::Var),
+            quiet(Token::Return)
+                .ignore_then(on_same_line.ignore_then(expr.clone()).or_not())
+                .map(StmtKind::Return),
+            name.clone()
+                .then_ignore(quiet(Token::Assign))
+                .then(expr.clone())
+                .map(|(name, value)| StmtKind::Assign(name, value)),
+            any().filter(|&first| first != Token::OpenBrace).rewind().ignore_then(call),
+        ));
+        let params = name.clone().separated_by(just(Token::Comma)).collect();
+        let function = quiet(Token::Function).ignore_then(name.clone());
+        let function = function
+            .then(params.delimited_by(just(Token::OpenParen), just(Token::CloseParen)))
+            .then(block.clone());
+        choice((
+            quiet(Token::OpenBrace).rewind().ignore_then(block).map(|(body, _)| StmtKind::Block(body)),
+            conditional(session, test.clone().boxed(), arm.clone().boxed()),
+            quiet(Token::While).ignore_then(test).then(arm).map(|(test, body)| StmtKind::While(test, body)),
+            function.map(|((name, params), (body, end))| {
+                StmtKind::Function(Function { name, params, body, end })
+            }),
+            simple.then_ignore(terminator(session)),
+        ))
+        .labelled("a statement")
+        .map_with(|kind, e| Stmt { kind, span: session.span(e.span()) })
+        .boxed()
+    })
+    .boxed()
+}
+
+/// Reads a chain of `else if` as a list, so that its length does not count as nesting.
+fn conditional<'a>(
+    session: &'a Session<'a>,
+    test: Rule<'a, super::ast::Expr>,
+    arm: Rule<'a, Vec<Stmt>>,
+) -> Rule<'a, StmtKind> {
+    let otherwise = quiet(Token::Semicolon).or_not().then(quiet(Token::Else));
+    let arms =
+        quiet(Token::If).then(test).then(arm.clone()).separated_by(otherwise).at_least(1).collect::<Vec<_>>();
+    let last =
+        otherwise.ignore_then(any().filter(|&first| first != Token::If).rewind()).ignore_then(arm).or_not();
+    let chain = arms.then(last).map_with(|(mut arms, last), e| {
+        let whole = session.span(e.span());
+        if !session.allows_height(arms.len(), whole) {
+            arms.truncate(1);
+        }
+        let nest = |rest: Vec<Stmt>, ((keyword, test), then)| {
+            vec![Stmt { kind: StmtKind::If(test, then, rest), span: session.tokens.span(keyword).to(whole) }]
+        };
+        arms.into_iter().rfold(last.unwrap_or_default(), nest).remove(0).kind
+    });
+    chain.boxed()
+}
