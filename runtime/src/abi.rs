@@ -137,6 +137,8 @@ pub enum Routine {
     /// Gives -1, 0 or 1.
     Order,
     PrintInt,
+    ParseInt,
+    Refuse,
     /// `(location)`
     InitialInt,
     InitialBool,
@@ -178,6 +180,7 @@ impl Routine {
                 | Divide
                 | Remainder
                 | InitialInt
+                | ParseInt
         )
     }
 }

@@ -11,7 +11,7 @@ pub enum Outcome {
     Finished,
     /// Whatever was reading the output has gone, which ends the program quietly.
     OutputClosed,
-    /// The arguments do not suit the program, which has not started.
+    /// The arguments do not suit the program, which has not begun its work.
     Refused(Refusal),
     Failed(RunError),
 }
@@ -30,6 +30,7 @@ impl Outcome {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stop {
     OutputClosed,
+    Refused(String),
     Fault(Fault),
 }
 
@@ -38,6 +39,7 @@ impl Stop {
     pub fn outcome(self, locate: impl FnOnce(Fault) -> RunError) -> Outcome {
         match self {
             Stop::OutputClosed => Outcome::OutputClosed,
+            Stop::Refused(message) => Outcome::Refused(Refusal { message, location: None }),
             Stop::Fault(fault) => Outcome::Failed(locate(fault)),
         }
     }

@@ -111,7 +111,7 @@ fn measure(command: &mut Command) -> Result<Measurement> {
     Ok(Measurement { output, seconds, peak_mib: ended.rusage.maxrss as f64 / f64::from(1 << 20) })
 }
 
-fn median(values: impl Iterator<Item = f64>) -> f64 {
+pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0

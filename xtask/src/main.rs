@@ -3,6 +3,7 @@
 mod bench;
 mod cargo;
 mod fuzz;
+mod proofs;
 mod setup;
 mod suites;
 
@@ -36,6 +37,14 @@ enum Task {
         #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
         runs: u32,
     },
+    /// Install what is missing, and nothing more
+    Setup,
+    /// Time `cairn verify` against the start of Z3, and on growing programs
+    BenchVerify {
+        /// The NanoJS programs to time
+        #[arg(default_value = "benches/nanojs")]
+        folder: std::path::PathBuf,
+    },
     /// Run generated Eta programs on the machine, with -O0 and optimised, and report any difference
     Fuzz {
         /// How many programs
@@ -62,6 +71,8 @@ fn perform(task: Task) -> Result<ExitCode> {
         }
         Task::Test { arguments } => hand_over(cargo::command().args(["test", "--workspace"]).args(arguments)),
         Task::Fuzz { programs, seed } => fuzz::run(seed..seed.saturating_add(programs)),
+        Task::Setup => Ok(ExitCode::SUCCESS),
+        Task::BenchVerify { folder } => proofs::run(&folder),
         Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),
     }
 }

@@ -11,16 +11,35 @@ struct Requirement {
     packages: fn(Manager) -> &'static [&'static str],
 }
 
-const REQUIREMENTS: &[Requirement] = &[Requirement {
-    name: "a C linker",
-    is_present: || is_installed("cc"),
-    packages: |manager| match manager {
-        Manager::Apt => &["gcc", "libc6-dev"],
-        Manager::Dnf | Manager::Zypper => &["gcc", "glibc-devel"],
-        Manager::Pacman => &["gcc"],
-        Manager::Apk => &["gcc", "musl-dev"],
+const REQUIREMENTS: &[Requirement] = &[
+    Requirement {
+        name: "a C linker",
+        is_present: || is_installed("cc"),
+        packages: |manager| match manager {
+            Manager::Apt => &["gcc", "libc6-dev"],
+            Manager::Dnf | Manager::Zypper => &["gcc", "glibc-devel"],
+            Manager::Pacman => &["gcc"],
+            Manager::Apk => &["gcc", "musl-dev"],
+        },
     },
-}];
+    Requirement {
+        name: "the Z3 library",
+        is_present: has_z3,
+        packages: |manager| match manager {
+            Manager::Apt => &["libz3-dev", "z3"],
+            Manager::Dnf | Manager::Zypper => &["z3-devel", "z3"],
+            Manager::Pacman => &["z3"],
+            Manager::Apk => &["z3-dev", "z3"],
+        },
+    },
+];
+
+/// The tests also give the `z3` program what `emit smt` prints.
+fn has_z3() -> bool {
+    let found = Command::new("cc").arg("-print-file-name=libz3.so").output();
+    let is_linkable = found.is_ok_and(|found| found.stdout.starts_with(b"/"));
+    env::var_os("Z3_LIBRARY_PATH_OVERRIDE").is_some() || (is_linkable && is_installed("z3"))
+}
 
 #[derive(Clone, Copy)]
 enum Manager {

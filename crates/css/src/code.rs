@@ -101,7 +101,7 @@ pub(crate) const COMPARISONS: [(Compare, &str); 10] = [
 ];
 
 /// The services of programs. Those of a script's state have no instruction: the machine has the state.
-pub(crate) const SERVICES: [(Service, &str); 11] = [
+pub(crate) const SERVICES: [(Service, &str); 13] = [
     (Service::Print, "print"),
     (Service::PrintLine, "print_line"),
     (Service::PrintInt, "print_int"),
@@ -109,6 +109,8 @@ pub(crate) const SERVICES: [(Service, &str); 11] = [
     (Service::ReadChar, "read_char"),
     (Service::AtEnd, "at_end"),
     (Service::ParseWord, "parse_word"),
+    (Service::ParseInt, "parse_int"),
+    (Service::Refuse, "refuse"),
     (Service::FormatWord, "format_word"),
     (Service::Timestamp, "timestamp"),
     (Service::Elapsed, "elapsed"),

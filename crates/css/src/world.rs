@@ -266,6 +266,12 @@ impl<'a, 'io> World<'a, 'io> {
                 let parsed = text::parse_word(self.heap.text_at(a)?);
                 return Ok([Value::word(parsed.unwrap_or(0)), Value::bool(parsed.is_some())]);
             }
+            (Service::ParseInt, &[a]) => {
+                let parsed = exact::parse(&text::string(self.heap.text_at(a)?));
+                let is_integer = Value::bool(parsed.is_some());
+                return Ok([self.int(parsed.unwrap_or_default(), live)?, is_integer]);
+            }
+            (Service::Refuse, &[a]) => Err(Stop::Refused(text::string(self.heap.text_at(a)?)))?,
             (Service::FormatWord, &[w]) => self.text(text::format_word(word(w)?, &mut [0; 20]), live)?,
             (Service::Timestamp, _) => {
                 let (stamp, now) = (self.text(&[], live)?, self.started.elapsed().as_micros() as i64);

@@ -37,6 +37,8 @@ impl Cli {
 pub enum Command {
     /// Report the syntax and type errors of files and folders
     Check(Check),
+    /// Check files and folders, and prove their refinements and contracts with Z3
+    Verify(Check),
     /// Check a program, compile it and run it
     #[command(override_usage = "cairn run [OPTIONS] <FILE> [ARG]...")]
     Run(Run),
@@ -152,6 +154,9 @@ pub struct Options {
     /// The types of a FUN expression's free variables, as in 'x :: X, n :: int'
     #[arg(long, value_name = "TEXT")]
     pub context: Option<String>,
+    /// Run NanoJS without proving it, and test its refinements as it runs
+    #[arg(long)]
+    pub no_verify: bool,
     /// -O0 turns optimisation off
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0"], hide_possible_values = true)]
     level: Option<String>,
@@ -246,6 +251,10 @@ pub enum Stage {
     Clif,
     /// The machine code, disassembled
     Asm,
+    /// What `verify` has to prove
+    Constraints,
+    /// The same as an SMT-LIB script
+    Smt,
 }
 
 /// How the command line spells `value`.

@@ -27,11 +27,12 @@ pub const LINK_FAILED: Code = "E0009";
 pub const NO_NATIVE_CODE: Code = "E0010";
 pub const NO_THREADS: Code = "E0011";
 pub const STEP_LIMIT: Code = "E0012";
+pub const NO_SOLVER: Code = "E0013";
 
 /// Why a command stopped early.
 pub enum Failure {
-    /// The program has errors, which have been reported.
-    Rejected,
+    /// The errors have been reported, and call for this status.
+    Reported(Status),
     /// Something around the program is wrong. The diagnostic has no place in a source.
     Usage(Diagnostic),
 }

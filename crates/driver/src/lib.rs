@@ -9,6 +9,7 @@ mod input;
 mod languages;
 mod link;
 mod machine;
+mod proving;
 mod report;
 mod threads;
 mod unit;

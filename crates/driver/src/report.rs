@@ -55,7 +55,7 @@ impl Reporter {
 
     pub fn fail(&self, failure: Failure) -> Status {
         match failure {
-            Failure::Rejected => Status::Rejected,
+            Failure::Reported(status) => status,
             Failure::Usage(diagnostic) => {
                 self.write(&self.render(&diagnostic, &Sources::new()));
                 Status::Usage

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use cairn_diagnostics::{Diagnostic, FileId, Label, Sources, has_errors};
 
 use crate::cli::Options;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, Status};
 use crate::files::{Files, add_source};
 use crate::input::Input;
 use crate::languages::{self, Language};
@@ -18,6 +18,8 @@ pub struct Unit<'a> {
     pub sources: Sources,
     pub root: FileId,
     pub diagnostics: Vec<Diagnostic>,
+    /// What an error among them means for the exit status.
+    pub stop_status: Status,
     /// Where to point when the initial state is refused because of a location.
     pub location_labels: HashMap<String, Label>,
 }
@@ -34,7 +36,16 @@ impl<'a> Unit<'a> {
         let (root, fault) = add_source(&mut sources, input.name(), &input.read()?);
         let diagnostics = Vec::from_iter(fault);
         let files = Files::starting_from(root, input.path());
-        Ok(Unit { language, options, files, sources, root, diagnostics, location_labels: HashMap::new() })
+        Ok(Unit {
+            language,
+            options,
+            files,
+            sources,
+            root,
+            diagnostics,
+            stop_status: Status::Rejected,
+            location_labels: HashMap::new(),
+        })
     }
 
     /// Runs a step of the front end, unless there are errors already. `None` means that there are errors.
@@ -54,7 +65,7 @@ impl<'a> Unit<'a> {
         let result = self.attempt(step);
         reporter.write(&reporter.render_all(&self.diagnostics, &self.sources).concat());
         self.diagnostics.clear();
-        result.ok_or(Failure::Rejected)
+        result.ok_or(Failure::Reported(self.stop_status))
     }
 
     /// Keeps the diagnostics of a front end's answer, and gives its result.

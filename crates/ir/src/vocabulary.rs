@@ -216,6 +216,10 @@ pub enum Service {
     /// The program's name, then its arguments.
     Arguments,
     PrintInt,
+    /// Like `ParseWord`, to an exact integer.
+    ParseInt,
+    /// Ends the run with this message, because the arguments do not suit the program.
+    Refuse,
     /// What the initial state has for the script's location of this number.
     InitialInt,
     InitialBool,
@@ -230,7 +234,7 @@ impl Service {
     pub fn signature(self) -> (&'static [Type], &'static [Type]) {
         const TEXT: Type = Type::TEXT;
         match self {
-            Service::Print | Service::PrintLine => (&[TEXT], &[]),
+            Service::Print | Service::PrintLine | Service::Refuse => (&[TEXT], &[]),
             Service::ReadLine | Service::Timestamp => (&[], &[TEXT]),
             Service::ReadChar => (&[], &[Type::Word]),
             Service::AtEnd => (&[], &[Type::Bool]),
@@ -238,6 +242,7 @@ impl Service {
             Service::FormatWord => (&[Type::Word], &[TEXT]),
             Service::Elapsed => (&[TEXT, TEXT], &[Type::Word]),
             Service::PrintInt => (&[Type::Int], &[]),
+            Service::ParseInt => (&[TEXT], &[Type::Int, Type::Bool]),
             Service::InitialInt => (&[Type::Word], &[Type::Int]),
             Service::InitialBool => (&[Type::Word], &[Type::Bool]),
             Service::FinalInt => (&[Type::Word, Type::Int], &[]),

@@ -114,6 +114,8 @@ pub fn routine(service: Service) -> Routine {
         Service::Elapsed => Routine::Elapsed,
         Service::Arguments => Routine::Arguments,
         Service::PrintInt => Routine::PrintInt,
+        Service::ParseInt => Routine::ParseInt,
+        Service::Refuse => Routine::Refuse,
         Service::InitialInt => Routine::InitialInt,
         Service::InitialBool => Routine::InitialBool,
         Service::FinalInt => Routine::FinalInt,

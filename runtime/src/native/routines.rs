@@ -93,6 +93,14 @@ impl Process<'_, '_> {
                 Routine::Remainder => mutator.int(&exact::remainder(&read_int(a), &read_int(b))?)?,
                 Routine::Order => read_int(a).cmp(&read_int(b)) as i64 as u64,
                 Routine::PrintInt => console.print_str(&read_int(a).to_string()).map(|()| 0)?,
+                Routine::ParseInt => {
+                    let parsed = exact::parse(&text::string(Object::of(a).words()));
+                    return Ok([
+                        mutator.int(parsed.as_ref().unwrap_or(&exact::Int::ZERO))?,
+                        parsed.is_some().into(),
+                    ]);
+                }
+                Routine::Refuse => Err(Stop::Refused(text::string(Object::of(a).words())))?,
                 Routine::InitialInt | Routine::InitialBool => match &self.state.0[location()] {
                     Constant::Int(int) => mutator.int(int)?,
                     Constant::Bool(truth) => u64::from(*truth),

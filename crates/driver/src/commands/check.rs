@@ -1,4 +1,4 @@
-//! `cairn check`: checks many programs at once, and reports in the order in which they were named.
+//! `cairn check` and `cairn verify`: take many programs at once, and report in the order in which they were named.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -10,49 +10,89 @@ use crate::cli::{Check, Options};
 use crate::failure::{self, Failure, Result, Status};
 use crate::input::{self, Input};
 use crate::languages::{self, Language};
-use crate::report::Reporter;
+use crate::proving;
+use crate::report::{self, Reporter};
 use crate::unit::Unit;
 
-pub fn perform(Check { paths, options }: &Check, reporter: &Reporter) -> Result<Status> {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    Types,
+    Proofs,
+}
+
+struct Verdict {
+    status: Status,
+    diagnostics: Vec<String>,
+    summary: Option<String>,
+}
+
+pub fn perform(Check { paths, options }: &Check, depth: Depth, reporter: &Reporter) -> Result<Status> {
     let language = options.lang.as_deref().map(languages::named).transpose()?;
     let inputs: Vec<_> = if paths.is_empty() {
         vec![Ok(Input::new(None, options))]
     } else {
-        paths.iter().flat_map(|path| inputs_at(path, language, options)).collect()
+        paths.iter().flat_map(|path| inputs_at(path, language, depth, options)).collect()
     };
-    let verdicts: Vec<_> = inputs.into_par_iter().map(|input| check(input, options, reporter)).collect();
+    let verdicts: Vec<_> =
+        inputs.into_par_iter().map(|input| check(input, depth, options, reporter)).collect();
 
     // A fault in an interface is found again by each program that uses it.
     let mut seen = HashSet::new();
-    for report in verdicts.iter().flat_map(|(_, reports)| reports).filter(|report| seen.insert(*report)) {
-        reporter.write(report);
+    for Verdict { diagnostics, summary, .. } in &verdicts {
+        diagnostics.iter().filter(|report| seen.insert(*report)).for_each(|report| reporter.write(report));
+        summary.as_deref().map(report::print).transpose()?;
     }
-    Ok(verdicts.iter().map(|&(status, _)| status).max().unwrap_or(Status::Success))
+    Ok(verdicts.iter().map(|verdict| verdict.status).max().unwrap_or(Status::Success))
 }
 
-fn inputs_at<'a>(path: &Path, language: Option<&Language>, options: &'a Options) -> Vec<Result<Input<'a>>> {
+fn inputs_at<'a>(
+    path: &Path,
+    language: Option<&Language>,
+    depth: Depth,
+    options: &'a Options,
+) -> Vec<Result<Input<'a>>> {
     if path == "-" || !path.is_dir() {
         return vec![Ok(Input::new(Some(path), options))];
     }
-    let wanted = |file: &Path| language.map_or(languages::of_path(file).is_some(), |only| only.claims(file));
+    let wanted = |file: &Path| match language {
+        Some(only) => only.claims(file),
+        None => languages::of_path(file).is_some_and(|own| depth == Depth::Types || own.verify.is_some()),
+    };
     let found = input::search(path, &wanted);
     if found.is_empty() {
-        let message = format!("there are no programs in {}", failure::shown(path));
+        let message = format!(
+            "there are no programs {}in {}",
+            if depth == Depth::Proofs { "to verify " } else { "" },
+            failure::shown(path)
+        );
         let help = format!("a program's name ends in {}", languages::extensions());
         return vec![Err(Diagnostic::error(failure::NO_PROGRAMS, message).help(help).into())];
     }
     found.into_iter().map(|file| Ok(Input::File(file?))).collect()
 }
 
-fn check(input: Result<Input>, options: &Options, reporter: &Reporter) -> (Status, Vec<String>) {
-    match input.and_then(|input| Unit::load(&input, options)) {
-        Ok(mut unit) => {
-            let status = unit.attempt(unit.language.check).map_or(Status::Rejected, |()| Status::Success);
-            (status, reporter.render_all(&unit.diagnostics, &unit.sources))
-        }
-        Err(Failure::Usage(diagnostic)) => {
-            (Status::Usage, vec![reporter.render(&diagnostic, &Sources::new())])
-        }
-        Err(Failure::Rejected) => (Status::Rejected, Vec::new()),
-    }
+fn check(input: Result<Input>, depth: Depth, options: &Options, reporter: &Reporter) -> Verdict {
+    let checked = input.and_then(|input| {
+        let (mut unit, mut tally) = (Unit::load(&input, options)?, None);
+        let passed = match depth {
+            Depth::Types => unit.attempt(unit.language.check),
+            Depth::Proofs => {
+                let verify = unit.language.verifier()?;
+                unit.attempt(|unit| verify(unit).map(|counted| tally = Some(counted)))
+            }
+        };
+        Ok(Verdict {
+            status: passed.map_or(unit.stop_status, |()| Status::Success),
+            diagnostics: reporter.render_all(&unit.diagnostics, &unit.sources),
+            summary: tally.map(|tally| proving::summary(&input.name(), &tally)),
+        })
+    });
+    checked.unwrap_or_else(|failure| match failure {
+        Failure::Usage(diagnostic) => Verdict {
+            status: Status::Usage,
+            diagnostics: vec![reporter.render(&diagnostic, &Sources::new())],
+            summary: None,
+        },
+        Failure::Reported(status) => Verdict { status, diagnostics: Vec::new(), summary: None },
+    })
 }

@@ -8,6 +8,7 @@ mod run;
 use cairn_diagnostics::Diagnostic;
 use cairn_ir::ssa;
 
+use self::check::Depth;
 use crate::cli::{Command, Emit, Program, Stage};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
@@ -18,7 +19,8 @@ use crate::unit::Unit;
 pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
     require_closed(command)?;
     match command {
-        Command::Check(check) => check::perform(check, reporter),
+        Command::Check(check) => check::perform(check, Depth::Types, reporter),
+        Command::Verify(check) => check::perform(check, Depth::Proofs, reporter),
         Command::Run(run) => run::run(run, reporter),
         Command::Trace(trace) => run::trace(trace, reporter),
         Command::Build(build) => build::perform(build, reporter),
@@ -29,7 +31,9 @@ pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
 /// An open expression has a type, but no value and no code.
 fn require_closed(command: &Command) -> Result<()> {
     let options = match command {
-        Command::Check(_) | Command::Emit(Emit { stage: Stage::Types | Stage::Derivation, .. }) => {
+        Command::Check(_)
+        | Command::Verify(_)
+        | Command::Emit(Emit { stage: Stage::Types | Stage::Derivation, .. }) => {
             return Ok(());
         }
         Command::Run(run) => &run.invocation.options,

@@ -15,6 +15,7 @@ pub const ETA: Language = Language {
     name: "eta",
     extensions: &["eta", "eti"],
     check: |unit| check(unit).map(drop),
+    verify: None,
     stages: &[
         (Stage::Tokens, |unit| unit.absorb(cairn_eta::emit_tokens(&unit.sources, unit.root, dialect(unit)))),
         (Stage::Ast, |unit| {

@@ -16,6 +16,7 @@ pub const FUN: Language = Language {
     name: "fun",
     extensions: &["fun"],
     check: |unit| check(unit).map(drop),
+    verify: None,
     stages: &[
         (Stage::Tokens, |unit| unit.absorb(cairn_fun::emit_tokens(&unit.sources, unit.root))),
         (Stage::Ast, |unit| unit.absorb(cairn_fun::emit_ast(&unit.sources, unit.root))),

@@ -16,6 +16,7 @@ pub const IMP: Language = Language {
     name: "imp",
     extensions: &["imp"],
     check: |unit| check(unit).map(drop),
+    verify: None,
     stages: &[
         (Stage::Tokens, |unit| unit.absorb(cairn_imp::emit_tokens(&unit.sources, unit.root))),
         (Stage::Ast, |unit| unit.absorb(cairn_imp::emit_ast(&unit.sources, unit.root))),

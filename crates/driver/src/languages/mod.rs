@@ -4,6 +4,7 @@ mod css;
 mod eta;
 mod fun;
 mod imp;
+mod nanojs;
 
 use std::path::Path;
 
@@ -11,6 +12,7 @@ use cairn_derivation::Format;
 use cairn_diagnostics::{Diagnostic, one_of, quoted};
 use cairn_ir::script::Script;
 use cairn_ir::tree;
+use cairn_logic::Tally;
 use clap::ValueEnum;
 
 use crate::cli::{Engine, Options, Stage, spelling};
@@ -20,7 +22,7 @@ use crate::input::Input;
 use crate::machine;
 use crate::unit::Unit;
 
-const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP, &fun::FUN, &css::CSS];
+const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP, &fun::FUN, &nanojs::NANOJS, &css::CSS];
 
 /// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
 pub type Step<T> = fn(&mut Unit) -> Option<T>;
@@ -55,6 +57,8 @@ pub struct Language {
     /// In lower case.
     pub extensions: &'static [&'static str],
     pub check: Step<()>,
+    /// Checks and then proves. It gives a tally even if some obligations are not proved.
+    pub verify: Option<Step<Tally>>,
     /// What `emit` prints from the front end.
     pub stages: &'static [(Stage, Step<String>)],
     /// The typing derivation.
@@ -75,25 +79,41 @@ impl Language {
 
     /// Refuses the options that belong to another language.
     pub fn require_options(&self, options: &Options) -> Result<()> {
-        let given = [("--lazy", options.lazy), ("--context", options.context.is_some())];
-        let Some((option, _)) =
-            given.into_iter().find(|&(_, is_given)| is_given && self.name != fun::FUN.name)
+        let given = [
+            ("--lazy", options.lazy, fun::FUN.name),
+            ("--context", options.context.is_some(), fun::FUN.name),
+            ("--no-verify", options.no_verify, nanojs::NANOJS.name),
+        ];
+        let Some((option, _, owner)) =
+            given.into_iter().find(|&(_, is_given, owner)| is_given && self.name != owner)
         else {
             return Ok(());
         };
         let message = format!("`{option}` does not apply to the language `{}`", self.name);
-        Err(Diagnostic::error(failure::DOES_NOT_APPLY, message).help("only `fun` takes it").into())
+        Err(Diagnostic::error(failure::DOES_NOT_APPLY, message)
+            .help(format!("only `{owner}` takes it"))
+            .into())
     }
 
     pub fn lowering_for(&self, command: Purpose) -> Result<Lowering> {
-        let others: &[&str] = if self.interpreters.is_empty() {
-            &["check", "emit"]
-        } else {
-            &["check", "run", "trace", "emit"]
-        };
-        self.lower.ok_or_else(|| {
-            self.refuse("command", &spelling(&command), others.iter().map(|&name| name.into())).into()
-        })
+        self.lower.ok_or_else(|| self.refuse("command", &spelling(&command), self.commands()).into())
+    }
+
+    pub fn verifier(&self) -> Result<Step<Tally>> {
+        self.verify.ok_or_else(|| self.refuse("command", "verify", self.commands()).into())
+    }
+
+    fn commands(&self) -> impl Iterator<Item = String> {
+        let (steps, lowers) = (!self.interpreters.is_empty(), self.lower.is_some());
+        let all = [
+            ("check", true),
+            ("verify", self.verify.is_some()),
+            ("run", steps || lowers),
+            ("build", lowers),
+            ("trace", steps),
+            ("emit", true),
+        ];
+        all.into_iter().filter(|&(_, applies)| applies).map(|(name, _)| name.into())
     }
 
     /// What runs or traces a program on this engine. `None` stands for native code.
@@ -185,8 +205,13 @@ mod tests {
 
     #[test]
     fn what_does_not_apply_says_what_does() {
-        let check_only =
-            Language { lower: None, derivation: None, stages: &eta::ETA.stages[..3], ..eta::ETA };
+        let check_only = Language {
+            lower: None,
+            interpreters: &[],
+            derivation: None,
+            stages: &eta::ETA.stages[..3],
+            ..eta::ETA
+        };
         let help = |failure| match failure {
             Some(Failure::Usage(diagnostic)) => diagnostic.help.unwrap(),
             _ => panic!("it was not refused"),

@@ -1,0 +1,64 @@
+//! NanoJS, the subset of JavaScript with refinement types.
+
+use cairn_diagnostics::has_errors;
+use cairn_logic::{Limits, Tally};
+use cairn_nanojs::{Checked, Refinements};
+
+use super::{Language, Lowered, Purpose};
+use crate::cli::{Engine, Stage};
+use crate::machine;
+use crate::proving::{conclude, with_prover};
+use crate::unit::Unit;
+
+pub const NANOJS: Language = Language {
+    name: "nanojs",
+    extensions: &["js"],
+    check: |unit| check(unit).map(drop),
+    verify: Some(|unit| verify(&check(unit)?, unit)),
+    stages: &[
+        (Stage::Tokens, |unit| unit.absorb(cairn_nanojs::emit_tokens(&unit.sources, unit.root))),
+        (Stage::Ast, |unit| unit.absorb(cairn_nanojs::emit_ast(&unit.sources, unit.root))),
+        (Stage::Types, |unit| {
+            let checked = check(unit)?;
+            with_prover(unit, |prover, _| checked.constraints().signatures(prover))
+        }),
+        (Stage::Constraints, |unit| {
+            let (checked, sources) = (check(unit)?, &unit.sources);
+            let solved = cairn_logic::with_prover(Limits::default(), |prover| {
+                checked.constraints().listing(Some(prover), sources)
+            });
+            Some(solved.unwrap_or_else(|_| checked.constraints().listing(None, sources)))
+        }),
+        (Stage::Smt, |unit| {
+            let checked = check(unit)?;
+            with_prover(unit, |prover, sources| checked.constraints().smt_script(prover, sources))
+        }),
+    ],
+    derivation: None,
+    lower: Some(lower),
+    interpreters: &[(Engine::Css, machine::interpret)],
+    late_options: true,
+};
+
+fn check(unit: &mut Unit) -> Option<Checked> {
+    let answer = cairn_nanojs::check(&mut unit.sources, unit.root);
+    unit.absorb(answer)
+}
+
+fn verify(checked: &Checked, unit: &mut Unit) -> Option<Tally> {
+    let report = with_prover(unit, |prover, sources| checked.constraints().verify(prover, sources))?;
+    Some(conclude(unit, report))
+}
+
+fn lower(unit: &mut Unit, purpose: Purpose) -> Option<Lowered> {
+    let checked = check(unit)?;
+    let refinements = if unit.options.no_verify { Refinements::Tested } else { Refinements::Proved };
+    if refinements == Refinements::Proved && purpose != Purpose::Emit {
+        verify(&checked, unit).filter(|_| !has_errors(&unit.diagnostics))?;
+    }
+    checked
+        .lower(unit.root, &unit.sources, refinements)
+        .map(Lowered::Program)
+        .map_err(|error| unit.diagnostics.push(error))
+        .ok()
+}

@@ -1,0 +1,233 @@
+//! Liquid inference: start each unknown as false, weaken it until its constraints hold, then check the rest.
+
+use std::collections::BTreeSet;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
+
+use crate::horn::Constraint;
+use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, UnknownId, Value};
+
+/// Once the solver has given up this often, a constraint that it cannot decide loses all its candidates.
+const PATIENCE: usize = 6;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Proved,
+    /// The values of the obligation's watched terms, where the assumptions hold and the goal does not.
+    Refuted(Vec<Value>),
+    /// The solver gave up, for this reason, on the obligation or on an unknown that it assumes.
+    Undecided(String),
+}
+
+/// How a program's obligations came out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub proved: usize,
+    pub refuted: usize,
+    pub undecided: usize,
+    /// The declarations that the proofs take on trust.
+    pub trusted: usize,
+}
+
+pub struct Solved {
+    pub solution: Solution,
+    /// One for each obligation.
+    pub verdicts: Vec<Verdict>,
+}
+
+/// What each unknown stands for.
+pub struct Solution {
+    unknowns: Vec<Current>,
+}
+
+struct Current {
+    params: Vec<Symbol>,
+    /// `None` is false: nothing has been seen to flow into the unknown.
+    conjuncts: Option<Vec<Term>>,
+    /// How often it has been weakened.
+    version: usize,
+    /// Why it may be weaker than it could be.
+    doubt: Option<String>,
+}
+
+impl Solution {
+    /// The term, with each unknown replaced by what it stands for.
+    pub fn expand(&self, term: &Term) -> Term {
+        term.rewrite(&mut |term| match term.node() {
+            Node::Unknown(id) => Some(self.body(*id).substitute(&self.binding(*id, term.args()))),
+            _ => (!term.has_unknown()).then(|| term.clone()),
+        })
+    }
+
+    pub(crate) fn body(&self, id: UnknownId) -> Term {
+        self.unknowns[id.0].conjuncts.clone().map_or(Term::bool(false), Term::and)
+    }
+
+    fn binding(&self, id: UnknownId, args: &[Term]) -> Substitution {
+        self.unknowns[id.0].params.iter().cloned().zip(args.iter().cloned()).collect()
+    }
+}
+
+pub fn solve<S>(system: &System<S>, prover: &mut dyn Prover) -> Solved {
+    let start =
+        |params: &[Symbol]| Current { params: params.to_vec(), conjuncts: None, version: 0, doubt: None };
+    let solution =
+        Solution { unknowns: system.unknowns.iter().map(|unknown| start(&unknown.params)).collect() };
+    let mut fixpoint = Fixpoint { system, prover, solution, facts: FxHashMap::default(), patience: PATIENCE };
+    fixpoint.weaken_all();
+    let verdicts = (system.obligations.iter())
+        .map(|obligation| {
+            let assumptions = fixpoint.assumptions(&obligation.context);
+            match fixpoint.prover.ask(&assumptions, &obligation.goal, &obligation.watched) {
+                Answer::Valid => Verdict::Proved,
+                Answer::Invalid(values) => {
+                    fixpoint.doubt(&obligation.context).map_or(Verdict::Refuted(values), Verdict::Undecided)
+                }
+                Answer::GaveUp(reason) => Verdict::Undecided(reason),
+            }
+        })
+        .collect();
+    Solved { solution: fixpoint.solution, verdicts }
+}
+
+/// An assumption that has unknowns.
+struct Fact {
+    unknowns: Vec<UnknownId>,
+    /// Its expansion, and the sum of the unknowns' versions at that time.
+    expanded: Option<(usize, Term)>,
+}
+
+struct Fixpoint<'a, S> {
+    system: &'a System<S>,
+    prover: &'a mut dyn Prover,
+    solution: Solution,
+    facts: FxHashMap<Term, Fact>,
+    patience: usize,
+}
+
+fn fact<'f>(facts: &'f mut FxHashMap<Term, Fact>, term: &Term) -> &'f mut Fact {
+    facts.entry(term.clone()).or_insert_with(|| {
+        let mut unknowns = Vec::new();
+        term.each_subterm(&mut |term| {
+            if let Node::Unknown(id) = term.node() {
+                unknowns.push(*id);
+            }
+        });
+        Fact { unknowns, expanded: None }
+    })
+}
+
+impl<S> Fixpoint<'_, S> {
+    fn assumed_unknowns(&mut self, context: &Context) -> BTreeSet<UnknownId> {
+        let terms = context.facts().into_iter().filter(Term::has_unknown);
+        terms.flat_map(|term| fact(&mut self.facts, &term).unknowns.clone()).collect()
+    }
+
+    fn doubt(&mut self, context: &Context) -> Option<String> {
+        if self.patience == PATIENCE {
+            return None;
+        }
+        self.assumed_unknowns(context).iter().find_map(|id| self.solution.unknowns[id.0].doubt.clone())
+    }
+
+    fn assumptions(&mut self, context: &Context) -> Vec<Term> {
+        let expand = |term: Term| {
+            if !term.has_unknown() {
+                return term;
+            }
+            let fact = fact(&mut self.facts, &term);
+            let version = fact.unknowns.iter().map(|id| self.solution.unknowns[id.0].version).sum();
+            fact.expanded.take_if(|(then, _)| *then != version);
+            fact.expanded.get_or_insert_with(|| (version, self.solution.expand(&term))).1.clone()
+        };
+        self.system.axioms.iter().cloned().chain(context.facts().into_iter().map(expand)).collect()
+    }
+
+    /// Works through the groups of mutually dependent unknowns, each after those that it depends on.
+    fn weaken_all(&mut self) {
+        let System { constraints, unknowns, .. } = self.system;
+        let mut graph = DiGraph::<(), (), usize>::default();
+        unknowns.iter().for_each(|_| _ = graph.add_node(()));
+        let mut readers = vec![Vec::new(); unknowns.len()];
+        for (index, constraint) in constraints.iter().enumerate() {
+            for assumed in self.assumed_unknowns(&constraint.context) {
+                readers[assumed.0].push(index);
+                graph.add_edge(constraint.unknown.0.into(), assumed.0.into(), ());
+            }
+        }
+        let mut ranks = vec![0; unknowns.len()];
+        for (rank, group) in kosaraju_scc(&graph).iter().enumerate() {
+            group.iter().for_each(|node| ranks[node.index()] = rank);
+        }
+
+        let entry = |index: usize| (ranks[constraints[index].unknown.0], index);
+        let mut waiting: BTreeSet<(usize, usize)> = (0..constraints.len()).map(entry).collect();
+        while let Some((_, index)) = waiting.pop_first() {
+            if self.weaken(&constraints[index]) {
+                waiting.extend(readers[constraints[index].unknown.0].iter().copied().map(entry));
+            }
+        }
+    }
+
+    /// Drops the candidates that the context does not imply, and returns whether there were any.
+    fn weaken(&mut self, Constraint { context, unknown, args }: &Constraint) -> bool {
+        let assumptions = self.assumptions(context);
+        let current = &self.solution.unknowns[unknown.0];
+        let was_false = current.conjuncts.is_none();
+        let conjuncts = current.conjuncts.as_ref().unwrap_or(&self.system.unknowns[unknown.0].candidates);
+        if !was_false && conjuncts.is_empty() || assumptions.iter().any(|fact| fact.is(false)) {
+            return false;
+        }
+        let binding = self.solution.binding(*unknown, args);
+        let mut kept: Vec<(Term, Term)> =
+            conjuncts.iter().map(|conjunct| (conjunct.clone(), conjunct.substitute(&binding))).collect();
+        let (count, mut is_false, mut doubt) = (kept.len(), was_false, None);
+        loop {
+            let goals: Vec<Term> = kept.iter().map(|(_, goal)| goal.clone()).collect();
+            let all = if is_false { Term::bool(false) } else { Term::and(goals.clone()) };
+            match self.prover.ask(&assumptions, &all, &goals) {
+                Answer::Valid => break,
+                Answer::Invalid(values) if is_false || values.contains(&Value::Bool(false)) => {
+                    // One counter-model refutes many candidates.
+                    let mut values = values.iter();
+                    kept.retain(|_| values.next() != Some(&Value::Bool(false)));
+                    is_false = false;
+                }
+                _ => {
+                    is_false = false;
+                    doubt = self.keep_proved(&assumptions, &mut kept);
+                    break;
+                }
+            }
+        }
+
+        let doubt = doubt.or_else(|| self.doubt(context));
+        let current = &mut self.solution.unknowns[unknown.0];
+        let has_changed = is_false != was_false || kept.len() != count;
+        if has_changed {
+            current.conjuncts = Some(kept.into_iter().map(|(conjunct, _)| conjunct).collect());
+            current.version += 1;
+            current.doubt = current.doubt.take().or(doubt);
+        }
+        has_changed
+    }
+
+    /// Asks of each candidate alone, and returns the solver's reason if it gave up on one.
+    fn keep_proved(&mut self, assumptions: &[Term], kept: &mut Vec<(Term, Term)>) -> Option<String> {
+        let mut doubt = None;
+        kept.retain(|(_, goal)| {
+            let answer = match self.patience {
+                0 => Answer::GaveUp("it reached its resource limit".into()),
+                _ => self.prover.ask(assumptions, goal, &[]),
+            };
+            if let Answer::GaveUp(reason) = &answer {
+                self.patience = self.patience.saturating_sub(1);
+                doubt = Some(reason.clone());
+            }
+            matches!(answer, Answer::Valid)
+        });
+        doubt
+    }
+}

@@ -1,0 +1,120 @@
+//! Horn constraints: what must hold, under which assumptions, and where each demand came from.
+
+use std::iter;
+use std::sync::Arc;
+
+use crate::{Node, Symbol, Term};
+
+/// A predicate to infer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct UnknownId(pub(crate) usize);
+
+/// Assumptions. Extending it is cheap, and leaves the original as it was.
+#[derive(Clone, Default)]
+pub struct Context(Option<Arc<Link>>);
+
+struct Link {
+    fact: Term,
+    rest: Context,
+    length: usize,
+}
+
+impl Context {
+    #[must_use]
+    pub fn with(&self, fact: Term) -> Context {
+        if fact.is(true) {
+            return self.clone();
+        }
+        Context(Some(Arc::new(Link { fact, rest: self.clone(), length: self.length() + 1 })))
+    }
+
+    fn length(&self) -> usize {
+        self.0.as_ref().map_or(0, |link| link.length)
+    }
+
+    /// What it assumes beyond `earlier`, which it must extend; oldest first.
+    pub fn since(&self, earlier: &Context) -> Vec<Term> {
+        let links = iter::successors(self.0.as_deref(), |link| link.rest.0.as_deref());
+        let mut facts: Vec<Term> =
+            links.take(self.length() - earlier.length()).map(|link| link.fact.clone()).collect();
+        facts.reverse();
+        facts
+    }
+
+    pub fn facts(&self) -> Vec<Term> {
+        self.since(&Context::default())
+    }
+}
+
+pub(crate) struct Unknown {
+    pub about: String,
+    pub params: Vec<Symbol>,
+    /// Formulas over the parameters. The solution is the conjunction of as many as can hold.
+    pub candidates: Vec<Term>,
+}
+
+/// The context implies the unknown of these arguments.
+pub(crate) struct Constraint {
+    pub context: Context,
+    pub unknown: UnknownId,
+    pub args: Vec<Term>,
+}
+
+impl Constraint {
+    pub fn goal(&self) -> Term {
+        Term::new(Node::Unknown(self.unknown), self.args.clone())
+    }
+}
+
+/// The context must imply the goal, which has no unknowns.
+pub struct Obligation<S> {
+    pub context: Context,
+    pub goal: Term,
+    /// The terms whose values a counterexample gives.
+    pub watched: Vec<Term>,
+    pub source: S,
+}
+
+pub struct System<S> {
+    pub(crate) unknowns: Vec<Unknown>,
+    pub(crate) constraints: Vec<Constraint>,
+    pub obligations: Vec<Obligation<S>>,
+    /// Assumed in every context.
+    pub axioms: Vec<Term>,
+}
+
+impl<S> Default for System<S> {
+    fn default() -> Self {
+        System { unknowns: Vec::new(), constraints: Vec::new(), obligations: Vec::new(), axioms: Vec::new() }
+    }
+}
+
+impl<S> System<S> {
+    /// A new unknown with no candidates yet, and the term that applies it to its own parameters.
+    pub fn unknown(&mut self, about: &str, params: Vec<Symbol>) -> (UnknownId, Term) {
+        let id = UnknownId(self.unknowns.len());
+        let term = Term::new(Node::Unknown(id), params.iter().map(Symbol::term).collect());
+        self.unknowns.push(Unknown { about: about.into(), params, candidates: Vec::new() });
+        (id, term)
+    }
+
+    /// Earlier candidates are preferred when a solution is shown without its redundant parts.
+    pub fn set_candidates(&mut self, id: UnknownId, candidates: Vec<Term>) {
+        self.unknowns[id.0].candidates = candidates;
+    }
+
+    /// Demands a goal that is one unknown, or else has none.
+    pub fn require(&mut self, context: &Context, goal: Term, describe: impl FnOnce() -> (S, Vec<Term>)) {
+        if let Node::Unknown(unknown) = *goal.node() {
+            self.constraints.push(Constraint {
+                context: context.clone(),
+                unknown,
+                args: goal.args().to_vec(),
+            });
+        } else {
+            assert!(!goal.has_unknown(), "a goal is one unknown, or has none");
+            let (source, watched) = describe();
+            self.obligations.push(Obligation { context: context.clone(), goal, watched, source });
+        }
+    }
+}

@@ -1,0 +1,310 @@
+//! Terms and formulas, shared by reference and compared by structure.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::{Int, UnknownId};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Int,
+    Bool,
+    /// Values of which nothing is known but whether they are equal.
+    Opaque(Arc<str>),
+}
+
+/// A variable or an uninterpreted constant. Its name is any text, and within a system it means one thing.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol {
+    pub name: Arc<str>,
+    pub sort: Sort,
+}
+
+impl Symbol {
+    pub fn new(name: impl Into<Arc<str>>, sort: Sort) -> Symbol {
+        Symbol { name: name.into(), sort }
+    }
+
+    pub fn term(&self) -> Term {
+        Term::new(Node::Symbol(self.clone()), Vec::new())
+    }
+}
+
+/// An uninterpreted function. Its name and sorts together identify it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Function {
+    pub name: Arc<str>,
+    pub params: Arc<[Sort]>,
+    pub result: Sort,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Not,
+    And,
+    Or,
+    Implies,
+    /// On two terms of any one sort, formulas included.
+    Eq,
+    Distinct,
+    Lt,
+    Le,
+    Add,
+    Sub,
+    Mul,
+    /// Euclidean, as is `Mod`. Both give some unknown integer for a divisor of zero.
+    Div,
+    Mod,
+    If,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Quantifier {
+    pub is_universal: bool,
+    /// These names must not occur free in any term that is substituted into the body.
+    pub bound: Vec<Symbol>,
+}
+
+/// The head of a term.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Int(Int),
+    Bool(bool),
+    Symbol(Symbol),
+    Apply(Function),
+    Op(Op),
+    /// Its one argument is the body.
+    Quantifier(Quantifier),
+    /// A predicate that is being inferred. It may stand only in assumptions, and not under a negation.
+    Unknown(UnknownId),
+}
+
+#[derive(Debug)]
+struct Parts {
+    node: Node,
+    args: Vec<Term>,
+    sort: Sort,
+    hash: u64,
+    has_unknown: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Term(Arc<Parts>);
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Term) -> bool {
+        let (a, b) = (&self.0, &other.0);
+        Arc::ptr_eq(a, b) || (a.hash == b.hash && a.node == b.node && a.args == b.args)
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+pub type Substitution = FxHashMap<Symbol, Term>;
+
+impl Term {
+    pub(crate) fn new(node: Node, args: Vec<Term>) -> Term {
+        let sort = match &node {
+            Node::Int(_) | Node::Op(Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod) => Sort::Int,
+            Node::Symbol(Symbol { sort, .. }) | Node::Apply(Function { result: sort, .. }) => sort.clone(),
+            Node::Op(Op::If) => args[1].sort().clone(),
+            _ => Sort::Bool,
+        };
+        let hash = FxBuildHasher.hash_one((&node, &args));
+        let has_unknown = matches!(node, Node::Unknown(_)) || args.iter().any(Term::has_unknown);
+        Term(Arc::new(Parts { node, args, sort, hash, has_unknown }))
+    }
+
+    pub fn node(&self) -> &Node {
+        &self.0.node
+    }
+
+    pub fn args(&self) -> &[Term] {
+        &self.0.args
+    }
+
+    pub fn sort(&self) -> &Sort {
+        &self.0.sort
+    }
+
+    pub fn has_unknown(&self) -> bool {
+        self.0.has_unknown
+    }
+
+    pub fn int(value: impl Into<Int>) -> Term {
+        Term::new(Node::Int(value.into()), Vec::new())
+    }
+
+    pub fn bool(truth: bool) -> Term {
+        Term::new(Node::Bool(truth), Vec::new())
+    }
+
+    pub fn is(&self, truth: bool) -> bool {
+        *self.node() == Node::Bool(truth)
+    }
+
+    pub fn as_symbol(&self) -> Option<&Symbol> {
+        if let Node::Symbol(symbol) = self.node() { Some(symbol) } else { None }
+    }
+
+    /// The uninterpreted function of this name on the sorts of `args`.
+    pub fn apply(name: impl Into<Arc<str>>, args: Vec<Term>, result: Sort) -> Term {
+        let params = args.iter().map(|arg| arg.sort().clone()).collect();
+        Term::new(Node::Apply(Function { name: name.into(), params, result }), args)
+    }
+
+    /// Panics if the arguments' number or sorts do not suit the operator, which is a bug in the caller.
+    pub fn op(op: Op, args: Vec<Term>) -> Term {
+        let all = |sort: &Sort| args.iter().all(|arg| arg.sort() == sort);
+        let is_well_sorted = match (op, &args[..]) {
+            (Op::And | Op::Or, _) | (Op::Not, [_]) | (Op::Implies, [_, _]) => all(&Sort::Bool),
+            (Op::Eq, [first, _]) | (Op::Distinct, [first, ..]) => all(first.sort()),
+            (Op::Lt | Op::Le | Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod, [_, _]) => all(&Sort::Int),
+            (Op::If, [test, yes, no]) => *test.sort() == Sort::Bool && yes.sort() == no.sort(),
+            _ => false,
+        };
+        assert!(is_well_sorted, "{op:?} does not take {:?}", args.iter().map(Term::sort).collect::<Vec<_>>());
+        match (op, &args[..]) {
+            (Op::And | Op::Or, _) => {
+                let unit = op == Op::And;
+                let mut parts: Vec<Term> = args.into_iter().filter(|part| !part.is(unit)).collect();
+                if parts.is_empty() || parts.iter().any(|part| part.is(!unit)) {
+                    return Term::bool(unit == parts.is_empty());
+                }
+                if parts.len() == 1 { parts.remove(0) } else { Term::new(Node::Op(op), parts) }
+            }
+            (Op::Not, [inner]) => match inner.node() {
+                Node::Bool(truth) => Term::bool(!truth),
+                Node::Op(Op::Not) => inner.args()[0].clone(),
+                _ => Term::new(Node::Op(op), args),
+            },
+            (Op::Implies, [premise, conclusion]) if premise.is(true) || conclusion.is(true) => {
+                conclusion.clone()
+            }
+            (Op::Eq, [a, b]) if a == b => Term::bool(true),
+            (Op::Distinct, [_]) => Term::bool(true),
+            (Op::If, [test, yes, no]) if test.is(true) || test.is(false) || yes == no => {
+                if test.is(false) {
+                    no.clone()
+                } else {
+                    yes.clone()
+                }
+            }
+            _ => Term::new(Node::Op(op), args),
+        }
+    }
+
+    pub fn binary(op: Op, a: &Term, b: &Term) -> Term {
+        Term::op(op, vec![a.clone(), b.clone()])
+    }
+
+    pub fn and(parts: impl IntoIterator<Item = Term>) -> Term {
+        Term::op(Op::And, parts.into_iter().collect())
+    }
+
+    pub fn or(parts: impl IntoIterator<Item = Term>) -> Term {
+        Term::op(Op::Or, parts.into_iter().collect())
+    }
+
+    pub fn negated(&self) -> Term {
+        Term::op(Op::Not, vec![self.clone()])
+    }
+
+    pub fn implies(&self, conclusion: &Term) -> Term {
+        Term::binary(Op::Implies, self, conclusion)
+    }
+
+    pub fn equals(&self, other: &Term) -> Term {
+        Term::binary(Op::Eq, self, other)
+    }
+
+    pub fn choose(&self, yes: &Term, no: &Term) -> Term {
+        Term::op(Op::If, vec![self.clone(), yes.clone(), no.clone()])
+    }
+
+    pub fn quantify(is_universal: bool, bound: Vec<Symbol>, body: Term) -> Term {
+        assert_eq!(*body.sort(), Sort::Bool);
+        if bound.is_empty() || matches!(body.node(), Node::Bool(_)) {
+            return body;
+        }
+        Term::new(Node::Quantifier(Quantifier { is_universal, bound }), vec![body])
+    }
+
+    /// The operands of its conjunctions, at any depth.
+    pub fn conjuncts(&self) -> Vec<Term> {
+        let (mut found, mut waiting) = (Vec::new(), vec![self]);
+        while let Some(term) = waiting.pop() {
+            match term.node() {
+                Node::Op(Op::And) => waiting.extend(term.args().iter().rev()),
+                Node::Bool(true) => {}
+                _ => found.push(term.clone()),
+            }
+        }
+        found
+    }
+
+    /// Visits each distinct subterm once, outermost first.
+    pub fn each_subterm(&self, visit: &mut impl FnMut(&Term)) {
+        let (mut seen, mut waiting) = (FxHashSet::default(), vec![self]);
+        while let Some(term) = waiting.pop() {
+            if seen.insert(term) {
+                visit(term);
+                waiting.extend(term.args().iter().rev());
+            }
+        }
+    }
+
+    /// Its symbols, bound ones included, in order of first appearance.
+    pub fn symbols(&self) -> Vec<Symbol> {
+        let mut symbols = Vec::new();
+        self.each_subterm(&mut |term| symbols.extend(term.as_symbol().cloned()));
+        symbols
+    }
+
+    /// Replaces the outermost subterms for which `replace` has an answer.
+    pub fn rewrite(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
+        self.rewrite_sharing(replace, &mut FxHashMap::default())
+    }
+
+    fn rewrite_sharing(
+        &self,
+        replace: &mut impl FnMut(&Term) -> Option<Term>,
+        done: &mut FxHashMap<Term, Term>,
+    ) -> Term {
+        let is_shared = !self.args().is_empty() && Arc::strong_count(&self.0) > 1;
+        if let Some(known) = is_shared.then(|| done.get(self).cloned()).flatten() {
+            return known;
+        }
+        let result = replace(self).unwrap_or_else(|| {
+            let args: Vec<Term> = self.args().iter().map(|arg| arg.rewrite_sharing(replace, done)).collect();
+            match self.node() {
+                _ if args.iter().zip(self.args()).all(|(new, old)| Arc::ptr_eq(&new.0, &old.0)) => {
+                    self.clone()
+                }
+                Node::Op(op) => Term::op(*op, args),
+                node => Term::new(node.clone(), args),
+            }
+        });
+        if is_shared {
+            done.insert(self.clone(), result.clone());
+        }
+        result
+    }
+
+    /// Replaces all the symbols at once, each with a term of its sort.
+    pub fn substitute(&self, substitution: &Substitution) -> Term {
+        self.rewrite(&mut |term| substitution.get(term.as_symbol()?).cloned())
+    }
+
+    pub fn replace(&self, symbol: &Symbol, with: &Term) -> Term {
+        self.rewrite(&mut |term| (term.as_symbol() == Some(symbol)).then(|| with.clone()))
+    }
+}

@@ -1,0 +1,364 @@
+//! Resolves written types and checks that they are well formed.
+
+use cairn_diagnostics::{Diagnostic, count, nearest, quoted};
+use cairn_syntax::nanojs::ast::{self, Annotation as Note, Stmt, StmtKind, TypeKind};
+
+use super::predicates::Binder;
+use super::scopes::{ScopeId, TOP};
+use super::uses::parts_of_type;
+use super::{Checker, duplicate, own};
+use crate::codes;
+use crate::typed::{Alias, FunId, Measure, Qualifier, QualifierSort, Style};
+use crate::types::{AliasId, Annotation, Arrow, Base, Member, TypeVar, Union};
+
+/// Where a type is written.
+#[derive(Clone)]
+pub(super) struct Setting<'a> {
+    pub scope: ScopeId,
+    /// The parameters of the named type that is being defined.
+    pub type_vars: Vec<(&'a str, TypeVar)>,
+    pub binders: Vec<Binder<'a>>,
+    /// Only the shape is wanted, so predicates are left out.
+    pub erases: bool,
+}
+
+impl Setting<'_> {
+    pub fn new(scope: ScopeId) -> Self {
+        Setting { scope, type_vars: Vec::new(), binders: Vec::new(), erases: false }
+    }
+}
+
+fn plain(base: Base<Vec<crate::typed::Predicate>>) -> Annotation {
+    Union(vec![Member { base, refinement: Vec::new() }])
+}
+
+impl<'a> Checker<'a> {
+    /// Types, measures, qualifiers and invariants hold in the whole file, wherever they are written.
+    pub(super) fn global_annotations(&mut self, prelude: &'a [Stmt], body: &'a [Stmt]) {
+        let nested = self.scopes.iter().skip(TOP + 1).flat_map(|scope| scope.body);
+        let note = |statement: &'a Stmt| {
+            if let StmtKind::Annotation(note) = &statement.kind { Some(note) } else { None }
+        };
+        let notes: Vec<&Note> = prelude.iter().chain(body).chain(nested).filter_map(note).collect();
+        let mut definitions = Vec::new();
+        for note in &notes {
+            match note {
+                Note::Alias(name, params, body) => {
+                    definitions.push((body, self.declare_alias(name, params, prelude.first())))
+                }
+                Note::Measure(name, scheme) => self.declare_measure(name, scheme),
+                _ => {}
+            }
+        }
+        for (body, setting) in &definitions {
+            let shape = self.annotation(body, &Setting { erases: true, ..setting.clone() }).erased();
+            self.alias_types.push(shape);
+        }
+        self.reject_circular_aliases();
+        for (index, (body, setting)) in definitions.iter().enumerate() {
+            self.program.aliases[index].body = self.annotation(body, setting);
+        }
+        for note in notes {
+            match note {
+                Note::Qualifier(_, params, body) => self.qualifier(params, body),
+                Note::Invariant(ty) => {
+                    let mut setting = Setting::new(TOP);
+                    setting.type_vars = self.free_type_vars(ty);
+                    let invariant = self.annotation(ty, &setting);
+                    self.program.invariants.push(invariant);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn new_type_var(&mut self, name: &'a ast::Name) -> (&'a str, TypeVar) {
+        self.program.type_vars.push(own(name));
+        (&name.text, TypeVar(self.program.type_vars.len() - 1))
+    }
+
+    /// An invariant such as `{v: list[A] | ...}` holds whatever `A` is.
+    fn free_type_vars(&mut self, ty: &'a ast::Type) -> Vec<(&'a str, TypeVar)> {
+        match &ty.kind {
+            TypeKind::Refined(_, base, _) => self.free_type_vars(base),
+            TypeKind::Named(_, args) => {
+                let variable = |arg: &'a ast::Type| match &arg.kind {
+                    TypeKind::Named(name, _) if name.text.starts_with(char::is_uppercase) => {
+                        Some(self.new_type_var(name))
+                    }
+                    _ => None,
+                };
+                args.iter().filter_map(variable).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// A program's own type hides a built-in one, unless that is the list that the built-in functions take.
+    fn declare_alias(
+        &mut self,
+        name: &'a ast::Name,
+        params: &'a [ast::Name],
+        built_in: Option<&Stmt>,
+    ) -> Setting<'a> {
+        let type_vars: Vec<_> = params.iter().map(|param| self.new_type_var(param)).collect();
+        if let Some(first) = self.aliases.insert(&name.text, AliasId(self.program.aliases.len())) {
+            let first = self.program.aliases[first.0].name.span;
+            if built_in.is_none_or(|built_in| built_in.span.file != first.file) {
+                self.report(duplicate("the type", name, first));
+            }
+        }
+        let params = type_vars.iter().map(|&(_, id)| id).collect();
+        self.program.aliases.push(Alias { name: own(name), params, body: Union(Vec::new()) });
+        Setting { type_vars, ..Setting::new(TOP) }
+    }
+
+    fn declare_measure(&mut self, name: &'a ast::Name, scheme: &ast::Scheme) {
+        let TypeKind::Function(params, result) = &scheme.ty.kind else {
+            return self.error(
+                codes::BAD_TYPE,
+                "a measure is a function".into(),
+                scheme.ty.span,
+                "this is not a function type",
+            );
+        };
+        let gives_boolean = matches!(&result.kind, TypeKind::Named(name, _) if matches!(name.text.as_str(), "bool" | "boolean"));
+        self.measures.insert(&name.text, (self.program.measures.len(), params.len()));
+        self.program.measures.push(Measure { name: own(name), gives_boolean });
+    }
+
+    /// A type that unfolds to itself outside any object, list or function says nothing.
+    fn reject_circular_aliases(&mut self) {
+        for index in 0..self.alias_types.len() {
+            let (mut layer, mut rounds) = (self.alias_types[index].clone(), 0);
+            while rounds <= 2 * self.alias_types.len() + 8 && !layer.0.is_empty() {
+                let mut next = Vec::new();
+                for member in &layer.0 {
+                    if let Base::Named(alias, args) = &member.base {
+                        let body = self.alias_types[alias.0]
+                            .instantiate(&self.program.aliases[alias.0].params, args);
+                        next.extend(
+                            body.0.into_iter().filter(|member| matches!(member.base, Base::Named(..))),
+                        );
+                    }
+                }
+                next.truncate(64);
+                (layer, rounds) = (Union(next), rounds + 1);
+            }
+            if !layer.0.is_empty() {
+                let name = self.program.aliases[index].name.clone();
+                let message = format!("the type {} unfolds for ever", quoted(&name.text));
+                self.error(
+                    codes::BAD_TYPE,
+                    message,
+                    name.span,
+                    "it may recur only inside an object or a function",
+                );
+                self.alias_types[index] = Union(Vec::new());
+            }
+        }
+    }
+
+    /// A qualifier that mentions an undeclared name is skipped.
+    fn qualifier(&mut self, params: &'a [(ast::Name, ast::Type)], body: &'a ast::Expr) {
+        let mut setting = Setting::new(0);
+        let mut sorted = Vec::new();
+        for (name, sort) in params {
+            let (sort, base) = match &sort.kind {
+                TypeKind::Named(sort, _) => match sort.text.as_str() {
+                    "int" | "number" => (QualifierSort::Int, Base::Int),
+                    "bool" | "boolean" => (QualifierSort::Bool, Base::Bool),
+                    "string" => (QualifierSort::Str, Base::Str),
+                    "list" | "array" => (QualifierSort::List, Base::Top),
+                    _ => (QualifierSort::Any, Base::Top),
+                },
+                _ => (QualifierSort::Any, Base::Top),
+            };
+            let id = self.new_variable(name);
+            setting.binders.push(Binder { name: &name.text, id: Some(id), ty: base.into() });
+            sorted.push((id, sort));
+        }
+        let errors = self.diagnostics.len();
+        let body = self.predicate(body, &setting);
+        if self.diagnostics[errors..].iter().any(|error| error.code == codes::UNKNOWN_NAME) {
+            self.diagnostics.truncate(errors);
+        } else if !sorted.is_empty() {
+            self.program.qualifiers.push(Qualifier { params: sorted, body });
+        }
+    }
+
+    /// Fills in the function's type.
+    pub(super) fn signature(&mut self, id: FunId) {
+        let (scope, code) = (self.declared[id.0].own_scope, self.declared[id.0].code);
+        let int = || plain(Base::Int);
+        let by_default = Arrow {
+            params: self.declared[id.0].params.iter().map(|_| (None, int())).collect(),
+            result: int(),
+        };
+        let Some(scheme) = self.declared[id.0].signature else {
+            (self.program.functions[id.0].signature, self.program.functions[id.0].style) =
+                (by_default, Style::Contract);
+            return;
+        };
+        if self.program.functions[id.0].type_params.is_empty() {
+            for variable in &scheme.variables {
+                let (name, variable) = self.new_type_var(variable);
+                self.scopes[scope].type_vars.insert(name, variable);
+                self.program.functions[id.0].type_params.push(variable);
+            }
+        }
+        let mut setting = Setting::new(self.declared[id.0].home);
+        setting.type_vars = self.scopes[scope].type_vars.iter().map(|(&name, &id)| (name, id)).collect();
+        let name = self.program.functions[id.0].name.clone();
+        let (mut predicates, errors) = (Vec::new(), self.diagnostics.len());
+        parts_of_type(&scheme.ty, &mut Vec::new(), &mut predicates);
+        let written = self.annotation(&scheme.ty, &setting);
+        let arrow = match (&written.0[..], code) {
+            ([Member { base: Base::Function(arrow), .. }], Some(code))
+                if arrow.params.len() != code.params.len() =>
+            {
+                let (written, own) = (count(arrow.params.len(), "parameter"), code.params.len());
+                self.report(
+                    Diagnostic::error(
+                        codes::ARITY,
+                        format!("the signature of {} has {written}", quoted(&name.text)),
+                    )
+                    .label(name.span, format!("this has {own}"))
+                    .label(scheme.ty.span, "the signature"),
+                );
+                None
+            }
+            ([Member { base: Base::Function(arrow), .. }], _) => Some(arrow.clone()),
+            _ => {
+                self.error(
+                    codes::BAD_TYPE,
+                    format!("the signature of {} is not a function type", quoted(&name.text)),
+                    scheme.ty.span,
+                    "expected `(...) => ...`",
+                );
+                None
+            }
+        };
+        self.declared[id.0].is_broken = self.diagnostics.len() > errors;
+        let function = &mut self.program.functions[id.0];
+        function.signature = arrow.unwrap_or(by_default);
+        function.style =
+            if predicates.is_empty() && code.is_some() { Style::Template } else { Style::Refined };
+    }
+
+    /// W-Base and W-Fun
+    fn annotation(&mut self, ty: &'a ast::Type, setting: &Setting<'a>) -> Annotation {
+        match &ty.kind {
+            TypeKind::Named(name, args) => self.named(name, args, setting),
+            TypeKind::Union(members) => {
+                let members: Vec<_> =
+                    members.iter().flat_map(|member| self.annotation(member, setting).0).collect();
+                if members.contains(&plain(Base::Top).0[0]) { plain(Base::Top) } else { Union(members) }
+            }
+            TypeKind::Object(written) => {
+                let mut fields: Vec<(String, Annotation)> = Vec::new();
+                for (index, (name, ty)) in written.iter().enumerate() {
+                    if let Some((first, _)) =
+                        written[..index].iter().find(|(earlier, _)| earlier.text == name.text)
+                    {
+                        self.report(duplicate("the field", name, first.span));
+                    }
+                    fields.push((name.text.clone(), self.annotation(ty, setting)));
+                }
+                fields.sort_by(|(a, _), (b, _)| a.cmp(b));
+                plain(Base::Object(fields))
+            }
+            TypeKind::Refined(binder, base, predicate) => {
+                let mut refined = self.annotation(base, setting);
+                if !setting.erases {
+                    let mut inner = setting.clone();
+                    inner.binders.push(Binder {
+                        name: binder.as_ref().map_or("v", |name| &name.text),
+                        id: None,
+                        ty: refined.erased(),
+                    });
+                    let conjuncts = self.conjuncts(predicate, &inner);
+                    refined
+                        .0
+                        .iter_mut()
+                        .for_each(|member| member.refinement.extend(conjuncts.iter().cloned()));
+                }
+                refined
+            }
+            TypeKind::Function(params, result) => {
+                let (mut inner, mut ids) = (setting.clone(), Vec::new());
+                for (name, ty) in params.iter().filter(|_| !setting.erases) {
+                    let binder =
+                        if let TypeKind::Refined(binder, ..) = &ty.kind { binder.as_ref() } else { None };
+                    let shape = self.annotation(ty, &Setting { erases: true, ..setting.clone() }).erased();
+                    ids.push(name.as_ref().or(binder).map(|name| {
+                        let id = self.new_variable(name);
+                        inner.binders.push(Binder { name: &name.text, id: Some(id), ty: shape });
+                        id
+                    }));
+                }
+                let params = params
+                    .iter()
+                    .enumerate()
+                    .map(|(k, (_, ty))| (ids.get(k).copied().flatten(), self.annotation(ty, &inner)));
+                plain(Base::Function(Arrow {
+                    params: params.collect(),
+                    result: self.annotation(result, &inner),
+                }))
+            }
+        }
+    }
+
+    fn named(&mut self, name: &ast::Name, args: &'a [ast::Type], setting: &Setting<'a>) -> Annotation {
+        let mut args: Vec<Annotation> = args.iter().map(|arg| self.annotation(arg, setting)).collect();
+        let text =
+            if name.text == "array" && !self.aliases.contains_key("array") { "list" } else { &name.text };
+        let own = setting.type_vars.iter().find(|(own, _)| *own == text).map(|&(_, id)| id);
+        let variable = own
+            .or_else(|| self.enclosing(setting.scope).find_map(|scope| scope.type_vars.get(text).copied()));
+        // The built-in functions keep the built-in list, which is the first named type if there is one.
+        let alias = match (text, setting.scope) {
+            ("list", 0) => self.program.has_record_lists.then_some(AliasId(0)),
+            _ => self.aliases.get(text).copied(),
+        };
+        let wanted = match (variable, alias, text) {
+            (None, Some(alias), _) => self.program.aliases[alias.0].params.len(),
+            (None, None, "list") => 1,
+            _ => 0,
+        };
+        let given = args.len();
+        args.resize(wanted, Union(Vec::new()));
+        let base = match (variable, alias, text) {
+            (Some(variable), ..) => Base::Var(variable),
+            (_, Some(alias), _) => Base::Named(alias, args),
+            (.., "int" | "number") => Base::Int,
+            (.., "bool" | "boolean") => Base::Bool,
+            (.., "string") => Base::Str,
+            (.., "void") => Base::Void,
+            (.., "null") => Base::Null,
+            (.., "undefined") => Base::Undefined,
+            (.., "top") => Base::Top,
+            (.., "list") => Base::List(args.remove(0)),
+            _ => {
+                let known = ["int", "number", "bool", "boolean", "string", "void", "list"]
+                    .into_iter()
+                    .chain(self.aliases.keys().copied());
+                let help = match nearest(text, known) {
+                    Some(near) => Some(format!("did you mean `{near}`?")),
+                    None => text
+                        .starts_with(char::is_uppercase)
+                        .then(|| format!("a type variable is bound by `forall {text}.`")),
+                };
+                let error =
+                    Diagnostic::error(codes::BAD_TYPE, format!("there is no type called {}", quoted(text)));
+                self.report(error.label(name.span, "unknown type").maybe_help(help));
+                return Union(Vec::new());
+            }
+        };
+        if given != wanted {
+            let message = format!("{} takes {}", quoted(text), count(wanted, "type argument"));
+            self.error(codes::BAD_TYPE, message, name.span, &format!("this has {given}"));
+        }
+        plain(base)
+    }
+}

@@ -1,0 +1,217 @@
+//! The typing rules of expressions. After an error a value has the empty type, which fits everywhere.
+
+use cairn_diagnostics::{Diagnostic, Span, nearest, quoted};
+use cairn_ir::{Arith, Compare};
+use cairn_syntax::nanojs::ast::{self, Operator};
+
+use super::scopes::Meaning;
+use super::{Checker, duplicate};
+use crate::codes;
+use crate::typed::{Expr, ExprKind};
+use crate::types::{Base, Type, Union};
+
+pub(super) enum Meant {
+    Arith(Arith),
+    Compare(Compare),
+    And,
+    Or,
+}
+
+pub(super) fn meaning(operator: Operator) -> Meant {
+    match operator {
+        Operator::Add => Meant::Arith(Arith::Add),
+        Operator::Subtract => Meant::Arith(Arith::Sub),
+        Operator::Multiply => Meant::Arith(Arith::Mul),
+        Operator::Divide => Meant::Arith(Arith::Div),
+        Operator::Remainder => Meant::Arith(Arith::Rem),
+        Operator::Equal => Meant::Compare(Compare::Eq),
+        Operator::NotEqual => Meant::Compare(Compare::Ne),
+        Operator::Less => Meant::Compare(Compare::Lt),
+        Operator::LessEqual => Meant::Compare(Compare::Le),
+        Operator::Greater => Meant::Compare(Compare::Gt),
+        Operator::GreaterEqual => Meant::Compare(Compare::Ge),
+        Operator::And => Meant::And,
+        Operator::Or => Meant::Or,
+    }
+}
+
+pub(super) fn failed(span: Span) -> Expr {
+    Expr { kind: ExprKind::Unreachable, ty: Union(Vec::new()), span }
+}
+
+impl Checker<'_> {
+    /// Checks the expression where `role`, such as "a condition", needs this type.
+    pub(super) fn expect(&mut self, expr: &ast::Expr, wanted: &Type, role: &str) -> Expr {
+        let mut typed = self.expression(expr);
+        self.instantiate_for(&mut typed, wanted);
+        self.require(&typed, wanted, role, None);
+        typed
+    }
+
+    /// `because` is the place that asks for the type.
+    pub(super) fn require(&mut self, expr: &Expr, wanted: &Type, role: &str, because: Option<Span>) {
+        if self.is_subtype(&expr.ty, wanted) {
+            return;
+        }
+        let members = self.members(&expr.ty);
+        let fits = |base: &Base<()>| self.is_subtype(&base.clone().into(), wanted);
+        let help = match members.iter().find(|base| !fits(base)).filter(|_| members.iter().any(fits)) {
+            Some(Base::Null | Base::Undefined) => {
+                Some("it may be null; put it in a variable, and test that with `!= null`")
+            }
+            Some(_) => {
+                Some("only some of its members fit; put it in a variable, and test that with `typeof`")
+            }
+            None => (members == [Base::Int] && *wanted == Base::Bool.into())
+                .then_some("there is no truthiness; compare it with 0"),
+        };
+        let error =
+            Diagnostic::error(codes::MISMATCH, format!("{role} needs the type {}", self.show(wanted)))
+                .label(expr.span, format!("this has type {}", self.show(&expr.ty)))
+                .maybe_help(help);
+        self.report(because.into_iter().fold(error, |error, span| error.label(span, "required here")));
+    }
+
+    pub(super) fn expression(&mut self, expr: &ast::Expr) -> Expr {
+        let (span, int) = (expr.span, Type::from(Base::Int));
+        let (kind, ty) = match &expr.kind {
+            // E-Const
+            ast::ExprKind::Int(value) => (ExprKind::Int(value.clone()), int),
+            ast::ExprKind::Bool(truth) => (ExprKind::Bool(*truth), Base::Bool.into()),
+            ast::ExprKind::Str(text) => (ExprKind::Str(text.clone()), Base::Str.into()),
+            ast::ExprKind::Null => (ExprKind::Null, Base::Null.into()),
+            ast::ExprKind::Name(name) => return self.rule_var(name, None),
+            ast::ExprKind::Call(callee, args) => {
+                let callee = match &callee.kind {
+                    ast::ExprKind::Name(name) => self.rule_var(name, Some(args.len())),
+                    _ => self.expression(callee),
+                };
+                return self.rule_call(callee, &args.iter().collect::<Vec<_>>(), span);
+            }
+            ast::ExprKind::Index(list, index) => {
+                let nth = self.builtin("nth", None).expect("both dialects have `nth`");
+                let callee = self.function_value(nth, span);
+                return self.rule_call(callee, &[list, index], span);
+            }
+            ast::ExprKind::Field(object, name) => return self.rule_dot_ref(object, name, span),
+            ast::ExprKind::Object(fields) => return self.rule_object_literal(fields, span),
+            ast::ExprKind::TypeOf(operand) => {
+                (ExprKind::TypeOf(self.expression(operand).into()), Base::Str.into())
+            }
+            ast::ExprKind::Not(_) => return self.condition(expr).expr,
+            ast::ExprKind::Binary(operator, at, left, right) => {
+                let mut operand =
+                    |side| Box::new(self.expect(side, &int, &format!("`{}`", operator.symbol())));
+                match meaning(*operator) {
+                    Meant::Arith(arith) => {
+                        (ExprKind::Arith(arith, *at, operand(left), operand(right)), Base::Int.into())
+                    }
+                    Meant::Compare(compare @ (Compare::Eq | Compare::Ne)) => {
+                        (self.rule_equality(compare, *at, left, right), Base::Bool.into())
+                    }
+                    Meant::Compare(compare) => {
+                        (ExprKind::Compare(compare, operand(left), operand(right)), Base::Bool.into())
+                    }
+                    Meant::And | Meant::Or => return self.condition(expr).expr,
+                }
+            }
+            ast::ExprKind::If(_) | ast::ExprKind::List(_) => unreachable!("only predicates have these"),
+        };
+        Expr { kind, ty, span }
+    }
+
+    /// E-Var
+    fn rule_var(&mut self, name: &ast::Name, arguments: Option<usize>) -> Expr {
+        let (span, text) = (name.span, name.text.as_str());
+        let result = self.result_variable.filter(|_| text == "$result").map(Meaning::Variable);
+        let error = match result.or_else(|| self.lookup(self.scope, text, arguments)) {
+            Some(Meaning::Function(id)) => return self.function_value(id, span),
+            Some(Meaning::Variable(id)) => match self.env.get(&id) {
+                Some((ty, _)) => return Expr { kind: ExprKind::Var(id), ty: ty.clone(), span },
+                None => {
+                    Diagnostic::error(codes::UNBOUND, format!("{} may not have a value here", quoted(text)))
+                        .label(span, "some path reaches this before it is assigned")
+                        .label(self.program.variables[id.0].span, "declared here")
+                }
+            },
+            None if text == "undefined" => {
+                return Expr { kind: ExprKind::Undefined, ty: Base::Undefined.into(), span };
+            }
+            None if matches!(text, "requires" | "ensures" | "invariant" | "$result") => {
+                let place = match text {
+                    "invariant" => "directly in a loop's body",
+                    "$result" => "in an `ensures`",
+                    _ => "directly in a function's body",
+                };
+                Diagnostic::error(codes::BAD_CONTRACT, format!("`{text}` belongs {place}"))
+                    .label(span, "it is not there")
+            }
+            None => {
+                let near =
+                    nearest(text, self.enclosing(self.scope).flat_map(|scope| scope.names.keys().copied()));
+                Diagnostic::error(
+                    codes::UNKNOWN_NAME,
+                    format!("there is no variable or function called {}", quoted(text)),
+                )
+                .label(span, "unknown name")
+                .maybe_help(near.map(|near| format!("did you mean `{near}`?")))
+            }
+        };
+        self.report(error);
+        failed(span)
+    }
+
+    fn rule_equality(&mut self, compare: Compare, at: Span, left: &ast::Expr, right: &ast::Expr) -> ExprKind {
+        let (left, right) = (self.expression(left), self.expression(right));
+        if !self.can_compare(&left.ty, &right.ty) {
+            self.report(
+                Diagnostic::error(codes::DISJOINT, "these values can never be equal")
+                    .label(at, "equality never coerces")
+                    .label(left.span, format!("this has type {}", self.show(&left.ty)))
+                    .label(right.span, format!("this has type {}", self.show(&right.ty))),
+            );
+        }
+        ExprKind::Compare(compare, left.into(), right.into())
+    }
+
+    fn rule_object_literal(&mut self, fields: &[(ast::Name, ast::Expr)], span: Span) -> Expr {
+        let (mut typed, mut types) = (Vec::new(), std::collections::BTreeMap::new());
+        for (name, value) in fields {
+            let value = self.expression(value);
+            match types.insert(name.text.clone(), (name.span, value.ty.clone())) {
+                Some((first, _)) => self.report(duplicate("the field", name, first)),
+                None => typed.push((name.text.clone(), value)),
+            }
+        }
+        let ty = Base::Object(types.into_iter().map(|(name, (_, ty))| (name, ty)).collect());
+        Expr { kind: ExprKind::Object(typed), ty: ty.into(), span }
+    }
+
+    /// E-DotRef. Width subtyping may have hidden a field, so one that the type lacks is an error.
+    fn rule_dot_ref(&mut self, object: &ast::Expr, name: &ast::Name, span: Span) -> Expr {
+        let (object, mut ty) = (self.expression(object), Union(Vec::new()));
+        for member in self.members(&object.ty) {
+            let fields = if let Base::Object(fields) = &member { &fields[..] } else { &[] };
+            let Some((_, field)) = fields.iter().find(|(own, _)| *own == name.text) else {
+                let help = match (&member, nearest(&name.text, fields.iter().map(|(own, _)| own.as_str()))) {
+                    (Base::Null | Base::Undefined, _) => {
+                        Some("it may be null; put it in a variable, and test that with `!= null`".into())
+                    }
+                    (_, near) => near.map(|near| format!("did you mean `{near}`?")),
+                };
+                self.report(
+                    Diagnostic::error(
+                        codes::NO_FIELD,
+                        format!("{} has no field {}", self.show(&member.clone().into()), quoted(&name.text)),
+                    )
+                    .label(name.span, "read here")
+                    .label(object.span, format!("this has type {}", self.show(&object.ty)))
+                    .maybe_help(help),
+                );
+                return failed(span);
+            };
+            ty = self.join(&ty, field);
+        }
+        Expr { kind: ExprKind::Field(object.into(), name.text.clone()), ty, span }
+    }
+}

@@ -1,0 +1,110 @@
+//! Ordinary typing: refinements are resolved and sorted, but otherwise ignored, and no solver is needed.
+
+mod annotations;
+mod builtins;
+mod calls;
+mod contracts;
+mod expressions;
+mod narrowing;
+mod predicates;
+mod relations;
+mod scopes;
+mod statements;
+mod uses;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use cairn_diagnostics::{Code, Diagnostic, Sources, Span, has_errors};
+use cairn_syntax::nanojs::{self as syntax, ast};
+use rustc_hash::FxHashMap;
+
+use self::scopes::{Declared, Scope, ScopeId};
+use crate::typed::{FunId, Name, Program, VarId};
+use crate::types::{AliasId, Type};
+
+/// The types of the variables that every path here has assigned, each with the number of its assignment.
+type Env = Rc<BTreeMap<VarId, (Type, usize)>>;
+
+struct Checker<'a> {
+    program: Program,
+    diagnostics: Vec<Diagnostic>,
+    scopes: Vec<Scope<'a>>,
+    /// One for each of the program's functions.
+    declared: Vec<Declared<'a>>,
+    /// The functions to define just before a statement.
+    anchors: FxHashMap<*const ast::Stmt, Vec<FunId>>,
+    /// Where each variable is last assigned.
+    last_assigned: FxHashMap<VarId, Span>,
+    aliases: FxHashMap<&'a str, AliasId>,
+    /// Each alias's body without its refinements.
+    alias_types: Vec<Type>,
+    /// Each measure's index and number of parameters.
+    measures: FxHashMap<&'a str, (usize, usize)>,
+    scope: ScopeId,
+    env: Env,
+    /// Where the outermost loop around this point of the function starts.
+    loop_start: Option<u32>,
+    /// What `$result` names, inside an `ensures`.
+    result_variable: Option<VarId>,
+    assignments: usize,
+    used_builtins: Vec<FunId>,
+}
+
+/// There is a program exactly when there is no error.
+pub fn check(file: &ast::File, sources: &mut Sources) -> (Option<Program>, Vec<Diagnostic>) {
+    let prelude = sources.add("<built-in>", builtins::text(file.has_records));
+    let prelude = syntax::parse(prelude, sources.text(prelude)).0.expect("the built-in annotations parse");
+    let mut checker = Checker {
+        program: Program { has_record_lists: file.has_records, ..Program::default() },
+        diagnostics: Vec::new(),
+        scopes: Vec::new(),
+        declared: Vec::new(),
+        anchors: FxHashMap::default(),
+        last_assigned: FxHashMap::default(),
+        aliases: FxHashMap::default(),
+        alias_types: Vec::new(),
+        measures: FxHashMap::default(),
+        scope: scopes::TOP,
+        env: Env::default(),
+        loop_start: None,
+        result_variable: None,
+        assignments: 0,
+        used_builtins: Vec::new(),
+    };
+    checker.declare(&prelude.body, &file.body);
+    checker.global_annotations(&prelude.body, &file.body);
+    if !has_errors(&checker.diagnostics) {
+        checker.rule_program(&file.body);
+    }
+    let Checker { program, mut diagnostics, .. } = checker;
+    diagnostics.sort_by_key(Diagnostic::span);
+    diagnostics.dedup();
+    ((!has_errors(&diagnostics)).then_some(program), diagnostics)
+}
+
+impl Checker<'_> {
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    fn error(&mut self, code: Code, message: String, span: Span, label: &str) {
+        self.report(Diagnostic::error(code, message).label(span, label));
+    }
+
+    fn new_variable(&mut self, name: &ast::Name) -> VarId {
+        self.program.variables.push(own(name));
+        VarId(self.program.variables.len() - 1)
+    }
+}
+
+fn own(name: &ast::Name) -> Name {
+    Name { text: name.text.clone(), span: name.span }
+}
+
+fn duplicate(what: &str, name: &ast::Name, first: Span) -> Diagnostic {
+    let message = format!("{what} {} is given twice", cairn_diagnostics::quoted(&name.text));
+    Diagnostic::error(crate::codes::DUPLICATE, message)
+        .label(name.span, "this is the second time")
+        .label(first, "this is the first")
+}

@@ -1,0 +1,174 @@
+//! Finds what each function captures, and the point at which it is defined.
+//!
+//! Functions are in scope throughout their parent, but can read only variables that have their last value. So
+//! each is defined as late as it can be: just before the first statement that can lead to it.
+
+use std::collections::BTreeMap;
+
+use cairn_diagnostics::Span;
+use cairn_syntax::nanojs::ast::{self, Expr, ExprKind, Stmt, StmtKind, TypeKind};
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::scopes::{Meaning, ScopeId, TOP, each_statement};
+use crate::typed::FunId;
+
+/// What some code mentions, each with its first place.
+type Mentions = BTreeMap<Meaning, Span>;
+
+/// A statement's index in a block.
+#[derive(Clone, Copy, PartialEq)]
+struct Place {
+    block: usize,
+    index: usize,
+}
+
+/// The blocks of one function: their statements, their depth, and the statement that holds them.
+#[derive(Default)]
+struct Blocks<'a> {
+    blocks: Vec<(&'a [Stmt], usize, Option<Place>)>,
+    places: FxHashMap<*const Stmt, Place>,
+}
+
+impl<'a> Blocks<'a> {
+    fn add(&mut self, body: &'a [Stmt], depth: usize, holder: Option<Place>) {
+        let block = self.blocks.len();
+        self.blocks.push((body, depth, holder));
+        for (index, statement) in body.iter().enumerate() {
+            self.places.insert(statement, Place { block, index });
+            statement
+                .blocks()
+                .into_iter()
+                .for_each(|inner| self.add(inner, depth + 1, Some(Place { block, index })));
+        }
+    }
+
+    /// The statements that hold each, in the innermost block that holds both.
+    fn together(&self, mut a: Place, mut b: Place) -> (Place, Place) {
+        while a.block != b.block {
+            let deeper = if self.blocks[a.block].1 > self.blocks[b.block].1 { &mut a } else { &mut b };
+            *deeper = self.blocks[deeper.block].2.expect("the outermost block holds them all");
+        }
+        (a, b)
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn find_uses(&mut self) {
+        self.scope_uses(TOP);
+    }
+
+    /// Places the scope's own functions, and returns what it mentions of the scopes around it.
+    fn scope_uses(&mut self, scope: ScopeId) -> Mentions {
+        let (body, functions) = (self.scopes[scope].body, self.scopes[scope].functions.clone());
+        let mut blocks = Blocks::default();
+        blocks.add(body, 0, None);
+        let (mut all, mut waiting) = (Mentions::new(), Vec::new());
+        each_statement(body, &mut |statement| {
+            let mut own = Mentions::new();
+            for expr in expressions(statement) {
+                self.mentions(scope, expr, &[], &mut own);
+            }
+            waiting.extend(own.keys().map(|&used| (used, blocks.places[&std::ptr::from_ref(statement)])));
+            merge(&mut all, own);
+        });
+        let mut inner = FxHashMap::default();
+        for &id in &functions {
+            let mut mentions = self.scope_uses(self.declared[id.0].own_scope);
+            if let Some(scheme) = self.declared[id.0].signature {
+                let (mut binders, mut predicates) = (vec!["v"], Vec::new());
+                parts_of_type(&scheme.ty, &mut binders, &mut predicates);
+                let mut found = Mentions::new();
+                predicates
+                    .into_iter()
+                    .for_each(|predicate| self.mentions(scope, predicate, &binders, &mut found));
+                found.retain(|meaning, _| matches!(meaning, Meaning::Variable(_)));
+                merge(&mut mentions, found);
+            }
+            let variable = |(meaning, &span): (&Meaning, &Span)| {
+                if let Meaning::Variable(id) = meaning { Some((*id, span)) } else { None }
+            };
+            self.declared[id.0].captures = mentions.iter().filter_map(variable).collect();
+            inner.insert(id, Vec::from_iter(mentions.keys().copied()));
+            merge(&mut all, mentions);
+        }
+
+        let declaration = |id: FunId| blocks.places[&std::ptr::from_ref(self.declared[id.0].statement)];
+        let (mut anchors, mut unused) = (FxHashMap::<FunId, Place>::default(), functions.iter());
+        loop {
+            while let Some((used, place)) = waiting.pop() {
+                let Meaning::Function(id) = used else { continue };
+                let Some(mentioned) = inner.get(&id) else { continue };
+                let mut anchor = blocks.together(place, declaration(id)).0;
+                if let Some(&earlier) = anchors.get(&id) {
+                    let (a, b) = blocks.together(anchor, earlier);
+                    anchor = if a.index < b.index { a } else { b };
+                }
+                if anchors.insert(id, anchor) != Some(anchor) {
+                    waiting.extend(mentioned.iter().map(|&used| (used, anchor)));
+                }
+            }
+            // What no statement leads to is defined at its declaration, or at the top level last of all.
+            let Some(&id) = unused.find(|id| !anchors.contains_key(id)) else { break };
+            let place = declaration(id);
+            let is_last = scope == TOP && place.block == 0;
+            waiting.push((
+                Meaning::Function(id),
+                if is_last { Place { block: 0, index: body.len() } } else { place },
+            ));
+        }
+        for id in functions {
+            let Place { block, index } = anchors[&id];
+            let statement = blocks.blocks[block].0.get(index).map_or(std::ptr::null(), std::ptr::from_ref);
+            self.anchors.entry(statement).or_default().push(id);
+        }
+        self.scopes[scope].names.values().for_each(|own| _ = all.remove(own));
+        all
+    }
+
+    fn mentions(&self, scope: ScopeId, expr: &Expr, binders: &[&str], found: &mut Mentions) {
+        if let ExprKind::Name(name) = &expr.kind
+            && !binders.contains(&name.text.as_str())
+            && let Some(meaning) = self.lookup(scope, &name.text, None)
+        {
+            found.entry(meaning).or_insert(name.span);
+        }
+        // In a predicate, what is applied is a measure.
+        let skipped = usize::from(!binders.is_empty() && matches!(expr.kind, ExprKind::Call(..)));
+        expr.parts().into_iter().skip(skipped).for_each(|part| self.mentions(scope, part, binders, found));
+    }
+}
+
+fn merge(all: &mut Mentions, more: Mentions) {
+    more.into_iter().for_each(|(meaning, span)| _ = all.entry(meaning).or_insert(span));
+}
+
+fn expressions(statement: &Stmt) -> Vec<&Expr> {
+    match &statement.kind {
+        StmtKind::Var(declared) => declared.iter().filter_map(|(_, value)| value.as_ref()).collect(),
+        StmtKind::Assign(_, expr)
+        | StmtKind::Call(expr)
+        | StmtKind::If(expr, ..)
+        | StmtKind::While(expr, _) => vec![expr],
+        StmtKind::Return(value) => value.iter().collect(),
+        StmtKind::Block(_) | StmtKind::Function(_) | StmtKind::Annotation(_) => Vec::new(),
+    }
+}
+
+/// Collects the names that a type binds, and its predicates.
+pub fn parts_of_type<'t>(ty: &'t ast::Type, binders: &mut Vec<&'t str>, predicates: &mut Vec<&'t Expr>) {
+    let inner: Vec<&ast::Type> = match &ty.kind {
+        TypeKind::Named(_, parts) | TypeKind::Union(parts) => parts.iter().collect(),
+        TypeKind::Object(fields) => fields.iter().map(|(_, ty)| ty).collect(),
+        TypeKind::Refined(binder, base, predicate) => {
+            binders.extend(binder.iter().map(|name| name.text.as_str()));
+            predicates.push(predicate);
+            vec![base]
+        }
+        TypeKind::Function(params, result) => {
+            binders.extend(params.iter().filter_map(|(name, _)| Some(name.as_ref()?.text.as_str())));
+            params.iter().map(|(_, ty)| ty).chain([&**result]).collect()
+        }
+    };
+    inner.into_iter().for_each(|ty| parts_of_type(ty, binders, predicates));
+}

@@ -1,0 +1,51 @@
+//! Typing, refinement constraints and lowering of NanoJS. It does no I/O, and never knows Z3 or a back end.
+
+mod check;
+pub mod codes;
+mod lower;
+mod typed;
+mod types;
+mod verify;
+
+use cairn_diagnostics::{Diagnostic, FileId, Sources};
+use cairn_ir::tree;
+use cairn_syntax::nanojs as syntax;
+pub use lower::Refinements;
+pub use verify::Constraints;
+
+/// A program that ordinary typing accepts.
+pub struct Checked(typed::Program);
+
+/// There is a result exactly when there is no error.
+pub fn check(sources: &mut Sources, file: FileId) -> (Option<Checked>, Vec<Diagnostic>) {
+    let (parsed, errors) = syntax::parse(file, sources.text(file));
+    let Some(parsed) = parsed else { return (None, errors) };
+    let (program, diagnostics) = check::check(&parsed, sources);
+    (program.map(Checked), diagnostics)
+}
+
+pub fn emit_tokens(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnostic>) {
+    let (tokens, errors) = syntax::lex(file, sources.text(file));
+    (errors.is_empty().then(|| tokens.listing(sources)), errors)
+}
+
+pub fn emit_ast(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnostic>) {
+    let (parsed, errors) = syntax::parse(file, sources.text(file));
+    (parsed.map(|parsed| parsed.to_string()), errors)
+}
+
+impl Checked {
+    pub fn constraints(&self) -> Constraints<'_> {
+        verify::constraints(&self.0)
+    }
+
+    /// Fails if `main` cannot take integers.
+    pub fn lower(
+        &self,
+        file: FileId,
+        sources: &Sources,
+        refinements: Refinements,
+    ) -> Result<tree::Program, Diagnostic> {
+        lower::program(&self.0, file, sources, refinements)
+    }
+}

@@ -1,0 +1,163 @@
+//! Types, with or without their refinements.
+
+use crate::typed::{Predicate, Program, VarId};
+
+/// An index into `Program::type_vars`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeVar(pub usize);
+
+/// An index into `Program::aliases`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct AliasId(pub usize);
+
+/// A type of ordinary typing.
+pub type Type = Union<()>;
+
+/// A type as written. Each member has the conjuncts of its refinement, those of a whole union included.
+pub type Annotation = Union<Vec<Predicate>>;
+
+/// With no members, it is the type of no value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Union<R>(pub Vec<Member<R>>);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Member<R> {
+    pub base: Base<R>,
+    pub refinement: R,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Base<R> {
+    Int,
+    Bool,
+    Str,
+    Null,
+    Undefined,
+    Void,
+    Top,
+    Var(TypeVar),
+    /// The abstract dialect's list. The record dialect's is `Named`.
+    List(Union<R>),
+    /// Sorted by name.
+    Object(Vec<(String, Union<R>)>),
+    Named(AliasId, Vec<Union<R>>),
+    Function(Arrow<R>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Arrow<R> {
+    /// A parameter's name is `None` in a `Type`, and where an annotation gives none.
+    pub params: Vec<(Option<VarId>, Union<R>)>,
+    pub result: Union<R>,
+}
+
+impl<R> Default for Union<R> {
+    fn default() -> Self {
+        Union(Vec::new())
+    }
+}
+
+impl From<Base<()>> for Type {
+    fn from(base: Base<()>) -> Type {
+        Union(vec![Member { base, refinement: () }])
+    }
+}
+
+impl<R> Base<R> {
+    /// The same constructor, with `inner` for each type directly inside it.
+    fn map(&self, inner: &impl Fn(&Union<R>) -> Type) -> Base<()> {
+        match self {
+            Base::Int => Base::Int,
+            Base::Bool => Base::Bool,
+            Base::Str => Base::Str,
+            Base::Null => Base::Null,
+            Base::Undefined => Base::Undefined,
+            Base::Void => Base::Void,
+            Base::Top => Base::Top,
+            Base::Var(variable) => Base::Var(*variable),
+            Base::List(element) => Base::List(inner(element)),
+            Base::Object(fields) => {
+                Base::Object(fields.iter().map(|(name, ty)| (name.clone(), inner(ty))).collect())
+            }
+            Base::Named(alias, args) => Base::Named(*alias, args.iter().map(inner).collect()),
+            Base::Function(arrow) => Base::Function(arrow.map(inner)),
+        }
+    }
+}
+
+impl<R> Arrow<R> {
+    fn map(&self, inner: &impl Fn(&Union<R>) -> Type) -> Arrow<()> {
+        Arrow {
+            params: self.params.iter().map(|(_, ty)| (None, inner(ty))).collect(),
+            result: inner(&self.result),
+        }
+    }
+
+    pub fn erased(&self) -> Arrow<()> {
+        self.map(&Union::erased)
+    }
+}
+
+impl<R> Union<R> {
+    pub fn erased(&self) -> Type {
+        self.instantiate(&[], &[])
+    }
+
+    /// The type without its refinements, and with each argument in place of its variable.
+    pub fn instantiate(&self, params: &[TypeVar], args: &[Type]) -> Type {
+        let mut members: Vec<Member<()>> = Vec::new();
+        for member in &self.0 {
+            let ty = match params
+                .iter()
+                .position(|param| matches!(member.base, Base::Var(own) if own == *param))
+            {
+                Some(index) => args[index].clone(),
+                None => member.base.map(&|ty| ty.instantiate(params, args)).into(),
+            };
+            ty.0.into_iter()
+                .for_each(|member| members.extend((!members.contains(&member)).then_some(member)));
+        }
+        Union(members)
+    }
+}
+
+impl Type {
+    /// As an annotation writes it. The type of no value has no such form, and is `never`.
+    pub fn text(&self, program: &Program) -> String {
+        let list = |types: &mut dyn Iterator<Item = String>| types.collect::<Vec<_>>().join(", ");
+        let member = |member: &Member<()>| match &member.base {
+            Base::Int => "int".into(),
+            Base::Bool => "bool".into(),
+            Base::Str => "string".into(),
+            Base::Null => "null".into(),
+            Base::Undefined => "undefined".into(),
+            Base::Void => "void".into(),
+            Base::Top => "top".into(),
+            Base::Var(variable) => program.type_vars[variable.0].text.clone(),
+            Base::List(element) => format!("list[{}]", element.text(program)),
+            Base::Object(fields) => format!(
+                "{{{}}}",
+                list(&mut fields.iter().map(|(name, ty)| format!("{name}: {}", ty.text(program))))
+            ),
+            Base::Named(alias, args) if args.is_empty() => program.aliases[alias.0].name.text.clone(),
+            Base::Named(alias, args) => format!(
+                "{}[{}]",
+                program.aliases[alias.0].name.text,
+                list(&mut args.iter().map(|ty| ty.text(program)))
+            ),
+            Base::Function(Arrow { params, result }) => {
+                let text = format!(
+                    "({}) => {}",
+                    list(&mut params.iter().map(|(_, ty)| ty.text(program))),
+                    result.text(program)
+                );
+                if self.0.len() > 1 { format!("({text})") } else { text }
+            }
+        };
+        if self.0.is_empty() {
+            "never".into()
+        } else {
+            self.0.iter().map(member).collect::<Vec<_>>().join(" + ")
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Refinement checking: turns a well-typed program into Horn constraints, and their verdicts into diagnostics.
+//!
+//! It relies on ordinary typing only for the shapes of templates. Every cast that narrowing allowed is proved
+//! again here, from what the tests on the way say of the value's tag.
+
+mod annotations;
+mod encoding;
+mod entry_points;
+mod expressions;
+mod functions;
+mod qualifiers;
+mod refined;
+mod report;
+mod signatures;
+mod statements;
+mod subtyping;
+mod templates;
+
+use std::collections::BTreeMap;
+
+use cairn_diagnostics::{Diagnostic, Sources};
+use cairn_logic::{Context, Prover, Sort, Symbol, System, Tally, Term, solve};
+use rustc_hash::FxHashMap;
+
+use self::encoding::Literals;
+use self::qualifiers::Pool;
+use self::refined::{Arrow, Refined};
+use self::report::Source;
+use crate::typed::{Definition, FunId, Program, VarId};
+use crate::types::AliasId;
+
+/// A term with its type. What the type's own refinements say of the term is in the context already.
+#[derive(Clone)]
+struct Value {
+    term: Term,
+    ty: Refined,
+}
+
+/// The environment `G` at one point of a function.
+#[derive(Clone, Default)]
+struct State {
+    context: Context,
+    /// Each assignment binds a fresh symbol, which makes this the SSA form.
+    variables: BTreeMap<VarId, Value>,
+    has_returned: bool,
+}
+
+/// A function's type, and the assumptions where it is defined.
+struct Defined {
+    arrow: Arrow,
+    context: Context,
+}
+
+struct Generator<'a> {
+    program: &'a Program,
+    system: System<Source>,
+    state: State,
+    /// The function being checked, and the type of its result.
+    current: Option<(FunId, Refined)>,
+    defined: FxHashMap<FunId, Defined>,
+    is_entry_point: Vec<bool>,
+    /// What the names that annotations bind stand for.
+    binders: FxHashMap<VarId, Term>,
+    unfolded: FxHashMap<(AliasId, Vec<Refined>), Refined>,
+    invariants: Vec<refined::Member>,
+    literals: Literals,
+    pool: Pool,
+    symbols: usize,
+}
+
+/// A program's constraints.
+pub struct Constraints<'a>(Generator<'a>);
+
+pub fn constraints(program: &Program) -> Constraints<'_> {
+    let mut generator = Generator {
+        program,
+        system: System::default(),
+        state: State::default(),
+        current: None,
+        defined: FxHashMap::default(),
+        is_entry_point: entry_points::find(program),
+        binders: FxHashMap::default(),
+        unfolded: FxHashMap::default(),
+        invariants: Vec::new(),
+        literals: Literals::default(),
+        pool: Pool::default(),
+        symbols: 0,
+    };
+    generator.rule_program();
+    generator.fill_candidates();
+    generator.system.axioms = generator.literals.axioms();
+    Constraints(generator)
+}
+
+impl Constraints<'_> {
+    pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
+        let Generator { system, program, .. } = &self.0;
+        let (tally, diagnostics) = report::report(system, &solve(system, prover).verdicts, sources);
+        let is_external = |id: &&FunId| matches!(program.functions[id.0].definition, Definition::External);
+        let trusted = program.invariants.len() + self.0.defined.keys().filter(is_external).count();
+        (Tally { trusted, ..tally }, diagnostics)
+    }
+
+    /// The signature of each function as an annotation, with what was inferred.
+    pub fn signatures(&self, prover: &mut dyn Prover) -> String {
+        signatures::print(&self.0, &solve(&self.0.system, prover).solution, prover)
+    }
+
+    /// With a prover, it also shows the solution.
+    pub fn listing(&self, prover: Option<&mut dyn Prover>, sources: &Sources) -> String {
+        let solved = prover.map(|prover| solve(&self.0.system, prover));
+        self.0
+            .system
+            .listing(solved.as_ref().map(|solved| &solved.solution), |source| source.describe(sources))
+    }
+
+    pub fn smt_script(&self, prover: &mut dyn Prover, sources: &Sources) -> String {
+        self.0.system.smt_script(&solve(&self.0.system, prover).solution, |source| source.describe(sources))
+    }
+}
+
+impl Generator<'_> {
+    /// Its name is `name#n`, which no name in a program can be.
+    fn fresh(&mut self, name: &str) -> Symbol {
+        self.symbols += 1;
+        Symbol::new(format!("{name}#{}", self.symbols), Sort::Int)
+    }
+
+    fn assume(&mut self, fact: Term) {
+        self.state.context = self.state.context.with(fact);
+    }
+
+    /// Adds `term: ty` to the environment.
+    fn bind(&mut self, term: Term, ty: &Refined) -> Value {
+        let fact = self.embed(ty, &term);
+        self.assume(fact);
+        Value { term, ty: self.unfold(ty).without_primitive_refinements() }
+    }
+
+    fn bind_fresh(&mut self, name: &str, ty: &Refined) -> Value {
+        let term = self.fresh(name).term();
+        self.bind(term, ty)
+    }
+
+    /// Runs `work`, and then forgets what it assumed.
+    fn hypothetically<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let context = self.state.context.clone();
+        let result = work(self);
+        self.state.context = context;
+        result
+    }
+}
+
+/// The program's own name for a symbol from `fresh`.
+fn source_name(symbol: &Symbol) -> &str {
+    symbol.name.rsplit_once('#').map_or(&symbol.name, |(name, _)| name)
+}

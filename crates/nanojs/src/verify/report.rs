@@ -1,0 +1,265 @@
+//! Where each obligation comes from, and what is said when it is not proved.
+
+use cairn_diagnostics::{Code, Diagnostic, Sources, Span, quoted};
+use cairn_logic::{Context, Node, System, Tally, Term, Value, Verdict};
+use rustc_hash::FxHashSet;
+
+use super::Generator;
+use super::annotations::has_base;
+use super::encoding::{as_formula, len};
+use super::refined::{Base, Clause};
+use crate::codes::{NOT_PROVED, UNDECIDED, VACUOUS};
+use crate::typed::Function;
+
+/// How many variables a counterexample shows.
+const MAX_SHOWN: usize = 6;
+
+#[derive(Clone)]
+pub(super) enum Demand {
+    Refinement,
+    Precondition,
+    Assertion,
+    Divisor,
+    InvariantOnEntry,
+    InvariantKept,
+    /// The value is not of this kind, or else is of one that fits.
+    Cast(String),
+    Unreachable,
+    /// Two recursive types kept unfolding to new pairs, so the comparison was abandoned.
+    Endless,
+    /// These two ask for `false`, where the function is defined and inside it; only the second should fail.
+    DefinitionIsDead,
+    BodyIsDead,
+}
+
+/// How a counterexample shows one watched term.
+enum Shown {
+    /// As `name = value`, if the term before it, which tests the tag, is true.
+    Value(String),
+    /// As this text, if the term is true.
+    Remark(String),
+    Guard,
+}
+
+pub(super) struct Source {
+    demand: Demand,
+    span: Span,
+    /// What the thing at `span` is, such as "this argument".
+    role: String,
+    required_at: Option<Span>,
+    shown: Vec<Shown>,
+}
+
+impl Generator<'_> {
+    /// Requires the clause here. `subject` is the value that it is about.
+    pub(super) fn demand(
+        &mut self,
+        clause: &Clause,
+        demand: Demand,
+        subject: Option<&Term>,
+        span: Span,
+        role: &str,
+    ) {
+        if clause.term.has_unknown() && !matches!(clause.term.node(), Node::Unknown(_)) {
+            // Only a union's merged members have an unknown inside a formula, and any one of them will do.
+            let is_choice = *clause.term.node() == Node::Op(cairn_logic::Op::Or);
+            for part in clause.term.args().iter().take(if is_choice { 1 } else { usize::MAX }) {
+                self.demand(&Clause { term: part.clone(), ..*clause }, demand.clone(), subject, span, role);
+            }
+            return;
+        }
+        let (shown, watched) = if clause.term.has_unknown() {
+            Default::default()
+        } else {
+            self.watch(&clause.term, subject, role)
+        };
+        let source = Source { demand, span, role: role.into(), required_at: clause.written, shown };
+        self.system.require(&self.state.context, clause.term.clone(), || (source, watched));
+    }
+
+    pub(super) fn probe_precondition(&mut self, outside: &Context, function: &Function) {
+        for (demand, context) in
+            [(Demand::DefinitionIsDead, outside), (Demand::BodyIsDead, &self.state.context)]
+        {
+            let (span, role) = (function.name.span, quoted(&function.name.text));
+            let source = Source { demand, span, role, required_at: None, shown: Vec::new() };
+            self.system.require(context, Term::bool(false), || (source, Vec::new()));
+        }
+    }
+
+    /// The variables that the goal mentions come first, and then the others from the first declared.
+    fn watch(&self, goal: &Term, subject: Option<&Term>, role: &str) -> (Vec<Shown>, Vec<Term>) {
+        let mentioned = goal.symbols();
+        let is_mentioned =
+            |value: &super::Value| value.term.as_symbol().is_some_and(|it| mentioned.contains(it));
+        let variables =
+            |first: bool| self.state.variables.iter().filter(move |(_, value)| is_mentioned(value) == first);
+        let variables = variables(true).chain(variables(false));
+        let mut all = Vec::new();
+        for (id, value) in variables
+            .filter(|(_, value)| value.ty.has(|base| !matches!(base, Base::Function(_))))
+            .take(MAX_SHOWN)
+        {
+            let (name, term) = (&self.program.variables[id.0].text, &value.term);
+            for base in value.ty.0.iter().map(|member| &member.base) {
+                let is_it = has_base(base, term);
+                match base {
+                    Base::Int => {
+                        all.extend([(Shown::Guard, is_it), (Shown::Value(name.clone()), term.clone())])
+                    }
+                    Base::Bool => {
+                        all.extend([(Shown::Guard, is_it), (Shown::Value(name.clone()), as_formula(term))])
+                    }
+                    Base::List(_) => {
+                        all.extend([(Shown::Guard, is_it), (Shown::Value(format!("len {name}")), len(term))])
+                    }
+                    Base::Top | Base::Var(_) => {}
+                    _ if value.ty.0.len() > 1 => {
+                        all.push((Shown::Remark(format!("{name} is {}", self.noun(base))), is_it))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let is_named = |term: &Term| self.state.variables.values().any(|value| value.term == *term);
+        if let Some(term) = subject.filter(|term| !is_named(term) && !matches!(term.node(), Node::Int(_))) {
+            let is_number = if term.args().is_empty()
+                || matches!(term.node(), Node::Apply(_) | Node::Op(cairn_logic::Op::If))
+            {
+                has_base(&Base::Int, term)
+            } else {
+                Term::bool(true)
+            };
+            all.extend([(Shown::Guard, is_number), (Shown::Value(role.into()), term.clone())]);
+        }
+        all.into_iter().unzip()
+    }
+
+    pub(super) fn noun(&self, base: &Base) -> String {
+        match base {
+            Base::Int => "a number".into(),
+            Base::Bool => "a boolean".into(),
+            Base::Str => "a string".into(),
+            Base::Null => "null".into(),
+            Base::Undefined | Base::Void => "undefined".into(),
+            Base::Top => "any value".into(),
+            Base::Var(variable) => format!("any `{}`", self.program.type_vars[variable.0].text),
+            Base::List(_) => "a list".into(),
+            Base::Object(_) | Base::Named(..) => "an object".into(),
+            Base::Function(_) => "a function".into(),
+        }
+    }
+}
+
+impl Source {
+    /// What is to be proved, as a clause.
+    fn claim(&self, sources: &Sources) -> String {
+        let text = |span: Span| quoted(&sources.slice(span).split_whitespace().collect::<Vec<_>>().join(" "));
+        let (role, own) = (&self.role, text(self.span));
+        match (&self.demand, self.required_at.map(text)) {
+            (Demand::Refinement, Some(conjunct)) => format!("{conjunct} for {role}"),
+            (Demand::Refinement, None) => format!("the refinement that is required of {role}"),
+            (Demand::Precondition, conjunct) => {
+                format!("the precondition {} for {role}", conjunct.unwrap_or_default())
+            }
+            (Demand::Assertion, _) => format!("the assertion {own}"),
+            (Demand::Divisor, _) => format!("that the divisor {own} is not zero"),
+            (Demand::InvariantOnEntry, _) => format!("the invariant {own} before the loop"),
+            (Demand::InvariantKept, _) => format!("the invariant {own} after a pass of the loop"),
+            (Demand::Cast(noun), _) => format!("that {role} has a fitting type: it may be {noun}"),
+            (Demand::Unreachable, _) => "that this code is never reached".into(),
+            (Demand::Endless, _) => format!("that {role} has the required recursive type"),
+            (Demand::DefinitionIsDead, _) => format!("that {role} is never defined"),
+            (Demand::BodyIsDead, _) => format!("that {role} can never be called"),
+        }
+    }
+
+    pub(super) fn describe(&self, sources: &Sources) -> String {
+        let at = sources.position(self.span.file, self.span.start);
+        let probe = if matches!(self.demand, Demand::DefinitionIsDead | Demand::BodyIsDead) {
+            " (a probe that should fail)"
+        } else {
+            ""
+        };
+        format!("{}:{}: {}{probe}", at.line, at.column, self.claim(sources))
+    }
+
+    fn counterexample(&self, values: &[Value]) -> String {
+        let (mut parts, mut is_guarded) = (Vec::<String>::new(), false);
+        for (shown, value) in self.shown.iter().zip(values) {
+            let part = match shown {
+                Shown::Value(name) if is_guarded => Some(format!("{name} = {value}")),
+                Shown::Remark(text) if *value == Value::Bool(true) => Some(text.clone()),
+                _ => None,
+            };
+            is_guarded = *value == Value::Bool(true);
+            parts.extend(part.filter(|part| !parts.contains(part)));
+        }
+        if parts.is_empty() {
+            "this does not follow from what is known here".into()
+        } else {
+            format!("nothing here rules out {}", parts.join(", "))
+        }
+    }
+
+    fn diagnostic(&self, code: Code, message: String, label: String) -> Diagnostic {
+        let diagnostic = Diagnostic::error(code, message).label(self.span, label);
+        self.required_at
+            .into_iter()
+            .fold(diagnostic, |diagnostic, span| diagnostic.label(span, "required here"))
+    }
+
+    fn help(&self) -> Option<&'static str> {
+        Some(match self.demand {
+            Demand::Divisor => "test the divisor first, or refine its type, as in `{v: int | v != 0}`",
+            Demand::InvariantKept => {
+                "a pass knows only the invariants and the test of the variables that the loop assigns"
+            }
+            _ => return None,
+        })
+    }
+}
+
+pub(super) fn report(
+    system: &System<Source>,
+    verdicts: &[Verdict],
+    sources: &Sources,
+) -> (Tally, Vec<Diagnostic>) {
+    let (mut tally, mut diagnostics) = (Tally::default(), Vec::new());
+    let mut seen = FxHashSet::default();
+    for (index, (obligation, verdict)) in system.obligations.iter().zip(verdicts).enumerate() {
+        let source = &obligation.source;
+        let undecided = |reason: &str| {
+            source.diagnostic(UNDECIDED, format!("the solver gave up on {}", source.claim(sources).trim_start_matches("that ")), reason.into())
+                .help("this is neither proved nor refuted; products and quotients of variables are the usual cause")
+        };
+        let diagnostic = match (&source.demand, verdict) {
+            (Demand::BodyIsDead, Verdict::Proved) if verdicts[index - 1] != Verdict::Proved => {
+                Diagnostic::warning(VACUOUS, format!("the precondition of {} cannot hold", source.role))
+                    .label(source.span, "no call of this can be proved")
+                    .help("anything follows from a contradiction, so its body is proved whatever it does")
+            }
+            (Demand::DefinitionIsDead | Demand::BodyIsDead, _) => continue,
+            (_, Verdict::Proved) => {
+                tally.proved += 1;
+                continue;
+            }
+            (Demand::Endless, _) => undecided("the types unfold to new ones without end"),
+            (_, Verdict::Undecided(reason)) => undecided(reason),
+            (_, Verdict::Refuted(values)) => {
+                let message = format!("cannot prove {}", source.claim(sources));
+                source
+                    .diagnostic(NOT_PROVED, message, source.counterexample(values))
+                    .maybe_help(source.help())
+            }
+        };
+        // The members of a union, and the levels of a recursive type, may fail in the same way.
+        if seen.insert((source.span, source.required_at, diagnostic.message.clone())) {
+            tally.refuted += usize::from(diagnostic.code == NOT_PROVED);
+            tally.undecided += usize::from(diagnostic.code == UNDECIDED);
+            diagnostics.push(diagnostic);
+        }
+    }
+    diagnostics.sort_by_key(Diagnostic::span);
+    (tally, diagnostics)
+}

@@ -1,0 +1,142 @@
+//! The rules for statements.
+
+use std::mem;
+
+use cairn_logic::Term;
+
+use super::refined::{Clause, Refined};
+use super::report::Demand;
+use super::templates::Scope;
+use super::{Generator, State, Value};
+use crate::typed::{Expr, Loop, Predicate, Stmt, Style, VarId};
+
+impl Generator<'_> {
+    /// S-Seq
+    pub(super) fn statements(&mut self, statements: &[Stmt]) {
+        for statement in statements {
+            match statement {
+                _ if self.state.has_returned => return,
+                Stmt::Assign(variable, value) => self.rule_assign(*variable, value),
+                Stmt::Eval(expr) => _ = self.expression(expr),
+                Stmt::If(test, then, otherwise) => self.rule_branch(test, then, otherwise),
+                Stmt::While(repeat) => self.rule_while(repeat),
+                Stmt::Return(value) => self.rule_return(value),
+                Stmt::Define(functions) => self.define(functions),
+                Stmt::Unreachable(span) => {
+                    self.unreachable(*span);
+                    self.state.has_returned = true;
+                }
+            }
+        }
+    }
+
+    fn version(&mut self, variable: VarId) -> Term {
+        self.fresh(&self.program.variables[variable.0].text).term()
+    }
+
+    /// S-Ass
+    fn rule_assign(&mut self, variable: VarId, expr: &Expr) {
+        let value = self.expression(expr);
+        self.assume_tag(&value);
+        let term = self.version(variable);
+        self.assume(term.equals(&value.term));
+        self.state.variables.insert(variable, Value { term, ty: value.ty });
+    }
+
+    /// S-Ret
+    fn rule_return(&mut self, expr: &Expr) {
+        let value = self.expression(expr);
+        if let Some((_, result)) = self.current.clone() {
+            self.subtype(&value, &result, expr.span, "this result");
+        }
+        self.state.has_returned = true;
+    }
+
+    /// Branch, with an exact join: each phi variable equals its value on the path that was taken.
+    fn rule_branch(&mut self, test: &Expr, then: &[Stmt], otherwise: &[Stmt]) {
+        let test = self.condition(test);
+        self.mine(&test);
+        let before = self.state.clone();
+        let [yes, no] = [(test.clone(), then), (test.negated(), otherwise)].map(|(guard, statements)| {
+            self.assume(guard);
+            self.statements(statements);
+            mem::replace(&mut self.state, before.clone())
+        });
+        if yes.has_returned || no.has_returned {
+            self.state = if yes.has_returned { no } else { yes };
+            return;
+        }
+        let mut paths = [&yes, &no].map(|state: &State| state.context.since(&before.context));
+        self.state.variables.clear();
+        for (&variable, a) in &yes.variables {
+            let Some(b) = no.variables.get(&variable) else { continue };
+            let mut phi = a.clone();
+            if a.term != b.term {
+                phi.term = self.version(variable);
+                paths[0].push(phi.term.equals(&a.term));
+                paths[1].push(phi.term.equals(&b.term));
+                if a.ty != b.ty {
+                    // What a type says of the value's parts holds only on its own path.
+                    let on_path =
+                        |value: &Value, guard: Term| value.ty.clone().strengthened(&[Clause::from(guard)]).0;
+                    phi.ty = Refined([on_path(a, test.clone()), on_path(b, test.negated())].concat())
+                        .without_primitive_refinements();
+                }
+            }
+            self.state.variables.insert(variable, phi);
+        }
+        self.assume(Term::or(paths.map(Term::and)));
+    }
+
+    /// The carried variables get fresh values, known through their templates and the invariants, which must hold
+    /// on entry and after each pass.
+    fn rule_while(&mut self, Loop { carried, test, invariants, body }: &Loop) {
+        let infers =
+            self.current.as_ref().is_none_or(|(id, _)| self.program.functions[id.0].style != Style::Contract);
+        let unchanged = self.state.variables.keys().filter(|id| carried.iter().all(|(own, _)| own != *id));
+        let outer = self.scope_of(unchanged.copied().collect::<Vec<_>>());
+        let names: Scope = (carried.iter())
+            .map(|(id, ty)| (self.fresh(&self.program.variables[id.0].text), self.kinds(ty)))
+            .collect();
+        let params = carried.iter().zip(&names).map(|((id, ty), (name, _))| {
+            let scope: Scope =
+                names.iter().filter(|(other, _)| other != name).take(8).chain(&outer).cloned().collect();
+            let about = format!("`{}` in a loop", self.program.variables[id.0].text);
+            (name.clone(), self.template(ty, infers.then_some(&scope), &about))
+        });
+        let phis =
+            super::Arrow { params: params.collect(), requires: Vec::new(), result: Refined::default() };
+        let establish = |this: &mut Self, when: Demand| {
+            let values: Vec<Value> = (carried.iter())
+                .map(|(id, _)| {
+                    this.state.variables.get(id).cloned().unwrap_or_else(|| this.unreachable(test.span))
+                })
+                .collect();
+            let wanted = phis.applied(&values.iter().map(|value| value.term.clone()).collect::<Vec<_>>());
+            for (value, (_, ty)) in values.iter().zip(&wanted.params) {
+                this.subtype(value, ty, test.span, "a variable of this loop");
+            }
+            for (clause, Predicate { span, .. }) in this.clauses(invariants).iter().zip(invariants) {
+                this.demand(&clause.term.clone().into(), when.clone(), None, *span, "this invariant");
+            }
+        };
+
+        establish(self, Demand::InvariantOnEntry);
+        let terms: Vec<Term> = carried.iter().map(|(id, _)| self.version(*id)).collect();
+        for (((id, _), (_, ty)), term) in carried.iter().zip(&phis.applied(&terms).params).zip(terms) {
+            let value = self.bind(term, ty);
+            self.state.variables.insert(*id, value);
+        }
+        self.clauses(invariants).into_iter().for_each(|clause| self.assume(clause.term));
+        let goes_on = self.condition(test);
+        self.mine(&goes_on);
+        let head = self.state.clone();
+        self.assume(goes_on.clone());
+        self.statements(body);
+        if !self.state.has_returned {
+            establish(self, Demand::InvariantKept);
+        }
+        self.state = head;
+        self.assume(goes_on.negated());
+    }
+}
