@@ -1,12 +1,15 @@
 //! End-to-end tests, which drive the real `cairn` executable.
 
 mod command_line;
-mod fun_theorems;
 mod fun_space;
+mod fun_theorems;
 mod generated_eta;
 mod imp_theorems;
 mod machine;
 mod manual;
+mod nanojs;
+#[cfg(feature = "z3")]
+mod nanojs_soundness;
 mod programs;
 mod support;
 mod tidy;

@@ -10,6 +10,8 @@ use crate::support::{Ended, cairn, command, files_under, finish, root};
 #[derive(Clone, Copy, Debug)]
 enum Way {
     Check,
+    #[cfg(feature = "z3")]
+    Verify,
     Native,
     Unoptimised,
     Built,
@@ -46,7 +48,7 @@ const FUN: &[Way] = &[
 ];
 
 /// The extension of each language's programs, and the ways to run them.
-const LANGUAGES: &[(&str, &[Way])] = &[("eta", ETA), ("xi", ETA), ("imp", IMP), ("fun", FUN)];
+const LANGUAGES: &[(&str, &[Way])] = &[("eta", ETA), ("xi", ETA), ("imp", IMP), ("fun", FUN), ("js", ETA)];
 
 #[test]
 fn programs_behave_alike_on_every_engine() {
@@ -63,13 +65,21 @@ fn bad_programs_get_their_diagnostics() {
     test_folder("tests/reject", Some(&[Way::Check]));
 }
 
+#[cfg(feature = "z3")]
+#[test]
+fn proofs_get_their_verdicts() {
+    test_folder("tests/verify", Some(&[Way::Verify]));
+}
+
 fn test_folder(folder: &str, only: Option<&[Way]>) {
     let mut cases = Vec::new();
     for path in files_under(&root().join(folder)) {
         let language = LANGUAGES.iter().find(|(own, _)| path.extension().is_some_and(|found| found == *own));
         // A source with an interface of the same name is a library for other programs.
         let is_library = ["eti", "ixi"].iter().any(|interface| path.with_extension(interface).exists());
-        if let Some(&(_, ways)) = language.filter(|_| !is_library) {
+        let can_run =
+            cfg!(feature = "z3") || only.is_some() || path.extension().is_none_or(|found| found != "js");
+        if let Some(&(_, ways)) = language.filter(|_| !is_library && can_run) {
             cases.push(Case { path, ways: only.unwrap_or(ways) });
         }
     }
@@ -118,6 +128,8 @@ impl Case<'_> {
         let file = self.path.file_name().unwrap().to_str().unwrap();
         let mut command = match way {
             Way::Check => cairn(folder, &["check", file]),
+            #[cfg(feature = "z3")]
+            Way::Verify => cairn(folder, &["verify", file]),
             Way::Native | Way::CollectorStress => cairn(folder, &["run", file]),
             Way::Unoptimised => cairn(folder, &["run", "-O0", file]),
             Way::Engine(engine) => cairn(folder, &["run", "--engine", engine, file]),

@@ -1,0 +1,4 @@
+function main(n) {
+  assume(n > 0);
+  return n;
+}

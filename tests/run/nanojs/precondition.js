@@ -1,0 +1,2 @@
+/*@ main :: ({n: int | n > 0}) => int */
+function main(n) { return 10 / n; }
