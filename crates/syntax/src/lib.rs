@@ -10,6 +10,7 @@ mod fault;
 pub mod fun;
 pub mod imp;
 pub mod nanojs;
+pub mod vale;
 mod session;
 mod tokens;
 

@@ -1,0 +1,3 @@
+//! Vale, in its F* flavour.
+
+pub mod ast;
