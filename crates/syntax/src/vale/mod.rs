@@ -1,3 +1,20 @@
 //! Vale, in its F* flavour.
 
 pub mod ast;
+mod declarations;
+mod expressions;
+mod lexer;
+mod parts;
+mod print_expr;
+mod printer;
+mod statements;
+
+pub use declarations::parse;
+use lexer::Token;
+pub use lexer::emit_tokens;
+pub use print_expr::print_expr;
+pub use printer::print;
+
+type Session<'a> = crate::session::Session<'a, Token>;
+type Rule<'a, O> = crate::session::Rule<'a, Token, O>;
+type Tokens<'a> = crate::Tokens<'a, Token>;
