@@ -183,7 +183,9 @@ fn climb(session: &Session, mut left: Expr, links: &mut Links, floor: u8) -> Exp
                 let chains = level == COMPARISON
                     && matches!(links.peek(), Some(next @ Link::Binary(..)) if next.precedence() == level);
                 // Chains within chains double at each level, so the size of a copy is limited.
-                let copy = chains && session.allows_height(print_expr(&right).len(), right.span);
+                let copy = chains
+                    && !session.gave_up()
+                    && session.allows_height(print_expr(&right).len(), right.span);
                 match std::mem::replace(&mut middle, copy.then(|| right.clone())) {
                     Some(shared) => {
                         binary(Name { text: "&&".into(), span: op.span }, left, binary(op, shared, right))
