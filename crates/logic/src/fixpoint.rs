@@ -38,6 +38,7 @@ pub struct Solved {
 }
 
 /// What each unknown stands for.
+#[derive(Default)]
 pub struct Solution {
     unknowns: Vec<Current>,
 }

@@ -5,6 +5,7 @@ mod eta;
 mod fun;
 mod imp;
 mod nanojs;
+mod vale;
 
 use std::path::Path;
 
@@ -22,7 +23,7 @@ use crate::input::Input;
 use crate::machine;
 use crate::unit::Unit;
 
-const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP, &fun::FUN, &nanojs::NANOJS, &css::CSS];
+const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP, &fun::FUN, &nanojs::NANOJS, &vale::VALE, &css::CSS];
 
 /// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
 pub type Step<T> = fn(&mut Unit) -> Option<T>;

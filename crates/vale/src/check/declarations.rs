@@ -1,0 +1,152 @@
+//! Declarations of types, state, operand types, constants and functions.
+
+use std::sync::Arc;
+
+use cairn_diagnostics::quoted;
+use cairn_syntax::vale::ast::{self, Declaration, TypeForm};
+use cairn_syntax::vale::print_expr;
+
+use super::calls::overload;
+use super::names::Meaning;
+use super::{Checker, attribute, fault, switch};
+use crate::codes::DECLARATION;
+use crate::typed::{Cell, Function, Local, Name, OperandType, Role};
+use crate::types::{Head, TYPE_0, Type, commas};
+
+const PRIMITIVES: [(&str, usize); 3] = [("state", 0), ("string", 0), ("list", 1)];
+
+impl Checker {
+    pub(super) fn predeclare(&mut self) {
+        self.names.open("Prims");
+        for (name, arity) in PRIMITIVES {
+            let params = vec![Arc::new(Head { name: "a".into(), kind: TYPE_0, is_parameter: true }); arity];
+            let ty = Type::primitive(name, params.iter().map(|head| Type::named(head, Vec::new())).collect());
+            self.names.globals.insert(name.into(), Meaning::Type(params, ty));
+        }
+    }
+
+    pub(super) fn declaration(&mut self, declaration: &Declaration, is_root: bool) {
+        let (name, meaning) = match declaration {
+            Declaration::Directive(_) => return,
+            Declaration::Module(name) => return self.names.open(&name.text),
+            Declaration::Procedure(procedure) => return self.procedure_declaration(procedure, is_root),
+            Declaration::State { name, ty, attributes } => (name.text.clone(), self.state(name, ty, attributes)),
+            Declaration::Const { name, ty, .. } => (name.text.clone(), self.constant(name, ty)),
+            Declaration::Type(it) => (it.name.text.clone(), self.scoped(|this| this.type_declaration(it))),
+            Declaration::OperandType(it) => (it.name.text.clone(), self.scoped(|this| this.operand_type(it))),
+            Declaration::Function(function) => self.scoped(|this| this.function(function)),
+        };
+        self.finish();
+        self.names.globals.insert(name, meaning);
+    }
+
+    fn state(&mut self, name: &Name, ty: &ast::Type, attributes: &[ast::Attribute]) -> Meaning {
+        let (ty, place) = (self.ty(ty), attribute(attributes, "state"));
+        let place = place.map(|place| commas(place.args.iter().map(print_expr))).filter(|place| !place.is_empty());
+        let cells = &mut self.program.cells;
+        let same = cells.iter().position(|cell| place.is_some() && cell.place == place && cell.ty == ty);
+        Meaning::State(same.unwrap_or_else(|| {
+            cells.push(Cell { name: name.clone(), ty, place });
+            cells.len() - 1
+        }))
+    }
+
+    fn constant(&mut self, name: &Name, written: &ast::Type) -> Meaning {
+        // `dependent` reads the name of the constant's type from that of its result.
+        let text = if let TypeForm::Named(name, None) = &written.form { name.text.clone() } else { String::new() };
+        let ty = self.ty(written);
+        self.program.locals.push(Local { name: Name { text, span: written.span }, ty, role: Role::Ghost });
+        self.add_function(Function {
+            name: name.clone(),
+            type_params: Vec::new(),
+            params: None,
+            result: self.program.locals.len() - 1,
+            clauses: Vec::new(),
+            alias: None,
+        })
+    }
+
+    fn add_function(&mut self, function: Function) -> Meaning {
+        self.program.functions.push(Arc::new(function));
+        Meaning::Function(self.program.functions.len() - 1)
+    }
+
+    fn type_declaration(&mut self, declaration: &ast::TypeDeclaration) -> Meaning {
+        let ast::TypeDeclaration { name, params, kind, attributes, definition } = declaration;
+        let (params, kind) = (self.type_params(params.as_deref().unwrap_or_default()), self.kind(kind));
+        let is_primitive = PRIMITIVES.contains(&(&name.text, params.len())) && definition.is_none();
+        if switch(attributes, "primitive") == Some(true) && !is_primitive && !["seq", "set"].contains(&&*name.text) {
+            let message = "only `state`, `string` and `list(a)`, declared `extern`, can be `{:primitive}`";
+            self.report(fault(DECLARATION, name.span, message, "this is none of them"));
+        }
+        let ty = match definition {
+            Some(definition) => self.of_kind(definition, &kind),
+            None => {
+                self.program.extern_types += 1;
+                let head = Arc::new(Head { name: name.text.clone(), kind, is_parameter: false });
+                Type::named(&head, params.iter().map(|param| Type::named(param, Vec::new())).collect())
+            }
+        };
+        Meaning::Type(params, ty)
+    }
+
+    fn operand_type(&mut self, declaration: &ast::OperandType) -> Meaning {
+        let id = self.program.operand_types.len();
+        let operand_type = OperandType {
+            name: declaration.name.clone(),
+            ty: self.ty(&declaration.ty),
+            location: declaration.location.as_ref().map(|ty| self.ty(ty)),
+            includes: self.inclusion(id, &declaration.members),
+            params: declaration.params.as_ref().map(|params| self.parameters(params, false)),
+            reader: None,
+            writer: None,
+        };
+        self.program.operand_types.push(operand_type);
+        Meaning::OperandType(id)
+    }
+
+    pub(super) fn written_type(&mut self, formal: &ast::Formal) -> Type {
+        let Some(ty) = &formal.ty else {
+            let message = format!("{} needs a type", quoted(&formal.name.text));
+            self.report(fault(DECLARATION, formal.name.span, message, "write `:TYPE` after this"));
+            return Type::Invalid;
+        };
+        self.ty(ty)
+    }
+
+    fn function(&mut self, function: &ast::Function) -> (String, Meaning) {
+        let (name, type_params) = (function.name.clone(), self.type_params(&function.type_params));
+        let declare = |formal: &ast::Formal| {
+            let ty = self.written_type(formal);
+            self.declare_new(&formal.name, ty, Role::Ghost)
+        };
+        let params: Vec<_> = function.params.iter().map(declare).collect();
+        let unnamed = Name { text: String::new(), span: function.result.span };
+        let ty = self.ty(&function.result);
+        let result = self.declare_new(function.result_name.as_ref().unwrap_or(&unnamed), ty, Role::Ghost);
+        let clauses = self.clauses(&function.specs, &mut Default::default());
+        let key = match postfix_arity(&name.text) {
+            Some(arity) if arity != params.len() => {
+                let message = format!("{} must have {}", quoted(&name.text), cairn_diagnostics::count(arity, "parameter"));
+                self.report(fault(DECLARATION, name.span, message, format!("declared with {}", params.len())));
+                return (name.text, Meaning::Invalid);
+            }
+            Some(_) => overload(&name.text, &self.program.locals[params[0]].ty),
+            None => name.text.clone(),
+        };
+        let alias = function.alias.clone();
+        (key, self.add_function(Function { name, type_params, params: Some(params), result, clauses, alias }))
+    }
+}
+
+/// How many parameters an overloaded operator takes.
+fn postfix_arity(name: &str) -> Option<usize> {
+    match name.strip_prefix("operator(")?.strip_suffix(')')? {
+        "[]" | "?[]" => Some(2),
+        "[:=]" => Some(3),
+        field => {
+            let field = field.strip_prefix('.').filter(|it| it.starts_with(|c: char| c.is_alphanumeric() || "_'".contains(c)))?;
+            Some(if field.ends_with(":=") { 2 } else { 1 })
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Scopes, open modules, and what is said of a name that is not found.
+
+use std::sync::Arc;
+
+use cairn_diagnostics::{Span, nearest, quoted};
+use cairn_syntax::vale::{ast, print_expr};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Checker, attribute, fault};
+use crate::codes::{DUPLICATE, UNDECLARED, WRONG_SORT_OF_NAME};
+use crate::typed::{CellId, FunctionId, Local, LocalId, Name, OperandTypeId, ProcedureId, Role};
+use crate::types::{Head, Type};
+
+/// Beyond this many missing names, near ones are not sought.
+const MAX_SUGGESTIONS: usize = 50;
+
+#[derive(Clone)]
+pub enum Meaning {
+    Local(LocalId),
+    State(CellId),
+    /// The parameters, and the type in terms of them.
+    Type(Vec<Arc<Head>>, Type),
+    OperandType(OperandTypeId),
+    Function(FunctionId),
+    Procedure(ProcedureId),
+    /// Its declaration was faulty.
+    Invalid,
+}
+
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    Value,
+    Function,
+    Procedure,
+    Type,
+    OperandType,
+    State,
+}
+
+impl Wanted {
+    fn noun(self) -> &'static str {
+        match self {
+            Wanted::Value => "a value",
+            Wanted::Function => "a function",
+            Wanted::Procedure => "a procedure",
+            Wanted::Type => "a type",
+            Wanted::OperandType => "an operand type",
+            Wanted::State => "a state member",
+        }
+    }
+
+    fn declaration(self, name: &str) -> String {
+        match self {
+            Wanted::Value => format!("const {name}:TYPE extern;"),
+            Wanted::Function => format!("function {name}(x:TYPE, ...):TYPE extern;"),
+            Wanted::Procedure => format!("ghost procedure {name}(ghost x:TYPE, ...) extern;"),
+            Wanted::Type => format!("type {name}:Type(0) extern;"),
+            Wanted::OperandType => format!("operand_type {name}:TYPE := MEMBER | ...;"),
+            Wanted::State => format!("var {name}:TYPE {{:state PLACE()}};"),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Names {
+    pub globals: FxHashMap<String, Meaning>,
+    locals: FxHashMap<String, Vec<Meaning>>,
+    /// The locals in scope, oldest first.
+    order: Vec<String>,
+    /// Each open module, after the prefix that stands for it, which is empty or ends in a dot.
+    open: Vec<(String, String)>,
+    has_fstar: bool,
+    /// Names already reported.
+    pub missing: FxHashSet<String>,
+}
+
+impl Names {
+    pub fn include(&mut self, include: &ast::Include) {
+        self.has_fstar |= attribute(&include.attributes, "fstar").is_some();
+        if let Some(open) = attribute(&include.attributes, "open") {
+            let prefix = open.args.first().map(print_expr).filter(|prefix| prefix != "true");
+            self.open.push((prefix.map_or(String::new(), |prefix| prefix + "."), include.path.text.clone()));
+        }
+    }
+
+    pub fn open(&mut self, module: &str) {
+        self.open.push((String::new(), module.into()));
+    }
+
+    pub fn local(&self, name: &str) -> Option<&Meaning> {
+        self.locals.get(name)?.last()
+    }
+
+    pub fn global(&self, name: &str) -> Option<&Meaning> {
+        self.globals.get(name).or_else(|| {
+            let mut open = self.open.iter().rev();
+            open.find_map(|(prefix, module)| self.globals.get(&format!("{module}.{}", name.strip_prefix(prefix)?)))
+        })
+    }
+
+    pub fn find(&self, name: &str) -> Option<Meaning> {
+        self.local(name).or_else(|| self.global(name)).cloned()
+    }
+
+    pub fn bind(&mut self, name: &str, meaning: Meaning) {
+        self.locals.entry(name.into()).or_default().push(meaning);
+        self.order.push(name.into());
+    }
+}
+
+impl Checker {
+    pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.names.order.len();
+        let result = work(self);
+        for name in self.names.order.split_off(depth) {
+            self.names.locals.get_mut(&name).and_then(Vec::pop);
+        }
+        result
+    }
+
+    pub(super) fn declare(&mut self, name: &Name, ty: Type, role: Role) -> LocalId {
+        let id = self.program.locals.len();
+        self.program.locals.push(Local { name: name.clone(), ty, role });
+        self.names.bind(&name.text, Meaning::Local(id));
+        id
+    }
+
+    /// Statements may hide a local. Parameters and the binders of expressions may not.
+    pub(super) fn declare_new(&mut self, name: &Name, ty: Type, role: Role) -> LocalId {
+        if let Some(&Meaning::Local(earlier)) = self.names.local(&name.text).filter(|_| name.text != "_") {
+            let message = format!("{} is already a local variable", quoted(&name.text));
+            let earlier = self.program.locals[earlier].name.span;
+            self.report(fault(DUPLICATE, name.span, message, "declared again").label(earlier, "first declared"));
+        }
+        self.declare(name, ty, role)
+    }
+
+    /// Reports that `name` is undeclared, or is not what is wanted.
+    pub(super) fn misnamed(&mut self, name: &str, span: Span, wanted: Wanted) {
+        self.problem.is_faulty = true;
+        let found = match self.names.find(name) {
+            None => return self.undeclared(name, span, wanted),
+            Some(Meaning::Invalid) => return,
+            Some(Meaning::Local(_)) => "a local variable",
+            Some(Meaning::State(_)) => Wanted::State.noun(),
+            Some(Meaning::Type(..)) => Wanted::Type.noun(),
+            Some(Meaning::OperandType(_)) => Wanted::OperandType.noun(),
+            Some(Meaning::Function(id)) if self.program.functions[id].params.is_none() => "a constant",
+            Some(Meaning::Function(_)) => Wanted::Function.noun(),
+            Some(Meaning::Procedure(_)) => Wanted::Procedure.noun(),
+        };
+        let help = (found == Wanted::Procedure.noun())
+            .then_some("a procedure call is a statement of its own: `P(...);` or `let x := P(...);`");
+        let message = format!("{} is {found}, not {}", quoted(name), wanted.noun());
+        self.report(fault(WRONG_SORT_OF_NAME, span, message, format!("expected {}", wanted.noun())).maybe_help(help));
+    }
+
+    fn undeclared(&mut self, name: &str, span: Span, wanted: Wanted) {
+        let names = &mut self.names;
+        if !names.missing.insert(name.into()) {
+            return;
+        }
+        let known = names.order.iter().chain(names.globals.keys()).map(String::as_str);
+        let near = (names.missing.len() <= MAX_SUGGESTIONS).then(|| nearest(name, known)).flatten();
+        let near = near.map_or(String::new(), |near| format!("did you mean {}? If not, ", quoted(near)));
+        let message = if names.has_fstar {
+            format!("{} is not declared in Vale; only F* could supply it, and cairn does not read F*", quoted(name))
+        } else {
+            format!("{} is not declared", quoted(name))
+        };
+        let help = format!("{near}declare it before this use: `{}`", wanted.declaration(name));
+        self.report(fault(UNDECLARED, span, message, format!("expected {}", wanted.noun())).help(help));
+    }
+}

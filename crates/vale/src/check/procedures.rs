@@ -1,0 +1,226 @@
+//! Procedures: parameters, contracts, and the discipline of `reads` and `modifies`.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use cairn_diagnostics::quoted;
+use cairn_syntax::vale::ast::{self, Clause as Keyword, ExprForm, Item, Mode, TypeForm};
+
+use super::names::{Meaning, Wanted};
+use super::{Checker, StateUse, attribute, fault, switch};
+use crate::codes::{DECLARATION, FRAME, OPERAND};
+use crate::typed::{Access, CellId, Clause, Expr, Form, LocalId, Name, Procedure, ProcedureId, Role, Signature, Standing};
+use crate::types::Type;
+
+type Frame = BTreeMap<CellId, Access>;
+
+impl Checker {
+    pub(super) fn procedure_declaration(&mut self, procedure: &ast::Procedure, is_root: bool) {
+        let name = &procedure.name;
+        if switch(&procedure.attributes, "testShouldFail") != Some(true) {
+            let id = self.scoped(|this| this.procedure(procedure, is_root));
+            self.names.globals.insert(name.text.clone(), Meaning::Procedure(id));
+            if switch(&procedure.attributes, "operand") == Some(true) {
+                self.attach_to_constructor(name, id);
+            }
+        } else if is_root {
+            let (_, failed) = self.quietly(|this| this.scoped(|this| this.procedure(procedure, true)));
+            self.program.procedures.pop();
+            // After an earlier error, this one's may have been passed over as a consequence.
+            if !failed && self.diagnostics.is_empty() {
+                let message = format!("{} is marked `{{:testShouldFail}}`, but has no error", quoted(&name.text));
+                self.report(fault(DECLARATION, name.span, message, "this is well typed"));
+            }
+        }
+    }
+
+    fn attach_to_constructor(&mut self, name: &Name, id: ProcedureId) {
+        if let Some((constructor, suffix)) = name.text.rsplit_once('_')
+            && let Some(&Meaning::OperandType(constructor)) = self.names.global(constructor)
+        {
+            let constructor = &mut self.program.operand_types[constructor];
+            match suffix {
+                "in" => constructor.reader = Some(id),
+                "out" => constructor.writer = Some(id),
+                _ => {}
+            }
+        }
+    }
+
+    fn procedure(&mut self, procedure: &ast::Procedure, is_root: bool) -> ProcedureId {
+        let switch = |name| switch(&procedure.attributes, name);
+        let is_trusted = procedure.body.is_none() || attribute(&procedure.attributes, "instruction").is_some();
+        let standing = match switch("typecheck") {
+            Some(false) => Standing::Unchecked,
+            _ if is_trusted || !is_root => Standing::Trusted,
+            _ => Standing::ToProve,
+        };
+        (self.is_in_procedure, self.is_ghost) = (true, procedure.is_ghost);
+        self.state_uses.clear();
+        let (id, first) = (self.program.procedures.len(), self.program.locals.len());
+        let signature = Arc::new(self.procedure_signature(procedure, standing));
+        let name = procedure.name.clone();
+        self.program.procedures.push(Procedure { name, signature, standing, body: None, locals: first..first });
+        if switch("recursive") == Some(true) {
+            self.names.bind(&procedure.name.text, Meaning::Procedure(id));
+        }
+        if is_root && standing != Standing::Unchecked {
+            self.program.procedures[id].body = procedure.body.as_ref().map(|body| self.block(body));
+            let is_exempt = procedure.is_ghost || switch("frame") == Some(false) || switch("codeOnly") == Some(true);
+            if procedure.body.is_some() && !is_exempt {
+                self.frame_discipline(id);
+            }
+        }
+        self.finish();
+        self.program.procedures[id].locals.end = self.program.locals.len();
+        self.is_in_procedure = false;
+        id
+    }
+
+    fn procedure_signature(&mut self, procedure: &ast::Procedure, standing: Standing) -> Signature {
+        let switch = |name| switch(&procedure.attributes, name);
+        let mut signature = Signature {
+            type_params: self.type_params(&procedure.type_params),
+            params: self.parameters(&procedure.params, switch("operand") == Some(true)),
+            is_unframed: switch("frame") == Some(false) || switch("codeOnly") == Some(true),
+            may_diverge: switch("terminates") == Some(false),
+            ..Signature::default()
+        };
+        for result in &procedure.returns {
+            if !result.is_ghost && procedure.body.is_some() && standing != Standing::Unchecked {
+                let message = "the results of a procedure with a body must be `ghost`";
+                self.report(fault(DECLARATION, result.name.span, message, "write `ghost` before this"));
+            }
+            let ty = self.ty(&result.ty);
+            signature.results.push(self.declare_new(&result.name, ty, Role::Mutable));
+        }
+        if standing != Standing::Unchecked {
+            signature.clauses = self.clauses(&procedure.specs, &mut signature.frame);
+            if switch("recursive") == Some(true) {
+                signature.measure = self.measure(procedure, &signature.params);
+            }
+        }
+        signature
+    }
+
+    /// `{:decrease}`, or else the integer parameters. An attribute's faults are not the checker's to report.
+    fn measure(&mut self, procedure: &ast::Procedure, params: &[LocalId]) -> Vec<Expr> {
+        if let Some(written) = attribute(&procedure.attributes, "decrease") {
+            let uses = self.state_uses.len();
+            let (measure, failed) = self.quietly(|this| written.args.iter().map(|it| this.whole(it, None)).collect());
+            self.state_uses.truncate(uses);
+            return if failed { Vec::new() } else { measure };
+        }
+        let variable = |&id: &LocalId| {
+            let local = &self.program.locals[id];
+            let expr = Expr { form: Form::Local(id), ty: local.ty.clone(), expected: None, span: local.name.span };
+            matches!((&local.ty, local.role), (Type::Range(_), Role::Ghost | Role::Inline)).then_some(expr)
+        };
+        params.iter().filter_map(variable).collect()
+    }
+
+    /// An `{:operand}` procedure takes the value to store as an `in` parameter of a plain type.
+    pub(super) fn parameters(&mut self, params: &[ast::Param], allows_values: bool) -> Vec<LocalId> {
+        let declare = |param: &ast::Param| {
+            let (ty, role) = match (param.mode, &param.ty.form) {
+                (Mode::Ghost, _) => (self.ty(&param.ty), Role::Ghost),
+                (Mode::Inline, _) => (self.ty(&param.ty), Role::Inline),
+                (Mode::Operand(direction), TypeForm::Named(name, None))
+                    if let Some(&Meaning::OperandType(id)) = self.names.global(&name.text) =>
+                {
+                    (self.program.operand_types[id].ty.clone(), Role::Operand(direction, id))
+                }
+                _ if allows_values => (self.ty(&param.ty), Role::Ghost),
+                (_, TypeForm::Named(name, None)) => {
+                    self.misnamed(&name.text, name.span, Wanted::OperandType);
+                    (Type::Invalid, Role::Inline)
+                }
+                _ => {
+                    let message = "the type of an `in`, `out` or `inout` parameter must be an `operand_type`";
+                    let error = fault(OPERAND, param.ty.span, message, "a type of values");
+                    self.report(error.help("a value is passed as `ghost` or `inline`"));
+                    (Type::Invalid, Role::Inline)
+                }
+            };
+            self.declare_new(&param.name, ty, role)
+        };
+        params.iter().map(declare).collect()
+    }
+
+    pub(super) fn clauses(&mut self, specs: &[ast::Spec], frame: &mut Frame) -> Vec<Clause> {
+        let mut clauses = Vec::new();
+        for (keyword, item) in specs.iter().flat_map(|spec| spec.items.iter().map(|item| (spec.clause, item))) {
+            let access = match keyword {
+                Keyword::Reads => Some(Access::Reads),
+                Keyword::Preserves => Some(Access::Preserves),
+                Keyword::Modifies => Some(Access::Modifies),
+                _ => None,
+            };
+            let (binds, expr) = match (item, access) {
+                (Item::Alias(name, target), _) => {
+                    self.alias(name, target);
+                    continue;
+                }
+                (Item::Expr(member), Some(access)) => {
+                    self.frame_item(member, access, frame);
+                    continue;
+                }
+                (Item::Expr(condition), None) => (None, self.whole(condition, Some(&Type::Prop))),
+                (Item::Let(formal, value), _) => {
+                    let (value, ty) = self.initialiser(formal, value);
+                    let declare = if keyword == Keyword::Lets { Self::declare_new } else { Self::declare };
+                    (Some(declare(self, &formal.name, ty, Role::Ghost)), value)
+                }
+            };
+            let on_exit = matches!(keyword, Keyword::Ensures | Keyword::RequiresEnsures);
+            clauses.push(Clause { on_entry: keyword != Keyword::Ensures, on_exit, binds, expr });
+        }
+        clauses
+    }
+
+    fn frame_item(&mut self, member: &ast::Expr, access: Access, frame: &mut Frame) {
+        let ExprForm::Variable(name) = &member.form else {
+            let message = "`reads`, `modifies` and `preserves` list state members";
+            return self.report(fault(FRAME, member.span, message, "this is not a name"));
+        };
+        match self.names.find(name) {
+            Some(Meaning::State(cell)) => {
+                let listed = frame.entry(cell).or_insert(access);
+                // To preserve a member is to be free to write it, and bound to restore it.
+                let is_preserved = *listed == Access::Preserves || access == Access::Preserves;
+                *listed = if is_preserved { Access::Preserves } else { access.max(*listed) };
+            }
+            _ => self.misnamed(name, member.span, Wanted::State),
+        }
+    }
+
+    /// `name @= target`
+    pub(super) fn alias(&mut self, name: &Name, target: &Name) {
+        let meaning = match self.names.find(&target.text) {
+            Some(Meaning::State(cell)) => Meaning::State(cell),
+            Some(Meaning::Local(id)) if matches!(self.program.locals[id].role, Role::Operand(..)) => Meaning::Local(id),
+            _ => {
+                self.misnamed(&target.text, target.span, Wanted::State);
+                Meaning::Invalid
+            }
+        };
+        self.names.bind(&name.text, meaning);
+    }
+
+    fn frame_discipline(&mut self, id: ProcedureId) {
+        let (name, signature) = (self.program.procedures[id].name.clone(), self.program.procedures[id].signature.clone());
+        let mut uses = std::mem::take(&mut self.state_uses);
+        uses.sort_by_key(|it| !it.is_write);
+        let mut reported = BTreeSet::new();
+        for StateUse { cell, is_write, span } in uses {
+            let member = &self.program.cells[cell].name.text;
+            let is_listed = signature.frame.get(&cell).is_some_and(|&access| !is_write || access != Access::Reads);
+            if !is_listed && member != "ok" && reported.insert(cell) {
+                let (verb, clause) = if is_write { ("written", "modifies") } else { ("read", "reads") };
+                let message = format!("{} is {verb}, but is not in a `{clause}` clause", quoted(member));
+                let error = fault(FRAME, span, message, format!("{verb} here")).label(name.span, "in this procedure");
+                self.diagnostics.push(error.help(format!("add `{clause} {member};` to its contract")));
+            }
+        }
+    }
+}

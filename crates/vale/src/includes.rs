@@ -1,0 +1,57 @@
+//! Reads a file and those that it includes, each once, in the order in which their declarations count.
+
+use cairn_diagnostics::{Diagnostic, FileId, Sources, quoted};
+use cairn_syntax::vale::{ast, parse};
+use rustc_hash::FxHashSet;
+
+use crate::check::attribute;
+use crate::codes::INCLUDE;
+
+pub trait Loader {
+    /// The file at `path`, from the file `from`; `None` if there is none. A file always gets the same id.
+    fn load(&mut self, sources: &mut Sources, from: FileId, path: &str) -> Option<Result<FileId, Diagnostic>>;
+}
+
+pub(crate) struct Reader<'a> {
+    sources: &'a mut Sources,
+    loader: &'a mut dyn Loader,
+    seen: FxHashSet<FileId>,
+    files: Vec<ast::File>,
+    errors: Vec<Diagnostic>,
+}
+
+/// The root is the last file.
+pub(crate) fn read(
+    sources: &mut Sources,
+    root: FileId,
+    loader: &mut dyn Loader,
+) -> Result<Vec<ast::File>, Vec<Diagnostic>> {
+    let mut reader = Reader { sources, loader, seen: FxHashSet::default(), files: Vec::new(), errors: Vec::new() };
+    reader.visit(root);
+    if reader.errors.is_empty() { Ok(reader.files) } else { Err(reader.errors) }
+}
+
+impl Reader<'_> {
+    fn visit(&mut self, id: FileId) {
+        if !self.seen.insert(id) {
+            return;
+        }
+        let (file, errors) = parse(self.sources, id);
+        self.errors.extend(errors);
+        for ast::Include { attributes, path } in &file.includes {
+            if ["fstar", "verbatim"].iter().any(|name| attribute(attributes, name).is_some()) {
+                continue;
+            }
+            match self.loader.load(self.sources, id, &path.text) {
+                Some(Ok(included)) => self.visit(included),
+                Some(Err(error)) => self.errors.push(error.label(path.span, "included here")),
+                None => self.errors.push(
+                    Diagnostic::error(INCLUDE, format!("there is no file {}", quoted(&path.text)))
+                        .label(path.span, "included here")
+                        .help("an include is sought beside this file, and then in each `-I` folder"),
+                ),
+            }
+        }
+        self.files.push(file);
+    }
+}

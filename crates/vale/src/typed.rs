@@ -1,0 +1,304 @@
+//! A checked program: names resolved, and a type on every expression.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use cairn_diagnostics::Span;
+pub use cairn_syntax::vale::ast::{Direction, Name, Quantifier};
+use dashu_int::IBig;
+
+use crate::types::{Head, Instance, Type};
+
+pub type LocalId = usize;
+/// A part of the machine's state. State members that name the same place share one.
+pub type CellId = usize;
+pub type OperandTypeId = usize;
+pub type FunctionId = usize;
+pub type ProcedureId = usize;
+
+#[derive(Default)]
+pub struct Program {
+    pub locals: Vec<Local>,
+    pub cells: Vec<Cell>,
+    pub operand_types: Vec<OperandType>,
+    pub functions: Vec<Arc<Function>>,
+    pub procedures: Vec<Procedure>,
+    /// What each unknown was inferred to be.
+    pub solutions: Vec<Option<Type>>,
+    pub extern_types: usize,
+}
+
+impl Program {
+    /// The type with its outermost solved unknowns replaced.
+    pub fn head<'a>(&'a self, mut ty: &'a Type) -> &'a Type {
+        while let Type::Unknown(id) = ty
+            && let Some(solution) = &self.solutions[*id]
+        {
+            ty = solution;
+        }
+        ty
+    }
+
+    pub fn resolve(&self, ty: &Type) -> Type {
+        self.head(ty).map_parts(|part| self.resolve(part))
+    }
+}
+
+pub struct Local {
+    pub name: Name,
+    pub ty: Type,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Ghost,
+    Mutable,
+    Inline,
+    Operand(Direction, OperandTypeId),
+}
+
+pub struct Cell {
+    pub name: Name,
+    pub ty: Type,
+    /// Its `{:state}` attribute.
+    pub place: Option<String>,
+}
+
+pub struct OperandType {
+    pub name: Name,
+    pub ty: Type,
+    pub location: Option<Type>,
+    pub includes: Inclusion,
+    /// Present for an operand constructor.
+    pub params: Option<Vec<LocalId>>,
+    /// A constructor's `C_in` and `C_out`.
+    pub reader: Option<ProcedureId>,
+    pub writer: Option<ProcedureId>,
+}
+
+/// All that an operand type includes, directly or through its members.
+#[derive(Clone, Default)]
+pub struct Inclusion {
+    pub constants: bool,
+    pub types: BTreeSet<OperandTypeId>,
+    /// With whether each may be written.
+    pub cells: BTreeMap<CellId, bool>,
+    /// Operands that are neither constants nor state members: those of a type with no members.
+    pub others: bool,
+}
+
+/// A function, or with no parameter list a `const`.
+pub struct Function {
+    pub name: Name,
+    pub type_params: Vec<Arc<Head>>,
+    pub params: Option<Vec<LocalId>>,
+    pub result: LocalId,
+    pub clauses: Vec<Clause>,
+    pub alias: Option<Name>,
+}
+
+#[derive(Default)]
+pub struct Signature {
+    pub type_params: Vec<Arc<Head>>,
+    pub params: Vec<LocalId>,
+    pub results: Vec<LocalId>,
+    pub clauses: Vec<Clause>,
+    pub frame: BTreeMap<CellId, Access>,
+    /// Under `{:frame false}`, it may change anything.
+    pub is_unframed: bool,
+    pub may_diverge: bool,
+    /// What each recursive call must decrease.
+    pub measure: Vec<Expr>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Access {
+    Reads,
+    Preserves,
+    Modifies,
+}
+
+pub struct Procedure {
+    pub name: Name,
+    pub signature: Arc<Signature>,
+    pub standing: Standing,
+    pub body: Option<Vec<Statement>>,
+    pub locals: std::ops::Range<LocalId>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    ToProve,
+    /// `extern`, an instruction, or from an included file.
+    Trusted,
+    /// Under `{:typecheck false}`, so that its contract is unknown.
+    Unchecked,
+}
+
+/// An item of a contract or of a loop's invariants.
+pub struct Clause {
+    pub on_entry: bool,
+    pub on_exit: bool,
+    /// Present for a `let`; otherwise the expression is a condition.
+    pub binds: Option<LocalId>,
+    pub expr: Expr,
+}
+
+pub struct Expr {
+    pub form: Form,
+    pub ty: Type,
+    /// The type that its place asks for.
+    pub expected: Option<Type>,
+    pub span: Span,
+}
+
+pub enum Form {
+    Int(IBig),
+    Bool(bool),
+    String(String),
+    Local(LocalId),
+    State(CellId),
+    This,
+    /// A `const`, or a function as a value.
+    Global(FunctionId, Instance),
+    Call(FunctionId, Instance, Vec<Expr>),
+    /// The function value, then its arguments.
+    Apply(Vec<Expr>),
+    Old(Option<Box<Expr>>, Box<Expr>),
+    Tuple(Vec<Expr>),
+    List(Vec<Expr>),
+    Cast(Box<Expr>),
+    Location(LocalId),
+    Negate(Box<Expr>),
+    Not(Box<Expr>),
+    Binary(Operator, Box<[Expr; 2]>),
+    Is(Box<Expr>, String),
+    If(Box<[Expr; 3]>),
+    Let(LocalId, Box<[Expr; 2]>),
+    Bind(Quantifier, Vec<LocalId>, Box<Expr>),
+    Invalid,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal { is_decidable: bool },
+    Unequal { is_decidable: bool },
+    And { is_overloaded: bool },
+    Or { is_overloaded: bool },
+    Implies,
+    ImpliedBy,
+    Iff,
+}
+
+impl Operator {
+    pub fn spelt(spelling: &str) -> Option<Operator> {
+        Some(match spelling {
+            "+" => Operator::Add,
+            "-" => Operator::Subtract,
+            "*" => Operator::Multiply,
+            "/" => Operator::Divide,
+            "%" => Operator::Remainder,
+            "<" => Operator::Less,
+            "<=" => Operator::AtMost,
+            ">" => Operator::Greater,
+            ">=" => Operator::AtLeast,
+            "=" | "==" => Operator::Equal { is_decidable: spelling == "=" },
+            "<>" | "!=" => Operator::Unequal { is_decidable: spelling == "<>" },
+            "&&" | "/\\" => Operator::And { is_overloaded: spelling == "&&" },
+            "||" | "\\/" => Operator::Or { is_overloaded: spelling == "||" },
+            "==>" => Operator::Implies,
+            "<==" => Operator::ImpliedBy,
+            "<==>" => Operator::Iff,
+            _ => return None,
+        })
+    }
+
+    pub fn is_arithmetic(self) -> bool {
+        use Operator::{Add, Divide, Multiply, Remainder, Subtract};
+        matches!(self, Add | Subtract | Multiply | Divide | Remainder)
+    }
+
+    pub fn is_ordering(self) -> bool {
+        matches!(self, Operator::Less | Operator::AtMost | Operator::Greater | Operator::AtLeast)
+    }
+
+    pub fn is_equality(self) -> bool {
+        matches!(self, Operator::Equal { .. } | Operator::Unequal { .. })
+    }
+}
+
+pub struct Argument {
+    pub form: ArgumentForm,
+    pub span: Span,
+}
+
+pub enum ArgumentForm {
+    /// For a ghost or inline parameter.
+    Value(Expr),
+    Constant(Expr),
+    State(CellId),
+    Operand(LocalId),
+    Constructed(OperandTypeId, Vec<Argument>),
+}
+
+pub struct Call {
+    pub callee: ProcedureId,
+    pub instance: Instance,
+    pub args: Vec<Argument>,
+    pub targets: Vec<Target>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    Local(LocalId),
+    This,
+}
+
+pub struct Statement {
+    pub form: StatementForm,
+    pub span: Span,
+}
+
+pub struct Step {
+    pub op: Name,
+    pub hints: Vec<Statement>,
+    pub line: Expr,
+}
+
+pub enum StatementForm {
+    Call(Call),
+    /// Several targets take the parts of a tuple.
+    Assign(Vec<Target>, Expr),
+    Declare(LocalId),
+    Alias,
+    LetExists(Vec<LocalId>, Expr),
+    Return,
+    Reveal,
+    Assume(Expr),
+    Assert(Expr),
+    By { bound: Vec<LocalId>, premise: Option<Expr>, goal: Expr, proof: Vec<Statement> },
+    If(Expr, [Vec<Statement>; 2]),
+    While { test: Expr, invariants: Vec<Clause>, measure: Option<Vec<Expr>>, body: Vec<Statement> },
+    Calc(Name, Expr, Vec<Step>),
+}
+
+impl Statement {
+    pub fn blocks(&self) -> Vec<&[Statement]> {
+        match &self.form {
+            StatementForm::By { proof: block, .. } | StatementForm::While { body: block, .. } => vec![block],
+            StatementForm::If(_, [yes, no]) => vec![yes, no],
+            StatementForm::Calc(_, _, steps) => steps.iter().map(|step| &step.hints[..]).collect(),
+            _ => Vec::new(),
+        }
+    }
+}

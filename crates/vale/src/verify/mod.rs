@@ -1,0 +1,175 @@
+//! Verification: runs each procedure on symbols, from its callees' contracts, and gathers what must hold.
+
+mod calls;
+mod contracts;
+mod expressions;
+mod machine;
+mod operands;
+mod report;
+mod statements;
+mod values;
+
+use std::collections::BTreeMap;
+use std::mem::replace;
+
+use cairn_diagnostics::{FileId, Span};
+use cairn_logic::{Context, Symbol, System, Term};
+use machine::Machine;
+use operands::Operand;
+use report::Source;
+use rustc_hash::FxHashMap;
+
+use crate::typed::{LocalId, ProcedureId, Program, Standing};
+use crate::types::{Instance, Type};
+
+/// What must hold for a program to be correct.
+pub struct Obligations {
+    system: System<Source>,
+    /// The cells' names, by the numbers that stand for their locations.
+    places: Vec<String>,
+    trusted: usize,
+}
+
+/// What names mean in one procedure, or in one use of a contract.
+#[derive(Clone, Default)]
+struct Frame {
+    values: FxHashMap<LocalId, Term>,
+    operands: BTreeMap<LocalId, Operand>,
+    instance: Instance,
+    store: Store,
+    /// What `old` reads.
+    entry: Machine,
+    is_in_old: bool,
+    /// Its expressions' own obligations are met elsewhere.
+    is_trusted: bool,
+}
+
+/// What statements can change.
+#[derive(Clone, Default)]
+struct Store {
+    machine: Machine,
+    variables: BTreeMap<LocalId, Term>,
+}
+
+struct Verifier<'a> {
+    program: &'a Program,
+    system: System<Source>,
+    context: Context,
+    frame: Frame,
+    current: Option<Current>,
+    /// How often each name has been given to a symbol.
+    versions: FxHashMap<String, usize>,
+    /// The variables of the quantifiers around this place.
+    bound: Vec<Symbol>,
+    /// The variables just read, for a counterexample to show.
+    read: Vec<(String, Term)>,
+    /// A construct that was encoded loosely, so that a later counterexample may be spurious.
+    doubt: Option<(Span, &'static str)>,
+    strings: FxHashMap<String, usize>,
+    /// How many functions' contracts are being unfolded.
+    unfolding: usize,
+}
+
+/// The procedure being verified.
+#[derive(Clone, Default)]
+struct Current {
+    id: ProcedureId,
+    measure: Vec<Term>,
+    /// Its operands, each with its name.
+    locations: Vec<(String, Term)>,
+    is_in_proof: bool,
+    has_assumption: bool,
+}
+
+pub fn obligations(program: &Program, root: FileId) -> Obligations {
+    let mut verifier = Verifier {
+        program,
+        system: System::default(),
+        context: Context::default(),
+        frame: Frame::default(),
+        current: None,
+        versions: FxHashMap::default(),
+        bound: Vec::new(),
+        read: Vec::new(),
+        doubt: None,
+        strings: FxHashMap::default(),
+        unfolding: 0,
+    };
+    let mut trusted = program.extern_types + program.functions.iter().filter(|it| it.alias.is_none()).count();
+    for function in program.functions.iter().filter(|function| function.name.span.file == root) {
+        verifier.start_afresh();
+        verifier.function_contract(function);
+    }
+    for (id, procedure) in program.procedures.iter().enumerate() {
+        verifier.start_afresh();
+        if procedure.name.span.file == root {
+            verifier.procedure(id);
+        }
+        let has_assumption = verifier.current.as_ref().is_some_and(|current| current.has_assumption);
+        trusted += usize::from(procedure.standing == Standing::Trusted || has_assumption);
+    }
+    let places = program.cells.iter().map(|cell| cell.name.text.clone()).collect();
+    Obligations { system: verifier.system, places, trusted }
+}
+
+impl Verifier<'_> {
+    fn start_afresh(&mut self) {
+        (self.context, self.frame, self.current, self.doubt) = Default::default();
+    }
+
+    fn assume(&mut self, fact: Term) {
+        self.context = self.context.with(fact);
+    }
+
+    /// Runs `work` assuming the condition. What it learns is kept under that condition, for all of `bound`.
+    fn under<T>(&mut self, bound: &[Symbol], condition: &Term, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (outer, depth) = (self.context.clone(), self.bound.len());
+        self.assume(condition.clone());
+        self.bound.extend_from_slice(bound);
+        let start = self.context.clone();
+        let result = work(self);
+        let learnt = Term::and(replace(&mut self.context, outer).since(&start));
+        self.bound.truncate(depth);
+        self.assume(Term::quantify(true, bound.to_vec(), condition.implies(&learnt)));
+        result
+    }
+
+    /// Runs `work` in another frame, and gives that back as `work` left it.
+    fn within<T>(&mut self, frame: &mut Frame, work: impl FnOnce(&mut Self) -> T) -> T {
+        std::mem::swap(&mut self.frame, frame);
+        let result = work(self);
+        std::mem::swap(&mut self.frame, frame);
+        result
+    }
+
+    fn trusting<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = replace(&mut self.frame.is_trusted, true);
+        let result = work(self);
+        self.frame.is_trusted = outer;
+        result
+    }
+
+    /// A frame for a contract that is used in the current state.
+    fn frame_for(&self, instance: &Instance) -> Frame {
+        let machine = self.frame.store.machine.clone();
+        Frame {
+            instance: instance.iter().map(|(head, ty)| (head.clone(), self.ty(ty))).collect(),
+            entry: machine.clone(),
+            store: Store { machine, variables: BTreeMap::new() },
+            is_trusted: true,
+            ..Frame::default()
+        }
+    }
+
+    fn ty(&self, ty: &Type) -> Type {
+        self.program.resolve(ty).substitute(&self.frame.instance)
+    }
+
+    fn local_type(&self, id: LocalId) -> Type {
+        self.ty(&self.program.locals[id].ty)
+    }
+
+    fn doubt(&mut self, span: Span, what: &'static str) {
+        self.doubt.get_or_insert((span, what));
+    }
+}
