@@ -14,3 +14,4 @@ mod programs;
 mod support;
 mod tidy;
 mod traces;
+mod vale;

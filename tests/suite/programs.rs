@@ -47,8 +47,15 @@ const FUN: &[Way] = &[
     Way::Lazy(&Way::Engine("big-step")),
 ];
 
+/// Vale is not run.
+#[cfg(feature = "z3")]
+const VALE: &[Way] = &[Way::Verify];
+#[cfg(not(feature = "z3"))]
+const VALE: &[Way] = &[];
+
 /// The extension of each language's programs, and the ways to run them.
-const LANGUAGES: &[(&str, &[Way])] = &[("eta", ETA), ("xi", ETA), ("imp", IMP), ("fun", FUN), ("js", ETA)];
+const LANGUAGES: &[(&str, &[Way])] =
+    &[("eta", ETA), ("xi", ETA), ("imp", IMP), ("fun", FUN), ("js", ETA), ("vaf", VALE)];
 
 #[test]
 fn programs_behave_alike_on_every_engine() {

@@ -10,8 +10,8 @@ mod fault;
 pub mod fun;
 pub mod imp;
 pub mod nanojs;
-pub mod vale;
 mod session;
 mod tokens;
+pub mod vale;
 
 pub use tokens::Tokens;

@@ -92,14 +92,18 @@ impl Deriver<'_, '_> {
                 ArgumentForm::State(_) => "StateOperand",
                 ArgumentForm::Operand(_) => "ParameterOperand",
                 ArgumentForm::Constructed(id, args) => {
-                    self.arguments(self.program.operand_types[*id].params.as_deref().unwrap_or_default(), args)?;
+                    self.arguments(
+                        self.program.operand_types[*id].params.as_deref().unwrap_or_default(),
+                        args,
+                    )?;
                     "ConstructedOperand"
                 }
             };
             let (mode, ty) = match param.role {
-                Role::Operand(direction, id) => {
-                    (format!("{} operand", keyword(direction)), self.program.operand_types[id].name.text.clone())
-                }
+                Role::Operand(direction, id) => (
+                    format!("{} operand", keyword(direction)),
+                    self.program.operand_types[id].name.text.clone(),
+                ),
                 Role::Inline => ("inline".into(), param.ty.to_string()),
                 Role::Ghost | Role::Mutable => ("ghost".into(), param.ty.to_string()),
             };
@@ -164,7 +168,9 @@ fn binary_rule(op: Operator) -> &'static str {
         Operator::Remainder => "Remainder",
         _ if op.is_arithmetic() => "Arithmetic",
         _ if op.is_ordering() => "Comparison",
-        Operator::Equal { is_decidable: true } | Operator::Unequal { is_decidable: true } => "DecidableEquality",
+        Operator::Equal { is_decidable: true } | Operator::Unequal { is_decidable: true } => {
+            "DecidableEquality"
+        }
         _ if op.is_equality() => "Equality",
         Operator::And { is_overloaded: true } | Operator::Or { is_overloaded: true } => "BooleanOperator",
         _ => "Connective",

@@ -9,7 +9,8 @@ use crate::codes::INCLUDE;
 
 pub trait Loader {
     /// The file at `path`, from the file `from`; `None` if there is none. A file always gets the same id.
-    fn load(&mut self, sources: &mut Sources, from: FileId, path: &str) -> Option<Result<FileId, Diagnostic>>;
+    fn load(&mut self, sources: &mut Sources, from: FileId, path: &str)
+    -> Option<Result<FileId, Diagnostic>>;
 }
 
 pub(crate) struct Reader<'a> {
@@ -26,7 +27,8 @@ pub(crate) fn read(
     root: FileId,
     loader: &mut dyn Loader,
 ) -> Result<Vec<ast::File>, Vec<Diagnostic>> {
-    let mut reader = Reader { sources, loader, seen: FxHashSet::default(), files: Vec::new(), errors: Vec::new() };
+    let mut reader =
+        Reader { sources, loader, seen: FxHashSet::default(), files: Vec::new(), errors: Vec::new() };
     reader.visit(root);
     if reader.errors.is_empty() { Ok(reader.files) } else { Err(reader.errors) }
 }

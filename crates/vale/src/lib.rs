@@ -22,7 +22,11 @@ pub struct Checked {
 }
 
 /// There is a result exactly when there is no error.
-pub fn check(sources: &mut Sources, root: FileId, loader: &mut dyn Loader) -> (Option<Checked>, Vec<Diagnostic>) {
+pub fn check(
+    sources: &mut Sources,
+    root: FileId,
+    loader: &mut dyn Loader,
+) -> (Option<Checked>, Vec<Diagnostic>) {
     match includes::read(sources, root, loader) {
         Ok(files) => {
             let (program, diagnostics) = check::check(&files);

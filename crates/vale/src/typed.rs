@@ -286,9 +286,19 @@ pub enum StatementForm {
     Reveal,
     Assume(Expr),
     Assert(Expr),
-    By { bound: Vec<LocalId>, premise: Option<Expr>, goal: Expr, proof: Vec<Statement> },
+    By {
+        bound: Vec<LocalId>,
+        premise: Option<Expr>,
+        goal: Expr,
+        proof: Vec<Statement>,
+    },
     If(Expr, [Vec<Statement>; 2]),
-    While { test: Expr, invariants: Vec<Clause>, measure: Option<Vec<Expr>>, body: Vec<Statement> },
+    While {
+        test: Expr,
+        invariants: Vec<Clause>,
+        measure: Option<Vec<Expr>>,
+        body: Vec<Statement>,
+    },
     Calc(Name, Expr, Vec<Step>),
 }
 

@@ -23,7 +23,8 @@ use crate::input::Input;
 use crate::machine;
 use crate::unit::Unit;
 
-const ALL: &[&Language] = &[&eta::ETA, &eta::XI, &imp::IMP, &fun::FUN, &nanojs::NANOJS, &vale::VALE, &css::CSS];
+const ALL: &[&Language] =
+    &[&eta::ETA, &eta::XI, &imp::IMP, &fun::FUN, &nanojs::NANOJS, &vale::VALE, &css::CSS];
 
 /// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
 pub type Step<T> = fn(&mut Unit) -> Option<T>;

@@ -45,8 +45,16 @@ struct Includes<'a> {
 }
 
 impl Loader for Includes<'_> {
-    fn load(&mut self, sources: &mut Sources, from: FileId, path: &str) -> Option<Result<FileId, Diagnostic>> {
+    fn load(
+        &mut self,
+        sources: &mut Sources,
+        from: FileId,
+        path: &str,
+    ) -> Option<Result<FileId, Diagnostic>> {
         let beside = self.files.folder(from);
-        [&beside].into_iter().chain(self.folders).find_map(|folder| self.files.load(sources, &folder.join(path)))
+        [&beside]
+            .into_iter()
+            .chain(self.folders)
+            .find_map(|folder| self.files.load(sources, &folder.join(path)))
     }
 }

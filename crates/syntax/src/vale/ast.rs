@@ -35,8 +35,16 @@ pub enum Declaration {
     Module(Name),
     /// A `#verbatim` block or a `#token` line, whole and as written. Neither declares anything.
     Directive(String),
-    State { name: Name, ty: Type, attributes: Vec<Attribute> },
-    Const { name: Name, ty: Type, attributes: Vec<Attribute> },
+    State {
+        name: Name,
+        ty: Type,
+        attributes: Vec<Attribute>,
+    },
+    Const {
+        name: Name,
+        ty: Type,
+        attributes: Vec<Attribute>,
+    },
     Type(TypeDeclaration),
     OperandType(OperandType),
     Function(Function),
@@ -251,12 +259,31 @@ pub enum StatementForm {
     Invariant(Expr),
     Assert(Vec<Attribute>, Expr),
     /// `assert` if there is no binder, and otherwise `forall`; then `[premise implies] goal by proof`.
-    By { binder: Option<Binder>, premise: Option<Expr>, goal: Expr, proof: Block },
+    By {
+        binder: Option<Binder>,
+        premise: Option<Expr>,
+        goal: Expr,
+        proof: Block,
+    },
     /// `else if` is a block of one statement.
-    If { mode: IfMode, test: Expr, yes: Block, no: Option<Block> },
+    If {
+        mode: IfMode,
+        test: Expr,
+        yes: Block,
+        no: Option<Block>,
+    },
     /// `decreases` is `None` for `*`.
-    While { test: Expr, invariants: Vec<Spec>, decreases: Option<Vec<Expr>>, body: Block },
-    Calc { op: Name, first: Expr, steps: Vec<CalcStep> },
+    While {
+        test: Expr,
+        invariants: Vec<Spec>,
+        decreases: Option<Vec<Expr>>,
+        body: Block,
+    },
+    Calc {
+        op: Name,
+        first: Expr,
+        steps: Vec<CalcStep>,
+    },
     Label(Name),
     Goto(Name),
 }
@@ -297,7 +324,11 @@ pub enum ExprForm {
     Binary(Name, Box<Expr>, Box<Expr>),
     Is(Box<Expr>, Name),
     /// `A.B.f(x)` calls the variable `A.B.f`. `list(a, b)` is a call too.
-    Call { callee: Box<Expr>, type_args: Option<Vec<Type>>, args: Vec<Expr> },
+    Call {
+        callee: Box<Expr>,
+        type_args: Option<Vec<Type>>,
+        args: Vec<Expr>,
+    },
     /// A postfix form, by the name of its operator function (see [`Function::name`]), on the receiver, then
     /// any index, then any new value.
     Overloaded(Name, Vec<Expr>),

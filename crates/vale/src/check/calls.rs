@@ -86,7 +86,13 @@ impl Checker {
         INVALID
     }
 
-    fn collection(&mut self, element: &Type, args: &[&ast::Expr], expected: Option<&Type>, span: Span) -> Typed {
+    fn collection(
+        &mut self,
+        element: &Type,
+        args: &[&ast::Expr],
+        expected: Option<&Type>,
+        span: Span,
+    ) -> Typed {
         let ty = Type::primitive("list", vec![element.clone()]);
         self.expect_early(&ty, expected, span);
         (Form::List(args.iter().map(|arg| self.expr(arg, Some(element))).collect()), ty)
@@ -97,7 +103,12 @@ impl Checker {
         let ty = callee.ty.clone();
         let (Type::Formed(Former::Fun, _), [params @ .., result]) = (&ty, ty.parts()) else {
             if ty != Type::Invalid {
-                self.report(fault(MISMATCH, callee.span, "only a function can be called", format!("this is `{ty}`")));
+                self.report(fault(
+                    MISMATCH,
+                    callee.span,
+                    "only a function can be called",
+                    format!("this is `{ty}`"),
+                ));
             }
             return self.abandon(args);
         };
@@ -167,7 +178,13 @@ impl Checker {
         self.abandon(args)
     }
 
-    pub(super) fn overloaded(&mut self, op: &Name, args: &[ast::Expr], expected: Option<&Type>, span: Span) -> Typed {
+    pub(super) fn overloaded(
+        &mut self,
+        op: &Name,
+        args: &[ast::Expr],
+        expected: Option<&Type>,
+        span: Span,
+    ) -> Typed {
         let (receiver, rest) = (self.on_the_spot(&args[0]), Vec::from_iter(&args[1..]));
         let name = overload(&op.text, &receiver.ty);
         if let Some(&Meaning::Function(id)) = self.names.globals.get(&name) {
@@ -177,7 +194,9 @@ impl Checker {
             let (op, ty) = (&op.text, &receiver.ty);
             let error = fault(UNDECLARED, span, format!("no `{op}` is declared for `{ty}`"), "used here");
             let more = if rest.is_empty() { "" } else { ", ..." };
-            self.report(error.help(format!("declare it before this use: `function {op}(x:{ty}{more}):TYPE extern;`")));
+            self.report(
+                error.help(format!("declare it before this use: `function {op}(x:{ty}{more}):TYPE extern;`")),
+            );
         }
         self.abandon(&rest)
     }

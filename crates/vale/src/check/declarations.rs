@@ -30,7 +30,9 @@ impl Checker {
             Declaration::Directive(_) => return,
             Declaration::Module(name) => return self.names.open(&name.text),
             Declaration::Procedure(procedure) => return self.procedure_declaration(procedure, is_root),
-            Declaration::State { name, ty, attributes } => (name.text.clone(), self.state(name, ty, attributes)),
+            Declaration::State { name, ty, attributes } => {
+                (name.text.clone(), self.state(name, ty, attributes))
+            }
             Declaration::Const { name, ty, .. } => (name.text.clone(), self.constant(name, ty)),
             Declaration::Type(it) => (it.name.text.clone(), self.scoped(|this| this.type_declaration(it))),
             Declaration::OperandType(it) => (it.name.text.clone(), self.scoped(|this| this.operand_type(it))),
@@ -42,7 +44,8 @@ impl Checker {
 
     fn state(&mut self, name: &Name, ty: &ast::Type, attributes: &[ast::Attribute]) -> Meaning {
         let (ty, place) = (self.ty(ty), attribute(attributes, "state"));
-        let place = place.map(|place| commas(place.args.iter().map(print_expr))).filter(|place| !place.is_empty());
+        let place =
+            place.map(|place| commas(place.args.iter().map(print_expr))).filter(|place| !place.is_empty());
         let cells = &mut self.program.cells;
         let same = cells.iter().position(|cell| place.is_some() && cell.place == place && cell.ty == ty);
         Meaning::State(same.unwrap_or_else(|| {
@@ -53,7 +56,8 @@ impl Checker {
 
     fn constant(&mut self, name: &Name, written: &ast::Type) -> Meaning {
         // `dependent` reads the name of the constant's type from that of its result.
-        let text = if let TypeForm::Named(name, None) = &written.form { name.text.clone() } else { String::new() };
+        let text =
+            if let TypeForm::Named(name, None) = &written.form { name.text.clone() } else { String::new() };
         let ty = self.ty(written);
         self.program.locals.push(Local { name: Name { text, span: written.span }, ty, role: Role::Ghost });
         self.add_function(Function {
@@ -75,7 +79,10 @@ impl Checker {
         let ast::TypeDeclaration { name, params, kind, attributes, definition } = declaration;
         let (params, kind) = (self.type_params(params.as_deref().unwrap_or_default()), self.kind(kind));
         let is_primitive = PRIMITIVES.contains(&(&name.text, params.len())) && definition.is_none();
-        if switch(attributes, "primitive") == Some(true) && !is_primitive && !["seq", "set"].contains(&&*name.text) {
+        if switch(attributes, "primitive") == Some(true)
+            && !is_primitive
+            && !["seq", "set"].contains(&&*name.text)
+        {
             let message = "only `state`, `string` and `list(a)`, declared `extern`, can be `{:primitive}`";
             self.report(fault(DECLARATION, name.span, message, "this is none of them"));
         }
@@ -127,8 +134,17 @@ impl Checker {
         let clauses = self.clauses(&function.specs, &mut Default::default());
         let key = match postfix_arity(&name.text) {
             Some(arity) if arity != params.len() => {
-                let message = format!("{} must have {}", quoted(&name.text), cairn_diagnostics::count(arity, "parameter"));
-                self.report(fault(DECLARATION, name.span, message, format!("declared with {}", params.len())));
+                let message = format!(
+                    "{} must have {}",
+                    quoted(&name.text),
+                    cairn_diagnostics::count(arity, "parameter")
+                );
+                self.report(fault(
+                    DECLARATION,
+                    name.span,
+                    message,
+                    format!("declared with {}", params.len()),
+                ));
                 return (name.text, Meaning::Invalid);
             }
             Some(_) => overload(&name.text, &self.program.locals[params[0]].ty),
@@ -145,7 +161,9 @@ fn postfix_arity(name: &str) -> Option<usize> {
         "[]" | "?[]" => Some(2),
         "[:=]" => Some(3),
         field => {
-            let field = field.strip_prefix('.').filter(|it| it.starts_with(|c: char| c.is_alphanumeric() || "_'".contains(c)))?;
+            let field = field
+                .strip_prefix('.')
+                .filter(|it| it.starts_with(|c: char| c.is_alphanumeric() || "_'".contains(c)))?;
             Some(if field.ends_with(":=") { 2 } else { 1 })
         }
     }

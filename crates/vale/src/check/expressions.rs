@@ -46,8 +46,12 @@ impl Checker {
             }
             ExprForm::Prefix(op, inner) => self.declared_operator(op, &[inner], expected, span),
             ExprForm::Binary(op, left, right) => self.binary(op, [left, right], expected, span),
-            ExprForm::Is(inner, name) => (Form::Is(Box::new(self.expr(inner, None)), name.text.clone()), Type::Bool),
-            ExprForm::Call { callee, type_args, args } => self.call(callee, type_args.as_deref(), args, expected, span),
+            ExprForm::Is(inner, name) => {
+                (Form::Is(Box::new(self.expr(inner, None)), name.text.clone()), Type::Bool)
+            }
+            ExprForm::Call { callee, type_args, args } => {
+                self.call(callee, type_args.as_deref(), args, expected, span)
+            }
             ExprForm::Overloaded(op, args) => self.overloaded(op, args, expected, span),
             ExprForm::If(parts) => self.conditional(parts, expected, span),
             ExprForm::Let(formal, value, body) => self.let_in(formal, value, body, expected),
@@ -103,7 +107,9 @@ impl Checker {
         match role {
             Role::Ghost | Role::Mutable if self.restriction == Some(Restriction::Test) => {
                 let message = format!("the machine cannot test the ghost variable {}", quoted(name));
-                self.report(fault(NOT_INLINE, span, message, "a ghost variable").help("branch on it with `ghost if`"));
+                self.report(
+                    fault(NOT_INLINE, span, message, "a ghost variable").help("branch on it with `ghost if`"),
+                );
             }
             Role::Ghost | Role::Mutable => self.refuse_if_inline(name, span, "a ghost variable"),
             Role::Operand(..) => self.refuse_if_inline(name, span, "an operand"),
@@ -113,14 +119,16 @@ impl Checker {
 
     fn refuse_if_inline(&mut self, name: &str, span: Span, what: &str) {
         if let Some(Restriction::Inline(place)) = self.restriction {
-            let message = format!("{place} must be known when code is generated, but {} is {what}", quoted(name));
+            let message =
+                format!("{place} must be known when code is generated, but {} is {what}", quoted(name));
             let help = "it may use literals, `inline` parameters, constants and functions";
             self.report(fault(NOT_INLINE, span, message, what).help(help));
         }
     }
 
     fn old(&mut self, state: Option<&ast::Expr>, inner: &ast::Expr, expected: Option<&Type>) -> Typed {
-        let state = state.map(|state| Box::new(self.expr(state, Some(&Type::primitive("state", Vec::new())))));
+        let state =
+            state.map(|state| Box::new(self.expr(state, Some(&Type::primitive("state", Vec::new())))));
         let inner = self.expr(inner, expected);
         let ty = expected.unwrap_or(&inner.ty).clone();
         (Form::Old(state, Box::new(inner)), ty)
@@ -191,7 +199,13 @@ impl Checker {
         (Form::Negate(Box::new(inner)), range.map_or(Type::Invalid, |range| Type::Range(range.negation())))
     }
 
-    fn binary(&mut self, name: &Name, operands: [&ast::Expr; 2], expected: Option<&Type>, span: Span) -> Typed {
+    fn binary(
+        &mut self,
+        name: &Name,
+        operands: [&ast::Expr; 2],
+        expected: Option<&Type>,
+        span: Span,
+    ) -> Typed {
         let Some(op) = Operator::spelt(&name.text).filter(|_| !self.is_declared_operator(name)) else {
             return self.declared_operator(name, &operands, expected, span);
         };
@@ -199,9 +213,10 @@ impl Checker {
         let (operands, ty) = match op {
             _ if op.is_arithmetic() => self.arithmetic(op, operands),
             _ if op.is_ordering() => (operands.map(|it| self.expr(it, Some(&INT))), Type::Bool),
-            Operator::Equal { is_decidable } | Operator::Unequal { is_decidable } => {
-                (self.equality(operands, span), if is_decidable || wants_bool { Type::Bool } else { Type::Prop })
-            }
+            Operator::Equal { is_decidable } | Operator::Unequal { is_decidable } => (
+                self.equality(operands, span),
+                if is_decidable || wants_bool { Type::Bool } else { Type::Prop },
+            ),
             Operator::And { is_overloaded: true } | Operator::Or { is_overloaded: true } => {
                 let operands = operands.map(|it| self.truth_value(it, wants_bool));
                 let is_prop = !wants_bool && operands.iter().any(|it| it.ty == Type::Prop);
@@ -252,13 +267,24 @@ impl Checker {
         (Form::Not(Box::new(inner)), ty)
     }
 
-    fn conditional(&mut self, [test, yes, no]: &[ast::Expr; 3], expected: Option<&Type>, span: Span) -> Typed {
+    fn conditional(
+        &mut self,
+        [test, yes, no]: &[ast::Expr; 3],
+        expected: Option<&Type>,
+        span: Span,
+    ) -> Typed {
         let ty = expected.cloned().unwrap_or_else(|| self.unknown("the type of this `if`", span));
         let parts = [self.expr(test, Some(&Type::Bool)), self.expr(yes, Some(&ty)), self.expr(no, Some(&ty))];
         (Form::If(Box::new(parts)), ty)
     }
 
-    fn let_in(&mut self, formal: &ast::Formal, value: &ast::Expr, body: &ast::Expr, expected: Option<&Type>) -> Typed {
+    fn let_in(
+        &mut self,
+        formal: &ast::Formal,
+        value: &ast::Expr,
+        body: &ast::Expr,
+        expected: Option<&Type>,
+    ) -> Typed {
         let written = formal.ty.as_ref().map(|ty| self.ty(ty));
         let value = self.expr(value, written.as_ref());
         self.scoped(|this| {
@@ -294,11 +320,18 @@ impl Checker {
         })
     }
 
-    fn lambda(&mut self, binder: &ast::Binder, body: &ast::Expr, expected: Option<&Type>, span: Span) -> Typed {
+    fn lambda(
+        &mut self,
+        binder: &ast::Binder,
+        body: &ast::Expr,
+        expected: Option<&Type>,
+        span: Span,
+    ) -> Typed {
         self.scoped(|this| {
             let bound = this.bind_all(binder);
             let result = this.unknown("the result type of this function", span);
-            let ty = Type::function(bound.iter().map(|&id| this.program.locals[id].ty.clone()), result.clone());
+            let ty =
+                Type::function(bound.iter().map(|&id| this.program.locals[id].ty.clone()), result.clone());
             this.expect_early(&ty, expected, span);
             (Form::Bind(Quantifier::Fun, bound, Box::new(this.expr(body, Some(&result)))), ty)
         })

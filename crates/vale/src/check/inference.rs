@@ -41,7 +41,9 @@ impl Checker {
     pub(super) fn subtype(&mut self, found: &Type, wanted: &Type, span: Span) {
         let (a, b) = (self.program.head(found).clone(), self.program.head(wanted).clone());
         let fits = match (&a, &b) {
-            (Type::Formed(..) | Type::Invalid, _) | (_, Type::Formed(..) | Type::Invalid) => self.equate(&a, &b),
+            (Type::Formed(..) | Type::Invalid, _) | (_, Type::Formed(..) | Type::Invalid) => {
+                self.equate(&a, &b)
+            }
             (Type::Unknown(_), _) | (_, Type::Unknown(_)) => {
                 for (own, side, other) in [(&a, Side::Upper, &b), (&b, Side::Lower, &a)] {
                     if let Type::Unknown(id) = own {
@@ -59,9 +61,9 @@ impl Checker {
 
     fn mismatch(&mut self, found: &Type, wanted: &Type, span: Span) {
         let help = match (found, wanted) {
-            (Type::Range(_), Type::Range(_)) => {
-                Some(format!("a cast, `#({wanted})(...)`, leaves it to `cairn verify` to prove that the value fits"))
-            }
+            (Type::Range(_), Type::Range(_)) => Some(format!(
+                "a cast, `#({wanted})(...)`, leaves it to `cairn verify` to prove that the value fits"
+            )),
             (Type::Prop, Type::Bool) => Some("a `bool` is a `prop`, but a `prop` is not a `bool`".into()),
             (Type::Formed(a, _), Type::Formed(b, _)) if a == b => {
                 Some("the parts of a type must be equal; subtyping does not reach inside".into())
@@ -168,7 +170,8 @@ impl Checker {
         for id in self.choose((self.problem.start..end).collect()) {
             if !self.problem.is_faulty {
                 let Unknown { about, span, .. } = &self.problem.unknowns[id];
-                let error = fault(NOT_INFERRED, *span, format!("cannot infer {about}"), "nothing here decides it");
+                let error =
+                    fault(NOT_INFERRED, *span, format!("cannot infer {about}"), "nothing here decides it");
                 self.report(error.help("write the type, as in `x:int` or `f#[int](...)`"));
             }
             self.program.solutions[id] = Some(Type::Invalid);

@@ -18,7 +18,9 @@ const MAX_PARTS: usize = 10_000;
 impl Checker {
     pub(super) fn ty(&mut self, ty: &ast::Type) -> Type {
         match &ty.form {
-            TypeForm::Named(name, args) => self.kind_application(name, args.as_deref().unwrap_or_default(), ty.span),
+            TypeForm::Named(name, args) => {
+                self.kind_application(name, args.as_deref().unwrap_or_default(), ty.span)
+            }
             TypeForm::Int => INT,
             TypeForm::Bool => Type::Bool,
             TypeForm::Prop => Type::Prop,
@@ -46,7 +48,8 @@ impl Checker {
 
     fn kind_application(&mut self, name: &Name, args: &[ast::Type], span: Span) -> Type {
         let local = self.names.local(&name.text).filter(|meaning| matches!(meaning, Meaning::Type(..)));
-        let Some(Meaning::Type(params, body)) = local.or_else(|| self.names.global(&name.text)).cloned() else {
+        let Some(Meaning::Type(params, body)) = local.or_else(|| self.names.global(&name.text)).cloned()
+        else {
             self.misnamed(&name.text, name.span, Wanted::Type);
             return Type::Invalid;
         };
@@ -90,8 +93,9 @@ impl Checker {
         args: &[ast::Type],
         span: Span,
     ) -> Option<Instance> {
-        self.arity(owner, "type argument", params.len(), args.len(), span)
-            .then(|| params.iter().zip(args).map(|(head, arg)| (head.clone(), self.of_kind(arg, &head.kind))).collect())
+        self.arity(owner, "type argument", params.len(), args.len(), span).then(|| {
+            params.iter().zip(args).map(|(head, arg)| (head.clone(), self.of_kind(arg, &head.kind))).collect()
+        })
     }
 
     pub(super) fn arity(&mut self, owner: &str, noun: &str, wanted: usize, given: usize, span: Span) -> bool {
@@ -112,7 +116,11 @@ impl Checker {
     /// Brings them into the current scope.
     pub(super) fn type_params(&mut self, params: &[ast::TypeParam]) -> Vec<Arc<Head>> {
         let declare = |param: &ast::TypeParam| {
-            let head = Arc::new(Head { name: param.name.text.clone(), kind: self.kind(&param.kind), is_parameter: true });
+            let head = Arc::new(Head {
+                name: param.name.text.clone(),
+                kind: self.kind(&param.kind),
+                is_parameter: true,
+            });
             self.names.bind(&head.name, Meaning::Type(Vec::new(), Type::named(&head, Vec::new())));
             head
         };

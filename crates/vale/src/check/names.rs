@@ -94,7 +94,9 @@ impl Names {
     pub fn global(&self, name: &str) -> Option<&Meaning> {
         self.globals.get(name).or_else(|| {
             let mut open = self.open.iter().rev();
-            open.find_map(|(prefix, module)| self.globals.get(&format!("{module}.{}", name.strip_prefix(prefix)?)))
+            open.find_map(|(prefix, module)| {
+                self.globals.get(&format!("{module}.{}", name.strip_prefix(prefix)?))
+            })
         })
     }
 
@@ -130,7 +132,9 @@ impl Checker {
         if let Some(&Meaning::Local(earlier)) = self.names.local(&name.text).filter(|_| name.text != "_") {
             let message = format!("{} is already a local variable", quoted(&name.text));
             let earlier = self.program.locals[earlier].name.span;
-            self.report(fault(DUPLICATE, name.span, message, "declared again").label(earlier, "first declared"));
+            self.report(
+                fault(DUPLICATE, name.span, message, "declared again").label(earlier, "first declared"),
+            );
         }
         self.declare(name, ty, role)
     }
@@ -152,7 +156,9 @@ impl Checker {
         let help = (found == Wanted::Procedure.noun())
             .then_some("a procedure call is a statement of its own: `P(...);` or `let x := P(...);`");
         let message = format!("{} is {found}, not {}", quoted(name), wanted.noun());
-        self.report(fault(WRONG_SORT_OF_NAME, span, message, format!("expected {}", wanted.noun())).maybe_help(help));
+        self.report(
+            fault(WRONG_SORT_OF_NAME, span, message, format!("expected {}", wanted.noun())).maybe_help(help),
+        );
     }
 
     fn undeclared(&mut self, name: &str, span: Span, wanted: Wanted) {
@@ -164,7 +170,10 @@ impl Checker {
         let near = (names.missing.len() <= MAX_SUGGESTIONS).then(|| nearest(name, known)).flatten();
         let near = near.map_or(String::new(), |near| format!("did you mean {}? If not, ", quoted(near)));
         let message = if names.has_fstar {
-            format!("{} is not declared in Vale; only F* could supply it, and cairn does not read F*", quoted(name))
+            format!(
+                "{} is not declared in Vale; only F* could supply it, and cairn does not read F*",
+                quoted(name)
+            )
         } else {
             format!("{} is not declared", quoted(name))
         };

@@ -7,7 +7,9 @@ use super::names::{Meaning, Wanted};
 use super::{Checker, Restriction, StateUse, fault};
 use crate::codes::OPERAND;
 use crate::listing::keyword;
-use crate::typed::{Access, Argument, ArgumentForm, CellId, Direction, Inclusion, LocalId, OperandTypeId, ProcedureId, Role};
+use crate::typed::{
+    Access, Argument, ArgumentForm, CellId, Direction, Inclusion, LocalId, OperandTypeId, ProcedureId, Role,
+};
 use crate::types::{Instance, Type};
 
 /// The parameter that an operand is passed for.
@@ -26,7 +28,9 @@ impl Checker {
             match member {
                 Member::Const => all.constants = true,
                 Member::State(direction, name) => match self.names.find(&name.text) {
-                    Some(Meaning::State(cell)) => *all.cells.entry(cell).or_default() |= *direction != Direction::In,
+                    Some(Meaning::State(cell)) => {
+                        *all.cells.entry(cell).or_default() |= *direction != Direction::In
+                    }
                     _ => self.misnamed(&name.text, name.span, Wanted::State),
                 },
                 Member::Operand(name) => match self.names.find(&name.text) {
@@ -35,7 +39,10 @@ impl Checker {
                         all.constants |= inner.constants;
                         all.others |= inner.others;
                         all.types.extend(&inner.types);
-                        inner.cells.iter().for_each(|(&cell, writes)| *all.cells.entry(cell).or_default() |= writes);
+                        inner
+                            .cells
+                            .iter()
+                            .for_each(|(&cell, writes)| *all.cells.entry(cell).or_default() |= writes);
                     }
                     _ => self.misnamed(&name.text, name.span, Wanted::OperandType),
                 },
@@ -97,7 +104,8 @@ impl Checker {
 
     fn unfit(&mut self, slot: Slot, span: Span, reason: &str) {
         let (param, ty) = (&self.program.locals[slot.param].name, &self.program.operand_types[slot.ty].name);
-        let message = format!("this cannot be passed as `{} {}:{}`", keyword(slot.direction), param.text, ty.text);
+        let message =
+            format!("this cannot be passed as `{} {}:{}`", keyword(slot.direction), param.text, ty.text);
         let error = fault(OPERAND, span, message, reason).label(ty.span, "the operand type");
         self.report(error);
     }
@@ -139,7 +147,11 @@ impl Checker {
         for (suffix, procedure, _) in needs.into_iter().filter(|need| need.2 != slot.direction) {
             match procedure {
                 Some(procedure) => self.cover(procedure, span),
-                None => self.unfit(slot, span, &format!("this needs an `{{:operand}}` procedure `{name}_{suffix}`")),
+                None => self.unfit(
+                    slot,
+                    span,
+                    &format!("this needs an `{{:operand}}` procedure `{name}_{suffix}`"),
+                ),
             }
         }
         ArgumentForm::Constructed(id, self.arguments(&name, params, &Instance::new(), args, span))
@@ -163,6 +175,10 @@ impl Checker {
     /// A caller uses all the state that its callee lists.
     pub(super) fn cover(&mut self, callee: ProcedureId, span: Span) {
         let frame = self.program.procedures[callee].signature.frame.iter();
-        self.state_uses.extend(frame.map(|(&cell, &access)| StateUse { cell, is_write: access == Access::Modifies, span }));
+        self.state_uses.extend(frame.map(|(&cell, &access)| StateUse {
+            cell,
+            is_write: access == Access::Modifies,
+            span,
+        }));
     }
 }

@@ -9,7 +9,9 @@ use cairn_syntax::vale::ast::{self, Clause as Keyword, ExprForm, Item, Mode, Typ
 use super::names::{Meaning, Wanted};
 use super::{Checker, StateUse, attribute, fault, switch};
 use crate::codes::{DECLARATION, FRAME, OPERAND};
-use crate::typed::{Access, CellId, Clause, Expr, Form, LocalId, Name, Procedure, ProcedureId, Role, Signature, Standing};
+use crate::typed::{
+    Access, CellId, Clause, Expr, Form, LocalId, Name, Procedure, ProcedureId, Role, Signature, Standing,
+};
 use crate::types::Type;
 
 type Frame = BTreeMap<CellId, Access>;
@@ -28,7 +30,8 @@ impl Checker {
             self.program.procedures.pop();
             // After an earlier error, this one's may have been passed over as a consequence.
             if !failed && self.diagnostics.is_empty() {
-                let message = format!("{} is marked `{{:testShouldFail}}`, but has no error", quoted(&name.text));
+                let message =
+                    format!("{} is marked `{{:testShouldFail}}`, but has no error", quoted(&name.text));
                 self.report(fault(DECLARATION, name.span, message, "this is well typed"));
             }
         }
@@ -49,7 +52,8 @@ impl Checker {
 
     fn procedure(&mut self, procedure: &ast::Procedure, is_root: bool) -> ProcedureId {
         let switch = |name| switch(&procedure.attributes, name);
-        let is_trusted = procedure.body.is_none() || attribute(&procedure.attributes, "instruction").is_some();
+        let is_trusted =
+            procedure.body.is_none() || attribute(&procedure.attributes, "instruction").is_some();
         let standing = match switch("typecheck") {
             Some(false) => Standing::Unchecked,
             _ if is_trusted || !is_root => Standing::Trusted,
@@ -60,13 +64,20 @@ impl Checker {
         let (id, first) = (self.program.procedures.len(), self.program.locals.len());
         let signature = Arc::new(self.procedure_signature(procedure, standing));
         let name = procedure.name.clone();
-        self.program.procedures.push(Procedure { name, signature, standing, body: None, locals: first..first });
+        self.program.procedures.push(Procedure {
+            name,
+            signature,
+            standing,
+            body: None,
+            locals: first..first,
+        });
         if switch("recursive") == Some(true) {
             self.names.bind(&procedure.name.text, Meaning::Procedure(id));
         }
         if is_root && standing != Standing::Unchecked {
             self.program.procedures[id].body = procedure.body.as_ref().map(|body| self.block(body));
-            let is_exempt = procedure.is_ghost || switch("frame") == Some(false) || switch("codeOnly") == Some(true);
+            let is_exempt =
+                procedure.is_ghost || switch("frame") == Some(false) || switch("codeOnly") == Some(true);
             if procedure.body.is_some() && !is_exempt {
                 self.frame_discipline(id);
             }
@@ -107,13 +118,15 @@ impl Checker {
     fn measure(&mut self, procedure: &ast::Procedure, params: &[LocalId]) -> Vec<Expr> {
         if let Some(written) = attribute(&procedure.attributes, "decrease") {
             let uses = self.state_uses.len();
-            let (measure, failed) = self.quietly(|this| written.args.iter().map(|it| this.whole(it, None)).collect());
+            let (measure, failed) =
+                self.quietly(|this| written.args.iter().map(|it| this.whole(it, None)).collect());
             self.state_uses.truncate(uses);
             return if failed { Vec::new() } else { measure };
         }
         let variable = |&id: &LocalId| {
             let local = &self.program.locals[id];
-            let expr = Expr { form: Form::Local(id), ty: local.ty.clone(), expected: None, span: local.name.span };
+            let expr =
+                Expr { form: Form::Local(id), ty: local.ty.clone(), expected: None, span: local.name.span };
             matches!((&local.ty, local.role), (Type::Range(_), Role::Ghost | Role::Inline)).then_some(expr)
         };
         params.iter().filter_map(variable).collect()
@@ -149,7 +162,8 @@ impl Checker {
 
     pub(super) fn clauses(&mut self, specs: &[ast::Spec], frame: &mut Frame) -> Vec<Clause> {
         let mut clauses = Vec::new();
-        for (keyword, item) in specs.iter().flat_map(|spec| spec.items.iter().map(|item| (spec.clause, item))) {
+        for (keyword, item) in specs.iter().flat_map(|spec| spec.items.iter().map(|item| (spec.clause, item)))
+        {
             let access = match keyword {
                 Keyword::Reads => Some(Access::Reads),
                 Keyword::Preserves => Some(Access::Preserves),
@@ -198,7 +212,9 @@ impl Checker {
     pub(super) fn alias(&mut self, name: &Name, target: &Name) {
         let meaning = match self.names.find(&target.text) {
             Some(Meaning::State(cell)) => Meaning::State(cell),
-            Some(Meaning::Local(id)) if matches!(self.program.locals[id].role, Role::Operand(..)) => Meaning::Local(id),
+            Some(Meaning::Local(id)) if matches!(self.program.locals[id].role, Role::Operand(..)) => {
+                Meaning::Local(id)
+            }
             _ => {
                 self.misnamed(&target.text, target.span, Wanted::State);
                 Meaning::Invalid
@@ -208,17 +224,20 @@ impl Checker {
     }
 
     fn frame_discipline(&mut self, id: ProcedureId) {
-        let (name, signature) = (self.program.procedures[id].name.clone(), self.program.procedures[id].signature.clone());
+        let (name, signature) =
+            (self.program.procedures[id].name.clone(), self.program.procedures[id].signature.clone());
         let mut uses = std::mem::take(&mut self.state_uses);
         uses.sort_by_key(|it| !it.is_write);
         let mut reported = BTreeSet::new();
         for StateUse { cell, is_write, span } in uses {
             let member = &self.program.cells[cell].name.text;
-            let is_listed = signature.frame.get(&cell).is_some_and(|&access| !is_write || access != Access::Reads);
+            let is_listed =
+                signature.frame.get(&cell).is_some_and(|&access| !is_write || access != Access::Reads);
             if !is_listed && member != "ok" && reported.insert(cell) {
                 let (verb, clause) = if is_write { ("written", "modifies") } else { ("read", "reads") };
                 let message = format!("{} is {verb}, but is not in a `{clause}` clause", quoted(member));
-                let error = fault(FRAME, span, message, format!("{verb} here")).label(name.span, "in this procedure");
+                let error =
+                    fault(FRAME, span, message, format!("{verb} here")).label(name.span, "in this procedure");
                 self.diagnostics.push(error.help(format!("add `{clause} {member};` to its contract")));
             }
         }

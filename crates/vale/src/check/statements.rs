@@ -6,12 +6,16 @@ use cairn_syntax::vale::ast::{self, Destination, ExprForm, IfMode, StatementForm
 use super::names::{Meaning, Wanted};
 use super::{Checker, Restriction, fault};
 use crate::codes::{ARITY, DUPLICATE, IMMUTABLE, STATEMENT};
-use crate::typed::{Call, Expr, LocalId, Operator, ProcedureId, Role, Statement, StatementForm, Step, Target};
+use crate::typed::{
+    Call, Expr, LocalId, Operator, ProcedureId, Role, Statement, StatementForm, Step, Target,
+};
 use crate::types::{Former, Type};
 
 impl Checker {
     pub(super) fn block(&mut self, block: &ast::Block) -> Vec<Statement> {
-        let typed = |this: &mut Self, it: &ast::Statement| Some(Statement { form: this.statement(it)?, span: it.span });
+        let typed = |this: &mut Self, it: &ast::Statement| {
+            Some(Statement { form: this.statement(it)?, span: it.span })
+        };
         self.scoped(|this| block.statements.iter().filter_map(|it| typed(this, it)).collect())
     }
 
@@ -41,7 +45,10 @@ impl Checker {
             }
             Written::GhostVar(_, formal, Some(value)) => {
                 let (value, ty) = self.initialiser(formal, value);
-                StatementForm::Assign(vec![Target::Local(self.declare(&formal.name, ty, Role::Mutable))], value)
+                StatementForm::Assign(
+                    vec![Target::Local(self.declare(&formal.name, ty, Role::Mutable))],
+                    value,
+                )
             }
             Written::GhostVar(_, formal, None) => {
                 let ty = self.written_type(formal);
@@ -64,14 +71,21 @@ impl Checker {
             }),
             Written::If { mode, test, yes, no } => self.ghostly(*mode == IfMode::Ghost, |this| {
                 let test = this.test(*mode, test);
-                StatementForm::If(test, [this.block(yes), no.as_ref().map(|no| this.block(no)).unwrap_or_default()])
+                StatementForm::If(
+                    test,
+                    [this.block(yes), no.as_ref().map(|no| this.block(no)).unwrap_or_default()],
+                )
             }),
-            Written::While { test, invariants, decreases, body } => self.scoped(|this| StatementForm::While {
-                test: this.test(IfMode::Plain, test),
-                invariants: this.clauses(invariants, &mut Default::default()),
-                measure: decreases.as_ref().map(|parts| parts.iter().map(|part| this.whole(part, None)).collect()),
-                body: this.block(body),
-            }),
+            Written::While { test, invariants, decreases, body } => {
+                self.scoped(|this| StatementForm::While {
+                    test: this.test(IfMode::Plain, test),
+                    invariants: this.clauses(invariants, &mut Default::default()),
+                    measure: decreases
+                        .as_ref()
+                        .map(|parts| parts.iter().map(|part| this.whole(part, None)).collect()),
+                    body: this.block(body),
+                })
+            }
             Written::Calc { op, first, steps } => self.ghostly(true, |this| {
                 let first = this.whole(first, None);
                 let step = |step: &ast::CalcStep| Step {
@@ -96,7 +110,9 @@ impl Checker {
         };
         let typed = self.restricted(restriction, |this| this.whole(test, Some(&Type::Bool)));
         let is_one_test = match &test.form {
-            ExprForm::Binary(op, ..) => Operator::spelt(&op.text).is_none_or(|op| op.is_ordering() || op.is_equality()),
+            ExprForm::Binary(op, ..) => {
+                Operator::spelt(&op.text).is_none_or(|op| op.is_ordering() || op.is_equality())
+            }
             form => matches!(form, ExprForm::Call { .. }),
         };
         if restriction == Some(Restriction::Test) && !is_one_test && typed.ty == Type::Bool {
@@ -148,7 +164,8 @@ impl Checker {
                 (value, vec![ty])
             }
             _ => {
-                let part = |ty: Option<Type>| ty.unwrap_or_else(|| self.unknown("the type of this variable", span));
+                let part =
+                    |ty: Option<Type>| ty.unwrap_or_else(|| self.unknown("the type of this variable", span));
                 let types: Vec<Type> = wanted.into_iter().map(part).collect();
                 (self.whole(value, Some(&Type::Formed(Former::Tuple, types.clone().into()))), types)
             }
@@ -226,7 +243,9 @@ impl Checker {
 
     fn targets(&mut self, destinations: &[Destination], types: Vec<Type>) -> Vec<Target> {
         let target = |(destination, ty): (&Destination, Type)| match destination {
-            Destination::Let(formal) => Target::Local(self.declare(&formal.name, self.program.resolve(&ty), Role::Ghost)),
+            Destination::Let(formal) => {
+                Target::Local(self.declare(&formal.name, self.program.resolve(&ty), Role::Ghost))
+            }
             Destination::Variable(name) => match self.names.find(&name.text) {
                 Some(Meaning::Local(id)) => Target::Local(id),
                 _ => Target::This,

@@ -9,7 +9,8 @@ use super::report::Demand;
 use super::values::{membership, sort};
 use super::{Frame, Verifier};
 use crate::typed::{
-    Access, Argument, ArgumentForm, Call, Direction, LocalId, OperandTypeId, ProcedureId, Role, Signature, Standing,
+    Access, Argument, ArgumentForm, Call, Direction, LocalId, OperandTypeId, ProcedureId, Role, Signature,
+    Standing,
 };
 use crate::types::Instance;
 
@@ -43,10 +44,19 @@ impl Verifier<'_> {
         let (changes, mut before) = (self.call_changes(call), self.frame_for(&Instance::new()));
         let results = self.within(&mut frame, |this| {
             signature.results.iter().for_each(|&result| this.unset(result));
-            this.require_clauses(&signature.clauses, false, &Demand::Precondition(callee.name.text.clone()), Some(span));
+            this.require_clauses(
+                &signature.clauses,
+                false,
+                &Demand::Precondition(callee.name.text.clone()),
+                Some(span),
+            );
             this.termination(call.callee, span);
             this.effect(signature, &changes, span);
-            signature.results.iter().map(|result| this.frame.store.variables[result].clone()).collect::<Vec<_>>()
+            signature
+                .results
+                .iter()
+                .map(|result| this.frame.store.variables[result].clone())
+                .collect::<Vec<_>>()
         });
         let listed = self.listed_changes(signature);
         let is_alone = self.within(&mut frame, |this| this.written_operands().len() == 1);
@@ -66,7 +76,8 @@ impl Verifier<'_> {
         // A state member may be narrower than an operand that is written to it.
         let narrower = |(id, operand, _): &(LocalId, Operand, _)| {
             let ty = &self.program.locals[*id].ty;
-            let is_narrower = |&cell: &usize| sort(ty) == sort(&cells[cell].ty) && !ty.is_subtype_of(&cells[cell].ty);
+            let is_narrower =
+                |&cell: &usize| sort(ty) == sort(&cells[cell].ty) && !ty.is_subtype_of(&cells[cell].ty);
             operand.cells.iter().copied().filter(is_narrower).collect::<Vec<_>>()
         };
         let unchecked: Vec<_> = written.iter().flat_map(narrower).collect();
@@ -129,7 +140,12 @@ impl Verifier<'_> {
         frame
     }
 
-    fn arguments(&mut self, params: &[LocalId], args: &[Argument], writes: &mut Vec<PendingWrite>) -> Vec<Passed> {
+    fn arguments(
+        &mut self,
+        params: &[LocalId],
+        args: &[Argument],
+        writes: &mut Vec<PendingWrite>,
+    ) -> Vec<Passed> {
         params.iter().zip(args).map(|(&param, arg)| self.argument(param, arg, writes)).collect()
     }
 
@@ -164,7 +180,8 @@ impl Verifier<'_> {
                 operand
             }
         };
-        let is_other_type = matches!(arg.form, ArgumentForm::Operand(id) if self.program.locals[id].ty != local.ty);
+        let is_other_type =
+            matches!(arg.form, ArgumentForm::Operand(id) if self.program.locals[id].ty != local.ty);
         if direction != Direction::Out && is_other_type {
             let value = self.value_of(&operand, &local.ty, span);
             self.require_membership(&value, &local.ty, Demand::OperandRange, span);
@@ -180,10 +197,13 @@ impl Verifier<'_> {
         if let Role::Operand(_, ty) = self.program.locals[id].role
             && self.frame.store.machine != self.frame.entry
         {
-            let accessors = types[ty].includes.types.iter().flat_map(|&id| [types[id].reader, types[id].writer]);
-            let mut clauses = accessors.flatten().flat_map(|id| &self.program.procedures[id].signature.clauses);
+            let accessors =
+                types[ty].includes.types.iter().flat_map(|&id| [types[id].reader, types[id].writer]);
+            let mut clauses =
+                accessors.flatten().flat_map(|id| &self.program.procedures[id].signature.clauses);
             if clauses.any(|clause| clause.on_entry && clause.binds.is_none()) {
-                let what = "the precondition of an operand that may be constructed, once the state has changed";
+                let what =
+                    "the precondition of an operand that may be constructed, once the state has changed";
                 self.under(&[], &self.is_other(&operand), |this| this.cannot_encode(span, what));
             }
         }
@@ -192,14 +212,23 @@ impl Verifier<'_> {
 
     /// The frame of a constructor's `C_in` or `C_out`, with its precondition required. `None` if its
     /// parameters are not the constructor's, then a value to store, or its results are not a loaded value.
-    fn accessor(&mut self, id: Option<ProcedureId>, args: &[Passed], results: &[Term], span: Span) -> Option<Frame> {
+    fn accessor(
+        &mut self,
+        id: Option<ProcedureId>,
+        args: &[Passed],
+        results: &[Term],
+        span: Span,
+    ) -> Option<Frame> {
         let procedure = &self.program.procedures[id?];
         let signature = &*procedure.signature;
         let suits = |&param: &LocalId, arg: &Passed| match (&self.program.locals[param], arg) {
             (local, Passed::Operand(_)) => matches!(local.role, Role::Operand(..)),
-            (local, Passed::Value(value)) => !matches!(local.role, Role::Operand(..)) && sort(&local.ty) == *value.sort(),
+            (local, Passed::Value(value)) => {
+                !matches!(local.role, Role::Operand(..)) && sort(&local.ty) == *value.sort()
+            }
         };
-        let given = args.iter().cloned().chain(results.iter().cloned().map(Passed::Value)).collect::<Vec<_>>();
+        let given =
+            args.iter().cloned().chain(results.iter().cloned().map(Passed::Value)).collect::<Vec<_>>();
         let params = [&signature.params[..], &signature.results].concat();
         if procedure.standing == Standing::Unchecked
             || (signature.params.len(), signature.results.len()) != (args.len(), results.len())
@@ -233,7 +262,11 @@ impl Verifier<'_> {
         let (Some(id), Some(mut frame)) = (writer, self.accessor(writer, &args, &[], span)) else { return };
         let signature = &*self.program.procedures[id].signature;
         let own = self.listed_changes(signature);
-        if others.is_none_or(|others| own.iter().zip(others).any(|(a, b)| a.is(true) && b.is(true))) {
+        let mut used: Vec<_> = signature.frame.keys().collect();
+        used.extend(frame.operands.values().flat_map(|operand| &operand.cells));
+        if others.is_none_or(|others| {
+            others[self.rest()].is(true) || used.iter().any(|&&cell| others[cell].is(true))
+        }) {
             return self.doubt(span, "a store among other writes");
         }
         for (cell, value) in after.into_iter().enumerate().filter(|(cell, _)| own[*cell].is(true)) {

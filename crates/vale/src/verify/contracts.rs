@@ -44,8 +44,16 @@ impl Verifier<'_> {
     }
 
     /// `at` is the place to blame, if not the clause itself.
-    pub(super) fn require_clauses(&mut self, clauses: &[Clause], is_exit: bool, demand: &Demand, at: Option<Span>) {
-        self.each_condition(clauses, is_exit, |this, condition| this.require_condition(condition, demand, at));
+    pub(super) fn require_clauses(
+        &mut self,
+        clauses: &[Clause],
+        is_exit: bool,
+        demand: &Demand,
+        at: Option<Span>,
+    ) {
+        self.each_condition(clauses, is_exit, |this, condition| {
+            this.require_condition(condition, demand, at)
+        });
     }
 
     /// Requires each conjunct on its own, so that a failure names it, and then assumes it.
@@ -61,7 +69,8 @@ impl Verifier<'_> {
 
     /// The obligations of the expressions in a function's contract.
     pub(super) fn function_contract(&mut self, function: &Function) {
-        let (_, typed) = self.bind(&[function.params.as_deref().unwrap_or_default(), &[function.result]].concat());
+        let (_, typed) =
+            self.bind(&[function.params.as_deref().unwrap_or_default(), &[function.result]].concat());
         self.assume(typed);
         self.assume_clauses(&function.clauses, false);
         self.assume_clauses(&function.clauses, true);
@@ -73,7 +82,9 @@ impl Verifier<'_> {
         if procedure.standing == Standing::Unchecked {
             return self.cannot_encode(span, "a procedure under `{:typecheck false}`");
         }
-        let Some(body) = procedure.body.as_ref().filter(|_| procedure.standing == Standing::ToProve) else { return };
+        let Some(body) = procedure.body.as_ref().filter(|_| procedure.standing == Standing::ToProve) else {
+            return;
+        };
         self.frame.entry = self.any_machine();
         self.frame.store.machine = self.frame.entry.clone();
         self.current = Some(Current { id, locations: self.parameters(id), ..Current::default() });
@@ -148,10 +159,15 @@ impl Verifier<'_> {
             let is_same = if old.sort() == new.sort() { new.equals(old) } else { Term::bool(false) };
             falls = Term::and([is_same, falls]);
             if [old, new].iter().all(|it| *it.sort() == Sort::Int) {
-                let is_less = Term::and([Term::binary(Op::Le, &Term::int(0), old), Term::binary(Op::Lt, new, old)]);
+                let is_less =
+                    Term::and([Term::binary(Op::Le, &Term::int(0), old), Term::binary(Op::Lt, new, old)]);
                 falls = Term::or([is_less, falls]);
-                let name = if before.len() == 1 { "the measure".into() } else { format!("part {}", index + 1) };
-                self.read.splice(..0, [(format!("{name} before"), old.clone()), (format!("{name} after"), new.clone())]);
+                let name =
+                    if before.len() == 1 { "the measure".into() } else { format!("part {}", index + 1) };
+                self.read.splice(
+                    ..0,
+                    [(format!("{name} before"), old.clone()), (format!("{name} after"), new.clone())],
+                );
             } else if *old.sort() != Sort::Bool {
                 self.doubt(span, "a measure that is not an integer");
             }

@@ -34,7 +34,8 @@ impl Verifier<'_> {
             Form::Apply(parts) => {
                 let result = Term::apply("#apply", self.terms(parts), sort(&ty));
                 let callee = self.ty(&parts[0].ty);
-                let typed = result.args()[1..].iter().zip(callee.parts()).map(|(arg, ty)| membership(arg, ty));
+                let typed =
+                    result.args()[1..].iter().zip(callee.parts()).map(|(arg, ty)| membership(arg, ty));
                 self.assume(Term::and(typed).implies(&membership(&result, &ty)));
                 result
             }
@@ -107,7 +108,8 @@ impl Verifier<'_> {
             Some(state) => self.machine_of(&state),
             None => self.frame.entry.clone(),
         };
-        let outer = (replace(&mut self.frame.store.machine, machine), replace(&mut self.frame.is_in_old, true));
+        let outer =
+            (replace(&mut self.frame.store.machine, machine), replace(&mut self.frame.is_in_old, true));
         let value = self.term(inner);
         (self.frame.store.machine, self.frame.is_in_old) = outer;
         value
@@ -166,8 +168,14 @@ impl Verifier<'_> {
         let ((symbols, typed), shown) = (self.bind(bound), self.read.len());
         let body = self.under(&symbols, &typed, |this| body(this, &symbols));
         let read = self.read.split_off(shown.min(self.read.len()));
-        self.read.extend(read.into_iter().filter(|(_, term)| !term.symbols().iter().any(|it| symbols.contains(it))));
-        Term::quantify(is_universal, symbols, if is_universal { typed.implies(&body) } else { Term::and([typed, body]) })
+        self.read.extend(
+            read.into_iter().filter(|(_, term)| !term.symbols().iter().any(|it| symbols.contains(it))),
+        );
+        Term::quantify(
+            is_universal,
+            symbols,
+            if is_universal { typed.implies(&body) } else { Term::and([typed, body]) },
+        )
     }
 
     fn lambda(&mut self, bound: &[LocalId], body: &Expr, ty: &Type, span: Span) -> Term {
@@ -205,7 +213,10 @@ impl Verifier<'_> {
         let args: Vec<Term> = symbols.iter().map(Symbol::term).collect();
         self.under(&symbols, &typed, |this| {
             let result = this.function_call(id, instance, args.clone(), span);
-            this.assume(Term::apply("#apply", [vec![value.clone()], args].concat(), result.sort().clone()).equals(&result));
+            this.assume(
+                Term::apply("#apply", [vec![value.clone()], args].concat(), result.sort().clone())
+                    .equals(&result),
+            );
         });
         value
     }
@@ -217,7 +228,8 @@ impl Verifier<'_> {
         frame.values.extend(params.iter().copied().zip(args.iter().cloned()));
         self.within(&mut frame, |this| {
             let ty = this.local_type(function.result);
-            let typed = Term::and(params.iter().zip(&args).map(|(&id, arg)| membership(arg, &this.local_type(id))));
+            let typed =
+                Term::and(params.iter().zip(&args).map(|(&id, arg)| membership(arg, &this.local_type(id))));
             let result = Term::apply(name, args, sort(&ty));
             if this.unfolding == MAX_UNFOLDING && !function.clauses.is_empty() {
                 this.doubt(span, "a long chain of functions' contracts");
@@ -226,7 +238,12 @@ impl Verifier<'_> {
             this.frame.values.insert(function.result, result.clone());
             if !is_trusted {
                 let (context, read) = (this.context.clone(), std::mem::take(&mut this.read));
-                this.require_clauses(&function.clauses, false, &Demand::Precondition(function.name.text.clone()), Some(span));
+                this.require_clauses(
+                    &function.clauses,
+                    false,
+                    &Demand::Precondition(function.name.text.clone()),
+                    Some(span),
+                );
                 (this.context, this.read) = (context, read);
             }
             this.unfolding += 1;
@@ -240,7 +257,9 @@ impl Verifier<'_> {
 
 fn narrows_prop(from: &Type, to: &Type) -> bool {
     match (from, to) {
-        (Type::Formed(Former::Tuple, xs), Type::Formed(_, ys)) => xs.iter().zip(&**ys).any(|(x, y)| narrows_prop(x, y)),
+        (Type::Formed(Former::Tuple, xs), Type::Formed(_, ys)) => {
+            xs.iter().zip(&**ys).any(|(x, y)| narrows_prop(x, y))
+        }
         _ => (from, to) == (&Type::Prop, &Type::Bool),
     }
 }

@@ -24,11 +24,12 @@ impl Verifier<'_> {
     }
 
     pub(super) fn any_machine(&mut self) -> Machine {
+        let cells = 0..=self.rest();
         let any = |cell| {
             let (name, ty) = self.cell(cell);
             self.any(&name, &ty)
         };
-        (0..=self.program.cells.len()).map(any).collect()
+        cells.map(any).collect()
     }
 
     fn member(&self, state: &Term, cell: CellId) -> Term {
@@ -50,7 +51,9 @@ impl Verifier<'_> {
     pub(super) fn machine_of(&mut self, state: &Term) -> Machine {
         let machine: Machine = (0..=self.rest()).map(|cell| self.member(state, cell)).collect();
         let types = machine.iter().enumerate().map(|(cell, value)| (value, self.cell(cell).1));
-        self.assume(Term::and(types.filter(|(_, ty)| !ty.is_empty()).map(|(value, ty)| membership(value, &ty))));
+        self.assume(Term::and(
+            types.filter(|(_, ty)| !ty.is_empty()).map(|(value, ty)| membership(value, &ty)),
+        ));
         self.assume(whole(&machine).equals(state));
         machine
     }
@@ -65,7 +68,11 @@ impl Verifier<'_> {
     pub(super) fn forget(&mut self, changes: &Changes, unchecked: &[CellId]) {
         for (cell, condition) in changes.iter().enumerate().filter(|(_, condition)| !condition.is(false)) {
             let (name, ty) = self.cell(cell);
-            let new = if unchecked.contains(&cell) { self.symbol(&name, sort(&ty)).term() } else { self.any(&name, &ty) };
+            let new = if unchecked.contains(&cell) {
+                self.symbol(&name, sort(&ty)).term()
+            } else {
+                self.any(&name, &ty)
+            };
             self.assume(Term::or([condition.clone(), new.equals(&self.frame.store.machine[cell])]));
             self.frame.store.machine[cell] = new;
         }

@@ -44,7 +44,10 @@ fn constant_at(location: &Term, sort: Sort) -> Term {
 
 impl Verifier<'_> {
     pub(super) fn is_other(&self, operand: &Operand) -> Term {
-        Term::and([Term::bool(operand.may_be_other), Term::binary(Op::Le, &Term::int(self.rest()), &operand.location)])
+        Term::and([
+            Term::bool(operand.may_be_other),
+            Term::binary(Op::Le, &Term::int(self.rest()), &operand.location),
+        ])
     }
 
     /// An operand parameter: anything that its type includes and its direction allows.
@@ -74,7 +77,11 @@ impl Verifier<'_> {
     pub(super) fn value_of(&mut self, operand: &Operand, ty: &Type, span: Span) -> Term {
         let sort = sort(ty);
         let load = |this: &Self| {
-            Term::apply(format!("#load {}", exact_name(ty)), vec![operand.location.clone(), this.whole_state()], sort.clone())
+            Term::apply(
+                format!("#load {}", exact_name(ty)),
+                vec![operand.location.clone(), this.whole_state()],
+                sort.clone(),
+            )
         };
         let mut cases = Vec::new();
         for &cell in &operand.cells {
@@ -96,7 +103,10 @@ impl Verifier<'_> {
         if operand.may_be_other && !ty.is_empty() {
             self.assume(membership(&last, ty));
         }
-        cases.into_iter().rev().fold(last, |otherwise, (condition, value)| condition.choose(&value, &otherwise))
+        cases
+            .into_iter()
+            .rev()
+            .fold(last, |otherwise, (condition, value)| condition.choose(&value, &otherwise))
     }
 
     /// Like `value_of`, and the value must be of the operand's type, which its state member's need not imply.
@@ -112,10 +122,23 @@ impl Verifier<'_> {
     /// What a write may change, to an operand that is passed for a parameter of type `ty`.
     pub(super) fn operand_changes(&self, operand: &Operand, ty: OperandTypeId) -> Changes {
         let is_other = self.is_other(operand);
-        let mut changes: Changes = (0..self.rest()).map(|cell| operand.is_cell(cell)).chain([is_other.clone()]).collect();
+        let mut changes: Changes = (0..=self.rest()).map(|cell| operand.is_cell(cell)).collect();
         let types = &self.program.operand_types;
-        for writer in types[ty].includes.types.iter().filter_map(|&id| types[id].writer) {
-            let listed = self.listed_changes(&self.program.procedures[writer].signature);
+        for member in types[ty].includes.types.iter().map(|&id| &types[id]) {
+            let mut listed = match member.writer {
+                Some(writer) => self.listed_changes(&self.program.procedures[writer].signature),
+                None if member.params.is_none()
+                    && member.includes.others
+                    && member.includes.types.len() == 1 =>
+                {
+                    vec![Term::bool(false); changes.len()]
+                }
+                None => continue,
+            };
+            // A write that changes no state member must change something else.
+            if listed.iter().all(|change| change.is(false)) {
+                listed[self.rest()] = Term::bool(true);
+            }
             add_changes(&mut changes, listed.into_iter().map(|it| Term::and([it, is_other.clone()])));
         }
         changes

@@ -67,7 +67,13 @@ impl Verifier<'_> {
         }
     }
 
-    pub(super) fn require_membership(&mut self, value: &Term, ty: &Type, demand: fn(Type) -> Demand, span: Span) {
+    pub(super) fn require_membership(
+        &mut self,
+        value: &Term,
+        ty: &Type,
+        demand: fn(Type) -> Demand,
+        span: Span,
+    ) {
         self.read.push(("the value".into(), value.clone()));
         self.require(membership(value, ty), demand(ty.clone()), span, None);
         self.read.pop();
@@ -110,8 +116,12 @@ impl Source {
     fn help(&self) -> Option<&'static str> {
         Some(match self.demand {
             Demand::InvariantKept => "all that is known of what a loop changes is in its invariants",
-            Demand::Decrease => "a loop's measure follows `decreases`, and a recursive procedure's is `{:decrease e}`",
-            Demand::Termination => "only a procedure marked `{:terminates false}` may run for ever, and never in a proof",
+            Demand::Decrease => {
+                "a loop's measure follows `decreases`, and a recursive procedure's is `{:decrease e}`"
+            }
+            Demand::Termination => {
+                "only a procedure marked `{:terminates false}` may run for ever, and never in a proof"
+            }
             Demand::PropAsBool => "a proposition need not be computable, so this cast always fails",
             Demand::Decidable(_) => "`==` and `!=` compare values of any type",
             _ => return None,
@@ -132,7 +142,9 @@ impl Source {
             _ => format!("{name} is neither a state member nor a constant"),
         };
         let variables = self.variables.iter().zip(values.iter().skip(self.operands.len()));
-        let variables = variables.filter(|(_, value)| **value != Value::Other).map(|(name, value)| format!("{name} = {value}"));
+        let variables = variables
+            .filter(|(_, value)| **value != Value::Other)
+            .map(|(name, value)| format!("{name} = {value}"));
         let all = commas(self.operands.iter().zip(values).map(place).chain(variables));
         if all.is_empty() { "this can fail".into() } else { printable(&format!("this fails when {all}")) }
     }
@@ -141,16 +153,20 @@ impl Source {
 impl Obligations {
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let (mut tally, mut diagnostics) = (Tally { trusted: self.trusted, ..Tally::default() }, Vec::new());
-        for (obligation, verdict) in self.system.obligations.iter().zip(solve(&self.system, prover).verdicts) {
+        for (obligation, verdict) in self.system.obligations.iter().zip(solve(&self.system, prover).verdicts)
+        {
             let source = &obligation.source;
             if let Demand::Vacuity = source.demand {
                 let warning = Diagnostic::warning(VACUOUS, "this procedure's preconditions cannot all hold");
-                let warning = warning.label(source.span, "so it can never be called, and its proof says nothing");
+                let warning =
+                    warning.label(source.span, "so it can never be called, and its proof says nothing");
                 diagnostics.extend((verdict == Verdict::Proved).then_some(warning));
                 continue;
             }
-            let undecided = || Diagnostic::error(UNDECIDED, format!("cannot decide {}", source.claim(sources)));
-            let is_certain = matches!(source.demand, Demand::PropAsBool | Demand::Decidable(_) | Demand::Termination);
+            let undecided =
+                || Diagnostic::error(UNDECIDED, format!("cannot decide {}", source.claim(sources)));
+            let is_certain =
+                matches!(source.demand, Demand::PropAsBool | Demand::Decidable(_) | Demand::Termination);
             let error = match (verdict, source.doubt.filter(|_| !is_certain)) {
                 (Verdict::Proved, _) => {
                     tally.proved += 1;
@@ -168,7 +184,11 @@ impl Obligations {
                 }
                 (_, Some((span, what))) => {
                     tally.undecided += 1;
-                    let error = if span == source.span { undecided() } else { undecided().label(source.span, "undecided") };
+                    let error = if span == source.span {
+                        undecided()
+                    } else {
+                        undecided().label(source.span, "undecided")
+                    };
                     error.label(span, format!("cairn cannot fully encode {what}"))
                 }
             };

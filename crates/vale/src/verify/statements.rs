@@ -27,7 +27,9 @@ impl Verifier<'_> {
             StatementForm::Declare(id) => self.unset(*id),
             StatementForm::Alias => {}
             StatementForm::LetExists(bound, condition) => self.let_exists(bound, condition),
-            StatementForm::Return if self.current().is_in_proof => self.cannot_encode(span, "`return` inside a proof"),
+            StatementForm::Return if self.current().is_in_proof => {
+                self.cannot_encode(span, "`return` inside a proof")
+            }
             StatementForm::Return => {
                 self.exit(Some(span));
                 self.assume(Term::bool(false));
@@ -38,7 +40,9 @@ impl Verifier<'_> {
                 self.assume_condition(condition);
             }
             StatementForm::Assert(condition) => self.require_condition(condition, &Demand::Assertion, None),
-            StatementForm::By { bound, premise, goal, proof } => self.by(bound, premise.as_ref(), goal, proof),
+            StatementForm::By { bound, premise, goal, proof } => {
+                self.by(bound, premise.as_ref(), goal, proof)
+            }
             StatementForm::If(test, branches) => self.conditional(test, branches),
             StatementForm::While { test, invariants, measure, body } => {
                 self.while_loop(test, invariants, measure.as_deref(), body);
@@ -125,7 +129,13 @@ impl Verifier<'_> {
         }
     }
 
-    fn while_loop(&mut self, test: &Expr, invariants: &[Clause], measure: Option<&[Expr]>, body: &[Statement]) {
+    fn while_loop(
+        &mut self,
+        test: &Expr,
+        invariants: &[Clause],
+        measure: Option<&[Expr]>,
+        body: &[Statement],
+    ) {
         self.trusting(|this| this.require_clauses(invariants, false, &Demand::InvariantOnEntry, None));
         let (mut changes, mut assigned) = (vec![Term::bool(false); self.rest() + 1], BTreeSet::new());
         self.gather_changes(body, &mut changes, &mut assigned);
@@ -160,7 +170,9 @@ impl Verifier<'_> {
             };
             for target in targets {
                 match target {
-                    Target::Local(id) => assigned.extend(self.frame.store.variables.contains_key(id).then_some(id)),
+                    Target::Local(id) => {
+                        assigned.extend(self.frame.store.variables.contains_key(id).then_some(id))
+                    }
                     Target::This => changes.fill(Term::bool(true)),
                 }
             }
@@ -183,10 +195,13 @@ impl Verifier<'_> {
         let suits = |op: &Operator| match a.sort() {
             _ if op.is_equality() => true,
             Sort::Int => op.is_ordering(),
-            sort => *sort == Sort::Bool && matches!(op, Operator::Implies | Operator::ImpliedBy | Operator::Iff),
+            sort => {
+                *sort == Sort::Bool && matches!(op, Operator::Implies | Operator::ImpliedBy | Operator::Iff)
+            }
         };
         let Some(op) = Operator::spelt(&op.text).filter(suits).filter(|_| a.sort() == b.sort()) else {
-            return self.cannot_encode(span, "a `calc` whose operator is not a built-in relation on its lines");
+            return self
+                .cannot_encode(span, "a `calc` whose operator is not a built-in relation on its lines");
         };
         let (goal, read) = (operation(op, a, b), self.read.clone());
         self.proof(hints, |this| {

@@ -48,7 +48,8 @@ pub fn membership(value: &Term, ty: &Type) -> Term {
             Term::and(low.into_iter().chain(at(&range.high).map(|high| Term::binary(Op::Le, value, &high))))
         }
         Type::Formed(Former::Tuple, types) => {
-            let parts: Vec<Term> = types.iter().enumerate().map(|(index, ty)| component(value, index, ty)).collect();
+            let parts: Vec<Term> =
+                types.iter().enumerate().map(|(index, ty)| component(value, index, ty)).collect();
             let whole = Term::apply("#tuple", parts.clone(), sort(ty)).equals(value);
             Term::and(parts.iter().zip(&**types).map(|(part, ty)| membership(part, ty)).chain([whole]))
         }
@@ -59,7 +60,11 @@ pub fn membership(value: &Term, ty: &Type) -> Term {
 pub fn has_decidable_equality(ty: &Type) -> bool {
     match ty {
         Type::Range(_) | Type::Bool => true,
-        Type::Formed(Former::Named(head), _) if head.is_parameter || !["string", "list"].contains(&&*head.name) => false,
+        Type::Formed(Former::Named(head), _)
+            if head.is_parameter || !["string", "list"].contains(&&*head.name) =>
+        {
+            false
+        }
         Type::Formed(Former::Named(_) | Former::Tuple, parts) => parts.iter().all(has_decidable_equality),
         _ => false,
     }
@@ -109,7 +114,10 @@ impl Verifier<'_> {
         let list = Term::apply("#list", elements.clone(), sort(ty));
         self.assume(Term::apply("#length", vec![list.clone()], Sort::Int).equals(&Term::int(elements.len())));
         for (index, element) in elements.iter().enumerate() {
-            self.assume(Term::apply("#at", vec![list.clone(), Term::int(index)], element.sort().clone()).equals(element));
+            self.assume(
+                Term::apply("#at", vec![list.clone(), Term::int(index)], element.sort().clone())
+                    .equals(element),
+            );
         }
         list
     }
