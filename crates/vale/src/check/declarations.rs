@@ -19,7 +19,8 @@ impl Checker {
     pub(super) fn predeclare(&mut self) {
         self.names.open("Prims");
         for (name, arity) in PRIMITIVES {
-            let params = vec![Arc::new(Head { name: "a".into(), kind: TYPE_0, is_parameter: true }); arity];
+            let element = |_| Arc::new(Head { name: "a".into(), kind: TYPE_0, is_parameter: true });
+            let params: Vec<_> = (0..arity).map(element).collect();
             let ty = Type::primitive(name, params.iter().map(|head| Type::named(head, Vec::new())).collect());
             self.names.globals.insert(name.into(), Meaning::Type(params, ty));
         }
