@@ -64,7 +64,7 @@ impl Verifier<'_> {
             }
             Form::Let(id, parts) => {
                 let value = self.term(&parts[0]);
-                self.frame.values.insert(*id, value);
+                self.define(*id, value);
                 self.term(&parts[1])
             }
             Form::Bind(Quantifier::Fun, bound, body) => self.lambda(bound, body, &ty, span),
@@ -77,6 +77,13 @@ impl Verifier<'_> {
 
     pub(super) fn terms(&mut self, exprs: &[Expr]) -> Vec<Term> {
         exprs.iter().map(|expr| self.term(expr)).collect()
+    }
+
+    /// Binds a `let`. Outside quantifiers it gets a symbol, so that listings do not repeat its value.
+    pub(super) fn define(&mut self, id: LocalId, value: Term) {
+        let name = &self.program.locals[id].name.text;
+        let value = if self.bound.is_empty() { self.named(name, value) } else { value };
+        self.frame.values.insert(id, value);
     }
 
     /// Notes a variable's value for counterexamples.
