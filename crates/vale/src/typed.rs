@@ -256,6 +256,8 @@ pub struct Call {
     pub instance: Instance,
     pub args: Vec<Argument>,
     pub targets: Vec<Target>,
+    /// It stands in ghost code, which makes no instructions.
+    pub is_erased: bool,
 }
 
 #[derive(Clone, Copy)]

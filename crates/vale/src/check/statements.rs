@@ -200,7 +200,7 @@ impl Checker {
         let args = self.arguments(&name.text, &signature.params, &instance, args, span);
         self.cover(callee, span);
         self.finish();
-        (Call { callee, instance, args, targets: Vec::new() }, types)
+        (Call { callee, instance, args, targets: Vec::new(), is_erased: self.is_ghost }, types)
     }
 
     /// `None` for a new variable with no written type.

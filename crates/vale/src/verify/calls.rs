@@ -42,6 +42,10 @@ impl Verifier<'_> {
             self.cannot_encode(span, "an empty range as a type argument");
         }
         let (changes, mut before) = (self.call_changes(call), self.frame_for(&Instance::new()));
+        if call.is_erased && changes.iter().any(|change| !change.is(false)) {
+            self.read.clear();
+            self.require(Term::bool(false), Demand::GhostWrite, span, None);
+        }
         let results = self.within(&mut frame, |this| {
             signature.results.iter().for_each(|&result| this.unset(result));
             this.require_clauses(
@@ -67,7 +71,7 @@ impl Verifier<'_> {
             let after = self.frame.store.machine.clone();
             self.within(&mut before, |this| this.store(write, value, after, is_alone.then_some(&listed)));
         }
-        call.targets.iter().zip(results).for_each(|(&target, value)| self.assign(target, value));
+        call.targets.iter().zip(results).for_each(|(&target, value)| self.assign(target, value, span));
     }
 
     /// In the callee's frame, moves to the state after it.

@@ -57,10 +57,11 @@ impl Verifier<'_> {
         self.frame.store.variables.insert(id, value);
     }
 
-    pub(super) fn assign(&mut self, target: Target, value: Term) {
+    pub(super) fn assign(&mut self, target: Target, value: Term, span: Span) {
         let Target::Local(id) = target else {
-            self.frame.store.machine = self.machine_of(&value);
-            return;
+            // No instruction is made, so this may only restate the state.
+            let goal = self.whole_state().equals(&value);
+            return self.require(goal, Demand::GhostWrite, span, None);
         };
         let local = &self.program.locals[id];
         let value = self.named(&local.name.text, value);
@@ -72,12 +73,12 @@ impl Verifier<'_> {
     }
 
     fn assignment(&mut self, targets: &[Target], value: &Expr) {
-        let (ty, value) = (self.ty(&value.ty), self.term(value));
+        let (span, ty, value) = (value.span, self.ty(&value.ty), self.term(value));
         if let [target] = targets {
-            return self.assign(*target, value);
+            return self.assign(*target, value, span);
         }
         for (index, (&target, ty)) in targets.iter().zip(ty.parts()).enumerate() {
-            self.assign(target, component(&value, index, ty));
+            self.assign(target, component(&value, index, ty), span);
         }
     }
 
@@ -114,7 +115,7 @@ impl Verifier<'_> {
     }
 
     fn conditional(&mut self, test: &Expr, [yes, no]: &[Vec<Statement>; 2]) {
-        let (test, before) = (self.term(test), self.frame.store.clone());
+        let (span, test, before) = (test.span, self.term(test), self.frame.store.clone());
         self.under(&[], &test, |this| this.block(yes));
         let taken = replace(&mut self.frame.store, before);
         self.under(&[], &test.negated(), |this| this.block(no));
@@ -124,7 +125,7 @@ impl Verifier<'_> {
         }
         for (id, value) in taken.variables {
             if let Some(other) = self.frame.store.variables.get(&id) {
-                self.assign(Target::Local(id), test.choose(&value, other));
+                self.assign(Target::Local(id), test.choose(&value, other), span);
             }
         }
     }
@@ -173,7 +174,7 @@ impl Verifier<'_> {
                     Target::Local(id) => {
                         assigned.extend(self.frame.store.variables.contains_key(id).then_some(id))
                     }
-                    Target::This => changes.fill(Term::bool(true)),
+                    Target::This => {}
                 }
             }
             statement.blocks().into_iter().for_each(|block| self.gather_changes(block, changes, assigned));
