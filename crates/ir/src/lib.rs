@@ -3,6 +3,7 @@
 //! Front ends write the [`tree`] form. [`ssa::build`] turns it into the form that is analysed, optimised
 //! and compiled to native code.
 
+pub mod contract;
 pub mod script;
 pub mod ssa;
 pub mod tree;
