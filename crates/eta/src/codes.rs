@@ -30,5 +30,15 @@ pub const UNDEFINED: Code = "E0212";
 pub const AMBIGUOUS: Code = "E0213";
 /// No procedure `main(args: int[][])` to start from.
 pub const NO_MAIN: Code = "E0214";
+/// An annotation that stands by no function or loop.
+pub const MISPLACED_ANNOTATION: Code = "E0215";
+/// A call, an array literal or a concatenation in an annotation.
+pub const IMPURE_ANNOTATION: Code = "E0216";
+/// A `_` in an annotation where it cannot mean every cell.
+pub const MISPLACED_EVERY: Code = "E0217";
 /// A read of a variable that may not have been assigned.
 pub const MAYBE_UNSET: Code = "W0201";
+/// A `//@` comment whose word is nearly that of an annotation.
+pub const UNKNOWN_ANNOTATION: Code = "W0202";
+/// An annotation in an interface, where it has no effect.
+pub const ANNOTATED_INTERFACE: Code = "W0203";

@@ -2,10 +2,12 @@
 //!
 //! Every walk is recursive, so callers provide a large stack.
 
+mod annotations;
 mod builtin;
 mod check;
 pub mod codes;
 mod derivation;
+mod exports;
 mod link;
 mod loader;
 mod lower;
@@ -15,9 +17,11 @@ mod unset;
 
 use cairn_derivation::{Format, Tree};
 use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors};
+use cairn_ir::contract::Annotated;
 use cairn_ir::tree;
 use cairn_syntax::eta as syntax;
 pub use cairn_syntax::eta::{Dialect, FileKind};
+use link::Undefined;
 pub use loader::{LoadError, Loader};
 
 /// Whether a program must have a `main` to start from.
@@ -49,8 +53,36 @@ pub fn lower(
     entry: Entry,
     loader: &mut dyn Loader,
 ) -> (Option<tree::Program>, Vec<Diagnostic>) {
-    let (linked, diagnostics) = link::link(sources, program.0, entry, loader);
-    ((!has_errors(&diagnostics)).then(|| lower::program(&linked)), diagnostics)
+    let (linked, diagnostics) = link::link(sources, program.0, entry, Undefined::Error, loader);
+    ((!has_errors(&diagnostics)).then(|| lower::program(&linked, &Default::default()).program), diagnostics)
+}
+
+/// Like [`lower`], with the `//@` annotations of every file and who may call each function. Where the
+/// entry is optional, a called function that no file defines is foreign.
+pub fn lower_annotated(
+    sources: &mut Sources,
+    Checked(root): Checked,
+    entry: Entry,
+    loader: &mut dyn Loader,
+) -> (Option<Annotated>, Vec<Diagnostic>) {
+    let (file, dialect) = (root.file, root.dialect);
+    if root.kind == FileKind::Interface {
+        let empty = lower::program(&Default::default(), &Default::default());
+        return (Some(empty), annotations::in_interface(file, dialect, sources).collect());
+    }
+    let undefined = if entry == Entry::Optional { Undefined::Foreign } else { Undefined::Error };
+    let (mut linked, mut diagnostics) = link::link(sources, root, entry, undefined, loader);
+    for module in std::mem::take(&mut linked.modules) {
+        let first = diagnostics.len();
+        let written = annotations::read(&module, sources, &mut diagnostics);
+        linked.modules.push(check::claims(module, &written, &mut diagnostics));
+        diagnostics[first..].sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span()));
+    }
+    let exports = exports::find(&linked, sources, loader);
+    for &interface in &exports.interfaces {
+        diagnostics.extend(annotations::in_interface(interface, dialect, sources));
+    }
+    ((!has_errors(&diagnostics)).then(|| lower::program(&linked, &exports.open)), diagnostics)
 }
 
 /// A line for each token.

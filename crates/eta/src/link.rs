@@ -1,7 +1,10 @@
 //! Finds the definition of every function that is called, checking the files that this brings in.
 
+use std::sync::Arc;
+
 use cairn_diagnostics::{Diagnostic, FileId, Sources, Span, quoted};
 use cairn_syntax::eta::FileKind;
+use cairn_syntax::eta::ast::Header;
 use rustc_hash::FxHashMap;
 
 use crate::builtin::{self, Builtin};
@@ -18,6 +21,15 @@ pub type Place = (usize, usize);
 pub enum Target {
     Defined(Place),
     Builtin(Builtin),
+    /// An index into [`Linked::foreign`].
+    Foreign(usize),
+}
+
+/// What becomes of a called function that no file defines.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Undefined {
+    Error,
+    Foreign,
 }
 
 #[derive(Default)]
@@ -27,6 +39,8 @@ pub struct Linked {
     /// What each called function stands for.
     pub targets: FxHashMap<Place, Target>,
     pub main: Option<Place>,
+    /// The functions that are left to code outside the program.
+    pub foreign: Vec<Arc<Header>>,
 }
 
 /// The source file beside an interface.
@@ -41,6 +55,7 @@ enum Source {
 struct Linker<'a> {
     sources: &'a mut Sources,
     loader: &'a mut dyn Loader,
+    undefined: Undefined,
     linked: Linked,
     /// For each module, the functions that it defines.
     definitions: Vec<FxHashMap<String, usize>>,
@@ -52,11 +67,12 @@ pub fn link(
     sources: &mut Sources,
     root: Module,
     entry: Entry,
+    undefined: Undefined,
     loader: &mut dyn Loader,
 ) -> (Linked, Vec<Diagnostic>) {
     let (linked, by_interface) = Default::default();
     let mut linker =
-        Linker { sources, loader, linked, definitions: vec![], by_interface, diagnostics: vec![] };
+        Linker { sources, loader, undefined, linked, definitions: vec![], by_interface, diagnostics: vec![] };
     linker.add(root);
     linker.find_main(entry);
     let mut module = 0;
@@ -134,6 +150,14 @@ impl Linker<'_> {
         let header_at = |(module, index): Place| &*self.linked.modules[module].functions[index].header;
         let error = match found[..] {
             [] if builtin => return Some(Target::Builtin(builtin::function(name))),
+            [] if self.undefined == Undefined::Foreign => {
+                let foreign = &mut self.linked.foreign;
+                let known = foreign.iter().position(|other| other.span == header.span);
+                return Some(Target::Foreign(known.unwrap_or_else(|| {
+                    foreign.push(header.clone());
+                    foreign.len() - 1
+                })));
+            }
             [] => {
                 Diagnostic::error(codes::UNDEFINED, format!("{} is declared but never defined", quoted(name)))
                     .label(call, "called here")

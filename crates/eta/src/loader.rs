@@ -13,7 +13,8 @@ pub trait Loader {
         file_name: &str,
     ) -> Result<FileId, LoadError>;
 
-    /// The source file `file_name` (such as `sort.eta`) beside an interface.
+    /// The source file `file_name` (such as `sort.eta`) beside an interface. A proof also asks the other
+    /// way round, for the interface beside a source file.
     fn implementation(
         &mut self,
         sources: &mut Sources,

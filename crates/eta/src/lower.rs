@@ -1,17 +1,19 @@
 //! Linked, well-typed modules to the IR's tree form.
 
 use cairn_diagnostics::Span;
+use cairn_ir::contract::{Annotated, Claim, Clause, Contract, Linkage};
 use cairn_ir::tree::{self, Callee, Expr, ExprKind, Local, LocalId, Stmt, StmtKind};
 use cairn_ir::{Arith, Compare, FuncId, Global, GlobalId, Service, Type};
 use cairn_syntax::eta::ast::{Binary, Header, Unary};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builtin::Builtin;
 use crate::link::{Linked, Place, Target};
-use crate::typed::{self, Dest, Var};
+use crate::typed::{self, Claims, Dest, Var};
 use crate::types;
 
-pub fn program(linked: &Linked) -> tree::Program {
+/// `open` holds the functions that code outside the program may call.
+pub fn program(linked: &Linked, open: &FxHashSet<Place>) -> Annotated {
     let (mut globals, mut bodies) = (Vec::new(), Vec::new());
     for (module_index, module) in linked.modules.iter().enumerate() {
         for (index, function) in module.functions.iter().enumerate() {
@@ -25,17 +27,44 @@ pub fn program(linked: &Linked) -> tree::Program {
         }));
     }
     let ids = bodies.iter().enumerate().map(|(id, &(place, ..))| (place, FuncId::new(id))).collect();
-    let functions = bodies.into_iter().map(|((module, _), header, body, first_global)| {
-        Lowering { linked, ids: &ids, module, first_global, locals: vec![], results: vec![] }
-            .function(header, body)
+    // Only a `main` that keeps its parameter can have other callers, or a contract.
+    let main_is_called = bodies.iter().any(|&(place, _, body, _)| {
+        Some(place) == linked.main
+            && (linked.targets.values().any(|target| matches!(target, Target::Defined(to) if *to == place))
+                || open.contains(&place)
+                || !(body.claims.requires.is_empty() && body.claims.ensures.is_empty()))
     });
-    let mut functions = functions.collect();
-    let entry = linked.main.map(|main| {
-        let called =
-            linked.targets.values().any(|target| matches!(target, Target::Defined(place) if *place == main));
-        entry_point(&mut functions, ids[&main], called)
-    });
-    tree::Program { globals, functions, entry, shapes: Vec::new(), locations: None }
+    let first_foreign = bodies.len() + usize::from(main_is_called);
+    let (mut functions, mut contracts, mut invariants) = (Vec::new(), Vec::new(), FxHashMap::default());
+    for (place @ (module, _), header, body, first_global) in bodies {
+        let (locals, results, own_locals) = (vec![], vec![], body.locals.len());
+        let mut lowering =
+            Lowering { linked, ids: &ids, module, first_global, first_foreign, own_locals, locals, results };
+        let statements = lowering.body(header, body);
+        let Claims { requires, ensures, invariants: loops } = &body.claims;
+        contracts.push(Contract {
+            linkage: if open.contains(&place) { Linkage::Open } else { Linkage::Closed },
+            requires: lowering.clauses(requires),
+            ensures: lowering.clauses(ensures),
+        });
+        invariants.extend(loops.iter().map(|(span, clauses)| (*span, lowering.clauses(clauses))));
+        functions.push(function(header, lowering.locals, statements));
+    }
+    let entry = linked.main.map(|main| entry_point(&mut functions, ids[&main], main_is_called));
+    contracts.resize(functions.len(), Contract::default());
+    for header in &linked.foreign {
+        let params = header.params.iter().map(|p| Local { name: p.name.text.clone(), ty: lowered(p.ty) });
+        let kind = StmtKind::Fail(format!("`{}` is declared but never defined", header.name.text));
+        functions.push(function(header, params.collect(), vec![Stmt { kind, span: header.span }]));
+        contracts.push(Contract { linkage: Linkage::Foreign, ..Contract::default() });
+    }
+    let program = tree::Program { globals, functions, entry, shapes: Vec::new(), locations: None };
+    Annotated { program, contracts, invariants }
+}
+
+fn function(header: &Header, locals: Vec<Local>, body: Vec<Stmt>) -> tree::Function {
+    let (name, results) = (header.name.text.clone(), header.results.iter().copied().map(lowered).collect());
+    tree::Function { name, span: header.span, params: header.params.len(), locals, results, body }
 }
 
 /// `main` fetches its own arguments, unless the program calls it too; then a nameless function does.
@@ -74,25 +103,33 @@ struct Lowering<'a> {
     ids: &'a FxHashMap<Place, FuncId>,
     module: usize,
     first_global: usize,
+    first_foreign: usize,
+    /// How many locals the source declares.
+    own_locals: usize,
     locals: Vec<Local>,
     results: Vec<Type>,
 }
 
 impl<'a> Lowering<'a> {
-    fn function(mut self, header: &Header, body: &typed::Body) -> tree::Function {
+    fn body(&mut self, header: &Header, body: &typed::Body) -> Vec<Stmt> {
         self.locals =
             body.locals.iter().map(|v| Local { name: v.name.text.clone(), ty: v.ty.lowered() }).collect();
         self.results = header.results.iter().copied().map(lowered).collect();
-        let body = self.block(&body.block);
-        let Lowering { locals, results, .. } = self;
-        tree::Function {
-            name: header.name.text.clone(),
-            span: header.span,
-            params: header.params.len(),
-            locals,
-            results,
-            body,
-        }
+        self.block(&body.block)
+    }
+
+    /// Comes after the body, whose temporaries stand between its own locals and its results.
+    fn clauses(&self, clauses: &[typed::Clause]) -> Vec<Clause> {
+        let claim = |claim: &typed::Claim| match claim {
+            typed::Claim::Holds(test) => Claim::Holds(self.expr(test, Type::Bool)),
+            typed::Claim::Every { array, depth, op, mirrored, bound } => Claim::Every {
+                array: self.expr(array, array.ty.lowered()),
+                depth: *depth,
+                compare: if *mirrored { comparison(*op).mirrored() } else { comparison(*op) },
+                bound: self.expr(bound, Type::Word),
+            },
+        };
+        clauses.iter().map(|clause| Clause { claim: claim(&clause.claim), span: clause.span }).collect()
     }
 
     fn block(&mut self, stmt: &typed::Stmt) -> Vec<Stmt> {
@@ -212,6 +249,7 @@ impl<'a> Lowering<'a> {
     fn callee(&self, call: &typed::Call) -> Option<Callee> {
         match self.linked.targets[&(self.module, call.function)] {
             Target::Defined(place) => Some(Callee::Function(self.ids[&place])),
+            Target::Foreign(index) => Some(Callee::Function(FuncId::new(self.first_foreign + index))),
             Target::Builtin(Builtin::Service(service)) => Some(Callee::Service(service)),
             Target::Builtin(Builtin::Assert) => None,
         }
@@ -232,7 +270,10 @@ impl<'a> Lowering<'a> {
             typed::ExprKind::Int(value) => ExprKind::Word(*value),
             typed::ExprKind::Bool(value) => ExprKind::Bool(*value),
             typed::ExprKind::String(cells) => ExprKind::Text(cells.clone()),
-            typed::ExprKind::Variable(Var::Local(local)) => ExprKind::Local(LocalId::new(*local)),
+            typed::ExprKind::Variable(Var::Local(local)) => {
+                let result = local.checked_sub(self.own_locals);
+                ExprKind::Local(LocalId::new(result.map_or(*local, |result| self.locals.len() + result)))
+            }
             typed::ExprKind::Variable(Var::Global(global)) => {
                 ExprKind::Global(GlobalId::new(self.first_global + global))
             }
@@ -291,13 +332,20 @@ fn binary(op: Binary, a: Box<Expr>, b: Box<Expr>) -> ExprKind {
         Binary::MulHigh => ExprKind::Arith(Arith::MulHigh, a, b),
         Binary::Div => ExprKind::Arith(Arith::Div, a, b),
         Binary::Rem => ExprKind::Arith(Arith::Rem, a, b),
-        Binary::Lt => ExprKind::Compare(Compare::Lt, a, b),
-        Binary::Le => ExprKind::Compare(Compare::Le, a, b),
-        Binary::Gt => ExprKind::Compare(Compare::Gt, a, b),
-        Binary::Ge => ExprKind::Compare(Compare::Ge, a, b),
-        Binary::Eq => ExprKind::Compare(Compare::Eq, a, b),
-        Binary::Ne => ExprKind::Compare(Compare::Ne, a, b),
         Binary::And => ExprKind::And(a, b),
         Binary::Or => ExprKind::Or(a, b),
+        _ => ExprKind::Compare(comparison(op), a, b),
+    }
+}
+
+fn comparison(op: Binary) -> Compare {
+    match op {
+        Binary::Lt => Compare::Lt,
+        Binary::Le => Compare::Le,
+        Binary::Gt => Compare::Gt,
+        Binary::Ge => Compare::Ge,
+        Binary::Eq => Compare::Eq,
+        Binary::Ne => Compare::Ne,
+        _ => unreachable!("`{op}` is no comparison"),
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use cairn_diagnostics::{FileId, Span};
-use cairn_syntax::eta::Dialect;
 use cairn_syntax::eta::ast::{Binary, Header, Name, Unary};
+use cairn_syntax::eta::{Dialect, FileKind};
 
 use crate::types::{Outcome, Type};
 
@@ -13,6 +13,7 @@ use crate::types::{Outcome, Type};
 pub struct Module {
     pub file: FileId,
     pub dialect: Dialect,
+    pub kind: FileKind,
     pub imports: Vec<Import>,
     /// Each with its first value.
     pub globals: Vec<(Variable, i64)>,
@@ -43,6 +44,36 @@ pub struct Body {
     /// The parameters come first.
     pub locals: Vec<Variable>,
     pub block: Stmt,
+    /// Empty until a proof asks for the annotations.
+    pub claims: Claims,
+}
+
+#[derive(Debug, Default)]
+pub struct Claims {
+    pub requires: Vec<Clause>,
+    /// Here the results follow the body's locals.
+    pub ensures: Vec<Clause>,
+    /// Each with the span of its `while`.
+    pub invariants: Vec<(Span, Vec<Clause>)>,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub claim: Claim,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Claim {
+    Holds(Expr),
+    /// `array[_]…[_] op bound`, or if `mirrored`, `bound op array[_]…[_]`.
+    Every {
+        array: Expr,
+        depth: u32,
+        op: Binary,
+        mirrored: bool,
+        bound: Expr,
+    },
 }
 
 #[derive(Debug)]

@@ -44,12 +44,17 @@ impl<T: Token> Fault<T> {
 
     /// "expected X, found Y", pointing also at a bracket that is waiting to be closed.
     pub fn diagnostic(&self, tokens: &Tokens<T>) -> Diagnostic {
+        self.diagnostic_before("the end of the file", tokens)
+    }
+
+    /// The same, where `end` is what follows the last token.
+    pub fn diagnostic_before(&self, end: &str, tokens: &Tokens<T>) -> Diagnostic {
         let expected = self.phrases.iter().flatten().copied();
         let expected = expected.chain(self.tokens.iter().flatten().map(|token| token.describe()));
         let expected = one_of(&expected.map(String::from).collect::<Vec<_>>());
         let at_end = tokens.kind(self.at).is_none();
         let found = match (tokens.kind(self.at), tokens.text(self.at)) {
-            (None, _) => "the end of the file".into(),
+            (None, _) => end.into(),
             (Some(layout), "") => layout.describe().into(),
             (_, text) => quoted(text),
         };

@@ -33,6 +33,8 @@ pub struct Checker {
     names: FxHashMap<String, Meaning>,
     /// The locals in scope, each with what it wrongly shadows.
     scope: Vec<(usize, Option<Meaning>)>,
+    /// The names that annotations give to this function's results.
+    aliases: FxHashMap<String, usize>,
     /// The unbound names already reported in this function.
     reported: FxHashSet<String>,
 }
@@ -48,6 +50,7 @@ impl Checker {
             locals: Vec::new(),
             names: FxHashMap::default(),
             scope: Vec::new(),
+            aliases: FxHashMap::default(),
             reported: FxHashSet::default(),
         }
     }
@@ -59,10 +62,11 @@ impl Checker {
     pub fn enter_function(&mut self, header: &Header) {
         self.current = Some(Arc::new(header.clone()));
         self.reported = FxHashSet::default();
+        self.aliases.clear();
     }
 
     pub fn lookup(&self, name: &str) -> Option<Meaning> {
-        self.names.get(name).copied()
+        self.aliases.get(name).map(|&local| Meaning::Local(local)).or_else(|| self.names.get(name).copied())
     }
 
     fn declared_at(&self, meaning: Meaning) -> Span {
@@ -103,6 +107,17 @@ impl Checker {
         }
         self.scope.push((index, shadowed));
         index
+    }
+
+    /// Brings back into scope a local of a body that has been checked.
+    pub fn reveal(&mut self, local: usize) {
+        let shadowed = self.names.insert(self.locals[local].name.text.clone(), Meaning::Local(local));
+        self.scope.push((local, shadowed));
+    }
+
+    /// Gives a local another name, until the next function is entered.
+    pub fn alias(&mut self, name: String, local: usize) {
+        self.aliases.insert(name, local);
     }
 
     /// Runs `check`, then drops the locals that it declared.

@@ -1,6 +1,7 @@
 //! The typing rules. Checking never stops at an error: what is wrong gets the error type and goes on.
 
 mod assignments;
+mod claims;
 mod context;
 mod expressions;
 mod interfaces;
@@ -12,9 +13,10 @@ use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors, quoted};
 use cairn_syntax::eta::ast::{self, Item};
 use cairn_syntax::eta::{Dialect, FileKind, parse};
 
-use crate::typed::{Body, Expr, ExprKind, Function, Module, Variable};
+use crate::typed::{Body, Claims, Expr, ExprKind, Function, Module, Variable};
 use crate::types::{Outcome, Type};
 use crate::{Loader, codes, unset};
+pub use claims::claims;
 use context::{Checker, Meaning};
 pub use interfaces::signature_conflict;
 
@@ -30,7 +32,7 @@ pub fn module(
     let mut diagnostics = parsed.errors;
     let Some(syntax) = parsed.file else { return (None, diagnostics) };
     let mut checker =
-        Checker::new(Module { file, dialect, imports: vec![], globals: vec![], functions: vec![] });
+        Checker::new(Module { file, dialect, kind, imports: vec![], globals: vec![], functions: vec![] });
     syntax.uses.iter().for_each(|name| checker.rule_use(name, sources, loader));
     diagnostics.append(&mut checker.diagnostics);
     checker.rule_program(&syntax.items, kind);
@@ -119,7 +121,7 @@ impl Checker {
                     .help("end that path with a `return`"),
             );
         }
-        let body = Body { locals: std::mem::take(&mut self.locals), block };
+        let body = Body { locals: std::mem::take(&mut self.locals), block, claims: Claims::default() };
         if self.diagnostics.len() == errors_before && !self.excuse_all && self.excused.is_empty() {
             self.diagnostics.extend(unset::warnings(&body));
         }

@@ -1,5 +1,7 @@
 //! Text to tokens, and the values of literals.
 
+use std::ops::Range;
+
 use cairn_diagnostics::{Code, Diagnostic, FileId, Span, quoted};
 use logos::{Lexer, Logos};
 
@@ -10,11 +12,40 @@ use crate::session::MAX_ERRORS;
 /// What is wrong with a token: a code, a message and help.
 type Flaw = (Code, String, &'static str);
 
+type Lexeme = (Result<Token, ()>, Range<usize>);
+
 /// Faulty text becomes a [`Token::Invalid`], so that parsing can go on.
 pub fn lex(file: FileId, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
+    validated(file, source, Token::lexer(source).spanned(), dialect)
+}
+
+/// The tokens of an annotation's claim, where `_` and `\name` are names.
+pub(super) fn lex_claim(claim: Span, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
+    let source = &source[..claim.end as usize];
+    let mut lexer = Token::lexer(source);
+    lexer.bump(claim.start as usize);
+    let mut found: Vec<Lexeme> = Vec::new();
+    for (kind, bytes) in lexer.spanned() {
+        match found.last_mut() {
+            Some(last) if kind == Ok(Token::Name) && &source[last.1.start..bytes.start] == "\\" => {
+                *last = (kind, last.1.start..bytes.end)
+            }
+            _ if kind == Ok(Token::Underscore) => found.push((Ok(Token::Name), bytes)),
+            _ => found.push((kind, bytes)),
+        }
+    }
+    validated(claim.file, source, found.into_iter(), dialect)
+}
+
+fn validated(
+    file: FileId,
+    source: &str,
+    lexemes: impl Iterator<Item = Lexeme>,
+    dialect: Dialect,
+) -> (Tokens<'_>, Vec<Diagnostic>) {
     let mut tokens = Tokens::new(file, source);
     let mut errors: Vec<Diagnostic> = Vec::new();
-    for (kind, bytes) in Token::lexer(source).spanned() {
+    for (kind, bytes) in lexemes {
         let span = Span::new(file, bytes.start as u32, bytes.end as u32);
         let kind = validate(kind, &source[bytes.clone()], dialect).unwrap_or_else(|(code, message, help)| {
             let last = errors.last_mut().filter(|last| last.code == code && code == codes::STRAY_CHARACTER);

@@ -1,5 +1,6 @@
 //! The syntax of Eta, and of Xi, its earlier name.
 
+mod annotations;
 pub mod ast;
 mod expressions;
 mod hints;
@@ -10,6 +11,7 @@ mod recovery;
 mod statements;
 mod token;
 
+pub use annotations::{Annotation, annotations};
 pub use lexer::{lex, literal_value};
 pub use parser::{Parsed, parse};
 pub use token::Token;

@@ -1,16 +1,22 @@
 //! Small programs through the whole front end. `INSTA_UPDATE=always` refreshes the snapshots.
 
+mod annotations;
+
 use cairn_diagnostics::{FileId, Sources};
 use cairn_eta::{Dialect, Entry, FileKind, LoadError, Loader, check, emit_ast, lower};
 use cairn_ir::tree::Program;
 
 struct Folder;
 
-const FILES: [(&str, &str); 5] = [
+const FILES: [(&str, &str); 9] = [
     ("lib.eti", "twice(n: int): int\nabsent()\nodd(n: int)"),
     ("lib.eta", "g: int twice(n: int): int { return own(n) } own(n: int): int { return 2 * n } odd() {}"),
     ("rival.eti", "twice(n: int): int"),
     ("rival.eta", "twice(n: int): int { return n + n }"),
+    ("shop.eti", "//@ requires n > 0\nsell(n: int)"),
+    ("stock.eti", "take(n: int): int\nrefill()"),
+    ("stock.eta", "//@ requires n > 0\ntake(n: int): int { return n } refill() {} tidy() {}"),
+    ("torn.eti", "f("),
     ("broken.eti", "f(x: int"),
 ];
 

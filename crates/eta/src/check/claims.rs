@@ -1,0 +1,215 @@
+//! Types the claims of annotations, each in the Γ of its place in a well-typed module.
+
+use cairn_diagnostics::{Diagnostic, Span, count, quoted};
+use cairn_syntax::eta::ast::{self, Binary, Header, Name};
+
+use super::context::{Checker, Meaning};
+use crate::annotations::{Keyword, Written};
+use crate::codes;
+use crate::typed::{Body, Claim, Claims, Clause, Dest, Expr, ExprKind, Module, Stmt, StmtKind, Variable};
+use crate::types::Type;
+
+/// The index that stands for every cell.
+const EVERY: &str = "_";
+
+/// Gives back the module with each body's `claims` filled in.
+pub fn claims(module: Module, written: &Written, diagnostics: &mut Vec<Diagnostic>) -> Module {
+    let functions = module.functions.iter().enumerate();
+    let functions = functions.map(|(index, f)| (f.header.name.clone(), Meaning::Function(index)));
+    let globals = module.globals.iter().enumerate();
+    let globals = globals.map(|(index, (global, _))| (global.name.clone(), Meaning::Global(index)));
+    let names: Vec<_> = functions.chain(globals).collect();
+    let mut checker = Checker::new(module);
+    names.iter().for_each(|(name, meaning)| _ = checker.bind(name, *meaning));
+    for index in 0..checker.module.functions.len() {
+        let function = &mut checker.module.functions[index];
+        if let (header, Some(mut body)) = (function.header.clone(), function.body.take()) {
+            checker.function_claims(&header, &mut body, written);
+            checker.module.functions[index].body = Some(body);
+        }
+    }
+    diagnostics.append(&mut checker.diagnostics);
+    checker.module
+}
+
+impl Checker {
+    fn function_claims(&mut self, header: &Header, body: &mut Body, written: &Written) {
+        self.enter_function(header);
+        let own = body.locals.len();
+        self.locals = std::mem::take(&mut body.locals);
+        self.scoped(|checker| {
+            (0..header.params.len()).for_each(|param| checker.reveal(param));
+            body.claims.requires = checker.clauses(written, Keyword::Requires, header.span);
+            checker.invariants(&body.block, written, &mut body.claims);
+            checker.name_results(header);
+            body.claims.ensures = checker.clauses(written, Keyword::Ensures, header.span);
+        });
+        self.locals.truncate(own);
+        body.locals = std::mem::take(&mut self.locals);
+    }
+
+    /// Each result becomes a local after the function's own.
+    fn name_results(&mut self, header: &Header) {
+        for (index, result) in header.results.iter().enumerate() {
+            let name = Name { text: format!("result{}", index + 1), span: result.span };
+            let plain = (header.results.len() == 1).then(|| "result".to_string());
+            for text in plain.into_iter().chain([name.text.clone()]) {
+                self.alias(format!("\\{text}"), self.locals.len());
+                if !matches!(self.lookup(&text), Some(Meaning::Local(_) | Meaning::Global(_))) {
+                    self.alias(text, self.locals.len());
+                }
+            }
+            self.locals.push(Variable { name, ty: Type::from(*result) });
+        }
+    }
+
+    fn invariants(&mut self, stmt: &Stmt, written: &Written, claims: &mut Claims) {
+        let mut inside = |checker: &mut Checker, items: &[Stmt]| {
+            checker.scoped(|checker| items.iter().for_each(|item| checker.invariants(item, written, claims)))
+        };
+        match &stmt.kind {
+            StmtKind::Block(items) => inside(self, items),
+            StmtKind::If(_, then, otherwise) => {
+                std::iter::once(then).chain(otherwise).for_each(|arm| inside(self, std::slice::from_ref(arm)))
+            }
+            StmtKind::While(_, body) => {
+                inside(self, std::slice::from_ref(body));
+                let clauses = self.clauses(written, Keyword::Invariant, stmt.span);
+                claims.invariants.extend((!clauses.is_empty()).then_some((stmt.span, clauses)));
+            }
+            StmtKind::Declare(local, _) => self.reveal(*local),
+            StmtKind::Assign(dests, _) | StmtKind::Call(dests, _) => {
+                for dest in dests {
+                    if let Dest::Declare(local) = dest {
+                        self.reveal(*local);
+                    }
+                }
+            }
+            StmtKind::Return(_) | StmtKind::Error => {}
+        }
+    }
+
+    fn clauses(&mut self, written: &Written, keyword: Keyword, owner: Span) -> Vec<Clause> {
+        let mut clauses = Vec::new();
+        for claim in written.get(&(keyword, owner.start)).into_iter().flatten() {
+            self.conjuncts(claim, keyword, &mut clauses);
+        }
+        clauses
+    }
+
+    fn conjuncts(&mut self, expr: &ast::Expr, keyword: Keyword, out: &mut Vec<Clause>) {
+        if let ast::ExprKind::Binary(Binary::And, _, a, b) = &expr.kind {
+            self.conjuncts(a, keyword, out);
+            return self.conjuncts(b, keyword, out);
+        }
+        match self.claim(expr, keyword) {
+            Ok(claim) => out.push(Clause { claim, span: expr.span }),
+            Err(error) => self.report(error),
+        }
+    }
+
+    fn claim(&mut self, expr: &ast::Expr, keyword: Keyword) -> Result<Claim, Diagnostic> {
+        use Binary::*;
+        if let ast::ExprKind::Binary(op @ (Eq | Lt | Le | Gt | Ge), _, left, right) = &expr.kind {
+            for (side, bound, mirrored) in [(left, right, false), (right, left, true)] {
+                if let Some((array, depth)) = self.every_cell(side, keyword)? {
+                    let bound = self.term(bound, keyword)?;
+                    self.require(&bound, Type::INT, |error| error);
+                    return Ok(Claim::Every { array, depth, op: *op, mirrored, bound });
+                }
+            }
+        }
+        let claim = self.term(expr, keyword)?;
+        self.require(&claim, Type::BOOL, |error| error);
+        Ok(Claim::Holds(claim))
+    }
+
+    /// The array and the number of `[_]` in `a[_]…[_]` or `length(a[_]…[_])`, if `side` is such.
+    fn every_cell(&mut self, side: &ast::Expr, keyword: Keyword) -> Result<Option<(Expr, u32)>, Diagnostic> {
+        let (cells, wanted) = match &side.kind {
+            ast::ExprKind::Length(rows) => (&**rows, Type::ANY.array()),
+            _ => (side, Type::INT),
+        };
+        let (mut array, mut depth) = (cells, 0);
+        while let ast::ExprKind::Index(outer, index) = &array.kind
+            && matches!(&index.kind, ast::ExprKind::Variable(name) if name == EVERY)
+        {
+            (array, depth) = (outer, depth + 1);
+        }
+        if depth == 0 {
+            return Ok(None);
+        }
+        let array = self.term(array, keyword)?;
+        let Some(cell) = (0..depth).try_fold(array.ty, |ty, _| ty.element()) else {
+            let message = format!("expected an array of {}", count(depth as usize, "dimension"));
+            let error = Diagnostic::error(codes::MISMATCH, format!("{message}, found `{}`", array.ty));
+            return Err(error.label(array.span, format!("this is `{}`", array.ty)));
+        };
+        if cell.unify(wanted).is_none() {
+            let expected = if wanted == Type::INT { "`int`" } else { "an array" };
+            return Err(Diagnostic::error(codes::MISMATCH, format!("expected {expected}, found `{cell}`"))
+                .label(cells.span, format!("these cells are `{cell}`"))
+                .help("`_` compares integers, as in `a[_] >= 0`, or lengths, as in `length(m[_]) == n`"));
+        }
+        Ok(Some((array, depth)))
+    }
+
+    /// An expression that neither calls nor allocates, and has no `_`.
+    fn term(&mut self, expr: &ast::Expr, keyword: Keyword) -> Result<Expr, Diagnostic> {
+        self.admit(expr, keyword)?;
+        let term = self.expression(expr);
+        concatenation(&term).map_or(Ok(term), |span| Err(forbidden("join arrays", span)))
+    }
+
+    fn admit(&self, expr: &ast::Expr, keyword: Keyword) -> Result<(), Diagnostic> {
+        use ast::ExprKind::*;
+        match &expr.kind {
+            Integer(_) | Bool(_) | Character(_) => Ok(()),
+            Call(_) => Err(forbidden("call a function", expr.span)),
+            String(_) | Array(_) => Err(forbidden("make an array", expr.span)),
+            Length(a) | Unary(_, a) => self.admit(a, keyword),
+            Index(a, b) | Binary(_, _, a, b) => self.admit(a, keyword).and_then(|()| self.admit(b, keyword)),
+            Variable(name) if name == EVERY => Err(Diagnostic::error(
+                codes::MISPLACED_EVERY,
+                "`_` cannot stand here",
+            )
+            .label(expr.span, "this would mean every cell")
+            .help(
+                "`a[_]`, `a[_][_]` or `length(a[_])` is one whole side of `==`, `<`, `<=`, `>` or `>=`, \
+                         with no `_` on the other, and only `&` joins that to other claims",
+            )),
+            Variable(name) => self.absent_result(name, expr.span, keyword).map_or(Ok(()), Err),
+        }
+    }
+
+    /// The error for a name like `result` that stands for nothing here.
+    fn absent_result(&self, name: &str, span: Span, keyword: Keyword) -> Option<Diagnostic> {
+        let number = name.trim_start_matches('\\').strip_prefix("result")?;
+        if self.lookup(name).is_some() || !number.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let help = match self.current.as_ref()?.results.len() {
+            _ if keyword != Keyword::Ensures => "only `ensures` can speak of a function's results".into(),
+            0 => "a procedure has no result".into(),
+            1 => "this function's one result is `result`".into(),
+            last => format!("this function's results are `result1` to `result{last}`"),
+        };
+        let error = Diagnostic::error(codes::UNBOUND, format!("cannot find the variable {}", quoted(name)));
+        Some(error.label(span, "not in scope").help(help))
+    }
+}
+
+fn concatenation(expr: &Expr) -> Option<Span> {
+    match &expr.kind {
+        ExprKind::Binary(Binary::Add, ..) if expr.ty.unify(Type::INT).is_none() => Some(expr.span),
+        ExprKind::Length(a) | ExprKind::Unary(_, a) => concatenation(a),
+        ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => concatenation(a).or_else(|| concatenation(b)),
+        _ => None,
+    }
+}
+
+fn forbidden(action: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(codes::IMPURE_ANNOTATION, format!("an annotation cannot {action}"))
+        .label(span, "not allowed in an annotation")
+        .help("a claim is made of variables, cells, `length`, integers, booleans and operators")
+}

@@ -1,0 +1,64 @@
+//! Which functions code outside the program may call.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use cairn_diagnostics::{FileId, Sources};
+use cairn_syntax::eta::ast::Item;
+use cairn_syntax::eta::{FileKind, parse};
+use rustc_hash::FxHashSet;
+
+use crate::link::{Linked, Place};
+use crate::loader::file_name;
+use crate::typed::Module;
+use crate::{LoadError, Loader};
+
+#[derive(Default)]
+pub struct Exports {
+    pub open: FxHashSet<Place>,
+    /// Every interface that a module uses or has beside it, but for the built-in ones.
+    pub interfaces: BTreeSet<FileId>,
+}
+
+pub fn find(linked: &Linked, sources: &mut Sources, loader: &mut dyn Loader) -> Exports {
+    let mut exports = Exports::default();
+    for (module_index, module) in linked.modules.iter().enumerate() {
+        exports.interfaces.extend(module.imports.iter().filter(|used| !used.builtin).map(|used| used.file));
+        let is_root = module_index == 0;
+        if !is_root && linked.foreign.is_empty() {
+            continue;
+        }
+        let beside = declared_beside(module, sources, loader, &mut exports.interfaces);
+        for (index, function) in module.functions.iter().enumerate() {
+            if (is_root && linked.main.is_none())
+                || function.declared_in.iter().any(|&import| !module.imports[import].builtin)
+                || beside.as_ref().is_none_or(|names| names.contains(&function.header.name.text))
+            {
+                exports.open.insert((module_index, index));
+            }
+        }
+    }
+    exports
+}
+
+/// The names in the interface of the same stem beside a module. A faulty one may declare any, and gives
+/// `None`: it is no error, since the program runs without it.
+fn declared_beside(
+    module: &Module,
+    sources: &mut Sources,
+    loader: &mut dyn Loader,
+    interfaces: &mut BTreeSet<FileId>,
+) -> Option<FxHashSet<String>> {
+    let stem = Path::new(sources.name(module.file)).file_stem().unwrap_or_default().to_string_lossy();
+    let name = file_name(&stem, module.dialect, FileKind::Interface);
+    let file = match loader.implementation(sources, module.file, &name) {
+        Ok(file) => file,
+        Err(LoadError::NotFound { .. }) => return Some(FxHashSet::default()),
+        Err(LoadError::Unreadable(_)) => return None,
+    };
+    let parsed = parse(file, sources.text(file), module.dialect, FileKind::Interface);
+    let items = parsed.file.filter(|_| parsed.errors.is_empty())?.items;
+    interfaces.insert(file);
+    let name = |item| if let Item::Declaration(header) = item { Some(header.name.text) } else { None };
+    Some(items.into_iter().filter_map(name).collect())
+}
