@@ -15,7 +15,7 @@ use crate::{cargo, setup};
 pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
     let mut chosen = Vec::new();
     for suite in SUITES {
-        let programs = programs_of(suite, filter)?;
+        let programs = programs_in(suite.folder, suite.extension, filter)?;
         if !programs.is_empty() {
             chosen.push((suite, programs));
         }
@@ -33,13 +33,14 @@ pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn programs_of(suite: &Suite, filter: &str) -> Result<Vec<PathBuf>> {
-    let folder = cargo::workspace_root().join("benches").join(suite.folder);
+/// The programs in benches/`name` whose NAME/STEM contains `filter`.
+pub fn programs_in(name: &str, extension: &str, filter: &str) -> Result<Vec<PathBuf>> {
+    let folder = cargo::workspace_root().join("benches").join(name);
     let mut programs = Vec::new();
     for entry in fs::read_dir(&folder).with_context(|| format!("cannot read {}", folder.display()))? {
         let path = entry?.path();
-        let is_program = path.extension().is_some_and(|extension| extension == suite.extension);
-        if is_program && format!("{}/{}", suite.name, stem(&path)).contains(filter) {
+        let is_program = path.extension().is_some_and(|found| found == extension);
+        if is_program && format!("{name}/{}", stem(&path)).contains(filter) {
             programs.push(path);
         }
     }
@@ -47,7 +48,7 @@ fn programs_of(suite: &Suite, filter: &str) -> Result<Vec<PathBuf>> {
     Ok(programs)
 }
 
-fn stem(path: &Path) -> String {
+pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
@@ -61,17 +62,8 @@ fn run_suite(cairn: &Path, suite: &Suite, programs: &[PathBuf], runs: u32) -> Re
         let mut ours = Command::new(cairn);
         ours.arg("run").args(suite.options).arg(program);
         let mut theirs = prepare_twin(peer, &program.with_extension(peer.extension), scratch.path())?;
-        let mut pairs = Vec::new();
-        for _ in 0..runs {
-            let pair = [measure(&mut ours)?, measure(&mut theirs)?];
-            ensure!(pair[0].output == pair[1].output, "{} and its twin print different text", stem(program));
-            pairs.push(pair);
-        }
-        // Two runs next to each other see the same load, so their ratio is steadier than either time.
-        let ratio = median(pairs.iter().map(|[ours, theirs]| ours.seconds / theirs.seconds));
-        let [our_time, their_time] = [0, 1].map(|side| median(pairs.iter().map(|pair| pair[side].seconds)));
-        let [our_peak, their_peak] =
-            [0, 1].map(|side| pairs.iter().map(|pair| pair[side].peak_mib).fold(0.0, f64::max));
+        let Comparison { seconds: [our_time, their_time], ratio, peak_mib: [our_peak, their_peak] } =
+            compare(&mut ours, &mut theirs, runs)?;
         let name = stem(program);
         println!("{name:<16}{our_time:>9.3}{their_time:>9.3}{ratio:>8.2}{our_peak:>11.1}{their_peak:>11.1}");
         ratios.push(ratio);
@@ -92,6 +84,29 @@ fn prepare_twin(peer: &Peer, twin: &Path, scratch: &Path) -> Result<Command> {
     let status = peer.command(&copy).arg("-o").arg(&executable).stdout(Stdio::null()).status()?;
     ensure!(status.success(), "{} did not compile", twin.display());
     Ok(Command::new(executable))
+}
+
+/// Two commands that print the same text, timed in turn.
+pub struct Comparison {
+    pub seconds: [f64; 2],
+    /// Of the first's time to the second's.
+    pub ratio: f64,
+    peak_mib: [f64; 2],
+}
+
+pub fn compare(first: &mut Command, second: &mut Command, runs: u32) -> Result<Comparison> {
+    let mut pairs = Vec::new();
+    for _ in 0..runs {
+        let pair = [measure(first)?, measure(second)?];
+        ensure!(pair[0].output == pair[1].output, "{first:?} and {second:?} print different text");
+        pairs.push(pair);
+    }
+    Ok(Comparison {
+        seconds: [0, 1].map(|side| median(pairs.iter().map(|pair| pair[side].seconds))),
+        // Two runs next to each other see the same load, so their ratio is steadier than either time.
+        ratio: median(pairs.iter().map(|[first, second]| first.seconds / second.seconds)),
+        peak_mib: [0, 1].map(|side| pairs.iter().map(|pair| pair[side].peak_mib).fold(0.0, f64::max)),
+    })
 }
 
 struct Measurement {
@@ -117,7 +132,7 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
-fn geometric_mean(values: &[f64]) -> f64 {
+pub fn geometric_mean(values: &[f64]) -> f64 {
     (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
 }
 

@@ -1,6 +1,7 @@
 //! `cargo xtask`: set-up and chores for working on cairn.
 
 mod bench;
+mod bench_prove;
 mod cargo;
 mod fuzz;
 mod proofs;
@@ -45,6 +46,23 @@ enum Task {
         #[arg(default_value = "benches/nanojs")]
         folder: std::path::PathBuf,
     },
+    /// Time the proofs of the Eta benchmarks, and their executables with and without --prove
+    BenchProve {
+        /// Only benchmarks whose FOLDER/NAME contains this
+        filter: Option<String>,
+        /// How many times to run each side
+        #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+        runs: u32,
+    },
+    /// Run generated and mutated programs with --audit, and report any proof that was wrong
+    FuzzProofs {
+        /// How many programs
+        #[arg(long, default_value_t = 5_000)]
+        count: u64,
+        /// The seed of the first; each program has the next
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+    },
     /// Run generated Eta programs on the machine, with -O0 and optimised, and report any difference
     Fuzz {
         /// How many programs
@@ -71,6 +89,8 @@ fn perform(task: Task) -> Result<ExitCode> {
         }
         Task::Test { arguments } => hand_over(cargo::command().args(["test", "--workspace"]).args(arguments)),
         Task::Fuzz { programs, seed } => fuzz::run(seed..seed.saturating_add(programs)),
+        Task::FuzzProofs { count, seed } => fuzz::run_proofs(seed..seed.saturating_add(count)),
+        Task::BenchProve { filter, runs } => bench_prove::run(filter.as_deref().unwrap_or(""), runs),
         Task::Setup => Ok(ExitCode::SUCCESS),
         Task::BenchVerify { folder } => proofs::run(&folder),
         Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),

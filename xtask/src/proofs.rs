@@ -55,10 +55,10 @@ fn find_programs(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
 }
 
 /// A verdict of any kind counts, since refuting takes time too.
-fn seconds(command: &mut Command) -> Result<f64> {
+pub fn seconds(command: &mut Command) -> Result<f64> {
     let start = Instant::now();
     let status = command.stdout(Stdio::null()).stderr(Stdio::null()).status()?;
-    ensure!(matches!(status.code(), Some(0 | 1)), "{command:?} ended with {status}");
+    ensure!(matches!(status.code(), Some(0 | 1 | 4)), "{command:?} ended with {status}");
     Ok(start.elapsed().as_secs_f64())
 }
 

@@ -14,7 +14,7 @@ pub enum Verdict {
 }
 
 /// How an engine disagreed with unoptimised native code.
-pub struct Difference(String);
+pub struct Difference(pub(crate) String);
 
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -60,14 +60,14 @@ pub fn compare_engines(cairn: &Path, source: &str, stress: bool) -> io::Result<V
 
 /// The lines of the run-time error. The optimiser may drop the callers that are generated tail-recursive
 /// functions, whose names start with `tail`.
-fn error(output: &Output, optimised: bool) -> Vec<String> {
+pub(crate) fn error(output: &Output, optimised: bool) -> Vec<String> {
     let text = String::from_utf8_lossy(&output.stderr);
     let lines = text.lines().skip_while(|line| !line.starts_with("run-time error"));
     let may_be_dropped = |line: &&str| optimised && line.contains("called from") && line.contains(" in tail");
     lines.filter(|line| !may_be_dropped(line)).map(String::from).collect()
 }
 
-fn describe(output: &Output) -> String {
+pub(crate) fn describe(output: &Output) -> String {
     let [out, err] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     format!("{}\n{out}{err}", output.status)
 }

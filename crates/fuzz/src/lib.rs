@@ -2,6 +2,8 @@
 
 mod compare;
 mod eta;
+mod proofs;
 
 pub use compare::{Difference, Verdict, compare_engines};
 pub use eta::eta_program;
+pub use proofs::{Audit, Case, Tally, audit, proof_case};

@@ -1,0 +1,159 @@
+//! Compares plain runs of a program with runs that rely on its proof.
+//!
+//! A proof costs far more than a run, and only a run that fails can show a proof to be wrong. So every input
+//! gets a plain run, and `--audit` gets one input for each place that failed.
+
+use std::fs::{self, File};
+use std::io;
+use std::iter::Sum;
+use std::path::Path;
+use std::process::{Command, Output};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::{Case, Input};
+use crate::compare::{Difference, describe, error};
+
+/// A mutant may run for ever.
+const RUN_LIMIT: Duration = Duration::from_secs(2);
+const PROOF_LIMIT: Duration = Duration::from_secs(120);
+
+pub enum Audit {
+    Sound(Tally),
+    Offends(Difference),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    /// Programs that ran.
+    pub ran: u64,
+    /// Those of them that failed on some input.
+    pub failed: u64,
+    /// Programs that are ill-typed, or that ran out of time or memory.
+    pub discarded: u64,
+    pub proved: u64,
+    pub checks: u64,
+}
+
+impl Sum for Tally {
+    fn sum<I: Iterator<Item = Tally>>(tallies: I) -> Tally {
+        tallies.fold(Tally::default(), |a, b| Tally {
+            ran: a.ran + b.ran,
+            failed: a.failed + b.failed,
+            discarded: a.discarded + b.discarded,
+            proved: a.proved + b.proved,
+            checks: a.checks + b.checks,
+        })
+    }
+}
+
+pub fn audit(cairn: &Path, case: &Case) -> io::Result<Audit> {
+    let folder = tempfile::tempdir()?;
+    let file = format!("case.{}", case.extension);
+    fs::write(folder.path().join(&file), &case.source)?;
+    let runner = Runner { cairn, folder: folder.path(), file };
+    let offends = |text: String| Ok(Audit::Offends(Difference(text)));
+
+    let (mut finished, mut failures) = (None, Vec::<(&Input, Output)>::new());
+    for input in &case.inputs {
+        let Some(plain) = runner.start(&["run"], input, RUN_LIMIT)? else { break };
+        match plain.status.code() {
+            Some(0) => finished = finished.or(Some((input, plain))),
+            Some(1) => break,
+            Some(3) if ran_out(&plain) => {}
+            Some(3) if failures.iter().any(|(_, seen)| place(seen) == place(&plain)) => {}
+            Some(3) => failures.push((input, plain)),
+            _ => return offends(format!("on {input:?}, a plain run gave {}", describe(&plain))),
+        }
+    }
+    let failed = !failures.is_empty();
+    let audited = if failed { &failures[..] } else { finished.as_slice() };
+    if audited.is_empty() {
+        return Ok(Audit::Sound(Tally { discarded: 1, ..Tally::default() }));
+    }
+
+    let unchecked = finished.iter().chain(&failures).take(if case.also_without_checks { 2 } else { 0 });
+    let runs = audited.iter().map(|run| ("--audit", run)).chain(unchecked.map(|run| ("--prove", run)));
+    for (flag, (input, plain)) in runs {
+        let actual = runner.start(&["run", flag], input, PROOF_LIMIT)?;
+        if !actual.as_ref().is_some_and(|actual| ends_alike(actual, plain)) {
+            let (plain, actual) = (describe(plain), describe_limited(actual));
+            return offends(format!("on {input:?}, a plain run gave {plain}\n{flag} gave {actual}"));
+        }
+    }
+
+    let nothing = Input { arguments: Vec::new(), text: String::new() };
+    let verdict = runner.start(&["verify"], &nothing, PROOF_LIMIT)?;
+    match verdict.as_ref().and_then(|verdict| Some((verdict.status.code()?, counts(verdict)?))) {
+        Some((0, _)) if failed => offends(format!("it verifies, but fails on {:?}", failures[0].0)),
+        Some((0 | 1 | 4, [proved, checks])) => {
+            Ok(Audit::Sound(Tally { ran: 1, failed: failed.into(), discarded: 0, proved, checks }))
+        }
+        _ => offends(format!("verify gave {}", describe_limited(verdict))),
+    }
+}
+
+fn describe_limited(output: Option<Output>) -> String {
+    output.as_ref().map_or("no answer in time".into(), describe)
+}
+
+fn ends_alike(a: &Output, b: &Output) -> bool {
+    a.status == b.status && a.stdout == b.stdout && error(a, false) == error(b, false)
+}
+
+/// Proofs say nothing of memory or of the stack.
+fn ran_out(output: &Output) -> bool {
+    error(output, false).first().is_some_and(|line| line.contains("memory") || line.contains("stack"))
+}
+
+/// Where a run failed and where that function was called, without the values that it failed with.
+fn place(output: &Output) -> Vec<String> {
+    error(output, false).into_iter().skip(1).take(2).collect()
+}
+
+/// The numbers in `P of N checks`.
+fn counts(verdict: &Output) -> Option<[u64; 2]> {
+    let text = String::from_utf8_lossy(&verdict.stdout);
+    let words: Vec<&str> = text.split_whitespace().collect();
+    words.windows(4).find_map(|window| match window {
+        [proved, "of", all, noun] if noun.starts_with("check") => {
+            Some([proved.parse().ok()?, all.parse().ok()?])
+        }
+        _ => None,
+    })
+}
+
+struct Runner<'a> {
+    cairn: &'a Path,
+    folder: &'a Path,
+    file: String,
+}
+
+impl Runner<'_> {
+    /// How cairn ends, unless it takes longer than `limit`.
+    fn start(&self, command: &[&str], input: &Input, limit: Duration) -> io::Result<Option<Output>> {
+        let [stdin, stdout, stderr] = ["in", "out", "err"].map(|name| self.folder.join(name));
+        fs::write(&stdin, &input.text)?;
+        let mut child = Command::new(self.cairn)
+            .current_dir(self.folder)
+            .args(command)
+            .arg(&self.file)
+            .args(&input.arguments)
+            .env_remove("CAIRN_GC_STRESS")
+            .env("CAIRN_MAX_HEAP", "64M")
+            .stdin(File::open(&stdin)?)
+            .stdout(File::create(&stdout)?)
+            .stderr(File::create(&stderr)?)
+            .spawn()?;
+        let start = Instant::now();
+        while start.elapsed() < limit {
+            if let Some(status) = child.try_wait()? {
+                return Ok(Some(Output { status, stdout: fs::read(stdout)?, stderr: fs::read(stderr)? }));
+            }
+            thread::sleep(Duration::from_millis(1));
+        }
+        child.kill()?;
+        child.wait()?;
+        Ok(None)
+    }
+}

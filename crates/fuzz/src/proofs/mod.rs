@@ -1,0 +1,95 @@
+//! Tests the safety prover by running: a check that it proves must never fail.
+
+mod audit;
+mod eta;
+mod grammar;
+mod imp;
+mod mutate;
+
+use fastrand::Rng;
+
+pub use audit::{Audit, Tally, audit};
+use mutate::mutate;
+
+/// Programs that are safe as they stand, and whose argument is a size.
+const SAFE_PROGRAMS: [&str; 8] = [
+    include_str!("../../../../benches/safety/binary_search.eta"),
+    include_str!("../../../../benches/safety/common_subsequence.eta"),
+    include_str!("../../../../benches/safety/heap.eta"),
+    include_str!("../../../../benches/safety/insertion_sort.eta"),
+    include_str!("../../../../benches/safety/matrix_product.eta"),
+    include_str!("../../../../benches/safety/merge.eta"),
+    include_str!("../../../../benches/safety/sieve.eta"),
+    include_str!("../../../../benches/safety/stencil.eta"),
+];
+
+const INPUTS_OF_EACH: usize = 8;
+
+/// Values at which arithmetic wraps, or is about to.
+const EXTREMES: &[&str] = &[
+    "9223372036854775807",
+    "9223372036854775806",
+    "-9223372036854775807",
+    "-9223372036854775808",
+    "4611686018427387904",
+    "-4611686018427387905",
+    "4294967296",
+    "3037000500",
+];
+
+/// A program, and what to run it on.
+pub struct Case {
+    pub extension: &'static str,
+    pub source: String,
+    inputs: Vec<Input>,
+    /// Whether to run it with `--prove` too, which costs one more proof.
+    also_without_checks: bool,
+}
+
+#[derive(Debug)]
+struct Input {
+    arguments: Vec<String>,
+    text: String,
+}
+
+pub fn proof_case(seed: u64) -> Case {
+    let rng = &mut Rng::with_seed(seed);
+    let (extension, mut source, inputs, mutations) = match rng.u32(..10) {
+        0 => ("imp", imp::program(rng), inputs(rng, imp_input), rng.usize(..2)),
+        1 => {
+            let program = SAFE_PROGRAMS[rng.usize(..SAFE_PROGRAMS.len())];
+            let sizes = [7, 0, 1, 2, 3, 4, 12];
+            let sized = |size: u32| Input { arguments: vec![size.to_string()], text: String::new() };
+            ("eta", program.to_string(), sizes.map(sized).into(), rng.usize(1..3))
+        }
+        kind => ("eta", eta::program(rng), inputs(rng, eta_input), usize::from(kind > 6)),
+    };
+    for _ in 0..mutations {
+        source = mutate(&source, rng);
+    }
+    Case { extension, source, inputs, also_without_checks: seed.is_multiple_of(4) }
+}
+
+fn inputs(rng: &mut Rng, input: fn(&mut Rng) -> Input) -> Vec<Input> {
+    (0..INPUTS_OF_EACH).map(|_| input(rng)).collect()
+}
+
+fn number(rng: &mut Rng) -> String {
+    match rng.u32(..10) {
+        0 | 1 => EXTREMES[rng.usize(..EXTREMES.len())].to_string(),
+        2 | 3 => rng.i32(-4..0).to_string(),
+        _ => rng.i32(0..5).to_string(),
+    }
+}
+
+fn eta_input(rng: &mut Rng) -> Input {
+    // The first argument is a word, so that no negative number is taken for an option.
+    let mut arguments = vec!["word"[..rng.usize(1..5)].to_string()];
+    arguments.extend((0..rng.usize(..3)).map(|_| number(rng)));
+    Input { arguments, text: format!("{}\n{}\n{}", number(rng), number(rng), &"ab\nc"[..rng.usize(..5)]) }
+}
+
+fn imp_input(rng: &mut Rng) -> Input {
+    let arguments = ["x", "y", "z"].map(|location| format!("{location}={}", number(rng)));
+    Input { arguments: arguments.into(), text: String::new() }
+}
