@@ -118,6 +118,10 @@ pub(crate) struct Heap {
     threshold: u64,
     pub limit: u64,
     stress: bool,
+    /// The bytes that collections have looked at so far.
+    swept: u64,
+    /// The heap counts as exhausted once `swept` passes this.
+    pub max_turnover: u64,
 }
 
 impl Heap {
@@ -134,7 +138,14 @@ impl Heap {
             threshold: 0,
             limit,
             stress,
+            swept: 0,
+            max_turnover: u64::MAX,
         }
+    }
+
+    /// No less than the bytes allocated so far.
+    pub fn turnover(&self) -> u64 {
+        self.swept.saturating_add(self.bytes)
     }
 
     #[inline(always)]
@@ -159,9 +170,10 @@ impl Heap {
         if self.bytes.saturating_add(requested) <= self.threshold {
             return Ok(());
         }
+        self.swept = self.turnover();
         self.collect(roots)?;
         let needed = self.bytes.saturating_add(requested);
-        if needed > self.limit {
+        if needed > self.limit || self.swept.saturating_add(requested) > self.max_turnover {
             return Err(Fault::HeapExhausted { requested, limit: self.limit });
         }
         // Waiting as long as a collection takes keeps the cost linear, under a deep stack too.

@@ -1,6 +1,6 @@
 //! The reference machine: a configuration, and the rules that rewrite it.
 
-use cairn_diagnostics::Diagnostic;
+use cairn_diagnostics::{Diagnostic, Span};
 use cairn_runtime::state::{Location, Sort, State};
 use cairn_runtime::{Console, Fault, Outcome, RunError, Settings, Stop};
 
@@ -20,6 +20,15 @@ pub enum Ending {
     /// No rule applies. The diagnostic shows the instruction and the configuration.
     Stuck(Diagnostic),
     OutOfSteps,
+}
+
+/// What came of [`Machine::probe`].
+#[derive(Clone, Debug)]
+pub struct Probe {
+    /// The run-time error that ended the run, if one did, with the whole span of its instruction.
+    pub failure: Option<(Fault, Span)>,
+    /// The steps taken, plus one for each word allocated or collected.
+    pub work: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -99,6 +108,24 @@ impl<'a, 'io> Machine<'a, 'io> {
             Ok(()) => self.flushed(Ending::Done(Outcome::Finished)),
             Err(stop) => self.halt(stop.into()),
         }
+    }
+
+    /// A run that always goes the same way, in time that `max_work` bounds: it gives up after that many
+    /// steps, after allocating about that many words, or on asking what time has passed.
+    pub fn probe(mut self, max_work: u64) -> Probe {
+        (self.world.has_clock, self.world.heap.max_turnover) = (false, max_work.saturating_mul(8));
+        let mut steps_left = Some(max_work);
+        let mut state = flat::run(&mut self, &mut steps_left).map_err(Halt::from);
+        let mut steps = max_work - steps_left.unwrap_or(0);
+        while state.is_ok() && !self.is_final() && steps < max_work {
+            steps += 1;
+            state = self.rewrite();
+        }
+        let failure = match state {
+            Err(Halt::Stop(Stop::Fault(fault))) => Some((fault, self.code.nodes[self.frame.pc].place.span)),
+            _ => None,
+        };
+        Probe { failure, work: steps + self.world.heap.turnover() / 8 }
     }
 
     pub fn is_final(&self) -> bool {

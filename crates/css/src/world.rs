@@ -37,6 +37,7 @@ pub(crate) struct World<'a, 'io> {
     pub console: &'a mut Console<'io>,
     arguments: &'a [String],
     started: Instant,
+    pub has_clock: bool,
 }
 
 fn word(value: Value) -> Result<i64, Halt> {
@@ -102,7 +103,15 @@ impl Heap {
 impl<'a, 'io> World<'a, 'io> {
     pub fn new(code: &'a Code, console: &'a mut Console<'io>, settings: &'a Settings) -> Self {
         let (heap, globals) = (Heap::new(settings), vec![Value::UNSET; code.globals.len()]);
-        World { code, heap, globals, console, arguments: &settings.arguments, started: Instant::now() }
+        World {
+            code,
+            heap,
+            globals,
+            console,
+            arguments: &settings.arguments,
+            started: Instant::now(),
+            has_clock: true,
+        }
     }
 
     /// Applies a rule to the end of `live`, which holds every value of every frame. Gives what replaces
@@ -278,6 +287,7 @@ impl<'a, 'io> World<'a, 'io> {
                 self.heap.objects[stamp.bits as usize].extra = Some(Box::new(Extra::Stamp(now)));
                 stamp
             }
+            (Service::Elapsed, _) if !self.has_clock => return Err(Halt::Stuck("a clock")),
             (Service::Elapsed, &[later, earlier]) => {
                 // Any other array stands for the start of the run.
                 let time = |stamp| match self.heap.array_at(stamp)?.extra.as_deref() {

@@ -1,0 +1,179 @@
+//! Tries a solver's values on the CSS machine, so that a report can tell a real failure from a missing proof.
+//!
+//! Every run is bounded, does no real I/O, and goes the same way each time.
+
+mod attempt;
+mod guesses;
+mod requires;
+mod runner;
+mod survey;
+mod value;
+
+use cairn_diagnostics::{Sources, Span};
+use cairn_ir::contract::{Annotated, Linkage};
+use cairn_ir::ssa::Check;
+use cairn_ir::{FuncId, Int};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use attempt::{Attempt, Door};
+use guesses::Guesser;
+use runner::Runner;
+use survey::Survey;
+
+/// What a solver's model says of one value.
+#[derive(Clone, Debug)]
+pub enum Guess {
+    Int(Int),
+    Bool(bool),
+    Array {
+        length: usize,
+        /// Of a nested array's rows, the shortest and the longest.
+        row_lengths: (usize, usize),
+    },
+    Unknown,
+}
+
+/// The values under which a solver found that a check may fail.
+#[derive(Clone, Debug, Default)]
+pub struct Hint {
+    /// Whose activation the model describes.
+    pub function: FuncId,
+    /// Its parameters on entry.
+    pub params: Vec<Guess>,
+    /// In order, the integers that the program parsed, or that a script took from its state (booleans as 0, 1).
+    pub inputs: Vec<Int>,
+    /// A script's initial state, by location number.
+    pub locations: Vec<(usize, Guess)>,
+    /// Any other values in the model.
+    pub numbers: Vec<Int>,
+}
+
+/// A run that stopped at a check.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    /// Completes the sentence "this fails when ...".
+    pub when: String,
+    /// The run-time error's message.
+    pub fault: String,
+}
+
+// Work is counted in steps of the machine.
+/// For the one run of a program that takes nothing from outside.
+const ONLY_RUN: u64 = 100_000_000;
+const HINTED_RUN: u64 = 5_000_000;
+const VARIED_RUN: u64 = 200_000;
+/// For the variations of one check.
+const PER_CHECK: u64 = 10_000_000;
+/// After this much in all, only the hints themselves are tried, and after twice as much, nothing is.
+const PER_PROGRAM: u64 = 100_000_000;
+/// How many variations are drawn for a check at each door, repeated and unfit ones included.
+const ROUNDS: usize = 300;
+/// What drawing and describing an attempt counts for.
+const DRAW: u64 = 500;
+
+type Site = (Check, Span);
+
+/// Looks for runs of one program that fail, and remembers all that it finds.
+pub struct Replay<'a> {
+    annotated: &'a Annotated,
+    survey: Survey,
+    runner: Runner<'a>,
+    failures: FxHashMap<Site, Failure>,
+    /// The work that each attempt was allowed, by its door and description.
+    tried: FxHashMap<(Door, String), u64>,
+    spent: u64,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(annotated: &'a Annotated, sources: &'a Sources) -> Replay<'a> {
+        let (survey, runner) = (Survey::of(&annotated.program), Runner::new(&annotated.program, sources));
+        Replay {
+            annotated,
+            survey,
+            runner,
+            failures: Default::default(),
+            tried: Default::default(),
+            spent: 0,
+        }
+    }
+
+    /// A run from the program's entry, or of an open function within its contract, that stops at this check.
+    pub fn reproduce(&mut self, check: Check, span: Span, hint: &Hint) -> Option<Failure> {
+        let site = (check, span);
+        if !self.failures.contains_key(&site) && self.spent < 2 * PER_PROGRAM {
+            self.search(site, hint);
+        }
+        self.failures.get(&site).cloned()
+    }
+
+    fn search(&mut self, site: Site, hint: &Hint) {
+        let mut doors = self.doors(site.1, hint.function);
+        let mut guesser = Guesser::new(self.annotated, self.survey.takes, hint, site.1.start.into());
+        if !self.survey.takes.anything() && doors.contains(&Door::Entry) {
+            doors.retain(|&door| door != Door::Entry);
+            let spent = self.spent;
+            self.attempt(&guesser.varied(Door::Entry), ONLY_RUN);
+            self.spent = spent;
+        }
+        let hinted: Vec<_> = doors.iter().flat_map(|&door| guesser.hinted(door)).collect();
+        self.try_each(site, hinted.into_iter(), HINTED_RUN, 2 * PER_PROGRAM);
+        // A share of what is left, so that late checks get variations too.
+        let share = PER_CHECK.min(PER_PROGRAM.saturating_sub(self.spent) / 10);
+        let varied = doors.iter().cycle().take(ROUNDS * doors.len()).map(|&door| guesser.varied(door));
+        self.try_each(site, varied, VARIED_RUN, self.spent + share);
+    }
+
+    /// The ways in that can reach a check, with the one that the hint describes first.
+    fn doors(&self, check: Span, hinted: FuncId) -> Vec<Door> {
+        let callers: FxHashSet<FuncId> = self.survey.reaching(check);
+        let is_open = |id: &FuncId| self.annotated.contracts[id.index()].linkage == Linkage::Open;
+        let entry = self.annotated.program.entry.filter(|entry| callers.contains(entry));
+        let mut doors: Vec<_> = callers.into_iter().filter(is_open).map(Door::Function).collect();
+        doors.extend(entry.map(|_| Door::Entry));
+        doors.sort_by_key(|&door| (door != Door::Function(hinted), door));
+        doors
+    }
+
+    /// Goes on until the site has failed, or the work spent reaches `until`.
+    fn try_each(&mut self, site: Site, mut attempts: impl Iterator<Item = Attempt>, each: u64, until: u64) {
+        while !self.failures.contains_key(&site)
+            && self.spent < until
+            && let Some(mut attempt) = attempts.next()
+        {
+            // Arguments and lines that play no part in a failure would only mislead.
+            if let Some(failed) = self.attempt(&attempt, each) {
+                while self.spent < 2 * PER_PROGRAM
+                    && let Some(shorter) = attempt
+                        .shortened()
+                        .into_iter()
+                        .find(|other| self.attempt(other, each) == Some(failed))
+                {
+                    attempt = shorter;
+                }
+            }
+        }
+    }
+
+    /// Where an attempt fails, unless it is outside the contract or has been made before.
+    fn attempt(&mut self, attempt: &Attempt, max_work: u64) -> Option<Site> {
+        self.spent += DRAW + 20 * attempt.size() as u64;
+        if let Attempt::Call { function, arguments, .. } = attempt
+            && !requires::hold(self.annotated, *function, arguments)
+        {
+            return None;
+        }
+        let when = attempt.describe(&self.annotated.program, self.survey.takes);
+        let allowed = self.tried.entry((attempt.door(), when.clone())).or_default();
+        if *allowed >= max_work {
+            return None;
+        }
+        *allowed = max_work;
+        let (work, stop) = self.runner.run(attempt, &self.survey, max_work);
+        self.spent += work;
+        let (site, fault) = stop?;
+        if self.failures.get(&site).is_none_or(|known| when.len() < known.when.len()) {
+            self.failures.insert(site, Failure { when, fault });
+        }
+        Some(site)
+    }
+}
