@@ -37,7 +37,7 @@ impl Cli {
 pub enum Command {
     /// Report the syntax and type errors of files and folders
     Check(Check),
-    /// Check files and folders, and prove their refinements and contracts with Z3
+    /// Check files and folders, and prove their safety, refinements and contracts with Z3
     Verify(Check),
     /// Check a program, compile it and run it
     #[command(override_usage = "cairn run [OPTIONS] <FILE> [ARG]...")]
@@ -157,6 +157,12 @@ pub struct Options {
     /// Run NanoJS without proving it, and test its refinements as it runs
     #[arg(long)]
     pub no_verify: bool,
+    /// Prove Eta's or IMP's run-time checks, and leave those that are proved out of native code
+    #[arg(long)]
+    pub prove: bool,
+    /// Prove them, but keep each one, to stop with "the proof was wrong" if it fails
+    #[arg(long)]
+    pub audit: bool,
     /// -O0 turns optimisation off
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0"], hide_possible_values = true)]
     level: Option<String>,

@@ -9,8 +9,10 @@ mod input;
 mod languages;
 mod link;
 mod machine;
+mod progress;
 mod proving;
 mod report;
+mod safety;
 mod threads;
 mod unit;
 

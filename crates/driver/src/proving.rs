@@ -4,6 +4,7 @@ use cairn_diagnostics::{Diagnostic, count};
 use cairn_logic::{Limits, Prover, Tally};
 
 use crate::failure::{self, Status};
+use crate::languages::Language;
 use crate::unit::Unit;
 
 /// Runs `work` with the solver. In a build without one, it leaves an error that says so.
@@ -17,7 +18,7 @@ pub fn with_prover<R: Send + Sync>(
         unit.stop_status = Status::Usage;
         unit.diagnostics.push(
             Diagnostic::error(failure::NO_SOLVER, "proving needs Z3, and this cairn was built without it")
-                .help("install libz3-dev and build with the default features; `run --no-verify` needs no solver"),
+                .help("install libz3-dev and build with the default features; `run` needs no solver with `--no-verify` for NanoJS, or without `--prove`"),
         );
     }
     result.ok()
@@ -33,14 +34,18 @@ pub fn conclude(unit: &mut Unit, (tally, diagnostics): (Tally, Vec<Diagnostic>))
 }
 
 /// The line that `verify` prints for a file.
-pub fn summary(name: &str, &Tally { proved, refuted, undecided, trusted }: &Tally) -> String {
+pub fn summary(
+    name: &str,
+    &Tally { proved, refuted, undecided, trusted }: &Tally,
+    language: &Language,
+) -> String {
+    let noun = if language.annotated.is_some() { "check" } else { "obligation" };
     let verdict = match (refuted, undecided) {
         (0, 0) => "proved",
         (0, _) => "undecided",
         _ => "not proved",
     };
-    let mut line =
-        format!("{name}: {verdict}: {proved} of {}", count(proved + refuted + undecided, "obligation"));
+    let mut line = format!("{name}: {verdict}: {proved} of {}", count(proved + refuted + undecided, noun));
     if undecided > 0 {
         line += &format!(", {undecided} undecided");
     }

@@ -29,6 +29,11 @@ impl Reporter {
         Reporter { json: style.message_format == MessageFormat::Json, colour }
     }
 
+    /// Whether standard error may carry anything but diagnostics.
+    pub fn is_for_people(&self) -> bool {
+        !self.json
+    }
+
     pub fn render(&self, diagnostic: &Diagnostic, sources: &Sources) -> String {
         if self.json { diagnostic.to_json(sources) + "\n" } else { diagnostic.render(sources, self.colour) }
     }

@@ -20,6 +20,8 @@ pub struct Unit<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// What an error among them means for the exit status.
     pub stop_status: Status,
+    /// Whether long work on this program alone may say how far it has come.
+    pub shows_progress: bool,
     /// Where to point when the initial state is refused because of a location.
     pub location_labels: HashMap<String, Label>,
 }
@@ -44,6 +46,7 @@ impl<'a> Unit<'a> {
             root,
             diagnostics,
             stop_status: Status::Rejected,
+            shows_progress: false,
             location_labels: HashMap::new(),
         })
     }

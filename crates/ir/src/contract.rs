@@ -58,5 +58,10 @@ pub enum Claim {
     Holds(Expr),
     /// Every cell `depth` (at least 1) levels inside `array` compares so with `bound`: by its value if it
     /// is a word, and by its length if it is an array. The comparison is not `Ne`.
-    Every { array: Expr, depth: u32, compare: Compare, bound: Expr },
+    Every {
+        array: Expr,
+        depth: u32,
+        compare: Compare,
+        bound: Expr,
+    },
 }

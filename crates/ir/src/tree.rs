@@ -157,3 +157,66 @@ pub enum ExprKind {
     /// that the thunk held; a force of the same thunk during that call is a run-time error.
     Force(Box<Expr>),
 }
+
+impl Expr {
+    /// In the order of evaluation.
+    pub fn operands(&self) -> impl Iterator<Item = &Expr> {
+        use ExprKind::*;
+        let (boxed, listed): ([Option<&Expr>; 2], &[Expr]) = match &self.kind {
+            Word(_) | Int(_) | Bool(_) | UnsetArray | Local(_) | Global(_) | Text(_) => ([None, None], &[]),
+            Not(a) | Length(a) | Cast(a) | Field(a, _) | Is(_, a) | Arity(a) | Force(a) => {
+                ([Some(a), None], &[])
+            }
+            Arith(_, a, b)
+            | Compare(_, a, b)
+            | And(a, b)
+            | Or(a, b)
+            | Index(a, b)
+            | Concat(a, b)
+            | Same(a, b) => ([Some(a), Some(b)], &[]),
+            ArrayOf(all)
+            | NewArray(all)
+            | Call(_, all)
+            | Record(_, all)
+            | Closure(_, all)
+            | Thunk(_, all) => ([None, None], all),
+        };
+        boxed.into_iter().flatten().chain(listed)
+    }
+
+    /// Visits it and every expression inside it, outermost first.
+    pub fn each<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        self.operands().for_each(|operand| operand.each(visit));
+    }
+}
+
+impl Stmt {
+    /// Its own expressions, without those of the statements inside it.
+    pub fn operands(&self) -> Vec<&Expr> {
+        use StmtKind::*;
+        match &self.kind {
+            Skip | Fail(_) => vec![],
+            SetLocal(_, a)
+            | SetGlobal(_, a)
+            | Discard(a)
+            | Assert(a)
+            | If { test: a, .. }
+            | While { test: a, .. } => vec![a],
+            Store { array, index, value } => vec![array, index, value],
+            Call { args, .. } | Return(args) | TailCall { args, .. } => args.iter().collect(),
+        }
+    }
+
+    /// Visits it and every statement inside it, outermost first.
+    pub fn each<'a>(&'a self, visit: &mut impl FnMut(&'a Stmt)) {
+        visit(self);
+        match &self.kind {
+            StmtKind::If { then, otherwise, .. } => {
+                then.iter().chain(otherwise).for_each(|inner| inner.each(visit))
+            }
+            StmtKind::While { body, .. } => body.iter().for_each(|inner| inner.each(visit)),
+            _ => {}
+        }
+    }
+}

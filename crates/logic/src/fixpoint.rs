@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::horn::Constraint;
 use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, UnknownId, Value};
 
-/// Once the solver has given up this often, a constraint that it cannot decide loses all its candidates.
+/// Once the solver has given up this often on one account, a constraint that it cannot decide loses all its candidates.
 const PATIENCE: usize = 6;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,14 +72,27 @@ impl Solution {
 }
 
 pub fn solve<S>(system: &System<S>, prover: &mut dyn Prover) -> Solved {
+    solve_watched(system, prover, &|_, _| {})
+}
+
+/// Like [`solve`], and tells `progress` how many of the demands it has come to, and how many there are.
+pub fn solve_watched<S>(
+    system: &System<S>,
+    prover: &mut dyn Prover,
+    progress: &dyn Fn(usize, usize),
+) -> Solved {
     let start =
         |params: &[Symbol]| Current { params: params.to_vec(), conjuncts: None, version: 0, doubt: None };
     let solution =
         Solution { unknowns: system.unknowns.iter().map(|unknown| start(&unknown.params)).collect() };
-    let mut fixpoint = Fixpoint { system, prover, solution, facts: FxHashMap::default(), patience: PATIENCE };
-    fixpoint.weaken_all();
-    let verdicts = (system.obligations.iter())
-        .map(|obligation| {
+    let mut fixpoint =
+        Fixpoint { system, prover, solution, facts: FxHashMap::default(), given_up: FxHashMap::default() };
+    let total = system.constraints.len() + system.obligations.len();
+    fixpoint.weaken_all(&|done| progress(done, total));
+    let verdicts = (system.obligations.iter().enumerate())
+        .map(|(index, obligation)| {
+            progress(system.constraints.len() + index, total);
+            fixpoint.prover.charge_to(obligation.account);
             let assumptions = fixpoint.assumptions(&obligation.context);
             match fixpoint.prover.ask(&assumptions, &obligation.goal, &obligation.watched) {
                 Answer::Valid => Verdict::Proved,
@@ -105,7 +118,8 @@ struct Fixpoint<'a, S> {
     prover: &'a mut dyn Prover,
     solution: Solution,
     facts: FxHashMap<Term, Fact>,
-    patience: usize,
+    /// How often, on each account.
+    given_up: FxHashMap<usize, usize>,
 }
 
 fn fact<'f>(facts: &'f mut FxHashMap<Term, Fact>, term: &Term) -> &'f mut Fact {
@@ -127,7 +141,7 @@ impl<S> Fixpoint<'_, S> {
     }
 
     fn doubt(&mut self, context: &Context) -> Option<String> {
-        if self.patience == PATIENCE {
+        if self.given_up.is_empty() {
             return None;
         }
         self.assumed_unknowns(context).iter().find_map(|id| self.solution.unknowns[id.0].doubt.clone())
@@ -147,7 +161,7 @@ impl<S> Fixpoint<'_, S> {
     }
 
     /// Works through the groups of mutually dependent unknowns, each after those that it depends on.
-    fn weaken_all(&mut self) {
+    fn weaken_all(&mut self, progress: &dyn Fn(usize)) {
         let System { constraints, unknowns, .. } = self.system;
         let mut graph = DiGraph::<(), (), usize>::default();
         unknowns.iter().for_each(|_| _ = graph.add_node(()));
@@ -165,7 +179,10 @@ impl<S> Fixpoint<'_, S> {
 
         let entry = |index: usize| (ranks[constraints[index].unknown.0], index);
         let mut waiting: BTreeSet<(usize, usize)> = (0..constraints.len()).map(entry).collect();
+        let mut done = 0;
         while let Some((_, index)) = waiting.pop_first() {
+            done = done.max(constraints.len() - waiting.len());
+            progress(done);
             if self.weaken(&constraints[index]) {
                 waiting.extend(readers[constraints[index].unknown.0].iter().copied().map(entry));
             }
@@ -173,7 +190,8 @@ impl<S> Fixpoint<'_, S> {
     }
 
     /// Drops the candidates that the context does not imply, and returns whether there were any.
-    fn weaken(&mut self, Constraint { context, unknown, args }: &Constraint) -> bool {
+    fn weaken(&mut self, Constraint { context, unknown, args, account }: &Constraint) -> bool {
+        self.prover.charge_to(*account);
         let assumptions = self.assumptions(context);
         let current = &self.solution.unknowns[unknown.0];
         let was_false = current.conjuncts.is_none();
@@ -198,7 +216,7 @@ impl<S> Fixpoint<'_, S> {
                 }
                 _ => {
                     is_false = false;
-                    doubt = self.keep_proved(&assumptions, &mut kept);
+                    doubt = self.keep_proved(*account, &assumptions, &mut kept);
                     break;
                 }
             }
@@ -216,15 +234,20 @@ impl<S> Fixpoint<'_, S> {
     }
 
     /// Asks of each candidate alone, and returns the solver's reason if it gave up on one.
-    fn keep_proved(&mut self, assumptions: &[Term], kept: &mut Vec<(Term, Term)>) -> Option<String> {
+    fn keep_proved(
+        &mut self,
+        account: usize,
+        assumptions: &[Term],
+        kept: &mut Vec<(Term, Term)>,
+    ) -> Option<String> {
         let mut doubt = None;
         kept.retain(|(_, goal)| {
-            let answer = match self.patience {
-                0 => Answer::GaveUp("it reached its resource limit".into()),
+            let answer = match self.given_up.get(&account) {
+                Some(PATIENCE..) => Answer::GaveUp("it reached its resource limit".into()),
                 _ => self.prover.ask(assumptions, goal, &[]),
             };
             if let Answer::GaveUp(reason) = &answer {
-                self.patience = self.patience.saturating_sub(1);
+                *self.given_up.entry(account).or_default() += 1;
                 doubt = Some(reason.clone());
             }
             matches!(answer, Answer::Valid)

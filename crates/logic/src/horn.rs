@@ -58,6 +58,7 @@ pub(crate) struct Constraint {
     pub context: Context,
     pub unknown: UnknownId,
     pub args: Vec<Term>,
+    pub account: usize,
 }
 
 impl Constraint {
@@ -73,6 +74,7 @@ pub struct Obligation<S> {
     /// The terms whose values a counterexample gives.
     pub watched: Vec<Term>,
     pub source: S,
+    pub account: usize,
 }
 
 pub struct System<S> {
@@ -81,11 +83,19 @@ pub struct System<S> {
     pub obligations: Vec<Obligation<S>>,
     /// Assumed in every context.
     pub axioms: Vec<Term>,
+    /// The budget that pays for the demands made from now on.
+    pub account: usize,
 }
 
 impl<S> Default for System<S> {
     fn default() -> Self {
-        System { unknowns: Vec::new(), constraints: Vec::new(), obligations: Vec::new(), axioms: Vec::new() }
+        System {
+            unknowns: Vec::new(),
+            constraints: Vec::new(),
+            obligations: Vec::new(),
+            axioms: Vec::new(),
+            account: 0,
+        }
     }
 }
 
@@ -110,11 +120,18 @@ impl<S> System<S> {
                 context: context.clone(),
                 unknown,
                 args: goal.args().to_vec(),
+                account: self.account,
             });
         } else {
             assert!(!goal.has_unknown(), "a goal is one unknown, or has none");
             let (source, watched) = describe();
-            self.obligations.push(Obligation { context: context.clone(), goal, watched, source });
+            self.obligations.push(Obligation {
+                context: context.clone(),
+                goal,
+                watched,
+                source,
+                account: self.account,
+            });
         }
     }
 }

@@ -3,6 +3,7 @@
 //! This is the only crate that calls Z3. Terms go one way, from ours to Z3's, and models are read by
 //! evaluation, which works alike from Z3 4.8.12 on.
 
+mod budget;
 mod fixpoint;
 mod horn;
 mod listing;
@@ -13,8 +14,9 @@ mod term;
 #[cfg(feature = "z3")]
 mod z3_prover;
 
+pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
-pub use fixpoint::{Solution, Solved, Tally, Verdict, solve};
+pub use fixpoint::{Solution, Solved, Tally, Verdict, solve, solve_watched};
 pub use horn::{Context, Obligation, System, UnknownId};
 pub use prover::{Answer, Limits, NoSolver, Prover, Value, with_prover};
 pub use qualifier::Qualifier;

@@ -55,6 +55,12 @@ pub trait Prover {
     /// assumptions start like those of the one before.
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer;
 
+    /// Says whose budget, if there are budgets, pays for the queries from now on.
+    fn charge_to(&mut self, _account: usize) {}
+
+    /// The work done so far, in the units of [`Limits::resources`].
+    fn spent(&self) -> u64;
+
     /// The conjuncts without those that the rest and the assumptions imply. Later ones go first.
     fn without_redundant(&mut self, assumptions: &[Term], mut conjuncts: Vec<Term>) -> Vec<Term> {
         for index in (0..conjuncts.len()).rev() {

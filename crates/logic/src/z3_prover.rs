@@ -4,13 +4,22 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 use z3::ast::{self, Ast, Bool, Dynamic};
-use z3::{Config, FuncDecl, Model, Params, SatResult, Solver};
+use z3::{Config, FuncDecl, Model, Params, SatResult, Solver, StatisticsValue};
 
 use crate::{Answer, Function, Limits, Node, Op, Prover, Sort, Symbol, Term, Value};
 
 pub fn with_z3<R: Send + Sync>(limits: Limits, work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync) -> R {
     thread_local!(static HAS_PROVED: Cell<bool> = const { Cell::new(false) });
-    let run = move || work(&mut Z3 { limits, solver: None, assumed: Vec::new(), terms: Terms::default() });
+    let run = move || {
+        work(&mut Z3 {
+            limits,
+            solver: None,
+            assumed: Vec::new(),
+            terms: Terms::default(),
+            spent: 0,
+            counted: 0,
+        })
+    };
     // A context takes as long to make as a small file does to prove, and the thread's own is still fresh.
     if HAS_PROVED.replace(true) { z3::with_z3_config(&Config::new(), run) } else { run() }
 }
@@ -22,9 +31,16 @@ struct Z3 {
     /// Each has a scope of its own in the solver.
     assumed: Vec<Term>,
     terms: Terms,
+    spent: u64,
+    /// Z3's own count when it was last read, which wraps.
+    counted: u32,
 }
 
 impl Prover for Z3 {
+    fn spent(&self) -> u64 {
+        self.spent
+    }
+
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
         if goal.is(true) || assumptions.iter().any(|fact| fact.is(false)) {
             return Answer::Valid;
@@ -45,7 +61,12 @@ impl Prover for Z3 {
             solver.assert(self.terms.formula(fact));
             self.assumed.push(fact.clone());
         }
-        let reason = match solver.check() {
+        let result = solver.check();
+        if let Some(StatisticsValue::UInt(count)) = solver.get_statistics().value("rlimit count") {
+            self.spent += u64::from(count.wrapping_sub(self.counted));
+            self.counted = count;
+        }
+        let reason = match result {
             SatResult::Unsat => return Answer::Valid,
             SatResult::Sat if watched.is_empty() => return Answer::Invalid(Vec::new()),
             SatResult::Sat => match solver.get_model() {

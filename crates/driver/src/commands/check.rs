@@ -33,8 +33,9 @@ pub fn perform(Check { paths, options }: &Check, depth: Depth, reporter: &Report
     } else {
         paths.iter().flat_map(|path| inputs_at(path, language, depth, options)).collect()
     };
+    let is_alone = inputs.len() == 1;
     let verdicts: Vec<_> =
-        inputs.into_par_iter().map(|input| check(input, depth, options, reporter)).collect();
+        inputs.into_par_iter().map(|input| check(input, is_alone, depth, options, reporter)).collect();
 
     // A fault in an interface is found again by each program that uses it.
     let mut seen = HashSet::new();
@@ -71,9 +72,16 @@ fn inputs_at<'a>(
     found.into_iter().map(|file| Ok(Input::File(file?))).collect()
 }
 
-fn check(input: Result<Input>, depth: Depth, options: &Options, reporter: &Reporter) -> Verdict {
+fn check(
+    input: Result<Input>,
+    is_alone: bool,
+    depth: Depth,
+    options: &Options,
+    reporter: &Reporter,
+) -> Verdict {
     let checked = input.and_then(|input| {
         let (mut unit, mut tally) = (Unit::load(&input, options)?, None);
+        unit.shows_progress = is_alone && reporter.is_for_people();
         let passed = match depth {
             Depth::Types => unit.attempt(unit.language.check),
             Depth::Proofs => {
@@ -84,7 +92,7 @@ fn check(input: Result<Input>, depth: Depth, options: &Options, reporter: &Repor
         Ok(Verdict {
             status: passed.map_or(unit.stop_status, |()| Status::Success),
             diagnostics: reporter.render_all(&unit.diagnostics, &unit.sources),
-            summary: tally.map(|tally| proving::summary(&input.name(), &tally)),
+            summary: tally.map(|tally| proving::summary(&input.name(), &tally, unit.language)),
         })
     });
     checked.unwrap_or_else(|failure| match failure {

@@ -14,6 +14,7 @@ use crate::failure::{self, Result, Status};
 use crate::input::Input;
 use crate::languages::Purpose;
 use crate::report::Reporter;
+use crate::safety;
 use crate::unit::Unit;
 
 pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
@@ -56,7 +57,12 @@ fn load(Program { file, options }: &Program) -> Result<Unit<'_>> {
 /// Takes a program as far as the code that the native back end starts from.
 fn module(purpose: Purpose, unit: &mut Unit, reporter: &Reporter) -> Result<ssa::Module> {
     let lower = unit.language.lowering_for(purpose)?;
-    let mut module = ssa::build(&unit.require(reporter, |unit| lower(unit, purpose))?.into_program());
+    unit.shows_progress = reporter.is_for_people();
+    let mut module = if unit.options.prove || unit.options.audit {
+        unit.require(reporter, |unit| safety::proved_module(unit, purpose))?
+    } else {
+        ssa::build(&unit.require(reporter, |unit| lower(unit, purpose))?.into_program())
+    };
     if unit.options.optimise() {
         cairn_opt::optimise(&mut module);
     }

@@ -13,6 +13,7 @@ pub const CSS: Language = Language {
     extensions: &["cssm"],
     check: |unit| load(unit).map(|code| unit.diagnostics.extend(cairn_css::check(&code))),
     verify: None,
+    annotated: None,
     stages: &[
         (Stage::Tokens, |unit| keep(cairn_css::emit_tokens(unit.root, &unit.sources), unit)),
         (Stage::Ast, |unit| keep(cairn_css::emit_ast(unit.root, &unit.sources), unit)),

@@ -2,29 +2,32 @@
 
 use std::path::{Path, PathBuf};
 
-use cairn_diagnostics::{FileId, Sources};
+use cairn_diagnostics::{Diagnostic, FileId, Sources};
 use cairn_eta::{Checked, Dialect, Entry, FileKind, LoadError, Loader};
 
 use super::{Language, Lowered, Purpose};
 use crate::cli::{Engine, Stage};
 use crate::files::Files;
-use crate::machine;
 use crate::unit::Unit;
+use crate::{machine, safety};
 
 pub const ETA: Language = Language {
     name: "eta",
     extensions: &["eta", "eti"],
     check: |unit| check(unit).map(drop),
-    verify: None,
+    verify: Some(safety::verify),
+    annotated: Some(|unit, purpose| linked(unit, purpose, cairn_eta::lower_annotated)),
     stages: &[
         (Stage::Tokens, |unit| unit.absorb(cairn_eta::emit_tokens(&unit.sources, unit.root, dialect(unit)))),
         (Stage::Ast, |unit| {
             unit.absorb(cairn_eta::emit_ast(&unit.sources, unit.root, dialect(unit), kind(unit)))
         }),
         (Stage::Types, |unit| Some(cairn_eta::emit_types(&check(unit)?))),
+        (Stage::Constraints, safety::constraints),
+        (Stage::Smt, safety::smt),
     ],
     derivation: Some(|unit, format| Some(cairn_eta::emit_derivation(&check(unit)?, &unit.sources, format))),
-    lower: Some(lower),
+    lower: Some(|unit, purpose| linked(unit, purpose, cairn_eta::lower).map(Lowered::Program)),
     interpreters: &[(Engine::Css, machine::interpret)],
     late_options: false,
 };
@@ -48,12 +51,14 @@ fn check(unit: &mut Unit) -> Option<Checked> {
     unit.absorb(answer)
 }
 
-fn lower(unit: &mut Unit, purpose: Purpose) -> Option<Lowered> {
+type Lower<T> = fn(&mut Sources, Checked, Entry, &mut dyn Loader) -> (Option<T>, Vec<Diagnostic>);
+
+fn linked<T>(unit: &mut Unit, purpose: Purpose, lower: Lower<T>) -> Option<T> {
     let checked = check(unit)?;
     let entry = if purpose == Purpose::Emit { Entry::Optional } else { Entry::Required };
     let mut search = Search { files: &mut unit.files, include: &unit.options.include };
-    let answer = cairn_eta::lower(&mut unit.sources, checked, entry, &mut search);
-    unit.absorb(answer).map(Lowered::Program)
+    let answer = lower(&mut unit.sources, checked, entry, &mut search);
+    unit.absorb(answer)
 }
 
 struct Search<'a> {

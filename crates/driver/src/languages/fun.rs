@@ -17,6 +17,7 @@ pub const FUN: Language = Language {
     extensions: &["fun"],
     check: |unit| check(unit).map(drop),
     verify: None,
+    annotated: None,
     stages: &[
         (Stage::Tokens, |unit| unit.absorb(cairn_fun::emit_tokens(&unit.sources, unit.root))),
         (Stage::Ast, |unit| unit.absorb(cairn_fun::emit_ast(&unit.sources, unit.root))),

@@ -8,19 +8,22 @@ use super::{Language, Lowered};
 use crate::cli::{Engine, Stage};
 use crate::engines::{Ending, Job, to_standard_output};
 use crate::failure::Result;
-use crate::machine;
 use crate::report::Reporter;
 use crate::unit::Unit;
+use crate::{machine, safety};
 
 pub const IMP: Language = Language {
     name: "imp",
     extensions: &["imp"],
     check: |unit| check(unit).map(drop),
-    verify: None,
+    verify: Some(safety::verify),
+    annotated: Some(|unit, _| Some(check(unit)?.lower().into_program().into())),
     stages: &[
         (Stage::Tokens, |unit| unit.absorb(cairn_imp::emit_tokens(&unit.sources, unit.root))),
         (Stage::Ast, |unit| unit.absorb(cairn_imp::emit_ast(&unit.sources, unit.root))),
         (Stage::Types, |unit| Some(check(unit)?.emit_types())),
+        (Stage::Constraints, safety::constraints),
+        (Stage::Smt, safety::smt),
     ],
     derivation: Some(|unit, format| Some(check(unit)?.emit_derivation(format))),
     lower: Some(|unit, _| Some(Lowered::Script(check(unit)?.lower()))),

@@ -21,6 +21,7 @@ use crate::engines::Interpreter;
 use crate::failure::{self, Result};
 use crate::input::Input;
 use crate::machine;
+use crate::safety::Annotating;
 use crate::unit::Unit;
 
 const ALL: &[&Language] =
@@ -61,6 +62,8 @@ pub struct Language {
     pub check: Step<()>,
     /// Checks and then proves. It gives a tally even if some obligations are not proved.
     pub verify: Option<Step<Tally>>,
+    /// With it come `--prove` and `--audit`.
+    pub annotated: Option<Annotating>,
     /// What `emit` prints from the front end.
     pub stages: &'static [(Stage, Step<String>)],
     /// The typing derivation.
@@ -81,19 +84,22 @@ impl Language {
 
     /// Refuses the options that belong to another language.
     pub fn require_options(&self, options: &Options) -> Result<()> {
-        let given = [
-            ("--lazy", options.lazy, fun::FUN.name),
-            ("--context", options.context.is_some(), fun::FUN.name),
-            ("--no-verify", options.no_verify, nanojs::NANOJS.name),
+        let provable = Vec::from_iter(ALL.iter().filter(|it| it.annotated.is_some()).map(|it| it.name));
+        let given: [(_, _, &[&str]); _] = [
+            ("--lazy", options.lazy, &[fun::FUN.name]),
+            ("--context", options.context.is_some(), &[fun::FUN.name]),
+            ("--no-verify", options.no_verify, &[nanojs::NANOJS.name]),
+            ("--prove", options.prove, &provable),
+            ("--audit", options.audit, &provable),
         ];
-        let Some((option, _, owner)) =
-            given.into_iter().find(|&(_, is_given, owner)| is_given && self.name != owner)
+        let Some((option, _, owners)) =
+            given.into_iter().find(|&(_, is_given, owners)| is_given && !owners.contains(&self.name))
         else {
             return Ok(());
         };
         let message = format!("`{option}` does not apply to the language `{}`", self.name);
         Err(Diagnostic::error(failure::DOES_NOT_APPLY, message)
-            .help(format!("only `{owner}` takes it"))
+            .help(format!("only {} takes it", choices(owners.iter().map(|&owner| owner.into()))))
             .into())
     }
 
@@ -209,6 +215,7 @@ mod tests {
     fn what_does_not_apply_says_what_does() {
         let check_only = Language {
             lower: None,
+            verify: None,
             interpreters: &[],
             derivation: None,
             stages: &eta::ETA.stages[..3],

@@ -15,6 +15,7 @@ pub const NANOJS: Language = Language {
     extensions: &["js"],
     check: |unit| check(unit).map(drop),
     verify: Some(|unit| verify(&check(unit)?, unit)),
+    annotated: None,
     stages: &[
         (Stage::Tokens, |unit| unit.absorb(cairn_nanojs::emit_tokens(&unit.sources, unit.root))),
         (Stage::Ast, |unit| unit.absorb(cairn_nanojs::emit_ast(&unit.sources, unit.root))),

@@ -20,6 +20,7 @@ pub const VALE: Language = Language {
         let report = with_prover(unit, |prover, sources| obligations.verify(prover, sources))?;
         Some(conclude(unit, report))
     }),
+    annotated: None,
     stages: &[
         (Stage::Tokens, |unit| unit.absorb(cairn_vale::emit_tokens(&unit.sources, unit.root))),
         (Stage::Ast, |unit| unit.absorb(cairn_vale::emit_ast(&unit.sources, unit.root))),

@@ -1,0 +1,40 @@
+//! A prover that gives up on each account once that has had its share of the work.
+
+use rustc_hash::FxHashMap;
+
+use crate::{Answer, Prover, Term};
+
+pub struct Budgeted<'a> {
+    prover: &'a mut dyn Prover,
+    allowance: u64,
+    account: usize,
+    spent: FxHashMap<usize, u64>,
+}
+
+impl<'a> Budgeted<'a> {
+    /// Each account may spend `allowance`, in the units of [`Prover::spent`].
+    pub fn new(prover: &'a mut dyn Prover, allowance: u64) -> Self {
+        Budgeted { prover, allowance, account: 0, spent: FxHashMap::default() }
+    }
+}
+
+impl Prover for Budgeted<'_> {
+    fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
+        let spent = self.spent.entry(self.account).or_default();
+        if *spent >= self.allowance && !goal.is(true) {
+            return Answer::GaveUp("this function's budget is spent".into());
+        }
+        let before = self.prover.spent();
+        let answer = self.prover.ask(assumptions, goal, watched);
+        *spent += self.prover.spent() - before;
+        answer
+    }
+
+    fn charge_to(&mut self, account: usize) {
+        self.account = account;
+    }
+
+    fn spent(&self) -> u64 {
+        self.prover.spent()
+    }
+}

@@ -1,0 +1,364 @@
+//! Which arrays may be the same one, and which numbers a check can depend on.
+//!
+//! Arrays that flow into one another share a class, as do their rows (Steensgaard's analysis). Numbers that no
+//! check depends on are left out of the formulas, which costs only precision.
+
+use std::ptr;
+
+use cairn_ir::contract::{Annotated, Claim, Clause, Linkage};
+use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Stmt, StmtKind};
+use cairn_ir::{FuncId, GlobalId, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A scalar variable, a class of arrays, or the scalar cells of a class.
+pub type Node = usize;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Holder {
+    Local(FuncId, LocalId),
+    Global(GlobalId),
+    Result(FuncId, usize),
+    /// What an expression allocates, by the expression's address.
+    Made(usize),
+    /// Whatever code outside the program holds of this type.
+    Outside(Type),
+}
+
+#[derive(Default)]
+pub struct Flow {
+    nodes: FxHashMap<Holder, Node>,
+    parents: Vec<Node>,
+    types: Vec<Type>,
+    cells: Vec<Option<Node>>,
+    /// The first matters only as well as the second does.
+    needs: Vec<(Node, Node)>,
+    relevant: FxHashSet<Node>,
+    starts_unset: FxHashSet<Node>,
+    stored: FxHashSet<Node>,
+    escapes: FxHashSet<Node>,
+}
+
+impl Flow {
+    pub fn of(annotated: &Annotated) -> Flow {
+        let mut flow = Flow::default();
+        let program = &annotated.program;
+        for (index, global) in program.globals.iter().enumerate() {
+            flow.add(Holder::Global(GlobalId::new(index)), global.ty);
+        }
+        for (index, (function, contract)) in program.functions.iter().zip(&annotated.contracts).enumerate() {
+            let id = FuncId::new(index);
+            let mut signature = Vec::new();
+            for (local, declared) in function.locals.iter().enumerate() {
+                let node = flow.add(Holder::Local(id, LocalId::new(local)), declared.ty);
+                signature.extend((local < function.params).then_some(node));
+            }
+            for (result, &ty) in function.results.iter().enumerate() {
+                let node = flow.add(Holder::Result(id, result), ty);
+                flow.nodes.insert(Holder::Local(id, LocalId::new(function.locals.len() + result)), node);
+                signature.push(node);
+            }
+            if contract.linkage != Linkage::Closed {
+                signature.into_iter().for_each(|node| flow.escape(node));
+            }
+        }
+        for (index, (function, contract)) in program.functions.iter().zip(&annotated.contracts).enumerate() {
+            let mut walk = Walk { flow: &mut flow, annotated, id: FuncId::new(index), controls: Vec::new() };
+            walk.block(&function.body);
+            walk.clauses(&contract.requires);
+            walk.clauses(&contract.ensures);
+        }
+        flow.finish();
+        flow
+    }
+
+    pub fn node(&self, holder: Holder) -> Node {
+        self.parents[self.nodes[&holder]]
+    }
+
+    pub fn ty(&self, node: Node) -> Type {
+        self.types[node]
+    }
+
+    pub fn cell(&self, class: Node) -> Option<Node> {
+        self.cells[class].map(|cell| self.parents[cell])
+    }
+
+    /// The class, its rows' class, and so on. It is empty for a scalar.
+    pub fn chain(&self, class: Node) -> impl Iterator<Item = Node> {
+        std::iter::successors(Some(class), |&class| self.cell(class))
+            .filter(|&node| self.cells[node].is_some())
+    }
+
+    /// The class of an expression that gives an array.
+    pub fn class(&self, function: FuncId, expr: &Expr) -> Node {
+        match &expr.kind {
+            ExprKind::Local(local) => self.node(Holder::Local(function, *local)),
+            ExprKind::Global(global) => self.node(Holder::Global(*global)),
+            ExprKind::Index(array, _) => self.cell(self.class(function, array)).expect("arrays have cells"),
+            ExprKind::Call(Callee::Function(callee), _) => self.node(Holder::Result(*callee, 0)),
+            _ => self.node(made(expr)),
+        }
+    }
+
+    pub fn is_relevant(&self, node: Node) -> bool {
+        self.relevant.contains(&node)
+    }
+
+    /// Whether proofs follow what this class's cells hold.
+    pub fn tracks_cells(&self, class: Node) -> bool {
+        self.cell(class).is_some_and(|cell| self.cells[cell].is_some() || self.is_relevant(cell))
+    }
+
+    /// Whether some array of the class starts with unset cells, to be filled later.
+    pub fn starts_unset(&self, class: Node) -> bool {
+        self.starts_unset.contains(&class)
+    }
+
+    pub fn is_stored(&self, class: Node) -> bool {
+        self.stored.contains(&class)
+    }
+
+    /// Whether code outside the program may hold an array of the class.
+    pub fn escapes(&self, class: Node) -> bool {
+        self.escapes.contains(&class)
+    }
+
+    pub fn escaping(&self) -> impl Iterator<Item = Node> {
+        self.escapes.iter().copied()
+    }
+
+    fn fresh(&mut self, ty: Type) -> Node {
+        let cell = ty.element().map(|element| self.fresh(element));
+        self.parents.push(self.parents.len());
+        self.types.push(ty);
+        self.cells.push(cell);
+        self.parents.len() - 1
+    }
+
+    fn add(&mut self, holder: Holder, ty: Type) -> Node {
+        if !self.nodes.contains_key(&holder) {
+            let node = self.fresh(ty);
+            self.nodes.insert(holder, node);
+        }
+        self.nodes[&holder]
+    }
+
+    fn escape(&mut self, node: Node) {
+        let Some(cell) = self.cells[node] else { return };
+        let outside = self.add(Holder::Outside(self.types[node]), self.types[node]);
+        self.unify(node, outside);
+        self.escapes.insert(node);
+        self.stored.insert(node);
+        self.escape(cell);
+    }
+
+    fn find(&mut self, mut node: Node) -> Node {
+        while self.parents[node] != node {
+            self.parents[node] = self.parents[self.parents[node]];
+            node = self.parents[node];
+        }
+        node
+    }
+
+    fn unify(&mut self, a: Node, b: Node) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.parents[b] = a;
+        if let (true, Some(a), Some(b)) = (a != b, self.cells[a], self.cells[b]) {
+            self.unify(a, b);
+        }
+    }
+
+    fn finish(&mut self) {
+        self.parents = (0..self.parents.len()).map(|node| self.find(node)).collect();
+        let Flow { parents, relevant, starts_unset, stored, escapes, .. } = self;
+        for set in [&mut *relevant, starts_unset, stored, escapes] {
+            *set = set.iter().map(|&node| parents[node]).collect();
+        }
+        let mut needed = vec![Vec::new(); parents.len()];
+        self.needs.iter().for_each(|&(user, used)| needed[parents[user]].push(parents[used]));
+        let mut waiting: Vec<Node> = relevant.iter().copied().collect();
+        while let Some(node) = waiting.pop() {
+            waiting.extend(needed[node].iter().filter(|&&used| relevant.insert(used)));
+        }
+    }
+}
+
+fn made(expr: &Expr) -> Holder {
+    Holder::Made(ptr::from_ref(expr).addr())
+}
+
+struct Walk<'a> {
+    flow: &'a mut Flow,
+    annotated: &'a Annotated,
+    id: FuncId,
+    /// What decides how often the innermost loop goes round.
+    controls: Vec<Node>,
+}
+
+impl Walk<'_> {
+    fn clauses(&mut self, clauses: &[Clause]) {
+        for clause in clauses {
+            match &clause.claim {
+                Claim::Holds(truth) => self.demand(truth),
+                Claim::Every { array, depth, bound, .. } => {
+                    self.demand(bound);
+                    let mut node = self.sources(array)[0];
+                    for _ in 0..*depth {
+                        self.flow.relevant.insert(node);
+                        node = self.flow.cells[node].expect("arrays have cells");
+                    }
+                    self.flow.relevant.insert(node);
+                }
+            }
+        }
+    }
+
+    fn block(&mut self, block: &[Stmt]) {
+        block.iter().for_each(|stmt| self.statement(stmt));
+    }
+
+    fn statement(&mut self, stmt: &Stmt) {
+        match &stmt.kind {
+            StmtKind::SetLocal(local, value) => self.assign(Holder::Local(self.id, *local), value),
+            StmtKind::SetGlobal(global, value) => self.assign(Holder::Global(*global), value),
+            StmtKind::Store { array, index, value } => {
+                let (class, cell) = self.indexed(array, index);
+                self.flow.stored.insert(class);
+                let sources = self.sources(value);
+                self.flow_into(cell, &sources);
+            }
+            StmtKind::Call { callee, args, results } => {
+                self.arguments(*callee, args);
+                let Callee::Function(callee) = callee else { return };
+                for (index, local) in
+                    results.iter().enumerate().filter_map(|(index, it)| Some((index, (*it)?)))
+                {
+                    let result = self.flow.nodes[&Holder::Result(*callee, index)];
+                    self.flow_into(self.flow.nodes[&Holder::Local(self.id, local)], &[result]);
+                }
+            }
+            StmtKind::Return(values) => {
+                values
+                    .iter()
+                    .enumerate()
+                    .for_each(|(index, value)| self.assign(Holder::Result(self.id, index), value));
+            }
+            StmtKind::Assert(truth) => self.demand(truth),
+            StmtKind::If { test, then, otherwise } => {
+                self.sources(test);
+                self.block(then);
+                self.block(otherwise);
+            }
+            StmtKind::While { test, body } => {
+                self.clauses(self.annotated.invariants.get(&stmt.span).map_or(&[], Vec::as_slice));
+                self.sources(test);
+                let mut controls = Vec::new();
+                test.each(&mut |expr| match expr.kind {
+                    ExprKind::Local(local) => controls.push(self.flow.nodes[&Holder::Local(self.id, local)]),
+                    ExprKind::Global(global) => controls.push(self.flow.nodes[&Holder::Global(global)]),
+                    _ => {}
+                });
+                let outer = std::mem::replace(&mut self.controls, controls);
+                self.block(body);
+                self.controls = outer;
+            }
+            _ => stmt.operands().into_iter().for_each(|operand| _ = self.sources(operand)),
+        }
+    }
+
+    fn assign(&mut self, holder: Holder, value: &Expr) {
+        let (node, sources) = (self.flow.nodes[&holder], self.sources(value));
+        self.flow.needs.extend(self.controls.iter().map(|&control| (node, control)));
+        self.flow_into(node, &sources);
+    }
+
+    fn flow_into(&mut self, node: Node, sources: &[Node]) {
+        match self.flow.cells[node] {
+            Some(_) => self.flow.unify(node, sources[0]),
+            None => self.flow.needs.extend(sources.iter().map(|&source| (node, source))),
+        }
+    }
+
+    fn demand(&mut self, expr: &Expr) {
+        let sources = self.sources(expr);
+        self.flow.relevant.extend(sources);
+    }
+
+    fn indexed(&mut self, array: &Expr, index: &Expr) -> (Node, Node) {
+        let class = self.sources(array)[0];
+        self.flow.relevant.insert(class);
+        self.demand(index);
+        (class, self.flow.cells[class].expect("arrays have cells"))
+    }
+
+    fn arguments(&mut self, callee: Callee, args: &[Expr]) {
+        for (index, arg) in args.iter().enumerate() {
+            let sources = self.sources(arg);
+            if let Callee::Function(callee) = callee {
+                self.flow_into(self.flow.nodes[&Holder::Local(callee, LocalId::new(index))], &sources);
+            }
+        }
+    }
+
+    /// An array's class, or else what a scalar is computed from.
+    fn sources(&mut self, expr: &Expr) -> Vec<Node> {
+        match &expr.kind {
+            ExprKind::Local(local) => vec![self.flow.nodes[&Holder::Local(self.id, *local)]],
+            ExprKind::Global(global) => vec![self.flow.nodes[&Holder::Global(*global)]],
+            ExprKind::Index(array, index) => vec![self.indexed(array, index).1],
+            ExprKind::Call(callee, args) => {
+                self.arguments(*callee, args);
+                match callee {
+                    Callee::Function(callee) => vec![self.flow.nodes[&Holder::Result(*callee, 0)]],
+                    _ => vec![self.flow.add(made(expr), expr.ty)],
+                }
+            }
+            _ if expr.ty.element().is_some() => vec![self.allocation(expr)],
+            kind => {
+                let operands: Vec<Vec<Node>> = expr.operands().map(|operand| self.sources(operand)).collect();
+                if matches!(kind, ExprKind::Arith(arith, ..) if arith.divides()) {
+                    self.flow.relevant.extend(&operands[1]);
+                }
+                let sources = operands.concat();
+                if !matches!(kind, ExprKind::Compare(..)) && sources.len() <= 8 {
+                    return sources;
+                }
+                // A comparison tells of each of its sources in terms of the others.
+                let hub = self.flow.add(made(expr), expr.ty);
+                self.flow.needs.extend(sources.iter().map(|&source| (hub, source)));
+                if matches!(kind, ExprKind::Compare(..)) {
+                    self.flow.needs.extend(sources.iter().map(|&source| (source, hub)));
+                }
+                vec![hub]
+            }
+        }
+    }
+
+    fn allocation(&mut self, expr: &Expr) -> Node {
+        let class = self.flow.add(made(expr), expr.ty);
+        let cell = self.flow.cells[class].expect("arrays have cells");
+        for operand in expr.operands() {
+            let sources = self.sources(operand);
+            match &expr.kind {
+                ExprKind::NewArray(_) => self.flow.relevant.extend(sources),
+                ExprKind::Concat(..) => {
+                    self.flow.needs.push((class, sources[0]));
+                    let copied = self.flow.cells[sources[0]].expect("arrays have cells");
+                    self.flow.unify(cell, copied);
+                }
+                _ => self.flow_into(cell, &sources),
+            }
+        }
+        if matches!(&expr.kind, ExprKind::NewArray(sizes) if sizes.len() == 1) {
+            self.flow.starts_unset.insert(class);
+        }
+        class
+    }
+}
+
+impl Flow {
+    /// Whether a comparison tells of something that a check depends on.
+    pub fn is_telling(&self, comparison: &Expr) -> bool {
+        self.is_relevant(self.node(made(comparison)))
+    }
+}

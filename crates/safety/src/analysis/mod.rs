@@ -1,0 +1,7 @@
+//! What is learnt of a whole program before any formula is written.
+
+mod effects;
+mod flow;
+
+pub use effects::{Effects, Functions};
+pub use flow::{Flow, Holder, Node};

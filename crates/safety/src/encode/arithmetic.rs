@@ -1,0 +1,128 @@
+//! Arithmetic in linear formulas: wrapping words, truncating and Euclidean division, and lemmas about products.
+
+use cairn_ir::{Arith, Int, Type};
+use cairn_logic::{Sort, Term};
+
+use super::Encoder;
+use crate::formula::{add, between, constant, eq, int, is_word, le, lt, product, scale, sub, when};
+
+/// How many earlier products a new one is compared with.
+const PRODUCTS_COMPARED: usize = 5;
+/// Folding stops at this size, so that repeated squaring stays cheap.
+const FOLDED_WORDS: usize = 8;
+
+impl Encoder<'_> {
+    /// A divisor of zero gives some unknown number.
+    pub(super) fn arithmetic(&mut self, arith: Arith, a: &Term, b: &Term, ty: Type) -> Term {
+        let wraps = ty == Type::Word && !self.is_in_claim;
+        let word = |term: &Term| i64::try_from(constant(term)?).ok();
+        if let Some(folded) = word(a).zip(word(b)).filter(|_| wraps).and_then(|(a, b)| arith.on_words(a, b)) {
+            return int(folded);
+        }
+        if !self.is_precise || arith == Arith::MulHigh {
+            return self.any_scalar("number", if wraps { ty } else { Type::Int }, self.is_precise);
+        }
+        let exact = match arith {
+            Arith::Add => add(a, b),
+            Arith::Sub => sub(a, b),
+            Arith::Div => self.divide(a, b, ty).0,
+            Arith::Rem => self.divide(a, b, ty).1,
+            _ => self.multiply(a, b),
+        };
+        let can_overflow = match arith {
+            Arith::Div => constant(b).is_none_or(|b| *b == Int::NEG_ONE),
+            _ => arith != Arith::Rem,
+        };
+        let result = if wraps && can_overflow {
+            self.wrapped(arith, &exact)
+        } else {
+            self.named("number", exact.clone())
+        };
+        if result != exact {
+            self.symbols.roughly(&result, &exact);
+        }
+        result
+    }
+
+    fn wrapped(&mut self, arith: Arith, exact: &Term) -> Term {
+        if exact.as_symbol().is_some() && arith != Arith::Div {
+            return exact.clone();
+        }
+        let result = self.symbols.standing_for("word", &Term::apply("wrap", vec![exact.clone()], Sort::Int));
+        self.state.assume(if arith == Arith::Mul {
+            Term::and([is_word(&result), when([is_word(exact)], eq(&result, exact))])
+        } else {
+            // The exact result is less than one turn away.
+            let turn = int(1i128 << 64);
+            Term::and([
+                is_word(&result),
+                when([is_word(exact)], eq(&result, exact)),
+                when([lt(&int(i64::MAX), exact)], eq(&result, &sub(exact, &turn))),
+                when([lt(exact, &int(i64::MIN))], eq(&result, &add(exact, &turn))),
+            ])
+        });
+        result
+    }
+
+    /// The exact product.
+    pub(super) fn multiply(&mut self, a: &Term, b: &Term) -> Term {
+        let small = |term| constant(term).filter(|int: &&Int| int.as_sign_words().1.len() <= FOLDED_WORDS);
+        if let Some((factor, other)) = small(a).map(|a| (a, b)).or(small(b).map(|b| (b, a))) {
+            return scale(factor, other);
+        }
+        let (ab, zero) = (product(a, b), int(0));
+        let is_small = |term| between(&int(-(1i64 << 31)), term, &int(1i64 << 31));
+        let mut lemmas = vec![
+            eq(&ab, &product(b, a)),
+            when([is_small(a), is_small(b)], between(&int(-(1i64 << 62)), &ab, &int(1i64 << 62))),
+            when([le(&int(1 << 16), a), le(&int(1 << 16), b)], le(&int(1i64 << 32), &ab)),
+            when([lt(a, &zero), lt(b, &zero)], lt(&zero, &ab)),
+        ];
+        for (a, b) in [(a, b), (b, a)] {
+            lemmas.extend([
+                when([eq(a, &zero)], eq(&ab, &zero)),
+                when([eq(a, &int(1))], eq(&ab, b)),
+                when([le(&int(2), a), le(&zero, b)], le(&add(b, b), &ab)),
+                when([lt(&zero, a), lt(b, &zero)], le(&ab, b)),
+            ]);
+        }
+        let factors = (a.clone(), b.clone());
+        self.state.products.retain(|earlier| *earlier != factors);
+        for earlier in self.state.products.iter().rev().take(PRODUCTS_COMPARED) {
+            lemmas.extend(growth(&factors, earlier).chain(growth(earlier, &factors)));
+        }
+        self.state.products.push(factors);
+        self.state.assume(Term::and(lemmas));
+        ab
+    }
+
+    /// The exact quotient and remainder.
+    fn divide(&mut self, a: &Term, b: &Term, ty: Type) -> (Term, Term) {
+        let zero = int(0);
+        let quotient = self
+            .symbols
+            .standing_for("quotient", &Term::apply("divide", vec![a.clone(), b.clone()], Sort::Int));
+        let remainder = sub(a, &self.multiply(&quotient, b));
+        let size = lt(b, &zero).choose(&sub(&zero, b), b);
+        let is_above = Term::and([le(&zero, &remainder), lt(&remainder, &size)]);
+        let is_below = Term::and([lt(&sub(&zero, &size), &remainder), le(&remainder, &zero)]);
+        let rounds_down = if ty == Type::Word { le(&zero, a) } else { Term::bool(true) };
+        let mut facts = vec![when([rounds_down.clone()], is_above), when([rounds_down.negated()], is_below)];
+        if ty == Type::Word && constant(b).is_none() {
+            let magnitude = lt(a, &zero).choose(&sub(&zero, a), a);
+            facts.push(between(&sub(&zero, &magnitude), &quotient, &magnitude));
+        }
+        self.state.assume(when([eq(b, &zero).negated()], Term::and(facts)));
+        (quotient, remainder)
+    }
+}
+
+/// A product of natural numbers grows with its factors.
+fn growth<'a>((a, b): &'a (Term, Term), (c, d): &'a (Term, Term)) -> impl Iterator<Item = Term> + 'a {
+    let (ab, cd) = (product(a, b), product(c, d));
+    [(c, d), (d, c)].into_iter().map(move |(c, d)| {
+        let grows =
+            [le(&ab, &cd), when([lt(a, c)], le(&add(&ab, d), &cd)), when([lt(b, d)], le(&add(&ab, c), &cd))];
+        when([between(&int(0), a, c), between(&int(0), b, d)], Term::and(grows))
+    })
+}

@@ -1,0 +1,367 @@
+//! Functions and calls.
+//!
+//! A small function is proved afresh at each call. Any other has two unknowns: a precondition over what goes in,
+//! and a postcondition over what goes in and what comes out.
+
+use cairn_diagnostics::Span;
+use cairn_ir::contract::Linkage;
+use cairn_ir::tree::{Expr, LocalId};
+use cairn_ir::{FuncId, GlobalId};
+use cairn_logic::Term;
+
+use super::expressions::initial;
+use super::guesses::{self, Atom};
+use super::predicates::Predicate;
+use super::state::{Slot, State};
+use super::value::{ID, RANGES, Role, Value};
+use super::{Encoder, Frame, Origin};
+use crate::analysis::Holder;
+use crate::sites::Promise;
+
+/// The most numbers whose products a precondition is guessed to bound.
+const FACTORS_GUESSED: usize = 3;
+
+pub struct Summary {
+    pub requires: Predicate,
+    ensures: Predicate,
+    /// The state in which the body starts.
+    start: State,
+    ins: Vec<(Slot, usize)>,
+    in_atoms: Vec<Atom>,
+    /// The slots whose values a call gives back: its results are the locals after the function's own.
+    given_back: Vec<Slot>,
+    outs: Vec<(Slot, usize)>,
+    out_atoms: Vec<Atom>,
+}
+
+impl<'a> Encoder<'a> {
+    fn results(&self) -> impl Iterator<Item = Slot> + use<> {
+        let (function, depth) = (self.function(), self.frame.depth);
+        (function.locals.len()..)
+            .take(function.results.len())
+            .map(move |index| Slot::Local(depth, LocalId::new(index)))
+    }
+
+    fn atoms(
+        &self,
+        slots: &[Slot],
+        is_wanted: impl Fn(Slot, usize) -> bool,
+    ) -> (Vec<(Slot, usize)>, Vec<Atom>) {
+        let of_slot = |&slot: &Slot| {
+            let value = &self.state.slots[&slot];
+            let roles = self.roles(slot, value).into_iter();
+            roles.map(move |(part, role)| ((slot, part), Atom::new(value.parts[part].clone(), role)))
+        };
+        slots.iter().flat_map(of_slot).filter(|&((slot, part), _)| is_wanted(slot, part)).unzip()
+    }
+
+    /// The parts at these places, which are named as a function's own body sees them.
+    fn parts(&self, places: &[(Slot, usize)]) -> Vec<Term> {
+        places
+            .iter()
+            .map(|&(slot, part)| self.state.slots[&self.in_frame(slot)].parts[part].clone())
+            .collect()
+    }
+
+    /// At a call, the callee's slots are the locals of a frame of its own.
+    fn in_frame(&self, slot: Slot) -> Slot {
+        match slot {
+            Slot::Passed(index) if self.frame.depth > 0 => self.local(LocalId::new(index)),
+            Slot::Local(_, local) => self.local(local),
+            _ => slot,
+        }
+    }
+
+    fn set_any(&mut self, slot: Slot) {
+        let value = self.any_value(&self.name(slot), self.node(slot));
+        self.state.slots.insert(slot, value);
+    }
+
+    /// Puts unknowns for what a call gives back. A passed array, or a global that stays put, is still the same one.
+    fn forget_given_back(&mut self, given_back: &[Slot]) {
+        let effects = self.functions.effects(self.frame.function);
+        for &slot in given_back {
+            match slot {
+                Slot::Global(global) if effects.assigned_globals.contains(&global) => self.set_any(slot),
+                Slot::Global(_) | Slot::Passed(_) => {
+                    let slot = self.in_frame(slot);
+                    let mut array = self.state.slots[&slot].clone();
+                    self.forget_cells(&self.name(slot), &mut array, 0);
+                    self.state.slots.insert(slot, array);
+                }
+                _ => self.set_any(self.in_frame(slot)),
+            }
+        }
+    }
+
+    pub(super) fn summarise(&mut self, id: FuncId) -> Summary {
+        self.begin(id);
+        let (function, effects, contract) = (self.function(), self.functions.effects(id), self.contract());
+        let globals = effects.globals.iter().map(|&global| Slot::Global(global));
+        let inputs: Vec<Slot> = (0..function.params).map(Slot::Passed).chain(globals).collect();
+        inputs.iter().for_each(|&slot| self.set_any(slot));
+        for &class in &effects.stored {
+            self.state.slots.insert(Slot::Written(class), Value::unset(self.flow, class));
+        }
+        let (ins, in_atoms) = self.atoms(&inputs, |_, _| true);
+        let start = self.state.clone();
+
+        let is_reassigned =
+            |slot| matches!(slot, Slot::Global(global) if effects.assigned_globals.contains(&global));
+        let has_changed_cells = |slot| {
+            start.slots[&slot].class.is_some_and(|class| self.first_stored_level(class, effects).is_some())
+        };
+        let given_back: Vec<Slot> = (inputs.iter().copied())
+            .filter(|&slot| is_reassigned(slot) || has_changed_cells(slot))
+            .chain(effects.stored.iter().map(|&class| Slot::Written(class)))
+            .chain(self.results())
+            .collect();
+        self.forget_given_back(&given_back);
+        let before = |slot, part: usize| start.slots.get(&slot).map(|value| value.parts[part].clone());
+        let is_new = |slot, part| before(slot, part).as_ref() != Some(&self.state.slots[&slot].parts[part]);
+        let (outs, mut out_atoms) = self.atoms(&given_back, is_new);
+        out_atoms.iter_mut().zip(&outs).for_each(|(atom, &(slot, part))| atom.before = before(slot, part));
+
+        let name = &function.name;
+        let requires = self.predicate(&format!("the calls of `{name}`"), &in_atoms, contract.requires.len());
+        let both = [&in_atoms[..], &out_atoms].concat();
+        let ensures = self.predicate(&format!("the returns of `{name}`"), &both, contract.ensures.len());
+        self.propose(ensures, guesses::postcondition(&in_atoms, &out_atoms), 0);
+        Summary { requires, ensures, start, ins, in_atoms, given_back, outs, out_atoms }
+    }
+
+    fn summary(&self) -> std::rc::Rc<Summary> {
+        self.summaries[self.frame.function.index()].clone().expect("it is not inlined")
+    }
+
+    /// Lets the parameters have the values that were passed.
+    fn bind_passed(&mut self) {
+        for index in 0..self.function().params {
+            let passed = self.state.slots[&Slot::Passed(index)].clone();
+            self.state.slots.insert(self.local(LocalId::new(index)), passed);
+        }
+    }
+
+    pub(super) fn prove_body(&mut self, id: FuncId) {
+        self.begin(id);
+        let (summary, function) = (self.summary(), self.function());
+        self.state = summary.start.clone();
+        self.bind_passed();
+        self.origin.params =
+            (0..function.params).map(|index| self.state.slots[&Slot::Passed(index)].clone()).collect();
+        let truths = self.claims(&self.contract().requires);
+        self.assume(summary.requires, [self.parts(&summary.ins), truths].concat());
+        let mut products = Vec::new();
+        let factors: Vec<&Atom> = summary.in_atoms.iter().filter(|atom| atom.role == Role::Number).collect();
+        if self.functions.effects(id).multiplies
+            && summary.in_atoms.iter().any(|atom| atom.role == Role::Length)
+        {
+            for (index, a) in factors.iter().enumerate().take(FACTORS_GUESSED) {
+                products.extend(factors[..=index].iter().map(|b| self.multiply(&a.term, &b.term)));
+            }
+        }
+
+        if self.contract().linkage == Linkage::Foreign {
+            self.demand_of_globals();
+            self.forget_given_back(&summary.given_back);
+            self.assume_of_globals();
+            self.give_back(function.span);
+        } else {
+            self.body();
+        }
+        let goals: Vec<Term> = self.hints.goals.iter().map(|goal| self.symbols.meaning(goal)).collect();
+        let candidates = guesses::precondition(&summary.in_atoms, &self.hints.compared, &goals, &products);
+        self.propose(summary.requires, candidates, 0);
+    }
+
+    fn body(&mut self) {
+        let function = self.function();
+        self.block(&function.body);
+        if function.results.is_empty() && !self.state.is_dead {
+            self.leave(Vec::new(), function.span);
+        }
+    }
+
+    /// Ends this path with a return.
+    pub(super) fn leave(&mut self, values: Vec<Value>, span: Span) {
+        let mut state = self.state.clone();
+        state.is_dead = true;
+        self.state.slots.extend(self.results().zip(values));
+        if self.frame.depth > 0 {
+            let first = self.local(LocalId::new(self.function().locals.len()));
+            let own = self.local(LocalId(0))..first;
+            self.state.slots.retain(|slot, _| !own.contains(slot));
+            self.frame.returns.push(std::mem::replace(&mut self.state, state));
+        } else {
+            self.give_back(span);
+            self.state = state;
+        }
+    }
+
+    fn give_back(&mut self, span: Span) {
+        let summary = self.summary();
+        self.bind_passed();
+        let truths = self.promise(&self.contract().ensures, Promise::OnReturn, span);
+        let outs = self.parts(&summary.outs);
+        let returned =
+            summary.out_atoms.iter().zip(&outs).map(|(atom, out)| (atom, self.symbols.meaning(out)));
+        self.propose(
+            summary.ensures,
+            returned.flat_map(|(atom, out)| guesses::result(atom, &out)).collect(),
+            0,
+        );
+        let ins = summary.in_atoms.iter().map(|atom| atom.term.clone()).collect();
+        self.demand(&self.state.context.clone(), summary.ensures, [ins, outs, truths].concat());
+    }
+
+    pub(super) fn call(&mut self, callee: FuncId, args: &'a [Expr], span: Span) -> Vec<Value> {
+        let flow = self.flow;
+        let is_relevant = |index| flow.is_relevant(flow.node(Holder::Local(callee, LocalId::new(index))));
+        let args = self.operands(args.iter().enumerate().map(|(index, arg)| (arg, is_relevant(index))));
+        self.call_with(callee, args, Some(span))
+    }
+
+    /// A call from outside the program has no span, and is taken to meet the callee's `requires`.
+    fn call_with(&mut self, callee: FuncId, args: Vec<Value>, span: Option<Span>) -> Vec<Value> {
+        // The start of a run is no call to point at.
+        let call = self.frame.call.or(span.filter(|&span| span != self.function().span));
+        let frame = Frame { function: callee, depth: self.frame.depth + 1, returns: Vec::new(), call };
+        let caller = std::mem::replace(&mut self.frame, frame);
+        for (index, arg) in args.into_iter().enumerate() {
+            self.state.slots.insert(self.local(LocalId::new(index)), arg);
+        }
+        if self.functions.is_inlined(callee) {
+            self.call_inlined();
+        } else {
+            self.call_summarised(span);
+        }
+        let results = self.results().map(|slot| self.state.slots[&slot].clone()).collect();
+        self.state.slots.split_off(&self.local(LocalId(0)));
+        self.frame = caller;
+        results
+    }
+
+    fn call_inlined(&mut self) {
+        let base = self.state.context.clone();
+        self.reached.insert(self.frame.function);
+        self.body();
+        self.state.assume(Term::bool(false));
+        self.results().for_each(|slot| self.set_any(slot));
+        while let Some(state) = self.frame.returns.pop() {
+            self.join(&base, state);
+        }
+    }
+
+    fn call_summarised(&mut self, span: Option<Span>) {
+        let (summary, contract) = (self.summary(), self.contract());
+        let truths = match span {
+            Some(span) => self.promise(&contract.requires, Promise::AtCall, span),
+            None => {
+                let truths = self.claims(&contract.requires);
+                self.state.assume(Term::and(truths.clone()));
+                truths
+            }
+        };
+        let ins = self.parts(&summary.ins);
+        self.demand(&self.state.context.clone(), summary.requires, [ins.clone(), truths].concat());
+
+        let stored = &self.functions.effects(self.frame.function).stored;
+        self.state.heaps.retain(|class, _| !stored.contains(class));
+        let written: Vec<Value> = stored.iter().map(|&class| self.any_value("written", class)).collect();
+        for (&class, cells) in stored.iter().zip(&written).filter(|(_, cells)| cells.parts.len() > RANGES) {
+            self.admit(class, &cells.parts[RANGES..], None);
+        }
+        let is_written = |slot: &Slot| matches!(slot, Slot::Written(_));
+        let given_back: Vec<Slot> =
+            summary.given_back.iter().copied().filter(|slot| !is_written(slot)).collect();
+        self.forget_given_back(&given_back);
+        let out = |&(slot, part): &(Slot, usize)| match slot {
+            Slot::Written(class) => written[stored.range(..class).count()].parts[part].clone(),
+            _ => self.state.slots[&self.in_frame(slot)].parts[part].clone(),
+        };
+        let outs = summary.outs.iter().map(out).collect();
+        let truths = self.claims(&contract.ensures);
+        self.assume(summary.ensures, [ins, outs, truths].concat());
+
+        // The callee knows best what became of an array that it was given.
+        for slot in given_back.into_iter().filter(|slot| matches!(slot, Slot::Passed(_))) {
+            let array = self.state.slots[&self.in_frame(slot)].clone();
+            for (_, value) in self.state.slots.iter_mut().filter(|(slot, _)| !is_written(slot)) {
+                if value.class == array.class && value.parts[ID] == array.parts[ID] {
+                    *value = array.clone();
+                }
+            }
+        }
+    }
+
+    fn globals(&self) -> Vec<Slot> {
+        (0..self.annotated.program.globals.len()).map(|index| Slot::Global(GlobalId::new(index))).collect()
+    }
+
+    /// Makes the unknown for what holds of the globals whenever outside code runs.
+    pub(super) fn summarise_globals(&mut self) {
+        self.state = State::default();
+        self.globals().into_iter().for_each(|slot| self.set_any(slot));
+        // Outside code may store anything in an array that it holds.
+        let is_private = |slot, part| {
+            let is_cells = self.flow.cell(self.node(slot)).is_some() && part != super::value::LENGTH;
+            !is_cells || !self.flow.chain(self.node(slot)).any(|class| self.flow.escapes(class))
+        };
+        let (places, atoms) = self.atoms(&self.globals(), is_private);
+        let predicate = self.predicate("the globals, between calls from outside", &atoms, 0);
+        self.propose(predicate, guesses::precondition(&atoms, &[], &[], &[]), 0);
+        self.of_globals = Some((predicate, places));
+    }
+
+    fn demand_of_globals(&mut self) {
+        if let Some((predicate, places)) = &self.of_globals {
+            self.demand(&self.state.context.clone(), *predicate, self.parts(places));
+        }
+    }
+
+    fn assume_of_globals(&mut self) {
+        if let Some((predicate, places)) = &self.of_globals {
+            self.assume(*predicate, self.parts(places));
+        }
+    }
+
+    /// The start of a run, with or without a function to run.
+    pub(super) fn prove_start(&mut self, entry: Option<FuncId>) {
+        self.begin(entry.unwrap_or_default());
+        for (slot, global) in self.globals().into_iter().zip(&self.annotated.program.globals) {
+            let value = match global.ty.element() {
+                Some(_) => Value::unset(self.flow, self.node(slot)),
+                None => initial(global.ty, global.initial).into(),
+            };
+            self.state.slots.insert(slot, value);
+        }
+        self.demand_of_globals();
+        if let Some(entry) = entry {
+            self.call_with(entry, Vec::new(), Some(self.function().span));
+            self.demand_of_globals();
+        }
+    }
+
+    pub(super) fn prove_outside_call(&mut self, id: FuncId) {
+        self.begin(id);
+        self.globals().into_iter().for_each(|slot| self.set_any(slot));
+        self.assume_of_globals();
+        let params = self.function().locals[..self.function().params].iter().enumerate();
+        let args: Vec<Value> = params
+            .map(|(index, param)| {
+                self.any_value(&param.name, self.flow.node(Holder::Local(id, LocalId::new(index))))
+            })
+            .collect();
+        self.origin.params = args.clone();
+        self.call_with(id, args, None);
+        self.demand_of_globals();
+    }
+
+    fn begin(&mut self, id: FuncId) {
+        self.frame = Frame { function: id, ..Frame::default() };
+        (self.state, self.allocations, self.system.account) = (State::default(), 0, id.index());
+        self.origin = Origin { function: id, ..Origin::default() };
+        self.hints.compared.clear();
+        self.hints.goals.clear();
+    }
+}

@@ -1,0 +1,208 @@
+//! Expressions and claims as terms, with an obligation for each check on the way.
+
+use cairn_ir::contract::{Claim, Clause};
+use cairn_ir::tree::{Callee, Expr, ExprKind};
+use cairn_ir::{Compare, Service, Type};
+use cairn_logic::{Sort, Term};
+
+use super::Encoder;
+use super::state::Slot;
+use super::value::{ID, LENGTH, RANGES, Value};
+use crate::analysis::Node;
+use crate::formula::{between, compare, constant, eq, int, is_length, le, lt, when};
+use crate::sites::{Demand, Site};
+
+impl<'a> Encoder<'a> {
+    /// Evaluates from left to right. Arithmetic is followed only in the operands that are marked.
+    pub(super) fn operands(&mut self, operands: impl IntoIterator<Item = (&'a Expr, bool)>) -> Vec<Value> {
+        let (first, was_precise) = (self.held, self.is_precise);
+        for (operand, is_precise) in operands {
+            self.is_precise = is_precise;
+            let value = self.value(operand);
+            self.hold(value);
+        }
+        self.is_precise = was_precise;
+        self.release(first)
+    }
+
+    pub(super) fn hold(&mut self, value: Value) {
+        self.state.slots.insert(Slot::Held(self.held), value);
+        self.held += 1;
+    }
+
+    pub(super) fn release(&mut self, first: usize) -> Vec<Value> {
+        let held = first..std::mem::replace(&mut self.held, first);
+        held.map(|index| self.state.slots.remove(&Slot::Held(index)).expect("every path keeps what is held"))
+            .collect()
+    }
+
+    pub(super) fn operand(&mut self, expr: &'a Expr, is_precise: bool) -> Value {
+        let was_precise = std::mem::replace(&mut self.is_precise, is_precise);
+        let value = self.value(expr);
+        self.is_precise = was_precise;
+        value
+    }
+
+    fn value(&mut self, expr: &'a Expr) -> Value {
+        let class = |this: &Self| this.flow.class(this.frame.function, expr);
+        match &expr.kind {
+            ExprKind::Word(word) => int(*word).into(),
+            ExprKind::Int(exact) => int(exact.clone()).into(),
+            ExprKind::Bool(truth) => Term::bool(*truth).into(),
+            ExprKind::UnsetArray => Value::unset(self.flow, class(self)),
+            ExprKind::Local(local) => self.state.slots[&self.local(*local)].clone(),
+            ExprKind::Global(global) => self.state.slots[&Slot::Global(*global)].clone(),
+            ExprKind::Arith(arith, left, right) => {
+                let a = self.value(left).term();
+                let b = self.operand(right, self.is_precise || arith.divides()).term();
+                if arith.divides() {
+                    self.check(Site { span: expr.span, demand: Demand::Divisor(right) }, &[&b]);
+                }
+                if self.is_precise && arith.divides() && constant(&b).is_some() {
+                    self.hints.compared.push(b.clone());
+                }
+                self.arithmetic(*arith, &a, &b, expr.ty).into()
+            }
+            ExprKind::Compare(op, left, right) => {
+                let is_telling = self.flow.is_telling(expr);
+                let (a, b) = (self.operand(left, is_telling), self.operand(right, is_telling));
+                self.comparison(*op, a, b, is_telling).into()
+            }
+            ExprKind::Not(operand) => self.value(operand).term().negated().into(),
+            ExprKind::And(left, right) => self.both(left, right, Term::clone).into(),
+            ExprKind::Or(left, right) => self.both(left, right, Term::negated).into(),
+            ExprKind::Length(array) => self.value(array).parts.swap_remove(LENGTH).into(),
+            ExprKind::Index(array, index) => {
+                let values = self.operands([(&**array, true), (&**index, true)]);
+                let site = Site { span: expr.span, demand: Demand::Index { array, index } };
+                self.check(site, &[values[1].measure(), values[0].measure()]);
+                self.load(&values[0], values[1].measure())
+            }
+            ExprKind::Text(text) if self.flow.tracks_cells(class(self)) => {
+                self.literal(class(self), text.iter().map(|&cell| int(cell).into()).collect())
+            }
+            ExprKind::Text(text) => self.allocate(class(self), int(text.len()), &[]),
+            ExprKind::ArrayOf(cells) => {
+                let is_tracked = self.flow.tracks_cells(class(self));
+                let cells = self.operands(cells.iter().map(|cell| (cell, is_tracked)));
+                self.literal(class(self), cells)
+            }
+            ExprKind::NewArray(sizes) => {
+                let lengths: Vec<Term> = sizes.iter().map(|size| self.operand(size, true).term()).collect();
+                for (size, length) in sizes.iter().zip(&lengths) {
+                    self.check(Site { span: size.span, demand: Demand::Size(size) }, &[length]);
+                    self.check(Site { span: size.span, demand: Demand::Room }, &[length]);
+                }
+                self.new_array(class(self), &lengths)
+            }
+            ExprKind::Concat(left, right) => {
+                let values = self.operands([(&**left, true), (&**right, true)]);
+                self.concatenation(class(self), &values[0], &values[1])
+            }
+            ExprKind::Call(Callee::Function(callee), args) => self.call(*callee, args, expr.span).remove(0),
+            ExprKind::Call(Callee::Service(service), args) => {
+                let class = expr.ty.element().map(|_| class(self));
+                self.service(*service, args, class).remove(0)
+            }
+            _ => unreachable!("only first-order programs are proved"),
+        }
+    }
+
+    fn comparison(&mut self, op: Compare, a: Value, b: Value, is_telling: bool) -> Term {
+        if a.class.is_none() {
+            let (a, b) = (a.term(), b.term());
+            if is_telling && *a.sort() == Sort::Int {
+                self.hints.compared.extend([a.clone(), b.clone()]);
+            }
+            return compare(op, &a, &b);
+        }
+        // Nothing is claimed of whether two empty arrays are the same one.
+        let is_same = self.symbols.fresh("same", Sort::Bool);
+        self.state.assume(Term::and([
+            when([is_same.clone()], eq(&a.parts[LENGTH], &b.parts[LENGTH])),
+            when([lt(&int(0), &a.parts[LENGTH])], eq(&is_same, &eq(&a.parts[ID], &b.parts[ID]))),
+        ]));
+        if op == Compare::Eq { is_same } else { is_same.negated() }
+    }
+
+    /// A conjunction that stops early, or with `sign` a negation, a disjunction.
+    fn both(&mut self, left: &'a Expr, right: &'a Expr, sign: fn(&Term) -> Term) -> Term {
+        let (first, mut second) = (sign(&self.value(left).term()), Term::bool(true));
+        self.branch(&first, |this| second = sign(&this.value(right).term()), |_| {});
+        sign(&Term::and([first, second]))
+    }
+
+    /// `class` is that of an array that it gives.
+    pub(super) fn service(&mut self, service: Service, args: &'a [Expr], class: Option<Node>) -> Vec<Value> {
+        let args = self.operands(args.iter().map(|arg| (arg, false)));
+        let Some(class) = class else {
+            let results: Vec<Term> =
+                service.signature().1.iter().map(|&ty| self.any_scalar("input", ty, true)).collect();
+            match service {
+                Service::ReadChar => {
+                    self.state.assume(between(&int(-1), &results[0], &int(u32::from(char::MAX))))
+                }
+                Service::ParseWord => {
+                    self.state.assume(Term::or([results[1].clone(), eq(&results[0], &int(0))]));
+                    self.state.assume(when([results[1].clone()], lt(&int(0), args[0].measure())));
+                    self.origin.inputs.push(results[0].clone());
+                }
+                Service::InitialInt | Service::InitialBool => {
+                    let number = constant(args[0].measure()).and_then(|number| usize::try_from(number).ok());
+                    self.origin.locations.extend(number.map(|number| (number, results[0].clone())));
+                }
+                _ => {}
+            }
+            return results.into_iter().map(Value::from).collect();
+        };
+        let length = self.symbols.fresh("length(input)", Sort::Int);
+        let (least, most) = match service {
+            Service::FormatWord => (1, 20),
+            Service::Timestamp => (0, 0),
+            Service::Arguments => (1, cairn_ir::MAX_LENGTH),
+            _ => (0, cairn_ir::MAX_LENGTH),
+        };
+        self.state.assume(Term::and([is_length(&length), between(&int(least), &length, &int(most))]));
+        let code_points = [int(0), int(u32::from(char::MAX))];
+        let ranges = match service {
+            Service::FormatWord => vec![int(b'-'), int(b'9')],
+            Service::Arguments => [[int(0), int(cairn_ir::MAX_LENGTH)], code_points].concat(),
+            _ => code_points.to_vec(),
+        };
+        vec![self.allocate(class, length, &ranges)]
+    }
+
+    /// The truth of each clause in this state.
+    pub(super) fn claims(&mut self, clauses: &'a [Clause]) -> Vec<Term> {
+        self.is_in_claim = true;
+        let truths = clauses.iter().map(|clause| self.claim(&clause.claim)).collect();
+        self.is_in_claim = false;
+        truths
+    }
+
+    fn claim(&mut self, claim: &'a Claim) -> Term {
+        let (array, depth, op, bound) = match claim {
+            Claim::Holds(truth) => return self.operand(truth, true).term(),
+            Claim::Every { array, depth, compare, bound } => (array, *depth as usize, *compare, bound),
+        };
+        // A row's ranges are those of all the rows, so to assume a claim of one would be to assume too much.
+        if !matches!(array.kind, ExprKind::Local(_) | ExprKind::Global(_)) {
+            return self.symbols.fresh("claim", Sort::Bool);
+        }
+        let (array, bound) = (self.operand(array, true), self.operand(bound, true).term());
+        debug_assert!(array.parts.len() >= RANGES + 2 * depth);
+        let ranges = self.whole_ranges(&array);
+        let (least, greatest) = (&ranges[2 * depth - 2], &ranges[2 * depth - 1]);
+        let holds = match op {
+            Compare::Gt | Compare::Ge => compare(op, least, &bound),
+            Compare::Lt | Compare::Le => compare(op, greatest, &bound),
+            _ => Term::and([le(&bound, least), le(greatest, &bound)]),
+        };
+        Term::or([eq(&array.parts[LENGTH], &int(0)), holds])
+    }
+}
+
+/// The first value of a scalar global.
+pub fn initial(ty: Type, word: i64) -> Term {
+    if ty == Type::Bool { Term::bool(word != 0) } else { int(word) }
+}

@@ -1,0 +1,272 @@
+//! Runs each function on symbols, and writes down what must hold as Horn constraints.
+
+mod arithmetic;
+mod calls;
+mod expressions;
+mod guesses;
+mod heap;
+mod predicates;
+mod state;
+mod statements;
+mod symbols;
+mod value;
+
+use std::rc::Rc;
+
+use cairn_diagnostics::Span;
+use cairn_ir::contract::{Annotated, Clause, Contract, Linkage};
+use cairn_ir::tree::{ExprKind, Function, LocalId};
+use cairn_ir::{FuncId, MAX_LENGTH};
+use cairn_logic::{System, Term};
+use rustc_hash::FxHashSet;
+
+use self::calls::Summary;
+use self::predicates::{Definition, Hints, Predicate};
+use self::state::{Slot, State};
+use self::symbols::Symbols;
+use self::value::{RANGES, Value};
+use crate::analysis::{Flow, Functions, Holder, Node};
+use crate::formula::{eq, in_bounds, int, le};
+use crate::sites::{Demand, Promise, Site};
+
+/// How many of the latest inputs a counterexample gives.
+const INPUTS_SHOWN: usize = 16;
+
+/// One way of coming to a check or an annotation.
+pub struct Source<'a> {
+    pub site: Site<'a>,
+    /// The function whose text holds the site.
+    pub function: FuncId,
+    /// What the check tests: an index and a length, or else one value.
+    pub operands: Vec<Term>,
+    /// The variables that it mentions.
+    pub variables: Vec<(String, Term)>,
+    /// The call or return that an annotation is about, or the call through which a check was reached.
+    pub related: Option<Span>,
+    /// The function whose call the formula describes, and the measures of its arguments: a scalar, or a length
+    /// and the range of its rows' lengths.
+    pub activation: (FuncId, Vec<Vec<Term>>),
+    pub inputs: Vec<Term>,
+    pub locations: Vec<(usize, Term)>,
+}
+
+pub struct Encoded<'a> {
+    pub system: System<Source<'a>>,
+    /// For each function, a formula that comes out false if no call reaches it.
+    pub is_called: Vec<Term>,
+}
+
+#[derive(Default)]
+struct Frame {
+    function: FuncId,
+    /// 0 for the function being proved, and more within its calls.
+    depth: usize,
+    /// The paths that have returned from an inlined call.
+    returns: Vec<State>,
+    /// The outermost call on the way here.
+    call: Option<Span>,
+}
+
+/// What the function being proved has been given.
+#[derive(Default)]
+struct Origin {
+    function: FuncId,
+    params: Vec<Value>,
+    inputs: Vec<Term>,
+    locations: Vec<(usize, Term)>,
+}
+
+struct Encoder<'a> {
+    annotated: &'a Annotated,
+    flow: &'a Flow,
+    functions: &'a Functions,
+    system: System<Source<'a>>,
+    symbols: Symbols,
+    hints: Hints,
+    predicates: Vec<Definition>,
+    summaries: Vec<Option<Rc<Summary>>>,
+    of_globals: Option<(Predicate, Vec<(Slot, usize)>)>,
+    /// The functions that have been inlined.
+    reached: FxHashSet<FuncId>,
+    origin: Origin,
+    frame: Frame,
+    state: State,
+    allocations: usize,
+    held: usize,
+    /// Whether a check can depend on the value being computed.
+    is_precise: bool,
+    is_in_claim: bool,
+}
+
+pub struct Analysed<'a> {
+    pub annotated: &'a Annotated,
+    flow: Flow,
+    functions: Functions,
+}
+
+impl<'a> Analysed<'a> {
+    pub fn of(annotated: &'a Annotated) -> Self {
+        let flow = Flow::of(annotated);
+        Analysed { annotated, functions: Functions::of(annotated, &flow), flow }
+    }
+
+    pub fn encode(&self) -> Encoded<'_> {
+        let Analysed { annotated, flow, functions } = self;
+        let mut encoder = Encoder {
+            annotated,
+            flow,
+            functions,
+            system: System::default(),
+            symbols: Symbols::default(),
+            hints: Hints::default(),
+            predicates: Vec::new(),
+            summaries: Vec::new(),
+            of_globals: None,
+            reached: FxHashSet::default(),
+            origin: Origin::default(),
+            frame: Frame::default(),
+            state: State::default(),
+            allocations: 0,
+            held: 0,
+            is_precise: false,
+            is_in_claim: false,
+        };
+        let ids = || (0..annotated.contracts.len()).map(FuncId::new);
+        encoder.summaries =
+            ids().map(|id| (!functions.is_inlined(id)).then(|| Rc::new(encoder.summarise(id)))).collect();
+        if annotated.contracts.iter().any(|contract| contract.linkage != Linkage::Closed) {
+            encoder.summarise_globals();
+        }
+        encoder.prove_start(annotated.program.entry);
+        for id in ids() {
+            if annotated.contracts[id.index()].linkage == Linkage::Open {
+                encoder.prove_outside_call(id);
+            }
+            if !functions.is_inlined(id) {
+                encoder.prove_body(id);
+            }
+        }
+        encoder.set_candidates();
+        let is_called = ids().map(|id| match &encoder.summaries[id.index()] {
+            Some(summary) => encoder.applied_to_params(summary.requires),
+            None => Term::bool(encoder.reached.contains(&id)),
+        });
+        Encoded { is_called: is_called.collect(), system: encoder.system }
+    }
+}
+
+impl<'a> Encoder<'a> {
+    fn function(&self) -> &'a Function {
+        &self.annotated.program.functions[self.frame.function.index()]
+    }
+
+    fn contract(&self) -> &'a Contract {
+        &self.annotated.contracts[self.frame.function.index()]
+    }
+
+    fn local(&self, local: LocalId) -> Slot {
+        Slot::Local(self.frame.depth, local)
+    }
+
+    /// A local must be the current frame's.
+    fn node(&self, slot: Slot) -> Node {
+        self.flow.node(match slot {
+            Slot::Global(global) => Holder::Global(global),
+            Slot::Passed(index) => Holder::Local(self.frame.function, LocalId::new(index)),
+            Slot::Local(_, local) => Holder::Local(self.frame.function, local),
+            Slot::Written(class) => return class,
+            Slot::Held(_) => {
+                unreachable!("no statement of the function being proved runs while an operand waits")
+            }
+        })
+    }
+
+    fn name(&self, slot: Slot) -> String {
+        let local =
+            |index: usize| self.function().locals.get(index).map_or("result", |local| &local.name).to_owned();
+        match slot {
+            Slot::Global(global) => self.annotated.program.globals[global.index()].name.clone(),
+            Slot::Passed(index) => local(index),
+            Slot::Local(_, id) => local(id.index()),
+            Slot::Written(_) | Slot::Held(_) => "written".into(),
+        }
+    }
+
+    /// Demands that a check passes. A run that goes on has passed it, whether or not that is proved.
+    fn check(&mut self, site: Site<'a>, operands: &[&Term]) {
+        if self.is_in_claim {
+            return;
+        }
+        let goal = match site.demand {
+            Demand::Index { .. } => in_bounds(operands[0], operands[1]),
+            Demand::Divisor(_) => eq(operands[0], &int(0)).negated(),
+            Demand::Size(_) => le(&int(0), operands[0]),
+            Demand::Room => le(operands[0], &int(MAX_LENGTH)),
+            Demand::Assertion(_) | Demand::Annotation(..) => operands[0].clone(),
+        };
+        if !matches!(site.demand, Demand::Room) {
+            self.hints.goals.push(goal.clone());
+        }
+        self.oblige(site, &goal, operands, self.frame.call);
+        self.state.assume(goal);
+    }
+
+    /// Demands that the clauses hold, and gives their truth.
+    fn promise(&mut self, clauses: &'a [Clause], promise: Promise, related: Span) -> Vec<Term> {
+        let truths = self.claims(clauses);
+        for (clause, truth) in clauses.iter().zip(&truths) {
+            let span = if promise == Promise::AtCall { related } else { clause.span };
+            self.oblige(
+                Site { span, demand: Demand::Annotation(promise, clause) },
+                truth,
+                &[],
+                Some(related),
+            );
+        }
+        truths
+    }
+
+    fn oblige(&mut self, site: Site<'a>, goal: &Term, operands: &[&Term], related: Option<Span>) {
+        let is_annotation = matches!(site.demand, Demand::Annotation(..));
+        if self.state.is_dead || goal.is(true) && !is_annotation {
+            return;
+        }
+        let mut variables: Vec<(String, Term)> = Vec::new();
+        for mentioned in site.demand.expressions() {
+            mentioned.each(&mut |expr| {
+                let slot = match expr.kind {
+                    ExprKind::Local(local) => self.local(local),
+                    ExprKind::Global(global) => Slot::Global(global),
+                    _ => return,
+                };
+                let (value, name) = (&self.state.slots[&slot], self.name(slot));
+                let name = if value.class.is_some() { format!("length({name})") } else { name };
+                if variables.len() < INPUTS_SHOWN && variables.iter().all(|(known, _)| *known != name) {
+                    variables.push((name, value.measure().clone()));
+                }
+            });
+        }
+        let measures = |value: &Value| {
+            let has_rows = value.class.is_some_and(|class| self.flow.chain(class).nth(1).is_some());
+            match value.class {
+                None => value.parts.clone(),
+                Some(_) if has_rows => {
+                    [&[value.measure().clone()], &value.parts[RANGES..RANGES + 2]].concat()
+                }
+                Some(_) => vec![value.measure().clone(), int(0), int(0)],
+            }
+        };
+        let Origin { function, params, inputs, locations } = &self.origin;
+        let source = Source {
+            site,
+            function: self.frame.function,
+            operands: operands.iter().copied().cloned().collect(),
+            variables,
+            related,
+            activation: (*function, params.iter().map(measures).collect()),
+            inputs: inputs[inputs.len().saturating_sub(INPUTS_SHOWN)..].to_vec(),
+            locations: locations.clone(),
+        };
+        self.system.require(&self.state.context, goal.clone(), || (source, Vec::new()));
+    }
+}

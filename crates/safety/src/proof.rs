@@ -1,0 +1,115 @@
+//! Solves a program's constraints, and gathers the verdicts by site.
+
+use std::collections::BTreeMap;
+
+use cairn_diagnostics::Sources;
+use cairn_ir::contract::Annotated;
+use cairn_logic::{Answer, Budgeted, Obligation, Prover, Solved, Term, Verdict, solve_watched};
+
+use crate::Proved;
+use crate::encode::{Analysed, Encoded, Source};
+use crate::formula::with_real_products;
+use crate::sites::{Demand, Key, Site, checks_of};
+use crate::wording::subject;
+
+/// What one function may cost the solver: a few seconds' work.
+pub const BUDGET: u64 = 12_000_000;
+
+pub struct Proof<'a> {
+    pub(crate) annotated: &'a Annotated,
+    pub(crate) encoded: Encoded<'a>,
+    pub(crate) solved: Solved,
+    /// Every check and annotation, with an obligation of its that is not proved. A refuted one comes first.
+    pub(crate) sites: BTreeMap<Key, (Site<'a>, Option<usize>)>,
+}
+
+impl Analysed<'_> {
+    /// `progress` is told how many demands are done, and how many there are.
+    pub fn prove(&self, prover: &mut dyn Prover, progress: &dyn Fn(usize, usize)) -> Proof<'_> {
+        let (annotated, encoded) = (self.annotated, self.encode());
+        let prover = &mut Budgeted::new(prover, BUDGET);
+        let mut solved = solve_watched(&encoded.system, prover, progress);
+        let checks = annotated.program.functions.iter().flat_map(checks_of);
+        let mut sites: BTreeMap<_, _> = checks.map(|site| (site.key(), (site, None::<usize>))).collect();
+        for (index, obligation) in encoded.system.obligations.iter().enumerate() {
+            let site = obligation.source.site;
+            let (_, failed) = sites.entry(site.key()).or_insert((site, None));
+            let is_refuted = |verdict: &Verdict| matches!(verdict, Verdict::Refuted(_));
+            if failed.is_none()
+                && is_refuted(&solved.verdicts[index])
+                && holds_of_real_products(obligation, &solved, prover)
+            {
+                solved.verdicts[index] = Verdict::Proved;
+            }
+            if solved.verdicts[index] != Verdict::Proved
+                && !failed.is_some_and(|first| is_refuted(&solved.verdicts[first]))
+            {
+                *failed = Some(index);
+            }
+        }
+        Proof { annotated, encoded, solved, sites }
+    }
+
+    /// The constraints, unsolved.
+    pub fn listing(&self, sources: &Sources) -> String {
+        self.encode().system.listing(None, |source| describe(self.annotated, source, sources))
+    }
+}
+
+pub fn assumptions(obligation: &Obligation<Source>, solved: &Solved) -> Vec<Term> {
+    obligation.context.facts().iter().map(|fact| solved.solution.expand(fact)).collect()
+}
+
+/// A second try, at what the lemmas about products leave open.
+fn holds_of_real_products(obligation: &Obligation<Source>, solved: &Solved, prover: &mut dyn Prover) -> bool {
+    let linear = Term::and(assumptions(obligation, solved));
+    let real = with_real_products(&linear);
+    prover.charge_to(obligation.account);
+    real != linear
+        && !matches!(obligation.source.site.demand, Demand::Room)
+        && matches!(prover.ask(&[real], &with_real_products(&obligation.goal), &[]), Answer::Valid)
+}
+
+fn describe(annotated: &Annotated, source: &Source, sources: &Sources) -> String {
+    let span = source.site.span;
+    let at = sources.position(span.file, span.start);
+    format!(
+        "{}:{}:{}: {}",
+        sources.name(span.file),
+        at.line,
+        at.column,
+        subject(&annotated.program, source, sources)
+    )
+}
+
+impl Proof<'_> {
+    /// The sites that are reported, each with the obligation that stands against it.
+    pub(crate) fn reported(&self) -> impl Iterator<Item = Option<usize>> {
+        self.sites
+            .values()
+            .filter(|(site, _)| !matches!(site.demand, Demand::Room))
+            .map(|&(_, failed)| failed)
+    }
+
+    pub fn proved(&self) -> Proved {
+        let has_room = |site: &Site| {
+            self.sites
+                .get(&Site { demand: Demand::Room, ..*site }.key())
+                .is_none_or(|(_, failed)| failed.is_none())
+        };
+        let proved = self.sites.values().filter(|(_, failed)| failed.is_none());
+        let checks = proved.filter_map(|(site, _)| {
+            let is_whole = !matches!(site.demand, Demand::Size(_)) || has_room(site);
+            Some(((site.demand.check()?, site.span), is_whole))
+        });
+        Proved { checks: checks.collect() }
+    }
+
+    pub fn listing(&self, sources: &Sources) -> String {
+        self.encoded.system.listing(Some(&self.solved.solution), |it| describe(self.annotated, it, sources))
+    }
+
+    pub fn smt_script(&self, sources: &Sources) -> String {
+        self.encoded.system.smt_script(&self.solved.solution, |it| describe(self.annotated, it, sources))
+    }
+}

@@ -1,0 +1,212 @@
+//! Says of each site that is not proved how it fails, if a run shows that, or else which fact is missing.
+
+use cairn_diagnostics::{Diagnostic, Sources, count, quoted};
+use cairn_ir::contract::Linkage;
+use cairn_logic::{Answer, Budgeted, Obligation, Prover, Sort, Tally, Term, Value, Verdict};
+use cairn_replay::{Guess, Hint, Replay};
+use rustc_hash::FxHashMap;
+
+use crate::codes;
+use crate::encode::Source;
+use crate::formula::{between, int};
+use crate::proof::{BUDGET, Proof, assumptions};
+use crate::sites::{Demand, Promise, checks_of};
+use crate::wording::{Printer, subject};
+
+/// Small values are the easiest to read, and the quickest to run.
+const SIZES_TRIED: [i64; 2] = [4, 2000];
+
+/// Values for which the facts hold and the goal does not.
+#[derive(Default)]
+struct Model(FxHashMap<Term, Value>);
+
+impl Model {
+    fn find(obligation: &Obligation<Source>, facts: Vec<Term>, prover: &mut dyn Prover) -> Model {
+        let Source { operands, variables, activation, inputs, locations, .. } = &obligation.source;
+        let watched: Vec<Term> = (operands.iter().chain(activation.1.iter().flatten()).chain(inputs))
+            .chain(variables.iter().map(|(_, term)| term))
+            .chain(locations.iter().map(|(_, term)| term))
+            .cloned()
+            .collect();
+        let numbers =
+            || watched.iter().filter(|term| *term.sort() == Sort::Int && term.as_symbol().is_some());
+        let small =
+            SIZES_TRIED.map(|most| Term::and(numbers().map(|it| between(&int(-most), it, &int(most)))));
+        prover.charge_to(obligation.account);
+        for limit in small.into_iter().chain([Term::bool(true)]) {
+            if let Answer::Invalid(values) =
+                prover.ask(&[&facts[..], &[limit]].concat(), &obligation.goal, &watched)
+            {
+                return Model(watched.into_iter().zip(values).collect());
+            }
+        }
+        Model::default()
+    }
+
+    fn value(&self, term: &Term) -> Option<&Value> {
+        self.0.get(term).filter(|value| **value != Value::Other)
+    }
+
+    fn int(&self, term: &Term) -> Option<cairn_ir::Int> {
+        if let Value::Int(int) = self.value(term)? { Some(int.clone()) } else { None }
+    }
+
+    fn guess(&self, measures: &[Term]) -> Guess {
+        let size = |term| self.int(term).and_then(|int| usize::try_from(int).ok()).unwrap_or(0);
+        match (measures, self.value(&measures[0])) {
+            ([length, shortest, longest], Some(_)) => Guess::Array {
+                length: size(length),
+                row_lengths: (size(shortest), size(longest).max(size(shortest))),
+            },
+            (_, Some(Value::Int(int))) => Guess::Int(int.clone()),
+            (_, Some(Value::Bool(truth))) => Guess::Bool(*truth),
+            _ => Guess::Unknown,
+        }
+    }
+
+    fn hint(&self, source: &Source) -> Hint {
+        let numbers = source.operands.iter().chain(source.variables.iter().map(|(_, term)| term));
+        Hint {
+            function: source.activation.0,
+            params: source.activation.1.iter().map(|measures| self.guess(measures)).collect(),
+            inputs: source.inputs.iter().filter_map(|input| self.int(input)).collect(),
+            locations: source
+                .locations
+                .iter()
+                .map(|(at, it)| (*at, self.guess(std::slice::from_ref(it))))
+                .collect(),
+            numbers: numbers
+                .chain(source.activation.1.iter().map(|it| &it[0]))
+                .filter_map(|it| self.int(it))
+                .collect(),
+        }
+    }
+}
+
+impl Proof<'_> {
+    pub fn report(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
+        let (prover, mut replay) = (&mut Budgeted::new(prover, BUDGET), Replay::new(self.annotated, sources));
+        let errors: Vec<Diagnostic> = self
+            .reported()
+            .flatten()
+            .map(|index| self.explain(index, prover, &mut replay, sources))
+            .collect();
+        let undecided = errors.iter().filter(|error| error.code == codes::UNDECIDED).count();
+        let proved = self.reported().count() - errors.len();
+        let tally = Tally { proved, refuted: errors.len() - undecided, undecided, trusted: 0 };
+        (tally, errors.into_iter().chain(self.never_called()).collect())
+    }
+
+    fn explain(
+        &self,
+        index: usize,
+        prover: &mut dyn Prover,
+        replay: &mut Replay,
+        sources: &Sources,
+    ) -> Diagnostic {
+        let (obligation, verdict) = (&self.encoded.system.obligations[index], &self.solved.verdicts[index]);
+        let (source, site) = (&obligation.source, obligation.source.site);
+        let model = match verdict {
+            Verdict::Refuted(_) => Model::find(obligation, assumptions(obligation, &self.solved), prover),
+            _ => Model::default(),
+        };
+        let subject = subject(&self.annotated.program, source, sources);
+        let failure =
+            site.demand.check().and_then(|check| replay.reproduce(check, site.span, &model.hint(source)));
+        let diagnostic = match (failure, verdict) {
+            (Some(failure), _) => {
+                return Diagnostic::error(codes::FAILS, format!("this fails when {}", failure.when))
+                    .label(site.span, failure.fault);
+            }
+            (None, Verdict::Undecided(reason)) => {
+                return Diagnostic::error(codes::UNDECIDED, format!("could not prove that {subject}"))
+                    .label(site.span, format!("the solver gave up: {reason}"))
+                    .help("a shorter function, or one with fewer products of variables, is easier to prove");
+            }
+            _ if site.demand.check().is_none() => {
+                Diagnostic::error(codes::ANNOTATION_NOT_PROVED, format!("could not prove that {subject}"))
+            }
+            _ => Diagnostic::error(codes::NOT_PROVED, format!("could not prove that {subject}")),
+        };
+        let mut diagnostic = diagnostic.label(site.span, self.missing(source, &model, sources));
+        diagnostic = match (site.demand, source.related) {
+            (Demand::Annotation(Promise::AtCall, clause), _) => {
+                diagnostic.label(clause.span, "required here")
+            }
+            (Demand::Annotation(Promise::OnReturn, _), Some(span)) => {
+                diagnostic.label(span, "on returning from here")
+            }
+            (Demand::Annotation(..), _) | (_, None) => diagnostic,
+            (_, Some(span)) => diagnostic.label(span, "during this call"),
+        };
+        let can_annotate = self.annotated.program.locations.is_none();
+        diagnostic.help(match (site.demand, can_annotate) {
+            (Demand::Annotation(..), _) => "nothing relies on an annotation until it is proved; it may need another beside it",
+            (_, true) => "test for it first, or say what makes it hold with `//@ requires`, `//@ ensures` or `//@ invariant`",
+            (_, false) => "test for it first",
+        })
+    }
+
+    /// The fact that is missing, and values that are not ruled out.
+    fn missing(&self, source: &Source, model: &Model, sources: &Sources) -> String {
+        let program = &self.annotated.program;
+        let printer = Printer { program, function: &program.functions[source.function.index()] };
+        let mut named = source.variables.clone();
+        let fact = match source.site.demand {
+            Demand::Index { array, index } => {
+                let (index, length) = (printer.text(index), format!("length({})", printer.text(array)));
+                let fact = match model.int(&source.operands[0]) {
+                    Some(value) if value < 0.into() => format!("{index} >= 0"),
+                    Some(_) => format!("{index} < {length}"),
+                    None => format!("0 <= {index} < {length}"),
+                };
+                named.extend([index, length].into_iter().zip(source.operands.iter().cloned()));
+                fact
+            }
+            Demand::Divisor(it) | Demand::Size(it) => {
+                named.push((printer.text(it), source.operands[0].clone()));
+                let relation = if matches!(source.site.demand, Demand::Size(_)) { ">=" } else { "!=" };
+                format!("{} {relation} 0", printer.text(it))
+            }
+            Demand::Assertion(truth) => printer.text(truth),
+            Demand::Annotation(_, clause) => sources.slice(clause.span).into(),
+            Demand::Room => unreachable!("nothing is reported of it"),
+        };
+        let mut values: Vec<String> = Vec::new();
+        for (name, value) in
+            named.iter().filter_map(|(name, term)| Some((name, model.value(term)?.to_string())))
+        {
+            let shown = format!("{name} = {value}");
+            values.extend((*name != value && !values.contains(&shown)).then_some(shown));
+        }
+        let example = if values.is_empty() {
+            String::new()
+        } else {
+            format!("; nothing known rules out {}", values.join(", "))
+        };
+        format!("this needs {}{example}", quoted(&fact))
+    }
+
+    /// Of linked files' functions, a program is expected to use only some.
+    fn never_called(&self) -> impl Iterator<Item = Diagnostic> {
+        let (functions, contracts) = (&self.annotated.program.functions, &self.annotated.contracts);
+        let all = functions.iter().zip(contracts).zip(&self.encoded.is_called);
+        all.filter_map(move |((function, contract), is_called)| {
+            let checks = checks_of(function).len();
+            if checks == 0
+                || function.span.file != functions[0].span.file
+                || !self.solved.solution.expand(is_called).is(false)
+            {
+                return None;
+            }
+            let cause = if contract.linkage == Linkage::Open {
+                "no arguments meet what it requires"
+            } else {
+                "no run calls it"
+            };
+            let message = format!("nothing is proved of {}, since {cause}", quoted(&function.name));
+            let label = format!("its {} cannot fail, but only for that reason", count(checks, "check"));
+            Some(Diagnostic::warning(codes::NEVER_CALLED, message).label(function.span, label))
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! The things to prove: a program's checks and its annotations.
+
+use cairn_diagnostics::Span;
+use cairn_ir::contract::{Claim, Clause};
+use cairn_ir::ssa::Check;
+use cairn_ir::tree::{Expr, ExprKind, Function, StmtKind};
+
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub span: Span,
+    pub demand: Demand<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Demand<'a> {
+    Index {
+        array: &'a Expr,
+        index: &'a Expr,
+    },
+    Divisor(&'a Expr),
+    /// That it is not negative.
+    Size(&'a Expr),
+    /// That a size is within the limit on lengths. That is a matter of memory, so nothing is reported of it.
+    Room,
+    Assertion(&'a Expr),
+    Annotation(Promise, &'a Clause),
+}
+
+/// When an annotation must hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Promise {
+    AtCall,
+    OnReturn,
+    OnEntry,
+    AfterBody,
+}
+
+/// Tells sites apart, and puts them in the order of the source.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key(Span, u8, Option<Span>);
+
+impl Site<'_> {
+    pub fn key(&self) -> Key {
+        match self.demand {
+            Demand::Annotation(_, clause) => Key(self.span, u8::MAX, Some(clause.span)),
+            demand => Key(self.span, demand.check().map_or(u8::MAX, |check| check as u8), None),
+        }
+    }
+}
+
+impl<'a> Demand<'a> {
+    /// The run-time check that fails when this does not hold.
+    pub fn check(self) -> Option<Check> {
+        match self {
+            Demand::Index { .. } => Some(Check::Bounds),
+            Demand::Divisor(_) => Some(Check::Divisor),
+            Demand::Size(_) => Some(Check::Size),
+            Demand::Assertion(_) => Some(Check::Assert),
+            Demand::Room | Demand::Annotation(..) => None,
+        }
+    }
+
+    pub fn expressions(self) -> Vec<&'a Expr> {
+        match self {
+            Demand::Index { index: it, .. }
+            | Demand::Divisor(it)
+            | Demand::Size(it)
+            | Demand::Assertion(it) => vec![it],
+            Demand::Room => vec![],
+            Demand::Annotation(_, clause) => match &clause.claim {
+                Claim::Holds(truth) => vec![truth],
+                Claim::Every { bound, .. } => vec![bound],
+            },
+        }
+    }
+}
+
+pub fn checks_of(function: &Function) -> Vec<Site<'_>> {
+    let mut sites = Vec::new();
+    let mut add = |span, demand| sites.push(Site { span, demand });
+    for stmt in &function.body {
+        stmt.each(&mut |stmt| {
+            match &stmt.kind {
+                StmtKind::Store { array, index, .. } => add(stmt.span, Demand::Index { array, index }),
+                StmtKind::Assert(truth) => add(stmt.span, Demand::Assertion(truth)),
+                _ => {}
+            }
+            for operand in stmt.operands() {
+                operand.each(&mut |expr| match &expr.kind {
+                    ExprKind::Index(array, index) => add(expr.span, Demand::Index { array, index }),
+                    ExprKind::Arith(arith, _, divisor) if arith.divides() => {
+                        add(expr.span, Demand::Divisor(divisor))
+                    }
+                    ExprKind::NewArray(sizes) => {
+                        sizes.iter().for_each(|size| add(size.span, Demand::Size(size)))
+                    }
+                    _ => {}
+                });
+            }
+        });
+    }
+    sites
+}
