@@ -11,6 +11,8 @@ mod nanojs;
 #[cfg(feature = "z3")]
 mod nanojs_soundness;
 mod programs;
+#[cfg(feature = "z3")]
+mod safety_soundness;
 mod support;
 mod tidy;
 mod traces;

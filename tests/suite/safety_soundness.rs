@@ -1,0 +1,60 @@
+//! The safety prover on its benchmarks, and a quick, seeded share of what `cargo xtask fuzz-proofs` does.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use cairn_fuzz::{Audit, Tally, audit, proof_case};
+use rayon::prelude::*;
+
+use crate::support::{CAIRN, Ended, cairn, files_under, finish, root};
+
+/// The eight programs directly in `folder`.
+fn programs_in(folder: &str) -> Vec<PathBuf> {
+    let folder = root().join(folder);
+    let mut programs = files_under(&folder);
+    programs.retain(|path| path.parent() == Some(&folder));
+    assert_eq!(programs.len(), 8);
+    programs
+}
+
+fn on(program: &Path, command: &[&str], arguments: &[&str]) -> Ended {
+    let name = program.file_name().unwrap();
+    finish(cairn(program.parent().unwrap(), command).arg(name).args(arguments), b"")
+}
+
+#[test]
+fn the_classic_programs_are_proved_without_annotations() {
+    programs_in("benches/safety").par_iter().for_each(|program| {
+        assert!(!fs::read_to_string(program).unwrap().contains("//@"));
+        let verdict = on(program, &["verify"], &[]);
+        assert!(verdict.status == 0 && verdict.out.contains(": proved: "), "{program:?}: {verdict:#?}");
+    });
+}
+
+#[test]
+fn each_off_by_one_twin_is_refused_where_it_fails() {
+    programs_in("benches/safety/off_by_one").par_iter().for_each(|program| {
+        let source = fs::read_to_string(program).unwrap();
+        let line = source.lines().position(|line| line.ends_with("// fails here")).unwrap() + 1;
+        for (command, arguments, status) in [("run", &["40"][..], 3), ("verify", &[], 1)] {
+            let ended = on(program, &[command], arguments);
+            let is_at_the_mark = ended.err.contains(&format!(".eta:{line}:"));
+            assert!(ended.status == status && is_at_the_mark, "{command} {program:?}: {ended:#?}");
+        }
+    });
+}
+
+#[test]
+fn no_proved_check_fails_in_generated_programs() {
+    let tally: Tally = (0..32)
+        .into_par_iter()
+        .map(|seed| {
+            let case = proof_case(seed);
+            match audit(Path::new(CAIRN), &case).unwrap() {
+                Audit::Sound(tally) => tally,
+                Audit::Offends(difference) => panic!("seed {seed}:\n{}\n{difference}", case.source),
+            }
+        })
+        .sum();
+    assert!(tally.ran >= 26 && tally.failed >= 6 && tally.proved * 3 >= tally.checks, "{tally:?}");
+}
