@@ -10,10 +10,11 @@ use crate::unit::Unit;
 /// Runs `work` with the solver. In a build without one, it leaves an error that says so.
 pub fn with_prover<R: Send + Sync>(
     unit: &mut Unit,
+    limits: Limits,
     work: impl FnOnce(&mut dyn Prover, &cairn_diagnostics::Sources) -> R + Send + Sync,
 ) -> Option<R> {
     let sources = &unit.sources;
-    let result = cairn_logic::with_prover(Limits::default(), |prover| work(prover, sources));
+    let result = cairn_logic::with_prover(limits, |prover| work(prover, sources));
     if result.is_err() {
         unit.stop_status = Status::Usage;
         unit.diagnostics.push(

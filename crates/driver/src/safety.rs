@@ -3,8 +3,8 @@
 use cairn_diagnostics::Sources;
 use cairn_ir::contract::Annotated;
 use cairn_ir::ssa;
-use cairn_logic::{Limits, Prover, Tally};
-use cairn_safety::{Analysed, Proof};
+use cairn_logic::{Prover, Tally};
+use cairn_safety::{Analysed, LIMITS, Proof};
 
 use crate::languages::Purpose;
 use crate::progress::Progress;
@@ -24,7 +24,7 @@ fn with_proof<R: Send + Sync>(
     work: impl FnOnce(Proof, &mut dyn Prover, &Sources) -> R + Send + Sync,
 ) -> Option<R> {
     let (progress, name) = (Progress::new(unit.shows_progress), unit.sources.name(unit.root).to_owned());
-    with_prover(unit, |prover, sources| {
+    with_prover(unit, LIMITS, |prover, sources| {
         let analysed = Analysed::of(annotated);
         let proof = analysed
             .prove(prover, &|done, all| progress.show(|| format!("proving: {done} of {all} in {name}")));
@@ -41,9 +41,8 @@ pub fn verify(unit: &mut Unit) -> Option<Tally> {
 pub fn constraints(unit: &mut Unit) -> Option<String> {
     let (annotated, sources) = (annotated(unit, Purpose::Emit)?, &unit.sources);
     let analysed = Analysed::of(&annotated);
-    let solved = cairn_logic::with_prover(Limits::default(), |prover| {
-        analysed.prove(prover, &|_, _| {}).listing(sources)
-    });
+    let solved =
+        cairn_logic::with_prover(LIMITS, |prover| analysed.prove(prover, &|_, _| {}).listing(sources));
     Some(solved.unwrap_or_else(|_| analysed.listing(sources)))
 }
 

@@ -4,6 +4,9 @@ use rustc_hash::FxHashMap;
 
 use crate::{Answer, Prover, Term};
 
+/// So many queries with no answer spend an allowance.
+const GIVE_UPS: u64 = 3;
+
 pub struct Budgeted<'a> {
     prover: &'a mut dyn Prover,
     allowance: u64,
@@ -26,7 +29,9 @@ impl Prover for Budgeted<'_> {
         }
         let before = self.prover.spent();
         let answer = self.prover.ask(assumptions, goal, watched);
-        *spent += self.prover.spent() - before;
+        // Where Z3 gives up, it has often counted far less than it did.
+        let least = if matches!(answer, Answer::GaveUp(_)) { self.allowance / GIVE_UPS } else { 0 };
+        *spent += least.max(self.prover.spent() - before);
         answer
     }
 

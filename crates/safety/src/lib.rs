@@ -13,5 +13,5 @@ mod sites;
 mod wording;
 
 pub use encode::Analysed;
-pub use proof::Proof;
+pub use proof::{LIMITS, Proof};
 pub use removal::Proved;

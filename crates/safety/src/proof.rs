@@ -1,10 +1,11 @@
 //! Solves a program's constraints, and gathers the verdicts by site.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use cairn_diagnostics::Sources;
 use cairn_ir::contract::Annotated;
-use cairn_logic::{Answer, Budgeted, Obligation, Prover, Solved, Term, Verdict, solve_watched};
+use cairn_logic::{Answer, Budgeted, Limits, Obligation, Prover, Solved, Term, Verdict, solve_watched};
 
 use crate::Proved;
 use crate::encode::{Analysed, Encoded, Source};
@@ -12,6 +13,8 @@ use crate::formula::with_real_products;
 use crate::sites::{Demand, Key, Site, checks_of};
 use crate::wording::subject;
 
+/// What one query may cost.
+pub const LIMITS: Limits = Limits { resources: 1_000_000, time: Duration::from_secs(3) };
 /// What one function may cost the solver: a few seconds' work.
 pub const BUDGET: u64 = 12_000_000;
 

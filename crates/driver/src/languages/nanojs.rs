@@ -21,7 +21,7 @@ pub const NANOJS: Language = Language {
         (Stage::Ast, |unit| unit.absorb(cairn_nanojs::emit_ast(&unit.sources, unit.root))),
         (Stage::Types, |unit| {
             let checked = check(unit)?;
-            with_prover(unit, |prover, _| checked.constraints().signatures(prover))
+            with_prover(unit, Limits::default(), |prover, _| checked.constraints().signatures(prover))
         }),
         (Stage::Constraints, |unit| {
             let (checked, sources) = (check(unit)?, &unit.sources);
@@ -32,7 +32,9 @@ pub const NANOJS: Language = Language {
         }),
         (Stage::Smt, |unit| {
             let checked = check(unit)?;
-            with_prover(unit, |prover, sources| checked.constraints().smt_script(prover, sources))
+            with_prover(unit, Limits::default(), |prover, sources| {
+                checked.constraints().smt_script(prover, sources)
+            })
         }),
     ],
     derivation: None,
@@ -47,7 +49,9 @@ fn check(unit: &mut Unit) -> Option<Checked> {
 }
 
 fn verify(checked: &Checked, unit: &mut Unit) -> Option<Tally> {
-    let report = with_prover(unit, |prover, sources| checked.constraints().verify(prover, sources))?;
+    let report = with_prover(unit, Limits::default(), |prover, sources| {
+        checked.constraints().verify(prover, sources)
+    })?;
     Some(conclude(unit, report))
 }
 

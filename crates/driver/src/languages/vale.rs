@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use cairn_diagnostics::{Diagnostic, FileId, Sources};
 use cairn_vale::{Checked, Loader};
 
+use cairn_logic::Limits;
+
 use super::Language;
 use crate::cli::Stage;
 use crate::files::Files;
@@ -17,7 +19,8 @@ pub const VALE: Language = Language {
     check: |unit| check(unit).map(drop),
     verify: Some(|unit| {
         let obligations = check(unit)?.obligations();
-        let report = with_prover(unit, |prover, sources| obligations.verify(prover, sources))?;
+        let report =
+            with_prover(unit, Limits::default(), |prover, sources| obligations.verify(prover, sources))?;
         Some(conclude(unit, report))
     }),
     annotated: None,

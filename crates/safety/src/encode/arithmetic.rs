@@ -8,6 +8,10 @@ use crate::formula::{add, between, constant, eq, int, is_word, le, lt, product, 
 
 /// How many earlier products a new one is compared with.
 const PRODUCTS_COMPARED: usize = 5;
+/// Z3 can take minutes over equations with large coefficients, such as those of a random number generator. So a
+/// larger factor is treated as an unknown one, and a remainder by a larger modulus is known only by its size.
+const EXACT_FACTOR: i64 = 1 << 12;
+const EXACT_MODULUS: i64 = 64;
 /// Folding stops at this size, so that repeated squaring stays cheap.
 const FOLDED_WORDS: usize = 8;
 
@@ -25,8 +29,7 @@ impl Encoder<'_> {
         let exact = match arith {
             Arith::Add => add(a, b),
             Arith::Sub => sub(a, b),
-            Arith::Div => self.divide(a, b, ty).0,
-            Arith::Rem => self.divide(a, b, ty).1,
+            Arith::Div | Arith::Rem => self.divide(arith, a, b, ty),
             _ => self.multiply(a, b),
         };
         let can_overflow = match arith {
@@ -66,9 +69,14 @@ impl Encoder<'_> {
 
     /// The exact product.
     pub(super) fn multiply(&mut self, a: &Term, b: &Term) -> Term {
-        let small = |term| constant(term).filter(|int: &&Int| int.as_sign_words().1.len() <= FOLDED_WORDS);
-        if let Some((factor, other)) = small(a).map(|a| (a, b)).or(small(b).map(|b| (b, a))) {
-            return scale(factor, other);
+        for (a, b) in [(a, b), (b, a)] {
+            let folds =
+                |factor: &Int| constant(b).is_some() && factor.as_sign_words().1.len() <= FOLDED_WORDS;
+            if let Some(factor) =
+                constant(a).filter(|factor| folds(factor) || is_within(factor, EXACT_FACTOR))
+            {
+                return scale(factor, b);
+            }
         }
         let (ab, zero) = (product(a, b), int(0));
         let is_small = |term| between(&int(-(1i64 << 31)), term, &int(1i64 << 31));
@@ -96,25 +104,42 @@ impl Encoder<'_> {
         ab
     }
 
-    /// The exact quotient and remainder.
-    fn divide(&mut self, a: &Term, b: &Term, ty: Type) -> (Term, Term) {
+    /// The exact quotient or remainder.
+    fn divide(&mut self, arith: Arith, a: &Term, b: &Term, ty: Type) -> Term {
         let zero = int(0);
         let quotient = self
             .symbols
             .standing_for("quotient", &Term::apply("divide", vec![a.clone(), b.clone()], Sort::Int));
-        let remainder = sub(a, &self.multiply(&quotient, b));
+        let is_vague = arith == Arith::Rem
+            && constant(a).is_none()
+            && constant(b).is_some_and(|b| !is_within(b, EXACT_MODULUS));
+        let multiple = match constant(b) {
+            _ if is_vague => product(&quotient, b),
+            Some(divisor) => scale(divisor, &quotient),
+            None => self.multiply(&quotient, b),
+        };
+        let remainder = sub(a, &multiple);
         let size = lt(b, &zero).choose(&sub(&zero, b), b);
         let is_above = Term::and([le(&zero, &remainder), lt(&remainder, &size)]);
         let is_below = Term::and([lt(&sub(&zero, &size), &remainder), le(&remainder, &zero)]);
         let rounds_down = if ty == Type::Word { le(&zero, a) } else { Term::bool(true) };
         let mut facts = vec![when([rounds_down.clone()], is_above), when([rounds_down.negated()], is_below)];
+        if is_vague {
+            facts.push(when([le(&zero, a), lt(a, &size)], eq(&multiple, &zero)));
+            facts.push(when([le(&size, a)], le(&size, &multiple)));
+            facts.push(when([le(&size, a), lt(a, &add(&size, &size))], eq(&multiple, &size)));
+        }
         if ty == Type::Word && constant(b).is_none() {
             let magnitude = lt(a, &zero).choose(&sub(&zero, a), a);
             facts.push(between(&sub(&zero, &magnitude), &quotient, &magnitude));
         }
         self.state.assume(when([eq(b, &zero).negated()], Term::and(facts)));
-        (quotient, remainder)
+        if arith == Arith::Div { quotient } else { remainder }
     }
+}
+
+fn is_within(value: &Int, most: i64) -> bool {
+    (Int::from(-most)..=Int::from(most)).contains(value)
 }
 
 /// A product of natural numbers grows with its factors.
