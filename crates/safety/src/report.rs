@@ -94,7 +94,8 @@ impl Proof<'_> {
         let undecided = errors.iter().filter(|error| error.code == codes::UNDECIDED).count();
         let proved = self.reported().count() - errors.len();
         let tally = Tally { proved, refuted: errors.len() - undecided, undecided, trusted: 0 };
-        (tally, errors.into_iter().chain(self.never_called()).collect())
+        // A check that always fails also keeps the calls after it from being made.
+        (tally, if errors.is_empty() { self.never_called().collect() } else { errors })
     }
 
     fn explain(

@@ -170,7 +170,12 @@ impl<'a> Encoder<'a> {
             self.body();
         }
         let goals: Vec<Term> = self.hints.goals.iter().map(|goal| self.symbols.meaning(goal)).collect();
-        let candidates = guesses::precondition(&summary.in_atoms, &self.hints.compared, &goals, &products);
+        let candidates = guesses::precondition(
+            &summary.in_atoms,
+            &self.hints.compared,
+            &goals,
+            self.functions.effects(id).multiplies.then_some(&products),
+        );
         self.propose(summary.requires, candidates, 0);
     }
 
@@ -309,7 +314,7 @@ impl<'a> Encoder<'a> {
         };
         let (places, atoms) = self.atoms(&self.globals(), is_private);
         let predicate = self.predicate("the globals, between calls from outside", &atoms, 0);
-        self.propose(predicate, guesses::precondition(&atoms, &[], &[], &[]), 0);
+        self.propose(predicate, guesses::precondition(&atoms, &[], &[], None), 0);
         self.of_globals = Some((predicate, places));
     }
 

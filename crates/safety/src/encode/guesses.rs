@@ -191,11 +191,12 @@ fn step(counter: &Term, next: &Term) -> Option<Int> {
     }
 }
 
-pub fn precondition(ins: &[Atom], compared: &[Term], goals: &[Term], products: &[Term]) -> Vec<Term> {
+/// `products` are those of the numbers that go in, for a function that multiplies.
+pub fn precondition(ins: &[Atom], compared: &[Term], goals: &[Term], products: Option<&[Term]>) -> Vec<Term> {
     let mut guesses: Vec<Term> = ins.iter().flat_map(alone).chain(goal_parts(goals)).collect();
     let lengths = || ins.iter().filter(|atom| atom.role == Role::Length).map(|atom| &atom.term);
-    guesses.extend(lengths().flat_map(|length| products.iter().map(|product| le(product, length))));
-    if !products.is_empty() {
+    if let Some(products) = products {
+        guesses.extend(lengths().flat_map(|length| products.iter().map(|product| le(product, length))));
         guesses.extend(
             ins.iter().filter(|atom| atom.role == Role::Number).map(|it| le(&it.term, &int(1i64 << 31))),
         );
@@ -208,7 +209,7 @@ pub fn precondition(ins: &[Atom], compared: &[Term], goals: &[Term], products: &
     }
     let counts: Vec<&Term> =
         ins.iter().filter(|atom| atom.is_count()).map(|atom| &atom.term).take(SUMMED).collect();
-    for (a, b) in pairs(&counts) {
+    for (a, b) in pairs(&counts).chain(counts.iter().map(|count| (count, count))) {
         guesses.extend(
             lengths().filter(|length| length != a && length != b).map(|length| le(&add(a, b), length)),
         );
