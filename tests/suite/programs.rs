@@ -15,6 +15,8 @@ enum Way {
     Native,
     Unoptimised,
     Built,
+    /// With `--prove` or `--audit`, in a build that can prove.
+    Proved(&'static str),
     CollectorStress,
     Engine(&'static str),
     Lazy(&'static Way),
@@ -26,11 +28,14 @@ const IMP: &[Way] = &[
     Way::Built,
     Way::CollectorStress,
     Way::Engine("css"),
+    Way::Proved("--prove"),
+    Way::Proved("--audit"),
     Way::Engine("small-step"),
     Way::Engine("big-step"),
 ];
 /// Eta has no reference semantics.
-const ETA: &[Way] = IMP.split_at(5).0;
+const ETA: &[Way] = IMP.split_at(7).0;
+const NANOJS: &[Way] = IMP.split_at(5).0;
 
 const FUN: &[Way] = &[
     Way::Native,
@@ -55,7 +60,7 @@ const VALE: &[Way] = &[];
 
 /// The extension of each language's programs, and the ways to run them.
 const LANGUAGES: &[(&str, &[Way])] =
-    &[("eta", ETA), ("xi", ETA), ("imp", IMP), ("fun", FUN), ("js", ETA), ("vaf", VALE)];
+    &[("eta", ETA), ("xi", ETA), ("imp", IMP), ("fun", FUN), ("js", NANOJS), ("vaf", VALE)];
 
 #[test]
 fn programs_behave_alike_on_every_engine() {
@@ -138,6 +143,8 @@ impl Case<'_> {
             #[cfg(feature = "z3")]
             Way::Verify => cairn(folder, &["verify", file]),
             Way::Native | Way::CollectorStress => cairn(folder, &["run", file]),
+            Way::Proved(option) if cfg!(feature = "z3") => cairn(folder, &["run", option, file]),
+            Way::Proved(_) => cairn(folder, &["run", file]),
             Way::Unoptimised => cairn(folder, &["run", "-O0", file]),
             Way::Engine(engine) => cairn(folder, &["run", "--engine", engine, file]),
             Way::Built => return self.build_and_run(folder, file, options),

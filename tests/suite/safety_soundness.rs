@@ -56,5 +56,17 @@ fn no_proved_check_fails_in_generated_programs() {
             }
         })
         .sum();
-    assert!(tally.ran >= 26 && tally.failed >= 6 && tally.proved * 3 >= tally.checks, "{tally:?}");
+    assert!(tally.ran >= 26 && tally.failed >= 6 && tally.proved * 2 > tally.checks, "{tally:?}");
+}
+
+#[test]
+fn exactly_the_proved_checks_are_removed_or_audited() {
+    let source = "f(a: int[], i: int): int { x: int = a[i] return x / 2 + a[i] + x / i }";
+    let count = |option: &[&str], text: &str| {
+        let ended =
+            finish(cairn(root(), &["emit", "ir", "-O0", "--lang", "eta", "-e", source]).args(option), b"");
+        ended.out.matches(text).count()
+    };
+    assert_eq!([count(&[], "check"), count(&["--prove"], "check")], [4, 2]);
+    assert_eq!([count(&[], "wrong"), count(&["--audit"], "wrong")], [0, 2]);
 }

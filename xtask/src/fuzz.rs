@@ -74,7 +74,7 @@ pub fn run_proofs(seeds: Range<u64>) -> Result<ExitCode> {
     let Tally { ran, failed, discarded, proved, checks } = tallies.into_iter().flatten().sum();
     println!("{ran} programs ran, and {failed} of them failed at run time");
     println!("{discarded} were discarded as ill-typed, or out of time or memory");
-    println!("{proved} of {checks} checks were proved");
+    println!("{proved} of {checks} checks were proved in a sample of them");
     println!("{offenders} offended");
     Ok(if offenders == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -15,7 +15,7 @@ use super::{Case, Input};
 use crate::compare::{Difference, describe, error};
 
 /// A mutant may run for ever.
-const RUN_LIMIT: Duration = Duration::from_secs(2);
+const RUN_LIMIT: Duration = Duration::from_secs(1);
 const PROOF_LIMIT: Duration = Duration::from_secs(120);
 
 pub enum Audit {
@@ -31,6 +31,7 @@ pub struct Tally {
     pub failed: u64,
     /// Programs that are ill-typed, or that ran out of time or memory.
     pub discarded: u64,
+    /// In the programs that were also given to `verify`.
     pub proved: u64,
     pub checks: u64,
 }
@@ -72,7 +73,7 @@ pub fn audit(cairn: &Path, case: &Case) -> io::Result<Audit> {
         return Ok(Audit::Sound(Tally { discarded: 1, ..Tally::default() }));
     }
 
-    let unchecked = finished.iter().chain(&failures).take(if case.also_without_checks { 2 } else { 0 });
+    let unchecked = finished.iter().chain(&failures).take(if case.is_thorough { 2 } else { 0 });
     let runs = audited.iter().map(|run| ("--audit", run)).chain(unchecked.map(|run| ("--prove", run)));
     for (flag, (input, plain)) in runs {
         let actual = runner.start(&["run", flag], input, PROOF_LIMIT)?;
@@ -82,13 +83,15 @@ pub fn audit(cairn: &Path, case: &Case) -> io::Result<Audit> {
         }
     }
 
+    let ran = Tally { ran: 1, failed: failed.into(), ..Tally::default() };
+    if !case.is_thorough {
+        return Ok(Audit::Sound(ran));
+    }
     let nothing = Input { arguments: Vec::new(), text: String::new() };
     let verdict = runner.start(&["verify"], &nothing, PROOF_LIMIT)?;
     match verdict.as_ref().and_then(|verdict| Some((verdict.status.code()?, counts(verdict)?))) {
         Some((0, _)) if failed => offends(format!("it verifies, but fails on {:?}", failures[0].0)),
-        Some((0 | 1 | 4, [proved, checks])) => {
-            Ok(Audit::Sound(Tally { ran: 1, failed: failed.into(), discarded: 0, proved, checks }))
-        }
+        Some((0 | 1 | 4, [proved, checks])) => Ok(Audit::Sound(Tally { proved, checks, ..ran })),
         _ => offends(format!("verify gave {}", describe_limited(verdict))),
     }
 }

@@ -42,8 +42,8 @@ pub struct Case {
     pub extension: &'static str,
     pub source: String,
     inputs: Vec<Input>,
-    /// Whether to run it with `--prove` too, which costs one more proof.
-    also_without_checks: bool,
+    /// Whether to try `--prove` and `verify` too, which cost a proof each.
+    is_thorough: bool,
 }
 
 #[derive(Debug)]
@@ -67,7 +67,7 @@ pub fn proof_case(seed: u64) -> Case {
     for _ in 0..mutations {
         source = mutate(&source, rng);
     }
-    Case { extension, source, inputs, also_without_checks: seed.is_multiple_of(4) }
+    Case { extension, source, inputs, is_thorough: seed.is_multiple_of(8) }
 }
 
 fn inputs(rng: &mut Rng, input: fn(&mut Rng) -> Input) -> Vec<Input> {
