@@ -51,8 +51,8 @@ pub struct Clause {
     pub span: Span,
 }
 
-/// Its expressions neither call nor allocate. Their arithmetic is exact, so it never wraps, and a bad
-/// index or a zero divisor gives some unknown value.
+/// Its expressions neither call nor allocate. Their arithmetic is exact, so it never wraps. With a bad
+/// index or a zero divisor, it does not hold.
 #[derive(Clone, Debug)]
 pub enum Claim {
     Holds(Expr),

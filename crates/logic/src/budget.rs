@@ -7,6 +7,9 @@ use crate::{Answer, Prover, Term};
 /// So many queries with no answer spend an allowance.
 const GIVE_UPS: u64 = 3;
 
+/// Z3 does not count the work of taking them in.
+const MOST_ASSUMPTIONS: usize = 5000;
+
 pub struct Budgeted<'a> {
     prover: &'a mut dyn Prover,
     allowance: u64,
@@ -26,6 +29,9 @@ impl Prover for Budgeted<'_> {
         let spent = self.spent.entry(self.account).or_default();
         if *spent >= self.allowance && !goal.is(true) {
             return Answer::GaveUp("this function's budget is spent".into());
+        }
+        if assumptions.len() > MOST_ASSUMPTIONS && !goal.is(true) {
+            return Answer::GaveUp("the function is too long".into());
         }
         let before = self.prover.spent();
         let answer = self.prover.ask(assumptions, goal, watched);

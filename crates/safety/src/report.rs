@@ -142,7 +142,7 @@ impl Proof<'_> {
         };
         let can_annotate = self.annotated.program.locations.is_none();
         diagnostic.help(match (site.demand, can_annotate) {
-            (Demand::Annotation(..), _) => "nothing relies on an annotation until it is proved; it may need another beside it",
+            (Demand::Annotation(..), _) => "correct it, or add the annotation that it follows from; nothing relies on it meanwhile",
             (_, true) => "test for it first, or say what makes it hold with `//@ requires`, `//@ ensures` or `//@ invariant`",
             (_, false) => "test for it first",
         })
@@ -205,8 +205,8 @@ impl Proof<'_> {
             } else {
                 "no run calls it"
             };
-            let message = format!("nothing is proved of {}, since {cause}", quoted(&function.name));
-            let label = format!("its {} cannot fail, but only for that reason", count(checks, "check"));
+            let message = format!("{} is safe only because {cause}", quoted(&function.name));
+            let label = format!("its {} would count as proved whatever it did", count(checks, "check"));
             Some(Diagnostic::warning(codes::NEVER_CALLED, message).label(function.span, label))
         })
     }

@@ -17,7 +17,7 @@ pub fn subject(program: &Program, source: &Source, sources: &Sources) -> String 
         Demand::Index { .. } => "this index is in bounds".into(),
         Demand::Divisor(_) => "this divisor is not zero".into(),
         Demand::Size(_) => "this size is not negative".into(),
-        Demand::Room => format!("this size is at most {MAX_LENGTH}"),
+        Demand::Room => format!("this size is at most {MAX_LENGTH} (optional: only `--prove` uses it)"),
         Demand::Assertion(_) => "this assertion holds".into(),
         Demand::Annotation(promise, clause) => {
             let (text, name) =

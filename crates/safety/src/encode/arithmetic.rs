@@ -18,7 +18,7 @@ const FOLDED_WORDS: usize = 8;
 impl Encoder<'_> {
     /// A divisor of zero gives some unknown number.
     pub(super) fn arithmetic(&mut self, arith: Arith, a: &Term, b: &Term, ty: Type) -> Term {
-        let wraps = ty == Type::Word && !self.is_in_claim;
+        let wraps = ty == Type::Word && self.claim_needs.is_none();
         let word = |term: &Term| i64::try_from(constant(term)?).ok();
         if let Some(folded) = word(a).zip(word(b)).filter(|_| wraps).and_then(|(a, b)| arith.on_words(a, b)) {
             return int(folded);

@@ -3,6 +3,9 @@
 //! A small function is proved afresh at each call. Any other has two unknowns: a precondition over what goes in,
 //! and a postcondition over what goes in and what comes out.
 
+use std::iter;
+use std::rc::Rc;
+
 use cairn_diagnostics::Span;
 use cairn_ir::contract::Linkage;
 use cairn_ir::tree::{Expr, LocalId};
@@ -20,6 +23,7 @@ use crate::sites::Promise;
 
 /// The most numbers whose products a precondition is guessed to bound.
 const FACTORS_GUESSED: usize = 3;
+const CASES_GUESSED: usize = 2;
 
 pub struct Summary {
     pub requires: Predicate,
@@ -130,7 +134,7 @@ impl<'a> Encoder<'a> {
         Summary { requires, ensures, start, ins, in_atoms, given_back, outs, out_atoms }
     }
 
-    fn summary(&self) -> std::rc::Rc<Summary> {
+    fn summary(&self) -> Rc<Summary> {
         self.summaries[self.frame.function.index()].clone().expect("it is not inlined")
     }
 
@@ -208,11 +212,14 @@ impl<'a> Encoder<'a> {
         self.bind_passed();
         let truths = self.promise(&self.contract().ensures, Promise::OnReturn, span);
         let outs = self.parts(&summary.outs);
+        // An early return often makes a special case of some arguments.
+        let tests = self.hints.tests.iter().take(CASES_GUESSED).map(|test| self.symbols.meaning(test));
+        let cases: Vec<Term> = iter::once(Term::bool(false)).chain(tests).collect();
         let returned =
             summary.out_atoms.iter().zip(&outs).map(|(atom, out)| (atom, self.symbols.meaning(out)));
         self.propose(
             summary.ensures,
-            returned.flat_map(|(atom, out)| guesses::result(atom, &out)).collect(),
+            returned.flat_map(|(atom, out)| guesses::result(atom, &out, &cases)).collect(),
             0,
         );
         let ins = summary.in_atoms.iter().map(|atom| atom.term.clone()).collect();
@@ -271,7 +278,7 @@ impl<'a> Encoder<'a> {
         self.demand(&self.state.context.clone(), summary.requires, [ins.clone(), truths].concat());
 
         let stored = &self.functions.effects(self.frame.function).stored;
-        self.state.heaps.retain(|class, _| !stored.contains(class));
+        self.forget_heaps(stored);
         let written: Vec<Value> = stored.iter().map(|&class| self.any_value("written", class)).collect();
         for (&class, cells) in stored.iter().zip(&written).filter(|(_, cells)| cells.parts.len() > RANGES) {
             self.admit(class, &cells.parts[RANGES..], None);
@@ -368,5 +375,6 @@ impl<'a> Encoder<'a> {
         self.origin = Origin { function: id, ..Origin::default() };
         self.hints.compared.clear();
         self.hints.goals.clear();
+        self.hints.tests.clear();
     }
 }

@@ -128,7 +128,11 @@ impl<'a> Encoder<'a> {
     /// A conjunction that stops early, or with `sign` a negation, a disjunction.
     fn both(&mut self, left: &'a Expr, right: &'a Expr, sign: fn(&Term) -> Term) -> Term {
         let (first, mut second) = (sign(&self.value(left).term()), Term::bool(true));
+        let needed_before = self.claim_needs.as_ref().map_or(0, Vec::len);
         self.branch(&first, |this| second = sign(&this.value(right).term()), |_| {});
+        for need in self.claim_needs.iter_mut().flatten().skip(needed_before) {
+            *need = when([first.clone()], need.clone());
+        }
         sign(&Term::and([first, second]))
     }
 
@@ -174,10 +178,12 @@ impl<'a> Encoder<'a> {
 
     /// The truth of each clause in this state.
     pub(super) fn claims(&mut self, clauses: &'a [Clause]) -> Vec<Term> {
-        self.is_in_claim = true;
-        let truths = clauses.iter().map(|clause| self.claim(&clause.claim)).collect();
-        self.is_in_claim = false;
-        truths
+        let truth = |clause: &'a Clause| {
+            self.claim_needs = Some(Vec::new());
+            let holds = self.claim(&clause.claim);
+            Term::and(self.claim_needs.take().into_iter().flatten().chain([holds]))
+        };
+        clauses.iter().map(truth).collect()
     }
 
     fn claim(&mut self, claim: &'a Claim) -> Term {

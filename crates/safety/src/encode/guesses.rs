@@ -240,10 +240,11 @@ pub fn postcondition(ins: &[Atom], outs: &[Atom]) -> Vec<Term> {
     guesses
 }
 
-/// That what comes out is always what one `return` makes it.
-pub fn result(out: &Atom, returned: &Term) -> Vec<Term> {
-    match out.role {
+/// That what comes out is what one `return` makes it, except in one of these cases.
+pub fn result(out: &Atom, returned: &Term, cases: &[Term]) -> Vec<Term> {
+    let facts = match out.role {
         Role::Truth => vec![out.term.implies(returned), returned.implies(&out.term)],
         _ => between(out, returned, returned),
-    }
+    };
+    cases.iter().flat_map(|case| facts.iter().map(|fact| Term::or([case.clone(), fact.clone()]))).collect()
 }

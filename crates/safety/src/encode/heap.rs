@@ -3,6 +3,7 @@
 //! Each class has a heap: the latest stores, over contents of which nothing is known. It gives cells' exact
 //! values for a short while, and the arrays' ranges give what holds of all cells for good.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use cairn_ir::Type;
@@ -98,7 +99,16 @@ impl Read<'_> {
 
 impl Encoder<'_> {
     fn heap(&mut self, class: Node) -> Heap {
-        self.state.heaps.entry(class).or_insert_with(|| self.symbols.heap(Layer::Unknown)).clone()
+        self.state.heaps.get(&class).cloned().unwrap_or_else(|| self.first_heap(class))
+    }
+
+    /// The contents when the function being proved was called.
+    pub(super) fn first_heap(&mut self, class: Node) -> Heap {
+        self.origin.heaps.entry(class).or_insert_with(|| self.symbols.heap(Layer::Unknown)).clone()
+    }
+
+    pub(super) fn forget_heaps(&mut self, classes: &BTreeSet<Node>) {
+        self.state.heaps.extend(classes.iter().map(|&class| (class, self.symbols.heap(Layer::Unknown))));
     }
 
     fn cover(&mut self, class: Node, layer: impl FnOnce(Heap) -> Layer) {

@@ -18,9 +18,10 @@ use cairn_ir::contract::{Annotated, Clause, Contract, Linkage};
 use cairn_ir::tree::{ExprKind, Function, LocalId};
 use cairn_ir::{FuncId, MAX_LENGTH};
 use cairn_logic::{System, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::calls::Summary;
+use self::heap::Heap;
 use self::predicates::{Definition, Hints, Predicate};
 use self::state::{Slot, State};
 use self::symbols::Symbols;
@@ -72,6 +73,7 @@ struct Frame {
 struct Origin {
     function: FuncId,
     params: Vec<Value>,
+    heaps: FxHashMap<Node, Heap>,
     inputs: Vec<Term>,
     locations: Vec<(usize, Term)>,
 }
@@ -95,7 +97,8 @@ struct Encoder<'a> {
     held: usize,
     /// Whether a check can depend on the value being computed.
     is_precise: bool,
-    is_in_claim: bool,
+    /// Within a claim, what it needs in order to have a value.
+    claim_needs: Option<Vec<Term>>,
 }
 
 pub struct Analysed<'a> {
@@ -129,7 +132,7 @@ impl<'a> Analysed<'a> {
             allocations: 0,
             held: 0,
             is_precise: false,
-            is_in_claim: false,
+            claim_needs: None,
         };
         let ids = || (0..annotated.contracts.len()).map(FuncId::new);
         encoder.summaries =
@@ -194,9 +197,6 @@ impl<'a> Encoder<'a> {
 
     /// Demands that a check passes. A run that goes on has passed it, whether or not that is proved.
     fn check(&mut self, site: Site<'a>, operands: &[&Term]) {
-        if self.is_in_claim {
-            return;
-        }
         let goal = match site.demand {
             Demand::Index { .. } => in_bounds(operands[0], operands[1]),
             Demand::Divisor(_) => eq(operands[0], &int(0)).negated(),
@@ -204,6 +204,9 @@ impl<'a> Encoder<'a> {
             Demand::Room => le(operands[0], &int(MAX_LENGTH)),
             Demand::Assertion(_) | Demand::Annotation(..) => operands[0].clone(),
         };
+        if let Some(needs) = &mut self.claim_needs {
+            return needs.push(goal);
+        }
         if !matches!(site.demand, Demand::Room) {
             self.hints.goals.push(goal.clone());
         }
@@ -256,7 +259,7 @@ impl<'a> Encoder<'a> {
                 Some(_) => vec![value.measure().clone(), int(0), int(0)],
             }
         };
-        let Origin { function, params, inputs, locations } = &self.origin;
+        let Origin { function, params, inputs, locations, .. } = &self.origin;
         let source = Source {
             site,
             function: self.frame.function,

@@ -32,6 +32,8 @@ pub struct Hints {
     pub compared: Vec<Term>,
     /// And what its checks have demanded.
     pub goals: Vec<Term>,
+    /// And the tests of its `if` statements.
+    pub tests: Vec<Term>,
     flows: FxHashMap<Term, Vec<Term>>,
 }
 

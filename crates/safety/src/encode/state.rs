@@ -1,6 +1,6 @@
 //! What is known at one point of one path, and how paths meet.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use cairn_ir::GlobalId;
@@ -32,6 +32,7 @@ pub struct State {
     pub is_dead: bool,
     /// Every array that is still to be used is here, so that stores can keep its ranges true.
     pub slots: BTreeMap<Slot, Value>,
+    /// Those that have changed since the call.
     pub heaps: BTreeMap<Node, Heap>,
     /// The factors of the latest products.
     pub products: Vec<(Term, Term)>,
@@ -86,17 +87,17 @@ impl Encoder<'_> {
             }
             true
         });
-        // A heap that one path has not met is made when it is next needed, and knows nothing.
-        own.heaps.retain(|class, heap| {
-            let Some(rival) = other.heaps.remove(class) else { return false };
-            if !Rc::ptr_eq(heap, &rival) {
+        let classes: BTreeSet<Node> = own.heaps.keys().chain(other.heaps.keys()).copied().collect();
+        for class in classes {
+            let [heap, rival] = [&own, &other]
+                .map(|it| it.heaps.get(&class).cloned().unwrap_or_else(|| self.first_heap(class)));
+            if !Rc::ptr_eq(&heap, &rival) {
                 let is_own = self.symbols.fresh("path", Sort::Bool);
                 own_facts.push(is_own.clone());
                 other_facts.push(is_own.negated());
-                *heap = self.symbols.heap(Layer::Either(is_own, heap.clone(), rival));
+                own.heaps.insert(class, self.symbols.heap(Layer::Either(is_own, heap, rival)));
             }
-            true
-        });
+        }
         let tells_nothing = matches!((&own_facts[..], &other_facts[..]), ([a], [b]) if a.negated() == *b);
         let either = Term::or([Term::and(own_facts), Term::and(other_facts)]);
         own.context = if tells_nothing { base.clone() } else { base.with(either) };

@@ -54,6 +54,7 @@ impl<'a> Encoder<'a> {
             }
             StmtKind::If { test, then, otherwise } => {
                 let test = self.operand(test, false).term();
+                self.hints.tests.push(test.clone());
                 self.branch(&test, |this| this.block(then), |this| this.block(otherwise));
             }
             StmtKind::While { test, body } => self.repeat(stmt, test, body),
@@ -143,7 +144,7 @@ impl<'a> Encoder<'a> {
 
     /// Keeps only what holds however often code with these effects has run.
     fn forget_changes(&mut self, effects: &Effects) {
-        self.state.heaps.retain(|class, _| !effects.stored.contains(class));
+        self.forget_heaps(&effects.stored);
         let mut slots = std::mem::take(&mut self.state.slots);
         for (&slot, value) in &mut slots {
             let is_assigned = match slot {
