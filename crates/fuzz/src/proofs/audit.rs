@@ -15,7 +15,7 @@ use super::{Case, Input};
 use crate::compare::{Difference, describe, error};
 
 /// A mutant may run for ever.
-const RUN_LIMIT: Duration = Duration::from_secs(1);
+const RUN_LIMIT: Duration = Duration::from_millis(500);
 const PROOF_LIMIT: Duration = Duration::from_secs(120);
 
 pub enum Audit {

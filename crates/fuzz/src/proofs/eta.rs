@@ -414,14 +414,16 @@ fn finish(template: &str, leave: &str, earlier: &[Function], expander: &mut Expa
 pub fn program(rng: &mut Rng) -> String {
     let expander = &mut Expander::new(&[EXPRESSIONS, STATEMENTS, STARTS], rng);
     let (mut functions, mut text) = (Vec::new(), String::new());
-    for index in 0..expander.rng.usize(..3) {
+    // A proof's cost grows faster than the program, and a run shows only its first failure, so most are small.
+    let parts = [1, 1, 1, 1, 1, 2, 2, 3][expander.rng.usize(..8)];
+    for index in 0..expander.rng.usize(..3 * parts + 1) / 3 {
         let shape = &SHAPES[expander.rng.usize(..SHAPES.len())];
         let function =
             Function { name: format!("f{index}"), shape, is_recursive: expander.rng.u32(..3) == 0 };
         text += &function.define(&functions, expander);
         functions.push(function);
     }
-    let mut body = "<statement>\n".repeat(3 - functions.len());
+    let mut body = "<statement>\n".repeat(parts - functions.len());
     for function in &functions {
         body += &(function.call("<small>", expander) + "\n");
     }

@@ -67,7 +67,7 @@ pub fn proof_case(seed: u64) -> Case {
     for _ in 0..mutations {
         source = mutate(&source, rng);
     }
-    Case { extension, source, inputs, is_thorough: seed.is_multiple_of(8) }
+    Case { extension, source, inputs, is_thorough: seed.is_multiple_of(16) }
 }
 
 fn inputs(rng: &mut Rng, input: fn(&mut Rng) -> Input) -> Vec<Input> {
