@@ -5,10 +5,15 @@ use dashu_int::ops::{DivEuclid, RemEuclid};
 
 use crate::Fault;
 
-/// The product, unless it alone would take more than a quarter of the heap: multiplying needs room to work.
+/// Whether a product of this many bytes takes at most a quarter of the heap: multiplying needs room to work.
+pub(crate) fn can_multiply(bytes: u64, max_heap: u64) -> bool {
+    bytes <= max_heap / 4
+}
+
+/// The product, unless it is too large for the heap.
 pub fn multiply(a: &Int, b: &Int, max_heap: u64) -> Result<Int, Fault> {
     let requested = bytes(a) + bytes(b);
-    if requested > max_heap / 4 && !a.is_zero() && !b.is_zero() {
+    if !can_multiply(requested, max_heap) && !a.is_zero() && !b.is_zero() {
         return Err(Fault::HeapExhausted { requested, limit: max_heap });
     }
     Ok(a * b)

@@ -87,6 +87,9 @@ impl Heap {
     pub fn new(settings: &Settings) -> Result<Heap, Fault> {
         let young = Pages::reserve_up_to(2 * SURVIVOR_SIZE + MAX_EDEN_SIZE, 2 * SURVIVOR_SIZE + EDEN_SIZE)?;
         let old_pages = Pages::reserve(2 * MIN_GROWTH)?;
+        // A program that allocates little never reaches a huge page, and so does not wait for one.
+        prefer_huge_pages(young.start + 2 * SURVIVOR_SIZE + LARGE_SIZE, young.end());
+        prefer_huge_pages(old_pages.start + LARGE_SIZE, old_pages.end());
         Ok(Heap {
             survivors: Space::new(young.start, SURVIVOR_SIZE),
             spare_survivors: Space::new(young.start + SURVIVOR_SIZE, SURVIVOR_SIZE),
@@ -201,7 +204,7 @@ impl Heap {
         }
         self.spare_survivors = Space::new(self.survivors.start, SURVIVOR_SIZE);
         (self.survivors, self.old, self.remembered) = evacuation.finish();
-        let eden_size = (2 * stack_bytes).max(EDEN_SIZE).min(self.young.end() - self.eden.start);
+        let eden_size = stack_bytes.max(EDEN_SIZE).min(self.young.end() - self.eden.start);
         self.eden = Space::new(self.eden.start, eden_size);
 
         let Some((pages, space)) = vacated else { return Ok(()) };

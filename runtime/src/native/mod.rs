@@ -1,5 +1,6 @@
 //! Runs generated machine code, in this process or as an executable's `main`.
 
+mod digits;
 mod gate;
 mod mutator;
 mod routines;
@@ -12,13 +13,15 @@ use std::{io, slice};
 
 use crate::abi::{Context, Kind, POINTER_TAG, Slot, Tables};
 use crate::heap::Heap;
-use crate::pages::{PAGE, Pages};
+use crate::pages::{PAGE, Pages, prefer_huge_pages};
 use crate::state::State;
 use crate::{Console, Fault, Frame, Outcome, RunError, Settings, Stop};
 
 const STACK_SIZE: u64 = 1 << 30;
 /// Room below the limit for functions that do not recurse, and so do not check, and for the runtime.
 const STACK_SLACK: u64 = 16 << 20;
+/// Only recursion that goes deeper than this gains from huge pages.
+const SHALLOW_STACK: u64 = 1 << 20;
 
 /// A program while it runs.
 struct Process<'a, 'io> {
@@ -28,6 +31,8 @@ struct Process<'a, 'io> {
     /// The slots that hold traced variables.
     globals: Vec<*mut u64>,
     heap: Heap,
+    /// Holds a result's digits until their number is known.
+    scratch: Vec<u64>,
     console: &'a mut Console<'io>,
     settings: &'a Settings,
     state: State,
@@ -64,6 +69,7 @@ unsafe fn run_mapped(
     };
     let heap = Heap::new(settings)?;
     let stack = Pages::reserve_up_to(STACK_SIZE, 2 * STACK_SLACK)?;
+    prefer_huge_pages(stack.start + STACK_SLACK, stack.end() - SHALLOW_STACK);
     stack.protect(PAGE, libc::PROT_NONE)?;
     let memory = Pages::reserve((size_of::<Context>() + 8 * tables.slots.len()) as u64)?;
     let context = memory.start as *mut Context;
@@ -97,9 +103,9 @@ unsafe fn run_mapped(
         unset_array,
         ..Context::default()
     };
-    let (started, outcome) = (Instant::now(), Outcome::Finished);
+    let (started, outcome, scratch) = (Instant::now(), Outcome::Finished, Vec::new());
     let mut process =
-        Process { context, code, tables, globals, heap, console, settings, state, started, outcome };
+        Process { context, code, tables, globals, heap, scratch, console, settings, state, started, outcome };
     // SAFETY: the context, the stack and the process outlive the call, and the code is the back end's.
     unsafe {
         context.write(Context { process: &raw mut process as u64, ..initial });

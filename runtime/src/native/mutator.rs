@@ -2,8 +2,9 @@
 
 use std::slice;
 
-use dashu_int::{Sign, UBig};
+use dashu_int::Sign;
 
+use super::digits::Digits;
 use super::stack::ProgramRoots;
 use crate::abi::{Kind, MAX_LENGTH};
 use crate::exact::Int;
@@ -11,18 +12,33 @@ use crate::heap::Heap;
 use crate::heap::object::Object;
 use crate::{Fault, text};
 
+/// A small integer's one digit goes in `room`.
+///
 /// # Safety
-/// `value` must be an exact integer.
-pub(super) unsafe fn read_int(value: u64) -> Int {
+/// `value` must be an exact integer, and the result must not be used after an allocation.
+#[inline]
+pub(super) unsafe fn read_digits(value: u64, room: &mut u64) -> Digits<'_> {
     if value & 1 == 0 {
-        return Int::from(value as i64 >> 1);
+        let small = value as i64 >> 1;
+        *room = small.unsigned_abs();
+        return Digits {
+            sign: Sign::from(small < 0),
+            magnitude: &slice::from_ref(room)[..usize::from(small != 0)],
+        };
     }
     // SAFETY: an odd exact integer is an object of digits.
     unsafe {
         let big = Object::of(value);
-        let sign = if big.kind() == Kind::Negative { Sign::Negative } else { Sign::Positive };
-        Int::from_parts(sign, UBig::from_words(slice::from_raw_parts(big.cell(0), big.length() as usize)))
+        let magnitude = slice::from_raw_parts(big.cell(0), big.length() as usize);
+        Digits { sign: Sign::from(big.kind() == Kind::Negative), magnitude }
     }
+}
+
+/// # Safety
+/// `value` must be an exact integer.
+pub(super) unsafe fn read_int(value: u64) -> Int {
+    // SAFETY: as the caller promises.
+    unsafe { read_digits(value, &mut 0).to_int() }
 }
 
 /// Makes objects on behalf of the program.
@@ -97,10 +113,22 @@ impl Mutator<'_> {
     }
 
     pub fn int(&mut self, int: &Int) -> Result<u64, Fault> {
-        if let Some(doubled) = i64::try_from(int).ok().and_then(|small| small.checked_mul(2)) {
-            return Ok(doubled as u64);
-        }
         let (sign, digits) = int.as_sign_words();
+        self.digits(sign, digits)
+    }
+
+    /// The integer with these digits, which must not be in the heap. Zeros on top are dropped.
+    #[inline]
+    pub fn digits(&mut self, sign: Sign, mut digits: &[u64]) -> Result<u64, Fault> {
+        while let [lower @ .., 0] = digits {
+            digits = lower;
+        }
+        if digits.len() <= 1 {
+            let doubled = 2 * i128::from(digits.first().copied().unwrap_or(0));
+            if let Ok(small) = i64::try_from(if sign == Sign::Negative { -doubled } else { doubled }) {
+                return Ok(small as u64);
+            }
+        }
         let kind = if sign == Sign::Negative { Kind::Negative } else { Kind::Positive };
         let big = self.allocate(kind, digits.len() as u64, false)?;
         // SAFETY: the fresh object has a cell for each digit.

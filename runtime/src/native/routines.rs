@@ -1,8 +1,8 @@
 //! What each routine does.
 
-use super::Process;
-use super::mutator::{Mutator, read_int};
+use super::mutator::{Mutator, read_digits, read_int};
 use super::stack::{ProgramRoots, Stack};
+use super::{Process, digits};
 use crate::abi::{Kind, Routine};
 use crate::heap::object::Object;
 use crate::state::Constant;
@@ -43,6 +43,8 @@ impl Process<'_, '_> {
         let roots = ProgramRoots { stack, globals: &self.globals, held: [0; 2] };
         let mut mutator = Mutator { heap: &mut self.heap, roots };
         let console = &mut *self.console;
+        let (mut room, scratch) = ([0; 2], &mut self.scratch);
+        let [left, right] = &mut room;
         let location = || &self.tables.locations.as_deref().unwrap_or_default()[a as usize].name;
         // SAFETY: each arm uses an operand as an object only where the routine takes one, and not after it
         // has allocated; the slots' texts never move.
@@ -84,14 +86,30 @@ impl Process<'_, '_> {
                     ((time(Object::of(a)) - time(Object::of(b))) / 1000) as u64
                 }
                 Routine::Arguments => mutator.texts(&self.settings.arguments, unset)?,
-                Routine::Add => mutator.int(&(read_int(a) + read_int(b)))?,
-                Routine::Subtract => mutator.int(&(read_int(a) - read_int(b)))?,
+                Routine::Add => {
+                    let sign = digits::add(read_digits(a, left), read_digits(b, right), scratch);
+                    mutator.digits(sign, scratch)?
+                }
+                Routine::Subtract => {
+                    let sign = digits::subtract(read_digits(a, left), read_digits(b, right), scratch);
+                    mutator.digits(sign, scratch)?
+                }
                 Routine::Multiply => {
-                    mutator.int(&exact::multiply(&read_int(a), &read_int(b), self.settings.max_heap)?)?
+                    let (a, b, max_heap) =
+                        (read_digits(a, left), read_digits(b, right), self.settings.max_heap);
+                    if exact::can_multiply(
+                        (size_of_val(a.magnitude) + size_of_val(b.magnitude)) as u64,
+                        max_heap,
+                    ) && let Some(sign) = digits::scale(a, b, scratch)
+                    {
+                        mutator.digits(sign, scratch)?
+                    } else {
+                        mutator.int(&exact::multiply(&a.to_int(), &b.to_int(), max_heap)?)?
+                    }
                 }
                 Routine::Divide => mutator.int(&exact::divide(&read_int(a), &read_int(b))?)?,
                 Routine::Remainder => mutator.int(&exact::remainder(&read_int(a), &read_int(b))?)?,
-                Routine::Order => read_int(a).cmp(&read_int(b)) as i64 as u64,
+                Routine::Order => digits::order(read_digits(a, left), read_digits(b, right)) as i64 as u64,
                 Routine::PrintInt => console.print_str(&read_int(a).to_string()).map(|()| 0)?,
                 Routine::ParseInt => {
                     let parsed = exact::parse(&text::string(Object::of(a).words()));

@@ -6,6 +6,8 @@ use crate::abi::{Call, Tables};
 use crate::heap::Roots;
 use crate::{Fault, Frame, RunError};
 
+const RECENT: usize = 64;
+
 /// The frames above the gate's. It may be used only while the gate is running.
 #[derive(Clone, Copy)]
 pub(super) struct Stack<'a> {
@@ -18,7 +20,8 @@ impl<'a> Stack<'a> {
     /// Each frame's pointer and the call that it is waiting in, innermost first.
     fn frames(self) -> impl Iterator<Item = (u64, &'a Call)> {
         let calls = &self.tables.calls;
-        let (mut callee, mut found) = (self.gate_frame, 0);
+        // A deep stack repeats a few calls, so most searches can be skipped.
+        let (mut callee, mut recent) = (self.gate_frame, [0; RECENT]);
         iter::from_fn(move || {
             // SAFETY: each frame starts with its caller's frame pointer and the return address.
             let [frame, return_address] = unsafe { *(callee as *const [u64; 2]) };
@@ -26,12 +29,13 @@ impl<'a> Stack<'a> {
                 return None;
             }
             let offset = (return_address - self.code) as u32;
-            if calls[found].return_offset != offset {
-                found = calls.partition_point(|call| call.return_offset < offset);
-                assert_eq!(calls[found].return_offset, offset, "the tables list every call");
+            let found = &mut recent[offset as usize % RECENT];
+            if calls[*found].return_offset != offset {
+                *found = calls.partition_point(|call| call.return_offset < offset);
+                assert_eq!(calls[*found].return_offset, offset, "the tables list every call");
             }
             callee = frame;
-            Some((frame, &calls[found]))
+            Some((frame, &calls[*found]))
         })
     }
 
