@@ -102,6 +102,8 @@ impl Object {
 
 const HEADER: u64 = size_of::<Object>() as u64;
 const LEAST_THRESHOLD: u64 = 4 << 20;
+/// The cells of a dead array that is shorter than this are kept for another of its length.
+const SHORT: usize = 64;
 
 pub(crate) fn array_bytes(length: usize) -> u64 {
     HEADER + 8 * length as u64
@@ -110,6 +112,8 @@ pub(crate) fn array_bytes(length: usize) -> u64 {
 pub(crate) struct Heap {
     pub objects: Vec<Object>,
     free: Vec<usize>,
+    /// By length, until the next collection. The allocator is slow to take many back at once.
+    spare_cells: [Vec<Box<[i64]>>; SHORT],
     pub packets: Vec<Packet>,
     free_packets: Vec<usize>,
     arrays_made: u64,
@@ -131,6 +135,7 @@ impl Heap {
         Heap {
             objects,
             free: Vec::new(),
+            spare_cells: [const { Vec::new() }; SHORT],
             packets: Vec::new(),
             free_packets: Vec::new(),
             arrays_made: 0,
@@ -184,6 +189,22 @@ impl Heap {
         Ok(())
     }
 
+    /// An empty vector with room for `length` cells, unless the system refuses the memory.
+    #[inline]
+    pub fn room(&mut self, length: usize) -> Result<Vec<i64>, Fault> {
+        let mut cells = self.spare_cells.get_mut(length).and_then(Vec::pop).map_or(Vec::new(), Vec::from);
+        cells.clear();
+        cells.try_reserve_exact(length).map_err(|_| Fault::OutOfMemory)?;
+        Ok(cells)
+    }
+
+    pub fn cells(&mut self, source: impl ExactSizeIterator<Item = i64>) -> Result<Vec<i64>, Fault> {
+        let mut cells = self.room(source.len())?;
+        cells.extend(source);
+        Ok(cells)
+    }
+
+    #[inline]
     pub fn array(&mut self, kind: Kind, cells: Vec<i64>) -> Result<Value, Fault> {
         self.arrays_made += 1;
         let object = Object { kind, cells: cells.into(), serial: self.arrays_made, ..Object::default() };
@@ -253,6 +274,7 @@ impl Heap {
         }
     }
 
+    #[inline(always)]
     fn insert(&mut self, kind: Kind, mut object: Object) -> Result<Value, Fault> {
         object.in_use = true;
         self.bytes += object.bytes();
@@ -295,9 +317,14 @@ impl Heap {
                 try_push(&mut self.free_packets, index)?;
             }
         }
+        self.spare_cells.iter_mut().for_each(Vec::clear);
         for (index, object) in self.objects.iter_mut().enumerate().skip(1) {
             if !std::mem::take(&mut object.marked) && object.in_use {
-                self.bytes -= std::mem::take(object).bytes();
+                let dead = std::mem::take(object);
+                self.bytes -= dead.bytes();
+                if (1..SHORT).contains(&dead.cells.len()) {
+                    try_push(&mut self.spare_cells[dead.cells.len()], dead.cells)?;
+                }
                 try_push(&mut self.free, index)?;
             }
         }
@@ -309,12 +336,4 @@ pub(crate) fn try_push<T>(items: &mut Vec<T>, item: T) -> Result<(), Fault> {
     items.try_reserve(1).map_err(|_| Fault::OutOfMemory)?;
     items.push(item);
     Ok(())
-}
-
-/// Collects `length` cells, unless the system refuses the memory.
-pub(crate) fn cells(length: usize, source: impl Iterator<Item = i64>) -> Result<Vec<i64>, Fault> {
-    let mut cells = Vec::new();
-    cells.try_reserve_exact(length).map_err(|_| Fault::OutOfMemory)?;
-    cells.extend(source);
-    Ok(cells)
 }

@@ -9,7 +9,7 @@ use cairn_runtime::state::Constant;
 use cairn_runtime::{Console, Fault, Settings, Stop, text};
 
 use crate::code::{Code, Packed, Primitive};
-use crate::heap::{self, Extra, Heap, Kind, Object, Value, array_bytes, packet_bytes};
+use crate::heap::{Extra, Heap, Kind, Object, Value, array_bytes, packet_bytes};
 
 /// Why no step is taken. The configuration is as it was.
 pub(crate) enum Halt {
@@ -89,7 +89,7 @@ impl Heap {
 
     fn nested(&mut self, sizes: &[usize], fill: Value) -> Result<Value, Fault> {
         let [length, inner @ ..] = sizes else { return Ok(fill) };
-        let mut cells = heap::cells(*length, iter::repeat_n(fill.bits, *length))?;
+        let mut cells = self.cells(iter::repeat_n(fill.bits, *length))?;
         if inner.is_empty() {
             return self.array(fill.kind, cells);
         }
@@ -139,7 +139,8 @@ impl<'a, 'io> World<'a, 'io> {
                     return Err(Halt::Stuck(ONE_KIND));
                 }
                 self.reserve(array_bytes(*count), live)?;
-                self.heap.array(kind, heap::cells(*count, cells.iter().map(|cell| cell.bits))?)?
+                let cells = self.heap.cells(cells.iter().map(|cell| cell.bits))?;
+                self.heap.array(kind, cells)?
             }
             (Primitive::Size(_), &[n, ..]) => size(n).map(|_| Value::UNSET)?,
             (Primitive::New(_), &[ref sizes @ .., fill]) => {
@@ -239,7 +240,8 @@ impl<'a, 'io> World<'a, 'io> {
 
     fn text(&mut self, cells: &[i64], live: &[Value]) -> Result<Value, Fault> {
         self.reserve(array_bytes(cells.len()), live)?;
-        self.heap.array(Kind::Word, heap::cells(cells.len(), cells.iter().copied())?)
+        let cells = self.heap.cells(cells.iter().copied())?;
+        self.heap.array(Kind::Word, cells)
     }
 
     fn concat(&mut self, a: Value, b: Value, live: &[Value]) -> Result<Value, Halt> {
@@ -250,8 +252,9 @@ impl<'a, 'io> World<'a, 'io> {
         }
         let length = size(Value::word((left.cells.len() + right.cells.len()) as i64))?;
         self.reserve(array_bytes(length), live)?;
-        let cells =
-            heap::cells(length, self.heap.object(a).cells.iter().chain(&self.heap.object(b).cells).copied())?;
+        let mut cells = self.heap.room(length)?;
+        cells.extend_from_slice(&self.heap.object(a).cells);
+        cells.extend_from_slice(&self.heap.object(b).cells);
         Ok(self.heap.array(kind, cells)?)
     }
 

@@ -67,3 +67,53 @@ fn the_flat_form_agrees_with_the_rules() {
     }
     assert!(finished > 200, "only {finished} programs ended");
 }
+
+fn assert_agrees(text: &str) -> Ending {
+    let settings = Settings { arguments: vec![], stress: true, max_heap: 1 << 20 };
+    let mut sources = Sources::new();
+    let code = cairn_css::load(sources.add("chosen.cssm", text), &sources).unwrap();
+    let expected = observe(&code, &settings, |machine| machine.run_by_rules(None));
+    assert_eq!(observe(&code, &settings, |machine| machine.run(None)), expected, "{text}");
+    expected.0
+}
+
+#[test]
+fn each_form_of_each_operator_agrees_with_the_rules() {
+    let values = "0 1 -1 4 -7 7 9223372036854775807 -9223372036854775808 9223372036854775808 T".split(' ');
+    let arithmetic = ["+", "-", "*", "/", "%"].map(|op| [format!("OP({op})"), format!("OP64({op})")]);
+    let tests = ["=", "!=", "<", "<=", ">", ">="]
+        .map(|op| [format!("OP({op})"), format!("OP({op}):BR(PUSH(1),PUSH(2))")]);
+    let others = [["SAME".to_owned(), "OP64(*>>)".to_owned()]];
+    for operator in arithmetic.iter().chain(&tests).chain(&others).flatten() {
+        for (x, y) in values.clone().flat_map(|x| values.clone().map(move |y| (x, y))) {
+            for operands in
+                ["FETCH(y):FETCH(x)", &format!("PUSH({y}):FETCH(x)"), &format!("FETCH(y):PUSH({x})")]
+            {
+                assert_agrees(&format!("VERSION 1 PUSH({x}):STO(x):PUSH({y}):STO(y):{operands}:{operator}"));
+            }
+        }
+    }
+}
+
+#[test]
+fn frames_on_both_sides_of_the_narrow_limit_agree_with_the_rules() {
+    for locations in 248..260 {
+        let stores: String = (0..locations).map(|index| format!("PUSH({index}):STO(x{index}):")).collect();
+        let ending = assert_agrees(&format!(
+            "VERSION 1 PUSH(3):CALL(f)
+            FUNCTION g(a,b,c) = FETCH(a):CALL(f):FETCH(c):OP(+):RET(1)
+            FUNCTION f(n) = {stores} FETCH(n):PUSH(0):OP(=):BR(FETCH(x1):RET(1),SKIP):
+              PUSH(1):FETCH(n):OP(-):FETCH(x2):FETCH(x3):THUNK(g/3):FORCE:FETCH(n):OP(+):RET(1)"
+        ));
+        assert_eq!(ending, Ending::Done(cairn_runtime::Outcome::Finished));
+    }
+}
+
+#[test]
+fn an_array_shows_nothing_of_the_dead_one_whose_cells_it_reuses() {
+    let ending = assert_agrees(
+        "VERSION 1 PUSH(7):PUSH(8):ARRAY(2):POP:PUSH(2):PUSH(0):NEW(1):STO(a):
+        FETCH(a):PUSH(1):INDEX:PUSH(0):OP(=):ASSERT:FETCH(a):LENGTH:PUSH(2):OP(=):ASSERT",
+    );
+    assert_eq!(ending, Ending::Done(cairn_runtime::Outcome::Finished));
+}

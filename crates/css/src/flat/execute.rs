@@ -1,9 +1,10 @@
 //! Runs the flat form.
 
-use cairn_ir::Arith;
+use cairn_ir::{Arith, Class, Compare};
 use cairn_runtime::Stop;
 
-use super::{Flat, Op, Operand, Point, Test};
+use super::window::Window;
+use super::{Flat, Op, Operand, Point};
 use crate::code::{Instr, Node, Primitive, TOP};
 use crate::heap::{Heap, Kind, Progress, Value};
 use crate::machine::{CALL_SLACK, Frame, MAX_CALLS, MAX_VALUES, Machine};
@@ -12,22 +13,9 @@ use crate::world::{Halt, World};
 /// A call that is waiting: the operation after it, and where its frame starts.
 type Caller = (u32, u32);
 
-/// Exact arithmetic, where the result is a word too.
-#[inline(always)]
-fn small(arith: Arith, a: i64, b: i64) -> Option<i64> {
-    match arith {
-        Arith::Add => a.checked_add(b),
-        Arith::Sub => a.checked_sub(b),
-        Arith::Mul => a.checked_mul(b),
-        Arith::Div => a.checked_div_euclid(b),
-        Arith::Rem => a.checked_rem_euclid(b),
-        Arith::MulHigh => None,
-    }
-}
-
 #[cold]
-fn test_big(heap: &Heap, test: Test, a: Value, b: Value) -> Option<bool> {
-    Some(test.holds(heap.int(a)?, heap.int(b)?))
+fn compare_big(heap: &Heap, compare: Compare, a: Value, b: Value) -> Option<bool> {
+    Some(compare.holds(heap.int(a)?, heap.int(b)?))
 }
 
 /// Makes room for one more call, unless that nears a limit of the machine.
@@ -63,24 +51,30 @@ fn general(node: &Node, world: &mut World, values: &mut [Value], top: usize) -> 
 
 impl Flat {
     /// Leaves the machine at the last configuration reached. An error is that of its next instruction.
-    pub(super) fn execute<const COUNTS: bool>(
+    pub(super) fn execute<W: Window + ?Sized, const COUNTS: bool>(
         &self,
         machine: &mut Machine,
         steps_left: &mut u64,
     ) -> Result<(), Stop> {
         let (Machine { values, world, code, .. }, mut callers) = (&mut *machine, Vec::new());
-        if !grow(values, self.layouts[TOP].registers as usize, &mut callers) {
+        if !grow(values, self.layouts[TOP].registers as usize + W::LEAST, &mut callers) {
             return Ok(());
         }
         let (ops, mut next, mut base, mut stopped) = (&self.ops[..], 0, 0, None);
-        let mut frame = &mut values[..];
+        let mut frame = W::at(values, 0);
         let mut steps = *steps_left;
         'run: loop {
             let at = next;
             next += 1;
             macro_rules! reg {
                 ($reg:expr) => {
-                    frame[$reg as usize]
+                    frame.as_mut()[W::index($reg)]
+                };
+            }
+            // Field by field: one wide load of what two narrow stores have just written would stall.
+            macro_rules! read {
+                ($reg:expr) => {
+                    Value { kind: reg!($reg).kind, bits: reg!($reg).bits }
                 };
             }
             macro_rules! or_leave {
@@ -99,31 +93,40 @@ impl Flat {
                     }
                 };
             }
+            // `small` gives the result for two words, if that is a word too.
             macro_rules! exact {
-                ($arith:expr, $to:expr, $a:expr, $b:expr) => {{
-                    let (a, b) = ($a, $b);
-                    reg!($to) = match small($arith, a.bits, b.bits) {
-                        Some(word) if a.kind == Kind::Word && b.kind == Kind::Word => Value::word(word),
-                        _ => {
-                            let live = base + self.layouts[self.points[at].function].registers as usize;
-                            let result = or_leave!(world.exact($arith, a, b, &values[..live]).ok());
-                            frame = &mut values[base..];
-                            result
-                        }
-                    };
-                }};
-            }
-            macro_rules! jump_test {
-                ($test:expr, $a:expr, $b:expr, $to:expr) => {{
-                    let (a, b) = ($a, $b);
-                    if a.kind == Kind::Word && b.kind == Kind::Word {
-                        if $test.holds(a.bits, b.bits) {
-                            next = jump($to);
-                        }
-                    } else if or_leave!(test_big(&world.heap, $test, a, b)) {
-                        next = $to as usize;
+                ($arith:ident, $small:expr, $to:expr, $a:expr, $b:expr) => {{
+                    let (a, b) = (read!($a), $b);
+                    if a.kind == Kind::Word
+                        && b.kind == Kind::Word
+                        && let Some(word) = $small(a.bits, b.bits)
+                    {
+                        reg!($to) = Value::word(word);
+                    } else {
+                        std::hint::cold_path();
+                        let live = base + self.layouts[self.points[next - 1].function].registers as usize;
+                        let result = or_leave!(world.exact(Arith::$arith, a, b, &values[..live]).ok());
+                        frame = W::at(values, base);
+                        reg!($to) = result;
                     }
                 }};
+            }
+            macro_rules! holds {
+                ($compare:expr, $a:expr, $b:expr) => {{
+                    let (a, b) = (read!($a), $b);
+                    if a.kind == Kind::Word && b.kind == Kind::Word {
+                        $compare.holds(a.bits, b.bits)
+                    } else {
+                        or_leave!(compare_big(&world.heap, $compare, a, b))
+                    }
+                }};
+            }
+            macro_rules! jump_if {
+                ($compare:ident, $a:expr, $b:expr, $to:expr) => {
+                    if holds!(Compare::$compare, $a, $b) {
+                        next = jump($to);
+                    }
+                };
             }
             macro_rules! index {
                 ($to:expr, $array:expr, $index:expr) => {{
@@ -136,12 +139,11 @@ impl Flat {
             macro_rules! make_room {
                 ($function:expr, $first:expr) => {{
                     let callee = &self.layouts[$function as usize];
-                    let needed = $first as usize + callee.registers as usize;
-                    if needed > frame.len() || callers.len() == callers.capacity() {
-                        if !grow(values, base + needed, &mut callers) {
-                            break 'run;
-                        }
-                        frame = &mut values[base..];
+                    let needed = base + $first as usize + W::LEAST.max(callee.registers as usize);
+                    if (needed > values.len() || callers.len() == callers.capacity())
+                        && !grow(values, needed, &mut callers)
+                    {
+                        break 'run;
                     }
                     callee
                 }};
@@ -149,8 +151,9 @@ impl Flat {
             macro_rules! begin {
                 ($callee:expr) => {{
                     next = $callee.entry as usize;
-                    for location in &mut frame[$callee.params as usize..$callee.locations as usize] {
-                        location.kind = Kind::Unset;
+                    frame = W::at(values, base);
+                    for location in $callee.params..$callee.locations {
+                        reg!(location).kind = Kind::Unset;
                     }
                 }};
             }
@@ -158,7 +161,6 @@ impl Flat {
                 ($callee:expr, $first:expr) => {{
                     callers.push((next as u32, base as u32));
                     base += $first as usize;
-                    frame = &mut frame[$first as usize..];
                     begin!($callee);
                 }};
             }
@@ -171,6 +173,7 @@ impl Flat {
                     if captures + $count as usize != callee.params as usize || !callee.has_one_result {
                         break 'run;
                     }
+                    let frame = &mut values[base..];
                     frame.copy_within(first + 1..first + 1 + $count as usize, to + captures);
                     frame[to..to + captures].copy_from_slice(&closure.parts);
                     callee
@@ -180,14 +183,14 @@ impl Flat {
                 break;
             }
             match ops[at] {
-                Op::Move(to, from) => reg!(to) = Value { kind: reg!(from).kind, bits: reg!(from).bits },
+                Op::Move(to, from) => reg!(to) = read!(from),
                 Op::Load(to, value) => reg!(to) = value,
-                Op::Swap(lower) => frame.swap(lower as usize, lower as usize + 1),
+                Op::Swap(lower) => (reg!(lower), reg!(lower + 1)) = (read!(lower + 1), read!(lower)),
                 Op::Get(to, global) => match world.globals[global as usize] {
                     Value { kind: Kind::Unset, .. } => break,
-                    value => reg!(to) = value,
+                    Value { kind, bits } => reg!(to) = Value { kind, bits },
                 },
-                Op::Set(global, from) => world.globals[global as usize] = reg!(from),
+                Op::Set(global, from) => world.globals[global as usize] = read!(from),
                 Op::Add(to, a, b) => reg!(to) = Value::word(bits!(a, Word).wrapping_add(bits!(b, Word))),
                 Op::AddK(to, a, k) => reg!(to) = Value::word(bits!(a, Word).wrapping_add(k)),
                 Op::Sub(to, a, b) => reg!(to) = Value::word(bits!(a, Word).wrapping_sub(bits!(b, Word))),
@@ -195,11 +198,35 @@ impl Flat {
                 Op::MulK(to, a, k) => reg!(to) = Value::word(bits!(a, Word).wrapping_mul(k)),
                 Op::DivK(to, a, k) => reg!(to) = Value::word(bits!(a, Word) / k),
                 Op::RemK(to, a, k) => reg!(to) = Value::word(bits!(a, Word) % k),
+                Op::Rem(to, a, b) => {
+                    reg!(to) = Value::word(or_leave!(Arith::Rem.on_words(bits!(a, Word), bits!(b, Word))))
+                }
                 Op::Word(arith, to, a, b) => {
                     reg!(to) = Value::word(or_leave!(arith.on_words(bits!(a, Word), bits!(b, Word))));
                 }
-                Op::Exact(arith, to, a, b) => exact!(arith, to, reg!(a), reg!(b)),
-                Op::ExactK(arith, to, a, k) => exact!(arith, to, reg!(a), Value::word(k)),
+                Op::ExactAdd(to, a, b) => exact!(Add, i64::checked_add, to, a, read!(b)),
+                Op::ExactAddK(to, a, k) => exact!(Add, i64::checked_add, to, a, Value::word(k)),
+                Op::ExactSub(to, a, b) => exact!(Sub, i64::checked_sub, to, a, read!(b)),
+                Op::ExactSubK(to, a, k) => exact!(Sub, i64::checked_sub, to, a, Value::word(k)),
+                Op::ExactMul(to, a, b) => exact!(Mul, i64::checked_mul, to, a, read!(b)),
+                Op::ExactMulK(to, a, k) => exact!(Mul, i64::checked_mul, to, a, Value::word(k)),
+                Op::ExactDiv(to, a, b) => exact!(Div, i64::checked_div_euclid, to, a, read!(b)),
+                Op::ExactDivK(to, a, k) => exact!(Div, i64::checked_div_euclid, to, a, Value::word(k)),
+                Op::ExactRem(to, a, b) => exact!(Rem, i64::checked_rem_euclid, to, a, read!(b)),
+                Op::ExactRemK(to, a, k) => exact!(Rem, i64::checked_rem_euclid, to, a, Value::word(k)),
+                Op::Shift(to, a, k) => {
+                    exact!(Div, |a, k: i64| Some(a >> k.trailing_zeros()), to, a, Value::word(k))
+                }
+                Op::Mask(to, a, k) => exact!(Rem, |a, k| Some(a & (k - 1)), to, a, Value::word(k)),
+                Op::Compare(compare, to, a, b) => reg!(to) = Value::bool(holds!(compare, a, read!(b))),
+                Op::CompareK(compare, to, a, k) => reg!(to) = Value::bool(holds!(compare, a, Value::word(k))),
+                Op::Same(to, a, b) => {
+                    let (a, b) = (read!(a), read!(b));
+                    if world.heap.is(Class::Int, a) && world.heap.is(Class::Int, b) {
+                        break;
+                    }
+                    reg!(to) = Value::bool(a == b);
+                }
                 Op::Length(to, array) => {
                     reg!(to) =
                         Value::word(world.heap.objects[bits!(array, Array) as usize].cells.len() as i64);
@@ -207,7 +234,8 @@ impl Flat {
                 Op::Index(to, array, index) => index!(to, array, bits!(index, Word)),
                 Op::IndexK(to, array, index) => index!(to, array, index),
                 Op::Update(array, index, value) => {
-                    let (array, value) = (&mut world.heap.objects[bits!(array, Array) as usize], reg!(value));
+                    let (array, value) =
+                        (&mut world.heap.objects[bits!(array, Array) as usize], read!(value));
                     if array.kind != value.kind {
                         break;
                     }
@@ -219,8 +247,16 @@ impl Flat {
                         next = jump(to);
                     }
                 }
-                Op::JumpTest(test, a, b, to) => jump_test!(test, reg!(a), reg!(b), to),
-                Op::JumpTestK(test, a, k, to) => jump_test!(test, reg!(a), Value::word(k), to),
+                Op::JumpEq(a, b, to) => jump_if!(Eq, a, read!(b), to),
+                Op::JumpNe(a, b, to) => jump_if!(Ne, a, read!(b), to),
+                Op::JumpLt(a, b, to) => jump_if!(Lt, a, read!(b), to),
+                Op::JumpLe(a, b, to) => jump_if!(Le, a, read!(b), to),
+                Op::JumpEqK(a, k, to) => jump_if!(Eq, a, Value::word(k), to),
+                Op::JumpNeK(a, k, to) => jump_if!(Ne, a, Value::word(k), to),
+                Op::JumpLtK(a, k, to) => jump_if!(Lt, a, Value::word(k), to),
+                Op::JumpLeK(a, k, to) => jump_if!(Le, a, Value::word(k), to),
+                Op::JumpGtK(a, k, to) => jump_if!(Gt, a, Value::word(k), to),
+                Op::JumpGeK(a, k, to) => jump_if!(Ge, a, Value::word(k), to),
                 Op::Call(function, first, _) => {
                     let callee = make_room!(function, first);
                     enter!(callee, first);
@@ -230,7 +266,8 @@ impl Flat {
                     if callers.is_empty() || !callee.has_one_result {
                         break;
                     }
-                    (0..callee.params).for_each(|index| reg!(index) = reg!(first + index));
+                    frame = W::at(values, base);
+                    (0..callee.params).for_each(|index| reg!(index) = read!(first + index));
                     begin!(callee);
                 }
                 Op::Apply(first, count, _) => {
@@ -245,7 +282,7 @@ impl Flat {
                     begin!(callee);
                 }
                 Op::Force(to, from, _) => {
-                    let thunk = reg!(from);
+                    let thunk = read!(from);
                     if let Some(value) = world.heap.ready(thunk) {
                         reg!(to) = value;
                         next += 1;
@@ -254,14 +291,15 @@ impl Flat {
                         if world.heap.packet(thunk).progress == Progress::Running || !callee.has_one_result {
                             break;
                         }
-                        reg!(to) = thunk;
-                        (to + 1..).zip(world.heap.claim(thunk)).for_each(|(reg, part)| reg!(reg) = part);
+                        let parts = world.heap.claim(thunk);
+                        values[base + to as usize] = thunk;
+                        values[base + to as usize + 1..][..parts.len()].copy_from_slice(&parts);
                         enter!(callee, to + 1);
                     }
                 }
                 Op::Settle(thunk) => {
-                    world.heap.settle(reg!(thunk), reg!(thunk + 1));
-                    reg!(thunk) = reg!(thunk + 1);
+                    world.heap.settle(read!(thunk), read!(thunk + 1));
+                    reg!(thunk) = read!(thunk + 1);
                 }
                 Op::Field(to, record, index) => {
                     reg!(to) = *or_leave!(
@@ -272,22 +310,22 @@ impl Flat {
                 Op::Pack(packed, first, count, tag) => {
                     let live = &values[..base + (first + count) as usize];
                     let packet = or_leave!(world.pack(packed, tag as usize, count as usize, live).ok());
-                    frame = &mut values[base..];
+                    frame = W::at(values, base);
                     reg!(first) = packet;
                 }
                 Op::Ret(first, count) => {
                     let caller = or_leave!(callers.pop());
                     if count == 1 {
-                        frame[0] = Value { kind: reg!(first).kind, bits: reg!(first).bits };
+                        reg!(0) = read!(first);
                     } else if count > 1 {
-                        frame.copy_within(first as usize..(first + count) as usize, 0);
+                        frame.as_mut().copy_within(first as usize..(first + count) as usize, 0);
                     }
                     (next, base) = (caller.0 as usize, caller.1 as usize);
-                    frame = &mut values[base..];
+                    frame = W::at(values, base);
                 }
                 Op::General(pc, top) => {
                     match general(&code.nodes[pc], world, values, base + top as usize) {
-                        Ok(()) => frame = &mut values[base..],
+                        Ok(()) => frame = W::at(values, base),
                         Err(Halt::Stuck(_)) => break,
                         // Input and output cannot be done again by the rules.
                         Err(Halt::Stop(stop)) => {

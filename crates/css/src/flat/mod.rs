@@ -4,11 +4,14 @@
 //! rebuilds the machine's configuration and leaves the rest to the rules, so the two end alike.
 
 mod execute;
+mod select;
 mod translate;
+mod window;
 
 use cairn_ir::{Arith, Class, Compare};
 use cairn_runtime::Stop;
 
+use self::window::{NARROW, Narrow, Wide};
 use crate::code::{Packed, Pc};
 use crate::heap::Value;
 use crate::machine::Machine;
@@ -16,21 +19,6 @@ use crate::machine::Machine;
 /// A frame's locations come first, and then its stack from the bottom.
 type Reg = u32;
 type Target = u32;
-
-/// The orderings for which a comparison holds, as bits: less, equal, greater.
-#[derive(Clone, Copy)]
-struct Test(u8);
-
-impl Test {
-    fn new(compare: Compare) -> Test {
-        Test((0..3).map(|order| u8::from(compare.holds(order, 1)) << order).sum())
-    }
-
-    #[inline(always)]
-    fn holds<T: Ord>(self, a: T, b: T) -> bool {
-        self.0 >> (u8::from(a >= b) + u8::from(a > b)) & 1 != 0
-    }
-}
 
 /// A result's register comes first. Those that end in `K` have a constant for their right operand.
 #[derive(Clone, Copy)]
@@ -45,20 +33,43 @@ enum Op {
     Sub(Reg, Reg, Reg),
     Mul(Reg, Reg, Reg),
     MulK(Reg, Reg, i64),
-    /// The divisor is positive, here and in `RemK`.
+    /// The divisor is positive, here and in the other divisions by a constant.
     DivK(Reg, Reg, i64),
     RemK(Reg, Reg, i64),
+    Rem(Reg, Reg, Reg),
     Word(Arith, Reg, Reg, Reg),
-    Exact(Arith, Reg, Reg, Reg),
-    ExactK(Arith, Reg, Reg, i64),
+    ExactAdd(Reg, Reg, Reg),
+    ExactAddK(Reg, Reg, i64),
+    ExactSub(Reg, Reg, Reg),
+    ExactSubK(Reg, Reg, i64),
+    ExactMul(Reg, Reg, Reg),
+    ExactMulK(Reg, Reg, i64),
+    ExactDiv(Reg, Reg, Reg),
+    ExactDivK(Reg, Reg, i64),
+    ExactRem(Reg, Reg, Reg),
+    ExactRemK(Reg, Reg, i64),
+    /// `ExactDivK` and `ExactRemK` by a power of two.
+    Shift(Reg, Reg, i64),
+    Mask(Reg, Reg, i64),
+    Compare(Compare, Reg, Reg, Reg),
+    CompareK(Compare, Reg, Reg, i64),
+    Same(Reg, Reg, Reg),
     Length(Reg, Reg),
     Index(Reg, Reg, Reg),
     IndexK(Reg, Reg, i64),
     Update(Reg, Reg, Reg),
     Jump(Target),
     JumpIf(bool, Reg, Target),
-    JumpTest(Test, Reg, Reg, Target),
-    JumpTestK(Test, Reg, i64, Target),
+    JumpEq(Reg, Reg, Target),
+    JumpNe(Reg, Reg, Target),
+    JumpLt(Reg, Reg, Target),
+    JumpLe(Reg, Reg, Target),
+    JumpEqK(Reg, i64, Target),
+    JumpNeK(Reg, i64, Target),
+    JumpLtK(Reg, i64, Target),
+    JumpLeK(Reg, i64, Target),
+    JumpGtK(Reg, i64, Target),
+    JumpGeK(Reg, i64, Target),
     /// A function, the register of its first argument, and the `CALL` itself.
     Call(u32, Reg, Pc),
     Tail(u32, Reg),
@@ -121,7 +132,10 @@ struct Flat {
 pub(crate) fn run(machine: &mut Machine, steps_left: &mut Option<u64>) -> Result<(), Stop> {
     match (translate::translate(machine.code, &machine.values, steps_left.is_some()), steps_left) {
         (None, _) => Ok(()),
-        (Some(flat), None) => flat.execute::<false>(machine, &mut 0),
-        (Some(flat), Some(steps)) => flat.execute::<true>(machine, steps),
+        (Some(flat), None) if flat.layouts.iter().all(|layout| (layout.registers as usize) < NARROW) => {
+            flat.execute::<Narrow, false>(machine, &mut 0)
+        }
+        (Some(flat), None) => flat.execute::<Wide, false>(machine, &mut 0),
+        (Some(flat), Some(steps)) => flat.execute::<Wide, true>(machine, steps),
     }
 }

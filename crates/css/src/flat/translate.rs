@@ -1,10 +1,11 @@
 //! Translates code to the flat form, by following it with a stack of operands.
 
-use cairn_ir::{Arith, Compare};
+use cairn_ir::Arith;
 use cairn_runtime::state::Constant;
 use rustc_hash::FxHashMap;
 
-use super::{Flat, Layout, Op, Operand, Point, Reg, Target, Test};
+use super::select::{self, Right};
+use super::{Flat, Layout, Op, Operand, Point, Reg, Target};
 use crate::assigned;
 use crate::code::{Code, END, Instr, Packed, Pc, Primitive, TOP};
 use crate::heap::{Kind, Value};
@@ -69,9 +70,15 @@ pub(super) fn translate(code: &Code, state: &[Value], counts_steps: bool) -> Opt
 
 fn target(op: &mut Op) -> Option<&mut Target> {
     match op {
-        Op::Jump(to) | Op::JumpIf(.., to) | Op::JumpTest(.., to) | Op::JumpTestK(.., to) => Some(to),
+        Op::Jump(to) | Op::JumpIf(.., to) | Op::JumpEq(.., to) | Op::JumpNe(.., to) => Some(to),
+        Op::JumpLt(.., to) | Op::JumpLe(.., to) | Op::JumpEqK(.., to) | Op::JumpNeK(.., to) => Some(to),
+        Op::JumpLtK(.., to) | Op::JumpLeK(.., to) | Op::JumpGtK(.., to) | Op::JumpGeK(.., to) => Some(to),
         _ => None,
     }
+}
+
+fn is_operator(primitive: &Primitive) -> bool {
+    matches!(primitive, Primitive::Op(_) | Primitive::Op64(_) | Primitive::Compare(_))
 }
 
 struct Translator<'a> {
@@ -278,7 +285,7 @@ impl Translator<'_> {
                 return self.branch(yes, no, |on, to| Op::JumpIf(on, test, to));
             }
             Instr::Swap => match code.nodes[node.next].instr {
-                Instr::Primitive(ref operator) if self.is_operator(node.next) => {
+                Instr::Primitive(ref operator) if is_operator(operator) => {
                     return self.operator(operator, true);
                 }
                 _ => {
@@ -356,8 +363,12 @@ impl Translator<'_> {
                 self.emit(Op::Ret(first, count as u32));
                 return Some(false);
             }
-            Instr::Primitive(ref operator) if self.is_operator(pc) => return self.operator(operator, false),
+            Instr::Primitive(ref operator) if is_operator(operator) => return self.operator(operator, false),
             Instr::Primitive(Primitive::Empty) => self.defer(Operand::Constant(Value::EMPTY))?,
+            Instr::Primitive(Primitive::Same) => {
+                let (a, b) = (self.register(1)?, self.register(0)?);
+                self.compute(2, |to| Op::Same(to, a, b))?;
+            }
             Instr::Primitive(Primitive::Length) => {
                 let array = self.register(0)?;
                 self.compute(1, |to| Op::Length(to, array))?;
@@ -389,18 +400,6 @@ impl Translator<'_> {
         Some(())
     }
 
-    /// Whether this is arithmetic, or a comparison that decides a branch.
-    fn is_operator(&self, pc: Pc) -> bool {
-        let node = &self.code.nodes[pc];
-        match node.instr {
-            Instr::Primitive(Primitive::Op(_) | Primitive::Op64(_)) => true,
-            Instr::Primitive(Primitive::Compare(_)) => {
-                matches!(self.code.nodes[node.next].instr, Instr::Br(..))
-            }
-            _ => false,
-        }
-    }
-
     fn operator(&mut self, operator: &Primitive, after_swap: bool) -> Option<bool> {
         let (mut left, mut right) = if after_swap { (1, 0) } else { (0, 1) };
         let commutes = matches!(
@@ -413,11 +412,17 @@ impl Translator<'_> {
         if mirrored {
             (left, right) = (right, left);
         }
-        let constant = self.word(right).filter(|&word| match operator {
-            Primitive::Op64(arith) => *arith != Arith::MulHigh && (word > 0 || !arith.divides()),
+        let constant = self.word(right).filter(|&word| match *operator {
+            Primitive::Op(arith) | Primitive::Op64(arith) => {
+                arith != Arith::MulHigh && (word > 0 || !arith.divides())
+            }
             _ => true,
         });
-        let (a, b) = (self.register(left)?, if constant.is_some() { 0 } else { self.register(right)? });
+        let a = self.register(left)?;
+        let b = match constant {
+            Some(k) => Right::Word(k),
+            None => Right::Reg(self.register(right)?),
+        };
         if let Primitive::Compare(_) = operator {
             let first = self.below(2)?;
             self.settle(|reg, _| reg < first);
@@ -426,29 +431,17 @@ impl Translator<'_> {
             self.advance();
         }
         match *operator {
-            Primitive::Op(arith) => self.compute(2, |to| match constant {
-                Some(k) => Op::ExactK(arith, to, a, k),
-                None => Op::Exact(arith, to, a, b),
-            })?,
-            Primitive::Op64(arith) => self.compute(2, |to| match (arith, constant) {
-                (Arith::Add, Some(k)) => Op::AddK(to, a, k),
-                (Arith::Sub, Some(k)) => Op::AddK(to, a, k.wrapping_neg()),
-                (Arith::Mul, Some(k)) => Op::MulK(to, a, k),
-                (Arith::Div, Some(k)) => Op::DivK(to, a, k),
-                (Arith::Rem, Some(k)) => Op::RemK(to, a, k),
-                (Arith::Add, None) => Op::Add(to, a, b),
-                (Arith::Sub, None) => Op::Sub(to, a, b),
-                (Arith::Mul, None) => Op::Mul(to, a, b),
-                _ => Op::Word(arith, to, a, b),
-            })?,
+            Primitive::Op(arith) => self.compute(2, |to| select::exact(arith, to, a, b))?,
+            Primitive::Op64(arith) => self.compute(2, |to| select::wrapping(arith, to, a, b))?,
             Primitive::Compare(compare) => {
-                let compare: Compare = if mirrored { compare.mirrored() } else { compare };
-                self.replace(2, 1)?;
-                let Instr::Br(yes, no) = self.code.nodes[self.now.pc].instr else { return None };
-                return self.branch(yes, no, |on, to| {
-                    let test = Test::new(if on { compare } else { compare.negated() });
-                    constant.map_or(Op::JumpTest(test, a, b, to), |k| Op::JumpTestK(test, a, k, to))
-                });
+                let compare = if mirrored { compare.mirrored() } else { compare };
+                if let Instr::Br(yes, no) = self.code.nodes[self.code.nodes[self.now.pc].next].instr {
+                    self.replace(2, 1)?;
+                    return self.branch(yes, no, |on, to| {
+                        select::jump(if on { compare } else { compare.negated() }, a, b, to)
+                    });
+                }
+                self.compute(2, |to| select::comparison(compare, to, a, b))?;
             }
             _ => return None,
         }
