@@ -40,8 +40,13 @@ const OCAML: Peer =
 const GHC: Peer =
     Peer { program: "ghc", options: &["-O2"], extension: "hs", package: "ghc", is_compiler: true };
 
+const LUA: Peer =
+    Peer { program: "lua5.4", options: &[], extension: "lua", package: "lua5.4", is_compiler: false };
+
 pub const SUITES: &[Suite] = &[
     Suite { name: "eta", folder: "eta", extension: "eta", options: &[], peer: GCC },
     Suite { name: "fun-eager", folder: "fun-eager", extension: "fun", options: &[], peer: OCAML },
     Suite { name: "fun-lazy", folder: "fun-lazy", extension: "fun", options: &["--lazy"], peer: GHC },
+    Suite { name: "css-imp", folder: "css-imp", extension: "imp", options: &["--engine", "css"], peer: LUA },
+    Suite { name: "css-eta", folder: "css-eta", extension: "eta", options: &["--engine", "css"], peer: LUA },
 ];
