@@ -229,6 +229,7 @@ pub struct Call {
 pub struct Site {
     pub function: u32,
     pub file: u32,
+    /// 0 for a call from one part of a long function to another, which the source does not have.
     pub line: u32,
     pub column: u32,
     pub inlined_at: Option<u32>,

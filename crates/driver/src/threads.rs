@@ -1,7 +1,8 @@
 //! The threads that the compiler works on. It recurses over programs, so their stacks are very large.
 
 use std::num::NonZero;
-use std::{fs, hint, thread};
+use std::sync::mpsc;
+use std::{fs, io, thread};
 
 use cairn_diagnostics::Diagnostic;
 
@@ -22,10 +23,8 @@ pub fn on_large_stacks<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Resu
         }
         None => (cores, LARGEST_STACK),
     };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| {
-        let size = largest_available_stack(stack);
-        thread::Builder::new().stack_size(size).spawn(|| worker.run()).map(drop)
-    });
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| start(worker, stack));
     // An error with no cause says only that the pool exists already.
     if let Some(cause) = pool.build_global().as_ref().err().and_then(std::error::Error::source) {
         let message = format!("cannot start the compiler's threads: {cause}");
@@ -34,13 +33,16 @@ pub fn on_large_stacks<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Resu
     rayon::scope(|_| work())
 }
 
-/// Halves `size` until the system will map that much. A failed spawn cannot be tried again.
-fn largest_available_stack(mut size: usize) -> usize {
-    // `black_box` keeps the optimiser from removing an allocation that is never used.
-    while size > SMALLEST_STACK && hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(size).is_err() {
-        size /= 2;
+/// Halves `stack` until the system will map that much.
+fn start(worker: rayon::ThreadBuilder, stack: usize) -> io::Result<()> {
+    // A failed spawn drops its closure, so the worker is sent only once there is a thread.
+    let (sender, receiver) = mpsc::sync_channel(1);
+    let run = move || receiver.recv().map(rayon::ThreadBuilder::run);
+    match thread::Builder::new().stack_size(stack).spawn(run) {
+        Ok(_) => sender.send(worker).map_err(|_| io::ErrorKind::BrokenPipe.into()),
+        Err(_) if stack > SMALLEST_STACK => start(worker, stack / 2),
+        Err(error) => Err(error),
     }
-    size
 }
 
 /// The limit that `ulimit -v` sets, in bytes.

@@ -81,7 +81,7 @@ pub fn link(layout: Layout, pieces: Vec<Piece>, sources: &Sources) -> Compiled {
             code[at..at + 4].copy_from_slice(&(distance as i32).to_le_bytes());
         }
         let own = &functions[piece.id.index()].tables.sites;
-        let mut sites = Sites { sources, own, listed: FxHashMap::default() };
+        let mut sites = Sites { sources, functions, own, listed: FxHashMap::default() };
         for call in piece.calls {
             let site = sites.list(SiteId(call.site), &mut tables);
             tables.calls.push(Call { return_offset: call.return_offset + start as u32, site, ..call });
@@ -101,6 +101,7 @@ fn location(script::Location { name, ty, required }: &script::Location) -> Locat
 /// Copies the sites of one function that its calls use into the tables.
 struct Sites<'a> {
     sources: &'a Sources,
+    functions: &'a [ssa::Function],
     own: &'a [ssa::Site],
     listed: FxHashMap<SiteId, u32>,
 }
@@ -118,11 +119,13 @@ impl Sites<'_> {
             tables.files.len() - 1
         });
         let at = self.sources.position(span.file, span.start);
+        // Only a part of a long function has another's heading, and only the call to it has its id.
+        let calls_part = self.functions[function.index()].tables.sites[0].function != function;
         let index = tables.sites.len() as u32;
         tables.sites.push(Site {
             function: function.0,
             file: file as u32,
-            line: at.line,
+            line: if calls_part { 0 } else { at.line },
             column: at.column,
             inlined_at,
         });

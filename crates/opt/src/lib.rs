@@ -6,9 +6,11 @@ mod dead_code;
 mod effects;
 mod hoist;
 mod inline;
+mod outline;
 mod ranges;
 mod rename;
 mod rotate_loops;
+mod schedule;
 mod selects;
 mod simplify;
 mod tail_calls;
@@ -17,13 +19,14 @@ mod version_loops;
 
 use cairn_ir::FuncId;
 use cairn_ir::ssa::{CallGraph, Function, Module, validate};
+use rayon::prelude::*;
 
 use crate::effects::Effects;
 
 /// What a pass may know beyond the function that it changes.
 struct Context<'a> {
     id: FuncId,
-    /// The functions that this one calls are optimised already, unless they call it back.
+    /// The functions that this one calls have had the early passes, unless they call it back.
     module: &'a Module,
     graph: &'a CallGraph,
     effects: &'a Effects,
@@ -65,17 +68,34 @@ const LATE: &[Pass] = &[
 ];
 
 pub fn optimise(module: &mut Module) {
-    for passes in [EARLY, LATE] {
-        let graph = CallGraph::new(module);
-        let effects = Effects::new(module, &graph);
-        for &id in graph.groups().iter().flatten().filter(|&&id| graph.is_reachable(id)) {
+    let graph = CallGraph::new(module);
+    apply(EARLY, &schedule::waves(module, &graph), module, &graph);
+    split_long_functions(module);
+    let graph = CallGraph::new(module);
+    apply(LATE, &[schedule::reachable(&graph)], module, &graph);
+}
+
+/// Keeps the time to compile in proportion to the size. It is all that unoptimised code needs.
+pub fn split_long_functions(module: &mut Module) {
+    outline::run(module);
+    debug_assert_eq!(module.functions.iter().try_for_each(|function| validate(module, function)), Ok(()));
+}
+
+/// The functions of one wave are shared among the cores, and see each other as they were before it.
+fn apply(passes: &[Pass], waves: &[Vec<FuncId>], module: &mut Module, graph: &CallGraph) {
+    let effects = Effects::new(module, graph);
+    for wave in waves {
+        let improve = |&id: &FuncId| {
             let mut function = module.functions[id.index()].clone();
-            let context = Context { id, module, graph: &graph, effects: &effects };
+            let context = Context { id, module, graph, effects: &effects };
             for (name, pass) in passes {
                 pass(&mut function, &context);
                 debug_assert_eq!(validate(module, &function), Ok(()), "after the pass `{name}`");
             }
-            module.functions[id.index()] = function;
-        }
+            function
+        };
+        // Waking other threads costs more than a few small functions do.
+        let improved: Vec<Function> = wave.par_iter().with_min_len(4).map(improve).collect();
+        wave.iter().zip(improved).for_each(|(id, function)| module.functions[id.index()] = function);
     }
 }

@@ -47,6 +47,7 @@ impl<'a> Stack<'a> {
         let places = frames
             .flat_map(|(_, call)| iter::successors(Some(call.site), |&site| sites[site as usize].inlined_at))
             .map(|site| &sites[site as usize])
+            .filter(|site| site.line != 0)
             .map(|site| (site.function, site.file, site.line, site.column));
         RunError::new(fault, places, |(function, file, line, column)| Frame {
             function: functions[function as usize].clone(),

@@ -65,6 +65,8 @@ fn module(purpose: Purpose, unit: &mut Unit, reporter: &Reporter) -> Result<ssa:
     };
     if unit.options.optimise() {
         cairn_opt::optimise(&mut module);
+    } else {
+        cairn_opt::split_long_functions(&mut module);
     }
     Ok(module)
 }

@@ -16,14 +16,25 @@ type Lexeme = (Result<Token, ()>, Range<usize>);
 
 /// Faulty text becomes a [`Token::Invalid`], so that parsing can go on.
 pub fn lex(file: FileId, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
-    validated(file, source, Token::lexer(source).spanned(), dialect)
+    lex_part(Span::new(file, 0, source.len() as u32), source, dialect)
+}
+
+/// The tokens of a part of a file, which splits no token.
+pub(super) fn lex_part(part: Span, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
+    let lexer = lexer_of(part, source);
+    validated(part.file, lexer.source(), lexer.spanned(), dialect)
+}
+
+fn lexer_of(part: Span, source: &str) -> Lexer<'_, Token> {
+    let mut lexer = Token::lexer(&source[..part.end as usize]);
+    lexer.bump(part.start as usize);
+    lexer
 }
 
 /// The tokens of an annotation's claim, where `_` and `\name` are names.
 pub(super) fn lex_claim(claim: Span, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
-    let source = &source[..claim.end as usize];
-    let mut lexer = Token::lexer(source);
-    lexer.bump(claim.start as usize);
+    let lexer = lexer_of(claim, source);
+    let source = lexer.source();
     let mut found: Vec<Lexeme> = Vec::new();
     for (kind, bytes) in lexer.spanned() {
         match found.last_mut() {
