@@ -9,6 +9,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use wait4::Wait4;
 
+use crate::bench_compiler::{self, Bench};
 use crate::suites::{Peer, SUITES, Suite};
 use crate::{cargo, setup};
 
@@ -20,7 +21,7 @@ pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
             chosen.push((suite, programs));
         }
     }
-    ensure!(!chosen.is_empty(), "no benchmark's name contains `{filter}`");
+    ensure!(!chosen.is_empty() || bench_compiler::has_any(filter), "no benchmark's name contains `{filter}`");
     let cairn = cargo::build_release()?;
     for (suite, programs) in chosen {
         let Peer { program, package, .. } = suite.peer;
@@ -30,6 +31,7 @@ pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
             println!("{}: skipped, since `{program}` is missing (Debian package {package})", suite.name);
         }
     }
+    Bench { cairn: &cairn, scratch: tempfile::tempdir()?.path(), runs }.run(filter)?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -55,21 +57,28 @@ pub fn stem(path: &Path) -> String {
 fn run_suite(cairn: &Path, suite: &Suite, programs: &[PathBuf], runs: u32) -> Result<()> {
     let Suite { name, peer, .. } = suite;
     println!("{name} against `{} {}`, median of {runs}", peer.program, peer.options.join(" "));
-    println!("{:<16}{:>9}{:>9}{:>8}{:>11}{:>11}", "", "cairn s", "peer s", "ratio", "cairn MiB", "peer MiB");
+    print_heading("cairn", "peer");
     let scratch = tempfile::tempdir()?;
     let mut ratios = Vec::new();
     for program in programs {
         let mut ours = Command::new(cairn);
         ours.arg("run").args(suite.options).arg(program);
         let mut theirs = prepare_twin(peer, &program.with_extension(peer.extension), scratch.path())?;
-        let Comparison { seconds: [our_time, their_time], ratio, peak_mib: [our_peak, their_peak] } =
-            compare(&mut ours, &mut theirs, runs)?;
-        let name = stem(program);
-        println!("{name:<16}{our_time:>9.3}{their_time:>9.3}{ratio:>8.2}{our_peak:>11.1}{their_peak:>11.1}");
-        ratios.push(ratio);
+        let comparison = compare(&mut ours, &mut theirs, runs)?;
+        print_row(&stem(program), &comparison);
+        ratios.push(comparison.ratio);
     }
-    println!("{:<34}{:>8.2}", "geometric mean", geometric_mean(&ratios));
+    println!("{:<38}{:>8.3}", "geometric mean", geometric_mean(&ratios));
     Ok(())
+}
+
+pub fn print_heading(first: &str, second: &str) {
+    println!("{:<20}{first:>7} s{second:>7} s{:>8}{first:>7} MiB{second:>7} MiB", "", "ratio");
+}
+
+pub fn print_row(name: &str, comparison: &Comparison) {
+    let Comparison { seconds: [first, second], ratio, peak_mib: [first_peak, second_peak] } = comparison;
+    println!("{name:<20}{first:>9.4}{second:>9.4}{ratio:>8.3}{first_peak:>11.1}{second_peak:>11.1}");
 }
 
 /// The command that runs `twin`, compiled first if its peer is a compiler.
@@ -86,7 +95,7 @@ fn prepare_twin(peer: &Peer, twin: &Path, scratch: &Path) -> Result<Command> {
     Ok(Command::new(executable))
 }
 
-/// Two commands that print the same text, timed in turn.
+/// Two commands, timed in turn.
 pub struct Comparison {
     pub seconds: [f64; 2],
     /// Of the first's time to the second's.
@@ -94,11 +103,21 @@ pub struct Comparison {
     peak_mib: [f64; 2],
 }
 
+/// Times two commands that must print the same text.
 pub fn compare(first: &mut Command, second: &mut Command, runs: u32) -> Result<Comparison> {
+    time_in_turn(first, second, runs, <[u8]>::eq)
+}
+
+pub fn time_in_turn(
+    first: &mut Command,
+    second: &mut Command,
+    runs: u32,
+    agree: fn(&[u8], &[u8]) -> bool,
+) -> Result<Comparison> {
     let mut pairs = Vec::new();
     for _ in 0..runs {
         let pair = [measure(first)?, measure(second)?];
-        ensure!(pair[0].output == pair[1].output, "{first:?} and {second:?} print different text");
+        ensure!(agree(&pair[0].output, &pair[1].output), "{first:?} and {second:?} print different text");
         pairs.push(pair);
     }
     Ok(Comparison {

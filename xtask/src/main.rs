@@ -1,9 +1,11 @@
 //! `cargo xtask`: set-up and chores for working on cairn.
 
 mod bench;
+mod bench_compiler;
 mod bench_prove;
 mod cargo;
 mod fuzz;
+mod generated;
 mod proofs;
 mod setup;
 mod suites;
@@ -30,7 +32,7 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// Time the programs in benches/ against their twins in other languages
+    /// Time the programs in benches/ against their twins in other languages, and the compiler itself
     Bench {
         /// Only benchmarks whose SUITE/NAME contains this
         filter: Option<String>,
