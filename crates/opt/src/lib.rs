@@ -2,6 +2,7 @@
 //!
 //! Every pass keeps a program's output, its run-time error and that error's position.
 
+mod base_cases;
 mod dead_code;
 mod effects;
 mod hoist;
@@ -53,6 +54,7 @@ const EARLY: &[Pass] = &[
 /// These grow the code or hide what it does, so they wait until all inlining is done.
 const LATE: &[Pass] = &[
     ("inline recursion", inline::unfold_recursion),
+    ("base cases", base_cases::run),
     ("hoist", hoist::run),
     SIMPLIFY,
     ("ranges", ranges::run),

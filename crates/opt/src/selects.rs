@@ -3,17 +3,18 @@
 use std::mem;
 
 use cairn_ir::Arith;
-use cairn_ir::ssa::{Body, Exit, Function, Inst, Op, SiteId};
+use cairn_ir::ssa::{Body, Exit, Function, Inst, Op, Operation, SiteId, Tables};
 
 use crate::Context;
 
 /// The most instructions, selects included, that may replace a branch.
-const MOST: usize = 4;
+const MOST: usize = 5;
 
 pub fn run(function: &mut Function, _: &Context) {
+    let tables = &function.tables;
     function.body.each_body_mut(&mut |outer| {
         for mut inst in mem::take(&mut outer.insts) {
-            match flattened(&mut inst) {
+            match flattened(&mut inst, tables) {
                 Some(insts) => outer.insts.extend(insts),
                 None => outer.insts.push(inst),
             }
@@ -21,7 +22,18 @@ pub fn run(function: &mut Function, _: &Context) {
     });
 }
 
-fn flattened(inst: &mut Inst) -> Option<Vec<Inst>> {
+fn is_cheap(inst: &Inst, tables: &Tables) -> bool {
+    let Inst::Do(Operation { op, args, .. }) = inst else { return false };
+    match op {
+        // A shift, which is harmless even if the operand turns out to be negative.
+        Op::Arith(Arith::Div) | Op::Unsigned(_) => {
+            tables.as_word(args[1]).is_some_and(|by| by > 0 && by.count_ones() == 1)
+        }
+        _ => op.is_speculable() && *op != Op::Arith(Arith::MulHigh),
+    }
+}
+
+fn flattened(inst: &mut Inst, tables: &Tables) -> Option<Vec<Inst>> {
     let Inst::Join { label, results, body: Body { insts, exit: Exit::Jump(target, otherwise) } } = inst
     else {
         return None;
@@ -29,11 +41,10 @@ fn flattened(inst: &mut Inst) -> Option<Vec<Inst>> {
     let branch = insts.iter().position(|inst| !matches!(inst, Inst::Do(_)))?;
     let [Inst::When { test, is, body: side }, rest @ ..] = &insts[branch..] else { return None };
     let Exit::Jump(side_target, taken) = &side.exit else { return None };
-    let is_cheap = |inst: &Inst| matches!(inst, Inst::Do(operation) if operation.op.is_speculable() && operation.op != Op::Arith(Arith::MulHigh));
     if target != label
         || side_target != label
         || side.insts.len() + rest.len() + results.len() > MOST
-        || !side.insts.iter().chain(rest).all(is_cheap)
+        || !side.insts.iter().chain(rest).all(|inst| is_cheap(inst, tables))
     {
         return None;
     }

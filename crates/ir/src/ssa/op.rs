@@ -15,6 +15,8 @@ pub enum Op {
     Compare(Compare),
     /// `(index, length)`: whether `0 <= index < length`, for a length that is not negative.
     InBounds,
+    /// `(a, mask)`: the bits of `a` under a constant mask that is one less than a power of two.
+    LowBits,
     /// `(a)`
     Not,
     /// `(test, if true, if false)`
@@ -95,6 +97,7 @@ impl Op {
                 | Op::Exact(_)
                 | Op::Compare(_)
                 | Op::InBounds
+                | Op::LowBits
                 | Op::Not
                 | Op::Select
                 | Op::Length

@@ -132,6 +132,7 @@ impl<'a> Validator<'a> {
             | (Op::NewArray, [Word], [Array { .. }])
             | (Op::Text(_), [], [Type::TEXT]) => true,
             (Op::Unsigned(arith), [Word, Word], [Word]) => arith.divides(),
+            (Op::LowBits, [Word, Word], [Word]) => true,
             (Op::Compare(Compare::Eq | Compare::Ne), [a, b], [Bool]) => a == b,
             (Op::Select, [Bool, a, b], [result]) | (Op::Concat, [a, b], [result @ Array { .. }]) => {
                 a == result && b == result

@@ -117,7 +117,11 @@ impl Translator<'_> {
         let (passed, failed) = self.branch(test);
         self.builder.set_cold_block(failed);
         self.builder.switch_to_block(failed);
-        self.routine(failure, operands, &[]);
+        // Through memory, or the gate's fixed registers would pull the operands out of place on the hot path.
+        let offsets = (offset_of!(Context, results)..).step_by(8);
+        operands.iter().zip(offsets).for_each(|(&operand, offset)| self.store_context(operand, offset));
+        let operands: Vec<_> = (0..operands.len()).map(|index| self.routine_result(I64, index)).collect();
+        self.routine(failure, &operands, &[]);
         self.unreachable();
         self.builder.switch_to_block(passed);
     }

@@ -53,7 +53,10 @@ impl Translator<'_> {
         };
         let (shift, sign) = (i64::from(d.ilog2()), self.builder.ins().sshr_imm_u(a, 63));
         if d.is_power_of_two() {
-            let bias = self.builder.ins().band_imm_u(sign, d as i64 - 1);
+            let bias = match d {
+                2 => self.builder.ins().ushr_imm_u(a, 63),
+                _ => self.builder.ins().band_imm_u(sign, d as i64 - 1),
+            };
             let biased = self.builder.ins().iadd(a, bias);
             return self.builder.ins().sshr_imm_u(biased, shift);
         }
@@ -67,7 +70,11 @@ impl Translator<'_> {
 
     pub(super) fn remainder(&mut self, a: clif::Value, divisor: Divisor) -> clif::Value {
         if divisor.positive().is_none() {
-            return self.builder.ins().srem(a, divisor.value);
+            // Cranelift's signed remainder branches around -1 on its usual path.
+            let either = self.builder.ins().bor(a, divisor.value);
+            let is_natural = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, either, 0);
+            let natural = |this: &mut Self| this.builder.ins().urem(a, divisor.value);
+            return self.usually(is_natural, &[], natural, |this| this.builder.ins().srem(a, divisor.value));
         }
         let quotient = self.quotient(a, divisor);
         self.left_over(a, quotient, divisor)
@@ -84,9 +91,16 @@ impl Translator<'_> {
     }
 
     pub(super) fn multiply(&mut self, a: clif::Value, b: clif::Value, known: Option<i64>) -> clif::Value {
-        match known.filter(|factor| factor.count_ones() == 1) {
-            Some(power) => self.builder.ins().ishl_imm_u(a, i64::from(power.trailing_zeros())),
-            None => self.builder.ins().imul(a, b),
+        match known {
+            Some(power) if power.count_ones() == 1 => {
+                self.builder.ins().ishl_imm_u(a, i64::from(power.trailing_zeros()))
+            }
+            // One `lea`.
+            Some(factor @ (3 | 5 | 9)) => {
+                let scaled = self.builder.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
+                self.builder.ins().iadd(a, scaled)
+            }
+            _ => self.builder.ins().imul(a, b),
         }
     }
 }

@@ -4,6 +4,7 @@ mod arrays;
 mod calls;
 mod division;
 mod exact;
+mod inner_loops;
 mod objects;
 mod operations;
 mod roots;
@@ -34,6 +35,8 @@ struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     /// A traced value gets a new one each time that a collection may have moved its object.
     homes: Vec<Option<clif::Value>>,
+    /// Within an inner loop, its own copies of the values that it takes from outside.
+    copies: FxHashMap<Value, clif::Value>,
     uses: Vec<u32>,
     /// The comparisons that have one use, which has not come yet.
     comparisons: FxHashMap<Value, (IntCC, clif::Value, clif::Value)>,
@@ -59,6 +62,7 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
         liveness: &Liveness::new(layout, function),
         builder: FunctionBuilder::new(target, &mut context),
         comparisons: FxHashMap::default(),
+        copies: FxHashMap::default(),
         uses: function.use_counts(),
         homes: vec![None; function.tables.value_count()],
         blocks: vec![None; function.tables.label_count()],
@@ -140,11 +144,14 @@ impl Translator<'_> {
                 self.builder.ins().return_(&values[..values.len().min(REGISTER_RESULTS)]);
             }
             Exit::Loop { label, params, args, body } => {
+                let copies = self.copy_invariants(params, body);
                 self.depth += 1;
                 let block = self.label(*label, params);
                 self.jump(*label, args);
                 self.enter(block, params, self.liveness.at(*label));
+                self.copies = copies;
                 self.body(body);
+                self.copies.clear();
                 self.builder.seal_block(block);
                 self.depth -= 1;
             }
@@ -193,7 +200,7 @@ impl Translator<'_> {
 
     fn jump(&mut self, label: Label, args: &[Value]) {
         let args = args.iter().chain(self.liveness.at(label));
-        let args: Vec<BlockArg> = args.map(|&arg| self.get(arg).into()).collect();
+        let args: Vec<BlockArg> = args.map(|&arg| self.original(arg).into()).collect();
         self.builder.ins().jump(self.blocks[label.index()].expect("labels are in scope"), &args);
     }
 
@@ -229,6 +236,10 @@ impl Translator<'_> {
     }
 
     fn get(&mut self, value: Value) -> clif::Value {
+        self.copies.get(&value).copied().unwrap_or_else(|| self.original(value))
+    }
+
+    fn original(&mut self, value: Value) -> clif::Value {
         self.refresh(value);
         self.homes[value.index()].unwrap_or_else(|| {
             self.constant(self.function.tables.constant(value).expect("values are defined before use"))

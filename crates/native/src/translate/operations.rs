@@ -52,6 +52,10 @@ impl Translator<'_> {
             Op::Arith(arith) | Op::Unsigned(arith) => self.arithmetic(arith, *op != Op::Arith(arith), args),
             Op::Compare(compare) => self.compare(condition(compare), args, results[0]),
             Op::InBounds => self.compare(IntCC::UnsignedLessThan, args, results[0]),
+            Op::LowBits => {
+                let (word, mask) = (self.get(args[0]), self.get(args[1]));
+                self.builder.ins().band(word, mask)
+            }
             Op::Not => self.test(args[0], false),
             Op::Select => {
                 let (yes, no, test) = (self.get(args[1]), self.get(args[2]), self.test(args[0], true));

@@ -1,9 +1,9 @@
 //! Constant folding and algebra.
 
-use cairn_ir::ssa::{Check, Constant, Op, Operation, Value};
-use cairn_ir::{Arith, Class, MAX_LENGTH};
+use cairn_ir::ssa::{Check, Constant, Inst, Op, Operation, Value};
+use cairn_ir::{Arith, Class, Compare, MAX_LENGTH, Type};
 
-use super::Simplifier;
+use super::{Fact, Simplifier};
 
 impl Simplifier<'_> {
     /// Calls a known closure directly. Puts constants on the right and gathers added ones, so that equal
@@ -40,6 +40,22 @@ impl Simplifier<'_> {
             (args[0], added) = (base, added.wrapping_add(earlier));
         }
         (*op, args[1]) = (Op::Arith(Arith::Add), self.tables.word(added));
+    }
+
+    /// Whether a remainder by a power of two is zero depends on the low bits alone, whatever the sign.
+    pub(super) fn test_low_bits(&mut self, operation: &mut Operation, out: &mut Vec<Inst>) {
+        if let Op::Compare(Compare::Eq | Compare::Ne) = operation.op
+            && self.tables.as_word(operation.args[1]) == Some(0)
+            && let Some((Op::Arith(Arith::Rem), &[word, divisor])) = self.definition(operation.args[0])
+            && let Some(power) =
+                self.tables.as_word(divisor).filter(|&power| power > 1 && power.count_ones() == 1)
+        {
+            let (mask, bits) = (self.tables.word(power - 1), self.tables.fresh(Type::Word));
+            out.push(Inst::op(Op::LowBits, &[word, mask], &[bits], operation.site));
+            operation.args[0] = bits;
+            self.facts.resize_with(self.tables.value_count(), Fact::default);
+            self.define(&[bits]);
+        }
     }
 
     pub(super) fn always_passes(&self, operation: &Operation) -> bool {
@@ -110,6 +126,7 @@ impl Simplifier<'_> {
             (Op::Compare(compare), ..) if args[0] == args[1] => Bool(compare.holds(0, 0)),
             (Op::Compare(compare), _, Some(Bool(b))) if compare.holds(true, b) => return Some(args[0]),
             (Op::InBounds, Some(Word(index)), Some(Word(length))) => Bool((0..length).contains(&index)),
+            (Op::LowBits, Some(Word(word)), Some(Word(mask))) => Word(word & mask),
             (Op::Not, Some(Bool(truth)), _) => Bool(!truth),
             (Op::Select, Some(Bool(truth)), _) => return Some(args[if truth { 1 } else { 2 }]),
             (Op::Select, ..) if args[1] == args[2] => return Some(args[1]),

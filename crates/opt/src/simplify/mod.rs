@@ -5,7 +5,9 @@ mod fold;
 
 use std::mem;
 
-use cairn_ir::ssa::{Body, Check, Exit, Function, Inst, Label, Op, Operation, Tables, Value, Values};
+use cairn_ir::ssa::{
+    Body, Check, Constant, Exit, Function, Inst, Label, Op, Operation, Tables, Value, Values,
+};
 use rustc_hash::FxHashMap;
 
 use crate::Context;
@@ -222,6 +224,7 @@ impl Simplifier<'_> {
     fn operation(&mut self, mut operation: Operation, out: &mut Vec<Inst>) {
         self.resolve_all(&mut operation.args);
         self.normalise(&mut operation);
+        self.test_low_bits(&mut operation, out);
         if self.always_passes(&operation) {
             return;
         }
@@ -303,6 +306,15 @@ impl Simplifier<'_> {
     }
 
     fn assume(&mut self, test: Value, truth: bool) {
+        if let Some((Op::Compare(compare), &[divisor, other])) = self.definition(test)
+            && compare.holds(0, 0) != truth
+            && self.tables.constant(other) == Some(Constant::unset(self.tables.ty(other)))
+        {
+            let key = key(Op::Check(Check::Divisor), &[divisor], 0);
+            if !self.available.contains_key(&key) {
+                self.offer(key, divisor);
+            }
+        }
         let truth = self.tables.bool(truth);
         self.replace_in_scope(test, truth);
     }
