@@ -8,6 +8,7 @@ mod link;
 mod listing;
 mod liveness;
 mod object_file;
+mod placement;
 mod translate;
 
 use std::fmt;
@@ -110,6 +111,8 @@ fn instruction_set(target: Target) -> Result<OwnedTargetIsa, Error> {
         ("preserve_frame_pointers", "true"),
         ("enable_pinned_reg", "true"),
         ("unwind_info", "false"),
+        // To find the loops, which are placed with care.
+        ("machine_code_cfg_info", "true"),
     ] {
         flags.set(name, value).expect("Cranelift has this setting");
     }

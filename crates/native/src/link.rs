@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use crate::Compiled;
 use crate::layout::Layout;
+use crate::placement::Placement;
 
-const FUNCTION_ALIGNMENT: usize = 32;
 const BREAKPOINT: u8 = 0xcc;
 
 /// One function's code, with offsets from its own start and its own sites.
@@ -23,12 +23,14 @@ pub struct Piece {
     /// Where a 32-bit distance to a function goes, and what to add to it.
     references: Vec<(usize, FuncId, i64)>,
     calls: Vec<Call>,
+    placement: Placement,
 }
 
 impl Piece {
     /// Takes what `context` has just compiled.
     pub fn new(id: FuncId, context: &Context) -> Piece {
-        let buffer = &context.compiled_code().expect("the function is compiled").buffer;
+        let compiled = context.compiled_code().expect("the function is compiled");
+        let (buffer, placement) = (&compiled.buffer, Placement::of(compiled));
         let references = buffer.relocs().iter().map(|reloc| match (reloc.kind, &reloc.target) {
             (Reloc::X86CallPCRel4, FinalizedRelocTarget::ExternalName(ExternalName::User(name))) => {
                 let callee = FuncId(context.func.params.user_named_funcs()[*name].index);
@@ -49,7 +51,13 @@ impl Piece {
             let site = places[places.partition_point(|place| place.end < return_offset)].loc.bits();
             Call { return_offset, roots, site }
         });
-        Piece { id, code: buffer.data().to_vec(), references: references.collect(), calls: calls.collect() }
+        Piece {
+            id,
+            code: buffer.data().to_vec(),
+            references: references.collect(),
+            calls: calls.collect(),
+            placement,
+        }
     }
 }
 
@@ -59,7 +67,7 @@ pub fn link(layout: Layout, pieces: Vec<Piece>, sources: &Sources) -> Compiled {
     let mut starts = vec![0; functions.len()];
     let (mut code, mut symbols) = (Vec::new(), Vec::new());
     for piece in &pieces {
-        let start = code.len().next_multiple_of(FUNCTION_ALIGNMENT);
+        let start = piece.placement.start_from(code.len());
         code.resize(start, BREAKPOINT);
         code.extend(&piece.code);
         starts[piece.id.index()] = start;

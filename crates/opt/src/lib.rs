@@ -13,6 +13,7 @@ mod rename;
 mod rotate_loops;
 mod schedule;
 mod selects;
+mod share_texts;
 mod simplify;
 mod tail_calls;
 mod thread_jumps;
@@ -67,6 +68,7 @@ const LATE: &[Pass] = &[
     ("rotate loops", rotate_loops::run),
     SIMPLIFY,
     DEAD_CODE,
+    ("share texts", share_texts::run),
 ];
 
 pub fn optimise(module: &mut Module) {

@@ -135,3 +135,36 @@ fn a_loop_is_tested_before_it_and_at_its_end() {
 fn divisions_of_naturals_are_unsigned() {
     expect("f(a: int[], x: int): int { return length(a) / 3 + x / 3 }", &[("unsigned_div", 1), ("div", 2)]);
 }
+
+#[test]
+fn only_a_text_that_is_never_changed_or_kept_is_shared() {
+    expect(r#"f(a: int[]): int[] { return a + "xyz" }"#, &[("shared_text", 1)]);
+    expect(r#"f(i: int): int { a: int[] = "xyz" a[i] = 0 return a[0] }"#, &[("shared_text", 0)]);
+    expect(r#"f(): int[] { return "xyz" }"#, &[("shared_text", 0)]);
+}
+
+#[test]
+fn a_tree_of_calls_tests_its_base_case_first_and_a_chain_does_not() {
+    let tree =
+        "f(n: int, a: int[]) { if n == 0 { return } i: int = 0 while i < n { f(n - 1, a) i = i + 1 } }";
+    expect(tree, &[("call", 1), ("eq(", 2)]);
+    let chain = "f(n: int): int { if n == 0 { return 0 } return f(n - 1) * n }";
+    let text = optimised(chain);
+    assert_eq!(text.matches("eq(").count(), text.matches("mul(").count(), "{text}");
+}
+
+#[test]
+fn a_test_of_evenness_needs_no_remainder() {
+    expect("f(n: int): bool { return n % 4 == 0 }", &[("low_bits", 1), ("rem", 0)]);
+    expect("f(n: int): bool { return n % 4 == 1 | n % 6 == 0 }", &[("low_bits", 0), ("rem", 2)]);
+    expect(
+        "f(n: int): int { if n % 2 == 0 { n = n / 2 } else { n = 3 * n + 1 } return n + 1 }",
+        &[("select", 1)],
+    );
+}
+
+#[test]
+fn a_divisor_that_was_tested_is_not_checked() {
+    expect("f(a: int, b: int): int { if b != 0 { return a / b } return 0 }", &[("check_divisor", 0)]);
+    expect("f(a: int, b: int): int { if b >= 0 { return a / b } return 0 }", &[("check_divisor", 1)]);
+}

@@ -78,6 +78,8 @@ pub(crate) struct Heap {
     remembered_limit: usize,
     /// The size of the older objects that brings on a major collection.
     major_at: u64,
+    /// The size of the large objects that brings one on before the next is allocated.
+    large_collection_at: u64,
     collections: u64,
     max_heap: u64,
     stress: bool,
@@ -102,6 +104,7 @@ impl Heap {
             remembered: Vec::new(),
             remembered_limit: 1 << 16,
             major_at: MIN_GROWTH.min(settings.max_heap),
+            large_collection_at: 0,
             collections: 0,
             max_heap: settings.max_heap,
             stress: settings.stress,
@@ -159,7 +162,9 @@ impl Heap {
         zeroed: bool,
         roots: &mut dyn Roots,
     ) -> Result<Object, Fault> {
-        let is_due = self.older_bytes() + size > self.major_at;
+        // While little is live, collecting early costs less than the cache misses of ever fresh memory.
+        let is_cheap = self.large.bytes > self.large_collection_at;
+        let is_due = is_cheap || self.older_bytes() + size > self.major_at;
         if is_due || self.stress {
             self.collect(size, is_due, roots)?;
         }
@@ -214,6 +219,7 @@ impl Heap {
         if needed > self.max_heap {
             return Err(Fault::HeapExhausted { requested: request, limit: self.max_heap });
         }
+        self.large_collection_at = self.large.bytes + 4 * (needed - request + stack_bytes);
         // Close to the limit, some growth is still allowed, or collections would come without end.
         let growth = (needed + stack_bytes).max(MIN_GROWTH);
         self.major_at = needed + growth.min((self.max_heap - needed).max(self.max_heap / 8));

@@ -39,6 +39,8 @@ pub enum Op {
     ArrayOf,
     /// `()`: a fresh copy of the text.
     Text(TextId),
+    /// `()`: the text itself, which must only be read.
+    SharedText(TextId),
     /// `(left, right)`
     Concat,
     Call(FuncId),
@@ -137,7 +139,7 @@ impl Op {
     /// Whether it must happen even if nothing uses its results.
     pub fn has_effect(self) -> bool {
         match self {
-            Op::Load | Op::GetGlobal(_) | Op::ArrayOf | Op::Text(_) => false,
+            Op::Load | Op::GetGlobal(_) | Op::ArrayOf | Op::Text(_) | Op::SharedText(_) => false,
             Op::Record(_) | Op::Closure(_) | Op::Thunk(_) => false,
             // `NewArray` and `Concat` stay, as one of them alone can exhaust the heap.
             _ => !self.is_pure(),

@@ -115,10 +115,15 @@ impl Printer<'_> {
             Op::Field(index) => format!("field {index}"),
             Op::Capture(index) => format!("capture {index}"),
             Op::Service(service) => format!("service {}", snake_case(service)),
-            Op::Text(id) | Op::Fail(id) => {
+            Op::Text(id) | Op::SharedText(id) | Op::Fail(id) => {
                 let characters = module.texts[id.index()].iter().map(|&code| char::from_u32(code));
                 let text: String = characters.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
-                format!("{} {text:?}", if op == Op::Text(id) { "text" } else { "fail" })
+                let name = match op {
+                    Op::Text(_) => "text",
+                    Op::SharedText(_) => "shared_text",
+                    _ => "fail",
+                };
+                format!("{name} {text:?}")
             }
             plain => snake_case(plain),
         }

@@ -130,7 +130,7 @@ impl<'a> Validator<'a> {
             | (Op::Check(Check::Assert), [Bool], [])
             | (Op::Length, [Array { .. }], [Word])
             | (Op::NewArray, [Word], [Array { .. }])
-            | (Op::Text(_), [], [Type::TEXT]) => true,
+            | (Op::Text(_) | Op::SharedText(_), [], [Type::TEXT]) => true,
             (Op::Unsigned(arith), [Word, Word], [Word]) => arith.divides(),
             (Op::LowBits, [Word, Word], [Word]) => true,
             (Op::Compare(Compare::Eq | Compare::Ne), [a, b], [Bool]) => a == b,

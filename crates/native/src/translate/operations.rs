@@ -85,6 +85,7 @@ impl Translator<'_> {
             Op::NewArray => self.new_array(args[0], results[0], live),
             Op::ArrayOf => self.array_of(args, results[0], live),
             Op::Text(id) => self.text(id, live),
+            Op::SharedText(id) => self.load_context(I64, self.layout.text_offset(id)),
             Op::Concat => {
                 let operands = self.get_all(args);
                 self.ask(Routine::Concat, &operands, live)
