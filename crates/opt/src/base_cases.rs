@@ -34,6 +34,7 @@ pub fn run(function: &mut Function, context: &Context) {
                 continue;
             }
             let mut renamer = Renamer::inlining(tables, &original.tables, Some(call.site));
+            renamer.bind(&original.params, &call.args);
             renamer.bind(params, &call.args);
             let (mut body, label) = (renamer.body(&head), tables.label());
             body.each_body_mut(&mut |side| {

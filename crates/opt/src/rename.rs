@@ -94,6 +94,8 @@ impl<'a> Renamer<'a> {
     fn value(&mut self, value: Value) -> Value {
         match self.origin.as_ref().and_then(|origin| origin.tables.constant(value)) {
             Some(constant) => self.into.intern(constant),
+            // Only a copy within one function may share a value.
+            None if self.origin.is_some() => self.values[&value],
             None => *self.values.get(&value).unwrap_or(&value),
         }
     }
