@@ -12,6 +12,7 @@ mod nanojs;
 #[cfg(feature = "z3")]
 mod nanojs_soundness;
 mod programs;
+mod real_files;
 #[cfg(feature = "z3")]
 mod safety_soundness;
 mod support;

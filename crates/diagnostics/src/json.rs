@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::wording::visible;
 use crate::{Diagnostic, Sources, Span};
 
 #[derive(Serialize)]
@@ -58,11 +59,11 @@ impl Diagnostic {
             help: self.help.as_deref(),
         };
         let json = serde_json::to_string(&line).expect("strings and numbers always serialise");
-        // JSON allows DEL and the C1 controls unescaped, but a terminal would obey them.
+        // JSON allows DEL, the C1 controls and direction marks unescaped, but a terminal would obey them.
         let mut escaped = String::with_capacity(json.len());
         for c in json.chars() {
             match c {
-                '\u{7f}'..='\u{9f}' | '\u{2028}' | '\u{2029}' => escaped += &format!("\\u{:04x}", c as u32),
+                _ if visible(c) != c => escaped += &format!("\\u{:04x}", c as u32),
                 _ => escaped.push(c),
             }
         }

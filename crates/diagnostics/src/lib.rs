@@ -8,8 +8,8 @@ mod sources;
 mod span;
 mod wording;
 
-pub use decode::{DecodeError, decode};
+pub use decode::{DecodeError, Decoded, MAX_SOURCE_BYTES, decode};
 pub use diagnostic::{Code, Diagnostic, Label, Severity, has_errors};
-pub use sources::{Position, Sources};
+pub use sources::{Position, Respelling, Sources};
 pub use span::{FileId, Span};
 pub use wording::{count, nearest, one_of, printable, quoted};

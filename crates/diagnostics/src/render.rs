@@ -33,10 +33,10 @@ struct Excerpt {
 impl Excerpt {
     fn new(sources: &Sources, spans: &[Span]) -> Excerpt {
         let file = spans[0].file;
-        let whole = sources.text(file);
+        let whole = sources.written(file);
         let mut ends_by_line = BTreeMap::<u32, Vec<usize>>::new();
         for end in spans.iter().flat_map(|span| [span.start, span.end]) {
-            ends_by_line.entry(sources.position(file, end).line).or_default().push(end as usize);
+            ends_by_line.entry(sources.written_position(file, end).line).or_default().push(end as usize);
         }
         let first_line = ends_by_line.keys().next().copied().unwrap_or(1);
         let (mut text, mut offsets, mut next_line) = (Vec::new(), BTreeMap::new(), first_line);
@@ -62,7 +62,7 @@ impl Excerpt {
             copy(&mut text, range.end, range.end);
             text.push('\n');
         }
-        let at = sources.position(file, spans[0].start);
+        let at = sources.written_position(file, spans[0].start);
         Excerpt {
             heading: format!("{}:{}:{}", printable(sources.name(file)), at.line, at.column),
             source: Source::from(String::from_iter(text)),
@@ -86,13 +86,12 @@ impl Cache<usize> for Excerpts {
     }
 }
 
-/// The part of a span to underline: inside the file, on character boundaries, and not too tall.
+/// The part of a span to underline, in the text as written: inside the file, on character boundaries, and not too tall.
 fn shown(sources: &Sources, span: Span) -> Span {
-    let text = sources.text(span.file);
-    let start = text.floor_char_boundary(span.start as usize) as u32;
-    let mut end = text.floor_char_boundary(span.end.max(start) as usize) as u32;
-    let line = sources.position(span.file, start).line;
-    if sources.position(span.file, end).line - line >= TALLEST_LABEL {
+    let start = sources.written_offset(span.file, span.start);
+    let mut end = sources.written_offset(span.file, span.end).max(start);
+    let line = sources.written_position(span.file, start).line;
+    if sources.written_position(span.file, end).line - line >= TALLEST_LABEL {
         end = sources.line_range(span.file, line).end as u32;
     }
     Span::new(span.file, start, end)
@@ -114,7 +113,7 @@ impl Diagnostic {
     }
 
     fn labelled_source(&self, sources: &Sources, tint: Option<Color>) -> String {
-        let line = |span: Span| sources.position(span.file, span.start).line;
+        let line = |span: Span| sources.written_position(span.file, span.start).line;
         let mut groups: Vec<Vec<Span>> = Vec::new();
         let mut placed = Vec::new();
         for (index, label) in self.labels.iter().enumerate() {
@@ -140,7 +139,8 @@ impl Diagnostic {
             report.set_help(printable(help));
         }
         let lines_before: Vec<usize> = excerpts.0.iter().map(|excerpt| excerpt.lines_before).collect();
-        let last_line = groups.iter().flatten().map(|span| sources.position(span.file, span.end).line).max();
+        let last_line =
+            groups.iter().flatten().map(|span| sources.written_position(span.file, span.end).line).max();
         let mut bytes = Vec::new();
         report.finish().write(excerpts, &mut bytes).expect("writing to memory cannot fail");
         renumbered(&String::from_utf8_lossy(&bytes), &lines_before, last_line.unwrap_or(1).to_string().len())

@@ -17,11 +17,23 @@ pub struct Sources {
     files: Vec<File>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct File {
     name: String,
+    /// As the user wrote it. Lines, columns and excerpts come from this.
     text: String,
+    /// As front ends read it, if that differs. Spans point into this.
+    respelt: Option<String>,
+    /// Where each respelling ends, in `respelt` and in `text`.
+    seams: Vec<(usize, usize)>,
     index: OnceLock<Index>,
+}
+
+/// Some bytes of a file, and the text, no longer than they are, that is read in their place.
+#[derive(Clone, Debug)]
+pub struct Respelling {
+    pub bytes: Range<usize>,
+    pub plain: &'static str,
 }
 
 /// The bytes between two entries of `Index::characters`, which bounds the cost of a column.
@@ -63,8 +75,22 @@ impl Sources {
 
     /// Adds text that [`decode`](crate::decode) produced.
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.files.push(File { name: name.into(), text: text.into(), index: OnceLock::new() });
+        self.files.push(File { name: name.into(), text: text.into(), ..File::default() });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Changes the text that front ends read, given the changes in order. Positions and excerpts stay
+    /// those of the text that was added.
+    pub fn respell(&mut self, file: FileId, respellings: &[Respelling]) {
+        let file = &mut self.files[file.0 as usize];
+        let (mut respelt, mut copied) = (String::new(), 0);
+        file.seams.clear();
+        for Respelling { bytes, plain } in respellings {
+            respelt.extend([&file.text[copied..bytes.start], plain]);
+            copied = bytes.end;
+            file.seams.push((respelt.len(), copied));
+        }
+        file.respelt = (!respellings.is_empty()).then(|| respelt + &file.text[copied..]);
     }
 
     pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
@@ -75,8 +101,9 @@ impl Sources {
         &self.file(file).name
     }
 
+    /// The text that spans point into.
     pub fn text(&self, file: FileId) -> &str {
-        &self.file(file).text
+        self.file(file).respelt.as_deref().unwrap_or(self.written(file))
     }
 
     pub fn slice(&self, span: Span) -> &str {
@@ -85,6 +112,36 @@ impl Sources {
 
     /// An offset past the end counts as the end.
     pub fn position(&self, file: FileId, offset: u32) -> Position {
+        self.written_position(file, self.written_offset(file, offset))
+    }
+
+    /// The character at a position.
+    pub fn span_at(&self, file: FileId, Position { line, column }: Position) -> Option<Span> {
+        let File { text, seams, .. } = self.file(file);
+        let line_start = *self.file(file).index().line_starts.get((line as usize).checked_sub(1)?)?;
+        let (within, character) = text[line_start..].char_indices().nth((column as usize).checked_sub(1)?)?;
+        let [start, end] = [0, character.len_utf8()].map(|past| {
+            let offset = line_start + within + past;
+            let before = &seams[..seams.partition_point(|seam| seam.1 <= offset)];
+            before.last().map_or(offset, |(respelt, written)| respelt + offset - written) as u32
+        });
+        Some(Span::new(file, start, end))
+    }
+
+    pub(crate) fn written(&self, file: FileId) -> &str {
+        &self.file(file).text
+    }
+
+    /// The start of the written character that an offset falls in.
+    pub(crate) fn written_offset(&self, file: FileId, offset: u32) -> u32 {
+        let (File { text, seams, .. }, offset) = (self.file(file), offset as usize);
+        let before = &seams[..seams.partition_point(|seam| seam.0 <= offset)];
+        text.floor_char_boundary(
+            before.last().map_or(offset, |(respelt, written)| written + offset - respelt),
+        ) as u32
+    }
+
+    pub(crate) fn written_position(&self, file: FileId, offset: u32) -> Position {
         let file = self.file(file);
         let offset = file.text.floor_char_boundary(offset as usize);
         let starts = &file.index().line_starts;

@@ -31,11 +31,11 @@ pub fn one_of(choices: &[String]) -> String {
     }
 }
 
-/// A user's text between backticks, cut short if it is long.
+/// A user's text between backticks, printable, and cut short if it is long.
 pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {
-        Some((cut, _)) => format!("`{}…`", &text[..cut]),
-        None => format!("`{text}`"),
+        Some((cut, _)) => format!("`{}…`", printable(&text[..cut])),
+        None => format!("`{}`", printable(text)),
     }
 }
 

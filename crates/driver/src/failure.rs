@@ -15,6 +15,9 @@ pub enum Status {
     NoAnswer = 4,
 }
 
+pub const GUESSED_ENCODING: Code = "W0001";
+pub const EMPTY_FILE: Code = "W0002";
+
 pub const BAD_USAGE: Code = "E0001";
 pub const UNREADABLE: Code = "E0002";
 pub const NOT_TEXT: Code = "E0003";

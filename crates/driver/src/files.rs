@@ -5,25 +5,35 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources, Span, decode};
+use cairn_diagnostics::{DecodeError, Decoded, Diagnostic, FileId, Sources, Span, decode};
+use cairn_syntax::{Lexicon, codes, name_character};
 
 use crate::{failure, input};
 
-#[derive(Default)]
 pub struct Files {
+    lexicon: &'static Lexicon,
+    spells_out_ligatures: bool,
+    /// About how the files were read, and not yet handed on.
+    pub warnings: Vec<Diagnostic>,
     paths: HashMap<FileId, PathBuf>,
     /// By canonical path, with the fault of a file that is not text.
     loaded: HashMap<PathBuf, (FileId, Option<Diagnostic>)>,
 }
 
 impl Files {
-    pub fn starting_from(root: FileId, path: Option<&Path>) -> Files {
-        let mut files = Files::default();
-        if let Some(path) = path {
-            files.paths.insert(root, path.to_owned());
-            files.loaded.extend(fs::canonicalize(path).map(|real| (real, (root, None))));
+    pub fn new(lexicon: &'static Lexicon, spells_out_ligatures: bool) -> Files {
+        Files {
+            lexicon,
+            spells_out_ligatures,
+            warnings: Vec::new(),
+            paths: HashMap::new(),
+            loaded: HashMap::new(),
         }
-        files
+    }
+
+    pub fn set_root(&mut self, root: FileId, path: &Path) {
+        self.paths.insert(root, path.to_owned());
+        self.loaded.extend(fs::canonicalize(path).map(|real| (real, (root, None))));
     }
 
     pub fn path(&self, file: FileId) -> Option<&Path> {
@@ -53,27 +63,75 @@ impl Files {
                 Ok(bytes) => bytes,
                 Err(error) => return Some(Err(failure::unreadable(path, &error))),
             };
-            let (file, fault) = add_source(sources, path.to_string_lossy().into_owned(), &bytes);
+            let (file, fault) = self.add(sources, path.to_string_lossy().into_owned(), bytes.as_deref());
             self.paths.insert(file, path.to_owned());
             self.loaded.insert(real.clone(), (file, fault));
         }
         let (file, fault) = self.loaded[&real].clone();
         Some(fault.map_or(Ok(file), Err))
     }
+
+    /// Decodes a file, whose bytes are `None` if there are too many. If it is not text, adds the part that
+    /// is, for the error to point into.
+    pub fn add(
+        &mut self,
+        sources: &mut Sources,
+        name: String,
+        bytes: Option<&[u8]>,
+    ) -> (FileId, Option<Diagnostic>) {
+        let Decoded { text, guessed_from } = match bytes.ok_or_else(DecodeError::too_large).and_then(decode) {
+            Ok(decoded) => decoded,
+            Err(DecodeError { before, message }) => {
+                let start = before.len() as u32;
+                let file = sources.add(name, before + "\u{fffd}");
+                return (
+                    file,
+                    Some(not_text(message, Span::new(file, start, sources.text(file).len() as u32))),
+                );
+            }
+        };
+        let file = sources.add(name, text);
+        let guessed_from = guessed_from.map(|offset| sources.position(file, offset as u32));
+        let pasted = self.lexicon.respell(file, sources.text(file), self.spells_out_ligatures);
+        sources.respell(file, &pasted.respellings);
+        self.warnings.extend(guessed_from.and_then(|at| sources.span_at(file, at)).map(|span| {
+            Diagnostic::warning(
+                failure::GUESSED_ENCODING,
+                "the file is not UTF-8, and is read as Windows-1252",
+            )
+            .label(span, "the first character that depends on this")
+            .help("save the file as UTF-8")
+        }));
+        self.warnings.extend(pasted.kept_ligature);
+        (file, None)
+    }
 }
 
-/// Decodes a file. If it is not text, adds the part that is, for the diagnostic to point into.
-pub fn add_source(sources: &mut Sources, name: String, bytes: &[u8]) -> (FileId, Option<Diagnostic>) {
-    match decode(bytes) {
-        Ok(text) => (sources.add(name, text), None),
-        Err(error) => {
-            let start = error.before.len() as u32;
-            let file = sources.add(name, error.before + "\u{fffd}");
-            let span = Span::new(file, start, sources.text(file).len() as u32);
-            (
-                file,
-                Some(Diagnostic::error(failure::NOT_TEXT, error.message).label(span, "reading stopped here")),
-            )
+fn not_text(message: String, span: Span) -> Diagnostic {
+    Diagnostic::error(failure::NOT_TEXT, message).label(span, "reading stopped here")
+}
+
+/// What to say of a file that holds nothing but white space.
+pub fn emptiness(sources: &Sources, file: FileId) -> Option<&'static str> {
+    let text = sources.text(file);
+    let message = if text.is_empty() { "the file is empty" } else { "the file is empty but for white space" };
+    text.trim_start().is_empty().then_some(message)
+}
+
+/// Rewords the syntax errors whose real cause is a binary file, an empty one or an unusual character.
+pub fn name_causes(diagnostics: &mut Vec<Diagnostic>, sources: &Sources) {
+    let strays = diagnostics.iter().filter(|error| error.code == codes::STRAY_CHARACTER);
+    let mut strays = Vec::from_iter(strays.filter_map(Diagnostic::span));
+    strays.dedup_by_key(|span| span.file);
+    for stray in strays.into_iter().filter(|stray| sources.text(stray.file).contains('\0')) {
+        diagnostics.retain(|other| other.span().is_none_or(|span| span.file != stray.file));
+        diagnostics.push(not_text(DecodeError::binary().message, stray).help("it holds NUL bytes"));
+    }
+    for diagnostic in diagnostics {
+        let unexpected = diagnostic.span().filter(|_| diagnostic.code == codes::UNEXPECTED_TOKEN);
+        match unexpected.and_then(|span| emptiness(sources, span.file)) {
+            Some(message) => diagnostic.message = message.into(),
+            None => name_character(diagnostic, sources),
         }
     }
 }

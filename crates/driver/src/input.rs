@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use cairn_diagnostics::Diagnostic;
+use cairn_diagnostics::{Diagnostic, MAX_SOURCE_BYTES};
 
 use crate::cli::Options;
 use crate::failure::{self, Result};
@@ -41,25 +41,28 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub fn read(&self) -> Result<Vec<u8>> {
+    /// `None` if it is over the limit on size.
+    pub fn read(&self) -> Result<Option<Vec<u8>>> {
         let bytes = match self {
             Input::File(path) => read_file(path),
             Input::Standard => read_bounded(io::stdin()),
-            Input::Inline(text) => Ok(text.as_encoded_bytes().to_vec()),
+            Input::Inline(text) => Ok(Some(text.as_encoded_bytes().to_vec())),
         };
         Ok(bytes.map_err(|error| failure::unreadable(Path::new(&self.name()), &error))?)
     }
 }
 
-pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
-    read_bounded(fs::File::open(path)?)
+/// `None` if it is over the limit on size.
+pub fn read_file(path: &Path) -> io::Result<Option<Vec<u8>>> {
+    let file = fs::File::open(path)?;
+    if file.metadata()?.len() > MAX_SOURCE_BYTES as u64 { Ok(None) } else { read_bounded(file) }
 }
 
-/// Stops just past the size that decoding refuses, so that an endless stream ends in that error.
-fn read_bounded(stream: impl io::Read) -> io::Result<Vec<u8>> {
+/// Stops just past the limit, since a stream may be endless.
+fn read_bounded(stream: impl io::Read) -> io::Result<Option<Vec<u8>>> {
     let mut bytes = Vec::new();
-    io::Read::read_to_end(&mut stream.take((1 << 30) + 1), &mut bytes)?;
-    Ok(bytes)
+    io::Read::read_to_end(&mut stream.take(MAX_SOURCE_BYTES as u64 + 1), &mut bytes)?;
+    Ok((bytes.len() <= MAX_SOURCE_BYTES).then_some(bytes))
 }
 
 /// The wanted files under `folder` in the order of their names, and a diagnostic for each unreadable part.

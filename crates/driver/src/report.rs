@@ -3,7 +3,7 @@
 use std::env;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
-use cairn_diagnostics::{Diagnostic, Sources, Span};
+use cairn_diagnostics::{Diagnostic, Position, Sources, Span, printable};
 use cairn_runtime::{Frame, RunError};
 use clap::ColorChoice;
 
@@ -87,7 +87,9 @@ impl Reporter {
 
     pub fn run_error(&self, error: &RunError, sources: &Sources) {
         if !self.json {
-            return self.write(&format!("{}\n", error.to_string().trim_end()));
+            let text = error.to_string();
+            return self
+                .write(&String::from_iter(text.trim_end().split('\n').map(|line| printable(line) + "\n")));
         }
         let mut diagnostic = Diagnostic::error(error.fault.code(), error.fault.to_string());
         for frame in &error.stack {
@@ -106,13 +108,7 @@ impl Reporter {
 /// The runtime knows positions only, since executables carry no source text.
 fn span_of(frame: &Frame, sources: &Sources) -> Option<Span> {
     let file = sources.files().find(|&file| sources.name(file) == frame.file)?;
-    let text = sources.text(file);
-    let lines_before = text.split_inclusive('\n').take((frame.line as usize).checked_sub(1)?);
-    let line_start: usize = lines_before.map(str::len).sum();
-    let (within, character) =
-        text[line_start..].char_indices().nth((frame.column as usize).checked_sub(1)?)?;
-    let start = line_start + within;
-    Some(Span::new(file, start as u32, (start + character.len_utf8()) as u32))
+    sources.span_at(file, Position { line: frame.line, column: frame.column })
 }
 
 /// Writes a command's result as whole lines. A reader that has gone away is no fault.

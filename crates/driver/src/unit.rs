@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use cairn_diagnostics::{Diagnostic, FileId, Label, Sources, has_errors};
+use cairn_diagnostics::{Diagnostic, FileId, Label, Sources, Span, has_errors};
+use cairn_syntax::codes;
 
 use crate::cli::Options;
-use crate::failure::{Failure, Result, Status};
-use crate::files::{Files, add_source};
+use crate::failure::{self, Failure, Result, Status};
+use crate::files::{self, Files};
 use crate::input::Input;
 use crate::languages::{self, Language};
 use crate::report::Reporter;
@@ -34,11 +35,42 @@ impl<'a> Unit<'a> {
             Err(unknown)
         })?;
         language.require_options(options)?;
+        let bytes = input.read()?;
+        let read = |spells_out_ligatures| {
+            Unit::new(
+                language,
+                options,
+                input,
+                bytes.as_deref(),
+                Files::new(language.lexicon, spells_out_ligatures),
+            )
+        };
+        let mut unit = read(false);
+        // A ligature is a letter, so a program that is right as it stands keeps its names.
+        if unit.files.warnings.iter().any(|warning| warning.code == codes::LIGATURE) {
+            unit = read(unit.attempt(language.check).is_none());
+        }
+        Ok(unit)
+    }
+
+    fn new(
+        language: &'static Language,
+        options: &'a Options,
+        input: &Input,
+        bytes: Option<&[u8]>,
+        mut files: Files,
+    ) -> Unit<'a> {
         let mut sources = Sources::new();
-        let (root, fault) = add_source(&mut sources, input.name(), &input.read()?);
+        let (root, fault) = files.add(&mut sources, input.name(), bytes);
         let diagnostics = Vec::from_iter(fault);
-        let files = Files::starting_from(root, input.path());
-        Ok(Unit {
+        if let Some(path) = input.path() {
+            files.set_root(root, path);
+        }
+        files.warnings.extend(files::emptiness(&sources, root).map(|message| {
+            Diagnostic::warning(failure::EMPTY_FILE, message)
+                .label(Span::new(root, 0, 0), "there is no program here")
+        }));
+        Unit {
             language,
             options,
             files,
@@ -48,7 +80,7 @@ impl<'a> Unit<'a> {
             stop_status: Status::Rejected,
             shows_progress: false,
             location_labels: HashMap::new(),
-        })
+        }
     }
 
     /// Runs a step of the front end, unless there are errors already. `None` means that there are errors.
@@ -56,7 +88,13 @@ impl<'a> Unit<'a> {
         if has_errors(&self.diagnostics) {
             return None;
         }
-        step(self).filter(|_| !has_errors(&self.diagnostics))
+        let result = step(self).filter(|_| !has_errors(&self.diagnostics));
+        if result.is_none() {
+            files::name_causes(&mut self.diagnostics, &self.sources);
+            self.files.warnings.retain(|warning| warning.code != failure::EMPTY_FILE);
+        }
+        self.diagnostics.splice(..0, self.files.warnings.drain(..));
+        result
     }
 
     /// Like [`attempt`](Self::attempt), and reports the diagnostics.

@@ -16,3 +16,5 @@ pub const INTEGER_RANGE: Code = "E0105";
 pub const UNEXPECTED_TOKEN: Code = "E0110";
 /// Nesting beyond the limit.
 pub const TOO_DEEP: Code = "E0111";
+/// A ligature that is read as a letter of a name.
+pub const LIGATURE: Code = "W0003";

@@ -9,9 +9,13 @@ pub mod eta;
 mod fault;
 pub mod fun;
 pub mod imp;
+mod lookalikes;
 pub mod nanojs;
+mod pasted;
 mod session;
 mod tokens;
 pub mod vale;
 
+pub use lookalikes::name_character;
+pub use pasted::{Lexicon, Pasted};
 pub use tokens::Tokens;

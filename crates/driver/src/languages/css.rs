@@ -11,6 +11,7 @@ use crate::unit::Unit;
 pub const CSS: Language = Language {
     name: "css",
     extensions: &["cssm"],
+    lexicon: &cairn_syntax::Lexicon::CSS,
     check: |unit| load(unit).map(|code| unit.diagnostics.extend(cairn_css::check(&code))),
     verify: None,
     annotated: None,

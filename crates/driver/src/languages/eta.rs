@@ -14,6 +14,7 @@ use crate::{machine, safety};
 pub const ETA: Language = Language {
     name: "eta",
     extensions: &["eta", "eti"],
+    lexicon: &cairn_syntax::Lexicon::ETA,
     check: |unit| check(unit).map(drop),
     verify: Some(safety::verify),
     annotated: Some(|unit, purpose| linked(unit, purpose, cairn_eta::lower_annotated)),

@@ -7,7 +7,6 @@ use super::{Language, Lowered};
 use crate::cli::{Engine, Stage};
 use crate::engines::{Ending, Job, to_standard_output};
 use crate::failure::Result;
-use crate::files::add_source;
 use crate::machine;
 use crate::report::Reporter;
 use crate::unit::Unit;
@@ -15,6 +14,7 @@ use crate::unit::Unit;
 pub const FUN: Language = Language {
     name: "fun",
     extensions: &["fun"],
+    lexicon: &cairn_syntax::Lexicon::COMMON,
     check: |unit| check(unit).map(drop),
     verify: None,
     annotated: None,
@@ -38,7 +38,7 @@ fn check(unit: &mut Unit) -> Option<Checked> {
         .options
         .context
         .as_ref()
-        .map(|text| add_source(&mut unit.sources, "<context>".to_owned(), text.as_bytes()));
+        .map(|text| unit.files.add(&mut unit.sources, "<context>".to_owned(), Some(text.as_bytes())));
     let (context, fault) = context.unzip();
     unit.diagnostics.extend(fault.flatten());
     unit.absorb(cairn_fun::check(&unit.sources, unit.root, context))

@@ -15,6 +15,7 @@ use crate::{machine, safety};
 pub const IMP: Language = Language {
     name: "imp",
     extensions: &["imp"],
+    lexicon: &cairn_syntax::Lexicon::COMMON,
     check: |unit| check(unit).map(drop),
     verify: Some(safety::verify),
     annotated: Some(|unit, _| Some(check(unit)?.lower().into_program().into())),

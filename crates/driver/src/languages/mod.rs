@@ -59,6 +59,7 @@ pub struct Language {
     pub name: &'static str,
     /// In lower case.
     pub extensions: &'static [&'static str],
+    pub lexicon: &'static cairn_syntax::Lexicon,
     pub check: Step<()>,
     /// Checks and then proves. It gives a tally even if some obligations are not proved.
     pub verify: Option<Step<Tally>>,
@@ -188,7 +189,14 @@ pub fn choose(name: Option<&str>, input: &Input) -> Result<&'static Language> {
         return named(name);
     }
     input.path().and_then(of_path).ok_or_else(|| {
-        let message = format!("cannot tell the language of {}", failure::shown(Path::new(&input.name())));
+        let reason = input.path().map_or(String::new(), |path| match path.extension() {
+            Some(extension) => {
+                format!(": the extension {} is unknown", quoted(&format!(".{}", extension.display())))
+            }
+            None => ": it has no extension".into(),
+        });
+        let message =
+            format!("cannot tell the language of {}{reason}", failure::shown(Path::new(&input.name())));
         let help = format!("pass `--lang` with {}, or use a file that ends in {}", names(), extensions());
         Diagnostic::error(failure::UNKNOWN_LANGUAGE, message).help(help).into()
     })

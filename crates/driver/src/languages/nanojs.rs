@@ -13,6 +13,7 @@ use crate::unit::Unit;
 pub const NANOJS: Language = Language {
     name: "nanojs",
     extensions: &["js"],
+    lexicon: &cairn_syntax::Lexicon::NANOJS,
     check: |unit| check(unit).map(drop),
     verify: Some(|unit| verify(&check(unit)?, unit)),
     annotated: None,

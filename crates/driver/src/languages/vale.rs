@@ -16,6 +16,7 @@ use crate::unit::Unit;
 pub const VALE: Language = Language {
     name: "vale",
     extensions: &["vaf"],
+    lexicon: &cairn_syntax::Lexicon::VALE,
     check: |unit| check(unit).map(drop),
     verify: Some(|unit| {
         let obligations = check(unit)?.obligations();

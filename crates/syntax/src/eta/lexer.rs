@@ -125,7 +125,7 @@ fn stray(c: char) -> Flaw {
     let help = match c {
         '#' => "a comment starts with `//`",
         '.' => "Eta has no fractions or fields; the length of an array is `length(a)`",
-        '“' | '”' | '‘' | '’' | '`' => "use straight quotes: \" for a string, ' for a character",
+        '`' => "use straight quotes: \" for a string, ' for a character",
         _ if c.is_whitespace() => "replace it with an ordinary space",
         _ => "",
     };
