@@ -148,7 +148,12 @@ fn a_file_over_the_limit_is_refused() {
 fn interfaces_and_includes_are_read_like_programs() {
     let users = [
         ("a.eta", "use b f() { g'() }", "b.eti", "g'()\u{a0}// é"),
-        ("a.vaf", "include “b.vaf” const d:int := c;", "b.vaf", "const c:int :=\u{a0}1; // é"),
+        (
+            "a.vaf",
+            "include “b.vaf” procedure P() requires c > 0; { }",
+            "b.vaf",
+            "const c:int\u{a0}extern; // é",
+        ),
     ];
     for (name, text, other, declarations) in users {
         let check = |bytes: &[u8]| on_files("check", &[(name, text.as_bytes()), (other, bytes)]);
