@@ -228,3 +228,16 @@ fn control_characters_do_not_reach_the_terminal() {
         }
     });
 }
+
+#[test]
+fn a_name_may_hold_a_combining_accent() {
+    for (name, text) in [
+        ("a.eta", "e\u{301}: int"),
+        ("a.imp", "e\u{301} := 1"),
+        ("a.fun", "fn e\u{301}. 1"),
+        ("a.js", "var e\u{301} = 1;"),
+        ("a.vaf", "const e\u{301}:int extern;"),
+    ] {
+        assert_says(&on_text("emit ast", name, text), 0, "");
+    }
+}

@@ -13,7 +13,7 @@ spellings! {
     #[logos(skip(r"--[^\n]*", allow_greedy = true))]
     closers { OpenParen CloseParen, OpenBrace CloseBrace, OpenBracket CloseBracket }
     patterns {
-        #[regex(r"\p{L}[\p{L}\p{Nd}_']*")]
+        #[regex(r"\p{L}[\p{L}\p{M}\p{Nd}_']*")]
         Name "name" "a name",
         #[regex("[0-9]+")]
         Integer "integer" "an integer",

@@ -14,7 +14,7 @@ spellings! {
     #[logos(skip r"[ \t\n\r\f]+")]
     closers { OpenParen CloseParen, OpenBrace CloseBrace, OpenBracket CloseBracket }
     patterns {
-        #[regex(r"[\p{L}_$][\p{L}\p{Nd}_$]*")]
+        #[regex(r"[\p{L}_$][\p{L}\p{M}\p{Nd}_$]*")]
         Name "name" "a name",
         #[regex("[0-9]+")]
         Integer "integer" "an integer",

@@ -22,7 +22,7 @@ spellings! {
         OpenTypes CloseBracket, OpenContains CloseBracket
     }
     patterns {
-        #[regex(r#"[\p{L}_'][\p{L}0-9_']*|_"[^"\n]*""#)]
+        #[regex(r#"[\p{L}_'][\p{L}\p{M}0-9_']*|_"[^"\n]*""#)]
         Name "name" "a name",
         #[regex("[0-9][0-9_]*|0x[0-9a-fA-F][0-9a-fA-F_]*")]
         Integer "integer" "an integer",
