@@ -13,6 +13,8 @@ pub struct Console<'a> {
     pending: Vec<u8>,
     /// Someone is watching, so nothing printed waits in the buffer.
     watched: bool,
+    /// The output does its own buffering.
+    hands_on: bool,
 }
 
 impl<'a> Console<'a> {
@@ -23,11 +25,17 @@ impl<'a> Console<'a> {
             output: Box::new(output),
             pending: Vec::new(),
             watched: false,
+            hands_on: false,
         }
     }
 
     pub fn standard() -> Console<'a> {
         Console { watched: io::stdout().is_terminal(), ..Console::new(io::stdin(), io::stdout()) }
+    }
+
+    /// Like [`Console::standard`], but all that is printed goes at once to `output`, which buffers it.
+    pub fn handing_on(output: impl Write + 'a) -> Console<'a> {
+        Console { output: Box::new(output), hands_on: true, ..Console::standard() }
     }
 
     /// Prints code points.
@@ -45,11 +53,24 @@ impl<'a> Console<'a> {
     }
 
     fn flush_if_due(&mut self) -> Result<(), Stop> {
-        if self.watched || self.pending.len() >= FLUSH_AT { self.flush() } else { Ok(()) }
+        if self.watched || self.pending.len() >= FLUSH_AT {
+            self.flush()
+        } else if self.hands_on {
+            self.write_pending(false)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn flush(&mut self) -> Result<(), Stop> {
-        let written = self.output.write_all(&self.pending).and_then(|()| self.output.flush());
+        self.write_pending(true)
+    }
+
+    fn write_pending(&mut self, flushes: bool) -> Result<(), Stop> {
+        let written = self
+            .output
+            .write_all(&self.pending)
+            .and_then(|()| if flushes { self.output.flush() } else { Ok(()) });
         self.pending.clear();
         written.map_err(|error| match error.kind() {
             ErrorKind::BrokenPipe => Stop::OutputClosed,

@@ -113,7 +113,7 @@ impl Display for Fault {
             Fault::HeapExhausted { requested, limit } => write!(
                 f,
                 "the heap is exhausted: no room for {requested} more bytes within its limit of {} \
-                 (CAIRN_MAX_HEAP sets it)",
+                 (`--max-heap` or CAIRN_MAX_HEAP sets it)",
                 Size(*limit)
             ),
             Fault::OutOfMemory => write!(f, "the heap is exhausted: the system has no more memory to give"),

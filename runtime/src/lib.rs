@@ -19,4 +19,4 @@ pub mod text;
 
 pub use console::Console;
 pub use error::{Fault, Frame, Outcome, RunError, Stop};
-pub use settings::Settings;
+pub use settings::{Settings, parse_size};

@@ -41,7 +41,8 @@ fn default_max_heap() -> u64 {
     (physical_memory().min(container.unwrap_or(u64::MAX)) / 3).min(4 << 30)
 }
 
-fn parse_size(text: &str) -> Option<u64> {
+/// Bytes, from a number with a binary unit.
+pub fn parse_size(text: &str) -> Option<u64> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.trim().to_ascii_uppercase().as_str() {
         "" | "B" => 0,

@@ -6,9 +6,11 @@ mod bench_prove;
 mod cargo;
 mod fuzz;
 mod generated;
+mod install_test;
 mod proofs;
 mod setup;
 mod suites;
+mod valgrind;
 
 use std::ffi::OsString;
 use std::process::{Command, ExitCode};
@@ -39,6 +41,17 @@ enum Task {
         /// How many times to run each side
         #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
         runs: u32,
+    },
+    /// Install the last commit from a git URL and from its packages, remove the sources, and try both
+    InstallTest {
+        /// Build without optimisation, which is several times quicker
+        #[arg(long)]
+        quick: bool,
+    },
+    /// Run the examples and test programs under valgrind, in memory and as executables
+    Valgrind {
+        /// Only programs whose path contains this
+        filter: Option<String>,
     },
     /// Install what is missing, and nothing more
     Setup,
@@ -93,6 +106,8 @@ fn perform(task: Task) -> Result<ExitCode> {
         Task::Fuzz { programs, seed } => fuzz::run(seed..seed.saturating_add(programs)),
         Task::FuzzProofs { count, seed } => fuzz::run_proofs(seed..seed.saturating_add(count)),
         Task::BenchProve { filter, runs } => bench_prove::run(filter.as_deref().unwrap_or(""), runs),
+        Task::InstallTest { quick } => install_test::run(quick),
+        Task::Valgrind { filter } => valgrind::run(filter.as_deref().unwrap_or("")),
         Task::Setup => Ok(ExitCode::SUCCESS),
         Task::BenchVerify { folder } => proofs::run(&folder),
         Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),

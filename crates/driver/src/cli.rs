@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
@@ -65,6 +66,9 @@ pub struct Run {
     /// What runs the program [default: native, or css for CSS code]
     #[arg(long, value_enum)]
     pub engine: Option<Engine>,
+    /// Stop with status 4 after this long, compiling and proving included
+    #[arg(long, value_name = "SECONDS", value_parser = crate::deadline::parse_seconds)]
+    pub timeout: Option<Duration>,
     #[command(flatten)]
     pub invocation: Invocation,
 }
@@ -91,8 +95,15 @@ pub struct Invocation {
     /// Stop with status 4 after this many steps
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
+    /// Stop with status 3 if the program needs more memory than this, such as 64M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_heap: Option<u64>,
     #[command(flatten)]
     pub options: Options,
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    cairn_runtime::parse_size(text).ok_or("expected a size such as 500K, 64M or 2G")
 }
 
 impl Invocation {

@@ -1,11 +1,12 @@
 //! What the engines that take steps are asked to do, and how they answer.
 
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 
 use cairn_derivation::Format;
 use cairn_diagnostics::{Diagnostic, Sources, Span};
-use cairn_runtime::{Fault, Frame, Outcome, RunError, Settings};
+use cairn_runtime::{Console, Fault, Frame, Outcome, RunError, Settings};
 
+use crate::deadline::SharedOutput;
 use crate::failure::Result;
 use crate::report::{self, Reporter};
 use crate::unit::Unit;
@@ -18,6 +19,14 @@ pub struct Job {
     pub max_steps: Option<u64>,
     /// Set for `trace`, whose standard output holds the trace alone.
     pub trace: Option<Format>,
+    pub output: SharedOutput,
+    pub has_deadline: bool,
+}
+
+impl Job {
+    pub fn console(&self) -> Console<'static> {
+        if self.has_deadline { Console::handing_on(self.output.clone()) } else { Console::standard() }
+    }
 }
 
 pub enum Ending {
@@ -38,8 +47,11 @@ impl Ending {
 }
 
 /// Lets `write` stream to standard output. A reader that has gone away ends the run quietly.
-pub fn to_standard_output(write: impl FnOnce(&mut dyn Write) -> io::Result<Ending>) -> Result<Ending> {
-    let mut output = BufWriter::new(io::stdout().lock());
+pub fn to_standard_output(
+    job: &Job,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<Ending>,
+) -> Result<Ending> {
+    let mut output = job.output.clone();
     match write(&mut output).and_then(|ending| output.flush().map(|()| ending)) {
         Ok(ending) => Ok(ending),
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Ending::Ended(Outcome::OutputClosed)),

@@ -31,6 +31,8 @@ pub const NO_NATIVE_CODE: Code = "E0010";
 pub const NO_THREADS: Code = "E0011";
 pub const STEP_LIMIT: Code = "E0012";
 pub const NO_SOLVER: Code = "E0013";
+pub const TIME_LIMIT: Code = "E0020";
+pub const INTERNAL: Code = "E0021";
 
 /// Why a command stopped early.
 pub enum Failure {
@@ -60,6 +62,10 @@ pub fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
 
 pub fn unwritable(path: &Path, why: &str) -> Diagnostic {
     Diagnostic::error(UNWRITABLE, format!("cannot write {}: {why}", shown(path)))
+}
+
+pub fn no_threads(cause: &dyn std::fmt::Display) -> Diagnostic {
+    Diagnostic::error(NO_THREADS, format!("cannot start the compiler's threads: {cause}"))
 }
 
 /// A path as messages show it: whole, and harmless to a terminal.

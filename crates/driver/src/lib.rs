@@ -2,6 +2,7 @@
 
 mod cli;
 mod commands;
+mod deadline;
 mod engines;
 mod failure;
 mod files;
@@ -13,6 +14,7 @@ mod progress;
 mod proving;
 mod report;
 mod safety;
+mod signals;
 mod threads;
 mod unit;
 
@@ -27,9 +29,10 @@ use crate::report::Reporter;
 /// Does what the `cairn` executable does with these arguments, of which the first is its own name.
 ///
 /// It uses the process's standard streams, and sets up rayon's global pool with the large stacks that
-/// the compiler needs, so call it before any other use of rayon.
+/// the compiler needs, so call it before any other use of rayon. `run --timeout` ends the process when the time is up.
 pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    signals::survive_large_files();
     let status = match parse(&arguments) {
         Ok(cli) => {
             let reporter = Reporter::new(cli.style);

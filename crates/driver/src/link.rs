@@ -7,12 +7,17 @@ use std::{env, fs, io};
 use cairn_diagnostics::{Diagnostic, printable, quoted};
 
 use crate::failure::{self, Result};
+use crate::signals;
 
 /// The runtime and a C `main` that starts it, as the build script made them.
 static RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.a"));
 
 /// Replaces `output` in one step, or leaves it as it was.
 pub fn executable(object: &[u8], output: &Path) -> Result<()> {
+    signals::deferring_interrupts(|is_interrupted| link_beside(object, output, is_interrupted))
+}
+
+fn link_beside(object: &[u8], output: &Path, is_interrupted: &dyn Fn() -> bool) -> Result<()> {
     let unwritable = |error: io::Error| failure::unwritable(output, &failure::reason(&error));
     // A rename cannot cross file systems, so the work is done beside the output.
     let destination = path::absolute(output).map_err(unwritable)?;
@@ -21,11 +26,14 @@ pub fn executable(object: &[u8], output: &Path) -> Result<()> {
     let [program, runtime, linked] =
         ["program.o", "runtime.a", "linked"].map(|name| scratch.path().join(name));
     fs::write(&program, object).and_then(|()| fs::write(&runtime, RUNTIME)).map_err(unwritable)?;
-    run_linker(&[&program, &runtime], &linked)?;
+    run_linker(&[&program, &runtime], &linked, scratch.path())?;
+    if is_interrupted() {
+        return Err(failure::unwritable(output, "the build was interrupted").into());
+    }
     Ok(fs::rename(linked, output).map_err(unwritable)?)
 }
 
-fn run_linker(inputs: &[&Path], output: &Path) -> Result<()> {
+fn run_linker(inputs: &[&Path], output: &Path, scratch: &Path) -> Result<()> {
     // As in make, `CC` may hold options too.
     let setting = env::var("CC").unwrap_or_default();
     let mut words = setting.split_whitespace();
@@ -35,6 +43,8 @@ fn run_linker(inputs: &[&Path], output: &Path) -> Result<()> {
         .args(inputs)
         .args(["-Wl,--gc-sections,--strip-debug,--as-needed", "-lpthread", "-ldl", "-lm", "-o"])
         .arg(output)
+        // So that its own temporary files go with ours, even if it is killed.
+        .env("TMPDIR", scratch)
         .output()
         .map_err(|error| {
             let message = format!("cannot run the linker {}: {}", quoted(linker), failure::reason(&error));

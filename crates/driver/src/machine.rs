@@ -38,11 +38,11 @@ pub fn interpret(unit: &mut Unit, job: &Job, reporter: &Reporter) -> Result<Endi
 
 pub fn perform(code: &Code, job: &Job) -> Result<Ending> {
     let Some(format) = job.trace else {
-        let mut console = Console::standard();
+        let mut console = job.console();
         let started = Machine::start(code, &mut console, &job.settings);
         return Ok(started.map_or_else(Into::into, |machine| machine.run(job.max_steps).into()));
     };
-    engines::to_standard_output(|out| trace(code, job, format, out))
+    engines::to_standard_output(job, |out| trace(code, job, format, out))
 }
 
 impl From<cairn_css::Ending> for Ending {

@@ -4,8 +4,6 @@ use std::num::NonZero;
 use std::sync::mpsc;
 use std::{fs, io, thread};
 
-use cairn_diagnostics::Diagnostic;
-
 use crate::failure::{self, Result};
 
 const MIB: usize = 1 << 20;
@@ -27,8 +25,7 @@ pub fn on_large_stacks<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Resu
         rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| start(worker, stack));
     // An error with no cause says only that the pool exists already.
     if let Some(cause) = pool.build_global().as_ref().err().and_then(std::error::Error::source) {
-        let message = format!("cannot start the compiler's threads: {cause}");
-        return Err(Diagnostic::error(failure::NO_THREADS, message).into());
+        return Err(failure::no_threads(cause).into());
     }
     rayon::scope(|_| work())
 }

@@ -2,12 +2,14 @@
 
 use std::io::{self, IsTerminal};
 use std::iter;
+use std::time::Duration;
 
 use cairn_diagnostics::{Diagnostic, count};
 use cairn_runtime::state::Refusal;
-use cairn_runtime::{Console, Outcome, Settings};
+use cairn_runtime::{Outcome, Settings};
 
 use crate::cli::{Engine, Format, Invocation, Run, Trace};
+use crate::deadline::{Deadline, SharedOutput};
 use crate::engines::{Ending, Job};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
@@ -19,26 +21,36 @@ use crate::unit::Unit;
 const STEPS_ON_A_TERMINAL: u64 = 1000;
 
 pub fn run(run: &Run, reporter: &Reporter) -> Result<Status> {
-    perform(&run.invocation, run.engine, None, reporter)
+    perform(&run.invocation, run.engine, None, run.timeout, reporter)
 }
 
 pub fn trace(trace: &Trace, reporter: &Reporter) -> Result<Status> {
-    perform(&trace.invocation, Some(trace.engine), Some(trace.format), reporter)
+    perform(&trace.invocation, Some(trace.engine), Some(trace.format), None, reporter)
 }
 
 fn perform(
     call: &Invocation,
     engine: Option<Engine>,
     trace: Option<Format>,
+    timeout: Option<Duration>,
     reporter: &Reporter,
 ) -> Result<Status> {
     let (file, arguments) = call.file_and_arguments();
     let input = Input::new(file, &call.options);
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned());
-    let settings = Settings::from_environment(iter::once(input.name()).chain(arguments).collect())
+    let mut settings = Settings::from_environment(iter::once(input.name()).chain(arguments).collect())
         .map_err(|message| Diagnostic::error(failure::BAD_USAGE, message))?;
+    settings.max_heap = call.max_heap.unwrap_or(settings.max_heap);
+    let output = SharedOutput::default();
+    let deadline = timeout.map(|limit| Deadline::start(limit, output.clone(), reporter)).transpose()?;
     let default_limit = (trace.is_some() && io::stdout().is_terminal()).then_some(STEPS_ON_A_TERMINAL);
-    let job = Job { settings, max_steps: call.max_steps.or(default_limit), trace: trace.map(Into::into) };
+    let job = Job {
+        settings,
+        max_steps: call.max_steps.or(default_limit),
+        trace: trace.map(Into::into),
+        output,
+        has_deadline: deadline.is_some(),
+    };
 
     let mut unit = Unit::load(&input, &call.options)?;
     let engine = engine.unwrap_or(if unit.language.lower.is_some() { Engine::Native } else { Engine::Css });
@@ -52,9 +64,10 @@ fn perform(
             let module = super::module(Purpose::Run, &mut unit, reporter)?;
             let compiled =
                 cairn_native::compile(&module, &unit.sources, cairn_native::Target::ThisProcessor)?;
-            Ending::Ended(compiled.run(&mut Console::standard(), &job.settings))
+            Ending::Ended(compiled.run(&mut job.console(), &job.settings))
         }
     };
+    drop(deadline);
     let (diagnostic, status) = match ending {
         Ending::Ended(Outcome::Finished | Outcome::OutputClosed) => return Ok(Status::Success),
         Ending::Ended(Outcome::Failed(error)) => {

@@ -53,7 +53,7 @@ fn runnable(unit: &mut Unit) -> Option<Checked> {
 fn evaluate(unit: &mut Unit, job: &Job, reporter: &Reporter) -> Result<Ending> {
     let checked = unit.require(reporter, runnable)?;
     let limits = Limits { steps: job.max_steps, max_heap: job.settings.max_heap };
-    to_standard_output(|out| match checked.run(strategy(unit), limits, out, job.trace) {
+    to_standard_output(job, |out| match checked.run(strategy(unit), limits, out, job.trace) {
         Ok(()) => Ok(Ending::Ended(Outcome::Finished)),
         Err(Halt::Fault(fault, span)) => Ok(Ending::failed_at(fault, span, &unit.sources)),
         Err(Halt::OutOfSteps) => Ok(Ending::OutOfSteps),

@@ -51,7 +51,7 @@ fn check(unit: &mut Unit) -> Option<Checked> {
 fn interpret(semantics: Semantics, unit: &mut Unit, job: &Job, reporter: &Reporter) -> Result<Ending> {
     let checked = unit.require(reporter, check)?;
     let limits = Limits { steps: job.max_steps, max_heap: job.settings.max_heap };
-    to_standard_output(|out| {
+    to_standard_output(job, |out| {
         let trace = job.trace.map(|format| (&mut *out as _, format));
         match checked.run(semantics, &job.settings.arguments[1..], limits, trace) {
             Ok(terminal) if job.trace.is_none() => write!(out, "{terminal}")?,

@@ -13,14 +13,14 @@ use mutate::mutate;
 
 /// Programs that are safe as they stand, and whose argument is a size.
 const SAFE_PROGRAMS: [&str; 8] = [
-    include_str!("../../../../benches/safety/binary_search.eta"),
-    include_str!("../../../../benches/safety/common_subsequence.eta"),
-    include_str!("../../../../benches/safety/heap.eta"),
-    include_str!("../../../../benches/safety/insertion_sort.eta"),
-    include_str!("../../../../benches/safety/matrix_product.eta"),
-    include_str!("../../../../benches/safety/merge.eta"),
-    include_str!("../../../../benches/safety/sieve.eta"),
-    include_str!("../../../../benches/safety/stencil.eta"),
+    include_str!("../../safe_programs/binary_search.eta"),
+    include_str!("../../safe_programs/common_subsequence.eta"),
+    include_str!("../../safe_programs/heap.eta"),
+    include_str!("../../safe_programs/insertion_sort.eta"),
+    include_str!("../../safe_programs/matrix_product.eta"),
+    include_str!("../../safe_programs/merge.eta"),
+    include_str!("../../safe_programs/sieve.eta"),
+    include_str!("../../safe_programs/stencil.eta"),
 ];
 
 const INPUTS_OF_EACH: usize = 8;
