@@ -2,31 +2,16 @@
 
 use std::fs;
 use std::io::{Read, Write};
-use std::process::{Child, Command, Stdio};
 
 use serde_json::Value;
-use tempfile::TempDir;
 
-use crate::support::{CAIRN, Ended, cairn, command, finish, root};
+use crate::support::{CAIRN, Ended, Folder, cairn, command, finish, root};
 
 const HELLO: &str = "use io\nmain(args: int[][]) { println(\"hello\") }\n";
 const ILL_TYPED: &str = "main(args: int[][]) {\n  x: int = true\n}\n";
 const FAILING: &str = "main(args: int[][]) {\n  _ = args[5]\n}\n";
 
-/// A temporary folder of files to run cairn in.
-struct Folder(TempDir);
-
 impl Folder {
-    fn with(files: &[(&str, &str)]) -> Folder {
-        let folder = tempfile::tempdir().unwrap();
-        for (name, text) in files {
-            let path = folder.path().join(name);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
-        }
-        Folder(folder)
-    }
-
     fn usual() -> Folder {
         Folder::with(&[
             ("hello.eta", HELLO),
@@ -34,23 +19,6 @@ impl Folder {
             ("fails.eta", FAILING),
             ("notes.txt", HELLO),
         ])
-    }
-
-    fn command(&self, line: &str) -> Command {
-        cairn(self.0.path(), &line.split_whitespace().collect::<Vec<_>>())
-    }
-
-    fn cairn(&self, line: &str) -> Ended {
-        finish(&mut self.command(line), b"")
-    }
-
-    fn start(&self, line: &str) -> Child {
-        self.command(line)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap()
     }
 }
 
@@ -136,7 +104,11 @@ fn folders_are_checked_in_order() {
 
 #[test]
 fn examples_and_benchmarks_check_cleanly() {
-    assert_prints(finish(&mut cairn(root(), &["check", "examples", "benches"]), b""), "");
+    let ended = finish(&mut cairn(root(), &["check", "examples", "benches"]), b"");
+    assert!(
+        ended.status == 0 && ended.err.starts_with("checked ") && ended.err.lines().count() == 1,
+        "{ended:?}"
+    );
 }
 
 #[test]

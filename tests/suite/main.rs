@@ -4,6 +4,7 @@ mod command_line;
 mod fun_space;
 mod fun_theorems;
 mod generated_eta;
+mod graders;
 mod imp_theorems;
 mod long_programs;
 mod machine;

@@ -3,7 +3,9 @@
 use std::fs;
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
+
+use tempfile::TempDir;
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap()
@@ -45,4 +47,36 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Ended {
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     let status = output.status.code().unwrap_or_else(|| panic!("{command:?}: {}\n{err}", output.status));
     Ended { status, out, err }
+}
+
+/// A temporary folder of files to run cairn in.
+pub struct Folder(pub TempDir);
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Folder {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            let path = folder.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        Folder(folder)
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        cairn(self.0.path(), &line.split_whitespace().collect::<Vec<_>>())
+    }
+
+    pub fn cairn(&self, line: &str) -> Ended {
+        finish(&mut self.command(line), b"")
+    }
+
+    pub fn start(&self, line: &str) -> Child {
+        self.command(line)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
+    }
 }

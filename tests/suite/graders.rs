@@ -1,0 +1,123 @@
+//! What unattended use relies on: limits on a run, whole folders, and builds that leave nothing behind.
+
+use std::fs;
+use std::os::unix::process::ExitStatusExt;
+
+use crate::support::{CAIRN, Folder, command, finish};
+
+const HELLO: &str = "use io main(args: int[][]) { println(\"hello\") }";
+
+/// Runs each program on each engine that its language has.
+fn on_every_engine(programs: &[(&str, &str)], options: &str, status: i32, code: &str) {
+    let folder = Folder::with(programs);
+    for (name, _) in programs {
+        let others: &[&str] = match name.rsplit('.').next() {
+            Some("imp") => &["small-step", "big-step"],
+            Some("fun") => &["big-step"],
+            _ => &[],
+        };
+        for engine in ["native", "css"].iter().chain(others) {
+            let ended = folder.cairn(&format!("run {options} --engine {engine} {name}"));
+            assert!(ended.status == status && ended.err.contains(code), "{name} on {engine}: {ended:?}");
+        }
+    }
+}
+
+#[test]
+fn a_timeout_stops_every_engine() {
+    let programs = [
+        ("a.eta", "main(args: int[][]) { while true {} }"),
+        ("a.imp", "while T do skip"),
+        ("a.fun", "spin n = spin (n + 0)\nin spin 1"),
+    ];
+    on_every_engine(&programs, "--timeout 100ms", 4, "E0020");
+}
+
+#[test]
+fn a_timeout_keeps_the_output_and_does_not_wait_for_a_pipe() {
+    let folder = Folder::with(&[
+        ("hello.eta", HELLO),
+        ("stuck.eta", "use io main(args: int[][]) { print(\"so far\") while true {} }"),
+        ("reads.eta", "use io main(args: int[][]) { _ = readln() }"),
+        ("floods.eta", "use io main(args: int[][]) { while true { println(\"more\") } }"),
+    ]);
+    let mut waiting = ["stuck.eta", "--engine css stuck.eta", "reads.eta", "floods.eta"]
+        .map(|program| folder.start(&format!("run --timeout 3 {program}")));
+    for child in &mut waiting {
+        let _held_open = child.stdin.take();
+        assert_eq!(child.wait().unwrap().code(), Some(4));
+    }
+    for child in waiting.into_iter().take(2) {
+        assert_eq!(child.wait_with_output().unwrap().stdout, b"so far");
+    }
+    assert_eq!(folder.cairn("run --timeout 600 hello.eta").out, "hello\n");
+    assert_eq!(folder.cairn("run --timeout 0 hello.eta").status, 2);
+}
+
+#[test]
+fn a_heap_limit_stops_every_engine() {
+    let programs = [
+        ("a.eta", "main(args: int[][]) { a: int[] = {1} while true { a = a + a } }"),
+        ("a.imp", "x := 2; while T do x := x * x"),
+        ("a.fun", "grow n l = if n = 0 then l else grow (n + 1) (n : l)\nin hd(grow 1 nil)"),
+    ];
+    on_every_engine(&programs, "--max-heap 64K --timeout 60", 3, "R0006");
+}
+
+#[test]
+fn a_large_folder_is_reported_in_order_and_summed_up() {
+    let names: Vec<String> = (0..1000).map(|index| format!("all/{index:04}.imp")).collect();
+    let text = |index: usize| ["x := T + 1", "x := 1 / y", "\0\0\0"].get(index % 250).unwrap_or(&"x := 1");
+    let files: Vec<(&str, &str)> =
+        names.iter().enumerate().map(|(index, name)| (&**name, *text(index))).collect();
+    let folder = Folder::with(&files);
+    let ended = folder.cairn("check all");
+    assert!(
+        ended.status == 1 && ended.err.ends_with("checked 1000 files: 992 passed, 8 rejected\n"),
+        "{ended:?}"
+    );
+    let places: Vec<usize> =
+        [0, 250, 500, 750].iter().map(|&index| ended.err.find(&names[index]).unwrap()).collect();
+    assert!(places.is_sorted());
+    assert_eq!(folder.cairn("check all").err, ended.err);
+    if cfg!(feature = "z3") {
+        let line = format!("verify {}", names[..40].join(" "));
+        let [first, second] = [(); 2].map(|()| folder.cairn(&line));
+        assert!(first.err.ends_with("verified 40 files: 37 passed, 3 rejected\n"), "{first:?}");
+        assert!(first.out.lines().is_sorted() && (&first.out, &first.err) == (&second.out, &second.err));
+    }
+}
+
+fn names_in(folder: &Folder) -> Vec<String> {
+    let entries = fs::read_dir(folder.0.path()).unwrap();
+    let mut names: Vec<String> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn an_interrupted_build_leaves_nothing() {
+    // A linker that has made a temporary file and its output when cairn is told to stop.
+    let linker = "for last; do :; done; echo x > \"$last\"; echo x > \"$TMPDIR/part\"; kill -TERM $PPID";
+    let folder = Folder::with(&[("hello.eta", HELLO), ("linker", linker), ("out", "old")]);
+    let mut build = folder.command("build hello.eta -o out");
+    let status = build.env("CC", "sh linker").env("TMPDIR", folder.0.path()).status().unwrap();
+    assert_eq!(status.signal(), Some(15));
+    assert_eq!(names_in(&folder), ["hello.eta", "linker", "out"]);
+    assert_eq!(fs::read_to_string(folder.0.path().join("out")).unwrap(), "old");
+}
+
+#[test]
+fn a_full_disk_leaves_nothing() {
+    let folder = Folder::with(&[("hello.eta", HELLO)]);
+    for (script, status) in [
+        ("ulimit -f 64 && exec \"$0\" build hello.eta -o out", 2),
+        ("exec \"$0\" emit ast hello.eta > /dev/full", 2),
+        ("exec \"$0\" run hello.eta > /dev/full", 3),
+    ] {
+        let ended = finish(command("sh", folder.0.path()).args(["-c", script, CAIRN]), b"");
+        assert!(ended.status == status && ended.err.contains("cannot write"), "{script}: {ended:?}");
+    }
+    assert_eq!(names_in(&folder), ["hello.eta"]);
+}
