@@ -50,7 +50,7 @@ fn a_timeout_keeps_the_output_and_does_not_wait_for_a_pipe() {
     for child in waiting.into_iter().take(2) {
         assert_eq!(child.wait_with_output().unwrap().stdout, b"so far");
     }
-    assert_eq!(folder.cairn("run --timeout 600 hello.eta").out, "hello\n");
+    assert_eq!(folder.cairn("run --timeout 200 hello.eta").out, "hello\n");
     assert_eq!(folder.cairn("run --timeout 0 hello.eta").status, 2);
 }
 
@@ -59,9 +59,9 @@ fn a_heap_limit_stops_every_engine() {
     let programs = [
         ("a.eta", "main(args: int[][]) { a: int[] = {1} while true { a = a + a } }"),
         ("a.imp", "x := 2; while T do x := x * x"),
-        ("a.fun", "grow n l = if n = 0 then l else grow (n + 1) (n : l)\nin hd(grow 1 nil)"),
+        ("a.fun", "grow l = grow (1 : l)\nin hd(grow nil) + 1"),
     ];
-    on_every_engine(&programs, "--max-heap 64K --timeout 60", 3, "R0006");
+    on_every_engine(&programs, "--max-heap 64K --timeout 20", 3, "R0006");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Removes the operations, join results and loop parameters that nothing observable depends on.
 
-use cairn_ir::ssa::{Body, Exit, Function, Inst, Value, Values};
+use cairn_ir::ssa::{Body, Exit, Function, Inst, Label, Value, Values};
+use rustc_hash::FxHashSet;
 
 use crate::Context;
 
@@ -41,6 +42,26 @@ pub fn run(function: &mut Function, _: &Context) {
     });
 }
 
+/// Whether the body of an innermost loop has no way out.
+fn is_endless(label: Label, body: &Body) -> bool {
+    if body.has_loop() {
+        return false;
+    }
+    let (mut inside, mut stays) = (FxHashSet::from_iter([label]), true);
+    body.each_body(&mut |body| {
+        for inst in &body.insts {
+            if let Inst::Join { label, .. } = inst {
+                inside.insert(*label);
+            }
+        }
+        stays &= match &body.exit {
+            Exit::Jump(target, _) => inside.contains(target),
+            exit => matches!(exit, Exit::Unreachable),
+        };
+    });
+    stays
+}
+
 struct Dependencies {
     /// What each value is computed from.
     inputs: Vec<Values>,
@@ -64,8 +85,12 @@ impl Dependencies {
                 _ => self.pending.extend(inst.args()),
             }
         }
-        if let Exit::Loop { label, params, .. } = &body.exit {
+        if let Exit::Loop { label, params, body, .. } = &body.exit {
             self.takes[label.index()] = params.clone();
+            // What an endless loop piles up is all that can end it, by exhausting the heap as on the other engines.
+            if is_endless(*label, body) {
+                self.pending.extend(params);
+            }
         }
         match &body.exit {
             Exit::Jump(label, args) | Exit::Loop { label, args, .. } => {
