@@ -121,3 +121,10 @@ fn a_full_disk_leaves_nothing() {
     }
     assert_eq!(names_in(&folder), ["hello.eta"]);
 }
+
+#[test]
+fn a_source_on_standard_input_is_not_overwritten() {
+    let folder = Folder::with(&[("source.txt", "x := 1")]);
+    let script = "exec \"$0\" build - --lang imp -o source.txt < source.txt";
+    assert_eq!(finish(command("sh", folder.0.path()).args(["-c", script, CAIRN]), b"").status, 2);
+}

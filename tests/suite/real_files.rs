@@ -27,7 +27,7 @@ const SAMPLES: [Sample; 6] = [
         extension: "imp",
         command: "run",
         text: "-- café\nx' := 7;\n  y := x' - 2 * 3 ¤\n",
-        pasted: "−− café\nx’ := 7;\n\u{2009} y := x′ − 2 ∗ 3 ¤\n",
+        pasted: "-- café\nx’ := 7;\n\u{2009} y := x′ − 2 ∗ 3 ¤\n",
     },
     Sample {
         extension: "fun",

@@ -129,9 +129,11 @@ fn windows_1252(bytes: &[u8]) -> Result<Decoded, DecodeError> {
     let own = Vec::from_iter(OWN.chars());
     let character = |&byte: &u8| *own.get(usize::from(byte).wrapping_sub(0x80)).unwrap_or(&byte.into());
     let text: String = bytes.iter().map(character).collect();
+    // An accented capital before a closing curly quote happens to be valid UTF-8.
+    let is_chance = |c: char| c.len_utf8() == 2 && matches!(c as u32 & 0x3f, 0x12 | 0x14);
     let (mut sound, mut faulty) = (0, 0);
     for chunk in bytes.utf8_chunks() {
-        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        sound += chunk.valid().chars().filter(|&c| !c.is_ascii() && !is_chance(c)).count();
         faulty += chunk.invalid().len();
     }
     if sound >= faulty || bytes.starts_with("\u{feff}".as_bytes()) || text.contains('\0') {

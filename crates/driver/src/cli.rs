@@ -95,7 +95,7 @@ pub struct Invocation {
     /// Stop with status 4 after this many steps
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
-    /// Stop with status 3 if the program needs more memory than this, such as 64M
+    /// Stop with status 3 if the program needs a larger heap than this, such as 64M
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_heap: Option<u64>,
     #[command(flatten)]

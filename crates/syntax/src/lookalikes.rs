@@ -74,6 +74,7 @@ pub(crate) fn lookalike(character: char) -> Option<Lookalike> {
         '∣' => ("divides", "|", Never),
         '≔' => ("colon equals", ":=", Never),
         '→' => ("rightwards arrow", "->", Never),
+        '⇒' => ("rightwards double arrow", "=>", Never),
         '\u{37e}' => ("greek question mark", ";", Never),
         '\u{85}' => ("next line", "\n", Never),
         '\u{2028}' => ("line separator", "\n", Never),

@@ -129,12 +129,16 @@ impl<'a> Scanner<'a> {
 
     fn step(&mut self, next: char) {
         let (lexicon, was_in_name) = (self.lexicon, std::mem::take(&mut self.in_name));
-        let start = self.at;
+        let (start, settled) = (self.at, self.respellings.len());
         if let Some(mark) = lexicon.annotation.filter(|mark| self.take(mark)) {
             self.in_annotation = mark.starts_with("/*");
         } else if self.in_annotation && self.take("*/") {
             self.in_annotation = false;
         } else if self.take(lexicon.line_comment) {
+            // Two minus signs may as well subtract a negative number.
+            if lexicon.line_comment == "--" && !self.text[start..self.at].is_ascii() {
+                self.respellings.truncate(settled);
+            }
             let ends = |rest: &str| rest.starts_with('\n') || (self.in_annotation && rest.starts_with("*/"));
             let rest = self.rest();
             self.at +=

@@ -24,6 +24,11 @@ pub fn perform(Build { program, output }: &Build, reporter: &Reporter) -> Result
     Ok(Status::Success)
 }
 
+fn is_standard_input(path: &Path) -> bool {
+    path.canonicalize()
+        .is_ok_and(|real| Path::new("/dev/stdin").canonicalize().is_ok_and(|input| input == real))
+}
+
 /// Why an executable must not take the place of `output`.
 fn objection_to(output: &Path, unit: &Unit) -> Option<&'static str> {
     if output.is_dir() {
@@ -32,7 +37,9 @@ fn objection_to(output: &Path, unit: &Unit) -> Option<&'static str> {
         Some("it is not an ordinary file")
     } else if languages::of_path(output).is_some() {
         Some("it has the name of a source file")
-    } else if unit.files.contains(output) {
+    } else if unit.files.contains(output)
+        || (unit.files.path(unit.root).is_none() && is_standard_input(output))
+    {
         Some("it is the program's source")
     } else {
         None
