@@ -19,12 +19,17 @@ pub fn command() -> Command {
 
 /// Builds the optimised `cairn` and gives its path, which depends on the user's cargo settings.
 pub fn build_release() -> Result<PathBuf> {
-    let output = command()
-        .args(["build", "--release", "--bin", "cairn", "--message-format", "json-render-diagnostics"])
+    build(command().args(["build", "--release", "--bin", "cairn"]))
+}
+
+/// Runs a `cargo build` and gives the path of the executable that it makes.
+pub fn build(cargo: &mut Command) -> Result<PathBuf> {
+    let output = cargo
+        .args(["--message-format", "json-render-diagnostics"])
         .stderr(Stdio::inherit())
         .output()
         .context("cannot start cargo")?;
-    ensure!(output.status.success(), "cairn did not build");
+    ensure!(output.status.success(), "the build failed");
     String::from_utf8_lossy(&output.stdout)
         .lines()
         .rev()

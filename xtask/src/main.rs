@@ -5,6 +5,7 @@ mod bench_compiler;
 mod bench_prove;
 mod cargo;
 mod fuzz;
+mod fuzz_front_ends;
 mod generated;
 mod install_test;
 mod proofs;
@@ -78,6 +79,15 @@ enum Task {
         #[arg(long, default_value_t = 0)]
         seed: u64,
     },
+    /// Fuzz the parsers and checkers with libFuzzer, all at once, and keep what breaks them
+    FuzzFrontEnds {
+        /// Only these languages
+        #[arg(value_name = "LANGUAGE", value_parser = fuzz_front_ends::LANGUAGES.map(|(name, _)| name))]
+        languages: Vec<String>,
+        /// How long to run
+        #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..100_000))]
+        minutes: u64,
+    },
     /// Run generated Eta programs on the machine, with -O0 and optimised, and report any difference
     Fuzz {
         /// How many programs
@@ -104,6 +114,7 @@ fn perform(task: Task) -> Result<ExitCode> {
         }
         Task::Test { arguments } => hand_over(cargo::command().args(["test", "--workspace"]).args(arguments)),
         Task::Fuzz { programs, seed } => fuzz::run(seed..seed.saturating_add(programs)),
+        Task::FuzzFrontEnds { languages, minutes } => fuzz_front_ends::run(&languages, minutes),
         Task::FuzzProofs { count, seed } => fuzz::run_proofs(seed..seed.saturating_add(count)),
         Task::BenchProve { filter, runs } => bench_prove::run(filter.as_deref().unwrap_or(""), runs),
         Task::InstallTest { quick } => install_test::run(quick),
