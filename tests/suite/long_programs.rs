@@ -66,3 +66,56 @@ fn a_long_file_is_read_whole_and_its_errors_are_placed() {
         assert!(checked.status == 1 && checked.err.contains(":4502:"), "{checked:?}");
     }
 }
+
+/// Long enough to be past the limit on nesting and to be compiled in parts, and no longer, for speed.
+const LONG: usize = 2_500;
+
+/// The long shapes of a language each give `LONG`.
+fn assert_all_run(language: &str, options: &[&str], programs: &[String]) {
+    for (index, program) in programs.iter().enumerate() {
+        for engine in ["css", "native"] {
+            let mut run = cairn(root(), &["run", "--engine", engine, "--lang", language]);
+            let ended = finish(run.args(options).arg("-"), program.as_bytes());
+            assert!(ended.out.ends_with(&format!("{LONG}\n")), "shape {index} on {engine}: {ended:?}");
+        }
+    }
+}
+
+fn sum() -> String {
+    ["x"; LONG].join(" + ")
+}
+
+#[test]
+fn long_is_not_deep_in_imp() {
+    let arms = lines(LONG, |k| format!("if x = {} then x := {} else", LONG - k, k + 1));
+    let shapes = [format!("x := {}", sum()), "x := x + 1; ".repeat(LONG) + "x := x - 1", arms + "skip"];
+    assert_all_run("imp", &[], &shapes.map(|shape| format!("x := 1; {shape}")));
+}
+
+#[test]
+fn long_is_not_deep_in_fun() {
+    let arms = (0..LONG).map(|k| format!("if x = {} then {} else ", LONG - k, k + 1)).collect::<String>();
+    let shapes = [sum(), format!("total ({}nil)", "x : ".repeat(LONG)), arms + "0"];
+    let total = "total l = if elist(l) then 0 else hd(l) + total tl(l)";
+    let programs = shapes.map(|shape| format!("{total}\nf x = {shape}\nin f 1"));
+    assert_all_run("fun", &[], &programs);
+    assert_all_run("fun", &["--lazy"], &programs);
+}
+
+#[test]
+fn long_is_not_deep_in_nanojs() {
+    let arms = lines(LONG, |k| format!("if (x == {}) {{ x = {}; }} else", LONG - k, k + 1));
+    let shapes = [format!("x = {};", sum()), "x = x + 1; ".repeat(LONG) + "x = x - 1;", arms + "{}"];
+    let program = |shape| format!("function f(x) {{ {shape} return x; }} function main() {{ return f(1); }}");
+    assert_all_run("nanojs", &["--no-verify"], &shapes.map(program));
+}
+
+#[test]
+fn long_is_not_deep_in_vale() {
+    let arms = lines(LONG, |k| format!("if (x == {k}) {{ x := 0; }} else"));
+    for shape in [format!("x := {};", sum()), "x := x + 1; ".repeat(LONG), arms + "{}"] {
+        let program = format!("ghost procedure P() {{ ghost var x:int := 1; {shape} }}");
+        let ended = finish(&mut cairn(root(), &["check", "--lang", "vale", "-"]), program.as_bytes());
+        assert_eq!(ended.status, 0, "{}", ended.err);
+    }
+}

@@ -5,6 +5,7 @@ mod fun_space;
 mod fun_theorems;
 mod generated_eta;
 mod graders;
+mod hostile;
 mod imp_theorems;
 mod long_programs;
 mod machine;

@@ -174,6 +174,7 @@ impl Loader<'_> {
                 _ if self.origin.is_none() => {
                     self.reject(word.span, "a position belongs in a function with `FROM`".into())
                 }
+                Some((0, _) | (_, 0)) => self.reject(word.span, "lines and columns count from 1".into()),
                 Some((line, column)) => self.origin = Some(Position { line, column }),
                 None => self.reject(word.span, "this position is too large".into()),
             }

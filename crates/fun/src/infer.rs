@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::resolve::Notes;
 use crate::term::{Builtin, Declaration, Kind, Operator, Pattern, Program, Term, VariableId};
-use crate::types::{Namer, Node, Type, Types};
+use crate::types::{MAX_TOTAL, Namer, Node, Type, Types};
 use crate::{codes, mismatch};
 
 #[derive(Default)]
@@ -145,6 +145,9 @@ impl Inference<'_> {
     }
 
     fn instantiate(&mut self, ty: Type, at: Span) -> Inferred {
+        if self.typing.types.instantiated > MAX_TOTAL {
+            return Err(mismatch::too_large_in_all(at).into());
+        }
         self.typing.types.instantiate(ty).map_err(|_| mismatch::too_large(at).into())
     }
 

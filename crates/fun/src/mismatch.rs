@@ -3,11 +3,16 @@
 use cairn_diagnostics::{Diagnostic, Span, quoted};
 
 use crate::codes;
-use crate::types::{Clash, MAX_SIZE, Namer, Node, Type, Types};
+use crate::types::{Clash, MAX_SIZE, MAX_TOTAL, Namer, Node, Type, Types};
 
 pub fn too_large(at: Span) -> Diagnostic {
     Diagnostic::error(codes::TYPE_TOO_LARGE, format!("a type is larger than the limit of {MAX_SIZE} parts"))
         .label(at, "the limit is reached in the type of this")
+}
+
+pub fn too_large_in_all(at: Span) -> Diagnostic {
+    let message = format!("the program's large types have more than the limit of {MAX_TOTAL} parts in all");
+    Diagnostic::error(codes::TYPE_TOO_LARGE, message).label(at, "the limit is reached here")
 }
 
 /// Shows both types, and where the parts that differ came from.

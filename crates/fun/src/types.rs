@@ -7,6 +7,10 @@ use rustc_hash::FxHashMap;
 
 /// How many constructors and variables one type may have when it is written out.
 pub const MAX_SIZE: usize = 100_000;
+/// How many constructors and variables the instances of polymorphic types may have in all, not counting small ones.
+pub const MAX_TOTAL: usize = 4_000_000;
+/// An instance of up to this size costs about as much as the text that asks for it.
+const SMALL: usize = 100;
 /// The level of a variable that has been generalised.
 const GENERIC: u32 = u32::MAX;
 
@@ -45,6 +49,8 @@ pub struct Types {
     /// What the current unification has overwritten.
     trail: Vec<(Type, Node)>,
     pub level: u32,
+    /// Counts towards [`MAX_TOTAL`].
+    pub instantiated: usize,
 }
 
 fn spend(room: &mut usize) -> Result<(), Clash> {
@@ -179,7 +185,10 @@ impl Types {
 
     /// The type with fresh variables for its quantified ones.
     pub fn instantiate(&mut self, ty: Type) -> Result<Type, Clash> {
-        self.copy(ty, &mut FxHashMap::default(), &mut { MAX_SIZE })
+        let before = self.nodes.len();
+        let instance = self.copy(ty, &mut FxHashMap::default(), &mut { MAX_SIZE });
+        self.instantiated += Some(self.nodes.len() - before).filter(|&size| size > SMALL).unwrap_or(0);
+        instance
     }
 
     fn copy(&mut self, ty: Type, fresh: &mut FxHashMap<Type, Type>, room: &mut usize) -> Result<Type, Clash> {

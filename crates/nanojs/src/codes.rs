@@ -32,6 +32,8 @@ pub const BAD_CONTRACT: Code = "E0613";
 pub const DISJOINT: Code = "E0614";
 /// A `main` that cannot be run on integer arguments.
 pub const BAD_MAIN: Code = "E0615";
+/// A type beyond a limit on size.
+pub const TYPE_TOO_LARGE: Code = "E0616";
 /// A refinement, an assertion or a contract that does not follow from what is known.
 pub const NOT_PROVED: Code = "E0650";
 /// The solver gave up, so the program is neither proved nor refuted.

@@ -122,6 +122,21 @@ impl<R> Union<R> {
 }
 
 impl Type {
+    /// How many constructors it has, where these variables stand for types of these sizes.
+    pub fn parts(&self, sizes: &[(TypeVar, usize)]) -> usize {
+        let member = |member: &Member<()>| match &member.base {
+            Base::Var(own) => sizes.iter().find(|(variable, _)| variable == own).map_or(1, |&(_, size)| size),
+            Base::List(element) => 1 + element.parts(sizes),
+            Base::Object(fields) => fields.iter().fold(1, |sum, (_, ty)| sum + ty.parts(sizes)),
+            Base::Named(_, args) => args.iter().fold(1, |sum, ty| sum + ty.parts(sizes)),
+            Base::Function(Arrow { params, result }) => {
+                params.iter().fold(1 + result.parts(sizes), |sum, (_, ty)| sum + ty.parts(sizes))
+            }
+            _ => 1,
+        };
+        self.0.iter().map(member).sum::<usize>().max(1)
+    }
+
     /// As an annotation writes it. The type of no value has no such form, and is `never`.
     pub fn text(&self, program: &Program) -> String {
         let list = |types: &mut dyn Iterator<Item = String>| types.collect::<Vec<_>>().join(", ");

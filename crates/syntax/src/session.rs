@@ -118,6 +118,13 @@ impl<'a, T: Token> Session<'a, T> {
         height <= MAX_HEIGHT
     }
 
+    /// Each dimension of an array type counts as a level of nesting.
+    pub fn limit_dimensions(&self, count: usize, span: Span) {
+        if count > MAX_NESTING {
+            self.exceed(span, format!("this type has more dimensions than the limit of {MAX_NESTING}"));
+        }
+    }
+
     fn exceed(&self, span: Span, message: String) {
         self.over_limit.borrow_mut().get_or_insert_with(|| {
             Diagnostic::error(codes::TOO_DEEP, message)

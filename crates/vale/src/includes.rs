@@ -7,6 +7,9 @@ use rustc_hash::FxHashSet;
 use crate::check::attribute;
 use crate::codes::INCLUDE;
 
+/// How long a chain of files that include one another may be.
+const MAX_DEPTH: usize = 200;
+
 pub trait Loader {
     /// The file at `path`, from the file `from`; `None` if there is none. A file always gets the same id.
     fn load(&mut self, sources: &mut Sources, from: FileId, path: &str)
@@ -29,12 +32,12 @@ pub(crate) fn read(
 ) -> Result<Vec<ast::File>, Vec<Diagnostic>> {
     let mut reader =
         Reader { sources, loader, seen: FxHashSet::default(), files: Vec::new(), errors: Vec::new() };
-    reader.visit(root);
+    reader.visit(root, 0);
     if reader.errors.is_empty() { Ok(reader.files) } else { Err(reader.errors) }
 }
 
 impl Reader<'_> {
-    fn visit(&mut self, id: FileId) {
+    fn visit(&mut self, id: FileId, depth: usize) {
         if !self.seen.insert(id) {
             return;
         }
@@ -45,7 +48,16 @@ impl Reader<'_> {
                 continue;
             }
             match self.loader.load(self.sources, id, &path.text) {
-                Some(Ok(included)) => self.visit(included),
+                Some(Ok(included)) if depth == MAX_DEPTH && !self.seen.contains(&included) => {
+                    self.errors.push(
+                        Diagnostic::error(
+                            INCLUDE,
+                            format!("includes nest deeper than the limit of {MAX_DEPTH}"),
+                        )
+                        .label(path.span, "the limit is reached here"),
+                    )
+                }
+                Some(Ok(included)) => self.visit(included, depth + 1),
                 Some(Err(error)) => self.errors.push(error.label(path.span, "included here")),
                 None => self.errors.push(
                     Diagnostic::error(INCLUDE, format!("there is no file {}", quoted(&path.text)))

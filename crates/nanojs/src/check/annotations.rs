@@ -28,6 +28,15 @@ impl Setting<'_> {
     }
 }
 
+/// How far the search for circular types has come with one of them.
+#[derive(Clone)]
+enum Unfolding {
+    NotStarted,
+    Started,
+    Done(Vec<usize>),
+    Circular,
+}
+
 fn plain(base: Base<Vec<crate::typed::Predicate>>) -> Annotation {
     Union(vec![Member { base, refinement: Vec::new() }])
 }
@@ -129,23 +138,10 @@ impl<'a> Checker<'a> {
 
     /// A type that unfolds to itself outside any object, list or function says nothing.
     fn reject_circular_aliases(&mut self) {
-        for index in 0..self.alias_types.len() {
-            let (mut layer, mut rounds) = (self.alias_types[index].clone(), 0);
-            while rounds <= 2 * self.alias_types.len() + 8 && !layer.0.is_empty() {
-                let mut next = Vec::new();
-                for member in &layer.0 {
-                    if let Base::Named(alias, args) = &member.base {
-                        let body = self.alias_types[alias.0]
-                            .instantiate(&self.program.aliases[alias.0].params, args);
-                        next.extend(
-                            body.0.into_iter().filter(|member| matches!(member.base, Base::Named(..))),
-                        );
-                    }
-                }
-                next.truncate(64);
-                (layer, rounds) = (Union(next), rounds + 1);
-            }
-            if !layer.0.is_empty() {
+        let mut states = vec![Unfolding::NotStarted; self.alias_types.len()];
+        (0..states.len()).for_each(|index| _ = self.exposed_parameters(index, &mut states));
+        for (index, state) in states.iter().enumerate() {
+            if matches!(state, Unfolding::Circular) {
                 let name = self.program.aliases[index].name.clone();
                 let message = format!("the type {} unfolds for ever", quoted(&name.text));
                 self.error(
@@ -157,6 +153,36 @@ impl<'a> Checker<'a> {
                 self.alias_types[index] = Union(Vec::new());
             }
         }
+    }
+
+    /// The positions of the alias's parameters that become members when it is unfolded.
+    fn exposed_parameters(&self, index: usize, states: &mut [Unfolding]) -> Vec<usize> {
+        match &states[index] {
+            Unfolding::NotStarted => states[index] = Unfolding::Started,
+            Unfolding::Done(exposed) => return exposed.clone(),
+            Unfolding::Started | Unfolding::Circular => {
+                states[index] = Unfolding::Circular;
+                return Vec::new();
+            }
+        }
+        let (mut pending, mut exposed) = (Vec::from_iter(&self.alias_types[index].0), Vec::new());
+        while let Some(member) = pending.pop() {
+            match &member.base {
+                Base::Var(own) => {
+                    exposed.extend(self.program.aliases[index].params.iter().position(|it| it == own))
+                }
+                Base::Named(alias, args) => {
+                    pending.extend(self.exposed_parameters(alias.0, states).iter().flat_map(|&k| &args[k].0))
+                }
+                _ => {}
+            }
+        }
+        exposed.sort_unstable();
+        exposed.dedup();
+        if matches!(states[index], Unfolding::Started) {
+            states[index] = Unfolding::Done(exposed.clone());
+        }
+        exposed
     }
 
     /// A qualifier that mentions an undeclared name is skipped.
@@ -248,6 +274,7 @@ impl<'a> Checker<'a> {
 
     /// W-Base and W-Fun
     fn annotation(&mut self, ty: &'a ast::Type, setting: &Setting<'a>) -> Annotation {
+        self.limits.place.set(ty.span);
         match &ty.kind {
             TypeKind::Named(name, args) => self.named(name, args, setting),
             TypeKind::Union(members) => {

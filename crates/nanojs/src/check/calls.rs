@@ -59,7 +59,11 @@ impl Checker<'_> {
     }
 
     fn instance(&self, id: FunId, args: Vec<Type>, span: Span) -> Expr {
-        let ty = self.declared_type(id).instantiate(&self.program.functions[id.0].type_params, &args);
+        let ty = self.limits.instantiate(
+            &self.declared_type(id),
+            &self.program.functions[id.0].type_params,
+            &args,
+        );
         Expr { kind: ExprKind::Function(id, args), ty, span }
     }
 
@@ -88,6 +92,7 @@ impl Checker<'_> {
     /// E-Call
     pub(super) fn rule_call(&mut self, mut callee: Expr, args: &[&ast::Expr], span: Span) -> Expr {
         let mut args: Vec<Expr> = args.iter().map(|arg| self.expression(arg)).collect();
+        self.limits.place.set(span);
         if let Some(id) = self.polymorphic(&callee) {
             callee = self.instance(id, self.type_arguments(id, &mut args), callee.span);
         }
@@ -128,7 +133,10 @@ impl Checker<'_> {
             for (arg, (_, param)) in
                 args.iter_mut().zip(&arrow.params).filter(|(arg, _)| self.polymorphic(arg).is_some() == last)
             {
-                self.instantiate_for(arg, &param.instantiate(&function.type_params, &bounds.solution()));
+                self.instantiate_for(
+                    arg,
+                    &self.limits.instantiate(param, &function.type_params, &bounds.solution()),
+                );
                 self.bound(param, &arg.ty, true, &mut bounds);
             }
         }

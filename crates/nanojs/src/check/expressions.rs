@@ -10,6 +10,9 @@ use crate::codes;
 use crate::typed::{Expr, ExprKind};
 use crate::types::{Base, Type, Union};
 
+/// Each suggestion looks at every name in sight, so only the first errors get one.
+const MAX_SUGGESTIONS: usize = 100;
+
 pub(super) enum Meant {
     Arith(Arith),
     Compare(Compare),
@@ -73,6 +76,16 @@ impl Checker<'_> {
     }
 
     pub(super) fn expression(&mut self, expr: &ast::Expr) -> Expr {
+        if !self.limits.hold() {
+            return failed(expr.span);
+        }
+        self.limits.place.set(expr.span);
+        let typed = self.apply_rule(expr);
+        self.limits.place.set(expr.span);
+        if self.limits.allow_type(typed.ty.parts(&[])) { typed } else { failed(expr.span) }
+    }
+
+    fn apply_rule(&mut self, expr: &ast::Expr) -> Expr {
         let (span, int) = (expr.span, Type::from(Base::Int));
         let (kind, ty) = match &expr.kind {
             // E-Const
@@ -147,8 +160,8 @@ impl Checker<'_> {
                     .label(span, "it is not there")
             }
             None => {
-                let near =
-                    nearest(text, self.enclosing(self.scope).flat_map(|scope| scope.names.keys().copied()));
+                let known = self.enclosing(self.scope).flat_map(|scope| scope.names.keys().copied());
+                let near = (self.diagnostics.len() < MAX_SUGGESTIONS).then(|| nearest(text, known)).flatten();
                 Diagnostic::error(
                     codes::UNKNOWN_NAME,
                     format!("there is no variable or function called {}", quoted(text)),

@@ -5,6 +5,7 @@ mod builtins;
 mod calls;
 mod contracts;
 mod expressions;
+mod limits;
 mod narrowing;
 mod predicates;
 mod relations;
@@ -49,6 +50,7 @@ struct Checker<'a> {
     result_variable: Option<VarId>,
     assignments: usize,
     used_builtins: Vec<FunId>,
+    limits: limits::Limits,
 }
 
 /// There is a program exactly when there is no error.
@@ -71,13 +73,17 @@ pub fn check(file: &ast::File, sources: &mut Sources) -> (Option<Program>, Vec<D
         result_variable: None,
         assignments: 0,
         used_builtins: Vec::new(),
+        limits: limits::Limits::default(),
     };
     checker.declare(&prelude.body, &file.body);
     checker.global_annotations(&prelude.body, &file.body);
     if !has_errors(&checker.diagnostics) {
         checker.rule_program(&file.body);
     }
-    let Checker { program, mut diagnostics, .. } = checker;
+    let Checker { program, mut diagnostics, limits, .. } = checker;
+    if let Some(error) = limits.error() {
+        return (None, vec![error]);
+    }
     diagnostics.sort_by_key(Diagnostic::span);
     diagnostics.dedup();
     ((!has_errors(&diagnostics)).then_some(program), diagnostics)

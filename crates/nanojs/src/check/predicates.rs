@@ -140,7 +140,6 @@ impl Checker<'_> {
     fn measure(&mut self, measure: &Expr, args: &[Expr], setting: &Setting) -> (Formula, Type) {
         let failed = (Formula::Bool(true), Union(Vec::new()));
         let ExprKind::Name(name) = &measure.kind else { return failed };
-        let args = if let [Expr { kind: ExprKind::List(args), .. }] = args { args } else { args };
         let declared = self.measures.get(name.text.as_str()).copied();
         let wanted = match (name.text.as_str(), declared) {
             ("len" | "ttag" | "Prop", _) => 1,

@@ -1,55 +1,72 @@
 //! Subtyping, joins and the other relations on ordinary types.
 
 use super::Checker;
-use crate::types::{Base, Member, Type, Union};
+use crate::types::{AliasId, Base, Member, Type, Union};
 
 /// Types that still differ this deep are taken to unfold without end.
 const MAX_DEPTH: usize = 100;
 
+/// One question of subtyping.
+#[derive(Default)]
+struct Search {
+    assumed: Vec<(Type, Type)>,
+    comparisons: usize,
+}
+
 impl Checker<'_> {
     /// The members, with no named one among them.
     pub(super) fn members(&self, ty: &Type) -> Vec<Base<()>> {
-        let unfold = |member: &Member<()>| match &member.base {
-            Base::Named(alias, args) => self
-                .members(&self.alias_types[alias.0].instantiate(&self.program.aliases[alias.0].params, args)),
-            base => vec![base.clone()],
-        };
-        ty.0.iter().flat_map(unfold).collect()
+        let mut members = Vec::new();
+        self.unfold(ty, &mut members, &mut 0);
+        members
+    }
+
+    fn unfold(&self, ty: &Type, members: &mut Vec<Base<()>>, unfolded: &mut usize) {
+        for member in &ty.0 {
+            let Base::Named(alias, args) = &member.base else {
+                members.push(member.base.clone());
+                continue;
+            };
+            *unfolded += 1;
+            if self.limits.allow_parts(*unfolded + members.len()) {
+                self.unfold(&self.alias_body(*alias, args), members, unfolded);
+            }
+        }
+    }
+
+    pub(super) fn alias_body(&self, alias: AliasId, args: &[Type]) -> Type {
+        self.limits.instantiate(&self.alias_types[alias.0], &self.program.aliases[alias.0].params, args)
     }
 
     pub(super) fn is_subtype(&self, source: &Type, target: &Type) -> bool {
-        self.sub_union(source, target, &mut Vec::new(), 0)
+        self.sub_union(source, target, &mut Search::default(), 0)
     }
 
     /// Each member is below some member. A pair that is met again counts as holding.
-    fn sub_union(&self, source: &Type, target: &Type, assumed: &mut Vec<(Type, Type)>, depth: usize) -> bool {
-        if source.0.iter().all(|member| target.0.contains(member))
-            || assumed.iter().any(|(a, b)| a == source && b == target)
+    fn sub_union(&self, source: &Type, target: &Type, search: &mut Search, depth: usize) -> bool {
+        search.comparisons += 1;
+        if !self.limits.allow_comparisons(search.comparisons)
+            || source.0.iter().all(|member| target.0.contains(member))
+            || search.assumed.iter().any(|(a, b)| a == source && b == target)
         {
             return true;
         }
         let is_named = |ty: &Type| ty.0.iter().any(|member| matches!(member.base, Base::Named(..)));
-        let (mark, unfolds) = (assumed.len(), is_named(source) || is_named(target));
-        assumed.extend(unfolds.then(|| (source.clone(), target.clone())));
+        let (mark, unfolds) = (search.assumed.len(), is_named(source) || is_named(target));
+        search.assumed.extend(unfolds.then(|| (source.clone(), target.clone())));
         let (targets, depth) = (self.members(target), depth + usize::from(unfolds));
         let fits =
-            |source: &Base<()>| targets.iter().any(|target| self.sub_member(source, target, assumed, depth));
+            |source: &Base<()>| targets.iter().any(|target| self.sub_member(source, target, search, depth));
         let holds = depth < MAX_DEPTH && self.members(source).iter().all(fits);
         if !holds {
-            assumed.truncate(mark);
+            search.assumed.truncate(mark);
         }
         holds
     }
 
-    fn sub_member(
-        &self,
-        source: &Base<()>,
-        target: &Base<()>,
-        assumed: &mut Vec<(Type, Type)>,
-        depth: usize,
-    ) -> bool {
-        let mark = assumed.len();
-        let mut below = |a: &Type, b: &Type| self.sub_union(a, b, assumed, depth);
+    fn sub_member(&self, source: &Base<()>, target: &Base<()>, search: &mut Search, depth: usize) -> bool {
+        let mark = search.assumed.len();
+        let mut below = |a: &Type, b: &Type| self.sub_union(a, b, search, depth);
         let holds = match (source, target) {
             (_, Base::Top) | (Base::Undefined, Base::Null | Base::Void) => true,
             (Base::List(source), Base::List(target)) => below(source, target),
@@ -70,7 +87,7 @@ impl Checker<'_> {
             _ => source == target,
         };
         if !holds {
-            assumed.truncate(mark);
+            search.assumed.truncate(mark);
         }
         holds
     }

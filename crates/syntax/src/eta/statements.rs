@@ -20,8 +20,13 @@ fn empty_brackets<'a>() -> Rule<'a, usize> {
 
 pub fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
     let ty = base().then(empty_brackets());
-    ty.map_with(move |(base, depth), e| Type { base, depth: depth as u32, span: session.span(e.span()) })
-        .boxed()
+    ty.map_with(move |(base, depth), e| array_type(session, base, depth, e.span())).boxed()
+}
+
+fn array_type(session: &Session, base: Base, depth: usize, run: SimpleSpan) -> Type {
+    let span = session.span(run);
+    session.limit_dimensions(depth, span);
+    Type { base, depth: depth as u32, span }
 }
 
 pub fn binding<'a>(session: &'a Session<'a>) -> Rule<'a, Binding> {
@@ -136,7 +141,7 @@ fn simple<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, StmtKi
 
     let sized = base().then(subscript(expr.clone()).repeated().collect::<Vec<_>>()).then(empty_brackets());
     let sized = sized.map_with(move |((base, sizes), unsized_depth), e| {
-        (Type { base, depth: (sizes.len() + unsized_depth) as u32, span: session.span(e.span()) }, sizes)
+        (array_type(session, base, sizes.len() + unsized_depth, e.span()), sizes)
     });
     let declare = name(session).then_ignore(just(Token::Colon)).then(sized);
     let declare = declare.map(|(name, (ty, sizes))| StmtKind::Declare(Binding { name, ty }, sizes));

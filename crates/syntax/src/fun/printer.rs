@@ -5,6 +5,7 @@ use std::fmt::{Display, Formatter, Result};
 use dashu_int::IBig;
 
 use super::ast::{BUILTINS, Expr, File, Item, Kind, Pattern, Type, TypeKind};
+use super::layout;
 use crate::common::Operator;
 
 const OPEN_ENDED: u8 = 0;
@@ -25,6 +26,8 @@ pub enum Form<'a, T> {
     Fn(String, T),
     Let(&'a str, T, T),
     Annotated(T, &'a Type),
+    /// A list that was written as a whole after a `:`.
+    Bracketed(T),
 }
 
 /// A handle on a tree that can be printed.
@@ -88,6 +91,7 @@ impl<'a, T: Printable<'a>> Display for Within<T> {
                 write!(f, "let {name} = {} in {}", value.printed(), body.printed())
             }
             Form::Annotated(inner, ty) => write!(f, "({} :: {ty})", inner.printed()),
+            Form::Bracketed(inner) => write!(f, "({})", inner.printed()),
         }
     }
 }
@@ -105,7 +109,10 @@ impl<'a> Printable<'a> for (&'a Expr, usize) {
             Kind::Not(a) => Form::Not((a, 0)),
             Kind::If(a, b, c) => Form::If((a, 0), (b, 0), (c, 0)),
             Kind::Pair(a, b) => Form::Pair((a, 0), (b, 0)),
-            Kind::Cons(cells, rest) if skipped == cells.len() => (&**rest, 0).form(),
+            Kind::Cons(cells, rest) if skipped == cells.len() => match rest.kind {
+                Kind::Cons(..) => Form::Bracketed((rest, 0)),
+                _ => (&**rest, 0).form(),
+            },
             Kind::Cons(cells, _) => Form::Cons((&cells[skipped], 0), (expr, skipped + 1)),
             Kind::Apply(a, b) => Form::Apply((a, 0), (b, 0)),
             Kind::Fn(parameter, body) => Form::Fn(parameter.to_string(), (body, 0)),
@@ -127,8 +134,16 @@ impl Display for File {
                 }
             }
         }
-        let lead = if self.items.is_empty() { "" } else { "in " };
-        self.main.iter().try_for_each(|main| writeln!(f, "{lead}{}", (main, 0).printed()))
+        let Some(main) = &self.main else { return Ok(()) };
+        let text = (main, 0).printed().to_string();
+        if !self.items.is_empty() {
+            writeln!(f, "in {text}")
+        } else if layout::has_declarations(&layout::lex(main.span.file, &text).0) {
+            // A comparison such as `f x = 1` would be read as an equation.
+            writeln!(f, "({text})")
+        } else {
+            writeln!(f, "{text}")
+        }
     }
 }
 

@@ -141,11 +141,14 @@ fn predicate<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
         let simple = node(session, simple.boxed());
         let applied = variable.then(simple.clone().repeated().collect::<Vec<Expr>>()).map(|(name, args)| {
             let span = name.span;
-            if args.is_empty() {
-                ExprKind::Name(name)
-            } else {
-                ExprKind::Call(Expr::new(ExprKind::Name(name), span).into(), args)
-            }
+            // `f(a, b)` and `f a b` are the same call.
+            let args = match <[Expr; 1]>::try_from(args) {
+                Ok([Expr { kind: ExprKind::List(args), .. }]) => args,
+                Ok(only) => only.into(),
+                Err(args) if args.is_empty() => return ExprKind::Name(name),
+                Err(args) => args,
+            };
+            ExprKind::Call(Expr::new(ExprKind::Name(name), span).into(), args)
         });
         let conditional = quiet(Token::If)
             .ignore_then(predicate.clone())

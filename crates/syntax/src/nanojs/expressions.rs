@@ -26,6 +26,8 @@ const EQUALITY: &[(Token, Operator)] =
     &[(Token::Equal, Operator::Equal), (Token::NotEqual, Operator::NotEqual)];
 pub const AND: &[(Token, Operator)] = &[(Token::And, Operator::And)];
 pub const OR: &[(Token, Operator)] = &[(Token::Or, Operator::Or)];
+/// The binary operators of expressions, tightest first.
+pub const LEVELS: &[&[(Token, Operator)]] = &[PRODUCT, SUM, ORDER, EQUALITY, AND, OR];
 
 pub fn name_at(session: &Session, at: usize) -> Name {
     Name { text: session.tokens.text(at).into(), span: session.tokens.span(at) }
@@ -149,7 +151,7 @@ pub fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
             ));
             postfix.or(node(session, prefixed.boxed())).labelled(EXPRESSION)
         });
-        chains(session, unary.boxed(), &[PRODUCT, SUM, ORDER, EQUALITY, AND, OR])
+        chains(session, unary.boxed(), LEVELS)
     })
     .boxed()
 }

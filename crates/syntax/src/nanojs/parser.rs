@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 
 use super::annotations::annotation;
 use super::ast::{ExprKind, File, Function, Stmt, StmtKind};
-use super::expressions::{expression, name};
+use super::expressions::{LEVELS, expression, name};
 use super::{Rule, Session, Token, Tokens, hints, lex};
 use crate::fault::Fault;
 use crate::session::{position, quiet};
@@ -43,7 +43,8 @@ fn has_object(code: &Tokens) -> bool {
     use Token::*;
     code.kinds.windows(2).any(|pair| {
         pair[1] == OpenBrace
-            && matches!(pair[0], Assign | OpenParen | Comma | Colon | Return | Equal | NotEqual | TypeOf)
+            && (matches!(pair[0], Assign | OpenParen | OpenBracket | Comma | Colon | Return | Not | TypeOf)
+                || LEVELS.iter().copied().flatten().any(|&(operator, _)| operator == pair[0]))
     })
 }
 

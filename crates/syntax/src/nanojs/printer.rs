@@ -93,9 +93,7 @@ impl Display for Expr {
             ExprKind::Null => f.write_str("null"),
             ExprKind::Name(name) => name.fmt(f),
             ExprKind::Call(callee, args) => match &args[..] {
-                [Expr { kind: ExprKind::List(args), .. }] => {
-                    write!(f, "{callee}({})", list(args, ", ", Expr::to_string))
-                }
+                [only @ Expr { kind: ExprKind::List(_), .. }] => write!(f, "{callee}[{only}]"),
                 _ => write!(f, "{}({})", Operand(callee), list(args, ", ", Expr::to_string)),
             },
             ExprKind::Field(object, name) => write!(f, "{}.{name}", Operand(object)),

@@ -5,6 +5,9 @@ use std::fmt::{Display, Formatter, Result, from_fn};
 use super::ast::*;
 use super::print_expr::{around, binder, closed, expr, exprs, formal, joined, ty};
 
+/// Deeper lines are indented no further, which keeps the output linear in the input.
+const MAX_INDENT: usize = 40;
+
 pub fn print(file: &File) -> String {
     let text = from_fn(|f| {
         for include in &file.includes {
@@ -16,7 +19,7 @@ pub fn print(file: &File) -> String {
 }
 
 fn new_line(depth: usize) -> String {
-    format!("\n{}", "    ".repeat(depth))
+    format!("\n{}", "    ".repeat(depth.min(MAX_INDENT)))
 }
 
 /// Each with a space before it.
