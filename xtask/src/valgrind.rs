@@ -69,6 +69,7 @@ fn is_clean(command: &[&Path], program: &Path) -> Result<bool> {
     let beside = |extension| fs::read_to_string(program.with_extension(extension)).unwrap_or_default();
     let ended = Command::new("valgrind")
         .args(["--quiet", &format!("--error-exitcode={FOUND_ERRORS}")])
+        .arg(format!("--suppressions={}", cargo::workspace_root().join("xtask/valgrind.supp").display()))
         .args(command)
         .args(beside("args").lines())
         .env("CAIRN_GC_STRESS", "1")
