@@ -1,12 +1,14 @@
 //! End-to-end tests, which drive the real `cairn` executable.
 
 mod command_line;
+mod course;
 mod fun_space;
 mod fun_theorems;
 mod generated_eta;
 mod graders;
 mod hostile;
 mod imp_theorems;
+mod interactive;
 mod long_programs;
 mod machine;
 mod manual;

@@ -8,7 +8,7 @@ use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand
 
 /// Checks, runs and compiles programs in the languages that people learn compilers with
 #[derive(Parser)]
-#[command(name = "cairn", version)]
+#[command(name = "cairn", version, after_help = examples(&["cairn run primes.eta 100", "cairn verify sort.eta", "cairn help run"]))]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -37,19 +37,54 @@ impl Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Report the syntax and type errors of files and folders
+    #[command(after_help = examples(&["cairn check sort.eta", "cairn check --message-format json submissions/"]))]
     Check(Check),
     /// Check files and folders, and prove their safety, refinements and contracts with Z3
+    #[command(after_help = examples(&["cairn verify sort.eta", "cairn verify submissions/"]))]
     Verify(Check),
     /// Check a program, compile it and run it
     #[command(override_usage = "cairn run [OPTIONS] <FILE> [ARG]...")]
+    #[command(after_help = examples(&["cairn run primes.eta 100", "cairn run gcd.imp x=12 y=18", "cairn run --lazy --timeout 10 --max-heap 64M streams.fun"]))]
     Run(Run),
     /// Show a program's run step by step
     #[command(override_usage = "cairn trace [OPTIONS] <FILE> [ARG]...")]
+    #[command(after_help = examples(&["cairn trace --lang imp -e '10 - l' l=6", "cairn trace --format html gcd.imp x=12 y=18 > gcd.html"]))]
     Trace(Trace),
     /// Write an executable that runs without cairn
+    #[command(after_help = examples(&["cairn build primes.eta -o primes", "cairn build --prove sort.eta -o sort"]))]
     Build(Build),
     /// Print a program as one stage of the compiler sees it
+    #[command(after_help = examples(&["cairn emit asm primes.eta", "cairn emit derivation --format latex gcd.imp"]))]
     Emit(Emit),
+    /// Stand in for the compilers course's etac or xic
+    #[command(disable_help_flag = true, after_help = "`cairn etac --help` lists the flags, with an example.")]
+    Etac {
+        /// The course compiler's flags, and the files
+        #[arg(allow_hyphen_values = true, trailing_var_arg = true, value_name = "FLAG")]
+        words: Vec<OsString>,
+    },
+    /// Evaluate IMP or FUN interactively
+    #[command(after_help = examples(&["cairn repl --lang imp", "cairn repl --lazy streams.fun"]))]
+    Repl(Repl),
+    /// Print a script that completes cairn's commands in a shell
+    #[command(after_help = examples(&["source <(cairn completions bash)", "cairn completions fish > ~/.config/fish/completions/cairn.fish"]))]
+    Completions { shell: clap_complete::Shell },
+}
+
+fn examples(lines: &[&str]) -> String {
+    format!("Examples:\n  {}", lines.join("\n  "))
+}
+
+#[derive(Args)]
+pub struct Repl {
+    /// A file to load first
+    pub file: Option<PathBuf>,
+    /// `imp` or `fun` [default: the file's language, or fun]
+    #[arg(long, value_name = "NAME")]
+    pub lang: Option<String>,
+    /// Evaluate FUN lazily
+    #[arg(long)]
+    pub lazy: bool,
 }
 
 #[derive(Args)]
@@ -148,7 +183,7 @@ pub struct Program {
 }
 
 /// How to read and compile a program.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Options {
     /// The program's text, in place of a file
     #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
@@ -176,7 +211,7 @@ pub struct Options {
     pub audit: bool,
     /// -O0 turns optimisation off
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0"], hide_possible_values = true)]
-    level: Option<String>,
+    pub level: Option<String>,
 }
 
 impl Options {

@@ -1,6 +1,6 @@
 //! `run --timeout`: a watchdog that ends the process, whichever engine or solver is busy.
 
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, Write};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
@@ -14,9 +14,9 @@ use crate::report::Reporter;
 /// How long the last of the output may wait for a reader.
 const GRACE: Duration = Duration::from_millis(250);
 
-/// Standard output, buffered where the watchdog can reach it.
+/// An output that is buffered where the watchdog can reach it. The default is standard output.
 #[derive(Clone)]
-pub struct SharedOutput(Arc<Mutex<BufWriter<Stdout>>>);
+pub struct SharedOutput(pub Arc<Mutex<dyn Write + Send>>);
 
 impl Default for SharedOutput {
     fn default() -> Self {

@@ -1,6 +1,6 @@
 //! What the engines that take steps are asked to do, and how they answer.
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 
 use cairn_derivation::Format;
 use cairn_diagnostics::{Diagnostic, Sources, Span};
@@ -20,12 +20,24 @@ pub struct Job {
     /// Set for `trace`, whose standard output holds the trace alone.
     pub trace: Option<Format>,
     pub output: SharedOutput,
+    /// Takes the place of standard input.
+    pub input: Option<Vec<u8>>,
     pub has_deadline: bool,
 }
 
 impl Job {
-    pub fn console(&self) -> Console<'static> {
-        if self.has_deadline { Console::handing_on(self.output.clone()) } else { Console::standard() }
+    pub fn input(&self) -> Box<dyn Read + '_> {
+        self.input.as_deref().map_or_else(|| Box::new(io::stdin()) as _, |bytes| Box::new(bytes) as _)
+    }
+
+    pub fn console(&self) -> Console<'_> {
+        if self.input.is_some() {
+            Console::new(self.input(), self.output.clone())
+        } else if self.has_deadline {
+            Console::handing_on(self.output.clone())
+        } else {
+            Console::standard()
+        }
     }
 }
 

@@ -1,5 +1,14 @@
-//! The driver of cairn: the command line, files, the terminal, the linker and the table of languages.
+//! Checks, proves, runs and traces programs in Eta, IMP, FUN, NanoJS and Vale.
+//!
+//! ```
+//! let program = cairn::Program::from_text("imp", "y := x * x").arguments(["x=7"]);
+//! assert_eq!(program.check().status, 0);
+//! assert_eq!(program.run().output, "x = 7\ny = 49\n");
+//! ```
 
+#![warn(missing_docs)]
+
+mod api;
 mod cli;
 mod commands;
 mod deadline;
@@ -12,6 +21,7 @@ mod link;
 mod machine;
 mod progress;
 mod proving;
+mod repl;
 mod report;
 mod safety;
 mod signals;
@@ -19,17 +29,19 @@ mod threads;
 mod unit;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::cli::Cli;
+pub use crate::api::{Diagnostic, Outcome, Program};
+use crate::cli::{Cli, Command};
 use crate::report::Reporter;
 
 /// Does what the `cairn` executable does with these arguments, of which the first is its own name.
 ///
-/// It uses the process's standard streams, and sets up rayon's global pool with the large stacks that
-/// the compiler needs, so call it before any other use of rayon. `run --timeout` ends the process when the time is up.
+/// It uses the process's standard streams. `run --timeout` ends the process when the time is up, and `repl` starts
+/// the current executable for each entry.
 pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     signals::survive_large_files();
@@ -46,6 +58,13 @@ pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) ->
 
 /// Options may follow the file only where they cannot be the program's own arguments.
 fn parse(arguments: &[OsString]) -> Result<Cli, clap::Error> {
+    let own_name = arguments.first().and_then(|first| Path::new(first).file_name());
+    if own_name.is_some_and(|name| name == "etac" || name == "xic") {
+        return Ok(Cli {
+            command: Command::Etac { words: arguments[1..].to_vec() },
+            style: cli::Style::default(),
+        });
+    }
     let cli = Cli::try_parse_from(arguments)?;
     let language = cli.invocation().and_then(|call| {
         let input = input::Input::new(call.file_and_arguments().0, &call.options);

@@ -70,7 +70,7 @@ impl Write for Printed<'_> {
 
 fn trace(code: &Code, job: &Job, format: Format, out: &mut dyn Write) -> io::Result<Ending> {
     let printed = RefCell::default();
-    let mut console = Console::new(io::stdin(), Printed(&printed));
+    let mut console = Console::new(job.input(), Printed(&printed));
     let mut machine = match Machine::start(code, &mut console, &job.settings) {
         Ok(machine) => machine,
         Err(ending) => return Ok(ending.into()),

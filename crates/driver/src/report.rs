@@ -2,17 +2,23 @@
 
 use std::env;
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::{Arc, Mutex};
 
 use cairn_diagnostics::{Diagnostic, Position, Sources, Span, printable};
 use cairn_runtime::{Frame, RunError};
 use clap::ColorChoice;
 
 use crate::cli::{MessageFormat, Style};
+use crate::deadline::SharedOutput;
 use crate::failure::{self, Failure, Result, Status};
 
 pub struct Reporter {
     json: bool,
     colour: bool,
+    pub output: SharedOutput,
+    errors: SharedOutput,
+    /// What programs read in place of standard input.
+    pub input: Option<Vec<u8>>,
 }
 
 impl Reporter {
@@ -26,7 +32,29 @@ impl Reporter {
                     && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
             }
         };
-        Reporter { json: style.message_format == MessageFormat::Json, colour }
+        let (output, errors) = (SharedOutput::default(), SharedOutput(Arc::new(Mutex::new(io::stderr()))));
+        Reporter { json: style.message_format == MessageFormat::Json, colour, output, errors, input: None }
+    }
+
+    /// Diagnostics go to `errors` as JSON.
+    pub fn in_memory(input: Vec<u8>, output: SharedOutput, errors: SharedOutput) -> Reporter {
+        Reporter { json: true, colour: false, output, errors, input: Some(input) }
+    }
+
+    /// The options that make another cairn report as this one does.
+    pub fn flags(&self) -> [&'static str; 2] {
+        let format = if self.json { "--message-format=json" } else { "--message-format=text" };
+        [format, if self.colour { "--color=always" } else { "--color=never" }]
+    }
+
+    /// Writes a command's result as whole lines. A reader that has gone away is no fault.
+    pub fn print(&self, text: &str) -> Result<()> {
+        let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
+        let mut output = self.output.clone();
+        match write!(output, "{text}{ending}").and_then(|()| output.flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable_output(&error)),
+            _ => Ok(()),
+        }
     }
 
     /// Whether standard error may carry anything but diagnostics.
@@ -55,7 +83,7 @@ impl Reporter {
 
     pub fn write(&self, rendered: &str) {
         // With standard error closed there is nobody left to tell; the exit status still speaks.
-        let _ = io::stderr().write_all(rendered.as_bytes());
+        let _ = self.errors.clone().write_all(rendered.as_bytes());
     }
 
     pub fn fail(&self, failure: Failure) -> Status {
@@ -109,16 +137,6 @@ impl Reporter {
 fn span_of(frame: &Frame, sources: &Sources) -> Option<Span> {
     let file = sources.files().find(|&file| sources.name(file) == frame.file)?;
     sources.span_at(file, Position { line: frame.line, column: frame.column })
-}
-
-/// Writes a command's result as whole lines. A reader that has gone away is no fault.
-pub fn print(text: &str) -> Result<()> {
-    let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
-    let mut output = io::stdout().lock();
-    match write!(output, "{text}{ending}").and_then(|()| output.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable_output(&error)),
-        _ => Ok(()),
-    }
 }
 
 pub fn unwritable_output(error: &io::Error) -> Failure {

@@ -11,6 +11,11 @@ pub fn survive_large_files() {
     _ = flag::register(SIGXFSZ, Arc::default());
 }
 
+/// Leaves Ctrl-C to the processes that this one starts.
+pub fn survive_ctrl_c() {
+    _ = flag::register(SIGINT, Arc::default());
+}
+
 #[derive(Default)]
 struct Watch {
     ends_at_once: Arc<AtomicBool>,

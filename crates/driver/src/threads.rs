@@ -1,8 +1,10 @@
 //! The threads that the compiler works on. It recurses over programs, so their stacks are very large.
 
 use std::num::NonZero;
-use std::sync::mpsc;
+use std::sync::{LazyLock, mpsc};
 use std::{fs, io, thread};
+
+use rayon::{ThreadPool, ThreadPoolBuildError};
 
 use crate::failure::{self, Result};
 
@@ -11,8 +13,13 @@ const MIB: usize = 1 << 20;
 const LARGEST_STACK: usize = 1024 * MIB;
 const SMALLEST_STACK: usize = 8 * MIB;
 
-/// Runs `work` in rayon's global pool, which it first sets up.
+/// Runs `work` in a pool of cairn's own, so that a program that embeds cairn keeps rayon's global one.
 pub fn on_large_stacks<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    static POOL: LazyLock<std::result::Result<ThreadPool, ThreadPoolBuildError>> = LazyLock::new(pool);
+    POOL.as_ref().map_err(|cause| failure::no_threads(cause))?.install(work)
+}
+
+fn pool() -> std::result::Result<ThreadPool, ThreadPoolBuildError> {
     let cores = thread::available_parallelism().map_or(1, NonZero::get);
     // Under a cap, most of the address space is left for the heaps and for the program's own stack.
     let (threads, stack) = match address_space_cap().map(|cap| cap / 4) {
@@ -21,13 +28,7 @@ pub fn on_large_stacks<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Resu
         }
         None => (cores, LARGEST_STACK),
     };
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| start(worker, stack));
-    // An error with no cause says only that the pool exists already.
-    if let Some(cause) = pool.build_global().as_ref().err().and_then(std::error::Error::source) {
-        return Err(failure::no_threads(cause).into());
-    }
-    rayon::scope(|_| work())
+    rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| start(worker, stack)).build()
 }
 
 /// Halves `stack` until the system will map that much.

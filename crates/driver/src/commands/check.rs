@@ -14,7 +14,7 @@ use crate::input::{self, Input};
 use crate::languages::{self, Language};
 use crate::progress::Progress;
 use crate::proving;
-use crate::report::{self, Reporter};
+use crate::report::Reporter;
 use crate::unit::Unit;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -58,7 +58,7 @@ pub fn perform(Check { paths, options }: &Check, depth: Depth, reporter: &Report
     let mut seen = HashSet::new();
     for Verdict { diagnostics, summary, .. } in &verdicts {
         diagnostics.iter().filter(|report| seen.insert(*report)).for_each(|report| reporter.write(report));
-        summary.as_deref().map(report::print).transpose()?;
+        summary.as_deref().map(|line| reporter.print(line)).transpose()?;
     }
     if reporter.is_for_people() && (!is_alone || paths.iter().any(|path| path.is_dir())) {
         reporter.write(&summary(&verdicts, depth));

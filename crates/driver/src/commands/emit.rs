@@ -5,7 +5,7 @@ use cairn_diagnostics::Diagnostic;
 use crate::cli::{Emit, Format, Stage, spelling};
 use crate::failure::{self, Result, Status};
 use crate::languages::Purpose;
-use crate::report::{self, Reporter};
+use crate::report::Reporter;
 
 pub fn perform(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) -> Result<Status> {
     if format != Format::Text && stage != Stage::Derivation {
@@ -29,6 +29,6 @@ pub fn perform(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter)
             _ => module.to_string(),
         }
     };
-    report::print(&text)?;
+    reporter.print(&text)?;
     Ok(Status::Success)
 }

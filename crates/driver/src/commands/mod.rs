@@ -3,13 +3,16 @@
 mod build;
 mod check;
 mod emit;
+mod etac;
 mod run;
 
 use cairn_diagnostics::Diagnostic;
 use cairn_ir::ssa;
+use clap::CommandFactory;
+use clap_complete::Shell;
 
 use self::check::Depth;
-use crate::cli::{Command, Emit, Program, Stage};
+use crate::cli::{Cli, Command, Program, Stage};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
 use crate::languages::Purpose;
@@ -26,21 +29,28 @@ pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
         Command::Trace(trace) => run::trace(trace, reporter),
         Command::Build(build) => build::perform(build, reporter),
         Command::Emit(emit) => emit::perform(emit, reporter),
+        Command::Etac { words } => etac::perform(words, reporter),
+        Command::Repl(repl) => crate::repl::perform(repl, reporter),
+        Command::Completions { shell } => completions(*shell, reporter),
     }
+}
+
+fn completions(shell: Shell, reporter: &Reporter) -> Result<Status> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "cairn", &mut script);
+    reporter.print(&String::from_utf8_lossy(&script)).map(|()| Status::Success)
 }
 
 /// An open expression has a type, but no value and no code.
 fn require_closed(command: &Command) -> Result<()> {
     let options = match command {
-        Command::Check(_)
-        | Command::Verify(_)
-        | Command::Emit(Emit { stage: Stage::Types | Stage::Derivation, .. }) => {
-            return Ok(());
-        }
         Command::Run(run) => &run.invocation.options,
         Command::Trace(trace) => &trace.invocation.options,
         Command::Build(build) => &build.program.options,
-        Command::Emit(emit) => &emit.program.options,
+        Command::Emit(emit) if !matches!(emit.stage, Stage::Types | Stage::Derivation) => {
+            &emit.program.options
+        }
+        _ => return Ok(()),
     };
     let message = "`--context` applies only to `check`, `emit types` and `emit derivation`";
     if options.context.is_some() {

@@ -9,7 +9,7 @@ use cairn_runtime::state::Refusal;
 use cairn_runtime::{Outcome, Settings};
 
 use crate::cli::{Engine, Format, Invocation, Run, Trace};
-use crate::deadline::{Deadline, SharedOutput};
+use crate::deadline::Deadline;
 use crate::engines::{Ending, Job};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
@@ -41,14 +41,16 @@ fn perform(
     let mut settings = Settings::from_environment(iter::once(input.name()).chain(arguments).collect())
         .map_err(|message| Diagnostic::error(failure::BAD_USAGE, message))?;
     settings.max_heap = call.max_heap.unwrap_or(settings.max_heap);
-    let output = SharedOutput::default();
+    let output = reporter.output.clone();
     let deadline = timeout.map(|limit| Deadline::start(limit, output.clone(), reporter)).transpose()?;
-    let default_limit = (trace.is_some() && io::stdout().is_terminal()).then_some(STEPS_ON_A_TERMINAL);
+    let default_limit = (trace.is_some() && reporter.input.is_none() && io::stdout().is_terminal())
+        .then_some(STEPS_ON_A_TERMINAL);
     let job = Job {
         settings,
         max_steps: call.max_steps.or(default_limit),
         trace: trace.map(Into::into),
         output,
+        input: reporter.input.clone(),
         has_deadline: deadline.is_some(),
     };
 

@@ -35,11 +35,11 @@ pub const ETA: Language = Language {
 
 pub const XI: Language = Language { name: "xi", extensions: &["xi", "ixi"], ..ETA };
 
-fn dialect(unit: &Unit) -> Dialect {
+pub fn dialect(unit: &Unit) -> Dialect {
     if unit.language.name == XI.name { Dialect::Xi } else { Dialect::Eta }
 }
 
-fn kind(unit: &Unit) -> FileKind {
+pub fn kind(unit: &Unit) -> FileKind {
     let extension = unit.files.path(unit.root).and_then(Path::extension).unwrap_or_default();
     let is_interface = ["eti", "ixi"].iter().any(|interface| extension.eq_ignore_ascii_case(interface));
     if is_interface { FileKind::Interface } else { FileKind::Program }

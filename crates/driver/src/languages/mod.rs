@@ -1,7 +1,7 @@
 //! The table of languages. A new language is one file here and one entry in [`ALL`].
 
 mod css;
-mod eta;
+pub mod eta;
 mod fun;
 mod imp;
 mod nanojs;

@@ -2,6 +2,7 @@
 
 mod annotations;
 pub mod ast;
+pub mod course;
 mod expressions;
 mod hints;
 mod lexer;

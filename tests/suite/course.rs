@@ -1,0 +1,74 @@
+//! `cairn etac`, as the course's scripts call it.
+
+use std::fs;
+
+use crate::support::{CAIRN, Folder, command, finish};
+
+const PROGRAM: &str =
+    "use io use lib\nmain(args: int[][]) { a: int[2][] println(\"é\\n\") _, x: int = two(-1) }\n";
+
+fn folder() -> Folder {
+    Folder::with(&[
+        ("src/p/good.eta", PROGRAM),
+        ("lib/lib.eti", "two(n: int): int, int"),
+        ("lib/lib.eta", "two(n: int): int, int { return n, n }"),
+        ("lexical.eta", "x '' y"),
+        ("syntax.xi", "f() {"),
+        ("semantic.eta", "f() {\n  x: int = true\n}"),
+    ])
+}
+
+fn read(folder: &Folder, name: &str) -> String {
+    fs::read_to_string(folder.0.path().join(name)).unwrap()
+}
+
+#[test]
+fn a_valid_program_gets_its_three_files_and_runs() {
+    let folder = folder();
+    let ended = folder
+        .cairn("etac --lex --parse --typecheck --irrun -O -sourcepath src -libpath lib -D out p/good.eta");
+    assert_eq!((ended.status, &*ended.out, &*ended.err), (0, "é\n\n", ""));
+    let lexed = read(&folder, "out/p/good.lexed");
+    assert!(
+        lexed.starts_with("1:1 use\n1:5 id io\n") && lexed.contains("2:43 string \\x{e9}\\n\n"),
+        "{lexed}"
+    );
+    assert_eq!(
+        read(&folder, "out/p/good.parsed"),
+        "(((use io) (use lib)) (\n  (main ((args ([] ([] int)))) () ((a ([] ([] int) 2)) \
+         (println \"\\x{e9}\\n\") (= (_ (x int)) (two (- 1)))))))\n"
+    );
+    assert_eq!(read(&folder, "out/p/good.typed"), "Valid Eta Program\n");
+}
+
+#[test]
+fn errors_go_to_the_files_and_to_standard_output_under_any_name() {
+    let folder = folder();
+    let arguments = ["--lex", "--typecheck", "lexical.eta", "syntax.xi", "semantic.eta"];
+    let ended = folder.cairn(&format!("etac {}", arguments.join(" ")));
+    let starts: Vec<&str> = ended.out.lines().map(|line| line.split(": ").next().unwrap()).collect();
+    let expected = ["Lexical error beginning at lexical.eta:1:3", "Syntax error beginning at syntax.xi:1:6"];
+    assert_eq!(starts, [expected[0], expected[1], "Semantic error beginning at semantic.eta:2:12"]);
+    assert!(read(&folder, "lexical.lexed").starts_with("1:1 id x\n1:3 error:"));
+    assert!(read(&folder, "semantic.typed").starts_with("2:12 error:"));
+    for name in ["etac", "xic"] {
+        let link = folder.0.path().join(name);
+        std::os::unix::fs::symlink(CAIRN, &link).unwrap();
+        let linked = finish(command(&link, folder.0.path()).args(arguments), b"");
+        assert_eq!((linked.status, &linked.out), (1, &ended.out));
+    }
+    assert_eq!(folder.cairn("etac --parse semantic.eta").status, 0);
+}
+
+#[test]
+fn other_flags_answer_or_are_refused_by_name() {
+    let folder = folder();
+    assert!(
+        folder.cairn("etac --help").out.contains("-sourcepath") && folder.cairn("etac").out.contains("--lex")
+    );
+    assert!(folder.cairn("etac --report-opts").out.lines().any(|name| name == "cf"));
+    for flag in ["--irgen", "-Ocf", "-target"] {
+        let ended = folder.cairn(&format!("etac {flag} semantic.eta"));
+        assert!(ended.status == 2 && ended.err.contains(flag), "{ended:?}");
+    }
+}

@@ -1,0 +1,88 @@
+//! The REPL, the library, completions and help.
+
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::process::CommandExt;
+use std::process::{Command, Stdio};
+
+use cairn::Program;
+
+use crate::support::{Ended, Folder, finish};
+
+fn repl(options: &str, entries: &str) -> Ended {
+    let folder = Folder::with(&[("lists.fun", "from n = n : from (n + 1)\nin (1, 2)")]);
+    finish(&mut folder.command(&format!("repl {options}")), entries.as_bytes())
+}
+
+#[test]
+fn imp_keeps_its_state_through_errors() {
+    let ended = repl(
+        "--lang imp",
+        "x := 2;\nb := x > 1\nx := 9; x := 1 / 0\nx := T +\n\nwhile x < 5 do\nx := x + 1\nb\n:type x\n:state\n:css x\n",
+    );
+    assert!(
+        ended.out.starts_with("b = T\nx = 2\nx = 5\nT\nint\nb = T\nx = 5\n")
+            && ended.out.contains("FETCH(x)"),
+        "{ended:?}"
+    );
+    assert!(ended.status == 0 && ended.err.contains("R0002") && ended.err.contains("E0110"), "{ended:?}");
+}
+
+#[test]
+fn fun_keeps_and_replaces_declarations() {
+    let entries = "double :: int -> int\ndouble n =\nn * 2\ndouble T\ndouble n = T + 1\ndouble 4\ndouble n = n\n:type double\n\
+                   :load lists.fun\n:lazy\nhd(from 7)\n:trace 1 + 2\n";
+    let ended = repl("", entries);
+    let expected = "double :: int -> int\n8\ndouble :: X -> X\nX -> X\nfrom :: int -> [int]\n(1, 2)\nevaluation is lazy\n7\n";
+    assert!(ended.out.starts_with(expected) && ended.out.contains("stack"), "{ended:?}");
+    assert_eq!(ended.err.matches("error[").count(), 2, "{ended:?}");
+}
+
+#[test]
+fn ctrl_c_in_an_endless_loop_loses_nothing() {
+    let folder = Folder::with(&[]);
+    let mut command = folder.command("repl --lazy");
+    let mut child = command
+        .process_group(0)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(b"ones = 1 : ones\nones\nhd(ones) + 41\n").unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap());
+    // Only the endless list has a `1`.
+    output.skip_until(b'1').unwrap();
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT -{}", child.id())]).status().unwrap().success()
+    );
+    assert!(output.lines().last().unwrap().unwrap().ends_with("42"));
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn the_library_checks_runs_traces_and_verifies() {
+    let echo = Program::from_text("eta", "use io main(args: int[][]) { println(args[1] + readln()) }");
+    assert_eq!(echo.clone().arguments(["-a"]).input("b\n").run().output, "-ab\n");
+    let failed = echo.run();
+    assert_eq!(
+        (failed.status, &*failed.diagnostics[0].code, failed.diagnostics[0].column),
+        (3, "R0001", Some(38))
+    );
+    assert_eq!(echo.verify().status, if cfg!(feature = "z3") { 1 } else { 2 });
+    assert_eq!(Program::from_text("imp", "x := T + 1").check().diagnostics[0].line, Some(1));
+    let endless = Program::from_text("imp", "while T do skip").max_steps(5);
+    assert_eq!((endless.run().status, endless.trace().output.lines().count()), (4, 6));
+    assert_eq!(Program::from_text("fun", "fst(1, 1 / 0)").lazy().run().output, "1\n");
+    assert_eq!(Program::from_file("missing.eta").check().status, 2);
+}
+
+#[test]
+fn completions_and_help_cover_the_commands() {
+    let folder = Folder::with(&[]);
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(folder.cairn(&format!("completions {shell}")).out.contains("max-heap"), "{shell}");
+    }
+    for command in ["", "check", "verify", "run", "trace", "build", "emit", "etac", "repl", "completions"] {
+        assert!(folder.cairn(&format!("{command} --help")).out.contains("Example"), "{command}");
+    }
+}
