@@ -3,11 +3,13 @@
 mod bench;
 mod bench_compiler;
 mod bench_prove;
+mod browser;
 mod cargo;
 mod fuzz;
 mod fuzz_front_ends;
 mod generated;
 mod install_test;
+mod page;
 mod proofs;
 mod setup;
 mod suites;
@@ -35,6 +37,8 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
+    /// Lint and type-check the stepper page, and use it in headless Chromium
+    TestPage,
     /// Time the programs in benches/ against their twins in other languages, and the compiler itself
     Bench {
         /// Only benchmarks whose SUITE/NAME contains this
@@ -119,6 +123,7 @@ fn perform(task: Task) -> Result<ExitCode> {
         Task::BenchProve { filter, runs } => bench_prove::run(filter.as_deref().unwrap_or(""), runs),
         Task::InstallTest { quick } => install_test::run(quick),
         Task::Valgrind { filter } => valgrind::run(filter.as_deref().unwrap_or("")),
+        Task::TestPage => page::run(),
         Task::Setup => Ok(ExitCode::SUCCESS),
         Task::BenchVerify { folder } => proofs::run(&folder),
         Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),

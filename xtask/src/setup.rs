@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
 
-struct Requirement {
+pub struct Requirement {
     name: &'static str,
     is_present: fn() -> bool,
     packages: fn(Manager) -> &'static [&'static str],
@@ -33,6 +33,16 @@ const REQUIREMENTS: &[Requirement] = &[
         },
     },
 ];
+
+/// Only `test-page` needs these.
+pub const FOR_THE_PAGE: &[Requirement] = &[
+    Requirement { name: "Chromium", is_present: || chromium().is_some(), packages: |_| &["chromium"] },
+    Requirement { name: "Node.js", is_present: || is_installed("npx"), packages: |_| &["nodejs", "npm"] },
+];
+
+pub fn chromium() -> Option<&'static str> {
+    ["chromium", "chromium-browser"].into_iter().find(|name| is_installed(name))
+}
 
 /// The tests also give the `z3` program what `emit smt` prints.
 fn has_z3() -> bool {
@@ -65,7 +75,11 @@ impl Manager {
 }
 
 pub fn install_missing() -> Result<()> {
-    for requirement in REQUIREMENTS.iter().filter(|requirement| !(requirement.is_present)()) {
+    install(REQUIREMENTS)
+}
+
+pub fn install(requirements: &[Requirement]) -> Result<()> {
+    for requirement in requirements.iter().filter(|requirement| !(requirement.is_present)()) {
         let name = requirement.name;
         let Some(manager) = Manager::ALL.into_iter().find(|m| is_installed(m.install_command()[0])) else {
             bail!("cairn needs {name}, and no known package manager is here to install it");

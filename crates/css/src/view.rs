@@ -1,9 +1,10 @@
 //! The parts of a configuration as text, for traces and reports.
 
+use cairn_derivation::page::{CodeLine, Next};
 use cairn_diagnostics::Position;
 use cairn_runtime::state::Constant;
 
-use crate::code::END;
+use crate::code::{Code, END, Function, Instr, Pc, TOP};
 use crate::heap::{Kind, Progress, Value};
 use crate::machine::Machine;
 
@@ -12,7 +13,64 @@ const CELLS_SHOWN: usize = 12;
 /// How many values a report shows of the stack.
 const VALUES_SHOWN: usize = 12;
 
+impl Code {
+    /// All the code, with a line for each instruction that [`Machine::upcoming`] can name.
+    pub fn listing(&self) -> Vec<CodeLine> {
+        let mut lines = Vec::new();
+        for (index, function) in self.functions.iter().enumerate() {
+            let text = match index {
+                TOP => "start".into(),
+                _ => format!("{}({})", function.label, function.locations[..function.params].join(", ")),
+            };
+            lines.push(CodeLine { depth: 0, text, instruction: None });
+            self.list(function, function.entry, END, 1, &mut lines);
+        }
+        lines
+    }
+
+    fn list(&self, function: &Function, mut pc: Pc, to: Pc, depth: usize, lines: &mut Vec<CodeLine>) {
+        let line = |text: &str, pc: Option<Pc>| CodeLine {
+            depth,
+            text: text.into(),
+            instruction: pc.map(|pc| (pc, self.nodes[pc].place.span)),
+        };
+        if pc == to {
+            lines.push(line("•", None));
+        }
+        while pc != to {
+            let next = self.nodes[pc].next;
+            match self.nodes[pc].instr {
+                Instr::Br(yes, no) => {
+                    lines.push(line("BR(", Some(pc)));
+                    self.list(function, yes, next, depth + 1, lines);
+                    lines.push(line(",", None));
+                    self.list(function, no, next, depth + 1, lines);
+                    lines.push(line(")", None));
+                }
+                // The `BR` and `SKIP` that a loop unfolds to are shown where they take effect.
+                Instr::Loop { test, body, branch } => {
+                    let Instr::Br(_, exit) = self.nodes[branch].instr else {
+                        unreachable!("a loop branches")
+                    };
+                    lines.push(line("LOOP(", Some(pc)));
+                    self.list(function, test, branch, depth + 1, lines);
+                    lines.push(line(", ⇝ BR", Some(branch)));
+                    self.list(function, body, pc, depth + 1, lines);
+                    lines.push(line(") ⇝ SKIP", Some(exit)));
+                }
+                _ => lines.push(line(&self.instruction(function, pc), Some(pc))),
+            }
+            pc = next;
+        }
+    }
+}
+
 impl<'a> Machine<'a, '_> {
+    /// The next instruction, as [`Code::listing`] numbers it.
+    pub fn upcoming(&self) -> Next {
+        if self.frame.pc == END { Next::Nothing } else { Next::Instruction(self.frame.pc) }
+    }
+
     /// The code, with `...` for the instructions that start beyond `budget` bytes.
     pub fn code(&self, budget: usize) -> String {
         self.code.text(self.function(), self.frame.pc, budget)

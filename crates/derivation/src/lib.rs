@@ -1,9 +1,10 @@
-//! Rule-labelled proof trees and tables of steps, streamed as text, JSON lines or LaTeX.
+//! Rule-labelled proof trees and tables of steps, streamed as text, JSON lines, LaTeX or a web page.
 //!
 //! It never knows a language, and writes only to what it is handed.
 
 mod elide;
 mod latex;
+pub mod page;
 mod table;
 mod tree;
 mod typeset;
@@ -18,6 +19,8 @@ pub enum Format {
     Json,
     /// A whole document for pdflatex.
     Latex,
+    /// The records of a [`page`].
+    Html,
 }
 
 fn json(text: &str) -> String {

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 use std::io::{self, Write};
 
 use crate::elide::{elide, width};
+use crate::page::{Next, Steps};
 use crate::{Format, json, latex};
 
 /// How many rows are held back to measure the columns.
@@ -63,18 +64,36 @@ pub struct Table<'a> {
     /// The heading and the first rows, until the columns are measured.
     held: Vec<Vec<String>>,
     widths: Vec<usize>,
+    page: Option<Steps>,
 }
 
 impl<'a> Table<'a> {
     /// `columns` names those after `step` and `rule`.
     pub fn new(out: &'a mut dyn Write, format: Format, columns: &'a [&'a str]) -> Table<'a> {
         let heading = ["step", "rule"].iter().chain(columns).map(|name| name.to_string()).collect();
-        let held = if format == Format::Json { vec![] } else { vec![heading] };
-        Table { out, format, columns, step: 0, held, widths: vec![0; columns.len() + 2] }
+        let held = if matches!(format, Format::Json | Format::Html) { vec![] } else { vec![heading] };
+        Table { out, format, columns, step: 0, held, widths: vec![0; columns.len() + 2], page: None }
     }
 
     /// Adds the next step, counting from 0. `rule` is the one that led here.
     pub fn row(&mut self, rule: Option<&str>, cells: &[Cell]) -> io::Result<()> {
+        self.row_before(|| Next::Nothing, rule, cells)
+    }
+
+    /// Like [`row`](Self::row). A page also marks what the step after it rewrites.
+    pub fn row_before(
+        &mut self,
+        next: impl FnOnce() -> Next,
+        rule: Option<&str>,
+        cells: &[Cell],
+    ) -> io::Result<()> {
+        if self.format == Format::Html {
+            let page = match &mut self.page {
+                Some(page) => page,
+                empty => empty.insert(Steps::new(self.out, self.columns, &[])?),
+            };
+            return page.row(self.out, rule, next(), cells);
+        }
         let step = self.step;
         self.step += 1;
         if self.format == Format::Json {

@@ -3,18 +3,23 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use cairn_diagnostics::Span;
+
 use crate::elide::elide;
+use crate::page::Judgements;
 use crate::typeset::{Figure, Typesetter};
 use crate::{Format, json};
 
 /// Deeper lines give their depth as a number.
 const DEEPEST_INDENT: usize = 30;
 const LONGEST_PART: usize = 72;
+const LONGEST_PART_ON_A_PAGE: usize = 160;
 
 /// A judgement whose premises are being derived.
 #[derive(Default)]
 struct Goal {
     id: u64,
+    span: Option<Span>,
     premises: Vec<u64>,
     figures: Vec<Figure>,
     /// It took over from a goal that is already written, and that cites it by this name.
@@ -27,11 +32,19 @@ pub struct Tree<'a> {
     goals: Vec<Goal>,
     opened: u64,
     typesetter: Typesetter,
+    page: Judgements,
 }
 
 impl<'a> Tree<'a> {
     pub fn new(out: &'a mut dyn Write, format: Format) -> Tree<'a> {
-        Tree { out, format, goals: Vec::new(), opened: 0, typesetter: Typesetter::default() }
+        Tree {
+            out,
+            format,
+            goals: Vec::new(),
+            opened: 0,
+            typesetter: Typesetter::default(),
+            page: Judgements::default(),
+        }
     }
 
     /// Everything that `derive` concludes, as one text.
@@ -44,13 +57,22 @@ impl<'a> Tree<'a> {
 
     /// A part of a judgement, such as a program or a state, elided as the format needs.
     pub fn part(&self, value: &dyn Display) -> String {
-        if self.format == Format::Json { value.to_string() } else { elide(value, LONGEST_PART) }
+        match self.format {
+            Format::Json => value.to_string(),
+            Format::Html => elide(value, LONGEST_PART_ON_A_PAGE),
+            Format::Text | Format::Latex => elide(value, LONGEST_PART),
+        }
     }
 
     /// Starts a judgement: a premise of the innermost open one, or else the root of a new tree.
     pub fn open(&mut self) {
         let id = self.cite_next();
         self.goals.push(Goal { id, ..Goal::default() });
+    }
+
+    /// Says what source the innermost open judgement is about, for a page to mark.
+    pub fn locate(&mut self, span: Span) {
+        self.goals.last_mut().expect("a judgement is open").span = Some(span);
     }
 
     /// Concludes the innermost open judgement from those that were opened within it.
@@ -70,6 +92,7 @@ impl<'a> Tree<'a> {
                 json(conclusion),
                 serde_json::Value::from(goal.premises)
             ),
+            Format::Html => self.page.write(self.out, depth, goal.span, rule, conclusion),
             Format::Latex => {
                 let figure = self.typesetter.infer(self.out, rule, goal.figures, conclusion)?;
                 match self.goals.last_mut().filter(|_| goal.cited_as.is_none()) {
@@ -104,6 +127,10 @@ impl<'a> Tree<'a> {
                 self.typesetter.display(self.out, None, figure)?;
             }
             self.typesetter.end(self.out)?;
+        }
+        // A page shows a judgement without a rule as unfinished.
+        while self.format == Format::Html && !self.goals.is_empty() {
+            self.close("", "")?;
         }
         self.out.flush()
     }

@@ -273,6 +273,7 @@ pub enum Format {
     Text,
     Json,
     Latex,
+    Html,
 }
 
 impl From<Format> for cairn_derivation::Format {
@@ -281,6 +282,7 @@ impl From<Format> for cairn_derivation::Format {
             Format::Text => Self::Text,
             Format::Json => Self::Json,
             Format::Latex => Self::Latex,
+            Format::Html => Self::Html,
         }
     }
 }

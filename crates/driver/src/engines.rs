@@ -64,7 +64,9 @@ pub fn to_standard_output(
     write: impl FnOnce(&mut dyn Write) -> io::Result<Ending>,
 ) -> Result<Ending> {
     let mut output = job.output.clone();
-    match write(&mut output).and_then(|ending| output.flush().map(|()| ending)) {
+    let begun =
+        if job.trace == Some(Format::Html) { cairn_derivation::page::begin(&mut output) } else { Ok(()) };
+    match begun.and_then(|()| write(&mut output)).and_then(|ending| output.flush().map(|()| ending)) {
         Ok(ending) => Ok(ending),
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Ending::Ended(Outcome::OutputClosed)),
         Err(error) => Err(report::unwritable_output(&error)),

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, Write};
 
 use cairn_css::{Code, Machine};
+use cairn_derivation::page::Steps;
 use cairn_derivation::{Cell, Format, Table};
 use cairn_runtime::Console;
 
@@ -75,28 +76,60 @@ fn trace(code: &Code, job: &Job, format: Format, out: &mut dyn Write) -> io::Res
         Ok(machine) => machine,
         Err(ending) => return Ok(ending.into()),
     };
+    let take_output = || String::from_utf8_lossy(&printed.take()).into_owned();
+    if format == Format::Html {
+        let mut page = Steps::new(out, &["stack", "calls", "state", "globals"], &code.listing())?;
+        return each_step(&mut machine, job, |rule, machine| {
+            page.print(out, &take_output())?;
+            let (stack, calls) = (top_of(machine.stack()), top_of(machine.calls().map(String::from)));
+            let (state, globals) = (machine.state(), machine.globals());
+            let cells = [Cell::List(&stack), Cell::List(&calls), Cell::Map(&state), Cell::Map(&globals)];
+            page.row(out, rule, machine.upcoming(), &cells)
+        });
+    }
     let columns: &[&str] = match format {
         _ if code.is_script() => &["code", "stack", "state"],
         Format::Json => &["version", "source", "calls", "code", "stack", "state", "globals", "output"],
         _ => &["line", "calls", "code", "stack", "output", "state"],
     };
     let mut table = Table::new(out, format, columns);
+    let ending = each_step(&mut machine, job, |rule, machine| {
+        row(&mut table, rule, machine, format, (!code.is_script()).then_some(&take_output()))
+    })?;
+    table.finish().map(|()| ending)
+}
+
+/// Shows each configuration, with the rule that led to it.
+fn each_step(
+    machine: &mut Machine,
+    job: &Job,
+    mut show: impl FnMut(Option<&str>, &Machine) -> io::Result<()>,
+) -> io::Result<Ending> {
     let (mut rule, mut steps) = (None, 0);
-    let ending = loop {
-        let output = String::from_utf8_lossy(&printed.take()).into_owned();
-        row(&mut table, rule, &machine, format, (!code.is_script()).then_some(&output))?;
+    loop {
+        show(rule, machine)?;
         if machine.is_final() {
-            break Ending::Ended(cairn_runtime::Outcome::Finished);
+            return Ok(Ending::Ended(cairn_runtime::Outcome::Finished));
         }
         if job.max_steps == Some(steps) {
-            break Ending::OutOfSteps;
+            return Ok(Ending::OutOfSteps);
         }
         match machine.step() {
             Ok(name) => (rule, steps) = (Some(name), steps + 1),
-            Err(ending) => break ending.into(),
+            Err(ending) => return Ok(ending.into()),
         }
-    };
-    table.finish().map(|()| ending)
+    }
+}
+
+/// The top of a stack, bottom first. The rest is hidden in whole blocks, so that most steps change only the end.
+fn top_of(stack: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+    const BLOCK: usize = 16;
+    let hidden = stack.len().saturating_sub(BLOCK) / BLOCK * BLOCK;
+    let shown = stack.len() - hidden;
+    let mut items: Vec<_> =
+        stack.take(shown).chain((hidden > 0).then(|| format!("… {hidden} more"))).collect();
+    items.reverse();
+    items
 }
 
 /// A script has no `output`.

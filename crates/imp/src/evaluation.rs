@@ -89,6 +89,7 @@ impl Evaluator<'_, '_> {
         let mut waiting = Vec::new();
         self.tree.iter_mut().for_each(Tree::open);
         loop {
+            self.tree.iter_mut().for_each(|tree| tree.locate(term.span));
             self.store.count_step()?;
             let start = self.configuration(term);
             let (rule, gives) = self.rule(term)?;

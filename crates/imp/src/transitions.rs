@@ -6,6 +6,7 @@
 use std::io::Write;
 use std::rc::Rc;
 
+use cairn_derivation::page::Next;
 use cairn_derivation::{Cell, Format, Table};
 use cairn_syntax::common::Operator::{And, Or};
 use cairn_syntax::imp::ast::{Kind, Term};
@@ -27,7 +28,12 @@ pub fn run(
     let mut table = Table::new(out, format, &["program", "state"]);
     let mut chain = None;
     let ending = loop {
-        table.row(chain.as_deref(), &[Cell::Text(&program.whole()), Cell::Map(&store.entries())])?;
+        let whole = program.whole();
+        table.row_before(
+            || redex(&whole),
+            chain.as_deref(),
+            &[Cell::Text(&whole), Cell::Map(&store.entries())],
+        )?;
         match program.step(store) {
             Ok(Some(axiom)) => chain = Some(program.chain(axiom, format)),
             Ok(None) => break Ok(program.focus),
@@ -77,6 +83,14 @@ impl Program {
         }
         chain + axiom
     }
+}
+
+/// The subterm to which the next step's axiom applies.
+fn redex(mut term: &Term) -> Next {
+    while let Some((_, inner)) = premise(term) {
+        term = inner;
+    }
+    if is_terminal(term) { Next::Nothing } else { Next::Term(term.span) }
 }
 
 fn is_terminal(term: &Term) -> bool {

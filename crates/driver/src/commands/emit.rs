@@ -16,7 +16,12 @@ pub fn perform(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter)
     let mut unit = super::load(program)?;
     unit.language.require_stage(stage)?;
     let text = if let Some(derive) = unit.language.derivation.filter(|_| stage == Stage::Derivation) {
-        unit.require(reporter, |unit| derive(unit, format.into()))?
+        let trees = unit.require(reporter, |unit| derive(unit, format.into()))?;
+        if format == Format::Html {
+            cairn_derivation::page::around(&trees, &unit.sources, unit.root)
+        } else {
+            trees
+        }
     } else if let Some(step) = unit.language.front_stage(stage) {
         unit.require(reporter, step)?
     } else {

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::iter;
 use std::time::Duration;
 
+use cairn_derivation::page;
 use cairn_diagnostics::{Diagnostic, count};
 use cairn_runtime::state::Refusal;
 use cairn_runtime::{Outcome, Settings};
@@ -19,6 +20,8 @@ use crate::unit::Unit;
 
 /// Keeps an endless trace from flooding a terminal.
 const STEPS_ON_A_TERMINAL: u64 = 1000;
+/// A page is of use only once it is whole.
+const STEPS_ON_A_PAGE: u64 = 1_000_000;
 
 pub fn run(run: &Run, reporter: &Reporter) -> Result<Status> {
     perform(&run.invocation, run.engine, None, run.timeout, reporter)
@@ -45,6 +48,8 @@ fn perform(
     let deadline = timeout.map(|limit| Deadline::start(limit, output.clone(), reporter)).transpose()?;
     let default_limit = (trace.is_some() && reporter.input.is_none() && io::stdout().is_terminal())
         .then_some(STEPS_ON_A_TERMINAL);
+    let is_page = trace == Some(Format::Html);
+    let default_limit = default_limit.or(is_page.then_some(STEPS_ON_A_PAGE));
     let job = Job {
         settings,
         max_steps: call.max_steps.or(default_limit),
@@ -70,6 +75,9 @@ fn perform(
         }
     };
     drop(deadline);
+    if is_page {
+        end_page(&ending, call, &job, &unit)?;
+    }
     let (diagnostic, status) = match ending {
         Ending::Ended(Outcome::Finished | Outcome::OutputClosed) => return Ok(Status::Success),
         Ending::Ended(Outcome::Failed(error)) => {
@@ -84,6 +92,24 @@ fn perform(
     Ok(status)
 }
 
+/// Closes the page that the engine began, saying why the run stopped short if it did.
+fn end_page(ending: &Ending, call: &Invocation, job: &Job, unit: &Unit) -> Result<()> {
+    let failure = match ending {
+        Ending::Ended(Outcome::Finished | Outcome::OutputClosed) => None,
+        Ending::Ended(Outcome::Failed(error)) => Some(error.to_string()),
+        Ending::Ended(Outcome::Refused(refusal)) => Some(format!("error: {}", refusal.message)),
+        Ending::Stuck(diagnostic) => Some(diagnostic.render(&unit.sources, false)),
+        Ending::OutOfSteps => Some(out_of_steps(call, job).render(&unit.sources, false)),
+    };
+    match page::end(&mut job.output.clone(), &unit.sources, unit.root, failure.as_deref().map(str::trim_end))
+    {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(crate::report::unwritable_output(&error))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn refused(Refusal { message, location }: Refusal, unit: &Unit) -> Diagnostic {
     let labels = location.and_then(|name| unit.location_labels.get(&name).cloned());
     Diagnostic { labels: Vec::from_iter(labels), ..Diagnostic::error(failure::BAD_USAGE, message) }
@@ -93,6 +119,9 @@ fn out_of_steps(call: &Invocation, job: &Job) -> Diagnostic {
     let steps = count(job.max_steps.unwrap_or_default() as usize, "step");
     let help = match call.max_steps {
         Some(_) => "raise the limit with `--max-steps N`",
+        None if job.max_steps == Some(STEPS_ON_A_PAGE) => {
+            "a page has this limit; raise it with `--max-steps N`"
+        }
         None => "a trace to a terminal has this limit; raise it with `--max-steps N`, or redirect the trace",
     };
     Diagnostic::error(failure::STEP_LIMIT, format!("the program has not finished after {steps}")).help(help)

@@ -71,6 +71,8 @@ impl Checked {
 trait Observer {
     fn open(&mut self) {}
 
+    fn locate(&mut self, _span: Span) {}
+
     fn pass_on(&mut self, _rule: &'static str, _program: &Expr) -> io::Result<()> {
         Ok(())
     }
@@ -100,6 +102,10 @@ impl Observer for Tracer<'_> {
     fn open(&mut self) {
         self.tree.open();
         self.waiting.push(Vec::new());
+    }
+
+    fn locate(&mut self, span: Span) {
+        self.tree.locate(span);
     }
 
     fn pass_on(&mut self, rule: &'static str, program: &Expr) -> io::Result<()> {
@@ -143,6 +149,7 @@ impl Evaluator {
         observer.open();
         loop {
             if values.len() == first {
+                observer.locate(program.span);
                 self.count_step(goals.len(), program.span, observer)?;
             }
             match self.rules.next(&program, &values[first..])? {

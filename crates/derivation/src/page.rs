@@ -1,0 +1,166 @@
+//! The stepper page. Between [`begin`] and [`end`] go the records of a table or of trees, one JSON value a
+//! line, which `page/stepper.js` reads.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use cairn_diagnostics::{FileId, Sources, Span};
+use serde_json::{Value, json};
+
+use crate::Cell;
+use crate::elide::elide;
+
+const LONGEST_VALUE: usize = 400;
+const MOST_PHRASES: usize = 100_000;
+
+pub fn begin(out: &mut dyn Write) -> io::Result<()> {
+    let (style, body) = (include_str!("../page/stepper.css"), include_str!("../page/stepper.html"));
+    out.write_all(body.replace("<style></style>", &format!("<style>\n{style}</style>")).as_bytes())?;
+    writeln!(out, r#"<script type="application/x-ndjson" id="records">"#)
+}
+
+/// `failure` says why the run stopped short, if it did.
+pub fn end(out: &mut dyn Write, sources: &Sources, root: FileId, failure: Option<&str>) -> io::Result<()> {
+    let files: Vec<_> = sources.files().map(|file| [sources.name(file), sources.text(file)]).collect();
+    record(out, &json!({ "files": files, "root": root.0, "failure": failure }))?;
+    writeln!(out, "</script>\n<script type=\"module\">\n{}</script>", include_str!("../page/stepper.js"))?;
+    out.flush()
+}
+
+/// The whole page for records that are already written.
+pub fn around(records: &str, sources: &Sources, root: FileId) -> String {
+    let mut page = Vec::new();
+    begin(&mut page)
+        .and_then(|()| page.write_all(records.as_bytes()))
+        .and_then(|()| end(&mut page, sources, root, None))
+        .expect("writing to memory succeeds");
+    String::from_utf8_lossy(&page).into_owned()
+}
+
+/// Without `<`, no text can close the element that holds the records.
+fn record(out: &mut dyn Write, value: &Value) -> io::Result<()> {
+    writeln!(out, "{}", value.to_string().replace('<', "\\u003c"))
+}
+
+fn place(span: Option<Span>) -> Value {
+    span.map(|span| [span.file.0, span.start, span.end].to_vec()).into()
+}
+
+/// A line of the code that a machine runs.
+pub struct CodeLine {
+    pub depth: usize,
+    pub text: String,
+    /// The number by which steps name the line's instruction, and where it comes from.
+    pub instruction: Option<(usize, Span)>,
+}
+
+/// What is about to be rewritten.
+#[derive(Clone, Copy)]
+pub enum Next {
+    Nothing,
+    Instruction(usize),
+    Term(Span),
+}
+
+/// Writes each step as `[rule, next, edit...]`, with an edit of the step before for each column.
+pub struct Steps {
+    shown: Vec<Vec<String>>,
+}
+
+impl Steps {
+    pub fn new(out: &mut dyn Write, columns: &[&str], code: &[CodeLine]) -> io::Result<Steps> {
+        let line = |line: &CodeLine| {
+            let (number, span) = line.instruction.unzip();
+            json!([line.depth, line.text, number, place(span)])
+        };
+        record(out, &json!({ "columns": columns, "code": code.iter().map(line).collect::<Vec<_>>() }))?;
+        Ok(Steps { shown: vec![Vec::new(); columns.len()] })
+    }
+
+    /// What the program printed on its way to the next row.
+    pub fn print(&self, out: &mut dyn Write, output: &str) -> io::Result<()> {
+        if output.is_empty() { Ok(()) } else { record(out, &output.into()) }
+    }
+
+    pub fn row(
+        &mut self,
+        out: &mut dyn Write,
+        rule: Option<&str>,
+        next: Next,
+        cells: &[Cell],
+    ) -> io::Result<()> {
+        let next = match next {
+            Next::Nothing => Value::Null,
+            Next::Instruction(number) => number.into(),
+            Next::Term(span) => place(Some(span)),
+        };
+        let mut row = vec![rule.into(), next];
+        for (shown, cell) in self.shown.iter_mut().zip(cells) {
+            let items = items(cell);
+            row.push(edit(shown, &items));
+            *shown = items;
+        }
+        while row.len() > 2 && row[row.len() - 1] == 0 {
+            row.pop();
+        }
+        record(out, &row.into())
+    }
+}
+
+/// Text is taken word by word, so that a small change to a long program is a small edit.
+fn items(cell: &Cell) -> Vec<String> {
+    match cell {
+        Cell::Text(text) => text.to_string().split(' ').map(|word| elide(&word, LONGEST_VALUE)).collect(),
+        Cell::List(items) => items.iter().map(|item| elide(item, LONGEST_VALUE)).collect(),
+        Cell::Map(entries) => entries
+            .iter()
+            .map(|(name, value)| elide(&format_args!("{name} ↦ {value}"), LONGEST_VALUE))
+            .collect(),
+    }
+}
+
+/// `[start, how many go, what comes...]`, or 0 for no change.
+fn edit(old: &[String], new: &[String]) -> Value {
+    if old == new {
+        return 0.into();
+    }
+    let start = old.iter().zip(new).take_while(|(a, b)| a == b).count();
+    let kept = old[start..].iter().rev().zip(new[start..].iter().rev()).take_while(|(a, b)| a == b).count();
+    let added = new[start..new.len() - kept].iter().map(|item| item.as_str().into());
+    [start, old.len() - start - kept].into_iter().map(Value::from).chain(added).collect()
+}
+
+/// Writes each judgement, after its premises, as `[depth, place, rule, phrase...]`. A rule or phrase that was
+/// written before is given by its number.
+#[derive(Default)]
+pub(crate) struct Judgements {
+    numbers: HashMap<String, usize>,
+    written: usize,
+}
+
+impl Judgements {
+    pub fn write(
+        &mut self,
+        out: &mut dyn Write,
+        depth: usize,
+        span: Option<Span>,
+        rule: &str,
+        conclusion: &str,
+    ) -> io::Result<()> {
+        let mut row = vec![depth.into(), place(span), self.phrase(rule)];
+        row.extend(conclusion.split_inclusive(['⟨', '⟩', '⇓', '⊢']).map(|phrase| self.phrase(phrase)));
+        record(out, &row.into())
+    }
+
+    fn phrase(&mut self, phrase: &str) -> Value {
+        if let Some(&number) = self.numbers.get(phrase) {
+            return number.into();
+        }
+        if self.numbers.len() == MOST_PHRASES {
+            self.numbers.clear();
+        }
+        self.numbers.insert(phrase.to_owned(), self.written);
+        self.written += 1;
+        phrase.into()
+    }
+}
