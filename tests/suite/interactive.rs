@@ -82,7 +82,9 @@ fn completions_and_help_cover_the_commands() {
     for shell in ["bash", "zsh", "fish"] {
         assert!(folder.cairn(&format!("completions {shell}")).out.contains("max-heap"), "{shell}");
     }
-    for command in ["", "check", "verify", "run", "trace", "build", "emit", "etac", "repl", "completions"] {
+    for command in
+        ["", "check", "verify", "run", "trace", "build", "emit", "etac", "repl", "explain", "completions"]
+    {
         assert!(folder.cairn(&format!("{command} --help")).out.contains("Example"), "{command}");
     }
 }

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod course;
+mod explanations;
 mod fun_space;
 mod fun_theorems;
 mod generated_eta;

@@ -9,20 +9,21 @@ use crate::programs::fits;
 use crate::support::{CAIRN, command, files_under, finish, root};
 
 /// The pages whose examples prove.
-const NEED_Z3: [&str; 2] = ["nanojs.md", "vale.md"];
+const NEED_Z3: &[&str] = &["README.md", "safety.md", "nanojs.md", "vale.md"];
 
 #[test]
 fn the_manual_shows_what_cairn_prints() {
     let mut pages = files_under(&root().join("docs"));
     pages.retain(|page| page.extension().is_some_and(|extension| extension == "md"));
-    pages.retain(|page| cfg!(feature = "z3") || !NEED_Z3.iter().any(|name| page.ends_with(name)));
     pages.push(root().join("README.md"));
+    pages.retain(|page| cfg!(feature = "z3") || !NEED_Z3.iter().any(|name| page.ends_with(name)));
     assert!(pages.par_iter().map(|page| test_page(page)).sum::<usize>() > 0, "the manual has no examples");
 }
 
 /// Gives the number of commands that it ran.
 fn test_page(page: &Path) -> usize {
     let scratch = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink(root().join("examples"), scratch.path().join("examples")).unwrap();
     let text = fs::read_to_string(page).unwrap();
     let mut commands = 0;
     for block in text.split("\n```").skip(1).step_by(2) {
@@ -43,7 +44,7 @@ fn test_page(page: &Path) -> usize {
 }
 
 /// What a terminal would show, without spaces at the ends of lines.
-fn shell(line: &str, folder: &Path) -> String {
+pub fn shell(line: &str, folder: &Path) -> String {
     let inherited = env::var_os("PATH").unwrap_or_default();
     let own = Path::new(CAIRN).parent().unwrap().to_owned();
     let path = env::join_paths(iter::once(own).chain(env::split_paths(&inherited))).unwrap();

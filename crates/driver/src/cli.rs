@@ -66,6 +66,12 @@ pub enum Command {
     /// Evaluate IMP or FUN interactively
     #[command(after_help = examples(&["cairn repl --lang imp", "cairn repl --lazy streams.fun"]))]
     Repl(Repl),
+    /// Say what an error's code means, with an example
+    #[command(after_help = examples(&["cairn explain E0203", "cairn explain"]))]
+    Explain {
+        /// A code such as E0203; with none, all are listed
+        code: Option<String>,
+    },
     /// Print a script that completes cairn's commands in a shell
     #[command(after_help = examples(&["source <(cairn completions bash)", "cairn completions fish > ~/.config/fish/completions/cairn.fish"]))]
     Completions { shell: clap_complete::Shell },

@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod emit;
 mod etac;
+mod explain;
 mod run;
 
 use cairn_diagnostics::Diagnostic;
@@ -31,6 +32,7 @@ pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
         Command::Emit(emit) => emit::perform(emit, reporter),
         Command::Etac { words } => etac::perform(words, reporter),
         Command::Repl(repl) => crate::repl::perform(repl, reporter),
+        Command::Explain { code } => explain::perform(code.as_deref(), reporter),
         Command::Completions { shell } => completions(*shell, reporter),
     }
 }
