@@ -2,6 +2,7 @@
 
 mod decode;
 mod diagnostic;
+mod index;
 mod json;
 mod render;
 mod sources;
@@ -10,6 +11,7 @@ mod wording;
 
 pub use decode::{DecodeError, Decoded, MAX_SOURCE_BYTES, decode};
 pub use diagnostic::{Code, Diagnostic, Label, Severity, has_errors};
+pub use index::{Index, Occurrence, Symbol, SymbolKind};
 pub use sources::{Position, Respelling, Sources};
 pub use span::{FileId, Span};
 pub use wording::{count, nearest, one_of, printable, quoted};

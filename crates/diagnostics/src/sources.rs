@@ -128,6 +128,12 @@ impl Sources {
         Some(Span::new(file, start, end))
     }
 
+    /// The text of a line, counted from 1, as it was written and without its line break.
+    pub fn line(&self, file: FileId, line: u32) -> Option<&str> {
+        let exists = (1..=self.file(file).index().line_starts.len()).contains(&(line as usize));
+        exists.then(|| &self.written(file)[self.line_range(file, line)])
+    }
+
     pub(crate) fn written(&self, file: FileId) -> &str {
         &self.file(file).text
     }

@@ -64,7 +64,7 @@ impl Deriver<'_, '_> {
             StmtKind::Assign(dests, values) => {
                 self.destinations(dests, &mut declared)?;
                 let rule = match dests[..] {
-                    [Dest::Variable(_)] => "Assign",
+                    [Dest::Variable(_, _)] => "Assign",
                     [Dest::Cell { .. }] => "ArrAssign",
                     [Dest::Declare(_)] => "VarInit",
                     _ => "MultiAssign",
@@ -91,7 +91,7 @@ impl Deriver<'_, '_> {
                 Dest::Cell { array, index, .. } => {
                     [array, index].into_iter().try_for_each(|e| self.expression(e))?
                 }
-                Dest::Discard | Dest::Variable(_) => {}
+                Dest::Discard | Dest::Variable(_, _) => {}
             }
         }
         Ok(())

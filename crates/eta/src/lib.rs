@@ -8,6 +8,7 @@ mod check;
 pub mod codes;
 mod derivation;
 mod exports;
+mod index;
 mod link;
 mod loader;
 mod lower;
@@ -16,7 +17,7 @@ mod types;
 mod unset;
 
 use cairn_derivation::{Format, Tree};
-use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors};
+use cairn_diagnostics::{Diagnostic, FileId, Index, Sources, has_errors};
 use cairn_ir::contract::Annotated;
 use cairn_ir::tree;
 use cairn_syntax::eta as syntax;
@@ -116,6 +117,10 @@ pub fn emit_types(Checked(module): &Checked) -> String {
         out.extend(locals.map(|local| line("    ", local)));
     }
     out
+}
+
+pub fn index(Checked(module): &Checked) -> Index {
+    index::module(module)
 }
 
 /// The typing derivation of each definition.

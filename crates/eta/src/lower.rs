@@ -216,8 +216,8 @@ impl<'a> Lowering<'a> {
     fn stored_type(&self, dest: &Dest, value: types::Type) -> Type {
         match *dest {
             Dest::Discard => value.lowered(),
-            Dest::Declare(local) | Dest::Variable(Var::Local(local)) => self.locals[local].ty,
-            Dest::Variable(Var::Global(global)) => {
+            Dest::Declare(local) | Dest::Variable(Var::Local(local), _) => self.locals[local].ty,
+            Dest::Variable(Var::Global(global), _) => {
                 self.linked.modules[self.module].globals[global].0.ty.lowered()
             }
             Dest::Cell { ref array, .. } => array.ty.element().unwrap_or(value).lowered(),
@@ -227,10 +227,10 @@ impl<'a> Lowering<'a> {
     fn store(&self, dest: &Dest, value: Expr, span: Span) -> Stmt {
         let kind = match *dest {
             Dest::Discard => StmtKind::Discard(value),
-            Dest::Declare(local) | Dest::Variable(Var::Local(local)) => {
+            Dest::Declare(local) | Dest::Variable(Var::Local(local), _) => {
                 StmtKind::SetLocal(LocalId::new(local), value)
             }
-            Dest::Variable(Var::Global(global)) => {
+            Dest::Variable(Var::Global(global), _) => {
                 StmtKind::SetGlobal(GlobalId::new(self.first_global + global), value)
             }
             Dest::Cell { ref array, ref index, span } => {

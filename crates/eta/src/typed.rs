@@ -114,7 +114,7 @@ pub enum StmtKind {
 pub enum Dest {
     Discard,
     Declare(usize),
-    Variable(Var),
+    Variable(Var, Span),
     Cell { array: Expr, index: Expr, span: Span },
 }
 

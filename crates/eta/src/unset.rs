@@ -83,7 +83,7 @@ impl Walk<'_> {
         self.read_all(operands);
         for dest in dests {
             match dest {
-                Dest::Variable(Var::Local(local)) => self.assign(*local),
+                Dest::Variable(Var::Local(local), _) => self.assign(*local),
                 Dest::Cell { array, index, .. } => {
                     [array, index].into_iter().for_each(|expr| self.read(expr))
                 }

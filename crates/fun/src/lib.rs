@@ -5,6 +5,7 @@
 pub mod codes;
 mod derivation;
 mod evaluation;
+mod index;
 mod infer;
 pub mod lower;
 mod mismatch;

@@ -17,6 +17,8 @@ const MOST_SUGGESTIONS: usize = 100;
 pub struct Notes {
     /// For each declaration.
     pub signatures: Vec<Option<ast::Type>>,
+    /// The name in the signature of each declaration that has one.
+    pub signed_at: FxHashMap<usize, Span>,
     /// For each declaration, those that it mentions.
     pub mentions: Vec<Vec<usize>>,
     pub annotations: Vec<ast::Type>,
@@ -90,6 +92,7 @@ impl Resolver {
             let stand_in = self.variable(name.clone());
             return self.bound.entry(name.text.clone()).or_default().push(stand_in);
         };
+        self.notes.signed_at.insert(index, name.span);
         match &self.notes.signatures[index] {
             Some(first) => self.errors.push(twice(name, "has two signatures", first.span)),
             None => self.notes.signatures[index] = Some(ty),

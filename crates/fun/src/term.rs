@@ -57,6 +57,16 @@ pub enum Pattern {
     Pair(Box<Pattern>, Box<Pattern>),
 }
 
+impl Pattern {
+    /// Left to right.
+    pub(crate) fn variables(&self) -> Vec<VariableId> {
+        match self {
+            Pattern::Variable(id) => vec![*id],
+            Pattern::Pair(a, b) => [a.variables(), b.variables()].concat(),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Term {
     pub kind: Kind,

@@ -45,7 +45,7 @@ pub fn file(file: File) -> Result<Checked, Vec<Diagnostic>> {
     for (text, (_, span)) in inference.locations.clone() {
         let decided = inference.decided(&Name { text: text.clone(), span });
         let (ty, typed_at) = decided.map_or((Type::Int, span), |(ty, by)| (ty, by.span));
-        locations.insert(text, Location { ty, typed_at, unset_read: None });
+        locations.insert(text, Location { ty, first_mention: span, typed_at, unset_read: None });
     }
     let ty = inference.known(found).unwrap_or(Type::Int);
     Ok(Checked { program: file.program.clone(), ty, locations })

@@ -5,6 +5,7 @@
 pub mod codes;
 mod derivation;
 mod evaluation;
+mod index;
 mod infer;
 mod lower;
 mod reads;
@@ -30,6 +31,7 @@ pub struct Checked {
 /// A location that a program declares or mentions.
 pub struct Location {
     pub ty: Type,
+    first_mention: Span,
     /// The declaration or use that gives it its type.
     pub typed_at: Span,
     /// The first read that may come before it is set.

@@ -2,13 +2,15 @@
 
 mod check;
 pub mod codes;
+mod index;
 mod lower;
 mod typed;
 mod types;
 mod verify;
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources};
+use cairn_diagnostics::{Diagnostic, FileId, Index, Sources};
 use cairn_ir::tree;
+use cairn_logic::Prover;
 use cairn_syntax::nanojs as syntax;
 pub use lower::Refinements;
 pub use verify::Constraints;
@@ -37,6 +39,12 @@ pub fn emit_ast(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnos
 impl Checked {
     pub fn constraints(&self) -> Constraints<'_> {
         verify::constraints(&self.0)
+    }
+
+    /// With a prover, functions and parameters show their refinements, written and inferred.
+    pub fn index(&self, file: FileId, prover: Option<&mut dyn Prover>) -> Index {
+        let signatures = prover.map(|prover| self.constraints().solved_signatures(prover));
+        index::program(&self.0, file, &signatures.unwrap_or_default())
     }
 
     /// Fails if `main` cannot take integers.

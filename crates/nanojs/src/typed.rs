@@ -130,7 +130,8 @@ pub struct Code {
 
 #[derive(Debug)]
 pub enum Stmt {
-    Assign(VarId, Expr),
+    /// The span is the variable's.
+    Assign(VarId, Expr, Span),
     Eval(Expr),
     If(Expr, Vec<Stmt>, Vec<Stmt>),
     While(Loop),
@@ -263,7 +264,7 @@ pub fn each_statement<'a>(body: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
 pub fn each_expression(body: &[Stmt], visit: &mut impl FnMut(&Expr)) {
     each_statement(body, &mut |statement| {
         let mut waiting = match statement {
-            Stmt::Assign(_, expr) | Stmt::Eval(expr) | Stmt::Return(expr) | Stmt::If(expr, ..) => vec![expr],
+            Stmt::Assign(_, expr, _) | Stmt::Eval(expr) | Stmt::Return(expr) | Stmt::If(expr, ..) => vec![expr],
             Stmt::While(repeat) => vec![&repeat.test],
             Stmt::Define(_) | Stmt::Unreachable(_) => Vec::new(),
         };

@@ -1,11 +1,12 @@
 //! Reads a file and those that it includes, each once, in the order in which their declarations count.
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources, quoted};
+use cairn_diagnostics::{Diagnostic, FileId, Sources, Span, quoted};
 use cairn_syntax::vale::{ast, parse};
 use rustc_hash::FxHashSet;
 
 use crate::check::attribute;
 use crate::codes::INCLUDE;
+use crate::typed::Mention;
 
 /// How long a chain of files that include one another may be.
 const MAX_DEPTH: usize = 200;
@@ -21,19 +22,22 @@ pub(crate) struct Reader<'a> {
     loader: &'a mut dyn Loader,
     seen: FxHashSet<FileId>,
     files: Vec<ast::File>,
+    includes: Includes,
     errors: Vec<Diagnostic>,
 }
+
+type Includes = Vec<(Span, Mention)>;
 
 /// The root is the last file.
 pub(crate) fn read(
     sources: &mut Sources,
     root: FileId,
     loader: &mut dyn Loader,
-) -> Result<Vec<ast::File>, Vec<Diagnostic>> {
+) -> Result<(Vec<ast::File>, Includes), Vec<Diagnostic>> {
     let mut reader =
-        Reader { sources, loader, seen: FxHashSet::default(), files: Vec::new(), errors: Vec::new() };
+        Reader { sources, loader, seen: FxHashSet::default(), files: Vec::new(), includes: Vec::new(), errors: Vec::new() };
     reader.visit(root, 0);
-    if reader.errors.is_empty() { Ok(reader.files) } else { Err(reader.errors) }
+    if reader.errors.is_empty() { Ok((reader.files, reader.includes)) } else { Err(reader.errors) }
 }
 
 impl Reader<'_> {
@@ -57,7 +61,7 @@ impl Reader<'_> {
                         .label(path.span, "the limit is reached here"),
                     )
                 }
-                Some(Ok(included)) => self.visit(included, depth + 1),
+                Some(Ok(included)) => {self.includes.push((path.span, Mention::Include(included))); self.visit(included, depth + 1)}
                 Some(Err(error)) => self.errors.push(error.label(path.span, "included here")),
                 None => self.errors.push(
                     Diagnostic::error(INCLUDE, format!("there is no file {}", quoted(&path.text)))

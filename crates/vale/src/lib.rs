@@ -4,6 +4,7 @@ mod check;
 mod codes;
 mod derivation;
 mod includes;
+mod index;
 mod listing;
 mod range;
 mod typed;
@@ -11,7 +12,7 @@ mod types;
 mod verify;
 
 use cairn_derivation::Format;
-use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors};
+use cairn_diagnostics::{Diagnostic, FileId, Index, Sources, has_errors};
 pub use includes::Loader;
 pub use verify::Obligations;
 
@@ -28,8 +29,9 @@ pub fn check(
     loader: &mut dyn Loader,
 ) -> (Option<Checked>, Vec<Diagnostic>) {
     match includes::read(sources, root, loader) {
-        Ok(files) => {
-            let (program, diagnostics) = check::check(&files);
+        Ok((files, includes)) => {
+            let (mut program, diagnostics) = check::check(&files);
+            program.mentions.extend(includes);
             ((!has_errors(&diagnostics)).then_some(Checked { program, root }), diagnostics)
         }
         Err(errors) => (None, errors),
@@ -51,6 +53,10 @@ pub fn emit_ast(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnos
 impl Checked {
     pub fn types(&self) -> String {
         listing::types(&self.program, self.root)
+    }
+
+    pub fn index(&self, sources: &Sources) -> Index {
+        index::program(&self.program, self.root, sources)
     }
 
     pub fn derivation(&self, sources: &Sources, format: Format) -> String {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use cairn_diagnostics::Span;
+use cairn_diagnostics::{FileId, Span};
 pub use cairn_syntax::vale::ast::{Direction, Name, Quantifier};
 use dashu_int::IBig;
 
@@ -26,6 +26,19 @@ pub struct Program {
     /// What each unknown was inferred to be.
     pub solutions: Vec<Option<Type>>,
     pub extern_types: usize,
+    /// The declared types.
+    pub types: Vec<(Name, Type)>,
+    /// The uses of names that leave no span in the rest of the tree.
+    pub mentions: Vec<(Span, Mention)>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Mention {
+    /// An index into `Program::types`.
+    Type(usize),
+    OperandType(OperandTypeId),
+    Local(LocalId),
+    Include(FileId),
 }
 
 impl Program {

@@ -36,7 +36,7 @@ impl Checker {
                 (Dest::Declare(*next_local - 1), binding.ty.into())
             }
             ast::Dest::Variable(name) => match self.resolve_variable(&name.text, name.span) {
-                Some(var) => (Dest::Variable(var), self.variable(var).ty),
+                Some(var) => (Dest::Variable(var, name.span), self.variable(var).ty),
                 None => (Dest::Discard, Type::ERROR),
             },
             ast::Dest::Cell { array, index, span } => {

@@ -191,7 +191,7 @@ impl<'a> Checker<'a> {
             None => self.nothing(name.span),
         };
         self.assign(id, value.ty.clone());
-        out.push(Stmt::Assign(id, value));
+        out.push(Stmt::Assign(id, value, name.span));
     }
 
     /// Ret

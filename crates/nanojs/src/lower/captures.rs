@@ -17,7 +17,7 @@ impl Captures {
     pub fn of(program: &Program) -> Captures {
         let mut top_level = BTreeSet::new();
         each_statement(&program.top_level, &mut |statement| {
-            if let Stmt::Assign(id, _) = statement {
+            if let Stmt::Assign(id, _, _) = statement {
                 top_level.insert(*id);
             }
         });
@@ -36,7 +36,7 @@ impl Captures {
             });
             own[index].extend(&code.params);
             each_statement(&code.body, &mut |statement| match statement {
-                Stmt::Assign(id, _) => _ = own[index].insert(*id),
+                Stmt::Assign(id, _, _) => _ = own[index].insert(*id),
                 Stmt::While(repeat) => predicates.extend(&repeat.invariants),
                 _ => {}
             });

@@ -71,7 +71,7 @@ impl Lowering<'_> {
 
     fn statement(&mut self, statement: &Stmt, out: &mut Vec<tree::Stmt>) {
         match statement {
-            Stmt::Assign(id, value) => {
+            Stmt::Assign(id, value, _) => {
                 let (at, value) = (At(value.span), self.value(value));
                 out.push(match self.global_ids.get(id) {
                     Some(global) => at.stmt(StmtKind::SetGlobal(*global, value)),

@@ -26,6 +26,7 @@ use self::encoding::Literals;
 use self::qualifiers::Pool;
 use self::refined::{Arrow, Refined};
 use self::report::Source;
+pub(crate) use self::signatures::Signature;
 use crate::typed::{Definition, FunId, Program, VarId};
 use crate::types::AliasId;
 
@@ -103,7 +104,11 @@ impl Constraints<'_> {
 
     /// The signature of each function as an annotation, with what was inferred.
     pub fn signatures(&self, prover: &mut dyn Prover) -> String {
-        signatures::print(&self.0, &solve(&self.0.system, prover).solution, prover)
+        self.solved_signatures(prover).iter().map(|it| it.annotation(self.0.program)).collect()
+    }
+
+    pub(crate) fn solved_signatures(&self, prover: &mut dyn Prover) -> Vec<Signature> {
+        signatures::all(&self.0, &solve(&self.0.system, prover).solution, prover)
     }
 
     /// With a prover, it also shows the solution.

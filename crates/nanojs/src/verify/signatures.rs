@@ -5,17 +5,33 @@ use rustc_hash::FxHashMap;
 
 use super::refined::{Arrow, Base, Member, Refined};
 use super::{Generator, encoding, source_name};
-use crate::typed::{Definition, FunId, Style};
+use crate::typed::{Definition, FunId, Program, Style};
 
-/// A line for each function that has a signature and code, in the order of the source.
-pub(super) fn print(generator: &Generator, solution: &Solution, prover: &mut dyn Prover) -> String {
+pub struct Signature {
+    pub function: FunId,
+    pub ty: String,
+    /// Each as `name: type`.
+    pub params: Vec<String>,
+}
+
+impl Signature {
+    /// A line, indented as deeply as the function is nested.
+    pub(super) fn annotation(&self, program: &Program) -> String {
+        let function = &program.functions[self.function.0];
+        let depth = std::iter::successors(function.parent, |id| program.functions[id.0].parent).count();
+        format!("{}/*@ {} :: {} */\n", "  ".repeat(depth), function.name.text, self.ty)
+    }
+}
+
+/// One for each function that has a signature and code, in the order of the source.
+pub(super) fn all(generator: &Generator, solution: &Solution, prover: &mut dyn Prover) -> Vec<Signature> {
     let functions = &generator.program.functions;
     let has_signature = |id: &&FunId| {
         matches!(functions[id.0].definition, Definition::Code(_)) && functions[id.0].style != Style::Contract
     };
     let mut ids: Vec<FunId> = generator.defined.keys().filter(has_signature).copied().collect();
     ids.sort_by_key(|id| functions[id.0].name.span);
-    let mut out = String::new();
+    let mut out = Vec::new();
     for id in ids {
         let (function, defined) = (&functions[id.0], &generator.defined[&id]);
         let Definition::Code(code) = &function.definition else { continue };
@@ -37,13 +53,8 @@ pub(super) fn print(generator: &Generator, solution: &Solution, prover: &mut dyn
             function.type_params.iter().map(|it| generator.program.type_vars[it.0].text.as_str()).collect();
         let quantifier =
             if variables.is_empty() { String::new() } else { format!("forall {}. ", variables.join(" ")) };
-        let depth = std::iter::successors(function.parent, |id| functions[id.0].parent).count();
-        out += &format!(
-            "{}/*@ {} :: {quantifier}{} */\n",
-            "  ".repeat(depth),
-            function.name.text,
-            printer.arrow(&defined.arrow, true)
-        );
+        let (ty, params) = printer.arrow(&defined.arrow, true);
+        out.push(Signature { function: id, ty: quantifier + &ty, params });
     }
     out
 }
@@ -68,7 +79,8 @@ impl Printer<'_> {
         name
     }
 
-    fn arrow(&mut self, arrow: &Arrow, is_outermost: bool) -> String {
+    /// The whole type, and its parameters.
+    fn arrow(&mut self, arrow: &Arrow, is_outermost: bool) -> (String, Vec<String>) {
         for (symbol, _) in arrow.params.iter().filter(|_| !is_outermost) {
             let name = self.unused_name("x");
             self.names.insert(symbol.clone(), name);
@@ -89,7 +101,7 @@ impl Printer<'_> {
         }
         let result = self.union(&arrow.result);
         self.assumptions.truncate(mark);
-        format!("({}) => {result}", params.join(", "))
+        (format!("({}) => {result}", params.join(", ")), params)
     }
 
     fn union(&mut self, ty: &Refined) -> String {
@@ -121,8 +133,8 @@ impl Printer<'_> {
                 );
                 if args.is_empty() { name.clone() } else { format!("{name}[{}]", args.join(", ")) }
             }
-            Base::Function(arrow) if is_one_of_many => return format!("({})", self.arrow(arrow, false)),
-            Base::Function(arrow) => return self.arrow(arrow, false),
+            Base::Function(arrow) if is_one_of_many => return format!("({})", self.arrow(arrow, false).0),
+            Base::Function(arrow) => return self.arrow(arrow, false).0,
         };
         let clauses =
             clauses.iter().filter(|clause| clause.written.is_none_or(|span| !self.contracts.contains(&span)));

@@ -16,7 +16,7 @@ impl Generator<'_> {
         for statement in statements {
             match statement {
                 _ if self.state.has_returned => return,
-                Stmt::Assign(variable, value) => self.rule_assign(*variable, value),
+                Stmt::Assign(variable, value, _) => self.rule_assign(*variable, value),
                 Stmt::Eval(expr) => _ = self.expression(expr),
                 Stmt::If(test, then, otherwise) => self.rule_branch(test, then, otherwise),
                 Stmt::While(repeat) => self.rule_while(repeat),

@@ -40,6 +40,10 @@ impl Checker {
             Declaration::Function(function) => self.scoped(|this| this.function(function)),
         };
         self.finish();
+        if let (Declaration::Type(it), Meaning::Type(_, ty)) = (declaration, &meaning) {
+            self.names.declared_types.insert(name.clone(), self.program.types.len());
+            self.program.types.push((it.name.clone(), ty.clone()));
+        }
         self.names.globals.insert(name, meaning);
     }
 

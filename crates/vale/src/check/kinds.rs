@@ -9,7 +9,7 @@ use super::names::{Meaning, Wanted};
 use super::{Checker, fault};
 use crate::codes::{ARITY, KIND};
 use crate::range::Range;
-use crate::typed::Name;
+use crate::typed::{Mention, Name};
 use crate::types::{Former, Head, INT, Instance, Kind, TYPE_0, Type};
 
 /// Abbreviations and inference can double a type's size at each step.
@@ -48,6 +48,9 @@ impl Checker {
 
     fn kind_application(&mut self, name: &Name, args: &[ast::Type], span: Span) -> Type {
         let local = self.names.local(&name.text).filter(|meaning| matches!(meaning, Meaning::Type(..)));
+        if let (None, Some(&declared)) = (local, self.names.declared_types.get(&name.text)) {
+            self.program.mentions.push((name.span, Mention::Type(declared)));
+        }
         let Some(Meaning::Type(params, body)) = local.or_else(|| self.names.global(&name.text)).cloned()
         else {
             self.misnamed(&name.text, name.span, Wanted::Type);

@@ -64,6 +64,8 @@ impl Wanted {
 #[derive(Default)]
 pub struct Names {
     pub globals: FxHashMap<String, Meaning>,
+    /// The latest of `Program::types` with each name.
+    pub declared_types: FxHashMap<String, usize>,
     locals: FxHashMap<String, Vec<Meaning>>,
     /// The locals in scope, oldest first.
     order: Vec<String>,

@@ -1,0 +1,77 @@
+//! The types and definitions of a program's names, for editors.
+
+use cairn_diagnostics::{Index, SymbolKind};
+
+use crate::Checked;
+use crate::term::{Kind, Term, VariableId};
+use crate::types::Namer;
+
+impl Checked {
+    /// A use of a polymorphic name shows the type that it has there.
+    pub fn index(&self) -> Index {
+        let mut index = Index::default();
+        for (number, declaration) in self.program.declarations.iter().enumerate() {
+            let ty = Namer::new(&self.typing.types).show(self.typing.declarations[&number]);
+            let hover = format!("{} :: {ty}", declaration.name);
+            if let Some(span) = self.notes.signed_at.get(&number) {
+                index.name(*span, hover.clone(), declaration.span);
+            }
+            let kind =
+                if declaration.parameters.is_empty() { SymbolKind::Constant } else { SymbolKind::Function };
+            index.symbol(&declaration.name, kind, declaration.span, hover);
+            let binders = declaration.parameters.iter().flat_map(|pattern| pattern.variables());
+            self.index_term(binders.collect(), &declaration.body, &mut index);
+        }
+        if let Some(main) = &self.program.main {
+            self.index_term(Vec::new(), main, &mut index);
+        }
+        index
+    }
+
+    /// Type variables keep their names throughout the term.
+    fn index_term(&self, mut binders: Vec<VariableId>, term: &Term, index: &mut Index) {
+        let mut namer = Namer::new(&self.typing.types);
+        let mut waiting = vec![term];
+        loop {
+            for id in binders.drain(..) {
+                let variable = &self.program.variables[id.0];
+                if let Some((ty, _)) = self.typing.variables.get(&id) {
+                    index.name(variable.span, format!("{} :: {}", variable.name, namer.show(*ty)), variable.span);
+                }
+            }
+            let Some(term) = waiting.pop() else { return };
+            let mut named = None;
+            match &term.kind {
+                Kind::Variable(id) => {
+                    let variable = &self.program.variables[id.0];
+                    named = Some((&*variable.name, Some(variable.span)));
+                }
+                Kind::Declared(number) => {
+                    let declaration = &self.program.declarations[*number];
+                    named = Some((&*declaration.name, Some(declaration.span)));
+                }
+                Kind::Builtin(builtin) => named = Some((builtin.name(), None)),
+                Kind::Int(_) | Kind::Bool(_) | Kind::Nil => {}
+                Kind::Not(a) | Kind::Annotated(a, _) => waiting.push(a),
+                Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) => waiting.extend([&**b, a]),
+                Kind::If(a, b, c) => waiting.extend([&**c, b, a]),
+                Kind::Cons(cells, rest) => waiting.extend([&**rest].into_iter().chain(cells.iter().rev())),
+                Kind::Fn(pattern, body) => {
+                    binders.extend(pattern.variables());
+                    waiting.push(body);
+                }
+                Kind::Let(id, value, body) => {
+                    binders.push(*id);
+                    waiting.extend([&**body, value]);
+                }
+            }
+            if let (Some((name, definition)), Some(&ty)) = (named, self.typing.terms.get(&term.span)) {
+                let hover = format!("{name} :: {}", namer.show(ty));
+                match definition {
+                    Some(definition) => index.name(term.span, hover, definition),
+                    None => index.expression(term.span, hover),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The types of a program's locations and expressions, for editors.
+
+use cairn_diagnostics::{Index, SymbolKind};
+use cairn_syntax::imp::ast::{Kind, Name, Type};
+
+use crate::{Checked, infer};
+
+impl Checked {
+    /// A location is defined where it is declared, or else where it is first mentioned.
+    pub fn index(&self) -> Index {
+        let mut index = Index::default();
+        for (name, location) in self.locations() {
+            let hover = format!("{name} :: {}", location.ty);
+            index.symbol(name, SymbolKind::Variable, location.first_mention, hover);
+        }
+        let mut waiting = vec![&self.program];
+        while let Some(term) = waiting.pop() {
+            waiting.extend(term.kind.parts());
+            let ty = match &term.kind {
+                Kind::Location(Name { text, span }) | Kind::Assign(Name { text, span }, _) => {
+                    let location = &self.locations[text];
+                    index.name(*span, format!("{text} :: {}", location.ty), location.first_mention);
+                    continue;
+                }
+                Kind::Int(_) => Type::Int,
+                Kind::Bool(_) | Kind::Not(_) => Type::Bool,
+                Kind::Binary(operator, ..) => infer::signature(*operator).2,
+                Kind::Skip | Kind::Sequence(..) | Kind::If(..) | Kind::While(..) => continue,
+            };
+            index.expression(term.span, ty.to_string());
+        }
+        index
+    }
+}
