@@ -11,6 +11,7 @@ mod hostile;
 mod imp_theorems;
 mod interactive;
 mod long_programs;
+mod lsp;
 mod machine;
 mod manual;
 mod nanojs;

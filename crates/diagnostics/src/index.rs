@@ -52,7 +52,8 @@ impl Index {
 
     /// The smallest occurrence that covers `place`. Of several, the first that was added.
     pub fn at(&self, place: Span) -> Option<&Occurrence> {
-        let covers = |span: Span| span.file == place.file && span.start <= place.start && place.end <= span.end;
+        let covers =
+            |span: Span| span.file == place.file && span.start <= place.start && place.end <= span.end;
         self.occurrences.iter().filter(|it| covers(it.span)).min_by_key(|it| it.span.range().len())
     }
 }

@@ -72,6 +72,9 @@ pub enum Command {
         /// A code such as E0203; with none, all are listed
         code: Option<String>,
     },
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    #[command(after_help = examples(&["cairn lsp", "cairn lsp -I lib"]))]
+    Lsp(Lsp),
     /// Print a script that completes cairn's commands in a shell
     #[command(after_help = examples(&["source <(cairn completions bash)", "cairn completions fish > ~/.config/fish/completions/cairn.fish"]))]
     Completions { shell: clap_complete::Shell },
@@ -79,6 +82,16 @@ pub enum Command {
 
 fn examples(lines: &[&str]) -> String {
     format!("Examples:\n  {}", lines.join("\n  "))
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    /// Also search this folder for interfaces
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+    /// Changes nothing; some editors always pass it
+    #[arg(long)]
+    stdio: bool,
 }
 
 #[derive(Args)]

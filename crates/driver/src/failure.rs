@@ -64,6 +64,11 @@ pub fn unwritable(path: &Path, why: &str) -> Diagnostic {
     Diagnostic::error(UNWRITABLE, format!("cannot write {}: {why}", shown(path)))
 }
 
+pub fn bug(path: &Path) -> Diagnostic {
+    Diagnostic::error(INTERNAL, format!("a bug in cairn stopped it on {}", shown(path)))
+        .help("please report it, with the file")
+}
+
 pub fn no_threads(cause: &dyn std::fmt::Display) -> Diagnostic {
     Diagnostic::error(NO_THREADS, format!("cannot start the compiler's threads: {cause}"))
 }

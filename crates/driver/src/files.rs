@@ -4,13 +4,28 @@ use std::collections::HashMap;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use cairn_diagnostics::{DecodeError, Decoded, Diagnostic, FileId, Sources, Span, decode};
 use cairn_syntax::{Lexicon, codes, name_character};
 
 use crate::{failure, input};
 
+/// An editor's texts, which stand in for the files, by [`identity`].
+pub type Buffers = HashMap<PathBuf, Arc<str>>;
+
+/// One name for a file however it is reached. The file need not exist yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let in_real_folder = || Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?));
+    fs::canonicalize(path).ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
+}
+
+pub fn buffered(buffers: &Buffers, path: &Path) -> Option<Vec<u8>> {
+    if buffers.is_empty() { None } else { buffers.get(&identity(path)).map(|text| text.as_bytes().to_vec()) }
+}
+
 pub struct Files {
+    buffers: Buffers,
     lexicon: &'static Lexicon,
     spells_out_ligatures: bool,
     /// About how the files were read, and not yet handed on.
@@ -21,8 +36,9 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(lexicon: &'static Lexicon, spells_out_ligatures: bool) -> Files {
+    pub fn new(lexicon: &'static Lexicon, spells_out_ligatures: bool, buffers: Buffers) -> Files {
         Files {
+            buffers,
             lexicon,
             spells_out_ligatures,
             warnings: Vec::new(),
@@ -59,7 +75,9 @@ impl Files {
             Err(error) => return Some(Err(failure::unreadable(path, &error))),
         };
         if !self.loaded.contains_key(&real) {
-            let bytes = match input::read_file(path) {
+            let bytes = match buffered(&self.buffers, path)
+                .map_or_else(|| input::read_file(path), |text| Ok(Some(text)))
+            {
                 Ok(bytes) => bytes,
                 Err(error) => return Some(Err(failure::unreadable(path, &error))),
             };

@@ -18,6 +18,7 @@ mod files;
 mod input;
 mod languages;
 mod link;
+mod lsp;
 mod machine;
 mod progress;
 mod proving;

@@ -15,12 +15,17 @@ const SMALLEST_STACK: usize = 8 * MIB;
 
 /// Runs `work` in a pool of cairn's own, so that a program that embeds cairn keeps rayon's global one.
 pub fn on_large_stacks<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    static POOL: LazyLock<std::result::Result<ThreadPool, ThreadPoolBuildError>> = LazyLock::new(pool);
+    static POOL: LazyLock<std::result::Result<ThreadPool, ThreadPoolBuildError>> =
+        LazyLock::new(|| pool(thread::available_parallelism().map_or(1, NonZero::get)));
     POOL.as_ref().map_err(|cause| failure::no_threads(cause))?.install(work)
 }
 
-fn pool() -> std::result::Result<ThreadPool, ThreadPoolBuildError> {
-    let cores = thread::available_parallelism().map_or(1, NonZero::get);
+/// One more thread, for work that must not wait for the others however few cores there are.
+pub fn spare() -> Result<ThreadPool> {
+    Ok(pool(1).map_err(|cause| failure::no_threads(&cause))?)
+}
+
+fn pool(cores: usize) -> std::result::Result<ThreadPool, ThreadPoolBuildError> {
     // Under a cap, most of the address space is left for the heaps and for the program's own stack.
     let (threads, stack) = match address_space_cap().map(|cap| cap / 4) {
         Some(budget) => {

@@ -7,7 +7,7 @@ use cairn_syntax::codes;
 
 use crate::cli::Options;
 use crate::failure::{self, Failure, Result, Status};
-use crate::files::{self, Files};
+use crate::files::{self, Buffers, Files};
 use crate::input::Input;
 use crate::languages::{self, Language};
 use crate::report::Reporter;
@@ -29,20 +29,25 @@ pub struct Unit<'a> {
 
 impl<'a> Unit<'a> {
     pub fn load(input: &Input, options: &'a Options) -> Result<Unit<'a>> {
+        Unit::load_among(input, options, &Buffers::new())
+    }
+
+    pub fn load_among(input: &Input, options: &'a Options, buffers: &Buffers) -> Result<Unit<'a>> {
         // A mistyped path or a folder is better told as that than as an unknown extension.
         let language = languages::choose(options.lang.as_deref(), input).or_else(|unknown| {
             input.path().map(|_| input.read()).transpose()?;
             Err(unknown)
         })?;
         language.require_options(options)?;
-        let bytes = input.read()?;
+        let buffered = input.path().and_then(|path| files::buffered(buffers, path));
+        let bytes = if buffered.is_some() { buffered } else { input.read()? };
         let read = |spells_out_ligatures| {
             Unit::new(
                 language,
                 options,
                 input,
                 bytes.as_deref(),
-                Files::new(language.lexicon, spells_out_ligatures),
+                Files::new(language.lexicon, spells_out_ligatures, buffers.clone()),
             )
         };
         let mut unit = read(false);

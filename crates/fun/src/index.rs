@@ -36,7 +36,11 @@ impl Checked {
             for id in binders.drain(..) {
                 let variable = &self.program.variables[id.0];
                 if let Some((ty, _)) = self.typing.variables.get(&id) {
-                    index.name(variable.span, format!("{} :: {}", variable.name, namer.show(*ty)), variable.span);
+                    index.name(
+                        variable.span,
+                        format!("{} :: {}", variable.name, namer.show(*ty)),
+                        variable.span,
+                    );
                 }
             }
             let Some(term) = waiting.pop() else { return };

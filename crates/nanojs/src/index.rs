@@ -25,7 +25,8 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
     let mut bodies = vec![&program.top_level];
     // Each parameter's refinement, with the ordinary type that it refines.
     let mut on_entry = FxHashMap::default();
-    for (number, function) in program.functions.iter().enumerate().filter(|(_, it)| it.name.span.file == file) {
+    for (number, function) in program.functions.iter().enumerate().filter(|(_, it)| it.name.span.file == file)
+    {
         let id = FunId(number);
         index.symbol(&function.name.text, SymbolKind::Function, function.name.span, function_hover(id));
         let Definition::Code(code) = &function.definition else { continue };

@@ -264,7 +264,9 @@ pub fn each_statement<'a>(body: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
 pub fn each_expression(body: &[Stmt], visit: &mut impl FnMut(&Expr)) {
     each_statement(body, &mut |statement| {
         let mut waiting = match statement {
-            Stmt::Assign(_, expr, _) | Stmt::Eval(expr) | Stmt::Return(expr) | Stmt::If(expr, ..) => vec![expr],
+            Stmt::Assign(_, expr, _) | Stmt::Eval(expr) | Stmt::Return(expr) | Stmt::If(expr, ..) => {
+                vec![expr]
+            }
             Stmt::While(repeat) => vec![&repeat.test],
             Stmt::Define(_) | Stmt::Unreachable(_) => Vec::new(),
         };

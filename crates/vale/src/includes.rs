@@ -34,8 +34,14 @@ pub(crate) fn read(
     root: FileId,
     loader: &mut dyn Loader,
 ) -> Result<(Vec<ast::File>, Includes), Vec<Diagnostic>> {
-    let mut reader =
-        Reader { sources, loader, seen: FxHashSet::default(), files: Vec::new(), includes: Vec::new(), errors: Vec::new() };
+    let mut reader = Reader {
+        sources,
+        loader,
+        seen: FxHashSet::default(),
+        files: Vec::new(),
+        includes: Vec::new(),
+        errors: Vec::new(),
+    };
     reader.visit(root, 0);
     if reader.errors.is_empty() { Ok((reader.files, reader.includes)) } else { Err(reader.errors) }
 }
@@ -61,7 +67,10 @@ impl Reader<'_> {
                         .label(path.span, "the limit is reached here"),
                     )
                 }
-                Some(Ok(included)) => {self.includes.push((path.span, Mention::Include(included))); self.visit(included, depth + 1)}
+                Some(Ok(included)) => {
+                    self.includes.push((path.span, Mention::Include(included)));
+                    self.visit(included, depth + 1)
+                }
                 Some(Err(error)) => self.errors.push(error.label(path.span, "included here")),
                 None => self.errors.push(
                     Diagnostic::error(INCLUDE, format!("there is no file {}", quoted(&path.text)))

@@ -13,7 +13,11 @@ pub fn program(program: &Program, root: FileId, sources: &Sources) -> Index {
     let type_hover = |number: usize| {
         let (name, ty) = &program.types[number];
         let meaning = ty.to_string();
-        if meaning == name.text { format!("type {meaning}") } else { format!("type {} = {meaning}", name.text) }
+        if meaning == name.text {
+            format!("type {meaning}")
+        } else {
+            format!("type {} = {meaning}", name.text)
+        }
     };
     for (number, (name, _)) in program.types.iter().enumerate() {
         walk.index.symbol(&name.text, SymbolKind::Type, name.span, type_hover(number));
@@ -36,7 +40,12 @@ pub fn program(program: &Program, root: FileId, sources: &Sources) -> Index {
     }
     for function in program.functions.iter().filter(|function| function.name.span.file == root) {
         let kind = if function.params.is_some() { SymbolKind::Function } else { SymbolKind::Constant };
-        walk.index.symbol(&function.name.text, kind, function.name.span, listing::function(program, function));
+        walk.index.symbol(
+            &function.name.text,
+            kind,
+            function.name.span,
+            listing::function(program, function),
+        );
         function.params.iter().flatten().for_each(|&id| walk.local(id, program.locals[id].name.span));
         walk.clauses(&function.clauses);
     }
@@ -96,9 +105,11 @@ impl Walk<'_> {
         match &statement.form {
             StatementForm::Call(call) => {
                 // Any targets come before the name.
-                let assigns = self.sources.slice(statement.span).find(":=").filter(|_| !call.targets.is_empty());
+                let assigns =
+                    self.sources.slice(statement.span).find(":=").filter(|_| !call.targets.is_empty());
                 let rest = self.sources.slice(statement.span)[assigns.map_or(0, |at| at + 2)..].trim_start();
-                let name = self.callee(Span { start: statement.span.end - rest.len() as u32, ..statement.span });
+                let name =
+                    self.callee(Span { start: statement.span.end - rest.len() as u32, ..statement.span });
                 let callee = &self.program.procedures[call.callee];
                 self.index.name(name, listing::procedure(self.program, callee), callee.name.span);
                 self.arguments(&call.args);
@@ -116,7 +127,10 @@ impl Walk<'_> {
             StatementForm::Calc(_, first, steps) => {
                 self.expressions(steps.iter().map(|step| &step.line).chain([first]))
             }
-            StatementForm::Declare(_) | StatementForm::Alias | StatementForm::Return | StatementForm::Reveal => {}
+            StatementForm::Declare(_)
+            | StatementForm::Alias
+            | StatementForm::Return
+            | StatementForm::Reveal => {}
         }
         statement.blocks().into_iter().flatten().for_each(|inner| self.statement(inner));
     }
@@ -160,7 +174,12 @@ impl Walk<'_> {
             }
             Form::Binary(_, parts) | Form::Let(_, parts) => self.expressions(&**parts),
             Form::If(parts) => self.expressions(&**parts),
-            Form::Int(_) | Form::Bool(_) | Form::String(_) | Form::This | Form::Location(_) | Form::Invalid => {}
+            Form::Int(_)
+            | Form::Bool(_)
+            | Form::String(_)
+            | Form::This
+            | Form::Location(_)
+            | Form::Invalid => {}
         }
         self.index.expression(expr.span, self.program.resolve(&expr.ty).to_string());
     }

@@ -8,7 +8,8 @@ use crate::typed::{Direction, Function, LocalId, Procedure, Program, Role};
 use crate::types::{Head, commas};
 
 pub fn types(program: &Program, root: FileId) -> String {
-    let mut entries = Vec::from_iter(program.functions.iter().map(|it| (it.name.span, function(program, it))));
+    let mut entries =
+        Vec::from_iter(program.functions.iter().map(|it| (it.name.span, function(program, it))));
     for it in &program.procedures {
         let mut text = procedure(program, it);
         for id in it.locals.clone().skip(it.signature.params.len() + it.signature.results.len()) {

@@ -82,10 +82,8 @@ fn summary(verdicts: &[Verdict], depth: Depth) -> String {
 
 /// Keeps a bug that one file brings out from stopping the rest.
 fn contained(input: &Input, work: impl FnOnce() -> Result<Verdict>) -> Result<Verdict> {
-    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        let message = format!("a bug in cairn stopped it on {}", failure::shown(Path::new(&input.name())));
-        Err(Diagnostic::error(failure::INTERNAL, message).help("please report it, with the file").into())
-    })
+    panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(failure::bug(Path::new(&input.name())).into()))
 }
 
 fn inputs_at<'a>(

@@ -33,6 +33,7 @@ pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
         Command::Etac { words } => etac::perform(words, reporter),
         Command::Repl(repl) => crate::repl::perform(repl, reporter),
         Command::Explain { code } => explain::perform(code.as_deref(), reporter),
+        Command::Lsp(lsp) => crate::lsp::perform(lsp, reporter),
         Command::Completions { shell } => completions(*shell, reporter),
     }
 }

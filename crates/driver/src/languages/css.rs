@@ -13,6 +13,7 @@ pub const CSS: Language = Language {
     extensions: &["cssm"],
     lexicon: &cairn_syntax::Lexicon::CSS,
     check: |unit| load(unit).map(|code| unit.diagnostics.extend(cairn_css::check(&code))),
+    index: None,
     verify: None,
     annotated: None,
     stages: &[

@@ -16,6 +16,7 @@ pub const ETA: Language = Language {
     extensions: &["eta", "eti"],
     lexicon: &cairn_syntax::Lexicon::ETA,
     check: |unit| check(unit).map(drop),
+    index: Some(|unit, _| Some(cairn_eta::index(&check(unit)?))),
     verify: Some(safety::verify),
     annotated: Some(|unit, purpose| linked(unit, purpose, cairn_eta::lower_annotated)),
     stages: &[

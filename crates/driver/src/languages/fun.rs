@@ -16,6 +16,7 @@ pub const FUN: Language = Language {
     extensions: &["fun"],
     lexicon: &cairn_syntax::Lexicon::COMMON,
     check: |unit| check(unit).map(drop),
+    index: Some(|unit, _| Some(check(unit)?.index())),
     verify: None,
     annotated: None,
     stages: &[

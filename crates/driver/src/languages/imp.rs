@@ -17,6 +17,7 @@ pub const IMP: Language = Language {
     extensions: &["imp"],
     lexicon: &cairn_syntax::Lexicon::COMMON,
     check: |unit| check(unit).map(drop),
+    index: Some(|unit, _| Some(check(unit)?.index())),
     verify: Some(safety::verify),
     annotated: Some(|unit, _| Some(check(unit)?.lower().into_program().into())),
     stages: &[

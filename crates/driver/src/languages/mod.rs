@@ -10,7 +10,7 @@ mod vale;
 use std::path::Path;
 
 use cairn_derivation::Format;
-use cairn_diagnostics::{Diagnostic, one_of, quoted};
+use cairn_diagnostics::{Diagnostic, Index, one_of, quoted};
 use cairn_ir::script::Script;
 use cairn_ir::tree;
 use cairn_logic::Tally;
@@ -31,6 +31,9 @@ const ALL: &[&Language] =
 pub type Step<T> = fn(&mut Unit) -> Option<T>;
 
 pub type Lowering = fn(&mut Unit, Purpose) -> Option<Lowered>;
+
+/// Checks a file and indexes it. If the flag is set, it may take the time to infer more with the solver.
+pub type Indexing = fn(&mut Unit, bool) -> Option<Index>;
 
 pub enum Lowered {
     Script(Script),
@@ -61,6 +64,8 @@ pub struct Language {
     pub extensions: &'static [&'static str],
     pub lexicon: &'static cairn_syntax::Lexicon,
     pub check: Step<()>,
+    /// What an editor shows beside diagnostics.
+    pub index: Option<Indexing>,
     /// Checks and then proves. It gives a tally even if some obligations are not proved.
     pub verify: Option<Step<Tally>>,
     /// With it come `--prove` and `--audit`.

@@ -1,6 +1,6 @@
 //! NanoJS, the subset of JavaScript with refinement types.
 
-use cairn_diagnostics::has_errors;
+use cairn_diagnostics::{Index, has_errors};
 use cairn_logic::{Limits, Tally};
 use cairn_nanojs::{Checked, Refinements};
 
@@ -15,6 +15,7 @@ pub const NANOJS: Language = Language {
     extensions: &["js"],
     lexicon: &cairn_syntax::Lexicon::NANOJS,
     check: |unit| check(unit).map(drop),
+    index: Some(index),
     verify: Some(|unit| verify(&check(unit)?, unit)),
     annotated: None,
     stages: &[
@@ -47,6 +48,15 @@ pub const NANOJS: Language = Language {
 fn check(unit: &mut Unit) -> Option<Checked> {
     let answer = cairn_nanojs::check(&mut unit.sources, unit.root);
     unit.absorb(answer)
+}
+
+fn index(unit: &mut Unit, infers: bool) -> Option<Index> {
+    let (checked, root) = (check(unit)?, unit.root);
+    if infers {
+        with_prover(unit, Limits::default(), |prover, _| checked.index(root, Some(prover)))
+    } else {
+        Some(checked.index(root, None))
+    }
 }
 
 fn verify(checked: &Checked, unit: &mut Unit) -> Option<Tally> {

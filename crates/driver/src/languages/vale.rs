@@ -18,6 +18,7 @@ pub const VALE: Language = Language {
     extensions: &["vaf"],
     lexicon: &cairn_syntax::Lexicon::VALE,
     check: |unit| check(unit).map(drop),
+    index: Some(|unit, _| Some(check(unit)?.index(&unit.sources))),
     verify: Some(|unit| {
         let obligations = check(unit)?.obligations();
         let report =

@@ -9,8 +9,9 @@ use cairn_syntax::vale::ast::{self, Clause as Keyword, ExprForm, Item, Mode, Typ
 use super::names::{Meaning, Wanted};
 use super::{Checker, StateUse, attribute, fault, switch};
 use crate::codes::{DECLARATION, FRAME, OPERAND};
-use crate::typed::{Mention, 
-    Access, CellId, Clause, Expr, Form, LocalId, Name, Procedure, ProcedureId, Role, Signature, Standing,
+use crate::typed::{
+    Access, CellId, Clause, Expr, Form, LocalId, Mention, Name, Procedure, ProcedureId, Role, Signature,
+    Standing,
 };
 use crate::types::Type;
 
@@ -140,7 +141,8 @@ impl Checker {
                 (Mode::Inline, _) => (self.ty(&param.ty), Role::Inline),
                 (Mode::Operand(direction), TypeForm::Named(name, None))
                     if let Some(&Meaning::OperandType(id)) = self.names.global(&name.text) =>
-                { self.program.mentions.push((name.span, Mention::OperandType(id)));
+                {
+                    self.program.mentions.push((name.span, Mention::OperandType(id)));
                     (self.program.operand_types[id].ty.clone(), Role::Operand(direction, id))
                 }
                 _ if allows_values => (self.ty(&param.ty), Role::Ghost),

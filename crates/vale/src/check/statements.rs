@@ -6,8 +6,8 @@ use cairn_syntax::vale::ast::{self, Destination, ExprForm, IfMode, StatementForm
 use super::names::{Meaning, Wanted};
 use super::{Checker, Restriction, fault};
 use crate::codes::{ARITY, DUPLICATE, IMMUTABLE, STATEMENT};
-use crate::typed::{Mention, 
-    Call, Expr, LocalId, Operator, ProcedureId, Role, Statement, StatementForm, Step, Target,
+use crate::typed::{
+    Call, Expr, LocalId, Mention, Operator, ProcedureId, Role, Statement, StatementForm, Step, Target,
 };
 use crate::types::{Former, Type};
 
@@ -247,7 +247,10 @@ impl Checker {
                 Target::Local(self.declare(&formal.name, self.program.resolve(&ty), Role::Ghost))
             }
             Destination::Variable(name) => match self.names.find(&name.text) {
-                Some(Meaning::Local(id)) => {self.program.mentions.push((name.span, Mention::Local(id))); Target::Local(id)}
+                Some(Meaning::Local(id)) => {
+                    self.program.mentions.push((name.span, Mention::Local(id)));
+                    Target::Local(id)
+                }
                 _ => Target::This,
             },
         };

@@ -1,0 +1,291 @@
+//! `cairn lsp`, driven as an editor drives it, over its standard streams.
+
+use std::io::BufReader;
+use std::process::{Child, ChildStdout};
+
+use lsp_server::{Message, Notification, Request, ResponseError};
+use serde_json::{Value, json};
+
+use crate::support::{Folder, finish};
+
+struct Editor {
+    folder: Folder,
+    server: Child,
+    output: BufReader<ChildStdout>,
+    unread: Vec<Notification>,
+    /// The name and the text of the document that was last opened or changed.
+    current: (String, String),
+    version: i32,
+}
+
+impl Drop for Editor {
+    fn drop(&mut self) {
+        _ = self.server.kill();
+        _ = self.server.wait();
+    }
+}
+
+impl Editor {
+    fn start(files: &[(&str, &str)]) -> Editor {
+        let folder = Folder::with(files);
+        let mut server = folder.start("lsp --stdio");
+        let output = BufReader::new(server.stdout.take().unwrap());
+        let mut editor =
+            Editor { folder, server, output, unread: Vec::new(), current: Default::default(), version: 0 };
+        let started = editor.request("initialize", json!({"capabilities": {}})).unwrap();
+        assert_eq!(started["capabilities"]["positionEncoding"], "utf-16");
+        editor
+    }
+
+    fn uri(&self, name: &str) -> String {
+        format!(
+            "file://{}/{}",
+            self.folder.0.path().canonicalize().unwrap().display(),
+            name.replace(' ', "%20")
+        )
+    }
+
+    fn send(&mut self, message: impl Into<Message>) {
+        message.into().write(self.server.stdin.as_mut().unwrap()).unwrap();
+    }
+
+    fn receive(&mut self) -> Option<Result<Value, ResponseError>> {
+        match Message::read(&mut self.output).unwrap().expect("the server is running") {
+            Message::Response(response) => return Some(response.response_result),
+            Message::Notification(notification) => self.unread.push(notification),
+            Message::Request(request) => panic!("{request:?}"),
+        }
+        None
+    }
+
+    fn request(&mut self, method: &str, params: Value) -> Result<Value, ResponseError> {
+        self.send(Request::new(1.into(), method.into(), params));
+        std::iter::repeat_with(|| self.receive()).flatten().next().unwrap()
+    }
+
+    /// Passes over all that comes before it.
+    fn wait_for(&mut self, wanted: impl Fn(&Notification) -> bool) -> Value {
+        loop {
+            if let Some(found) = self.unread.iter().position(&wanted) {
+                return self.unread.drain(..=found).next_back().unwrap().params;
+            }
+            self.receive();
+        }
+    }
+
+    fn diagnostics(&mut self, name: &str, version: i32) -> Vec<Value> {
+        let uri = self.uri(name);
+        let params = self.wait_for(|it| it.params["uri"] == uri && it.params["version"] == version);
+        params["diagnostics"].as_array().unwrap().clone()
+    }
+
+    fn notify(&mut self, event: &str, name: &str, text: &str) {
+        self.version += 1;
+        self.current = (name.into(), text.into());
+        let document =
+            json!({"uri": self.uri(name), "languageId": "", "version": self.version, "text": text});
+        let params = json!({"textDocument": document, "contentChanges": [{"text": text}]});
+        self.send(Notification::new(format!("textDocument/{event}"), params));
+    }
+
+    fn edit(&mut self, event: &str, name: &str, text: &str) -> Vec<Value> {
+        self.notify(event, name, text);
+        self.diagnostics(name, self.version)
+    }
+
+    fn open(&mut self, name: &str, text: &str) {
+        assert_eq!(self.edit("didOpen", name, text), Vec::<Value>::new());
+    }
+
+    /// Where `part` first starts in the current text.
+    fn position(&self, part: &str) -> Value {
+        let before = &self.current.1[..self.current.1.find(part).unwrap()];
+        let column = before.rsplit('\n').next().unwrap().encode_utf16().count();
+        json!({"line": before.matches('\n').count(), "character": column})
+    }
+
+    fn ask(&mut self, method: &str, part: &str) -> Value {
+        let params =
+            json!({"textDocument": {"uri": self.uri(&self.current.0)}, "position": self.position(part)});
+        self.request(&format!("textDocument/{method}"), params).unwrap()
+    }
+
+    fn hover(&mut self, part: &str) -> String {
+        self.ask("hover", part)["contents"]["value"].as_str().unwrap_or_default().into()
+    }
+
+    #[track_caller]
+    fn assert_defined(&mut self, used: &str, defined: &str) {
+        assert_eq!(self.ask("definition", used)["range"]["start"], self.position(defined));
+    }
+
+    fn outline(&mut self) -> Vec<String> {
+        let symbols = self.ask("documentSymbol", "");
+        symbols.as_array().unwrap().iter().map(|symbol| symbol["name"].as_str().unwrap().into()).collect()
+    }
+}
+
+#[test]
+fn eta_follows_interfaces_and_their_unsaved_text() {
+    let mut editor = Editor::start(&[("my work/shapes.eti", "\narea(side: int): int\n")]);
+    let text = "use io\nuse shapes\ntotal: int\nmain(args: int[][]) {\n  n: int = area(3)\n  total = n + 1\n  println(\"\")\n}\n";
+    editor.open("my work/main.eta", text);
+    let opened = editor.version;
+    assert_eq!(editor.hover("area"), "area(side: int): int");
+    assert_eq!(editor.hover("n + 1"), "n: int");
+    assert_eq!(editor.hover("+ 1"), "int");
+    editor.assert_defined("total =", "total:");
+    let found = editor.ask("definition", "area");
+    assert_eq!(found["uri"], editor.uri("my work/shapes.eti"));
+    assert_eq!(found["range"]["start"], json!({"line": 1, "character": 0}));
+    assert_eq!(editor.ask("definition", "println"), Value::Null);
+    assert_eq!(editor.outline(), ["total", "main"]);
+
+    editor.notify("didOpen", "my work/shapes.eti", "area(side: bool): int\n");
+    while !editor.diagnostics("my work/main.eta", opened).iter().any(|it| it["range"]["start"]["line"] == 4) {
+    }
+}
+
+#[test]
+fn imp_reports_errors_while_typing() {
+    let mut editor = Editor::start(&[]);
+    editor.open("a.imp", "count := 1; big := count > 2");
+    assert_eq!(editor.hover("big"), "big :: bool");
+    editor.assert_defined("count >", "count :=");
+    assert_eq!(editor.outline(), ["count", "big"]);
+    let errors = editor.edit("didChange", "a.imp", "count := 1 + true");
+    assert_eq!((errors.len(), &errors[0]["severity"]), (1, &json!(1)));
+    assert_eq!(errors[0]["range"]["start"], editor.position("true"));
+    assert_eq!(editor.hover("count"), "");
+    assert!(editor.edit("didChange", "a.imp", "count := 1").is_empty());
+}
+
+#[test]
+fn fun_shows_a_polymorphic_name_as_it_is_used() {
+    let mut editor = Editor::start(&[]);
+    editor.open("a.fun", "same x = x\nlimit = 3\nin let y = same limit in y + 1\n");
+    assert_eq!(editor.hover("same x"), "same :: X -> X");
+    assert_eq!(editor.hover("same limit"), "same :: int -> int");
+    assert_eq!(editor.hover("y ="), "y :: int");
+    editor.assert_defined("y + 1", "y =");
+    editor.assert_defined("limit in", "limit =");
+    assert_eq!(editor.outline(), ["same", "limit"]);
+}
+
+const MAGNITUDE: &str = "/*@ size :: (x: int) => int */\nfunction size(x) {\n  if (x < 0) { return 0 - x; }\n  return x;\n}\nvar r = size(random());\nassert(r >= 0);\n";
+
+#[test]
+fn nanojs_has_types_and_definitions() {
+    let mut editor = Editor::start(&[]);
+    editor.open("a.js", MAGNITUDE);
+    assert_eq!(editor.hover("r = "), "r: int");
+    editor.assert_defined("size(random", "size(x)");
+    editor.assert_defined("x < 0", "x) {");
+    assert_eq!(editor.outline(), ["size", "r"]);
+}
+
+#[test]
+fn vale_shows_ranges_and_follows_includes() {
+    let library = "type byte:Type(0) := int_range(0, 255);\nghost procedure Use(ghost b:byte) extern;\n";
+    let mut editor = Editor::start(&[("lib.vaf", library)]);
+    let text = "include \"lib.vaf\"\nghost procedure Sum(ghost a:byte)\n{\n  let c := a + 1;\n  Use(a);\n}\n";
+    editor.open("a.vaf", text);
+    assert_eq!(editor.hover("c :="), "c:int_range(1, 256)");
+    assert_eq!(editor.hover("+ 1"), "int_range(1, 256)");
+    editor.assert_defined("a + 1", "a:byte");
+    for (used, line) in [("lib.vaf", 0), ("byte", 0), ("Use", 1)] {
+        let found = editor.ask("definition", used);
+        assert_eq!(
+            (&found["uri"], &found["range"]["start"]["line"]),
+            (&json!(editor.uri("lib.vaf")), &json!(line))
+        );
+    }
+    assert_eq!(editor.outline(), ["Sum"]);
+}
+
+#[test]
+fn columns_are_utf_16_units_of_the_text_as_written() {
+    let mut editor = Editor::start(&[]);
+    let text = "f(): int {\r\n  s: int[] = \"😀é\"; a: int = 2 − 1; b: int = a\r\n  return b\r\n}\r\n";
+    editor.open("a.eta", text);
+    let hover = editor.ask("hover", "a\r\n");
+    assert_eq!(
+        hover["range"],
+        json!({"start": editor.position("a\r\n"), "end": editor.position("\r\n  return")})
+    );
+    editor.assert_defined("b\r\n", "b: int");
+    editor.assert_defined("\r\n}", "b: int");
+    let errors = editor.edit("didChange", "a.eta", &text.replace("= a", "= true"));
+    assert_eq!(errors[0]["range"]["start"], editor.position("true"));
+}
+
+#[cfg(feature = "z3")]
+impl Editor {
+    /// The proof's summary, and the diagnostics that came with it.
+    fn proof(&mut self) -> (String, Vec<Value>) {
+        while self.unread.last().is_none_or(|it| it.method != "window/showMessage") {
+            self.receive();
+        }
+        let [.., published, summary] = &std::mem::take(&mut self.unread)[..] else {
+            panic!("nothing was published")
+        };
+        (
+            summary.params["message"].as_str().unwrap().into(),
+            published.params["diagnostics"].as_array().unwrap().clone(),
+        )
+    }
+}
+
+#[cfg(feature = "z3")]
+#[test]
+fn proofs_come_on_saving_and_go_on_editing() {
+    let mut editor = Editor::start(&[]);
+    editor.open("a.js", MAGNITUDE);
+    assert!(editor.proof().0.starts_with("a.js: proved"));
+    let hover = editor.hover("size(random");
+    assert!(hover.contains("=> {v: int | ") && hover.contains("0 <= v"), "{hover}");
+
+    let wrong = MAGNITUDE.replace("r >= 0", "r > 0");
+    assert!(editor.edit("didChange", "a.js", &wrong).is_empty());
+    assert_eq!(editor.hover("size(random"), "size :: (int) => int");
+    editor.notify("didSave", "a.js", &wrong);
+    let (summary, errors) = editor.proof();
+    assert!(summary.starts_with("a.js: not proved"), "{summary}");
+    assert_eq!(errors[0]["range"]["start"], editor.position("r > 0"));
+
+    // Whenever the proof of the wrong text ends, it is not shown against the right one.
+    editor.notify("didSave", "a.js", &wrong);
+    editor.ask("hover", "r > 0");
+    assert!(editor.edit("didChange", "a.js", MAGNITUDE).is_empty());
+    editor.notify("didSave", "a.js", MAGNITUDE);
+    assert!(editor.proof().0.starts_with("a.js: proved"));
+}
+
+#[cfg(feature = "z3")]
+#[test]
+fn an_unproved_check_is_a_warning_and_an_unproved_contract_an_error() {
+    for (name, text, severity) in [
+        ("a.eta", "first(a: int[]): int { return a[0] }\n", 2),
+        ("a.vaf", "ghost procedure P(ghost a:int)\n{\n  assert a > 0;\n}\n", 1),
+    ] {
+        let mut editor = Editor::start(&[]);
+        editor.open(name, text);
+        assert_eq!(editor.proof().1[0]["severity"], severity, "{name}");
+    }
+}
+
+#[test]
+fn bad_requests_are_refused_and_the_server_ends_as_the_protocol_says() {
+    let mut editor = Editor::start(&[]);
+    assert_eq!(editor.request("textDocument/rename", json!({})).unwrap_err().code, -32601);
+    assert_eq!(editor.request("textDocument/hover", json!({})).unwrap_err().code, -32602);
+    editor.notify("didOpen", "notes.txt", "hello");
+    assert_eq!(editor.ask("hover", "hello"), Value::Null);
+    assert_eq!(editor.request("shutdown", Value::Null).unwrap(), Value::Null);
+    editor.send(Notification::new("exit".into(), Value::Null));
+    assert_eq!(editor.server.wait().unwrap().code(), Some(0));
+
+    assert_eq!(editor.folder.cairn("lsp").status, 1);
+    let garbled = finish(&mut editor.folder.command("lsp"), b"hello\n");
+    assert!(garbled.status == 2 && garbled.err.contains("Language Server Protocol"), "{garbled:?}");
+}
