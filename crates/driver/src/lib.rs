@@ -41,7 +41,7 @@ use crate::report::Reporter;
 
 /// Does what the `cairn` executable does with these arguments, of which the first is its own name.
 ///
-/// It uses the process's standard streams. `run --timeout` ends the process when the time is up, and `repl` starts
+/// It uses the process's standard streams. `lsp` and `run --timeout` may end the process, and `repl` starts
 /// the current executable for each entry.
 pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
