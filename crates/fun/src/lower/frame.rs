@@ -56,10 +56,6 @@ impl Frame<'_, '_> {
         self.places[&var]
     }
 
-    pub fn local_count(&self) -> usize {
-        self.locals.len()
-    }
-
     pub fn temporary(&mut self, ty: Type) -> usize {
         self.local(format!("t{}", self.locals.len()), ty)
     }

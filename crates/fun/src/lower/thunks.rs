@@ -10,8 +10,6 @@ use super::helpers::Helper;
 
 /// The most nodes that are computed without being needed.
 const BUDGET: usize = 20;
-/// In a longer function, such as a long list, the tests would cost more to compile than they save.
-const MOST_LOCALS: usize = 500;
 
 impl Frame<'_, '_> {
     pub fn delay(&mut self, at: At, delay: &Delay) -> Expr {
@@ -25,9 +23,6 @@ impl Frame<'_, '_> {
         let Some(test) = attempt.guards.into_iter().reduce(|all, guard| at.and(all, guard)) else {
             return value;
         };
-        if self.local_count() > MOST_LOCALS {
-            return self.thunk(at, delay);
-        }
         let (result, thunk) = (self.temporary(Type::Any), self.thunk(at, delay));
         self.block.push(at.branch(test, vec![at.set(result, value)], vec![at.set(result, thunk)]));
         at.local(result)
