@@ -56,8 +56,34 @@ fn errors_go_to_the_files_and_to_standard_output_under_any_name() {
         std::os::unix::fs::symlink(CAIRN, &link).unwrap();
         let linked = finish(command(&link, folder.0.path()).args(arguments), b"");
         assert_eq!((linked.status, &linked.out), (1, &ended.out));
+        let help = finish(command(&link, folder.0.path()).arg("--help"), b"");
+        assert!(help.out.starts_with(&format!("Usage: {name} ")), "{help:?}");
     }
     assert_eq!(folder.cairn("etac --parse semantic.eta").status, 0);
+}
+
+#[test]
+fn errors_are_of_the_kinds_that_the_course_gives_them() {
+    let folder = Folder::with(&[
+        ("pasted.eta", "f() { x: int = −1 }"),
+        ("least.eta", "f() { x: int = 9223372036854775808 }"),
+        ("huge.eta", "f() { x: int = 9223372036854775809 }"),
+        ("library.eta", "f() {}"),
+    ]);
+    let ended = folder.cairn("etac --irrun pasted.eta least.eta huge.eta library.eta");
+    let kinds: Vec<&str> = ended.out.lines().map(|line| line.split(' ').next().unwrap()).collect();
+    assert_eq!((ended.status, kinds), (1, vec!["Lexical", "Syntax", "Lexical", "Semantic"]));
+}
+
+#[test]
+fn the_library_path_comes_before_the_source_folder() {
+    let folder = Folder::with(&[
+        ("p/a.eta", "use m f() { g(1) }"),
+        ("p/m.eti", "g(b: bool)"),
+        ("lib/m.eti", "g(n: int)"),
+    ]);
+    assert_eq!(folder.cairn("etac -libpath lib p/a.eta").status, 0);
+    assert_eq!(folder.cairn("etac p/a.eta").status, 1);
 }
 
 #[test]

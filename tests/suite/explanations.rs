@@ -33,15 +33,17 @@ fn each_example_brings_its_code_about() {
     let fault = |code: &String| {
         let folder = Folder::with(&[]);
         let text = folder.cairn(&format!("explain {code}")).out.replace("\n    ", "\n");
-        let Some((files, line)) = text.rsplit_once("\n$ ") else {
+        let Some((files, session)) = text.rsplit_once("\n$ ") else {
             return (!WITHOUT_EXAMPLE.contains(&&**code)).then(|| format!("{code} has no example"));
         };
         for (name, contents) in files.split("\n--- ").skip(1).filter_map(|file| file.split_once('\n')) {
             fs::write(folder.0.path().join(name), contents).unwrap();
         }
+        let (line, shown) = session.trim_end().split_once('\n').unwrap_or((session, ""));
         let said = shell(line, folder.0.path());
         let lacks_solver = !cfg!(feature = "z3") && said.contains("[E0013]");
-        (!said.contains(&format!("[{code}]")) && !lacks_solver).then(|| format!("{code}: {said}"))
+        let is_as_shown = shown.contains(&format!("[{code}]")) && said.contains(shown);
+        (!is_as_shown && !lacks_solver).then(|| format!("{code}: {said}"))
     };
     let faults: Vec<String> = listed().par_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));

@@ -38,6 +38,39 @@ fn fun_keeps_and_replaces_declarations() {
 }
 
 #[test]
+fn errors_are_placed_in_the_entry_as_it_was_typed() {
+    let ended = repl("", "one = 1\nhalve n = n / 0\none + T\nhalve 2\n");
+    assert!(ended.err.contains("<entry>:1:7") && ended.err.contains("<earlier entries>:2:13"), "{ended:?}");
+    let ended = repl("--lang imp", "b := T; n := 1\nn := b\nn := y\nn :: bool; n := F\n");
+    assert!(ended.err.contains("<entry>:1:6") && ended.err.contains("with `y := ...`"), "{ended:?}");
+    assert_eq!(ended.out, "b = T\nn = 1\nn = F\n");
+}
+
+#[test]
+fn a_failed_entry_declares_nothing() {
+    let ended = repl("", "f x = 1\nf x = 2 in hd nil\nf 0\nfact 0 = 1\nf 0 = 1\n:load\n");
+    assert_eq!(ended.out, "f :: X -> int\n1\nT\n", "{ended:?}");
+    assert!(
+        ended.err.contains("tell cases apart with `if`") && ended.err.contains("name of a file"),
+        "{ended:?}"
+    );
+}
+
+#[test]
+fn a_block_is_one_entry() {
+    let block =
+        ":{\neven n = if n = 0 then T else odd (n - 1)\n\nodd n = if n = 0 then F else even (n - 1)\n:}\n";
+    assert_eq!(repl("", &format!("{block}odd 7\n")).out, "even :: int -> bool\nodd :: int -> bool\nT\n");
+}
+
+#[test]
+fn a_value_may_be_longer_than_a_command_line() {
+    let ended =
+        repl("--lang imp", "x := 10; n := 18; while n > 0 do (x := x * x; n := n - 1)\nx / (x / 1000)\n");
+    assert!(ended.out.len() > 1 << 18 && ended.out.ends_with("0\n1000\n"), "{}", ended.err);
+}
+
+#[test]
 fn ctrl_c_in_an_endless_loop_loses_nothing() {
     let folder = Folder::with(&[]);
     let mut command = folder.command("repl --lazy");
@@ -80,8 +113,12 @@ fn the_library_checks_runs_traces_and_verifies() {
 fn completions_and_help_cover_the_commands() {
     let folder = Folder::with(&[]);
     for shell in ["bash", "zsh", "fish"] {
-        assert!(folder.cairn(&format!("completions {shell}")).out.contains("max-heap"), "{shell}");
+        let script = folder.cairn(&format!("completions {shell}")).out;
+        assert!(["max-heap", "nanojs", "typecheck"].iter().all(|word| script.contains(word)), "{shell}");
     }
+    assert!(folder.cairn("completions bash").out.contains("E0203"));
+    let trace = folder.cairn("trace --help").out;
+    assert!(trace.contains("big-step") && !trace.contains("native") && !trace.contains("--audit"), "{trace}");
     for command in
         ["", "check", "verify", "run", "trace", "build", "emit", "etac", "repl", "explain", "completions"]
     {

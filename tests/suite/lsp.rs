@@ -156,8 +156,41 @@ fn imp_reports_errors_while_typing() {
     let errors = editor.edit("didChange", "a.imp", "count := 1 + true");
     assert_eq!((errors.len(), &errors[0]["severity"]), (1, &json!(1)));
     assert_eq!(errors[0]["range"]["start"], editor.position("true"));
-    assert_eq!(editor.hover("count"), "");
     assert!(editor.edit("didChange", "a.imp", "count := 1").is_empty());
+}
+
+#[test]
+fn while_there_are_errors_answers_follow_the_edits() {
+    let mut editor = Editor::start(&[]);
+    editor.open("a.fun", "same x = x\r\nlimit = 3\r\nin same limit + limit");
+    let broken = "😀 = (\r\nsame x = x\r\nlimit = 3\r\nin same limit + limit";
+    assert!(!editor.edit("didChange", "a.fun", broken).is_empty());
+    assert!(!editor.edit("didChange", "a.fun", &broken.replace("in same", "in samex")).is_empty());
+    let hover = editor.ask("hover", "limit +");
+    assert_eq!(hover["contents"][0]["value"], "limit :: int");
+    assert_eq!(hover["contents"][1], "As it was before the present errors.");
+    assert_eq!(hover["range"]["start"], editor.position("limit +"));
+    editor.assert_defined("limit +", "limit =");
+    assert_eq!(editor.outline(), ["same", "limit"]);
+    for edited in ["samex", "😀"] {
+        assert_eq!(editor.ask("hover", edited), Value::Null);
+    }
+}
+
+#[test]
+fn declared_types_are_known_in_a_file_that_has_never_checked() {
+    let mut editor = Editor::start(&[]);
+    let text = "f(n: int): int {\n  b: bool = missing\n  return n + 1\n}\ng(m: int) {\n  k: int = m * 2\n  k = )\n}\n";
+    assert_eq!(editor.edit("didOpen", "a.eta", text).len(), 2);
+    assert_eq!(editor.hover("n + 1"), "n: int");
+    assert_eq!(editor.hover("missing"), "");
+    assert_eq!(editor.outline(), ["f", "g"]);
+    editor.edit("didChange", "a.eta", &text.replace("= )", "= 1"));
+    editor.edit("didChange", "a.eta", text);
+    assert_eq!(editor.ask("hover", "m * 2")["contents"][0]["value"], "m: int");
+    let text = "ghost procedure P(ghost a:nat)\n{\n  let b := missing;\n  assert a >= 0;\n}\n";
+    assert_eq!(editor.edit("didOpen", "a.vaf", text).len(), 1);
+    editor.assert_defined("a >=", "a:nat");
 }
 
 #[test]

@@ -55,10 +55,11 @@ pub fn run() -> Result<ExitCode> {
     fs::create_dir_all(&folder)?;
     let browser = Browser::start(setup::chromium().context("Chromium is missing")?, profile.path())?;
     let mut pages = Pages { cairn, folder, browser };
-    let tests: [(&str, Test); 9] = [
+    let tests: [(&str, Test); 10] = [
         ("controls", controls),
         ("running to a line", running_to_a_line),
         ("calls in light and dark", calls_in_light_and_dark),
+        ("stores", stores),
         ("markup stays text", markup_stays_text),
         ("small steps", small_steps),
         ("folding", folding),
@@ -193,6 +194,14 @@ fn calls_in_light_and_dark(pages: &mut Pages) -> Result<()> {
         pages.photograph(scheme)?;
     }
     Ok(())
+}
+
+fn stores(pages: &mut Pages) -> Result<()> {
+    let program = "main(args: int[][]) {\n  a: int[40]\n  a[30] = 7\n  a[0] = 1\n}\n";
+    pages.open("trace", "store.eta", program, 0)?;
+    pages.browser.click("#source .row", "a[0]", false)?;
+    pages.expect("#state .stored", "7")?;
+    pages.photograph("store")
 }
 
 fn markup_stays_text(pages: &mut Pages) -> Result<()> {

@@ -83,7 +83,16 @@ impl<'a> Machine<'a, '_> {
 
     /// The locations that are set, sorted by name.
     pub fn state(&self) -> Vec<(String, String)> {
-        let mut state = self.bindings(&self.function().locations, &self.values[self.frame.base..]);
+        self.state_within(CELLS_SHOWN)
+    }
+
+    /// The state and the globals, with up to so many cells of each array.
+    pub fn in_detail(&self, cells: usize) -> [Vec<(String, String)>; 2] {
+        [self.state_within(cells), self.bindings(&self.code.globals, &self.world.globals, cells)]
+    }
+
+    fn state_within(&self, cells: usize) -> Vec<(String, String)> {
+        let mut state = self.bindings(&self.function().locations, &self.values[self.frame.base..], cells);
         state.extend(self.unmentioned.0.iter().map(|(name, value)| (name.clone(), value.to_string())));
         state.sort();
         state
@@ -91,7 +100,7 @@ impl<'a> Machine<'a, '_> {
 
     /// The globals that are set.
     pub fn globals(&self) -> Vec<(String, String)> {
-        self.bindings(&self.code.globals, &self.world.globals)
+        self.bindings(&self.code.globals, &self.world.globals, CELLS_SHOWN)
     }
 
     /// The functions that are running, innermost first.
@@ -106,9 +115,12 @@ impl<'a> Machine<'a, '_> {
         (pc != END).then(|| (self.function().file.as_str(), self.code.nodes[pc].place.position))
     }
 
-    fn bindings(&self, names: &[String], values: &[Value]) -> Vec<(String, String)> {
+    fn bindings(&self, names: &[String], values: &[Value], cells: usize) -> Vec<(String, String)> {
         let set = names.iter().zip(values).filter(|(_, value)| value.kind != Kind::Unset);
-        set.map(|(name, &value)| (name.clone(), self.show(value))).collect()
+        let show = |value: Value| {
+            self.show_within(value, &mut if value.kind == Kind::Array { cells } else { CELLS_SHOWN })
+        };
+        set.map(|(name, &value)| (name.clone(), show(value))).collect()
     }
 
     /// What a finished run prints.

@@ -14,6 +14,7 @@ const CHECKPOINT_EVERY = 256;
 const OUTPUT_SHOWN = 20000;
 const PREMISES_SHOWN = 12;
 const DEEPEST_INDENT = 30;
+const SHARED_INDENT = 4;
 /** A tree starts with as many levels unfolded as fit in this many rows. */
 const ROWS_UNFOLDED = 60;
 
@@ -69,6 +70,11 @@ class Rows {
     return height > TALLEST ? (height - sight) / (TALLEST - sight) : 1;
   }
 
+  /** How many rows can be in sight. */
+  get capacity() {
+    return Math.ceil(this.box.clientHeight / ROW_HEIGHT) + 1;
+  }
+
   /** @param {number} count @param {number} wanted The row to bring into sight, if it is not negative. */
   show(count, wanted) {
     this.count = count;
@@ -90,7 +96,7 @@ class Rows {
   draw() {
     const offset = this.box.scrollTop * this.scale;
     this.first = Math.floor(offset / ROW_HEIGHT);
-    const length = Math.min(this.count - this.first, Math.ceil(this.box.clientHeight / ROW_HEIGHT) + 1);
+    const length = Math.min(this.count - this.first, this.capacity);
     this.window.style.top = `${this.box.scrollTop - (offset % ROW_HEIGHT)}px`;
     this.window.replaceChildren(...Array.from({ length }, (_, row) => this.build(this.first + row)));
   }
@@ -127,6 +133,9 @@ function sourcePane() {
   /** @type {Place | null} */
   let marked = null;
   const shown = () => Number(chooser.value);
+  const { starts: rootStarts, bytes } = files[run.root];
+  const widest = rootStarts.reduce((most, start, line) => Math.max(most, (rootStarts[line + 1] ?? bytes.length) - start), 0);
+  byId("source-pane").style.setProperty("--widest", String(widest));
 
   /** @param {number} line */
   function build(line) {
@@ -189,6 +198,15 @@ function applyEdits(cells, [, , ...edits]) {
   });
 }
 
+/** A location's text, with the cells of its array marked that are not as they were. @param {string} item @param {string[]} before */
+function withStoresMarked(item, before) {
+  const array = item.slice(0, item.indexOf("[") + 1);
+  const old = array ? before.find((other) => other.startsWith(array)) : undefined;
+  if (!old) return [item];
+  const [cells, oldCells] = [item, old].map((text) => text.split(/([[\], ]+)/));
+  return cells.map((cell, at) => (cell === oldCells[at] ? cell : make("b", "stored", cell)));
+}
+
 /**
  * Fills a pane, and marks what is new.
  * @param {HTMLElement} box @param {string[]} before @param {string[]} items @param {Edit} edit
@@ -204,7 +222,9 @@ function showCell(box, before, items, edit) {
     // An edit covers the untouched locations between two that changed.
     const untouched = new Set(isStack ? [] : before);
     const boxes = items.map((item, at) =>
-      make("div", at >= from && at < to && !untouched.has(item) ? "item changed" : "item", item),
+      at >= from && at < to && !untouched.has(item)
+        ? make("div", "item changed", ...withStoresMarked(item, isStack ? [] : before))
+        : make("div", "item", item),
     );
     if (isStack) boxes.reverse();
     box.replaceChildren(boxes.length ? "" : make("div", "empty", "empty"));
@@ -362,7 +382,12 @@ function treesView() {
   function build(index) {
     const judgement = visible[index];
     const { depth, premises, unfolded, step } = judgement;
-    const indent = "  ".repeat(Math.min(depth, DEEPEST_INDENT)) + (depth > DEEPEST_INDENT ? `(${depth})` : "");
+    // The levels that all the rows in sight share take no room.
+    const neighbours = visible.slice(rows.first, rows.first + rows.capacity);
+    const shallowest = Math.min(depth, ...neighbours.map((other) => other.depth));
+    const beyond = depth - shallowest + Math.min(shallowest, SHARED_INDENT);
+    const isExact = beyond === depth && depth <= DEEPEST_INDENT;
+    const indent = "  ".repeat(Math.min(beyond, DEEPEST_INDENT)) + (isExact ? "" : `(${depth})`);
     const handle = make("span", "fold", premises.length ? (unfolded ? "▼" : "▶") : "");
     const className = step === current ? "row current" : "row";
     return make("div", className, indent, handle, ruleOf(judgement), conclusionOf(judgement));

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 /// Checks, runs and compiles programs in the languages that people learn compilers with
@@ -17,10 +18,27 @@ pub struct Cli {
 }
 
 impl Cli {
-    /// Like `try_parse_from`, but what looks like an option after the file is one.
+    /// A command's help leaves out the shared options that it has no use for.
+    pub fn grammar() -> clap::Command {
+        Cli::command().mut_subcommands(|command| {
+            let unused: &[&str] = match command.get_name() {
+                "check" | "verify" => &["no_verify", "prove", "audit", "level"],
+                "trace" => &["context", "prove", "audit", "level"],
+                "run" | "build" => &["context"],
+                _ => &[],
+            };
+            command.mut_args(|it| if unused.contains(&it.get_id().as_str()) { it.hide(true) } else { it })
+        })
+    }
+
+    pub fn read(arguments: &[OsString]) -> Result<Cli, clap::Error> {
+        Cli::from_arg_matches(&Cli::grammar().try_get_matches_from(arguments)?)
+    }
+
+    /// Like [`read`](Self::read), but what looks like an option after the file is one.
     pub fn with_late_options(arguments: &[OsString]) -> Result<Cli, clap::Error> {
         let relax = |command: clap::Command| command.mut_arg("words", |words| words.trailing_var_arg(false));
-        let grammar = Cli::command().mut_subcommand("run", relax).mut_subcommand("trace", relax);
+        let grammar = Cli::grammar().mut_subcommand("run", relax).mut_subcommand("trace", relax);
         Cli::from_arg_matches(&grammar.try_get_matches_from(arguments)?)
     }
 
@@ -59,6 +77,9 @@ pub enum Command {
     /// Stand in for the compilers course's etac or xic
     #[command(disable_help_flag = true, after_help = "`cairn etac --help` lists the flags, with an example.")]
     Etac {
+        /// Of the link that cairn was started through.
+        #[arg(skip)]
+        name: Option<&'static str>,
         /// The course compiler's flags, and the files
         #[arg(allow_hyphen_values = true, trailing_var_arg = true, value_name = "FLAG")]
         words: Vec<OsString>,
@@ -130,13 +151,20 @@ pub struct Run {
 #[derive(Args)]
 pub struct Trace {
     /// Whose steps to show
-    #[arg(long, value_enum, default_value_t = Engine::Css)]
+    #[arg(long, value_parser = stepping_engines(), default_value = "css")]
     pub engine: Engine,
     /// The form of the trace
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
     #[command(flatten)]
     pub invocation: Invocation,
+}
+
+/// `native` is let through, to be told why it has no trace.
+fn stepping_engines() -> impl TypedValueParser<Value = Engine> {
+    let offered = |engine: &Engine| Some(engine.to_possible_value()?.hide(*engine == Engine::Native));
+    PossibleValuesParser::new(Engine::value_variants().iter().filter_map(offered))
+        .try_map(|name| Engine::from_str(&name, false))
 }
 
 /// A program with its arguments.
@@ -231,6 +259,9 @@ pub struct Options {
     /// -O0 turns optimisation off
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0"], hide_possible_values = true)]
     pub level: Option<String>,
+    /// For `etac`: pasted characters are errors, and `include` is searched before the source's own folder.
+    #[arg(skip)]
+    pub follows_the_course: bool,
 }
 
 impl Options {

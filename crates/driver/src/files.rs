@@ -26,7 +26,8 @@ pub fn buffered(buffers: &Buffers, path: &Path) -> Option<Vec<u8>> {
 
 pub struct Files {
     buffers: Buffers,
-    lexicon: &'static Lexicon,
+    /// `None` leaves pasted characters as they are.
+    lexicon: Option<&'static Lexicon>,
     spells_out_ligatures: bool,
     /// About how the files were read, and not yet handed on.
     pub warnings: Vec<Diagnostic>,
@@ -36,7 +37,7 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(lexicon: &'static Lexicon, spells_out_ligatures: bool, buffers: Buffers) -> Files {
+    pub fn new(lexicon: Option<&'static Lexicon>, spells_out_ligatures: bool, buffers: Buffers) -> Files {
         Files {
             buffers,
             lexicon,
@@ -110,7 +111,10 @@ impl Files {
         };
         let file = sources.add(name, text);
         let guessed_from = guessed_from.map(|offset| sources.position(file, offset as u32));
-        let pasted = self.lexicon.respell(file, sources.text(file), self.spells_out_ligatures);
+        let pasted = self
+            .lexicon
+            .map(|it| it.respell(file, sources.text(file), self.spells_out_ligatures))
+            .unwrap_or_default();
         sources.respell(file, &pasted.respellings);
         self.warnings.extend(guessed_from.and_then(|at| sources.span_at(file, at)).map(|span| {
             Diagnostic::warning(

@@ -33,8 +33,6 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
-
 pub use crate::api::{Diagnostic, Outcome, Program};
 use crate::cli::{Cli, Command};
 use crate::report::Reporter;
@@ -60,13 +58,14 @@ pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) ->
 /// Options may follow the file only where they cannot be the program's own arguments.
 fn parse(arguments: &[OsString]) -> Result<Cli, clap::Error> {
     let own_name = arguments.first().and_then(|first| Path::new(first).file_name());
-    if own_name.is_some_and(|name| name == "etac" || name == "xic") {
+    let name = ["etac", "xic"].into_iter().find(|&name| own_name.is_some_and(|own| own == name));
+    if name.is_some() {
         return Ok(Cli {
-            command: Command::Etac { words: arguments[1..].to_vec() },
+            command: Command::Etac { name, words: arguments[1..].to_vec() },
             style: cli::Style::default(),
         });
     }
-    let cli = Cli::try_parse_from(arguments)?;
+    let cli = Cli::read(arguments)?;
     let language = cli.invocation().and_then(|call| {
         let input = input::Input::new(call.file_and_arguments().0, &call.options);
         languages::choose(call.options.lang.as_deref(), &input).ok()

@@ -20,6 +20,7 @@ const TRACE_VERSION: &str = "1";
 const CODE_SHOWN: usize = 2000;
 const VALUES_SHOWN: usize = 200;
 const CALLS_SHOWN: usize = 8;
+const CELLS_ON_A_PAGE: usize = 100;
 
 /// The code of a language that has a lowering.
 pub fn compile(unit: &mut Unit, purpose: Purpose) -> Option<Code> {
@@ -82,7 +83,7 @@ fn trace(code: &Code, job: &Job, format: Format, out: &mut dyn Write) -> io::Res
         return each_step(&mut machine, job, |rule, machine| {
             page.print(out, &take_output())?;
             let (stack, calls) = (top_of(machine.stack()), top_of(machine.calls().map(String::from)));
-            let (state, globals) = (machine.state(), machine.globals());
+            let [state, globals] = machine.in_detail(CELLS_ON_A_PAGE);
             let cells = [Cell::List(&stack), Cell::List(&calls), Cell::Map(&state), Cell::Map(&globals)];
             page.row(out, rule, machine.upcoming(), &cells)
         });

@@ -1,6 +1,8 @@
 //! One program on its way through a front end: its language, its sources and the diagnostics so far.
 
 use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use cairn_diagnostics::{Diagnostic, FileId, Label, Sources, Span, has_errors};
 use cairn_syntax::codes;
@@ -10,6 +12,7 @@ use crate::failure::{self, Failure, Result, Status};
 use crate::files::{self, Buffers, Files};
 use crate::input::Input;
 use crate::languages::{self, Language};
+use crate::repl::handover;
 use crate::report::Reporter;
 
 pub struct Unit<'a> {
@@ -18,6 +21,12 @@ pub struct Unit<'a> {
     pub files: Files,
     pub sources: Sources,
     pub root: FileId,
+    /// In the REPL, what earlier entries have declared.
+    pub earlier: Option<FileId>,
+    /// In the REPL, the state that they have left.
+    pub earlier_state: Vec<String>,
+    /// Set from another thread once nobody waits for this program's proofs.
+    pub is_abandoned: Arc<AtomicBool>,
     pub diagnostics: Vec<Diagnostic>,
     /// What an error among them means for the exit status.
     pub stop_status: Status,
@@ -47,7 +56,11 @@ impl<'a> Unit<'a> {
                 options,
                 input,
                 bytes.as_deref(),
-                Files::new(language.lexicon, spells_out_ligatures, buffers.clone()),
+                Files::new(
+                    (!options.follows_the_course).then_some(language.lexicon),
+                    spells_out_ligatures,
+                    buffers.clone(),
+                ),
             )
         };
         let mut unit = read(false);
@@ -66,7 +79,15 @@ impl<'a> Unit<'a> {
         mut files: Files,
     ) -> Unit<'a> {
         let mut sources = Sources::new();
-        let (root, fault) = files.add(&mut sources, input.name(), bytes);
+        let from_repl = bytes.filter(|_| matches!(input, Input::Standard)).and_then(handover::receive);
+        let (name, earlier, bytes) = match from_repl {
+            Some((name, earlier, entry)) => (name, Some(earlier), Some(entry)),
+            None => (input.name(), None, bytes),
+        };
+        let (root, fault) = files.add(&mut sources, name, bytes);
+        let (earlier, earlier_state) = earlier.map(|it| (it.declarations, it.state)).unzip();
+        let earlier =
+            earlier.map(|text| files.add(&mut sources, handover::EARLIER.into(), Some(text.as_bytes())).0);
         let diagnostics = Vec::from_iter(fault);
         if let Some(path) = input.path() {
             files.set_root(root, path);
@@ -81,6 +102,9 @@ impl<'a> Unit<'a> {
             files,
             sources,
             root,
+            earlier,
+            earlier_state: earlier_state.unwrap_or_default(),
+            is_abandoned: Arc::default(),
             diagnostics,
             stop_status: Status::Rejected,
             shows_progress: false,

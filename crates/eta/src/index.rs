@@ -101,7 +101,8 @@ impl Walk<'_> {
             ExprKind::Length(a) | ExprKind::Unary(_, a) => self.expression(a),
             ExprKind::Array(cells) => self.expressions(cells),
             ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => self.expressions([&**a, b]),
-            ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::String(_) | ExprKind::Error => {}
+            ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::String(_) => {}
+            ExprKind::Error => return,
         }
         self.index.expression(expr.span, expr.ty.to_string());
     }

@@ -119,8 +119,16 @@ pub fn emit_types(Checked(module): &Checked) -> String {
     out
 }
 
-pub fn index(Checked(module): &Checked) -> Index {
-    index::module(module)
+/// Checks one file for an editor. Types are declared, so errors leave the rest of the index right.
+pub fn index(
+    sources: &mut Sources,
+    file: FileId,
+    dialect: Dialect,
+    kind: FileKind,
+    loader: &mut dyn Loader,
+) -> (Option<Index>, Vec<Diagnostic>) {
+    let (module, diagnostics) = check::module_with_errors(sources, file, dialect, kind, loader);
+    (module.as_ref().map(index::module), diagnostics)
 }
 
 /// The typing derivation of each definition.

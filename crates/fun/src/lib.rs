@@ -30,7 +30,22 @@ pub struct Checked {
 /// Parses and type-checks one file, whose expression may use the variables that the text `context` declares.
 /// There is a result exactly when there is no error.
 pub fn check(sources: &Sources, file: FileId, context: Option<FileId>) -> (Option<Checked>, Vec<Diagnostic>) {
-    let (file, mut errors) = fun::parse(file, sources.text(file));
+    check_after(sources, None, file, context)
+}
+
+/// Like [`check`], with the declarations of an `earlier` program, which has no syntax errors, in force.
+pub fn check_after(
+    sources: &Sources,
+    earlier: Option<FileId>,
+    file: FileId,
+    context: Option<FileId>,
+) -> (Option<Checked>, Vec<Diagnostic>) {
+    let (mut file, mut errors) = fun::parse(file, sources.text(file));
+    if let Some((file, earlier)) =
+        file.as_mut().zip(earlier.and_then(|id| fun::parse(id, sources.text(id)).0))
+    {
+        file.items.splice(..0, earlier.items);
+    }
     let (context, more) =
         context.map_or((Some(Vec::new()), Vec::new()), |id| fun::parse_context(id, sources.text(id)));
     errors.extend(more);

@@ -40,7 +40,21 @@ pub struct Location {
 
 /// Parses and type-checks one file. There is a result exactly when there is no error.
 pub fn check(sources: &Sources, file: FileId) -> (Option<Checked>, Vec<Diagnostic>) {
-    let (file, errors) = imp::parse(file, sources.text(file));
+    check_after(sources, None, file)
+}
+
+/// Like [`check`], with the declarations of an `earlier` program, which has no errors, in force.
+pub fn check_after(
+    sources: &Sources,
+    earlier: Option<FileId>,
+    file: FileId,
+) -> (Option<Checked>, Vec<Diagnostic>) {
+    let (mut file, errors) = imp::parse(file, sources.text(file));
+    if let Some((file, earlier)) =
+        file.as_mut().zip(earlier.and_then(|id| imp::parse(id, sources.text(id)).0))
+    {
+        file.environment.splice(..0, earlier.environment);
+    }
     match file.map(infer::file) {
         Some(Ok(mut checked)) => {
             reads::mark_unset_reads(&checked.program, &mut checked.locations);

@@ -105,6 +105,7 @@ impl Lexicon {
     }
 }
 
+#[derive(Default)]
 pub struct Pasted {
     pub respellings: Vec<Respelling>,
     /// A warning about the first ligature that stays in the code. Its place is in the respelt text.

@@ -174,12 +174,8 @@ impl Walk<'_> {
             }
             Form::Binary(_, parts) | Form::Let(_, parts) => self.expressions(&**parts),
             Form::If(parts) => self.expressions(&**parts),
-            Form::Int(_)
-            | Form::Bool(_)
-            | Form::String(_)
-            | Form::This
-            | Form::Location(_)
-            | Form::Invalid => {}
+            Form::Int(_) | Form::Bool(_) | Form::String(_) | Form::This | Form::Location(_) => {}
+            Form::Invalid => return,
         }
         self.index.expression(expr.span, self.program.resolve(&expr.ty).to_string());
     }

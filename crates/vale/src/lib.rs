@@ -28,11 +28,30 @@ pub fn check(
     root: FileId,
     loader: &mut dyn Loader,
 ) -> (Option<Checked>, Vec<Diagnostic>) {
+    let (program, diagnostics) = typed_with_errors(sources, root, loader);
+    (program.filter(|_| !has_errors(&diagnostics)).map(|program| Checked { program, root }), diagnostics)
+}
+
+/// Checks a file for an editor. Type errors leave the rest of the index right.
+pub fn index(
+    sources: &mut Sources,
+    root: FileId,
+    loader: &mut dyn Loader,
+) -> (Option<Index>, Vec<Diagnostic>) {
+    let (program, diagnostics) = typed_with_errors(sources, root, loader);
+    (program.map(|program| index::program(&program, root, sources)), diagnostics)
+}
+
+fn typed_with_errors(
+    sources: &mut Sources,
+    root: FileId,
+    loader: &mut dyn Loader,
+) -> (Option<typed::Program>, Vec<Diagnostic>) {
     match includes::read(sources, root, loader) {
         Ok((files, includes)) => {
             let (mut program, diagnostics) = check::check(&files);
             program.mentions.extend(includes);
-            ((!has_errors(&diagnostics)).then_some(Checked { program, root }), diagnostics)
+            (Some(program), diagnostics)
         }
         Err(errors) => (None, errors),
     }
@@ -53,10 +72,6 @@ pub fn emit_ast(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnos
 impl Checked {
     pub fn types(&self) -> String {
         listing::types(&self.program, self.root)
-    }
-
-    pub fn index(&self, sources: &Sources) -> Index {
-        index::program(&self.program, self.root, sources)
     }
 
     pub fn derivation(&self, sources: &Sources, format: Format) -> String {

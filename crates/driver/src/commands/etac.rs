@@ -12,26 +12,20 @@ use cairn_syntax::eta::{self as syntax, FileKind, course};
 use crate::cli::{Engine, Invocation, Options, Run};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
-use crate::languages::{self, eta};
+use crate::languages::{self, Purpose, eta};
 use crate::report::Reporter;
 use crate::unit::Unit;
 
-const HELP: &str = "\
-Usage: etac [OPTIONS] FILE...
-
-  --lex            Write each file's tokens to FILE.lexed
+const OPTIONS: &str = "  --lex            Write each file's tokens to FILE.lexed
   --parse          Write its syntax tree to FILE.parsed
   --typecheck      Write its verdict to FILE.typed
   --irrun          Run it
   -sourcepath DIR  Look for the files in DIR
-  -libpath DIR     Look for interfaces in DIR, and not in the current folder
+  -libpath DIR     Look for interfaces in DIR, and then beside the file; io and conv are built in
   -D DIR           Write under DIR
   -O               Turn optimisation off
   --report-opts    List the optimisations
-  --help           Print this
-
-Example:
-  etac --lex --typecheck -D out examples/primes.eta";
+  --help           Print this";
 
 /// The course's names for what cairn's optimiser and back end do.
 const OPTIMISATIONS: &str = "cf\nreg\nmc\ncse\nalg\ncopy\ndce\ninl\nlicm\ncp\nvn";
@@ -89,15 +83,23 @@ impl Flags {
         Options {
             include: vec![self.library.clone()],
             level: self.is_unoptimised.then(|| "0".into()),
+            follows_the_course: true,
             ..Options::default()
         }
     }
 }
 
-pub fn perform(arguments: &[OsString], reporter: &Reporter) -> Result<Status> {
+/// The flags, for a shell to complete.
+pub fn flags() -> impl Iterator<Item = &'static str> {
+    OPTIONS.lines().filter_map(|line| line.split_whitespace().next())
+}
+
+pub fn perform(name: &str, arguments: &[OsString], reporter: &Reporter) -> Result<Status> {
     let flags = Flags::parse(arguments)?;
     if flags.asks_for_help || (flags.files.is_empty() && !flags.reports_optimisations) {
-        return reporter.print(HELP).map(|()| Status::Success);
+        let example = format!("Example:\n  {name} --lex --typecheck -D out examples/primes.eta");
+        let help = format!("Usage: {name} [OPTIONS] FILE...\n\n{OPTIONS}\n\n{example}");
+        return reporter.print(&help).map(|()| Status::Success);
     } else if flags.reports_optimisations {
         reporter.print(OPTIMISATIONS)?;
     }
@@ -124,14 +126,19 @@ fn compile(file: &Path, flags: &Flags, reporter: &Reporter) -> Result<Status> {
         if phase == last || flags.written.contains(&phase) {
             let (mut unit, mut text) = (Unit::load(&input, &options)?, String::new());
             unit.attempt(|unit| phase.perform(unit, &mut text));
-            if let Some(error) = unit.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
-                let (line, announcement) = error_lines(error, &unit, file);
+            if let Some((line, announcement)) = error_lines(&unit, file) {
                 (text, complaint) = (text + &line, Some(announcement));
             }
             if flags.written.contains(&phase) {
                 write(&destination(file, &flags.output).with_extension(extension), &text)?;
             }
         }
+    }
+    // The modules that it uses, and its `main`, are looked at only now.
+    if complaint.is_none() && flags.runs {
+        let mut unit = Unit::load(&input, &options)?;
+        unit.attempt(|unit| unit.language.lower?(unit, Purpose::Run));
+        complaint = error_lines(&unit, file).map(|(_, announcement)| announcement);
     }
     if let Some(complaint) = complaint {
         return reporter.print(&complaint).map(|()| Status::Rejected);
@@ -170,20 +177,26 @@ impl Phase {
     }
 }
 
-/// The line for a file, and the one for standard output.
-fn error_lines(error: &Diagnostic, unit: &Unit, file: &Path) -> (String, String) {
+/// The first error's line for a file, and the one for standard output.
+fn error_lines(unit: &Unit, file: &Path) -> Option<(String, String)> {
+    let error = unit.diagnostics.iter().find(|diagnostic| diagnostic.is_error())?;
     let span = error.span().unwrap_or(cairn_diagnostics::Span::new(unit.root, 0, 0));
     let at = unit.sources.position(span.file, span.start);
     let name =
         if span.file == unit.root { file.to_string_lossy() } else { unit.sources.name(span.file).into() };
     let kind = match error.code {
         codes::UNEXPECTED_TOKEN | codes::TOO_DEEP => "Syntax",
+        // This one is a token, and lacks only the minus before it.
+        codes::INTEGER_RANGE if unit.sources.slice(span).parse() == Ok(i64::MIN.unsigned_abs()) => "Syntax",
         code if code < codes::UNEXPECTED_TOKEN => "Lexical",
         _ => "Semantic",
     };
     let [name, message] = [&*name, &error.message].map(cairn_diagnostics::printable);
     let place = format!("{}:{}", at.line, at.column);
-    (format!("{place} error:{message}\n"), format!("{kind} error beginning at {name}:{place}: {message}"))
+    Some((
+        format!("{place} error:{message}\n"),
+        format!("{kind} error beginning at {name}:{place}: {message}"),
+    ))
 }
 
 /// With `-D`, even an absolute path goes under the folder.

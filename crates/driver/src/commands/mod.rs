@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod completions;
 mod emit;
 mod etac;
 mod explain;
@@ -9,11 +10,9 @@ mod run;
 
 use cairn_diagnostics::Diagnostic;
 use cairn_ir::ssa;
-use clap::CommandFactory;
-use clap_complete::Shell;
 
 use self::check::Depth;
-use crate::cli::{Cli, Command, Program, Stage};
+use crate::cli::{Command, Program, Stage};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
 use crate::languages::Purpose;
@@ -30,18 +29,12 @@ pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
         Command::Trace(trace) => run::trace(trace, reporter),
         Command::Build(build) => build::perform(build, reporter),
         Command::Emit(emit) => emit::perform(emit, reporter),
-        Command::Etac { words } => etac::perform(words, reporter),
+        Command::Etac { name, words } => etac::perform(name.unwrap_or("cairn etac"), words, reporter),
         Command::Repl(repl) => crate::repl::perform(repl, reporter),
         Command::Explain { code } => explain::perform(code.as_deref(), reporter),
         Command::Lsp(lsp) => crate::lsp::perform(lsp, reporter),
-        Command::Completions { shell } => completions(*shell, reporter),
+        Command::Completions { shell } => completions::perform(*shell, reporter),
     }
-}
-
-fn completions(shell: Shell, reporter: &Reporter) -> Result<Status> {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "cairn", &mut script);
-    reporter.print(&String::from_utf8_lossy(&script)).map(|()| Status::Success)
 }
 
 /// An open expression has a type, but no value and no code.

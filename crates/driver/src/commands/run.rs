@@ -50,7 +50,7 @@ fn perform(
         .then_some(STEPS_ON_A_TERMINAL);
     let is_page = trace == Some(Format::Html);
     let default_limit = default_limit.or(is_page.then_some(STEPS_ON_A_PAGE));
-    let job = Job {
+    let mut job = Job {
         settings,
         max_steps: call.max_steps.or(default_limit),
         trace: trace.map(Into::into),
@@ -60,6 +60,7 @@ fn perform(
     };
 
     let mut unit = Unit::load(&input, &call.options)?;
+    job.settings.arguments.append(&mut unit.earlier_state);
     let engine = engine.unwrap_or(if unit.language.lower.is_some() { Engine::Native } else { Engine::Css });
     if engine == Engine::Native && trace.is_none() && call.max_steps.is_some() {
         let message = "`--max-steps` does not apply to native code, which counts no steps";
@@ -111,8 +112,17 @@ fn end_page(ending: &Ending, call: &Invocation, job: &Job, unit: &Unit) -> Resul
 }
 
 fn refused(Refusal { message, location }: Refusal, unit: &Unit) -> Diagnostic {
-    let labels = location.and_then(|name| unit.location_labels.get(&name).cloned());
-    Diagnostic { labels: Vec::from_iter(labels), ..Diagnostic::error(failure::BAD_USAGE, message) }
+    let labels = location.as_ref().and_then(|name| unit.location_labels.get(name).cloned());
+    // The REPL gives only values of the right types, and its user has no arguments to give.
+    let error = match location.filter(|_| unit.earlier.is_some()) {
+        Some(name) => Diagnostic::error(
+            failure::BAD_USAGE,
+            format!("the location `{name}` may be read before it is set"),
+        )
+        .help(format!("give it a value first, with `{name} := ...`")),
+        None => Diagnostic::error(failure::BAD_USAGE, message),
+    };
+    Diagnostic { labels: Vec::from_iter(labels), ..error }
 }
 
 fn out_of_steps(call: &Invocation, job: &Job) -> Diagnostic {

@@ -6,7 +6,7 @@ use cairn_diagnostics::{Diagnostic, FileId, Sources};
 use cairn_eta::{Checked, Dialect, Entry, FileKind, LoadError, Loader};
 
 use super::{Language, Lowered, Purpose};
-use crate::cli::{Engine, Stage};
+use crate::cli::{Engine, Options, Stage};
 use crate::files::Files;
 use crate::unit::Unit;
 use crate::{machine, safety};
@@ -16,7 +16,7 @@ pub const ETA: Language = Language {
     extensions: &["eta", "eti"],
     lexicon: &cairn_syntax::Lexicon::ETA,
     check: |unit| check(unit).map(drop),
-    index: Some(|unit, _| Some(cairn_eta::index(&check(unit)?))),
+    index: Some(|unit, _| front_end(unit, cairn_eta::index)),
     verify: Some(safety::verify),
     annotated: Some(|unit, purpose| linked(unit, purpose, cairn_eta::lower_annotated)),
     stages: &[
@@ -47,9 +47,16 @@ pub fn kind(unit: &Unit) -> FileKind {
 }
 
 fn check(unit: &mut Unit) -> Option<Checked> {
+    front_end(unit, cairn_eta::check)
+}
+
+type FrontEnd<T> =
+    fn(&mut Sources, FileId, Dialect, FileKind, &mut dyn Loader) -> (Option<T>, Vec<Diagnostic>);
+
+fn front_end<T>(unit: &mut Unit, read: FrontEnd<T>) -> Option<T> {
     let (dialect, kind) = (dialect(unit), kind(unit));
-    let mut search = Search { files: &mut unit.files, include: &unit.options.include };
-    let answer = cairn_eta::check(&mut unit.sources, unit.root, dialect, kind, &mut search);
+    let mut search = Search { files: &mut unit.files, options: unit.options };
+    let answer = read(&mut unit.sources, unit.root, dialect, kind, &mut search);
     unit.absorb(answer)
 }
 
@@ -58,14 +65,14 @@ type Lower<T> = fn(&mut Sources, Checked, Entry, &mut dyn Loader) -> (Option<T>,
 fn linked<T>(unit: &mut Unit, purpose: Purpose, lower: Lower<T>) -> Option<T> {
     let checked = check(unit)?;
     let entry = if purpose == Purpose::Emit { Entry::Optional } else { Entry::Required };
-    let mut search = Search { files: &mut unit.files, include: &unit.options.include };
+    let mut search = Search { files: &mut unit.files, options: unit.options };
     let answer = lower(&mut unit.sources, checked, entry, &mut search);
     unit.absorb(answer)
 }
 
 struct Search<'a> {
     files: &'a mut Files,
-    include: &'a [PathBuf],
+    options: &'a Options,
 }
 
 impl Search<'_> {
@@ -91,7 +98,11 @@ impl Search<'_> {
 
 impl Loader for Search<'_> {
     fn interface(&mut self, sources: &mut Sources, from: FileId, name: &str) -> Result<FileId, LoadError> {
-        self.first_in(&[&[self.files.folder(from)], self.include].concat(), name, sources)
+        let mut folders = self.options.include.clone();
+        let own_turn = if self.options.follows_the_course { folders.len() } else { 0 };
+        folders.insert(own_turn, self.files.folder(from));
+        folders.dedup();
+        self.first_in(&folders, name, sources)
     }
 
     fn implementation(

@@ -42,7 +42,7 @@ fn check(unit: &mut Unit) -> Option<Checked> {
         .map(|text| unit.files.add(&mut unit.sources, "<context>".to_owned(), Some(text.as_bytes())));
     let (context, fault) = context.unzip();
     unit.diagnostics.extend(fault.flatten());
-    unit.absorb(cairn_fun::check(&unit.sources, unit.root, context))
+    unit.absorb(cairn_fun::check_after(&unit.sources, unit.earlier, unit.root, context))
 }
 
 fn runnable(unit: &mut Unit) -> Option<Checked> {

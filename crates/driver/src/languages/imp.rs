@@ -38,7 +38,7 @@ pub const IMP: Language = Language {
 };
 
 fn check(unit: &mut Unit) -> Option<Checked> {
-    let checked = unit.absorb(cairn_imp::check(&unit.sources, unit.root))?;
+    let checked = unit.absorb(cairn_imp::check_after(&unit.sources, unit.earlier, unit.root))?;
     for (name, location) in checked.locations() {
         let label = match location.unset_read {
             Some(span) => Label { span, message: format!("read here, as `{}`", location.ty) },

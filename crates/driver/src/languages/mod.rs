@@ -32,7 +32,8 @@ pub type Step<T> = fn(&mut Unit) -> Option<T>;
 
 pub type Lowering = fn(&mut Unit, Purpose) -> Option<Lowered>;
 
-/// Checks a file and indexes it. If the flag is set, it may take the time to infer more with the solver.
+/// Checks a file and indexes it, perhaps in spite of errors. If the flag is set, it may take the time to infer
+/// more with the solver.
 pub type Indexing = fn(&mut Unit, bool) -> Option<Index>;
 
 pub enum Lowered {
@@ -211,8 +212,12 @@ pub fn extensions() -> String {
     choices(ALL.iter().flat_map(|language| language.extensions).map(|extension| format!(".{extension}")))
 }
 
+pub fn all_names() -> impl Iterator<Item = &'static str> {
+    ALL.iter().map(|language| language.name)
+}
+
 fn names() -> String {
-    choices(ALL.iter().map(|language| language.name.to_owned()))
+    choices(all_names().map(String::from))
 }
 
 fn choices(words: impl IntoIterator<Item = String>) -> String {

@@ -18,7 +18,7 @@ pub const VALE: Language = Language {
     extensions: &["vaf"],
     lexicon: &cairn_syntax::Lexicon::VALE,
     check: |unit| check(unit).map(drop),
-    index: Some(|unit, _| Some(check(unit)?.index(&unit.sources))),
+    index: Some(|unit, _| front_end(unit, cairn_vale::index)),
     verify: Some(|unit| {
         let obligations = check(unit)?.obligations();
         let report =
@@ -40,8 +40,14 @@ pub const VALE: Language = Language {
 };
 
 fn check(unit: &mut Unit) -> Option<Checked> {
+    front_end(unit, cairn_vale::check)
+}
+
+type FrontEnd<T> = fn(&mut Sources, FileId, &mut dyn Loader) -> (Option<T>, Vec<Diagnostic>);
+
+fn front_end<T>(unit: &mut Unit, read: FrontEnd<T>) -> Option<T> {
     let mut includes = Includes { files: &mut unit.files, folders: &unit.options.include };
-    let answer = cairn_vale::check(&mut unit.sources, unit.root, &mut includes);
+    let answer = read(&mut unit.sources, unit.root, &mut includes);
     unit.absorb(answer)
 }
 

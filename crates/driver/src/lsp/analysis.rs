@@ -1,13 +1,16 @@
-//! What checking or proving finds in one document, and the answers that follow from it.
+//! What checking or proving finds in one document.
 
 use std::collections::HashMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use cairn_diagnostics::{Diagnostic, FileId, Index, Occurrence, Severity, Sources, Span, SymbolKind};
+use cairn_diagnostics::{Diagnostic, FileId, Index, Severity, Sources, Span};
+use cairn_syntax::codes;
 use serde_json::{Value, json};
 
-use super::places::{self, Point};
+use super::places;
 use crate::cli::Options;
 use crate::failure::{self, Failure, Result};
 use crate::files::{self, Buffers};
@@ -22,6 +25,7 @@ pub struct Job {
     pub language: &'static Language,
     pub include: Vec<PathBuf>,
     pub buffers: Buffers,
+    pub is_abandoned: Arc<AtomicBool>,
 }
 
 #[derive(Default)]
@@ -29,24 +33,27 @@ pub struct Analysis {
     pub uri: String,
     /// The line that `cairn verify` prints.
     pub summary: Option<String>,
-    language: &'static str,
-    sources: Sources,
-    root: FileId,
+    pub language: &'static str,
+    pub sources: Sources,
+    pub root: FileId,
     /// Of the files that were read, as [`Buffers`] knows them.
     paths: HashMap<FileId, PathBuf>,
     buffers: Buffers,
     diagnostics: Vec<Diagnostic>,
-    /// There is none while the text has errors.
+    pub is_well_typed: bool,
+    /// Some languages have one even if the text has errors.
     pub index: Option<Index>,
 }
 
 impl Job {
     pub fn check(&self) -> Analysis {
         self.analyse(|unit, analysis| {
-            analysis.index = match self.language.index {
-                Some(index) => unit.attempt(|unit| index(unit, false)),
-                None => unit.attempt(self.language.check).map(|()| Index::default()),
-            };
+            let checked = unit.attempt(|unit| {
+                let Some(index) = self.language.index else { return (self.language.check)(unit) };
+                analysis.index = index(unit, false);
+                analysis.index.as_ref().map(drop)
+            });
+            analysis.is_well_typed = checked.is_some();
         })
     }
 
@@ -62,7 +69,8 @@ impl Job {
             });
             let path = places::path(&self.uri);
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            analysis.summary = tally.map(|tally| proving::summary(&name, &tally, self.language));
+            let of_something = tally.filter(|it| it.proved + it.refuted + it.undecided > 0);
+            analysis.summary = of_something.map(|tally| proving::summary(&name, &tally, self.language));
             // Such a program runs without a proof, and keeps its run-time checks.
             if tally.is_some() && self.language.annotated.is_some() {
                 unit.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Warning);
@@ -82,6 +90,7 @@ impl Job {
         (options.lang, options.include) = (Some(self.language.name.into()), self.include.clone());
         let attempt = AssertUnwindSafe(|| -> Result<()> {
             let mut unit = Unit::load_among(&Input::File(path.clone()), &options, &self.buffers)?;
+            unit.is_abandoned = self.is_abandoned.clone();
             work(&mut unit, &mut analysis);
             let paths =
                 unit.sources.files().filter_map(|file| Some((file, files::identity(unit.files.path(file)?))));
@@ -92,7 +101,7 @@ impl Job {
         });
         let outcome = panic::catch_unwind(attempt).unwrap_or_else(|_| Err(failure::bug(&path).into()));
         if let Err(failure) = outcome {
-            analysis.index = None;
+            (analysis.index, analysis.is_well_typed) = (None, false);
             analysis.root = analysis.sources.add("", "");
             analysis.paths.insert(analysis.root, files::identity(&path));
             if let Failure::Usage(diagnostic) = failure {
@@ -104,13 +113,23 @@ impl Job {
 }
 
 impl Analysis {
+    /// A syntax error leaves the body around it out of an index.
+    pub fn has_whole_index(&self) -> bool {
+        let is_of_syntax = |it: &Diagnostic| (codes::STRAY_CHARACTER..=codes::TOO_DEEP).contains(&it.code);
+        self.index.is_some() && !self.diagnostics.iter().any(is_of_syntax)
+    }
+
     /// Whether the editor has left alone every file that was read.
     pub fn is_current(&self, buffers: &Buffers) -> bool {
-        self.paths.values().all(|path| self.buffers.get(path) == buffers.get(path))
+        self.paths.keys().all(|&file| self.is_current_in(file, buffers))
+    }
+
+    pub fn is_current_in(&self, file: FileId, buffers: &Buffers) -> bool {
+        self.paths.get(&file).is_none_or(|path| self.buffers.get(path) == buffers.get(path))
     }
 
     /// A built-in file has no place to go to.
-    fn location(&self, span: Span) -> Option<Value> {
+    pub fn location(&self, span: Span) -> Option<Value> {
         let uri =
             if span.file == self.root { self.uri.clone() } else { places::uri(self.paths.get(&span.file)?) };
         Some(json!({"uri": uri, "range": places::range(&self.sources, span)}))
@@ -143,44 +162,5 @@ impl Analysis {
             "message": text,
             "relatedInformation": related.collect::<Value>(),
         })
-    }
-
-    /// A cursor just past a name is still on it.
-    fn occurrence(&self, point: Point) -> Option<&Occurrence> {
-        let index = self.index.as_ref()?;
-        let [after, before] = point.neighbours(&self.sources, self.root).map(|place| index.at(place?));
-        let is_name = |it: &&Occurrence| it.definition.is_some();
-        after
-            .filter(is_name)
-            .or(before.filter(is_name).filter(|name| after.is_none_or(|it| it.span.start <= name.span.start)))
-            .or(after)
-    }
-
-    pub fn hover(&self, point: Point) -> Option<Value> {
-        let Occurrence { span, hover, .. } = self.occurrence(point)?;
-        Some(json!({
-            "contents": {"language": self.language, "value": hover},
-            "range": places::range(&self.sources, *span),
-        }))
-    }
-
-    pub fn definition(&self, point: Point) -> Option<Value> {
-        self.location(self.occurrence(point)?.definition?)
-    }
-
-    pub fn symbols(&self) -> Value {
-        let mut symbols = Vec::from_iter(self.index.iter().flat_map(|index| &index.symbols));
-        symbols.sort_by_key(|symbol| symbol.span);
-        let entries = symbols.into_iter().map(|symbol| {
-            let kind = match symbol.kind {
-                SymbolKind::Function => 12,
-                SymbolKind::Variable => 13,
-                SymbolKind::Constant => 14,
-                SymbolKind::Type => 23,
-            };
-            let range = places::range(&self.sources, symbol.span);
-            json!({"name": symbol.name, "detail": symbol.detail, "kind": kind, "range": range, "selectionRange": range})
-        });
-        entries.collect()
     }
 }

@@ -3,7 +3,9 @@
 //! One thread reads messages and one proves. The calling thread checks, answers, and is the only one to write.
 
 mod analysis;
+mod answers;
 mod documents;
+mod edits;
 mod places;
 
 use std::io::{self, Write};
@@ -153,13 +155,13 @@ fn answer(
         }
         (_, "textDocument/hover") => {
             let point = position()?;
-            documents.analysis(uri()?).and_then(|analysis| analysis.hover(point))
+            documents.answers(uri()?).and_then(|answers| answers.hover(point))
         }
         (_, "textDocument/definition") => {
             let point = position()?;
-            documents.analysis(uri()?).and_then(|analysis| analysis.definition(point))
+            documents.answers(uri()?).and_then(|answers| answers.definition(point))
         }
-        (_, "textDocument/documentSymbol") => documents.analysis(uri()?).map(Analysis::symbols),
+        (_, "textDocument/documentSymbol") => documents.answers(uri()?).map(|answers| answers.symbols()),
         _ => return Err((ErrorCode::MethodNotFound, format!("cairn does not answer `{method}`"))),
     };
     Ok(found.unwrap_or_default())

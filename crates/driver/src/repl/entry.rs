@@ -2,7 +2,7 @@
 
 use cairn_diagnostics::{Diagnostic, FileId, Sources};
 use cairn_syntax::common::Token;
-use cairn_syntax::fun::ast::Item;
+use cairn_syntax::fun::ast::{BUILTINS, Item, Kind};
 use cairn_syntax::{Lexicon, codes, fun, imp};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +29,15 @@ fn plain(text: &str) -> (Sources, FileId) {
 impl Dialect {
     pub fn name(self) -> &'static str {
         if self == Dialect::Imp { "imp" } else { "fun" }
+    }
+
+    /// Whether lines that were pasted together are one program, and not an entry each.
+    pub fn is_program(self, text: &str) -> bool {
+        let (sources, file) = plain(text);
+        match self {
+            Dialect::Imp => imp::parse(file, sources.text(file)).1.is_empty(),
+            Dialect::Fun => split(text).is_some_and(|(declarations, _)| !declarations.is_empty()),
+        }
     }
 
     /// What goes before the next line, if the entry is unfinished.
@@ -60,19 +69,17 @@ pub fn is_blank(text: &str) -> bool {
     fun::lex(FileId::default(), text).0.iter().next().is_none()
 }
 
-/// A FUN entry's declarations and its expression, or `None` if it has a syntax error.
-pub fn split(text: &str) -> Option<(Vec<Declaration>, Option<String>)> {
+/// A FUN entry's declarations and whether it has an expression, or `None` if it has a syntax error.
+pub fn split(text: &str) -> Option<(Vec<Declaration>, bool)> {
     let (sources, file) = plain(text);
     let text = sources.text(file);
     let parsed = fun::parse(file, text).0?;
-    let (mut end, expression) = match &parsed.main {
-        None => (text.len(), None),
+    let mut end = match &parsed.main {
+        None => text.len(),
         Some(main) => {
             let (tokens, _) = fun::lex(file, text);
             let before = tokens.iter().take_while(|(_, span)| span.start < main.span.start);
-            let keyword =
-                before.filter(|&(kind, _)| kind == Token::In).last().map_or(0..0, |(_, span)| span.range());
-            (keyword.start, Some(text[keyword.end..].trim().to_owned()))
+            before.filter(|&(kind, _)| kind == Token::In).last().map_or(0, |(_, span)| span.start as usize)
         }
     };
     let declaration = |(Item::Signature(name, _) | Item::Equation(name, ..)): &Item| {
@@ -81,13 +88,28 @@ pub fn split(text: &str) -> Option<(Vec<Declaration>, Option<String>)> {
     };
     let mut declarations: Vec<_> = parsed.items.iter().rev().map(declaration).collect();
     declarations.reverse();
-    Some((declarations, expression))
+    Some((declarations, parsed.main.is_some()))
+}
+
+/// The function in an entry such as `fact 0 = 1`, which reads as a comparison.
+pub fn equation_with_patterns(text: &str) -> Option<String> {
+    let (sources, file) = plain(text);
+    let parsed = fun::parse(file, sources.text(file)).0.filter(|parsed| parsed.items.is_empty())?;
+    let Kind::Binary(_, operator, left, _) = &parsed.main?.kind else { return None };
+    let Kind::Apply(function, _) = &left.kind else { return None };
+    let mut head = function;
+    while let Kind::Apply(function, _) = &head.kind {
+        head = function;
+    }
+    let name = sources.slice(head.span);
+    let is_equation = sources.slice(*operator) == "=" && matches!(head.kind, Kind::Name(_));
+    (is_equation && !BUILTINS.contains(&name)).then(|| name.to_owned())
 }
 
 /// The locations that an IMP entry declares.
-pub fn declared_locations(text: &str) -> Vec<String> {
+pub fn declared_locations(text: &str) -> Vec<(String, imp::ast::Type)> {
     let (sources, file) = plain(text);
     let environment =
         imp::parse(file, sources.text(file)).0.map(|parsed| parsed.environment).unwrap_or_default();
-    environment.iter().map(|(name, _)| sources.slice(name.span).into()).collect()
+    environment.iter().map(|(name, ty)| (sources.slice(name.span).into(), *ty)).collect()
 }

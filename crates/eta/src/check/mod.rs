@@ -20,8 +20,20 @@ pub use claims::claims;
 use context::{Checker, Meaning};
 pub use interfaces::signature_conflict;
 
-/// The file's syntax errors come first, then those of its interfaces, then the rest in source order.
+/// There is a result exactly when there is no error.
 pub fn module(
+    sources: &mut Sources,
+    file: FileId,
+    dialect: Dialect,
+    kind: FileKind,
+    loader: &mut dyn Loader,
+) -> (Option<Module>, Vec<Diagnostic>) {
+    let (module, diagnostics) = module_with_errors(sources, file, dialect, kind, loader);
+    (module.filter(|_| !has_errors(&diagnostics)), diagnostics)
+}
+
+/// The file's syntax errors come first, then those of its interfaces, then the rest in source order.
+pub fn module_with_errors(
     sources: &mut Sources,
     file: FileId,
     dialect: Dialect,
@@ -38,7 +50,7 @@ pub fn module(
     checker.rule_program(&syntax.items, kind);
     checker.diagnostics.sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span()));
     diagnostics.append(&mut checker.diagnostics);
-    ((!has_errors(&diagnostics)).then_some(checker.module), diagnostics)
+    (Some(checker.module), diagnostics)
 }
 
 impl Checker {
