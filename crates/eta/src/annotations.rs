@@ -50,9 +50,17 @@ impl Places {
         }
     }
 
-    fn owner(&self, annotation: &Annotation) -> Option<u32> {
-        let following = annotation.next_token.and_then(|token| self.before.get(&token));
-        following.or_else(|| self.after.get(&annotation.previous_token?)).copied()
+    /// A comment on the line of a brace is about that block, and not about what follows.
+    fn owner(&self, annotation: &Annotation, source: &str) -> Option<u32> {
+        let following = annotation.next_token.and_then(|token| self.before.get(&token)).copied();
+        let Some(previous) = annotation.previous_token else { return following };
+        let opened = self.after.get(&previous).copied();
+        let between = &source[previous as usize..annotation.word.span.start as usize];
+        match between.chars().next().filter(|_| !between.contains(['\n', '\r'])) {
+            Some('}') => None,
+            Some('{') => opened.or(following),
+            _ => following.or(opened),
+        }
     }
 }
 
@@ -71,7 +79,7 @@ pub fn read(module: &Module, sources: &Sources, diagnostics: &mut Vec<Diagnostic
             continue;
         };
         let places = if keyword == Keyword::Invariant { &loops } else { &functions };
-        let owner = places.owner(&annotation).ok_or_else(|| misplaced(&annotation.word, keyword));
+        let owner = places.owner(&annotation, source).ok_or_else(|| misplaced(&annotation.word, keyword));
         match owner.and_then(|owner| Ok((owner, annotation.parse(source, module.dialect)?))) {
             Ok((owner, claim)) => written.entry((keyword, owner)).or_default().push(claim),
             Err(error) => diagnostics.push(error),

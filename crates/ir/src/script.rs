@@ -1,5 +1,7 @@
 //! Programs without functions, which act on a state of named locations.
 
+use std::iter;
+
 use cairn_diagnostics::Span;
 
 use crate::tree::{Callee, Expr, ExprKind, Function, Local, LocalId, Program, Stmt, StmtKind};
@@ -40,7 +42,12 @@ impl Script {
             (!locations[local.index()].required).then(|| stmt(mark))
         });
 
-        let (mut before, mut after) = (Vec::new(), Vec::new());
+        // A location is reported as soon as it has its final value, so that a long script keeps few values alive.
+        let mut reported_after = vec![0; 2 * locations.len()];
+        for (position, statement) in body.iter().enumerate() {
+            each_assigned(statement, &mut |local| reported_after[local.index()] = position + 1);
+        }
+        let (mut before, mut reports) = (Vec::new(), vec![Vec::new(); body.len() + 1]);
         for (index, &Location { ty, required, .. }) in locations.iter().enumerate() {
             let (local, number) = (LocalId::new(index), expr(ExprKind::Word(index as i64), Type::Word));
             let (get, put) = match ty {
@@ -56,10 +63,12 @@ impl Script {
             before.push(stmt(StmtKind::SetLocal(is_set(index), expr(ExprKind::Bool(required), Type::Bool))));
             let then = vec![ask(put, vec![number, expr(ExprKind::Local(local), ty)])];
             let test = expr(ExprKind::Local(is_set(index)), Type::Bool);
-            after.push(stmt(StmtKind::If { test, then, otherwise: vec![] }));
+            let position = reported_after[index].max(reported_after[is_set(index).index()]);
+            reports[position].push(stmt(StmtKind::If { test, then, otherwise: vec![] }));
         }
-        after.push(ask(Service::PrintState, vec![]));
+        let mut after = vec![ask(Service::PrintState, vec![])];
         if let Some(result) = result {
+            reports.iter_mut().for_each(Vec::clear);
             let text =
                 |text: &str| vec![expr(ExprKind::Text(text.chars().map(u32::from).collect()), Type::TEXT)];
             let line = |line| ask(Service::PrintLine, text(line));
@@ -72,6 +81,11 @@ impl Script {
                 _ => vec![ask(Service::PrintInt, vec![result]), line("")],
             };
         }
+
+        let mut reports = reports.into_iter();
+        before.extend(reports.next().into_iter().flatten());
+        let body =
+            body.into_iter().zip(reports).flat_map(|(statement, due)| iter::once(statement).chain(due));
 
         let values = locations.iter().map(|location| Local { name: location.name.clone(), ty: location.ty });
         let marks =
@@ -91,6 +105,17 @@ impl Script {
             entry: Some(FuncId(0)),
             locations: Some(locations),
         }
+    }
+}
+
+fn each_assigned(statement: &Stmt, visit: &mut impl FnMut(LocalId)) {
+    match &statement.kind {
+        StmtKind::SetLocal(local, _) => visit(*local),
+        StmtKind::If { then, otherwise, .. } => {
+            then.iter().chain(otherwise).for_each(|it| each_assigned(it, visit))
+        }
+        StmtKind::While { body, .. } => body.iter().for_each(|it| each_assigned(it, visit)),
+        _ => {}
     }
 }
 

@@ -26,19 +26,22 @@ impl<'a> Budgeted<'a> {
 
 impl Prover for Budgeted<'_> {
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
-        let spent = self.spent.entry(self.account).or_default();
-        if *spent >= self.allowance && !goal.is(true) {
-            return Answer::GaveUp("this function's budget is spent".into());
-        }
-        if assumptions.len() > MOST_ASSUMPTIONS && !goal.is(true) {
-            return Answer::GaveUp("the function is too long".into());
+        if let Some(reason) = self.refusal(assumptions.len()).filter(|_| !goal.is(true)) {
+            return Answer::GaveUp(reason.into());
         }
         let before = self.prover.spent();
         let answer = self.prover.ask(assumptions, goal, watched);
         // Where Z3 gives up, it has often counted far less than it did.
         let least = if matches!(answer, Answer::GaveUp(_)) { self.allowance / GIVE_UPS } else { 0 };
-        *spent += least.max(self.prover.spent() - before);
+        *self.spent.entry(self.account).or_default() += least.max(self.prover.spent() - before);
         answer
+    }
+
+    fn refusal(&self, assumptions: usize) -> Option<&'static str> {
+        if self.spent.get(&self.account).copied().unwrap_or(0) >= self.allowance {
+            return Some("this function's budget is spent");
+        }
+        (assumptions > MOST_ASSUMPTIONS).then_some("the function is too long")
     }
 
     fn charge_to(&mut self, account: usize) {

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::Dfs;
 use rustc_hash::FxHashMap;
 
 use crate::horn::Constraint;
@@ -81,6 +82,26 @@ pub fn solve_watched<S>(
     prover: &mut dyn Prover,
     progress: &dyn Fn(usize, usize),
 ) -> Solved {
+    solve_for(Wanted::Solution, system, prover, progress)
+}
+
+/// Like [`solve`], but it spends nothing on unknowns that no obligation rests on.
+pub fn decide<S>(system: &System<S>, prover: &mut dyn Prover) -> Vec<Verdict> {
+    solve_for(Wanted::Verdicts, system, prover, &|_, _| {}).verdicts
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    Solution,
+    Verdicts,
+}
+
+fn solve_for<S>(
+    wanted: Wanted,
+    system: &System<S>,
+    prover: &mut dyn Prover,
+    progress: &dyn Fn(usize, usize),
+) -> Solved {
     let start =
         |params: &[Symbol]| Current { params: params.to_vec(), conjuncts: None, version: 0, doubt: None };
     let solution =
@@ -88,11 +109,16 @@ pub fn solve_watched<S>(
     let mut fixpoint =
         Fixpoint { system, prover, solution, facts: FxHashMap::default(), given_up: FxHashMap::default() };
     let total = system.constraints.len() + system.obligations.len();
-    fixpoint.weaken_all(&|done| progress(done, total));
+    fixpoint.weaken_all(wanted, &|done| progress(done, total));
     let verdicts = (system.obligations.iter().enumerate())
         .map(|(index, obligation)| {
             progress(system.constraints.len() + index, total);
             fixpoint.prover.charge_to(obligation.account);
+            if obligation.goal.is(true) {
+                return Verdict::Proved;
+            } else if let Some(reason) = fixpoint.prover.refusal(obligation.context.length()) {
+                return Verdict::Undecided(reason.into());
+            }
             let assumptions = fixpoint.assumptions(&obligation.context);
             match fixpoint.prover.ask(&assumptions, &obligation.goal, &obligation.watched) {
                 Answer::Valid => Verdict::Proved,
@@ -161,7 +187,7 @@ impl<S> Fixpoint<'_, S> {
     }
 
     /// Works through the groups of mutually dependent unknowns, each after those that it depends on.
-    fn weaken_all(&mut self, progress: &dyn Fn(usize)) {
+    fn weaken_all(&mut self, wanted: Wanted, progress: &dyn Fn(usize)) {
         let System { constraints, unknowns, .. } = self.system;
         let mut graph = DiGraph::<(), (), usize>::default();
         unknowns.iter().for_each(|_| _ = graph.add_node(()));
@@ -177,16 +203,37 @@ impl<S> Fixpoint<'_, S> {
             group.iter().for_each(|node| ranks[node.index()] = rank);
         }
 
+        let is_needed = match wanted {
+            Wanted::Solution => vec![true; unknowns.len()],
+            Wanted::Verdicts => self.under_obligations(&graph),
+        };
+        let is_needed = |index: &usize| is_needed[constraints[*index].unknown.0];
+
         let entry = |index: usize| (ranks[constraints[index].unknown.0], index);
-        let mut waiting: BTreeSet<(usize, usize)> = (0..constraints.len()).map(entry).collect();
+        let mut waiting: BTreeSet<(usize, usize)> =
+            (0..constraints.len()).filter(is_needed).map(entry).collect();
         let mut done = 0;
         while let Some((_, index)) = waiting.pop_first() {
             done = done.max(constraints.len() - waiting.len());
             progress(done);
             if self.weaken(&constraints[index]) {
-                waiting.extend(readers[constraints[index].unknown.0].iter().copied().map(entry));
+                waiting.extend(
+                    readers[constraints[index].unknown.0].iter().copied().filter(is_needed).map(entry),
+                );
             }
         }
+    }
+
+    /// For each unknown, whether an obligation assumes it, or one that depends on it.
+    fn under_obligations(&mut self, dependencies: &DiGraph<(), (), usize>) -> Vec<bool> {
+        let mut search = Dfs::empty(dependencies);
+        for obligation in &self.system.obligations {
+            search
+                .stack
+                .extend(self.assumed_unknowns(&obligation.context).iter().map(|id| NodeIndex::new(id.0)));
+            while search.next(dependencies).is_some() {}
+        }
+        dependencies.node_indices().map(|node| search.discovered.contains(node.index())).collect()
     }
 
     /// Drops the candidates that the context does not imply, and returns whether there were any.

@@ -28,7 +28,7 @@ impl Context {
         Context(Some(Arc::new(Link { fact, rest: self.clone(), length: self.length() + 1 })))
     }
 
-    fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         self.0.as_ref().map_or(0, |link| link.length)
     }
 

@@ -58,6 +58,11 @@ pub trait Prover {
     /// Says whose budget, if there are budgets, pays for the queries from now on.
     fn charge_to(&mut self, _account: usize) {}
 
+    /// Why it would give up at once on a query with so many assumptions, which then need not be gathered.
+    fn refusal(&self, _assumptions: usize) -> Option<&'static str> {
+        None
+    }
+
     /// The work done so far, in the units of [`Limits::resources`].
     fn spent(&self) -> u64;
 

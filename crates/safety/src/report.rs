@@ -151,7 +151,7 @@ impl Proof<'_> {
     /// The fact that is missing, and values that are not ruled out.
     fn missing(&self, source: &Source, model: &Model, sources: &Sources) -> String {
         let program = &self.annotated.program;
-        let printer = Printer { program, function: &program.functions[source.function.index()] };
+        let printer = Printer { program, function: &program.functions[source.function.index()], sources };
         let mut named = source.variables.clone();
         let fact = match source.site.demand {
             Demand::Index { array, index } => {

@@ -35,6 +35,7 @@ pub fn subject(program: &Program, source: &Source, sources: &Sources) -> String 
 pub struct Printer<'a> {
     pub program: &'a Program,
     pub function: &'a Function,
+    pub sources: &'a Sources,
 }
 
 impl Printer<'_> {
@@ -68,6 +69,10 @@ impl Printer<'_> {
             }
             ExprKind::Call(Callee::Function(callee), args) => {
                 return format!("{}({})", self.program.functions[callee.index()].name, list(args));
+            }
+            ExprKind::Call(Callee::Service(_), args) => {
+                let name = self.sources.slice(expr.span).split('(').next().unwrap_or_default();
+                return format!("{}({})", name.trim(), list(args));
             }
             ExprKind::Or(a, b) => ("|", 1, a, b),
             ExprKind::And(a, b) => ("&", 2, a, b),

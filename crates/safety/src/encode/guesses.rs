@@ -207,6 +207,11 @@ pub fn precondition(ins: &[Atom], compared: &[Term], goals: &[Term], products: O
             guesses.extend([le(&a.term, &add(&b.term, &int(1))), le(&b.term, &add(&a.term, &int(1)))]);
         }
     }
+    // Room for a neighbour, or for one more in an array that is used from 1.
+    let sizes = || ins.iter().filter(|atom| matches!(atom.role, Role::Length | Role::Least));
+    for number in ins.iter().filter(|atom| atom.role == Role::Number) {
+        guesses.extend(sizes().map(|size| lt(&add(&number.term, &int(1)), &size.term)));
+    }
     let counts: Vec<&Term> =
         ins.iter().filter(|atom| atom.is_count()).map(|atom| &atom.term).take(SUMMED).collect();
     for (a, b) in pairs(&counts).chain(counts.iter().map(|count| (count, count))) {

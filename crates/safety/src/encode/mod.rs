@@ -185,8 +185,12 @@ impl<'a> Encoder<'a> {
     }
 
     fn name(&self, slot: Slot) -> String {
-        let local =
-            |index: usize| self.function().locals.get(index).map_or("result", |local| &local.name).to_owned();
+        let Function { locals, results, .. } = self.function();
+        let local = |index: usize| match locals.get(index) {
+            Some(local) => local.name.clone(),
+            None if results.len() > 1 => format!("result{}", index - locals.len() + 1),
+            None => "result".to_owned(),
+        };
         match slot {
             Slot::Global(global) => self.annotated.program.globals[global.index()].name.clone(),
             Slot::Passed(index) => local(index),
