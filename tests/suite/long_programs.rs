@@ -45,6 +45,20 @@ fn values_jumps_and_returns_cross_the_parts_of_a_function() {
 }
 
 #[test]
+fn more_large_integers_than_registers_survive_collections() {
+    let set = lines(60, |k| format!("v{k} := x * x + {k};"));
+    let add = lines(60, |k| format!("v{k} := v{k} + v{} * i;", (k + 7) % 60));
+    let source =
+        format!("x := 3; i := 0; while i < 9 do ({set} {add} x := v59 % 10000000000000 * i; i := i + 1)");
+    let [css, native] = ["css", "native"].map(|engine| {
+        let mut run = cairn(root(), &["run", "--engine", engine, "--lang", "imp", "-"]);
+        finish(run.env("CAIRN_GC_STRESS", "1"), source.as_bytes())
+    });
+    assert!(css.status == 0 && css.out.lines().any(|line| line.len() > 30), "{css:?}");
+    assert_eq!(native.out, css.out);
+}
+
+#[test]
 fn a_call_stack_does_not_show_the_parts() {
     let steps = lines(500, |k| format!("a[{}] = a[{}] + n", k % 9, k % 7));
     let source = format!(

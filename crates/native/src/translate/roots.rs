@@ -12,6 +12,9 @@ use cranelift_codegen::ir::{
 
 use super::Translator;
 
+/// More values than there are registers are left in their slots, or each slow path would move them all.
+const MOST_CARRIED: usize = 16;
+
 #[derive(Default)]
 pub(super) struct Roots {
     slots: Vec<StackSlot>,
@@ -45,6 +48,18 @@ impl Translator<'_> {
         live: &[Value],
         call: impl FnOnce(&mut Self) -> clif::Inst,
     ) -> clif::Inst {
+        let saved = self.save(live);
+        let inst = call(self);
+        for Saved { slot, .. } in &saved {
+            let entry = UserStackMapEntry { ty: I64, slot: self.roots.slots[*slot], offset: 0 };
+            self.builder.func.dfg.append_user_stack_map_entry(inst, entry);
+        }
+        self.roots.saved = saved;
+        inst
+    }
+
+    /// Puts each value in a slot, unless it is in one, and gives the new `Roots::saved`.
+    fn save(&mut self, live: &[Value]) -> Vec<Saved> {
         let before = std::mem::take(&mut self.roots.saved);
         let slot_of = |value: &Value| find(&before, *value).map(|found| before[found].slot);
         let mut taken = vec![false; self.roots.slots.len() + live.len()];
@@ -60,13 +75,7 @@ impl Translator<'_> {
             });
             saved.push(Saved { value, slot, stale: true });
         }
-        let inst = call(self);
-        for Saved { slot, .. } in &saved {
-            let entry = UserStackMapEntry { ty: I64, slot: self.roots.slots[*slot], offset: 0 };
-            self.builder.func.dfg.append_user_stack_map_entry(inst, entry);
-        }
-        self.roots.saved = saved;
-        inst
+        saved
     }
 
     /// Goes on from a fast path that gave `value`, or from the cold block `slow`, which left it before it
@@ -99,9 +108,12 @@ impl Translator<'_> {
         self.builder.seal_block(done);
         self.builder.switch_to_block(done);
         let result = self.builder.append_block_param(done, self.builder.func.dfg.value_type(value));
-        for value in carried {
+        for &value in &carried {
             let param = self.builder.append_block_param(done, I64);
             self.relocate(value, param);
+        }
+        if carried.len() > MOST_CARRIED {
+            self.roots.saved = self.save(live);
         }
         result
     }

@@ -18,6 +18,8 @@ pub enum Holder {
     Local(FuncId, LocalId),
     Global(GlobalId),
     Result(FuncId, usize),
+    /// How often the function is called.
+    Calls(FuncId),
     /// What an expression allocates, by the expression's address.
     Made(usize),
     /// Whatever code outside the program holds of this type.
@@ -47,6 +49,7 @@ impl Flow {
         }
         for (index, (function, contract)) in program.functions.iter().zip(&annotated.contracts).enumerate() {
             let id = FuncId::new(index);
+            flow.add(Holder::Calls(id), Type::Word);
             let mut signature = Vec::new();
             for (local, declared) in function.locals.iter().enumerate() {
                 let node = flow.add(Holder::Local(id, LocalId::new(local)), declared.ty);
@@ -220,7 +223,10 @@ impl Walk<'_> {
     fn statement(&mut self, stmt: &Stmt) {
         match &stmt.kind {
             StmtKind::SetLocal(local, value) => self.assign(Holder::Local(self.id, *local), value),
-            StmtKind::SetGlobal(global, value) => self.assign(Holder::Global(*global), value),
+            StmtKind::SetGlobal(global, value) => {
+                self.repeats_with_calls(Holder::Global(*global));
+                self.assign(Holder::Global(*global), value);
+            }
             StmtKind::Store { array, index, value } => {
                 let (class, cell) = self.indexed(array, index);
                 self.flow.stored.insert(class);
@@ -234,6 +240,7 @@ impl Walk<'_> {
                     results.iter().enumerate().filter_map(|(index, it)| Some((index, (*it)?)))
                 {
                     let result = self.flow.nodes[&Holder::Result(*callee, index)];
+                    self.repeats_with_loop(Holder::Local(self.id, local));
                     self.flow_into(self.flow.nodes[&Holder::Local(self.id, local)], &[result]);
                 }
             }
@@ -268,8 +275,19 @@ impl Walk<'_> {
 
     fn assign(&mut self, holder: Holder, value: &Expr) {
         let (node, sources) = (self.flow.nodes[&holder], self.sources(value));
-        self.flow.needs.extend(self.controls.iter().map(|&control| (node, control)));
+        self.repeats_with_loop(holder);
         self.flow_into(node, &sources);
+    }
+
+    /// What changes each time round is bounded by the loop's counter.
+    fn repeats_with_loop(&mut self, holder: Holder) {
+        let node = self.flow.nodes[&holder];
+        self.flow.needs.extend(self.controls.iter().map(|&control| (node, control)));
+    }
+
+    /// What outlasts a call is bounded by the counters of the callers' loops.
+    fn repeats_with_calls(&mut self, holder: Holder) {
+        self.flow.needs.push((self.flow.nodes[&holder], self.flow.nodes[&Holder::Calls(self.id)]));
     }
 
     fn flow_into(&mut self, node: Node, sources: &[Node]) {
@@ -292,6 +310,10 @@ impl Walk<'_> {
     }
 
     fn arguments(&mut self, callee: Callee, args: &[Expr]) {
+        if let Callee::Function(callee) = callee {
+            self.repeats_with_loop(Holder::Calls(callee));
+            self.repeats_with_calls(Holder::Calls(callee));
+        }
         for (index, arg) in args.iter().enumerate() {
             let sources = self.sources(arg);
             if let Callee::Function(callee) = callee {
