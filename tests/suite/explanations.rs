@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use crate::manual::shell;
 use crate::support::{Folder, files_under, root};
 
-/// No program causes these: they come from the machine, from how cairn was built, or from a bug in it.
-const WITHOUT_EXAMPLE: [&str; 4] = ["E0010", "E0011", "E0013", "E0021"];
+/// No program causes these: they come from the processor, or from a bug in cairn.
+const WITHOUT_EXAMPLE: [&str; 2] = ["E0010", "E0021"];
 
 fn listed() -> BTreeSet<String> {
     Folder::with(&[]).cairn("explain").out.lines().map(|line| line[..5].to_owned()).collect()
@@ -41,9 +41,10 @@ fn each_example_brings_its_code_about() {
         }
         let (line, shown) = session.trim_end().split_once('\n').unwrap_or((session, ""));
         let said = shell(line, folder.0.path());
-        let lacks_solver = !cfg!(feature = "z3") && said.contains("[E0013]");
+        let is_for_other_build =
+            if cfg!(feature = "z3") { code == "E0013" } else { code != "E0013" && said.contains("[E0013]") };
         let is_as_shown = shown.contains(&format!("[{code}]")) && said.contains(shown);
-        (!is_as_shown && !lacks_solver).then(|| format!("{code}: {said}"))
+        (!is_as_shown && !is_for_other_build).then(|| format!("{code}: {said}"))
     };
     let faults: Vec<String> = listed().par_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));

@@ -188,9 +188,9 @@ fn declared_types_are_known_in_a_file_that_has_never_checked() {
     editor.edit("didChange", "a.eta", &text.replace("= )", "= 1"));
     editor.edit("didChange", "a.eta", text);
     assert_eq!(editor.ask("hover", "m * 2")["contents"][0]["value"], "m: int");
-    let text = "ghost procedure P(ghost a:nat)\n{\n  let b := missing;\n  assert a >= 0;\n}\n";
+    let text = "ghost procedure P(ghost a:int)\n{\n  let b := missing;\n  assert a >= 0;\n}\n";
     assert_eq!(editor.edit("didOpen", "a.vaf", text).len(), 1);
-    editor.assert_defined("a >=", "a:nat");
+    editor.assert_defined("a >=", "a:int");
 }
 
 #[test]

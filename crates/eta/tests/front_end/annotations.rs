@@ -43,6 +43,7 @@ fn every_place_is_read_and_lines_add_up() {
           { //@ invariant n > 3
             k: int = n
             while k > 4 { //@ invariant k > 5
+              //@ invariant k > 7
               while k > 6 k = 0 } }
           return 1 }";
     let program = annotated(text);
@@ -53,7 +54,11 @@ fn every_place_is_read_and_lines_add_up() {
     loops.sort();
     assert_eq!(
         loops,
-        [("while k > 6", vec!["k > 5"]), ("while n > 1", vec!["length(s) > 1", "n > 2", "n > 3"])]
+        [
+            ("while k > 4", vec!["k > 5"]),
+            ("while k > 6", vec!["k > 7"]),
+            ("while n > 1", vec!["length(s) > 1", "n > 2", "n > 3"])
+        ]
     );
 }
 
