@@ -12,3 +12,5 @@ pub const ANNOTATION_NOT_PROVED: Code = "E0803";
 pub const UNDECIDED: Code = "E0804";
 /// A function that no call reaches, so that its checks hold only because they never run.
 pub const NEVER_CALLED: Code = "W0801";
+/// A size that is always above the limit, so that the checks after it never run.
+pub const TOO_LARGE: Code = "W0802";

@@ -1,6 +1,9 @@
 //! Says of each site that is not proved how it fails, if a run shows that, or else which fact is missing.
 
+use std::collections::BTreeMap;
+
 use cairn_diagnostics::{Diagnostic, Sources, count, quoted};
+use cairn_ir::MAX_LENGTH;
 use cairn_ir::contract::Linkage;
 use cairn_logic::{Answer, Budgeted, Obligation, Prover, Sort, Tally, Term, Value, Verdict};
 use cairn_replay::{Guess, Hint, Replay};
@@ -95,7 +98,35 @@ impl Proof<'_> {
         let proved = self.reported().count() - errors.len();
         let tally = Tally { proved, refuted: errors.len() - undecided, undecided, trusted: 0 };
         // A check that always fails also keeps the calls after it from being made.
-        (tally, if errors.is_empty() { self.never_called().collect() } else { errors })
+        if !errors.is_empty() {
+            return (tally, errors);
+        }
+        (tally, self.too_large(prover).into_iter().chain(self.never_called()).collect())
+    }
+
+    fn too_large(&self, prover: &mut dyn Prover) -> Vec<Diagnostic> {
+        let mut is_always = BTreeMap::new();
+        let obligations = self.encoded.system.obligations.iter().zip(&self.solved.verdicts);
+        for (obligation, verdict) in
+            obligations.filter(|(it, _)| matches!(it.source.site.demand, Demand::Room))
+        {
+            prover.charge_to(obligation.account);
+            let so_far = is_always.entry(obligation.source.site.span).or_insert(true);
+            *so_far = *so_far
+                && matches!(verdict, Verdict::Refuted(_))
+                && matches!(
+                    prover.ask(&assumptions(obligation, &self.solved), &obligation.goal.negated(), &[]),
+                    Answer::Valid
+                );
+        }
+        let warning = |span| {
+            Diagnostic::warning(
+                codes::TOO_LARGE,
+                format!("this size is always above the limit of {MAX_LENGTH}"),
+            )
+            .label(span, "a run stops here, so later checks would count as proved whatever they did")
+        };
+        is_always.into_iter().filter(|&(_, is_always)| is_always).map(|(span, _)| warning(span)).collect()
     }
 
     fn explain(

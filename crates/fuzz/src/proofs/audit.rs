@@ -89,8 +89,11 @@ pub fn audit(cairn: &Path, case: &Case) -> io::Result<Audit> {
     }
     let nothing = Input { arguments: Vec::new(), text: String::new() };
     let verdict = runner.start(&["verify"], &nothing, PROOF_LIMIT)?;
+    let covered = failures.iter().find(|(_, plain)| !asked_for_too_much(plain));
     match verdict.as_ref().and_then(|verdict| Some((verdict.status.code()?, counts(verdict)?))) {
-        Some((0, _)) if failed => offends(format!("it verifies, but fails on {:?}", failures[0].0)),
+        Some((0, _)) if let Some((input, _)) = covered => {
+            offends(format!("it verifies, but fails on {input:?}"))
+        }
         Some((0 | 1 | 4, [proved, checks])) => Ok(Audit::Sound(Tally { proved, checks, ..ran })),
         _ => offends(format!("verify gave {}", describe_limited(verdict))),
     }
@@ -107,6 +110,11 @@ fn ends_alike(a: &Output, b: &Output) -> bool {
 /// Proofs say nothing of memory or of the stack.
 fn ran_out(output: &Output) -> bool {
     error(output, false).first().is_some_and(|line| line.contains("memory") || line.contains("stack"))
+}
+
+/// No proof rules out a size above the limit, although `--prove` must keep the test for it.
+fn asked_for_too_much(output: &Output) -> bool {
+    error(output, false).first().is_some_and(|line| line.contains("is too large"))
 }
 
 /// Where a run failed and where that function was called, without the values that it failed with.
