@@ -180,10 +180,24 @@ fn reprinted(language: &str, source: &str) -> String {
 #[test]
 fn printed_trees_keep_what_would_be_read_otherwise() {
     assert_eq!(reprinted("fun", "f x == 1"), "(f x = 1)\n");
+    assert_eq!(reprinted("fun", "(0) x"), "(0) x\n");
     assert_eq!(reprinted("fun", "1 : [2]"), "1 : (2 : nil)\n");
     let invariant = |predicate| format!("/*@ invariant {{v: int | {predicate}}} */\n");
     for (written, printed) in [("m v 1", "m(v, 1)"), ("m [v]", "m(v)"), ("m [[v; 1]]", "m[[v; 1]]")] {
         assert_eq!(reprinted("nanojs", &invariant(written)), invariant(printed));
+    }
+}
+
+#[test]
+fn a_fault_deep_in_open_ended_forms_is_found_at_once() {
+    for (language, start, level, end) in [
+        ("imp", "", "x := 1 + (", "1 1"),
+        ("imp", "", "while a do T or {", "1 1"),
+        ("fun", "", "fn x. bind m (", "1 +"),
+        ("fun", "", "let x = 1 in x : [", "1 +"),
+        ("nanojs", "/*@ f :: ", "(int) => int + (", "1 */"),
+    ] {
+        assert_refused(language, &format!("{start}{}{end}", level.repeat(60)), "E0110", "expect");
     }
 }
 

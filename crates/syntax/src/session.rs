@@ -1,7 +1,8 @@
 //! One run of a parser: its tokens, the faults that it recovered from, and the limits on nesting.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use cairn_diagnostics::{Diagnostic, Span};
 use chumsky::input::InputRef;
@@ -108,6 +109,23 @@ impl<'a, T: Token> Session<'a, T> {
         });
         let fail = custom(|input| Err(Fault::at(position(input))));
         enter.ignore_then(rule.then_ignore(leave).or(leave.ignore_then(fail))).boxed()
+    }
+
+    /// Does not try a rule again where it has failed. An operand that fails inside an open-ended form, such as
+    /// `fn x. 1 + (`, is met again by each enclosing form, which would take exponential time.
+    pub fn failing_once<O: 'a>(&self, rule: impl Parser<'a, &'a [T], O, Extra<T>> + 'a) -> Rule<'a, T, O> {
+        let failed_at = Rc::new(RefCell::new(BTreeSet::new()));
+        let known = failed_at.clone();
+        let enter = custom(move |input| {
+            let at = position(input);
+            if known.borrow().contains(&at) { Err(Fault::at(at)) } else { Ok(()) }
+        });
+        let fail = custom(move |input| {
+            let at = position(input);
+            failed_at.borrow_mut().insert(at);
+            Err(Fault::at(at))
+        });
+        enter.ignore_then(rule.or(fail)).boxed()
     }
 
     /// Whether a tree of this height is within the limit; if not, parsing is abandoned.

@@ -123,7 +123,8 @@ fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
 fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
     recursive(|expression| {
         let expression = session.nested(expression);
-        let atom = atom(session, expression.clone()).or(open_ended(session, expression));
+        let atom =
+            session.failing_once(atom(session, expression.clone()).or(open_ended(session, expression)));
         // An argument is never named as expected, since one could follow almost anything.
         let starts_atom = |token: &Token| {
             use Token::*;

@@ -85,7 +85,8 @@ fn command<'a>(session: &'a Session<'a>, has_else: &'a [bool]) -> TermRule<'a> {
             test.then(command.clone()).map(|(test, body)| Kind::While(test, body)),
         ));
         let atom = atom.map_with(|kind, e| Term::new(kind, session.span(e.span())));
-        logic(session, arithmetic(session, atom.or(conditional(session, command, has_else)).boxed()))
+        let atom = session.failing_once(atom.or(conditional(session, command, has_else)));
+        logic(session, arithmetic(session, atom))
     })
     .boxed()
 }

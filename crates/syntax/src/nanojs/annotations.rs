@@ -99,7 +99,8 @@ fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
             });
             Type { kind, span }
         });
-        let members = atom.separated_by(quiet(Token::Plus)).at_least(1).collect::<Vec<Type>>();
+        let members =
+            session.failing_once(atom).separated_by(quiet(Token::Plus)).at_least(1).collect::<Vec<Type>>();
         members.map_with(|mut members, e| match members.len() {
             1 => members.remove(0),
             _ => Type { kind: TypeKind::Union(members), span: session.span(e.span()) },
