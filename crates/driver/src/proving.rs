@@ -23,6 +23,10 @@ impl Prover for Abandonable<'_> {
         self.prover.ask(assumptions, goal, watched)
     }
 
+    fn refusal(&self, assumptions: usize) -> Option<&'static str> {
+        self.prover.refusal(assumptions)
+    }
+
     fn charge_to(&mut self, account: usize) {
         self.prover.charge_to(account);
     }

@@ -162,6 +162,9 @@ fn fact<'f>(facts: &'f mut FxHashMap<Term, Fact>, term: &Term) -> &'f mut Fact {
 
 impl<S> Fixpoint<'_, S> {
     fn assumed_unknowns(&mut self, context: &Context) -> BTreeSet<UnknownId> {
+        if !context.has_unknown() {
+            return BTreeSet::new();
+        }
         let terms = context.facts().into_iter().filter(Term::has_unknown);
         terms.flat_map(|term| fact(&mut self.facts, &term).unknowns.clone()).collect()
     }

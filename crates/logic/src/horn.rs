@@ -17,6 +17,8 @@ struct Link {
     fact: Term,
     rest: Context,
     length: usize,
+    /// In this fact or an earlier one.
+    has_unknown: bool,
 }
 
 impl Context {
@@ -25,7 +27,12 @@ impl Context {
         if fact.is(true) {
             return self.clone();
         }
-        Context(Some(Arc::new(Link { fact, rest: self.clone(), length: self.length() + 1 })))
+        let has_unknown = fact.has_unknown() || self.has_unknown();
+        Context(Some(Arc::new(Link { fact, rest: self.clone(), length: self.length() + 1, has_unknown })))
+    }
+
+    pub(crate) fn has_unknown(&self) -> bool {
+        self.0.as_ref().is_some_and(|link| link.has_unknown)
     }
 
     pub(crate) fn length(&self) -> usize {

@@ -4,9 +4,24 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 use z3::ast::{self, Ast, Bool, Dynamic};
-use z3::{Config, FuncDecl, Model, Params, SatResult, Solver, StatisticsValue};
+use z3::{Config, FuncDecl, Model, Params, SatResult, Solver, StatisticsValue, Tactic};
 
 use crate::{Answer, Function, Limits, Node, Op, Prover, Sort, Symbol, Term, Value};
+
+/// A query with more assumptions is long, and gets a solver of its own.
+const MOST_SCOPES: usize = 20_000;
+
+/// So is one with more equations. On a chain of them, the incremental solver takes quadratic time and memory
+/// that no limit counts: over 1 GB at this length.
+const MOST_EQUATIONS: usize = 5000;
+
+const TOO_LONG: &str = "too much code comes before it";
+
+/// The assumptions of all long queries together, since each is taken in anew.
+const LONG_ALLOWANCE: usize = 1_000_000;
+
+/// What a long query may spend beyond its limit, so that taking it in does not use that up.
+const RESOURCES_PER_ASSUMPTION: usize = 200;
 
 pub fn with_z3<R: Send + Sync>(limits: Limits, work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync) -> R {
     thread_local!(static HAS_PROVED: Cell<bool> = const { Cell::new(false) });
@@ -16,6 +31,7 @@ pub fn with_z3<R: Send + Sync>(limits: Limits, work: impl FnOnce(&mut dyn Prover
             solver: None,
             assumed: Vec::new(),
             terms: Terms::default(),
+            long_allowance: LONG_ALLOWANCE,
             spent: 0,
             counted: 0,
         })
@@ -31,6 +47,8 @@ struct Z3 {
     /// Each has a scope of its own in the solver.
     assumed: Vec<Term>,
     terms: Terms,
+    /// What is left of [`LONG_ALLOWANCE`].
+    long_allowance: usize,
     spent: u64,
     /// Z3's own count when it was last read, which wraps.
     counted: u32,
@@ -41,18 +59,41 @@ impl Prover for Z3 {
         self.spent
     }
 
+    fn refusal(&self, assumptions: usize) -> Option<&'static str> {
+        (assumptions > MOST_SCOPES.max(self.long_allowance)).then_some(TOO_LONG)
+    }
+
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
         if goal.is(true) || assumptions.iter().any(|fact| fact.is(false)) {
             return Answer::Valid;
         }
-        let solver = self.solver.get_or_insert_with(|| {
-            let (solver, mut params) = (Solver::new(), Params::new());
-            params.set_u32("rlimit", self.limits.resources);
-            params.set_u32("timeout", self.limits.time.as_millis().try_into().unwrap_or(u32::MAX));
-            params.set_bool("ctrl_c", false);
-            solver.set_params(&params);
-            solver
-        });
+        let equations = assumptions.iter().filter(|fact| matches!(fact.node(), Node::Op(Op::Eq))).count();
+        if assumptions.len() > MOST_SCOPES || equations > MOST_EQUATIONS {
+            self.ask_afresh(assumptions, goal, watched)
+        } else {
+            self.ask_incrementally(assumptions, goal, watched)
+        }
+    }
+}
+
+impl Z3 {
+    /// Substitutes definitions away before it searches, which an incremental solver cannot do.
+    fn ask_afresh(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
+        let Some(left) = self.long_allowance.checked_sub(assumptions.len()) else {
+            return Answer::GaveUp(TOO_LONG.into());
+        };
+        self.long_allowance = left;
+        let tactic =
+            Tactic::new("simplify").and_then(&Tactic::new("solve-eqs")).and_then(&Tactic::new("smt"));
+        let solver = self.limited(tactic.solver(), (assumptions.len() * RESOURCES_PER_ASSUMPTION) as u32);
+        for fact in assumptions.iter().chain([&goal.negated()]) {
+            solver.assert(self.terms.formula(fact));
+        }
+        self.check(&solver, watched)
+    }
+
+    fn ask_incrementally(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
+        let solver = self.solver.take().unwrap_or_else(|| self.limited(Solver::new(), 0));
         let kept = self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
         solver.pop((self.assumed.len() - kept) as u32);
         self.assumed.truncate(kept);
@@ -61,6 +102,25 @@ impl Prover for Z3 {
             solver.assert(self.terms.formula(fact));
             self.assumed.push(fact.clone());
         }
+        let answer = self.check(&solver, watched);
+        match answer {
+            // A solver that was stopped part way is not to be relied on again.
+            Answer::GaveUp(_) => self.assumed.clear(),
+            _ => self.solver = Some(solver),
+        }
+        answer
+    }
+
+    fn limited(&self, solver: Solver, extra_resources: u32) -> Solver {
+        let mut params = Params::new();
+        params.set_u32("rlimit", self.limits.resources.saturating_add(extra_resources));
+        params.set_u32("timeout", self.limits.time.as_millis().try_into().unwrap_or(u32::MAX));
+        params.set_bool("ctrl_c", false);
+        solver.set_params(&params);
+        solver
+    }
+
+    fn check(&mut self, solver: &Solver, watched: &[Term]) -> Answer {
         let result = solver.check();
         if let Some(StatisticsValue::UInt(count)) = solver.get_statistics().value("rlimit count") {
             self.spent += u64::from(count.wrapping_sub(self.counted));
@@ -79,8 +139,6 @@ impl Prover for Z3 {
             },
             SatResult::Unknown => solver.get_reason_unknown(),
         };
-        // A solver that was stopped part way is not to be relied on again.
-        (self.solver, self.assumed) = (None, Vec::new());
         Answer::GaveUp(match reason.as_deref() {
             Some(reason) if reason.contains("incomplete") => {
                 "the formula is beyond its decision procedures".into()

@@ -75,6 +75,27 @@ mod with_z3 {
     }
 
     #[test]
+    fn a_long_chain_of_definitions_is_decided_and_an_endless_one_refused() {
+        const STEPS: usize = 6000;
+        let (x, step) = (|index: usize| int(&format!("x{index}")), int("step"));
+        let start = Context::default().with(le(&Term::int(1), &step)).with(x(0).equals(&Term::int(0)));
+        let chain = (0..STEPS).fold(start, |context, index| {
+            context.with(x(index + 1).equals(&Term::binary(Op::Add, &x(index), &step)))
+        });
+        let mut system = System::default();
+        for goal in [le(&Term::int(STEPS), &x(STEPS)), x(STEPS).equals(&Term::int(3 * STEPS)).negated()] {
+            system.require(&chain, goal, || ((), vec![step.clone()]));
+        }
+        let (verdicts, past_the_allowance) = with_prover(Limits::default(), |prover| {
+            let verdicts = solve(&system, prover).verdicts;
+            (verdicts, prover.ask(&vec![le(&step, &x(0)); 995_000], &le(&step, &x(0)), &[]))
+        })
+        .unwrap();
+        assert_eq!(verdicts, [Verdict::Proved, Verdict::Refuted(vec![Value::Int(3.into())])]);
+        assert!(matches!(past_the_allowance, Answer::GaveUp(_)));
+    }
+
+    #[test]
     fn values_may_be_negative_and_large() {
         let huge = -Int::from(10).pow(30);
         let mut system = System::default();

@@ -231,7 +231,7 @@ pub(super) fn report(
         let source = &obligation.source;
         let undecided = |reason: &str| {
             source.diagnostic(UNDECIDED, format!("the solver gave up on {}", source.claim(sources).trim_start_matches("that ")), reason.into())
-                .help("this is neither proved nor refuted; products and quotients of variables are the usual cause")
+                .help("this is neither proved nor refuted; the usual causes are products or quotients of variables, and very long functions")
         };
         let diagnostic = match (&source.demand, verdict) {
             (Demand::BodyIsDead, Verdict::Proved) if verdicts[index - 1] != Verdict::Proved => {
