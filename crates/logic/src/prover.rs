@@ -79,7 +79,7 @@ pub trait Prover {
     }
 }
 
-/// Runs `work` with one incremental solver on this thread. The solver starts afresh each time, so that no
+/// Runs `work` with a prover on this thread. The prover starts afresh each time, so that no
 /// verdict depends on what the thread proved before.
 pub fn with_prover<R: Send + Sync>(
     limits: Limits,

@@ -15,10 +15,11 @@ const MOST_SCOPES: usize = 20_000;
 /// that no limit counts: over 1 GB at this length.
 const MOST_EQUATIONS: usize = 5000;
 
-const TOO_LONG: &str = "too much code comes before it";
-
 /// The assumptions of all long queries together, since each is taken in anew.
 const LONG_ALLOWANCE: usize = 1_000_000;
+
+/// The reason for giving up on a long query that the allowance does not cover.
+const TOO_LONG: &str = "too much code comes before it";
 
 /// What a long query may spend beyond its limit, so that taking it in does not use that up.
 const RESOURCES_PER_ASSUMPTION: usize = 200;

@@ -75,7 +75,7 @@ mod with_z3 {
     }
 
     #[test]
-    fn a_long_chain_of_definitions_is_decided_and_an_endless_one_refused() {
+    fn long_queries_are_decided_until_their_allowance_is_spent() {
         const STEPS: usize = 6000;
         let (x, step) = (|index: usize| int(&format!("x{index}")), int("step"));
         let start = Context::default().with(le(&Term::int(1), &step)).with(x(0).equals(&Term::int(0)));
