@@ -80,8 +80,11 @@ pub fn summary(
     if undecided > 0 {
         line += &format!(", {undecided} undecided");
     }
-    if trusted > 0 {
-        line += &format!(", trusting {}", count(trusted, "declaration"));
+    let kinds = [(trusted.declarations, "declaration"), (trusted.assumptions, "assumption")];
+    let counts: Vec<String> =
+        kinds.iter().filter(|(number, _)| *number > 0).map(|&(number, noun)| count(number, noun)).collect();
+    if !counts.is_empty() {
+        line += &format!(", trusting {}", counts.join(" and "));
     }
     cairn_diagnostics::printable(&line)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::horn::Constraint;
 use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, UnknownId, Value};
@@ -28,14 +28,32 @@ pub struct Tally {
     pub proved: usize,
     pub refuted: usize,
     pub undecided: usize,
-    /// The declarations that the proofs take on trust.
-    pub trusted: usize,
+    pub trusted: Trust,
+}
+
+/// What a program's proofs rest on without proof.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Trust {
+    /// External functions, contracts and the like, in any of the program's files.
+    pub declarations: usize,
+    /// Statements such as `assume`.
+    pub assumptions: usize,
+    /// How many of both kinds the checked file introduces itself, rather than a file that it includes.
+    pub in_root: usize,
+}
+
+impl Trust {
+    pub fn total(&self) -> usize {
+        self.declarations + self.assumptions
+    }
 }
 
 pub struct Solved {
     pub solution: Solution,
     /// One for each obligation.
     pub verdicts: Vec<Verdict>,
+    /// The indices of the trusted steps that make reachable code unreachable, in order.
+    pub contradictions: Vec<usize>,
 }
 
 /// What each unknown stands for.
@@ -86,8 +104,8 @@ pub fn solve_watched<S>(
 }
 
 /// Like [`solve`], but it spends nothing on unknowns that no obligation rests on.
-pub fn decide<S>(system: &System<S>, prover: &mut dyn Prover) -> Vec<Verdict> {
-    solve_for(Wanted::Verdicts, system, prover, &|_, _| {}).verdicts
+pub fn decide<S>(system: &System<S>, prover: &mut dyn Prover) -> Solved {
+    solve_for(Wanted::Verdicts, system, prover, &|_, _| {})
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -129,7 +147,8 @@ fn solve_for<S>(
             }
         })
         .collect();
-    Solved { solution: fixpoint.solution, verdicts }
+    let contradictions = fixpoint.contradictions();
+    Solved { solution: fixpoint.solution, verdicts, contradictions }
 }
 
 /// An assumption that has unknowns.
@@ -189,6 +208,40 @@ impl<S> Fixpoint<'_, S> {
         self.system.axioms.iter().cloned().chain(context.facts().into_iter().map(expand)).collect()
     }
 
+    /// Looks at the latest steps first: where code can be reached, so can all that came before it.
+    fn contradictions(&mut self) -> Vec<usize> {
+        let mut reachable = FxHashSet::default();
+        let mut found = Vec::new();
+        for (index, step) in self.system.trusted_steps.iter().enumerate().rev() {
+            self.prover.charge_to(step.account);
+            if self.is_unreachable(&step.after, &mut reachable)
+                && !self.is_unreachable(&step.before, &mut reachable)
+            {
+                found.push(index);
+            }
+        }
+        found.reverse();
+        found
+    }
+
+    /// `reachable` holds the lineage of the contexts in which no contradiction was found.
+    fn is_unreachable(&mut self, context: &Context, reachable: &mut FxHashSet<usize>) -> bool {
+        let is_known = context.lineage().next().is_some_and(|newest| reachable.contains(&newest));
+        if is_known || self.prover.refusal(context.length()).is_some() {
+            return false;
+        }
+        let assumptions = self.assumptions(context);
+        if matches!(self.prover.ask(&assumptions, &Term::bool(false), &[]), Answer::Valid) {
+            return true;
+        }
+        for link in context.lineage() {
+            if !reachable.insert(link) {
+                break;
+            }
+        }
+        false
+    }
+
     /// Works through the groups of mutually dependent unknowns, each after those that it depends on.
     fn weaken_all(&mut self, wanted: Wanted, progress: &dyn Fn(usize)) {
         let System { constraints, unknowns, .. } = self.system;
@@ -227,13 +280,14 @@ impl<S> Fixpoint<'_, S> {
         }
     }
 
-    /// For each unknown, whether an obligation assumes it, or one that depends on it.
+    /// For each unknown, whether an obligation or a trusted step assumes it, or one that depends on it.
     fn under_obligations(&mut self, dependencies: &DiGraph<(), (), usize>) -> Vec<bool> {
         let mut search = Dfs::empty(dependencies);
-        for obligation in &self.system.obligations {
-            search
-                .stack
-                .extend(self.assumed_unknowns(&obligation.context).iter().map(|id| NodeIndex::new(id.0)));
+        let System { obligations, trusted_steps, .. } = self.system;
+        for context in
+            obligations.iter().map(|it| &it.context).chain(trusted_steps.iter().map(|it| &it.after))
+        {
+            search.stack.extend(self.assumed_unknowns(context).iter().map(|id| NodeIndex::new(id.0)));
             while search.next(dependencies).is_some() {}
         }
         dependencies.node_indices().map(|node| search.discovered.contains(node.index())).collect()

@@ -48,6 +48,12 @@ impl Context {
         facts
     }
 
+    /// One number for this context and for each shorter one that it extends, newest first. They are equal
+    /// only for the same context, as long as it lives.
+    pub(crate) fn lineage(&self) -> impl Iterator<Item = usize> {
+        iter::successors(self.0.as_ref(), |link| link.rest.0.as_ref()).map(|link| Arc::as_ptr(link).addr())
+    }
+
     pub fn facts(&self) -> Vec<Term> {
         self.since(&Context::default())
     }
@@ -84,10 +90,20 @@ pub struct Obligation<S> {
     pub account: usize,
 }
 
+/// A step that takes facts on trust, such as an `assume` or a call of an external function.
+pub struct TrustedStep<S> {
+    pub before: Context,
+    /// Extends `before` with the trusted facts.
+    pub after: Context,
+    pub source: S,
+    pub account: usize,
+}
+
 pub struct System<S> {
     pub(crate) unknowns: Vec<Unknown>,
     pub(crate) constraints: Vec<Constraint>,
     pub obligations: Vec<Obligation<S>>,
+    pub trusted_steps: Vec<TrustedStep<S>>,
     /// Assumed in every context.
     pub axioms: Vec<Term>,
     /// The budget that pays for the demands made from now on.
@@ -100,6 +116,7 @@ impl<S> Default for System<S> {
             unknowns: Vec::new(),
             constraints: Vec::new(),
             obligations: Vec::new(),
+            trusted_steps: Vec::new(),
             axioms: Vec::new(),
             account: 0,
         }
@@ -118,6 +135,15 @@ impl<S> System<S> {
     /// Earlier candidates are preferred when a solution is shown without its redundant parts.
     pub fn set_candidates(&mut self, id: UnknownId, candidates: Vec<Term>) {
         self.unknowns[id.0].candidates = candidates;
+    }
+
+    /// Records that what `after` adds to `before` was taken on trust, so that a contradiction in it is found.
+    pub fn trust(&mut self, before: &Context, after: &Context, source: S) {
+        if after.length() > before.length() {
+            let step =
+                TrustedStep { before: before.clone(), after: after.clone(), source, account: self.account };
+            self.trusted_steps.push(step);
+        }
     }
 
     /// Demands a goal that is one unknown, or else has none.

@@ -16,8 +16,8 @@ mod z3_prover;
 
 pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
-pub use fixpoint::{Solution, Solved, Tally, Verdict, decide, solve, solve_watched};
-pub use horn::{Context, Obligation, System, UnknownId};
+pub use fixpoint::{Solution, Solved, Tally, Trust, Verdict, decide, solve, solve_watched};
+pub use horn::{Context, Obligation, System, TrustedStep, UnknownId};
 pub use prover::{Answer, Limits, NoSolver, Prover, Value, with_prover};
 pub use qualifier::Qualifier;
 pub use term::{Function, Node, Op, Quantifier, Sort, Substitution, Symbol, Term};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use cairn_diagnostics::{Diagnostic, Sources, count, quoted};
 use cairn_ir::MAX_LENGTH;
 use cairn_ir::contract::Linkage;
-use cairn_logic::{Answer, Budgeted, Obligation, Prover, Sort, Tally, Term, Value, Verdict};
+use cairn_logic::{Answer, Budgeted, Obligation, Prover, Sort, Tally, Term, Trust, Value, Verdict};
 use cairn_replay::{Guess, Hint, Replay};
 use rustc_hash::FxHashMap;
 
@@ -96,7 +96,7 @@ impl Proof<'_> {
             .collect();
         let undecided = errors.iter().filter(|error| error.code == codes::UNDECIDED).count();
         let proved = self.reported().count() - errors.len();
-        let tally = Tally { proved, refuted: errors.len() - undecided, undecided, trusted: 0 };
+        let tally = Tally { proved, refuted: errors.len() - undecided, undecided, trusted: Trust::default() };
         // A check that always fails also keeps the calls after it from being made.
         if !errors.is_empty() {
             return (tally, errors);

@@ -19,7 +19,7 @@ mod templates;
 use std::collections::BTreeMap;
 
 use cairn_diagnostics::{Diagnostic, Sources};
-use cairn_logic::{Context, Prover, Sort, Symbol, System, Tally, Term, decide, solve};
+use cairn_logic::{Context, Prover, Sort, Symbol, System, Tally, Term, Trust, decide, solve};
 use rustc_hash::FxHashMap;
 
 use self::encoding::Literals;
@@ -96,9 +96,10 @@ pub fn constraints(program: &Program) -> Constraints<'_> {
 impl Constraints<'_> {
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let Generator { system, program, .. } = &self.0;
-        let (tally, diagnostics) = report::report(system, &decide(system, prover), sources);
+        let (tally, diagnostics) = report::report(system, &decide(system, prover).verdicts, sources);
         let is_external = |id: &&FunId| matches!(program.functions[id.0].definition, Definition::External);
         let trusted = program.invariants.len() + self.0.defined.keys().filter(is_external).count();
+        let trusted = Trust { declarations: trusted, assumptions: 0, in_root: trusted };
         (Tally { trusted, ..tally }, diagnostics)
     }
 

@@ -1,7 +1,7 @@
 //! Where each obligation comes from, and what is said when it is not proved.
 
 use cairn_diagnostics::{Diagnostic, Sources, Span, printable, quoted};
-use cairn_logic::{Prover, Sort, Tally, Term, Value, Verdict, solve};
+use cairn_logic::{Prover, Sort, Tally, Term, Trust, Value, Verdict, solve};
 
 use super::values::membership;
 use super::{Obligations, Verifier};
@@ -154,7 +154,13 @@ impl Source {
 
 impl Obligations {
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
-        let (mut tally, mut diagnostics) = (Tally { trusted: self.trusted, ..Tally::default() }, Vec::new());
+        let (mut tally, mut diagnostics) = (
+            Tally {
+                trusted: Trust { declarations: self.trusted, assumptions: 0, in_root: self.trusted },
+                ..Tally::default()
+            },
+            Vec::new(),
+        );
         for (obligation, verdict) in self.system.obligations.iter().zip(solve(&self.system, prover).verdicts)
         {
             let source = &obligation.source;
