@@ -10,7 +10,7 @@ fn main() {
     if env::var_os("CARGO_FEATURE_Z3").is_some() && !has_z3() {
         println!(
             "cargo::error=Z3 is missing: install the package libz3-dev (z3-devel on Fedora, z3 on Arch), \
-             as `cargo xtask test` does, or build with --no-default-features to do without proving."
+             as `cargo xtask test` does, or build with --no-default-features to prove with the `z3` program instead."
         );
     }
 }

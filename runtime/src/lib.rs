@@ -10,6 +10,8 @@ pub mod exact;
 #[allow(unsafe_code)]
 mod heap;
 #[allow(unsafe_code)]
+pub mod memory;
+#[allow(unsafe_code)]
 pub mod native;
 #[allow(unsafe_code)]
 mod pages;

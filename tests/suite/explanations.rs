@@ -41,10 +41,8 @@ fn each_example_brings_its_code_about() {
         }
         let (line, shown) = session.trim_end().split_once('\n').unwrap_or((session, ""));
         let said = shell(line, folder.0.path());
-        let is_for_other_build =
-            if cfg!(feature = "z3") { code == "E0013" } else { code != "E0013" && said.contains("[E0013]") };
         let is_as_shown = shown.contains(&format!("[{code}]")) && said.contains(shown);
-        (!is_as_shown && !is_for_other_build).then(|| format!("{code}: {said}"))
+        (!is_as_shown).then(|| format!("{code}: {said}"))
     };
     let faults: Vec<String> = listed().par_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));

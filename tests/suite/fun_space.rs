@@ -4,6 +4,8 @@ use std::fs;
 use std::io::Read;
 use std::process::Stdio;
 
+use rayon::prelude::*;
+
 use crate::support::{cairn, finish};
 
 const LIBRARY: &str = "\
@@ -103,4 +105,30 @@ fn an_infinite_list_streams_until_its_reader_leaves() {
         assert!(start.starts_with(b"1 : 2 : 3 : "));
         child.wait().unwrap();
     }
+}
+
+#[test]
+fn an_argument_that_is_never_needed_is_never_evaluated() {
+    let endless = [
+        "spin n = spin n\npick b y = if b then spin 0 else y\nin pick T hd(nil)",
+        "spin n = spin n\ndeep n = 1 + deep n\npick b y = if b then spin 0 else y\nin pick T (deep 0)",
+        "spin n = spin n\nin let y = 1 / 0 in if 1 < 2 then spin 0 else y",
+        "down n y = if n = 0 then y else down (n - 2) y\nin down 1 hd(nil)",
+        "down n y = if n = 0 then y else down (n - 2) (y + 8 / (n + 3))\nin down 1 0",
+        "ping n y = if n = 0 then y else pong n y\npong n y = ping n y\nin hd(map (ping 1) [hd(nil)])",
+        "Knot = Knot + 1\ndown n y = if n = 0 then y else down n y\nin down 1 Knot",
+    ];
+    endless.par_iter().for_each(|program| {
+        let folder = folder_with(program);
+        for limit in [["--engine=css", "--max-steps=100000"], ["--engine=native", "--timeout=0.3"]] {
+            let ended = finish(cairn(folder.path(), &["run", "--lazy", "p.fun"]).args(limit), b"");
+            assert_eq!(ended.status, 4, "{program}\n{ended:?}");
+        }
+    });
+}
+
+#[test]
+fn an_accumulator_that_cannot_fail_is_still_evaluated_at_once() {
+    let program = "add n a = if n = 0 then a else add (n - 1) (a + sum 0 (upto 1 2))\nin add 400000 0";
+    check(program, &[LAZY], SMALL_HEAP, Ok("1200000"));
 }

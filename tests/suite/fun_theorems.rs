@@ -78,6 +78,53 @@ fn engines_agree_and_lazy_gives_each_eager_value() {
     });
 }
 
+/// A function that may never end, called with arguments that may fail.
+fn perhaps_endless(rng: &mut Rng) -> String {
+    let mut pick = |forms: &[&str]| rng.choice(forms).unwrap().to_string();
+    let values =
+        ["y", "z", "y + z", "z + y", "1", "y + 6 / (n + 2)", "let w = z / n in if n < 0 then spin 0 else w"];
+    let base = pick(&values);
+    let test =
+        pick(&["n = 0", "n = 0", "n = 1", "n < 1", "n > 2", "0 >= n", "n = z", "n < y", "not (n != 0)"]);
+    let again = match pick(&["f", "f", "f", "g", "spin"]).as_str() {
+        "spin" => "spin n".to_owned(),
+        callee => {
+            format!(
+                "{callee} (n {}) ({}) ({})",
+                pick(&["", "- 1", "- 1", "- 2", "+ 1"]),
+                pick(&values),
+                pick(&values)
+            )
+        }
+    };
+    let arguments = ["1", "2", "hd(nil)", "(1 / 0)", "Circle", "hd([1 / 0])", "(same (1 / 0))"];
+    format!(
+        "spin n = spin n\ng n y z = f n z y\nh n = f (n - 1)\nf n y z = if {test} then {base} else {again}\n{PRELUDE}{} {} {} {}",
+        pick(&["f", "f", "h", "same f"]),
+        pick(&["0", "1", "2", "3", "(-1)", "(2 - 3)", "(3 % 2)", "(0 * 2)"]),
+        pick(&arguments),
+        pick(&arguments)
+    )
+}
+
+#[test]
+fn lazy_code_fails_only_where_the_semantics_does() {
+    let statuses: Vec<i32> = (0..300)
+        .into_par_iter()
+        .map(|seed| {
+            let text = perhaps_endless(&mut Rng::with_seed(seed));
+            let [reference, compiled] = ["--engine=big-step", "--engine=css"].map(|engine| {
+                let words = ["run", "--lazy", "--lang=fun", "--max-steps=5000", engine, "-e", &text];
+                let ended = finish(&mut cairn(root(), &words), b"");
+                (ended.status, ended.out, ended.err.lines().next().map(String::from))
+            });
+            assert_eq!(compiled, reference, "seed {seed}\n{text}");
+            reference.0
+        })
+        .collect();
+    assert!([0, 3, 4].iter().all(|status| statuses.iter().filter(|it| *it == status).count() >= 10));
+}
+
 #[test]
 fn evaluation_preserves_types() {
     let mut values = 0;

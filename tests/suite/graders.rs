@@ -80,12 +80,10 @@ fn a_large_folder_is_reported_in_order_and_summed_up() {
         [0, 250, 500, 750].iter().map(|&index| ended.err.find(&names[index]).unwrap()).collect();
     assert!(places.is_sorted());
     assert_eq!(folder.cairn("check all").err, ended.err);
-    if cfg!(feature = "z3") {
-        let line = format!("verify {}", names[..40].join(" "));
-        let [first, second] = [(); 2].map(|()| folder.cairn(&line));
-        assert!(first.err.ends_with("verified 40 files: 37 passed, 3 rejected\n"), "{first:?}");
-        assert!(first.out.lines().is_sorted() && (&first.out, &first.err) == (&second.out, &second.err));
-    }
+    let line = format!("verify {}", names[..40].join(" "));
+    let [first, second] = [(); 2].map(|()| folder.cairn(&line));
+    assert!(first.err.ends_with("verified 40 files: 37 passed, 3 rejected\n"), "{first:?}");
+    assert!(first.out.lines().is_sorted() && (&first.out, &first.err) == (&second.out, &second.err));
 }
 
 fn names_in(folder: &Folder) -> Vec<String> {

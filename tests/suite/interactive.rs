@@ -101,7 +101,7 @@ fn the_library_checks_runs_traces_and_verifies() {
         (failed.status, &*failed.diagnostics[0].code, failed.diagnostics[0].column),
         (3, "R0001", Some(38))
     );
-    assert_eq!(echo.verify().status, if cfg!(feature = "z3") { 1 } else { 2 });
+    assert_eq!(echo.verify().status, 1);
     assert_eq!(Program::from_text("imp", "x := T + 1").check().diagnostics[0].line, Some(1));
     let endless = Program::from_text("imp", "while T do skip").max_steps(5);
     assert_eq!((endless.run().status, endless.trace().output.lines().count()), (4, 6));

@@ -121,8 +121,7 @@ fn long_is_not_deep_in_nanojs() {
     let arms = lines(LONG, |k| format!("if (x == {}) {{ x = {}; }} else", LONG - k, k + 1));
     let shapes = [format!("x = {};", sum()), "x = x + 1; ".repeat(LONG) + "x = x - 1;", arms + "{}"];
     let program = |shape| format!("function f(x) {{ {shape} return x; }} function main() {{ return f(1); }}");
-    let options: &[&str] = if cfg!(feature = "z3") { &[] } else { &["--no-verify"] };
-    assert_all_run("nanojs", options, &shapes.map(program));
+    assert_all_run("nanojs", &[], &shapes.map(program));
 }
 
 #[test]

@@ -252,7 +252,6 @@ fn columns_are_utf_16_units_of_the_text_as_written() {
     assert_eq!(errors[0]["range"]["start"], editor.position("true"));
 }
 
-#[cfg(feature = "z3")]
 impl Editor {
     /// The proof's summary, and the diagnostics that came with it.
     fn proof(&mut self) -> (String, Vec<Value>) {
@@ -269,7 +268,6 @@ impl Editor {
     }
 }
 
-#[cfg(feature = "z3")]
 #[test]
 fn proofs_come_on_saving_and_go_on_editing() {
     let mut editor = Editor::start(&[]);
@@ -294,7 +292,6 @@ fn proofs_come_on_saving_and_go_on_editing() {
     assert!(editor.proof().0.starts_with("a.js: proved"));
 }
 
-#[cfg(feature = "z3")]
 #[test]
 fn an_unproved_check_is_a_warning_and_an_unproved_contract_an_error() {
     for (name, text, severity) in [

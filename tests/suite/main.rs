@@ -15,13 +15,13 @@ mod lsp;
 mod machine;
 mod manual;
 mod nanojs;
-#[cfg(feature = "z3")]
 mod nanojs_soundness;
 mod programs;
 mod real_files;
-#[cfg(feature = "z3")]
 mod safety_soundness;
+mod solvers;
 mod support;
 mod tidy;
 mod traces;
 mod vale;
+mod verify_options;

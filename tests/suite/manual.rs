@@ -8,15 +8,11 @@ use rayon::prelude::*;
 use crate::programs::fits;
 use crate::support::{CAIRN, command, files_under, finish, root};
 
-/// The pages whose examples prove.
-const NEED_Z3: &[&str] = &["README.md", "safety.md", "nanojs.md", "vale.md"];
-
 #[test]
 fn the_manual_shows_what_cairn_prints() {
     let mut pages = files_under(&root().join("docs"));
     pages.retain(|page| page.extension().is_some_and(|extension| extension == "md"));
     pages.push(root().join("README.md"));
-    pages.retain(|page| cfg!(feature = "z3") || !NEED_Z3.iter().any(|name| page.ends_with(name)));
     assert!(pages.par_iter().map(|page| test_page(page)).sum::<usize>() > 0, "the manual has no examples");
 }
 

@@ -36,24 +36,12 @@ fn without_a_proof_refinements_are_tested_as_the_program_runs() {
     assert!(ended.err.contains("the postcondition `v > 0` does not hold"), "{}", ended.err);
 }
 
-#[cfg(not(feature = "z3"))]
-#[test]
-fn a_build_without_z3_says_what_is_missing() {
-    for command in ["verify", "run"] {
-        let ended = inline(&[command], "assert(true);");
-        assert_eq!(ended.status, 2);
-        assert!(ended.err.contains("built without it"), "{}", ended.err);
-    }
-}
-
-#[cfg(feature = "z3")]
 #[test]
 fn a_program_that_is_not_proved_does_not_run() {
     let ended = inline(&["run"], "function main() { assert(random() > -1000); return 1; }");
     assert_eq!((ended.status, ended.out.as_str()), (1, ""));
 }
 
-#[cfg(feature = "z3")]
 #[test]
 fn inferred_signatures_verify_when_they_are_pasted_back() {
     for program in programs() {
@@ -70,7 +58,6 @@ fn inferred_signatures_verify_when_they_are_pasted_back() {
     }
 }
 
-#[cfg(feature = "z3")]
 #[test]
 fn z3_confirms_the_emitted_proof() {
     let program =

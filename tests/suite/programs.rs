@@ -10,12 +10,11 @@ use crate::support::{Ended, cairn, command, files_under, finish, root};
 #[derive(Clone, Copy, Debug)]
 enum Way {
     Check,
-    #[cfg(feature = "z3")]
     Verify,
     Native,
     Unoptimised,
     Built,
-    /// With `--prove` or `--audit`, in a build that can prove.
+    /// With `--prove` or `--audit`.
     Proved(&'static str),
     CollectorStress,
     Engine(&'static str),
@@ -53,10 +52,7 @@ const FUN: &[Way] = &[
 ];
 
 /// Vale is not run.
-#[cfg(feature = "z3")]
 const VALE: &[Way] = &[Way::Verify];
-#[cfg(not(feature = "z3"))]
-const VALE: &[Way] = &[];
 
 /// The extension of each language's programs, and the ways to run them.
 const LANGUAGES: &[(&str, &[Way])] =
@@ -77,7 +73,6 @@ fn bad_programs_get_their_diagnostics() {
     test_folder("tests/reject", Some(&[Way::Check]));
 }
 
-#[cfg(feature = "z3")]
 #[test]
 fn proofs_get_their_verdicts() {
     test_folder("tests/verify", Some(&[Way::Verify]));
@@ -89,9 +84,7 @@ fn test_folder(folder: &str, only: Option<&[Way]>) {
         let language = LANGUAGES.iter().find(|(own, _)| path.extension().is_some_and(|found| found == *own));
         // A source with an interface of the same name is a library for other programs.
         let is_library = ["eti", "ixi"].iter().any(|interface| path.with_extension(interface).exists());
-        let can_run =
-            cfg!(feature = "z3") || only.is_some() || path.extension().is_none_or(|found| found != "js");
-        if let Some(&(_, ways)) = language.filter(|_| !is_library && can_run) {
+        if let Some(&(_, ways)) = language.filter(|_| !is_library) {
             cases.push(Case { path, ways: only.unwrap_or(ways) });
         }
     }
@@ -140,11 +133,9 @@ impl Case<'_> {
         let file = self.path.file_name().unwrap().to_str().unwrap();
         let mut command = match way {
             Way::Check => cairn(folder, &["check", file]),
-            #[cfg(feature = "z3")]
             Way::Verify => cairn(folder, &["verify", file]),
             Way::Native | Way::CollectorStress => cairn(folder, &["run", file]),
-            Way::Proved(option) if cfg!(feature = "z3") => cairn(folder, &["run", option, file]),
-            Way::Proved(_) => cairn(folder, &["run", file]),
+            Way::Proved(option) => cairn(folder, &["run", option, file]),
             Way::Unoptimised => cairn(folder, &["run", "-O0", file]),
             Way::Engine(engine) => cairn(folder, &["run", "--engine", engine, file]),
             Way::Built => return self.build_and_run(folder, file, options),

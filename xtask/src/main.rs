@@ -5,6 +5,7 @@ mod bench_compiler;
 mod bench_prove;
 mod browser;
 mod cargo;
+mod compare_solvers;
 mod fuzz;
 mod fuzz_front_ends;
 mod generated;
@@ -83,6 +84,12 @@ enum Task {
         #[arg(long, default_value_t = 0)]
         seed: u64,
     },
+    /// Put the queries of each program's proof to Z3 and to cvc5, and report any contradiction
+    CompareSolvers {
+        /// Programs, or folders of them
+        #[arg(default_values = ["tests/verify", "examples", "benches/safety", "benches/nanojs"])]
+        paths: Vec<std::path::PathBuf>,
+    },
     /// Fuzz the parsers and checkers with libFuzzer, all at once, and keep what breaks them
     FuzzFrontEnds {
         /// Only these languages
@@ -123,6 +130,7 @@ fn perform(task: Task) -> Result<ExitCode> {
         Task::BenchProve { filter, runs } => bench_prove::run(filter.as_deref().unwrap_or(""), runs),
         Task::InstallTest { quick } => install_test::run(quick),
         Task::Valgrind { filter } => valgrind::run(filter.as_deref().unwrap_or("")),
+        Task::CompareSolvers { paths } => compare_solvers::run(&paths),
         Task::TestPage => page::run(),
         Task::Setup => Ok(ExitCode::SUCCESS),
         Task::BenchVerify { folder } => proofs::run(&folder),

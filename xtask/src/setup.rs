@@ -40,6 +40,10 @@ pub const FOR_THE_PAGE: &[Requirement] = &[
     Requirement { name: "Node.js", is_present: || is_installed("npx"), packages: |_| &["nodejs", "npm"] },
 ];
 
+/// Only `compare-solvers` needs this.
+pub const SECOND_SOLVER: &[Requirement] =
+    &[Requirement { name: "cvc5", is_present: || is_installed("cvc5"), packages: |_| &["cvc5"] }];
+
 pub fn chromium() -> Option<&'static str> {
     ["chromium", "chromium-browser"].into_iter().find(|name| is_installed(name))
 }

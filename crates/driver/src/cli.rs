@@ -7,6 +7,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
+use crate::solver::SolverCommand;
+
 /// Checks, runs and compiles programs in the languages that people learn compilers with
 #[derive(Parser)]
 #[command(name = "cairn", version, after_help = examples(&["cairn run primes.eta 100", "cairn verify sort.eta", "cairn help run"]))]
@@ -22,7 +24,8 @@ impl Cli {
     pub fn grammar() -> clap::Command {
         Cli::command().mut_subcommands(|command| {
             let unused: &[&str] = match command.get_name() {
-                "check" | "verify" => &["no_verify", "prove", "audit", "level"],
+                "check" => &["no_verify", "prove", "audit", "level", "solver"],
+                "verify" => &["no_verify", "prove", "audit", "level"],
                 "trace" => &["context", "prove", "audit", "level"],
                 "run" | "build" => &["context"],
                 _ => &[],
@@ -58,8 +61,8 @@ pub enum Command {
     #[command(after_help = examples(&["cairn check sort.eta", "cairn check --message-format json submissions/"]))]
     Check(Check),
     /// Check files and folders, and prove their safety, refinements and contracts with Z3
-    #[command(after_help = examples(&["cairn verify sort.eta", "cairn verify submissions/"]))]
-    Verify(Check),
+    #[command(after_help = examples(&["cairn verify sort.eta", "cairn verify --format json --timeout 60 submissions/"]))]
+    Verify(Verify),
     /// Check a program, compile it and run it
     #[command(override_usage = "cairn run [OPTIONS] <FILE> [ARG]...")]
     #[command(after_help = examples(&["cairn run primes.eta 100", "cairn run gcd.imp x=12 y=18", "cairn run --lazy --timeout 10 --max-heap 64M streams.fun"]))]
@@ -132,8 +135,23 @@ pub struct Check {
     /// Files, folders to search for programs, or `-` for standard input
     #[arg(value_name = "PATH", required_unless_present = "text", conflicts_with = "text")]
     pub paths: Vec<PathBuf>,
+    /// Give status 1 for a warning; `verify` also does for anything that a file itself takes on trust
+    #[arg(long)]
+    pub deny_warnings: bool,
     #[command(flatten)]
     pub options: Options,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The form of each file's outcome on standard output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: MessageFormat,
+    /// Stop with status 4 after this long
+    #[arg(long, value_name = "SECONDS", value_parser = crate::deadline::parse_seconds)]
+    pub timeout: Option<Duration>,
+    #[command(flatten)]
+    pub check: Check,
 }
 
 #[derive(Args)]
@@ -256,6 +274,9 @@ pub struct Options {
     /// Prove them, but keep each one, to stop with "the proof was wrong" if it fails
     #[arg(long)]
     pub audit: bool,
+    /// Prove with this program, which reads SMT-LIB, as in 'z3 -in' or 'cvc5 --incremental'
+    #[arg(long, value_name = "COMMAND", value_parser = SolverCommand::parse)]
+    pub solver: Option<SolverCommand>,
     /// -O0 turns optimisation off
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0"], hide_possible_values = true)]
     pub level: Option<String>,

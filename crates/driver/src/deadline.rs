@@ -1,4 +1,4 @@
-//! `run --timeout`: a watchdog that ends the process, whichever engine or solver is busy.
+//! `--timeout`: a watchdog that ends the process, whichever engine or solver is busy.
 
 use std::io::{self, BufWriter, Write};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
@@ -6,10 +6,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use cairn_diagnostics::{Diagnostic, Sources};
+use cairn_diagnostics::Diagnostic;
 
 use crate::failure::{self, Result, Status};
 use crate::report::Reporter;
+use crate::solver;
 
 /// How long the last of the output may wait for a reader.
 const GRACE: Duration = Duration::from_millis(250);
@@ -40,15 +41,20 @@ pub struct Deadline {
 }
 
 impl Deadline {
-    pub fn start(limit: Duration, mut output: SharedOutput, reporter: &Reporter) -> Result<Deadline> {
-        let message = format!("the program has not finished after {} s", limit.as_secs_f64());
-        let error =
-            Diagnostic::error(failure::TIME_LIMIT, message).help("raise the limit with `--timeout SECONDS`");
-        let (report, (alive, ended)) = (reporter.render(&error, &Sources::new()), mpsc::channel());
+    /// Once the time is up, `last_words` may write to the reporter before the process ends.
+    pub fn start(
+        limit: Duration,
+        reporter: &Reporter,
+        last_words: impl FnOnce(&Reporter) + Send + 'static,
+    ) -> Result<Deadline> {
+        let reporter = reporter.clone();
+        let (alive, ended) = mpsc::channel();
         let watch = move || {
             if ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
+                let mut output = reporter.output.clone();
                 within_grace(move || _ = output.flush());
-                within_grace(move || _ = io::stderr().write_all(report.as_bytes()));
+                within_grace(move || last_words(&reporter));
+                solver::stop_all();
                 // No exit handlers run, since Z3's would pull its memory from under a busy thread.
                 signal_hook::low_level::exit(Status::NoAnswer as i32);
             }
@@ -56,6 +62,15 @@ impl Deadline {
         thread::Builder::new().spawn(watch).map_err(|cause| failure::no_threads(&cause))?;
         Ok(Deadline { _alive: alive })
     }
+}
+
+/// The error for work that the limit cut short.
+pub fn too_late(subject: &str, limit: Duration) -> Diagnostic {
+    Diagnostic::error(
+        failure::TIME_LIMIT,
+        format!("{subject} has not finished after {} s", limit.as_secs_f64()),
+    )
+    .help("raise the limit with `--timeout SECONDS`")
 }
 
 /// Does not wait long for a write to a full pipe.

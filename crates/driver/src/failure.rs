@@ -31,6 +31,9 @@ pub const NO_NATIVE_CODE: Code = "E0010";
 pub const NO_THREADS: Code = "E0011";
 pub const STEP_LIMIT: Code = "E0012";
 pub const NO_SOLVER: Code = "E0013";
+pub const BAD_SOLVER: Code = "E0014";
+pub const DENIED: Code = "E0015";
+pub const NO_MEMORY: Code = "E0016";
 pub const TIME_LIMIT: Code = "E0020";
 pub const INTERNAL: Code = "E0021";
 
@@ -71,6 +74,11 @@ pub fn bug(path: &Path) -> Diagnostic {
 
 pub fn no_threads(cause: &dyn std::fmt::Display) -> Diagnostic {
     Diagnostic::error(NO_THREADS, format!("cannot start the compiler's threads: {cause}"))
+}
+
+pub fn out_of_memory() -> Diagnostic {
+    Diagnostic::error(NO_MEMORY, "cairn itself has too little memory")
+        .help("raise the cap that `ulimit -v` or `ulimit -d` sets")
 }
 
 /// A path as messages show it: whole, and harmless to a terminal.

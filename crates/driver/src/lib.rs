@@ -26,6 +26,7 @@ mod repl;
 mod report;
 mod safety;
 mod signals;
+mod solver;
 mod threads;
 mod unit;
 
@@ -39,7 +40,7 @@ use crate::report::Reporter;
 
 /// Does what the `cairn` executable does with these arguments, of which the first is its own name.
 ///
-/// It uses the process's standard streams. `lsp` and `run --timeout` may end the process, and `repl` starts
+/// It uses the process's standard streams. `lsp`, `--timeout` and a lack of memory may end the process, and `repl` starts
 /// the current executable for each entry.
 pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
@@ -47,6 +48,8 @@ pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) ->
     let status = match parse(&arguments) {
         Ok(cli) => {
             let reporter = Reporter::new(cli.style);
+            let shortage = || reporter.render(&failure::out_of_memory(), &cairn_diagnostics::Sources::new());
+            cairn_runtime::memory::explain_shortage(shortage, failure::Status::Usage as i32);
             threads::on_large_stacks(|| commands::perform(&cli.command, &reporter))
                 .unwrap_or_else(|failure| reporter.fail(failure))
         }

@@ -1,58 +1,37 @@
 //! What the languages that prove have in common: the solver, the three outcomes, and the summary.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
-use cairn_diagnostics::{Diagnostic, count};
-use cairn_logic::{Answer, Limits, Prover, Tally, Term};
+use cairn_diagnostics::{Diagnostic, Sources, count};
+use cairn_logic::{Limits, Prover, SolverError, Tally};
 
-use crate::failure::{self, Status};
+use crate::failure::Status;
 use crate::languages::Language;
+use crate::solver;
 use crate::unit::Unit;
 
-/// Gives up on every query once nobody waits for the result.
-struct Abandonable<'a> {
-    prover: &'a mut dyn Prover,
-    is_abandoned: &'a AtomicBool,
-}
-
-impl Prover for Abandonable<'_> {
-    fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
-        if self.is_abandoned.load(Ordering::Relaxed) {
-            return Answer::GaveUp("the text has changed".into());
-        }
-        self.prover.ask(assumptions, goal, watched)
-    }
-
-    fn refusal(&self, assumptions: usize) -> Option<&'static str> {
-        self.prover.refusal(assumptions)
-    }
-
-    fn charge_to(&mut self, account: usize) {
-        self.prover.charge_to(account);
-    }
-
-    fn spent(&self) -> u64 {
-        self.prover.spent()
-    }
-}
-
-/// Runs `work` with the solver. In a build without one, it leaves an error that says so.
+/// Runs `work` with the solver, or else leaves an error that says why it cannot.
 pub fn with_prover<R: Send + Sync>(
     unit: &mut Unit,
     limits: Limits,
-    work: impl FnOnce(&mut dyn Prover, &cairn_diagnostics::Sources) -> R + Send + Sync,
+    work: impl FnOnce(&mut dyn Prover, &Sources) -> R + Send + Sync,
 ) -> Option<R> {
-    let (sources, is_abandoned) = (&unit.sources, &*unit.is_abandoned);
-    let result =
-        cairn_logic::with_prover(limits, |prover| work(&mut Abandonable { prover, is_abandoned }, sources));
-    if result.is_err() {
-        unit.stop_status = Status::Usage;
-        unit.diagnostics.push(
-            Diagnostic::error(failure::NO_SOLVER, "proving needs Z3, and this cairn was built without it")
-                .help("install libz3-dev and build with the default features; `run` needs no solver with `--no-verify` for NanoJS, or without `--prove`"),
-        );
-    }
-    result.ok()
+    try_prover(unit, limits, work)
+        .map_err(|error| {
+            unit.stop_status = Status::Usage;
+            unit.diagnostics.push(solver::explain(&error, unit.options.solver.as_ref()));
+        })
+        .ok()
+}
+
+pub fn try_prover<R: Send + Sync>(
+    unit: &Unit,
+    limits: Limits,
+    work: impl FnOnce(&mut dyn Prover, &Sources) -> R + Send + Sync,
+) -> Result<R, SolverError> {
+    let is_abandoned = || unit.is_abandoned.load(Ordering::Relaxed);
+    solver::choose(unit.options.solver.as_ref())
+        .with_prover(limits, &is_abandoned, |prover| work(prover, &unit.sources))
 }
 
 /// Keeps a proof's diagnostics. One refuted obligation rejects a program, whatever else is undecided.
@@ -64,18 +43,20 @@ pub fn conclude(unit: &mut Unit, (tally, diagnostics): (Tally, Vec<Diagnostic>))
     tally
 }
 
-/// The line that `verify` prints for a file.
-pub fn summary(
-    name: &str,
-    &Tally { proved, refuted, undecided, trusted }: &Tally,
-    language: &Language,
-) -> String {
-    let noun = if language.annotated.is_some() { "check" } else { "obligation" };
-    let verdict = match (refuted, undecided) {
+/// `proved`, `undecided` or `not proved`.
+pub fn outcome(tally: &Tally) -> &'static str {
+    match (tally.refuted, tally.undecided) {
         (0, 0) => "proved",
         (0, _) => "undecided",
         _ => "not proved",
-    };
+    }
+}
+
+/// The line that `verify` prints for a file.
+pub fn summary(name: &str, tally: &Tally, language: &Language) -> String {
+    let &Tally { proved, refuted, undecided, trusted } = tally;
+    let noun = if language.annotated.is_some() { "check" } else { "obligation" };
+    let verdict = outcome(tally);
     let mut line = format!("{name}: {verdict}: {proved} of {}", count(proved + refuted + undecided, noun));
     if undecided > 0 {
         line += &format!(", {undecided} undecided");
@@ -89,7 +70,7 @@ pub fn summary(
     cairn_diagnostics::printable(&line)
 }
 
-#[cfg(all(test, feature = "z3"))]
+#[cfg(test)]
 mod tests {
     use super::*;
     use crate::cli::Options;

@@ -12,6 +12,7 @@ use crate::cli::{MessageFormat, Style};
 use crate::deadline::SharedOutput;
 use crate::failure::{self, Failure, Result, Status};
 
+#[derive(Clone)]
 pub struct Reporter {
     json: bool,
     colour: bool,

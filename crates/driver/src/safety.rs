@@ -8,7 +8,7 @@ use cairn_safety::{Analysed, LIMITS, Proof};
 
 use crate::languages::Purpose;
 use crate::progress::Progress;
-use crate::proving::{conclude, with_prover};
+use crate::proving::{conclude, try_prover, with_prover};
 use crate::unit::Unit;
 
 /// Checks a program, and lowers it along with its annotations.
@@ -39,11 +39,11 @@ pub fn verify(unit: &mut Unit) -> Option<Tally> {
 }
 
 pub fn constraints(unit: &mut Unit) -> Option<String> {
-    let (annotated, sources) = (annotated(unit, Purpose::Emit)?, &unit.sources);
+    let annotated = annotated(unit, Purpose::Emit)?;
     let analysed = Analysed::of(&annotated);
     let solved =
-        cairn_logic::with_prover(LIMITS, |prover| analysed.prove(prover, &|_, _| {}).listing(sources));
-    Some(solved.unwrap_or_else(|_| analysed.listing(sources)))
+        try_prover(unit, LIMITS, |prover, sources| analysed.prove(prover, &|_, _| {}).listing(sources));
+    Some(solved.unwrap_or_else(|_| analysed.listing(&unit.sources)))
 }
 
 pub fn smt(unit: &mut Unit) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 use std::sync::{LazyLock, mpsc};
-use std::{fs, io, thread};
+use std::{io, thread};
 
 use rayon::{ThreadPool, ThreadPoolBuildError};
 
@@ -27,7 +27,7 @@ pub fn spare() -> Result<ThreadPool> {
 
 fn pool(cores: usize) -> std::result::Result<ThreadPool, ThreadPoolBuildError> {
     // Under a cap, most of the address space is left for the heaps and for the program's own stack.
-    let (threads, stack) = match address_space_cap().map(|cap| cap / 4) {
+    let (threads, stack) = match cairn_runtime::memory::cap().map(|cap| (cap / 4) as usize) {
         Some(budget) => {
             ((budget / LARGEST_STACK).clamp(1, cores), budget.clamp(SMALLEST_STACK, LARGEST_STACK))
         }
@@ -46,11 +46,4 @@ fn start(worker: rayon::ThreadBuilder, stack: usize) -> io::Result<()> {
         Err(_) if stack > SMALLEST_STACK => start(worker, stack / 2),
         Err(error) => Err(error),
     }
-}
-
-/// The limit that `ulimit -v` sets, in bytes.
-fn address_space_cap() -> Option<usize> {
-    let limits = fs::read_to_string("/proc/self/limits").ok()?;
-    let values = limits.lines().find_map(|line| line.strip_prefix("Max address space"))?;
-    values.split_whitespace().next()?.parse().ok()
 }

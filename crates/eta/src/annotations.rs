@@ -1,6 +1,6 @@
 //! Reads a module's `//@` comments, and settles which function or loop each one is about.
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources, nearest, quoted};
+use cairn_diagnostics::{Diagnostic, FileId, Sources, Span, nearest, quoted};
 use cairn_syntax::eta::{Annotation, Dialect, annotations, ast};
 use rustc_hash::FxHashMap;
 
@@ -74,6 +74,10 @@ pub fn read(module: &Module, sources: &Sources, diagnostics: &mut Vec<Diagnostic
     }
     let source = sources.text(module.file);
     for annotation in annotations(module.file, source, module.dialect) {
+        if let Some(mark) = annotation.wrong_mark {
+            diagnostics.extend(wrongly_marked(mark, &annotation.word));
+            continue;
+        }
         let Some(keyword) = keyword(&annotation) else {
             diagnostics.extend(misspelt(&annotation.word));
             continue;
@@ -102,8 +106,26 @@ fn keyword(annotation: &Annotation) -> Option<Keyword> {
     KEYWORDS.iter().find(|(word, _)| *word == annotation.word.text).map(|&(_, keyword)| keyword)
 }
 
+/// The keyword that `word` is, or is most likely a slip for.
+fn likely_keyword(word: &ast::Name) -> Option<&'static str> {
+    let word = word.text.to_lowercase();
+    let keywords = KEYWORDS.map(|(keyword, _)| keyword);
+    keywords.into_iter().find(|keyword| *keyword == word).or_else(|| nearest(&word, keywords))
+}
+
+fn wrongly_marked(mark: Span, word: &ast::Name) -> Option<Diagnostic> {
+    let keyword = likely_keyword(word)?;
+    let warning = Diagnostic::warning(
+        codes::UNKNOWN_ANNOTATION,
+        "this comment looks like an annotation, but is ignored",
+    );
+    Some(
+        warning.label(mark, "an annotation starts with exactly `//@`").help(format!("write `//@ {keyword}`")),
+    )
+}
+
 fn misspelt(word: &ast::Name) -> Option<Diagnostic> {
-    let near = nearest(&word.text.to_lowercase(), KEYWORDS.map(|(word, _)| word))?;
+    let near = likely_keyword(word)?;
     let message = format!("{} is no annotation, so this comment is ignored", quoted(&word.text));
     let warning = Diagnostic::warning(codes::UNKNOWN_ANNOTATION, message).label(word.span, "unknown word");
     Some(warning.help(format!("did you mean `{near}`?")))

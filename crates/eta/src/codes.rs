@@ -38,7 +38,7 @@ pub const IMPURE_ANNOTATION: Code = "E0216";
 pub const MISPLACED_EVERY: Code = "E0217";
 /// A read of a variable that may not have been assigned.
 pub const MAYBE_UNSET: Code = "W0201";
-/// A `//@` comment whose word is nearly that of an annotation.
+/// A comment whose mark or word is nearly that of an annotation.
 pub const UNKNOWN_ANNOTATION: Code = "W0202";
 /// An annotation in an interface, where it has no effect.
 pub const ANNOTATED_INTERFACE: Code = "W0203";

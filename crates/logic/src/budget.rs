@@ -7,7 +7,7 @@ use crate::{Answer, Prover, Term};
 /// So many queries with no answer spend an allowance.
 const GIVE_UPS: u64 = 3;
 
-/// Z3 does not count the work of taking them in.
+/// A query with more assumptions is refused, since Z3 does not count the time that it takes to read them.
 const MOST_ASSUMPTIONS: usize = 5000;
 
 pub struct Budgeted<'a> {
@@ -37,11 +37,17 @@ impl Prover for Budgeted<'_> {
         answer
     }
 
+    fn is_contradictory(&mut self, facts: &[Term]) -> bool {
+        self.refusal(facts.len()).is_none() && self.prover.is_contradictory(facts)
+    }
+
     fn refusal(&self, assumptions: usize) -> Option<&'static str> {
         if self.spent.get(&self.account).copied().unwrap_or(0) >= self.allowance {
             return Some("this function's budget is spent");
         }
-        (assumptions > MOST_ASSUMPTIONS).then_some("the function is too long")
+        (assumptions > MOST_ASSUMPTIONS)
+            .then_some("the function is too long")
+            .or(self.prover.refusal(assumptions))
     }
 
     fn charge_to(&mut self, account: usize) {

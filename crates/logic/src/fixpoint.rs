@@ -231,7 +231,7 @@ impl<S> Fixpoint<'_, S> {
             return false;
         }
         let assumptions = self.assumptions(context);
-        if matches!(self.prover.ask(&assumptions, &Term::bool(false), &[]), Answer::Valid) {
+        if self.prover.is_contradictory(&assumptions) {
             return true;
         }
         for link in context.lineage() {

@@ -1,23 +1,26 @@
 //! Sorted formulas, Horn constraints and the liquid fixpoint. It never knows a source language.
 //!
-//! This is the only crate that calls Z3. Terms go one way, from ours to Z3's, and models are read by
-//! evaluation, which works alike from Z3 4.8.12 on.
+//! A [`Solver`] answers the queries: the Z3 library, or any solver that speaks SMT-LIB.
 
 mod budget;
 mod fixpoint;
 mod horn;
+#[cfg(feature = "z3")]
+mod linked;
 mod listing;
 mod prover;
 mod qualifier;
-mod smt;
+mod scopes;
+mod smtlib;
 mod term;
-#[cfg(feature = "z3")]
-mod z3_prover;
 
 pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
 pub use fixpoint::{Solution, Solved, Tally, Trust, Verdict, decide, solve, solve_watched};
 pub use horn::{Context, Obligation, System, TrustedStep, UnknownId};
-pub use prover::{Answer, Limits, NoSolver, Prover, Value, with_prover};
+#[cfg(feature = "z3")]
+pub use linked::LinkedZ3;
+pub use prover::{Answer, Limits, Prover, Request, Solver, SolverError, Value};
 pub use qualifier::Qualifier;
+pub use smtlib::{Transport, TransportError, prove_over};
 pub use term::{Function, Node, Op, Quantifier, Sort, Substitution, Symbol, Term};

@@ -20,10 +20,6 @@ impl Default for Limits {
     }
 }
 
-/// This build has no solver.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct NoSolver;
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     Int(Int),
@@ -55,6 +51,9 @@ pub trait Prover {
     /// assumptions start like those of the one before.
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer;
 
+    /// Whether a brief search shows that the facts cannot all hold.
+    fn is_contradictory(&mut self, facts: &[Term]) -> bool;
+
     /// Says whose budget, if there are budgets, pays for the queries from now on.
     fn charge_to(&mut self, _account: usize) {}
 
@@ -79,17 +78,45 @@ pub trait Prover {
     }
 }
 
-/// Runs `work` with a prover on this thread. The prover starts afresh each time, so that no
-/// verdict depends on what the thread proved before.
-pub fn with_prover<R: Send + Sync>(
-    limits: Limits,
-    work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync,
-) -> Result<R, NoSolver> {
-    #[cfg(feature = "z3")]
-    return Ok(crate::z3_prover::with_z3(limits, work));
-    #[cfg(not(feature = "z3"))]
-    {
-        _ = (limits, work);
-        Err(NoSolver)
+/// Work for a prover.
+pub struct Request<'a> {
+    pub limits: Limits,
+    /// Once this holds, the query in progress and all later ones give up. Another thread may call it.
+    pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
+    /// Called at most once.
+    pub work: &'a mut (dyn FnMut(&mut dyn Prover) + Send + Sync),
+}
+
+/// A source of provers. Each starts afresh, so that no verdict depends on what was proved before.
+pub trait Solver: Sync {
+    /// After an error, the answers that the work was given are not to be used.
+    fn carry_out(&self, request: Request) -> Result<(), SolverError>;
+}
+
+impl dyn Solver + '_ {
+    /// Runs `work` with a prover on this thread.
+    pub fn with_prover<R: Send + Sync>(
+        &self,
+        limits: Limits,
+        is_cancelled: &(dyn Fn() -> bool + Sync),
+        work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync,
+    ) -> Result<R, SolverError> {
+        let mut work = Some(work);
+        let mut result = None;
+        let work = &mut |prover: &mut dyn Prover| result = work.take().map(|work| work(prover));
+        self.carry_out(Request { limits, is_cancelled, work })?;
+        Ok(result.expect("a solver that reports no error has done the work"))
     }
+}
+
+/// Why a solver cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SolverError {
+    /// It cannot be started, for this reason.
+    Missing(String),
+    /// It does not answer as the standard says. This is what it said, which may be nothing.
+    NotSmtLib(String),
+    OutOfMemory,
+    /// With the system's reason.
+    NoThread(String),
 }

@@ -37,15 +37,70 @@ fn a_listing_shows_each_constraint_under_its_assumptions() {
     assert!(listing.contains("    K0(i, n)\n    i < n\n  |- K0(i + 1, n)\n"), "{listing}");
 }
 
-#[cfg(not(feature = "z3"))]
-#[test]
-fn without_z3_nothing_is_proved() {
-    assert_eq!(with_prover(Limits::default(), |_| ()), Err(NoSolver));
-}
-
 #[cfg(feature = "z3")]
 mod with_z3 {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::time::Duration;
+
     use super::*;
+
+    const Z3: &dyn Solver = &LinkedZ3 { free_memory: || None };
+
+    fn with_prover<R: Send + Sync>(
+        limits: Limits,
+        work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync,
+    ) -> Result<R, SolverError> {
+        Z3.with_prover(limits, &|| false, work)
+    }
+
+    /// That twelve pigeons do not fit in eleven holes, which takes Z3 minutes.
+    fn pigeonhole() -> Term {
+        let pigeons: Vec<Term> = (0..12).map(|number| int(&format!("p{number}"))).collect();
+        let housed = pigeons.iter().flat_map(|hole| [le(&Term::int(1), hole), le(hole, &Term::int(11))]);
+        Term::and(housed.chain([Term::op(Op::Distinct, pigeons.clone())])).negated()
+    }
+
+    #[test]
+    fn cancelling_interrupts_the_query_in_progress() {
+        let is_cancelled = AtomicBool::new(false);
+        let endless = Limits { resources: u32::MAX, time: Duration::from_secs(3600) };
+        let answer = std::thread::scope(|scope| {
+            Z3.with_prover(endless, &|| is_cancelled.load(Ordering::Relaxed), |prover| {
+                scope.spawn(|| {
+                    std::thread::sleep(Duration::from_millis(200));
+                    is_cancelled.store(true, Ordering::Relaxed);
+                });
+                prover.ask(&[], &pigeonhole(), &[])
+            })
+        });
+        assert!(matches!(answer, Ok(Answer::GaveUp(_))));
+    }
+
+    #[test]
+    fn a_query_that_is_late_spoils_no_other() {
+        let brief = Limits { resources: u32::MAX, time: Duration::from_millis(500) };
+        let (x, one) = (int("x"), Term::int(1));
+        let answers = with_prover(brief, |prover| {
+            [pigeonhole(), le(&Term::int(0), &x), le(&x, &one)]
+                .map(|goal| prover.ask(&[le(&one, &x)], &goal, &[]))
+        });
+        assert!(matches!(answers, Ok([Answer::GaveUp(_), Answer::Valid, Answer::Invalid(_)])));
+    }
+
+    #[test]
+    fn only_the_step_that_makes_code_unreachable_is_a_contradiction() {
+        let (x, mut system) = (int("x"), System::default());
+        let mut context = Context::default();
+        for fact in [le(&Term::int(1), &x), le(&x, &Term::int(0)), le(&x, &Term::int(-1))] {
+            let after = context.with(fact);
+            system.trust(&context, &after, ());
+            context = after;
+        }
+        assert_eq!(
+            with_prover(Limits::default(), |prover| solve(&system, prover).contradictions),
+            Ok(vec![1])
+        );
+    }
 
     #[test]
     fn the_strongest_invariant_is_found_and_a_false_goal_gets_values() {

@@ -25,9 +25,10 @@ struct Model(FxHashMap<Term, Value>);
 
 impl Model {
     fn find(obligation: &Obligation<Source>, facts: Vec<Term>, prover: &mut dyn Prover) -> Model {
-        let Source { operands, variables, activation, inputs, locations, .. } = &obligation.source;
+        let Source { operands, variables, parts, activation, inputs, locations, .. } = &obligation.source;
         let watched: Vec<Term> = (operands.iter().chain(activation.1.iter().flatten()).chain(inputs))
             .chain(variables.iter().map(|(_, term)| term))
+            .chain(parts.iter().map(|(_, term)| term))
             .chain(locations.iter().map(|(_, term)| term))
             .cloned()
             .collect();
@@ -171,6 +172,14 @@ impl Proof<'_> {
             (Demand::Annotation(..), _) | (_, None) => diagnostic,
             (_, Some(span)) => diagnostic.label(span, "during this call"),
         };
+        if let Some(callee) = source.unpromised {
+            let function = &self.annotated.program.functions[callee.index()];
+            let known = match self.annotated.contracts[callee.index()].linkage {
+                Linkage::Foreign => "is not defined in this program, so it may return anything",
+                _ => "has no `ensures`, so only what was inferred is known of its result",
+            };
+            diagnostic = diagnostic.label(function.span, format!("{} {known}", quoted(&function.name)));
+        }
         let can_annotate = self.annotated.program.locations.is_none();
         diagnostic.help(match (site.demand, can_annotate) {
             (Demand::Annotation(..), _) => "correct it, or add the annotation that it follows from; nothing relies on it meanwhile",
@@ -184,6 +193,13 @@ impl Proof<'_> {
         let program = &self.annotated.program;
         let printer = Printer { program, function: &program.functions[source.function.index()], sources };
         let mut named = source.variables.clone();
+        for (expr, term) in &source.parts {
+            let text = printer.text(expr);
+            named.push((
+                if expr.ty.element().is_some() { format!("length({text})") } else { text },
+                term.clone(),
+            ));
+        }
         let fact = match source.site.demand {
             Demand::Index { array, index } => {
                 let (index, length) = (printer.text(index), format!("length({})", printer.text(array)));

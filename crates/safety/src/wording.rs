@@ -32,6 +32,15 @@ pub fn subject(program: &Program, source: &Source, sources: &Sources) -> String 
     }
 }
 
+/// The locals after a function's own are its results.
+pub fn local_name(function: &Function, index: usize) -> String {
+    match function.locals.get(index) {
+        Some(local) => local.name.clone(),
+        None if function.results.len() > 1 => format!("result{}", index - function.locals.len() + 1),
+        None => "result".to_owned(),
+    }
+}
+
 pub struct Printer<'a> {
     pub program: &'a Program,
     pub function: &'a Function,
@@ -55,7 +64,7 @@ impl Printer<'_> {
             ExprKind::Word(word) => return word.to_string(),
             ExprKind::Int(int) => return int.to_string(),
             ExprKind::Bool(truth) => return truth.to_string(),
-            ExprKind::Local(local) => return self.function.locals[local.index()].name.clone(),
+            ExprKind::Local(local) => return local_name(self.function, local.index()),
             ExprKind::Global(global) => return self.program.globals[global.index()].name.clone(),
             ExprKind::Not(operand) => return format!("!{}", tight(operand)),
             ExprKind::Length(array) => return format!("length({})", inner(array)),

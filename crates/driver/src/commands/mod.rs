@@ -11,7 +11,6 @@ mod run;
 use cairn_diagnostics::Diagnostic;
 use cairn_ir::ssa;
 
-use self::check::Depth;
 use crate::cli::{Command, Program, Stage};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
@@ -23,8 +22,8 @@ use crate::unit::Unit;
 pub fn perform(command: &Command, reporter: &Reporter) -> Result<Status> {
     require_closed(command)?;
     match command {
-        Command::Check(check) => check::perform(check, Depth::Types, reporter),
-        Command::Verify(check) => check::perform(check, Depth::Proofs, reporter),
+        Command::Check(check) => check::check(check, reporter),
+        Command::Verify(verify) => check::verify(verify, reporter),
         Command::Run(run) => run::run(run, reporter),
         Command::Trace(trace) => run::trace(trace, reporter),
         Command::Build(build) => build::perform(build, reporter),

@@ -10,7 +10,7 @@ use cairn_runtime::state::Refusal;
 use cairn_runtime::{Outcome, Settings};
 
 use crate::cli::{Engine, Format, Invocation, Run, Trace};
-use crate::deadline::Deadline;
+use crate::deadline::{Deadline, too_late};
 use crate::engines::{Ending, Job};
 use crate::failure::{self, Result, Status};
 use crate::input::Input;
@@ -45,7 +45,12 @@ fn perform(
         .map_err(|message| Diagnostic::error(failure::BAD_USAGE, message))?;
     settings.max_heap = call.max_heap.unwrap_or(settings.max_heap);
     let output = reporter.output.clone();
-    let deadline = timeout.map(|limit| Deadline::start(limit, output.clone(), reporter)).transpose()?;
+    let watch = |limit| {
+        Deadline::start(limit, reporter, move |reporter| {
+            _ = reporter.fail(too_late("the program", limit).into())
+        })
+    };
+    let deadline = timeout.map(watch).transpose()?;
     let default_limit = (trace.is_some() && reporter.input.is_none() && io::stdout().is_terminal())
         .then_some(STEPS_ON_A_TERMINAL);
     let is_page = trace == Some(Format::Html);

@@ -7,7 +7,7 @@ use cairn_nanojs::{Checked, Refinements};
 use super::{Language, Lowered, Purpose};
 use crate::cli::{Engine, Stage};
 use crate::machine;
-use crate::proving::{conclude, with_prover};
+use crate::proving::{conclude, try_prover, with_prover};
 use crate::unit::Unit;
 
 pub const NANOJS: Language = Language {
@@ -26,11 +26,11 @@ pub const NANOJS: Language = Language {
             with_prover(unit, Limits::default(), |prover, _| checked.constraints().signatures(prover))
         }),
         (Stage::Constraints, |unit| {
-            let (checked, sources) = (check(unit)?, &unit.sources);
-            let solved = cairn_logic::with_prover(Limits::default(), |prover| {
+            let checked = check(unit)?;
+            let solved = try_prover(unit, Limits::default(), |prover, sources| {
                 checked.constraints().listing(Some(prover), sources)
             });
-            Some(solved.unwrap_or_else(|_| checked.constraints().listing(None, sources)))
+            Some(solved.unwrap_or_else(|_| checked.constraints().listing(None, &unit.sources)))
         }),
         (Stage::Smt, |unit| {
             let checked = check(unit)?;

@@ -189,7 +189,7 @@ impl Documents {
     pub fn next_proof(&mut self) -> Option<Job> {
         let uri = self.open.iter_mut().find_map(|(uri, document)| {
             let checks = document.checked.as_ref().is_some_and(|checked| checked.is_well_typed);
-            let can_prove = cfg!(feature = "z3") && document.language.verify.is_some();
+            let can_prove = document.language.verify.is_some();
             (std::mem::take(&mut document.wants_proof) && checks && can_prove).then(|| uri.clone())
         })?;
         let job = self.job(&uri);

@@ -113,6 +113,35 @@ impl Node {
         }
     }
 
+    pub fn parts(&self) -> impl Iterator<Item = &Node> {
+        let (first, rest): (Option<&Node>, &[Node]) = match &self.kind {
+            Kind::Int(_) | Kind::Bool(_) | Kind::Nil | Kind::Var(_) | Kind::Global(_) | Kind::Take(_) => {
+                (None, &[])
+            }
+            Kind::Select(_, part)
+            | Kind::Put(_, _, part)
+            | Kind::Force(part)
+            | Kind::Not(part)
+            | Kind::IsEmpty(part) => (Some(part), &[]),
+            Kind::Delay(delay) => (Some(&delay.body), &[]),
+            Kind::Arith(_, parts)
+            | Kind::Compare(_, parts)
+            | Kind::And(parts)
+            | Kind::Or(parts)
+            | Kind::Let(_, parts)
+            | Kind::Pair(parts) => (None, &**parts),
+            Kind::If(parts) => (None, &**parts),
+            Kind::Cells(parts) | Kind::Call(_, parts) | Kind::Partial(_, parts) => (None, parts),
+            Kind::Apply(function, args) => (Some(function), args),
+        };
+        first.into_iter().chain(rest)
+    }
+
+    pub fn may_divide_by_zero(&self) -> bool {
+        let Kind::Arith(arith, parts) = &self.kind else { return false };
+        arith.divides() && !matches!(&parts[1].kind, Kind::Int(divisor) if *divisor != Int::ZERO)
+    }
+
     /// Whether evaluating it surely ends, without an error, and forces nothing.
     pub fn is_inert(&self) -> bool {
         match &self.kind {

@@ -6,10 +6,12 @@ mod constants;
 mod convert;
 mod core;
 mod expressions;
+mod failure;
 mod frame;
 mod helpers;
 mod lift;
 mod strictness;
+mod termination;
 mod thunks;
 
 use std::collections::HashMap;

@@ -1,13 +1,24 @@
 //! Finds what each function forces first, so that its callers can evaluate those arguments for it.
 //!
-//! Order counts: a variable qualifies only if it is forced before anything else that can fail or diverge. So
-//! evaluating it early changes neither the result nor which error is reported.
+//! Order counts: a variable qualifies only if it is forced before anything else that can fail. So evaluating it
+//! early changes neither the result nor which error is reported.
+//!
+//! ```text
+//! sum n a = if n = 0 then a else sum (n - 1) (a + n)      -- forces n, and then a
+//! ```
+//!
+//! `sum (-1) a` runs for ever and never needs `a`. So `a` qualifies only if the recursion is known to end, or if no
+//! argument for `a` can fail.
 
 use std::collections::{BTreeSet, HashMap};
 
 use cairn_ir::FuncId;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 
 use super::core::{Kind, Node, Program, Selector, Var};
+use super::failure::Failures;
+use super::termination::Counters;
 
 /// Longer openings are cut, which keeps the analysis linear.
 const LONGEST: usize = 24;
@@ -22,36 +33,62 @@ pub struct Strictness {
 impl Strictness {
     /// Starts from "every call diverges", and weakens that until it holds.
     pub fn of(program: &Program) -> Strictness {
+        let failures = Failures::of(program);
+        let mut counters = Counters::of(program);
         let count = program.functions.len();
         let functions = vec![Opening { forced: Vec::new(), then: Then::Diverges }; count];
         let mut known = Strictness { functions, lets: HashMap::new() };
-        let mut callers = vec![BTreeSet::new(); count];
-        let mut waiting: BTreeSet<usize> = (0..count).collect();
-        // In rounds, so that a function with many callees is not revisited for each of them.
-        while !waiting.is_empty() {
-            for index in std::mem::take(&mut waiting) {
-                let function = &program.functions[index];
-                let mut walk = Walk { known: &mut known, callees: Vec::new() };
-                let mut opening = walk.node(&function.body);
-                for callee in walk.callees {
-                    callers[callee.index()].insert(index);
+        let mut calls = DiGraph::<(), (), usize>::default();
+        (0..count).for_each(|_| _ = calls.add_node(()));
+        for (index, function) in program.functions.iter().enumerate() {
+            let mut walk = Walk::new(&mut known, &|_| false);
+            walk.node(&function.body);
+            calls.extend_with_edges(walk.callees.iter().map(|callee| (index, callee.index())));
+        }
+        for group in kosaraju_scc(&calls) {
+            let group: BTreeSet<usize> = group.iter().map(|node| node.index()).collect();
+            let callers = |callee: usize| {
+                let all = calls.neighbors_directed(callee.into(), petgraph::Incoming);
+                all.map(|node| node.index()).filter(|caller| group.contains(caller))
+            };
+            let ends = group.len() == 1 && group.iter().all(|&index| counters.ends(index));
+            let is_harmless = |var| ends || !failures.may_fail(var);
+            let mut waiting = group.clone();
+            while !waiting.is_empty() {
+                // In rounds, so that a function with many callees is not revisited for each of them.
+                for index in std::mem::take(&mut waiting) {
+                    if known.weaken(index, program, &is_harmless) {
+                        waiting.extend(callers(index));
+                    }
                 }
-                let position = |var: &Var| function.params.iter().position(|param| param == var);
-                opening.forced = opening.forced.iter().filter_map(position).collect();
-                if opening.then == Then::Returns {
-                    opening.then = Then::Unknown;
-                }
-                let opening = opening.either(&known.functions[index]);
-                if opening != known.functions[index] {
-                    known.functions[index] = opening;
-                    waiting.extend(&callers[index]);
+                if waiting.is_empty() {
+                    // What still diverges always does. Its callers gain nothing by evaluating arguments early.
+                    for &index in &group {
+                        if known.functions[index].then == Then::Diverges {
+                            known.functions[index].then = Then::Unknown;
+                            waiting.extend(callers(index));
+                        }
+                    }
                 }
             }
         }
         for (_, constant) in &program.constants {
-            Walk { known: &mut known, callees: Vec::new() }.node(constant);
+            Walk::new(&mut known, &|_| false).node(constant);
         }
         known
+    }
+
+    /// Makes a function's opening agree with its body, and returns whether that changed it.
+    fn weaken(&mut self, index: usize, program: &Program, is_harmless: &dyn Fn(Var) -> bool) -> bool {
+        let function = &program.functions[index];
+        let mut opening = Walk::new(self, is_harmless).node(&function.body);
+        let position = |var: &Var| function.params.iter().position(|param| param == var);
+        opening.forced = opening.forced.iter().filter_map(position).collect();
+        if opening.then == Then::Returns {
+            opening.then = Then::Unknown;
+        }
+        let opening = opening.either(&self.functions[index], |_| true);
+        std::mem::replace(&mut self.functions[index], opening) != self.functions[index]
     }
 
     /// For a program whose arguments are evaluated anyway.
@@ -105,26 +142,45 @@ impl Opening {
         self
     }
 
-    fn either(mut self, other: &Opening) -> Opening {
+    /// What two openings have in common. One that diverges takes on the rest of the other, as far as
+    /// `is_harmless` says that forcing those variables without need cannot be seen.
+    fn either(mut self, other: &Opening, is_harmless: impl Fn(Var) -> bool) -> Opening {
         let shared = self.forced.iter().zip(&other.forced).take_while(|(a, b)| a == b).count();
         let gives_way = |opening: &Opening| opening.then == Then::Diverges && opening.forced.len() == shared;
-        if gives_way(&self) {
-            return other.clone();
+        if self == *other {
+            return self;
+        } else if gives_way(&self) {
+            self = other.clone();
+        } else if !gives_way(other) {
+            return self.cut_at(shared);
         }
-        if !gives_way(other) && self != *other {
-            self.forced.truncate(shared);
-            self.then = Then::Unknown;
+        match self.forced[shared..].iter().position(|&var| !is_harmless(var)) {
+            Some(harmful) => self.cut_at(shared + harmful),
+            // Whatever is forced after a return is not forced on the path that diverges.
+            None if self.then == Then::Returns => Opening { then: Then::Unknown, ..self },
+            None => self,
         }
+    }
+
+    fn cut_at(mut self, length: usize) -> Opening {
+        self.forced.truncate(length);
+        self.then = Then::Unknown;
         self
     }
 }
 
 struct Walk<'a> {
     known: &'a mut Strictness,
+    /// Whether a variable may be forced early, although a recursive call might never force it.
+    is_harmless: &'a dyn Fn(Var) -> bool,
     callees: Vec<FuncId>,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    fn new(known: &'a mut Strictness, is_harmless: &'a dyn Fn(Var) -> bool) -> Self {
+        Walk { known, is_harmless, callees: Vec::new() }
+    }
+
     fn all(&mut self, nodes: &[Node]) -> Opening {
         nodes.iter().fold(Opening::NOTHING, |opening, node| opening.followed_by(self.node(node)))
     }
@@ -143,7 +199,7 @@ impl Walk<'_> {
 
     fn branch(&mut self, test: &Node, yes: Opening, no: Opening) -> Opening {
         let test = self.node(test);
-        test.clone().followed_by(yes).either(&test.followed_by(no))
+        test.clone().followed_by(yes).either(&test.followed_by(no), self.is_harmless)
     }
 
     fn node(&mut self, node: &Node) -> Opening {
@@ -159,9 +215,7 @@ impl Walk<'_> {
             Kind::Force(inner) => self.force(inner),
             Kind::Select(Selector::Head, list) => self.node(list).followed_by(Opening::UNKNOWN),
             Kind::Select(_, inner) | Kind::Not(inner) | Kind::IsEmpty(inner) => self.node(inner),
-            Kind::Arith(arith, parts)
-                if arith.divides() && !matches!(&parts[1].kind, Kind::Int(n) if *n != 0.into()) =>
-            {
+            Kind::Arith(_, parts) if node.may_divide_by_zero() => {
                 self.all(&**parts).followed_by(Opening::UNKNOWN)
             }
             Kind::Arith(_, parts) | Kind::Compare(_, parts) | Kind::Pair(parts) => self.all(&**parts),

@@ -11,6 +11,7 @@ use std::process::{Command, Output};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::library::{BROKEN_PROMISE, HOST_INTERFACE, Library};
 use super::{Case, Input};
 use crate::compare::{Difference, describe, error};
 
@@ -53,8 +54,62 @@ pub fn audit(cairn: &Path, case: &Case) -> io::Result<Audit> {
     let file = format!("case.{}", case.extension);
     fs::write(folder.path().join(&file), &case.source)?;
     let runner = Runner { cairn, folder: folder.path(), file };
-    let offends = |text: String| Ok(Audit::Offends(Difference(text)));
+    match &case.library {
+        Some(library) => audit_library(runner, case, library),
+        None => audit_program(runner, case),
+    }
+}
 
+fn offends(text: String) -> io::Result<Audit> {
+    Ok(Audit::Offends(Difference(text)))
+}
+
+/// `verify` must report each line of the library at which a run of its caller goes wrong.
+fn audit_library(runner: Runner, case: &Case, library: &Library) -> io::Result<Audit> {
+    for (name, text) in
+        [("host.eti", HOST_INTERFACE), ("lib.eta", &library.source), ("lib.eti", &library.interface)]
+    {
+        fs::write(runner.folder.join(name), text)?;
+    }
+    let mut wrong_lines = Vec::new();
+    for input in &case.inputs {
+        let run = runner.start(&["run", "--engine=css", "--max-steps=1000000"], input, PROOF_LIMIT)?;
+        let Some(run) = run.filter(|run| matches!(run.status.code(), Some(0 | 3))) else {
+            return Ok(Audit::Sound(Tally { discarded: 1, ..Tally::default() }));
+        };
+        let printed = String::from_utf8_lossy(&run.stdout);
+        let mut lines: Vec<&str> =
+            printed.lines().filter_map(|line| line.strip_prefix(BROKEN_PROMISE)).collect();
+        let place = place(&run);
+        if !ran_out(&run) && !asked_for_too_much(&run) {
+            lines.extend(place.first().and_then(|place| place.split(':').nth(1)));
+        }
+        wrong_lines.extend(lines.into_iter().map(|line| (line.to_owned(), input)));
+    }
+    let ran = Tally { ran: 1, failed: u64::from(!wrong_lines.is_empty()), ..Tally::default() };
+    if wrong_lines.is_empty() && !case.is_thorough {
+        return Ok(Audit::Sound(ran));
+    }
+    let runner = Runner { file: "lib.eta".into(), ..runner };
+    let verdict = runner.start(&["verify", "--message-format=json"], &Input::default(), PROOF_LIMIT)?;
+    let Some((verdict, [proved, checks])) = verdict.as_ref().and_then(|it| Some((it, counts(it)?))) else {
+        return offends(format!("verify gave {}", describe_limited(verdict)));
+    };
+    let reported: Vec<String> = String::from_utf8_lossy(&verdict.stderr)
+        .lines()
+        .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())
+        .filter(|diagnostic| diagnostic["severity"] == "error")
+        .map(|error| error["line"].to_string())
+        .collect();
+    match wrong_lines.iter().find(|(line, _)| !reported.contains(line)) {
+        Some((line, input)) => {
+            offends(format!("line {line} of the library is proved, but goes wrong on {input:?}"))
+        }
+        None => Ok(Audit::Sound(Tally { proved, checks, ..ran })),
+    }
+}
+
+fn audit_program(runner: Runner, case: &Case) -> io::Result<Audit> {
     let (mut finished, mut failures) = (None, Vec::<(&Input, Output)>::new());
     for input in &case.inputs {
         let Some(plain) = runner.start(&["run"], input, RUN_LIMIT)? else { break };
@@ -87,8 +142,7 @@ pub fn audit(cairn: &Path, case: &Case) -> io::Result<Audit> {
     if !case.is_thorough {
         return Ok(Audit::Sound(ran));
     }
-    let nothing = Input { arguments: Vec::new(), text: String::new() };
-    let verdict = runner.start(&["verify"], &nothing, PROOF_LIMIT)?;
+    let verdict = runner.start(&["verify"], &Input::default(), PROOF_LIMIT)?;
     let covered = failures.iter().find(|(_, plain)| !asked_for_too_much(plain));
     match verdict.as_ref().and_then(|verdict| Some((verdict.status.code()?, counts(verdict)?))) {
         Some((0, _)) if let Some((input, _)) = covered => {

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use super::grammar::{Expander, Rule};
 
-const PRELUDE: &str = "use io use conv use assert
+pub const PRELUDE: &str = "use io use conv use assert
 count: int = 1
 shared: int[]
 table: int[][]
@@ -44,7 +44,7 @@ const HELPERS: &[(&str, &str)] = &[
     ("read", "(): int {\nv: int, _ = parseInt(readln())\nreturn v\n}"),
 ];
 
-const EXPRESSIONS: &[Rule] = &[
+pub const EXPRESSIONS: &[Rule] = &[
     Rule::of("x", &["x", "x", "y", "y", "z", "count"]),
     Rule::of("a", &["a", "a", "b", "b", "shared"]),
     Rule::of("g", &["g", "g", "h", "table"]),
@@ -167,7 +167,7 @@ const EXPRESSIONS: &[Rule] = &[
     Rule::of("invariant", &["", "", "", "", "", "//@ invariant <claim>\n"]),
 ];
 
-const STATEMENTS: &[Rule] = &[
+pub const STATEMENTS: &[Rule] = &[
     Rule {
         name: "change",
         simple: &[
@@ -320,12 +320,12 @@ const STATEMENTS: &[Rule] = &[
     ),
 ];
 
-const PARAMETERS: &str = "x: int, y: int, a: int[], g: int[][]";
+pub const PARAMETERS: &str = "x: int, y: int, a: int[], g: int[][]";
 const ARGUMENTS: &str = "<int>, <int>, <array>, <grid>";
-const LOCALS: &str = "s: int = 0\nz: int = <int0>\nb: int[] = <array0>\nh: int[][] = <grid0>\n";
+pub const LOCALS: &str = "s: int = 0\nz: int = <int0>\nb: int[] = <array0>\nh: int[][] = <grid0>\n";
 
 /// What a local may start as, before the others exist.
-const STARTS: &[Rule] = &[
+pub const STARTS: &[Rule] = &[
     Rule::of("int0", &["<small>", "x", "length(a)", "y - x"]),
     Rule::of("array0", &["a", "shared", "{1, 2, 3}", "a + {1}", "firstRow(g)"]),
     Rule::of("grid0", &["g", "table", "{a, b}", "{b, {1, 2}}", "g + {b}"]),
@@ -366,7 +366,7 @@ const SHAPES: &[Shape] = &[
     },
 ];
 
-struct Function {
+pub struct Function {
     name: String,
     shape: &'static Shape,
     /// Then its first parameter is how deep it goes.
@@ -396,7 +396,7 @@ impl Function {
 }
 
 /// Expands a function's template, with its way to `leave` and calls of the `earlier` functions.
-fn finish(template: &str, leave: &str, earlier: &[Function], expander: &mut Expander) -> String {
+pub fn finish(template: &str, leave: &str, earlier: &[Function], expander: &mut Expander) -> String {
     let mut text = expander.expand(template);
     while text.contains("@call") {
         let call = match expander.rng.choice(earlier) {
@@ -433,10 +433,12 @@ pub fn program(rng: &mut Rng) -> String {
          println(unparseInt(s + x + y + z + count))\n}}\n"
     );
     text += &finish(&main, "return", &functions, expander);
-    for (name, definition) in HELPERS {
-        if text.contains(&format!("{name}(")) {
-            text += &expander.expand(&format!("{name}{definition}\n"));
-        }
-    }
+    text += &helpers(&text, expander);
     PRELUDE.to_string() + &text
+}
+
+/// The definitions of the helpers that the text calls.
+pub fn helpers(text: &str, expander: &mut Expander) -> String {
+    let called = HELPERS.iter().filter(|(name, _)| text.contains(&format!("{name}(")));
+    called.map(|(name, definition)| expander.expand(&format!("{name}{definition}\n"))).collect()
 }

@@ -4,6 +4,7 @@ mod audit;
 mod eta;
 mod grammar;
 mod imp;
+mod library;
 mod mutate;
 
 use fastrand::Rng;
@@ -41,12 +42,14 @@ const EXTREMES: &[&str] = &[
 pub struct Case {
     pub extension: &'static str,
     pub source: String,
+    /// The part of `source` that is proved by itself, if the rest is its outside caller.
+    library: Option<library::Library>,
     inputs: Vec<Input>,
     /// Whether to try `--prove` and `verify` too, which cost a proof each.
     is_thorough: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Input {
     arguments: Vec<String>,
     text: String,
@@ -54,6 +57,21 @@ struct Input {
 
 pub fn proof_case(seed: u64) -> Case {
     let rng = &mut Rng::with_seed(seed);
+    if seed % 4 == 3 {
+        let library = library::library(rng);
+        let steps = |rng: &mut Rng| Input {
+            arguments: vec![rng.u32(..1 << library::STEPS).to_string()],
+            text: String::new(),
+        };
+        let (source, inputs) = (library.program.clone(), inputs(rng, steps));
+        return Case {
+            extension: "eta",
+            source,
+            library: Some(library),
+            inputs,
+            is_thorough: seed % 16 == 3,
+        };
+    }
     let (extension, mut source, inputs, mutations) = match rng.u32(..10) {
         0 => ("imp", imp::program(rng), inputs(rng, imp_input), rng.usize(..2)),
         1 => {
@@ -67,7 +85,7 @@ pub fn proof_case(seed: u64) -> Case {
     for _ in 0..mutations {
         source = mutate(&source, rng);
     }
-    Case { extension, source, inputs, is_thorough: seed.is_multiple_of(16) }
+    Case { extension, source, library: None, inputs, is_thorough: seed.is_multiple_of(16) }
 }
 
 fn inputs(rng: &mut Rng, input: fn(&mut Rng) -> Input) -> Vec<Input> {

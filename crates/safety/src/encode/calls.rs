@@ -247,7 +247,10 @@ impl<'a> Encoder<'a> {
         } else {
             self.call_summarised(span);
         }
-        let results = self.results().map(|slot| self.state.slots[&slot].clone()).collect();
+        let results: Vec<Value> = self.results().map(|slot| self.state.slots[&slot].clone()).collect();
+        if !self.functions.is_inlined(callee) && self.contract().ensures.is_empty() {
+            self.unpromised.extend(results.iter().map(|result| (result.measure().clone(), callee)));
+        }
         self.state.slots.split_off(&self.local(LocalId(0)));
         self.frame = caller;
         results
@@ -269,6 +272,7 @@ impl<'a> Encoder<'a> {
         let truths = match span {
             Some(span) => self.promise(&contract.requires, Promise::AtCall, span),
             None => {
+                contract.requires.iter().for_each(|clause| self.narrow_to(&clause.claim));
                 let truths = self.claims(&contract.requires);
                 self.state.assume(Term::and(truths.clone()));
                 truths

@@ -1,15 +1,14 @@
-//! Expressions and claims as terms, with an obligation for each check on the way.
+//! Expressions as terms, with an obligation for each check on the way.
 
-use cairn_ir::contract::{Claim, Clause};
 use cairn_ir::tree::{Callee, Expr, ExprKind};
 use cairn_ir::{Compare, Service, Type};
 use cairn_logic::{Sort, Term};
 
-use super::Encoder;
 use super::state::Slot;
-use super::value::{ID, LENGTH, RANGES, Value};
+use super::value::{ID, LENGTH, Value};
+use super::{Encoder, address};
 use crate::analysis::Node;
-use crate::formula::{between, compare, constant, eq, int, is_length, le, lt, when};
+use crate::formula::{between, compare, constant, eq, int, is_length, lt, when};
 use crate::sites::{Demand, Site};
 
 impl<'a> Encoder<'a> {
@@ -44,6 +43,14 @@ impl<'a> Encoder<'a> {
     }
 
     fn value(&mut self, expr: &'a Expr) -> Value {
+        let value = self.evaluate(expr);
+        if matches!(expr.kind, ExprKind::Index(..) | ExprKind::Call(..)) {
+            self.latest.insert(address(expr), value.measure().clone());
+        }
+        value
+    }
+
+    fn evaluate(&mut self, expr: &'a Expr) -> Value {
         let class = |this: &Self| this.flow.class(this.frame.function, expr);
         match &expr.kind {
             ExprKind::Word(word) => int(*word).into(),
@@ -128,6 +135,9 @@ impl<'a> Encoder<'a> {
     /// A conjunction that stops early, or with `sign` a negation, a disjunction.
     fn both(&mut self, left: &'a Expr, right: &'a Expr, sign: fn(&Term) -> Term) -> Term {
         let (first, mut second) = (sign(&self.value(left).term()), Term::bool(true));
+        if first.is(false) {
+            right.each(&mut |skipped| _ = self.latest.remove(&address(skipped)));
+        }
         let needed_before = self.claim_needs.as_ref().map_or(0, Vec::len);
         self.branch(&first, |this| second = sign(&this.value(right).term()), |_| {});
         for need in self.claim_needs.iter_mut().flatten().skip(needed_before) {
@@ -174,37 +184,6 @@ impl<'a> Encoder<'a> {
             _ => code_points.to_vec(),
         };
         vec![self.allocate(class, length, &ranges)]
-    }
-
-    /// The truth of each clause in this state.
-    pub(super) fn claims(&mut self, clauses: &'a [Clause]) -> Vec<Term> {
-        let truth = |clause: &'a Clause| {
-            self.claim_needs = Some(Vec::new());
-            let holds = self.claim(&clause.claim);
-            Term::and(self.claim_needs.take().into_iter().flatten().chain([holds]))
-        };
-        clauses.iter().map(truth).collect()
-    }
-
-    fn claim(&mut self, claim: &'a Claim) -> Term {
-        let (array, depth, op, bound) = match claim {
-            Claim::Holds(truth) => return self.operand(truth, true).term(),
-            Claim::Every { array, depth, compare, bound } => (array, *depth as usize, *compare, bound),
-        };
-        // A row's ranges are those of all the rows, so to assume a claim of one would be to assume too much.
-        if !matches!(array.kind, ExprKind::Local(_) | ExprKind::Global(_)) {
-            return self.symbols.fresh("claim", Sort::Bool);
-        }
-        let (array, bound) = (self.operand(array, true), self.operand(bound, true).term());
-        debug_assert!(array.parts.len() >= RANGES + 2 * depth);
-        let ranges = self.whole_ranges(&array);
-        let (least, greatest) = (&ranges[2 * depth - 2], &ranges[2 * depth - 1]);
-        let holds = match op {
-            Compare::Gt | Compare::Ge => compare(op, least, &bound),
-            Compare::Lt | Compare::Le => compare(op, greatest, &bound),
-            _ => Term::and([le(&bound, least), le(greatest, &bound)]),
-        };
-        Term::or([eq(&array.parts[LENGTH], &int(0)), holds])
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod calls;
+mod claims;
 mod expressions;
 mod guesses;
 mod heap;
@@ -15,7 +16,7 @@ use std::rc::Rc;
 
 use cairn_diagnostics::Span;
 use cairn_ir::contract::{Annotated, Clause, Contract, Linkage};
-use cairn_ir::tree::{ExprKind, Function, LocalId};
+use cairn_ir::tree::{Expr, ExprKind, Function, LocalId};
 use cairn_ir::{FuncId, MAX_LENGTH};
 use cairn_logic::{System, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,6 +30,7 @@ use self::value::{RANGES, Value};
 use crate::analysis::{Flow, Functions, Holder, Node};
 use crate::formula::{eq, in_bounds, int, le};
 use crate::sites::{Demand, Promise, Site};
+use crate::wording::local_name;
 
 /// How many of the latest inputs a counterexample gives.
 const INPUTS_SHOWN: usize = 16;
@@ -42,6 +44,10 @@ pub struct Source<'a> {
     pub operands: Vec<Term>,
     /// The variables that it mentions.
     pub variables: Vec<(String, Term)>,
+    /// The calls and cells that it mentions, each with its value or its length.
+    pub parts: Vec<(&'a Expr, Term)>,
+    /// A function whose result it mentions, and which has no `ensures`.
+    pub unpromised: Option<FuncId>,
     /// The call or return that an annotation is about, or the call through which a check was reached.
     pub related: Option<Span>,
     /// The function whose call the formula describes, and the measures of its arguments: a scalar, or a length
@@ -99,6 +105,14 @@ struct Encoder<'a> {
     is_precise: bool,
     /// Within a claim, what it needs in order to have a value.
     claim_needs: Option<Vec<Term>>,
+    /// What each call and cell last came to, by its [`address`], for counterexamples.
+    latest: FxHashMap<usize, Term>,
+    /// The results of calls of functions that have no `ensures`.
+    unpromised: FxHashMap<Term, FuncId>,
+}
+
+fn address(expr: &Expr) -> usize {
+    std::ptr::from_ref(expr).addr()
 }
 
 pub struct Analysed<'a> {
@@ -133,6 +147,8 @@ impl<'a> Analysed<'a> {
             held: 0,
             is_precise: false,
             claim_needs: None,
+            latest: FxHashMap::default(),
+            unpromised: FxHashMap::default(),
         };
         let ids = || (0..annotated.contracts.len()).map(FuncId::new);
         encoder.summaries =
@@ -171,6 +187,14 @@ impl<'a> Encoder<'a> {
         Slot::Local(self.frame.depth, local)
     }
 
+    fn variable(&self, expr: &Expr) -> Option<Slot> {
+        match expr.kind {
+            ExprKind::Local(local) => Some(self.local(local)),
+            ExprKind::Global(global) => Some(Slot::Global(global)),
+            _ => None,
+        }
+    }
+
     /// A local must be the current frame's.
     fn node(&self, slot: Slot) -> Node {
         self.flow.node(match slot {
@@ -185,12 +209,7 @@ impl<'a> Encoder<'a> {
     }
 
     fn name(&self, slot: Slot) -> String {
-        let Function { locals, results, .. } = self.function();
-        let local = |index: usize| match locals.get(index) {
-            Some(local) => local.name.clone(),
-            None if results.len() > 1 => format!("result{}", index - locals.len() + 1),
-            None => "result".to_owned(),
-        };
+        let local = |index| local_name(self.function(), index);
         match slot {
             Slot::Global(global) => self.annotated.program.globals[global.index()].name.clone(),
             Slot::Passed(index) => local(index),
@@ -239,13 +258,15 @@ impl<'a> Encoder<'a> {
             return;
         }
         let mut variables: Vec<(String, Term)> = Vec::new();
+        let mut parts = Vec::new();
         for mentioned in site.demand.expressions() {
             mentioned.each(&mut |expr| {
-                let slot = match expr.kind {
-                    ExprKind::Local(local) => self.local(local),
-                    ExprKind::Global(global) => Slot::Global(global),
-                    _ => return,
-                };
+                if let Some(term) = self.latest.get(&address(expr))
+                    && parts.len() < INPUTS_SHOWN
+                {
+                    parts.push((expr, term.clone()));
+                }
+                let Some(slot) = self.variable(expr) else { return };
                 let (value, name) = (&self.state.slots[&slot], self.name(slot));
                 let name = if value.class.is_some() { format!("length({name})") } else { name };
                 if variables.len() < INPUTS_SHOWN && variables.iter().all(|(known, _)| *known != name) {
@@ -263,12 +284,17 @@ impl<'a> Encoder<'a> {
                 Some(_) => vec![value.measure().clone(), int(0), int(0)],
             }
         };
+        let terms = parts.iter().map(|(_, term)| term).chain(variables.iter().map(|(_, term)| term));
+        let unpromised =
+            terms.chain(operands.iter().copied()).find_map(|term| self.unpromised.get(term).copied());
         let Origin { function, params, inputs, locations, .. } = &self.origin;
         let source = Source {
             site,
             function: self.frame.function,
             operands: operands.iter().copied().cloned().collect(),
             variables,
+            parts,
+            unpromised,
             related,
             activation: (*function, params.iter().map(measures).collect()),
             inputs: inputs[inputs.len().saturating_sub(INPUTS_SHOWN)..].to_vec(),

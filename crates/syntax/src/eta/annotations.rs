@@ -11,8 +11,10 @@ use crate::fault::Fault;
 
 const MARK: &str = "//@";
 
-/// A comment `//@ word claim`.
+/// A comment `//@ word claim`, or one that nearly is, such as `// @word claim`.
 pub struct Annotation {
+    /// The comment's start up to its `@`, if that is not exactly `//@`.
+    pub wrong_mark: Option<Span>,
     /// It may be empty.
     pub word: Name,
     /// The rest of the line.
@@ -25,7 +27,7 @@ pub struct Annotation {
 /// The annotations of a file that has no lexical error, in order.
 pub fn annotations(file: FileId, source: &str, dialect: Dialect) -> Vec<Annotation> {
     let mut found = Vec::new();
-    if !source.contains(MARK) {
+    if !source.contains('@') {
         return found;
     }
     let span = |start: usize, end: usize| Span::new(file, start as u32, end as u32);
@@ -34,11 +36,15 @@ pub fn annotations(file: FileId, source: &str, dialect: Dialect) -> Vec<Annotati
         let mut line_start = previous.map_or(0, |token| token.end as usize);
         let gap = &source[line_start..next.map_or(source.len(), |token| token.start as usize)];
         for line in gap.split_inclusive('\n') {
-            if let Some(text) = line.trim().strip_prefix(MARK).map(str::trim_start) {
+            let comment = line.trim();
+            if let Some(text) = comment.trim_start_matches(['/', '*', ' ', '\t']).strip_prefix('@') {
                 let end = line_start + line.trim_end().len();
+                let mark = span(end - comment.len(), end - text.len());
+                let text = text.trim_start();
                 let claim = text.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
                 let word = span(end - text.len(), end - claim.len());
                 found.push(Annotation {
+                    wrong_mark: (source[mark.range()] != *MARK).then_some(mark),
                     word: Name { text: source[word.range()].into(), span: word },
                     claim: span(end - claim.len(), end),
                     previous_token: previous.map(|token| token.start),

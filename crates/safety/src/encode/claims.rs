@@ -1,0 +1,78 @@
+//! The claims of annotations, as formulas.
+
+use cairn_ir::Compare;
+use cairn_ir::contract::{Claim, Clause};
+use cairn_logic::{Sort, Term};
+
+use super::Encoder;
+use super::value::{FILLED, LENGTH, RANGES, has_filling};
+use crate::formula::{add, compare, eq, int, le, lt, sub};
+
+impl<'a> Encoder<'a> {
+    /// The truth of each clause in this state.
+    ///
+    /// For a claim about every cell, this is the truth of a stronger claim: the array's ranges may also cover values
+    /// that no cell has. So it may be assumed only where it has been proved, or after [`Self::narrow_to`].
+    pub(super) fn claims(&mut self, clauses: &'a [Clause]) -> Vec<Term> {
+        let truth = |clause: &'a Clause| {
+            self.claim_needs = Some(Vec::new());
+            let holds = self.claim(&clause.claim);
+            Term::and(self.claim_needs.take().into_iter().flatten().chain([holds]))
+        };
+        clauses.iter().map(truth).collect()
+    }
+
+    fn claim(&mut self, claim: &'a Claim) -> Term {
+        let (array, depth, op, bound) = match claim {
+            Claim::Holds(truth) => return self.operand(truth, true).term(),
+            Claim::Every { array, depth, compare, bound } => (array, *depth as usize, *compare, bound),
+        };
+        // A row's ranges are those of all the rows, so to assume a claim of one would be to assume too much.
+        if self.variable(array).is_none() {
+            return self.symbols.fresh("claim", Sort::Bool);
+        }
+        let array = self.operand(array, true);
+        let bound = self.operand(bound, true).term();
+        let ranges = self.whole_ranges(&array);
+        let (least, greatest) = (&ranges[2 * depth - 2], &ranges[2 * depth - 1]);
+        let holds = match op {
+            Compare::Gt | Compare::Ge => compare(op, least, &bound),
+            Compare::Lt | Compare::Le => compare(op, greatest, &bound),
+            _ => Term::and([le(&bound, least), le(greatest, &bound)]),
+        };
+        Term::or([eq(&array.parts[LENGTH], &int(0)), holds])
+    }
+
+    /// Cuts an array's ranges down to a claim that is known to hold of its real cells.
+    pub(super) fn narrow_to(&mut self, claim: &'a Claim) {
+        let Claim::Every { array, depth, compare, bound } = claim else { return };
+        let Some(slot) = self.variable(array) else { return };
+        self.claim_needs = Some(Vec::new());
+        let bound = self.operand(bound, true).term();
+        self.claim_needs = None;
+
+        let mut array = self.state.slots[&slot].clone();
+        if *depth == 1 && array.class.is_some_and(|class| has_filling(self.flow, class)) {
+            let ranges = self.whole_ranges(&array);
+            array.parts.splice(RANGES.., ranges);
+            array.parts[FILLED] = array.parts[LENGTH].clone();
+        }
+        let (floor, ceiling) = match compare {
+            Compare::Gt => (Some(add(&bound, &int(1))), None),
+            Compare::Ge => (Some(bound), None),
+            Compare::Lt => (None, Some(sub(&bound, &int(1)))),
+            Compare::Le => (None, Some(bound)),
+            _ => (Some(bound.clone()), Some(bound)),
+        };
+        let [least, greatest, ..] = &mut array.parts[RANGES + 2 * (*depth as usize - 1)..] else {
+            unreachable!("the cells that a claim is about are tracked")
+        };
+        if let Some(floor) = floor {
+            *least = self.named("least", lt(least, &floor).choose(&floor, least));
+        }
+        if let Some(ceiling) = ceiling {
+            *greatest = self.named("greatest", lt(&ceiling, greatest).choose(&ceiling, greatest));
+        }
+        self.state.slots.insert(slot, array);
+    }
+}
