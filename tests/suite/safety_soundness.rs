@@ -44,19 +44,28 @@ fn each_off_by_one_twin_is_refused_where_it_fails() {
     });
 }
 
+fn audit_all(seeds: impl ParallelIterator<Item = u64>) -> Tally {
+    let audit_one = |seed| {
+        let case = proof_case(seed);
+        match audit(Path::new(CAIRN), &case).unwrap() {
+            Audit::Sound(tally) => tally,
+            Audit::Offends(difference) => panic!("seed {seed}:\n{}\n{difference}", case.source),
+        }
+    };
+    seeds.map(audit_one).sum()
+}
+
 #[test]
 fn no_proved_check_fails_in_generated_programs() {
-    let tally: Tally = (0..32)
-        .into_par_iter()
-        .map(|seed| {
-            let case = proof_case(seed);
-            match audit(Path::new(CAIRN), &case).unwrap() {
-                Audit::Sound(tally) => tally,
-                Audit::Offends(difference) => panic!("seed {seed}:\n{}\n{difference}", case.source),
-            }
-        })
-        .sum();
+    let tally = audit_all((0..32).into_par_iter());
     assert!(tally.ran >= 26 && tally.failed >= 6 && tally.proved * 2 > tally.checks, "{tally:?}");
+}
+
+#[test]
+fn no_proved_check_of_a_library_fails_for_a_caller_that_meets_its_annotations() {
+    // Every fourth seed makes a library.
+    let tally = audit_all((50..90).into_par_iter().map(|number| 4 * number + 3));
+    assert!(tally.ran >= 36 && tally.failed >= 8 && tally.proved * 2 > tally.checks, "{tally:?}");
 }
 
 #[test]

@@ -71,6 +71,25 @@ const RULES: &[Rule] = &[
             "shared = a",
         ],
     ),
+    // Inference relates the ranges of the two globals, so a claim about one seems to tell of the other.
+    Rule::of(
+        "paired_setup",
+        &[
+            "shared = {<small=v>}\nother = {<small=v>}\nshared[0] = <small>",
+            "shared = {0}\nother = {0}\nshared[0] = <positive>",
+            "shared = {4}\nother = {4}\nshared[0] = <small>",
+            "table = {{0}}\nother = {0}\ntable[0][0] = <positive>",
+            "table = {{}}\nother = {0}\ntable[0] = {1, 2}",
+        ],
+    ),
+    Rule::of(
+        "paired_use",
+        &[
+            "if length(shared) > 0 & length(other) > 0 { s = shared[0] / other[0] }",
+            "if length(shared) > 0 & length(other) > 0 { s = 9 / (other[0] - 4) }",
+            "if length(table) > 0 & length(table[0]) > 0 & length(other) > 0 { s = 9 / other[0] }",
+        ],
+    ),
     Rule {
         name: "use",
         simple: &[
@@ -114,6 +133,19 @@ struct Claim {
     test: String,
 }
 
+/// One that the values which `paired_setup` overwrites do not meet.
+fn paired_claim(rng: &mut Rng) -> Claim {
+    let claims = [
+        ("shared[_] > 0", "cells(shared, 2, 0)"),
+        ("shared[_] >= 1", "cells(shared, 3, 1)"),
+        ("shared[_] < 4", "cells(shared, 0, 4)"),
+        ("table[_][_] > 0", "grid(table, 2, 0)"),
+        ("length(table[_]) == 2", "rows(table, 4, 2)"),
+    ];
+    let (text, test) = claims[rng.usize(..claims.len())];
+    Claim { text: text.into(), test: test.into() }
+}
+
 fn claim(expander: &mut Expander) -> Claim {
     let order = expander.rng.usize(..ORDERS.len());
     let (array, bound) = (expander.expand("<claimed>"), expander.expand("<bound>"));
@@ -135,14 +167,15 @@ fn claim(expander: &mut Expander) -> Claim {
 
 pub fn library(rng: &mut Rng) -> Library {
     let expander = &mut Expander::new(&[EXPRESSIONS, STATEMENTS, STARTS, RULES], rng);
-    let mut source = format!("use host {PRELUDE}");
+    let mut source = format!("use host {PRELUDE}other: int[]\n");
+    let is_paired = expander.rng.u32(..3) == 0;
     let mut interface = String::new();
     let mut calls = Vec::new();
     for index in 0..expander.rng.usize(2..4) {
-        let is_setup = index == 0 || expander.rng.u32(..4) == 0;
+        let is_setup = index == 0 || !is_paired && expander.rng.u32(..4) == 0;
         let mut requires = vec!["true".to_owned()];
         for _ in 0..if is_setup { 0 } else { expander.rng.usize(1..3) } {
-            let Claim { text, test } = claim(expander);
+            let Claim { text, test } = if is_paired { paired_claim(expander.rng) } else { claim(expander) };
             _ = writeln!(source, "//@ requires {text}");
             requires.push(test);
         }
@@ -154,14 +187,20 @@ pub fn library(rng: &mut Rng) -> Library {
         }
         let header = format!("f{index}({PARAMETERS}): int[]");
         _ = writeln!(interface, "{header}");
-        let body = if is_setup { "<setup>\n" } else { "<use>\n" }.repeat(expander.rng.usize(1..3));
-        let locals = if expander.rng.bool() {
+        let body = match (is_paired, is_setup) {
+            (true, true) => "<paired_setup>\n".to_owned(),
+            (true, false) => "<paired_use>\n".to_owned(),
+            (false, true) => "<setup>\n".repeat(expander.rng.usize(1..3)),
+            (false, false) => "<use>\n".repeat(expander.rng.usize(1..3)),
+        };
+        let locals = if !is_paired && expander.rng.bool() {
             LOCALS
         } else {
             "s: int = 0\nz: int = 0\nb: int[] = {1}\nh: int[][] = {b}\n"
         };
         let template = format!("{header} {{\n{locals}{body}@return\n}}\n");
-        source += &eta::finish(&template, "return <given>", &[], expander);
+        source +=
+            &eta::finish(&template, if is_paired { "return {}" } else { "return <given>" }, &[], expander);
         calls.push(format!("if {} {{\nkept = f{index}(x, y, a, g)\n{after}}}", requires.join(" & ")));
     }
     source += &eta::helpers(&source, expander);
