@@ -58,7 +58,7 @@ path = "lib.rs"
 crate-type = ["staticlib"]
 
 [dependencies]
-cairn-runtime = {{ path = "{runtime}" }}
+cairn-runtime = {{ path = "{runtime}", features = ["native"] }}
 
 [profile.release]
 codegen-units = 1

@@ -1,41 +1,64 @@
 //! A program's buffered input and output.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, IsTerminal, Read, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 
+use crate::state::State;
 use crate::{Fault, Stop, text};
 
 const FLUSH_AT: usize = 16 * 1024;
 
+/// When what a program prints reaches its output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Buffering {
+    /// In large blocks, and before each read that may wait.
+    Blocks,
+    /// At once, for an output with a buffer of its own that another thread may need to flush.
+    InOutput,
+    /// At once and flushed, since someone is watching.
+    None,
+}
+
+/// What a running program reads and prints.
 pub struct Console<'a> {
     input: BufReader<Box<dyn Read + 'a>>,
     met_end: bool,
     output: Box<dyn Write + 'a>,
     pending: Vec<u8>,
-    /// Someone is watching, so nothing printed waits in the buffer.
-    watched: bool,
-    /// The output does its own buffering.
-    hands_on: bool,
+    buffering: Buffering,
+    /// Where a script's final state goes in place of being printed.
+    final_state: Option<&'a mut State>,
 }
 
 impl<'a> Console<'a> {
+    /// It buffers in blocks.
     pub fn new(input: impl Read + 'a, output: impl Write + 'a) -> Console<'a> {
         Console {
             input: BufReader::new(Box::new(input)),
             met_end: false,
             output: Box::new(output),
             pending: Vec::new(),
-            watched: false,
-            hands_on: false,
+            buffering: Buffering::Blocks,
+            final_state: None,
         }
     }
 
-    pub fn standard() -> Console<'a> {
-        Console { watched: io::stdout().is_terminal(), ..Console::new(io::stdin(), io::stdout()) }
+    /// The same console, with other buffering.
+    #[must_use]
+    pub fn with_buffering(self, buffering: Buffering) -> Self {
+        Console { buffering, ..self }
     }
 
-    /// Like [`Console::standard`], but all that is printed goes at once to `output`, which buffers it.
-    pub fn handing_on(output: impl Write + 'a) -> Console<'a> {
-        Console { output: Box::new(output), hands_on: true, ..Console::standard() }
+    /// A console that keeps a script's final state as data, and does not print it.
+    #[must_use]
+    pub fn keeping_final_state(self, place: &'a mut State) -> Self {
+        Console { final_state: Some(place), ..self }
+    }
+
+    /// Prints a script's final state, or keeps it.
+    pub fn print_state(&mut self, state: &State) -> Result<(), Stop> {
+        let Some(place) = &mut self.final_state else { return self.print_str(&state.to_string()) };
+        place.clone_from(state);
+        Ok(())
     }
 
     /// Prints code points.
@@ -53,9 +76,9 @@ impl<'a> Console<'a> {
     }
 
     fn flush_if_due(&mut self) -> Result<(), Stop> {
-        if self.watched || self.pending.len() >= FLUSH_AT {
+        if self.buffering == Buffering::None || self.pending.len() >= FLUSH_AT {
             self.flush()
-        } else if self.hands_on {
+        } else if self.buffering == Buffering::InOutput {
             self.write_pending(false)
         } else {
             Ok(())
@@ -143,7 +166,7 @@ mod tests {
 
     #[test]
     fn bad_bytes_become_replacement_characters_without_eating_good_ones() {
-        let mut console = Console::new(&b"\xc3\xa9\xff\xe2\x82a\n\xf0\x9f"[..], io::sink());
+        let mut console = Console::new(&b"\xc3\xa9\xff\xe2\x82a\n\xf0\x9f"[..], std::io::sink());
         assert_eq!(console.read_line(100), Ok(text::cells("é\u{fffd}\u{fffd}a")));
         assert!(!console.at_end());
         assert_eq!(console.read_line(100), Ok(text::cells("\u{fffd}")));

@@ -1,56 +1,11 @@
-//! How a run ends, and the wording of run-time errors on every engine.
+//! Run-time errors, and their wording on every engine.
 
 use std::collections::VecDeque;
 use std::fmt::{self, Display, Formatter};
 
 use crate::abi::MAX_LENGTH;
-use crate::state::Refusal;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Finished,
-    /// Whatever was reading the output has gone, which ends the program quietly.
-    OutputClosed,
-    /// The arguments do not suit the program, which has not begun its work.
-    Refused(Refusal),
-    Failed(RunError),
-}
-
-impl Outcome {
-    pub fn status(&self) -> u8 {
-        match self {
-            Outcome::Finished | Outcome::OutputClosed => 0,
-            Outcome::Refused(_) => 2,
-            Outcome::Failed(_) => 3,
-        }
-    }
-}
-
-/// Why a program cannot go on.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Stop {
-    OutputClosed,
-    Refused(String),
-    Fault(Fault),
-}
-
-impl Stop {
-    /// The outcome, with `locate` supplying the call stack of a fault.
-    pub fn outcome(self, locate: impl FnOnce(Fault) -> RunError) -> Outcome {
-        match self {
-            Stop::OutputClosed => Outcome::OutputClosed,
-            Stop::Refused(message) => Outcome::Refused(Refusal { message, location: None }),
-            Stop::Fault(fault) => Outcome::Failed(locate(fault)),
-        }
-    }
-}
-
-impl From<Fault> for Stop {
-    fn from(fault: Fault) -> Stop {
-        Stop::Fault(fault)
-    }
-}
-
+/// A run-time error, apart from where it happened.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fault {
     BadIndex {

@@ -1,24 +1,34 @@
-//! What a running program needs: a heap with its collector, I/O and run-time errors.
+//! What a running program needs: input and output, exact integers, run-time errors, and for native code a heap.
 //!
-//! The JIT and built executables share all of it, and interpreters share the safe parts, so that every
-//! engine prints the same. It never knows the compiler.
+//! Every engine shares the portable part, so that all of them print the same. [`Settings`] and a [`Console`] go
+//! in, and an [`Ending`] comes out. The feature `native` adds the collector and the gate between Rust and
+//! generated code, which the JIT and built executables share; [`abi`] is the place to start reading those. It
+//! never knows the compiler.
 
 pub mod abi;
 mod console;
+mod ending;
+#[cfg(feature = "native")]
+mod environment;
 mod error;
 pub mod exact;
+#[cfg(feature = "native")]
 #[allow(unsafe_code)]
 mod heap;
+#[cfg(feature = "native")]
 #[allow(unsafe_code)]
 pub mod memory;
+#[cfg(feature = "native")]
 #[allow(unsafe_code)]
 pub mod native;
+#[cfg(feature = "native")]
 #[allow(unsafe_code)]
 mod pages;
 mod settings;
 pub mod state;
 pub mod text;
 
-pub use console::Console;
-pub use error::{Fault, Frame, Outcome, RunError, Stop};
-pub use settings::{Settings, parse_size};
+pub use console::{Buffering, Console};
+pub use ending::{Ending, Halt, Stop};
+pub use error::{Fault, Frame, RunError};
+pub use settings::{Limits, Settings, parse_size};

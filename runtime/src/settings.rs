@@ -1,44 +1,30 @@
-//! What a run takes from its surroundings.
+//! What a run is given, and what it may use.
 
-use std::{env, fs};
+/// What a run may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// How many steps of a machine, or uses of a semantics' rules. Native code counts none.
+    pub steps: Option<u64>,
+    /// The most bytes of live data.
+    pub max_heap: u64,
+}
 
-use crate::pages::physical_memory;
-
+/// What a run starts with.
 #[derive(Clone, Debug)]
 pub struct Settings {
     /// The program's name, then its arguments.
     pub arguments: Vec<String>,
     /// Collect at every allocation, to flush out references that the collector was not told of.
     pub stress: bool,
-    /// The most bytes of live data.
-    pub max_heap: u64,
+    /// What the run may use.
+    pub limits: Limits,
 }
 
 impl Settings {
-    pub fn new(arguments: Vec<String>) -> Settings {
-        Settings { arguments, stress: false, max_heap: default_max_heap() }
+    /// With no limit on steps.
+    pub fn new(arguments: Vec<String>, max_heap: u64) -> Settings {
+        Settings { arguments, stress: false, limits: Limits { steps: None, max_heap } }
     }
-
-    /// Reads `CAIRN_GC_STRESS` and `CAIRN_MAX_HEAP`, or says what is wrong with them.
-    pub fn from_environment(arguments: Vec<String>) -> Result<Settings, String> {
-        let mut settings = Settings::new(arguments);
-        settings.stress =
-            env::var_os("CAIRN_GC_STRESS").is_some_and(|value| value != "0" && !value.is_empty());
-        if let Some(text) = env::var_os("CAIRN_MAX_HEAP").filter(|text| !text.is_empty()) {
-            settings.max_heap = text.to_str().and_then(parse_size).ok_or_else(|| {
-                format!("CAIRN_MAX_HEAP is {text:?}, which is not a size such as 500K, 64M or 2G")
-            })?;
-        }
-        Ok(settings)
-    }
-}
-
-/// 4 GiB, or a third of the memory if that is less, since a collection copies what is live.
-fn default_max_heap() -> u64 {
-    let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .iter()
-        .find_map(|path| fs::read_to_string(path).ok()?.trim().parse().ok());
-    (physical_memory().min(container.unwrap_or(u64::MAX)) / 3).min(4 << 30)
 }
 
 /// Bytes, from a number with a binary unit.

@@ -1,7 +1,8 @@
 //! The theorems about FUN, tested on generated programs.
 
 use cairn_diagnostics::Sources;
-use cairn_fun::{Limits, Strategy};
+use cairn_fun::Strategy;
+use cairn_runtime::Limits;
 use fastrand::Rng;
 use rayon::prelude::*;
 
@@ -268,9 +269,8 @@ fn inference_agrees_with_the_textbook_algorithm() {
     let mut typable = 0;
     for seed in 0..1000 {
         let ((term, text), mut oracle) = (untyped(&mut Rng::with_seed(seed), 0, 5), Phi(Vec::new()));
-        let expected =
-            oracle.phi(&[], &term).map(|ty| format!("- :: {}\n", show(&oracle.apply(&ty), &mut Vec::new())));
-        assert_eq!(checked(&text).map(|checked| checked.emit_types()), expected, "{text}");
+        let expected = oracle.phi(&[], &term).map(|ty| show(&oracle.apply(&ty), &mut Vec::new()));
+        assert_eq!(checked(&text).and_then(|checked| checked.ty()), expected, "{text}");
         typable += usize::from(expected.is_some());
     }
     assert!((100..900).contains(&typable), "{typable}");

@@ -67,7 +67,7 @@ fn type_of(program: &str) -> String {
     let mut sources = Sources::new();
     let file = sources.add("step", format!("{ENVIRONMENT} {program}"));
     let (checked, errors) = cairn_imp::check(&sources, file);
-    checked.unwrap_or_else(|| panic!("{program}: {errors:?}")).emit_types().lines().last().unwrap().into()
+    checked.unwrap_or_else(|| panic!("{program}: {errors:?}")).ty().to_string()
 }
 
 fn test_seed(seed: u64) {
@@ -99,10 +99,7 @@ fn test_seed(seed: u64) {
         for (name, value) in step["state"].as_object().unwrap() {
             assert_eq!(value == "T" || value == "F", name == "p" || name == "q", "not sensible: {step}");
         }
-        assert!(
-            ty == "- :: cmd" || step["state"] == steps[0]["state"],
-            "an expression had an effect: {step}"
-        );
+        assert!(ty == "cmd" || step["state"] == steps[0]["state"], "an expression had an effect: {step}");
     }
 }
 

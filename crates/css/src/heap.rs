@@ -131,7 +131,7 @@ pub(crate) struct Heap {
 impl Heap {
     pub fn new(settings: &Settings) -> Heap {
         let objects = vec![Object { in_use: true, ..Object::default() }];
-        let (limit, stress) = (settings.max_heap, settings.stress);
+        let (limit, stress) = (settings.limits.max_heap, settings.stress);
         Heap {
             objects,
             free: Vec::new(),

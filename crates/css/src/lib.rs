@@ -19,4 +19,4 @@ pub use check::check;
 pub use code::Code;
 pub use compile::{compile_program, compile_script};
 pub use load::{emit_ast, emit_tokens, load};
-pub use machine::{Ending, Machine, Probe};
+pub use machine::{Clock, Machine, Probe};

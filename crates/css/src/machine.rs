@@ -1,26 +1,25 @@
 //! The reference machine: a configuration, and the rules that rewrite it.
 
+use std::time::Duration;
+
 use cairn_diagnostics::{Diagnostic, Span};
 use cairn_runtime::state::{Location, Sort, State};
-use cairn_runtime::{Console, Fault, Outcome, RunError, Settings, Stop};
+use cairn_runtime::{Console, Fault, RunError, Settings, Stop};
 
 use crate::code::{Code, END, Function, Instr, Pc, Primitive, TOP};
 use crate::heap::{Kind, Progress, Value};
-use crate::world::{self, Halt, MORE_VALUES, World};
+use crate::world::{self, MORE_VALUES, NoStep, World};
 use crate::{assigned, check, codes, flat};
 
 pub(crate) const MAX_CALLS: usize = 10_000_000;
 /// In the stacks and states of all frames.
 pub(crate) const MAX_VALUES: usize = 1 << 26;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Ending {
-    /// The run ended as it would on any engine.
-    Done(Outcome),
-    /// No rule applies. The diagnostic shows the instruction and the configuration.
-    Stuck(Diagnostic),
-    OutOfSteps,
-}
+/// If the machine is stuck, the diagnostic shows the instruction and the configuration.
+type Ending = cairn_runtime::Ending<Diagnostic>;
+
+/// The time since some fixed moment.
+pub type Clock<'a> = &'a dyn Fn() -> Duration;
 
 /// What came of [`Machine::probe`].
 #[derive(Clone, Debug)]
@@ -51,11 +50,13 @@ pub struct Machine<'a, 'io> {
 }
 
 impl<'a, 'io> Machine<'a, 'io> {
-    /// The first configuration, or else how the run ends without one.
+    /// The first configuration, or else how the run ends without one. With no clock, a program that asks what time
+    /// has passed gets stuck.
     pub fn start(
         code: &'a Code,
         console: &'a mut Console<'io>,
         settings: &'a Settings,
+        clock: Option<Clock<'a>>,
     ) -> Result<Self, Ending> {
         let top = &code.functions[TOP];
         let arguments = settings.arguments.get(1..).unwrap_or_default();
@@ -71,14 +72,14 @@ impl<'a, 'io> Machine<'a, 'io> {
             frame: Frame { function: TOP, pc: top.entry, base: 0 },
             dump: Vec::new(),
             values: Vec::new(),
-            world: World::new(code, console, settings),
-            unmentioned: state.map_err(|refusal| Ending::Done(Outcome::Refused(refusal)))?,
+            world: World::new(code, console, settings, clock),
+            unmentioned: state.map_err(Ending::Refused)?,
         };
         for name in &top.locations {
             let given = machine.unmentioned.0.remove(name);
             let value =
                 given.map_or(Ok(Value::UNSET), |given| machine.world.constant(&given, &machine.values));
-            let value = value.map_err(|fault| machine.halt(fault.into()))?;
+            let value = value.map_err(|fault| machine.no_step(fault.into()))?;
             machine.values.push(value);
         }
         Ok(machine)
@@ -89,7 +90,7 @@ impl<'a, 'io> Machine<'a, 'io> {
         let mut steps_left = max_steps;
         match flat::run(&mut self, &mut steps_left) {
             Ok(()) => self.run_by_rules(steps_left),
-            Err(stop) => self.halt(stop.into()),
+            Err(stop) => self.no_step(stop.into()),
         }
     }
 
@@ -100,29 +101,29 @@ impl<'a, 'io> Machine<'a, 'io> {
                 return self.flushed(Ending::OutOfSteps);
             }
             steps_left = steps_left.map(|steps| steps - 1);
-            if let Err(halt) = self.rewrite() {
-                return self.halt(halt);
+            if let Err(no_step) = self.rewrite() {
+                return self.no_step(no_step);
             }
         }
-        match self.world.console.print_str(&self.result()) {
-            Ok(()) => self.flushed(Ending::Done(Outcome::Finished)),
-            Err(stop) => self.halt(stop.into()),
+        match self.print_result() {
+            Ok(()) => self.flushed(Ending::Finished),
+            Err(stop) => self.no_step(stop.into()),
         }
     }
 
     /// A run that always goes the same way, in time that `max_work` bounds: it gives up after that many
-    /// steps, after allocating about that many words, or on asking what time has passed.
+    /// steps, or after allocating about that many words. The machine should have no clock.
     pub fn probe(mut self, max_work: u64) -> Probe {
-        (self.world.has_clock, self.world.heap.max_turnover) = (false, max_work.saturating_mul(8));
+        self.world.heap.max_turnover = max_work.saturating_mul(8);
         let mut steps_left = Some(max_work);
-        let mut state = flat::run(&mut self, &mut steps_left).map_err(Halt::from);
+        let mut state = flat::run(&mut self, &mut steps_left).map_err(NoStep::from);
         let mut steps = max_work - steps_left.unwrap_or(0);
         while state.is_ok() && !self.is_final() && steps < max_work {
             steps += 1;
             state = self.rewrite();
         }
         let failure = match state {
-            Err(Halt::Stop(Stop::Fault(fault))) => Some((fault, self.code.nodes[self.frame.pc].place.span)),
+            Err(NoStep::Stop(Stop::Fault(fault))) => Some((fault, self.code.nodes[self.frame.pc].place.span)),
             _ => None,
         };
         Probe { failure, work: steps + self.world.heap.turnover() / 8 }
@@ -135,7 +136,9 @@ impl<'a, 'io> Machine<'a, 'io> {
     /// Rewrites a configuration that is not final, flushes what that prints, and names the rule.
     pub fn step(&mut self) -> Result<&'static str, Ending> {
         let rule = self.code.nodes[self.frame.pc].instr.name();
-        self.rewrite().and_then(|()| Ok(self.world.console.flush()?)).map_err(|halt| self.halt(halt))?;
+        self.rewrite()
+            .and_then(|()| Ok(self.world.console.flush()?))
+            .map_err(|no_step| self.no_step(no_step))?;
         Ok(rule)
     }
 
@@ -149,15 +152,15 @@ impl<'a, 'io> Machine<'a, 'io> {
     }
 
     /// Where the top `count` values of the stack start.
-    fn top(&self, count: usize) -> Result<usize, Halt> {
+    fn top(&self, count: usize) -> Result<usize, NoStep> {
         if self.stack_values().len() < count {
-            Err(Halt::Stuck(MORE_VALUES))
+            Err(NoStep::Stuck(MORE_VALUES))
         } else {
             Ok(self.values.len() - count)
         }
     }
 
-    fn pop(&mut self) -> Result<Value, Halt> {
+    fn pop(&mut self) -> Result<Value, NoStep> {
         let top = self.top(1)?;
         Ok(self.values.swap_remove(top))
     }
@@ -167,19 +170,19 @@ impl<'a, 'io> Machine<'a, 'io> {
         if fits { Ok(()) } else { Err(Fault::StackExhausted) }
     }
 
-    fn push(&mut self, value: Value) -> Result<(), Halt> {
+    fn push(&mut self, value: Value) -> Result<(), NoStep> {
         if value.kind == Kind::Unset {
-            return Err(Halt::Stuck("its location to have been set"));
+            return Err(NoStep::Stuck("its location to have been set"));
         }
         self.make_room(1)?;
         self.values.push(value);
         Ok(())
     }
 
-    fn rewrite(&mut self) -> Result<(), Halt> {
+    fn rewrite(&mut self) -> Result<(), NoStep> {
         let (code, Frame { pc, base, .. }) = (self.code, self.frame);
         if pc == END {
-            return Err(Halt::Stuck("a `RET` to end the call"));
+            return Err(NoStep::Stuck("a `RET` to end the call"));
         }
         let mut rest = code.nodes[pc].next;
         match code.nodes[pc].instr {
@@ -238,7 +241,7 @@ impl<'a, 'io> Machine<'a, 'io> {
             }
             Instr::Ret(count) => {
                 let results = self.top(count)?;
-                self.frame = self.dump.pop().ok_or(Halt::Stuck("a call to return from"))?;
+                self.frame = self.dump.pop().ok_or(NoStep::Stuck("a call to return from"))?;
                 self.values.drain(base..results);
                 if let Instr::Force = code.nodes[self.frame.pc].instr {
                     let thunk = self.values.swap_remove(base - 1);
@@ -260,15 +263,15 @@ impl<'a, 'io> Machine<'a, 'io> {
         Ok(())
     }
 
-    fn require_one_result(&self, function: usize) -> Result<(), Halt> {
+    fn require_one_result(&self, function: usize) -> Result<(), NoStep> {
         let has_one = self.code.functions[function].results == Some(1);
-        has_one.then_some(()).ok_or(Halt::Stuck("a function that returns one value"))
+        has_one.then_some(()).ok_or(NoStep::Stuck("a function that returns one value"))
     }
 
     /// Room for its stack too, so that endless recursion ends at a call.
-    fn make_room_for(&mut self, function: usize, waits: bool) -> Result<(), Halt> {
+    fn make_room_for(&mut self, function: usize, waits: bool) -> Result<(), NoStep> {
         if !waits && self.dump.is_empty() {
-            return Err(Halt::Stuck("a call to replace"));
+            return Err(NoStep::Stuck("a call to replace"));
         }
         if waits && (self.dump.len() >= MAX_CALLS || self.dump.try_reserve(1).is_err()) {
             return Err(Fault::StackExhausted.into());
@@ -277,11 +280,11 @@ impl<'a, 'io> Machine<'a, 'io> {
     }
 
     /// Replaces the closure under `count` arguments with its captures. Gives its function, and where they start.
-    fn unpack_closure(&mut self, count: usize, waits: bool) -> Result<(usize, usize), Halt> {
+    fn unpack_closure(&mut self, count: usize, waits: bool) -> Result<(usize, usize), NoStep> {
         let first = self.top(count + 1)?;
         let (function, arity) = self.world.closure(self.values[first])?;
         if arity != count {
-            return Err(Halt::Stuck("a closure of that many parameters"));
+            return Err(NoStep::Stuck("a closure of that many parameters"));
         }
         self.require_one_result(function)?;
         self.make_room_for(function, waits)?;
@@ -307,15 +310,15 @@ impl<'a, 'io> Machine<'a, 'io> {
 
     fn flushed(&mut self, ending: Ending) -> Ending {
         match self.world.console.flush() {
-            Err(stop) if ending == Ending::Done(Outcome::Finished) => self.stopped(stop),
+            Err(stop) if ending == Ending::Finished => self.stopped(stop),
             _ => ending,
         }
     }
 
-    fn halt(&mut self, halt: Halt) -> Ending {
-        let ending = match halt {
-            Halt::Stop(stop) => self.stopped(stop),
-            Halt::Stuck(need) => Ending::Stuck(self.stuck(need)),
+    fn no_step(&mut self, no_step: NoStep) -> Ending {
+        let ending = match no_step {
+            NoStep::Stop(stop) => self.stopped(stop),
+            NoStep::Stuck(need) => Ending::Stuck(self.stuck(need)),
         };
         self.flushed(ending)
     }
@@ -335,7 +338,7 @@ impl<'a, 'io> Machine<'a, 'io> {
                 repeats: 1,
             }
         };
-        Ending::Done(stop.outcome(|fault| RunError::new(fault, places, describe)))
+        stop.ending(|fault| RunError::new(fault, places, describe))
     }
 
     fn stuck(&self, need: &str) -> Diagnostic {

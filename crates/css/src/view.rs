@@ -2,7 +2,8 @@
 
 use cairn_derivation::page::{CodeLine, Next};
 use cairn_diagnostics::Position;
-use cairn_runtime::state::Constant;
+use cairn_runtime::Stop;
+use cairn_runtime::state::{Constant, State};
 
 use crate::code::{Code, END, Function, Instr, Pc, TOP};
 use crate::heap::{Kind, Progress, Value};
@@ -123,15 +124,33 @@ impl<'a> Machine<'a, '_> {
         set.map(|(name, &value)| (name.clone(), show(value))).collect()
     }
 
-    /// What a finished run prints.
-    pub(crate) fn result(&self) -> String {
-        match self.stack().collect::<Vec<_>>() {
-            stack if !stack.is_empty() => stack.join(" : ") + "\n",
-            _ if self.code.is_script => {
-                self.state().iter().map(|(name, value)| format!("{name} = {value}\n")).collect()
-            }
-            _ => String::new(),
+    /// Prints what a finished run has left: its stack, or else a script's state.
+    pub(crate) fn print_result(&mut self) -> Result<(), Stop> {
+        let stack: Vec<String> = self.stack().collect();
+        let text = if !stack.is_empty() {
+            stack.join(" : ") + "\n"
+        } else if !self.code.is_script {
+            String::new()
+        } else if let Some(state) = self.state_of_constants() {
+            return self.world.console.print_state(&state);
+        } else {
+            self.state().iter().map(|(name, value)| format!("{name} = {value}\n")).collect()
+        };
+        self.world.console.print_str(&text)
+    }
+
+    /// `None` if a location holds something else, as it may in hand-written code.
+    fn state_of_constants(&self) -> Option<State> {
+        let mut state = self.unmentioned.clone();
+        for (name, &value) in self.function().locations.iter().zip(&self.values[self.frame.base..]) {
+            let constant = match value.kind {
+                Kind::Unset => continue,
+                Kind::Bool => Constant::Bool(value.bits != 0),
+                _ => Constant::Int(self.world.heap.int(value)?),
+            };
+            state.0.insert(name.clone(), constant);
         }
+        Some(state)
     }
 
     pub(crate) fn configuration(&self) -> String {

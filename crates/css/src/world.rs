@@ -1,26 +1,27 @@
 //! The heap, the globals and the console, and the rules of the instructions that compute with them.
 
 use std::iter;
-use std::time::Instant;
+use std::time::Duration;
 
 use cairn_ir::{Arith, Class, MAX_LENGTH, Service};
 use cairn_runtime::exact::{self, Int};
 use cairn_runtime::state::Constant;
 use cairn_runtime::{Console, Fault, Settings, Stop, text};
 
+use crate::Clock;
 use crate::code::{Code, Packed, Primitive};
 use crate::heap::{Extra, Heap, Kind, Object, Value, array_bytes, packet_bytes};
 
 /// Why no step is taken. The configuration is as it was.
-pub(crate) enum Halt {
+pub(crate) enum NoStep {
     /// No rule applies, and this is what the instruction needs.
     Stuck(&'static str),
     Stop(Stop),
 }
 
-impl<T: Into<Stop>> From<T> for Halt {
-    fn from(stop: T) -> Halt {
-        Halt::Stop(stop.into())
+impl<T: Into<Stop>> From<T> for NoStep {
+    fn from(stop: T) -> NoStep {
+        NoStep::Stop(stop.into())
     }
 }
 
@@ -36,23 +37,24 @@ pub(crate) struct World<'a, 'io> {
     pub globals: Vec<Value>,
     pub console: &'a mut Console<'io>,
     arguments: &'a [String],
-    started: Instant,
-    pub has_clock: bool,
+    clock: Option<Clock<'a>>,
+    /// What the clock said when the run started.
+    started: Duration,
 }
 
-fn word(value: Value) -> Result<i64, Halt> {
+fn word(value: Value) -> Result<i64, NoStep> {
     if value.kind == Kind::Word {
         Ok(value.bits)
     } else {
-        Err(Halt::Stuck("an integer that fits in 64 bits"))
+        Err(NoStep::Stuck("an integer that fits in 64 bits"))
     }
 }
 
-pub(crate) fn truth(value: Value) -> Result<bool, Halt> {
-    if value.kind == Kind::Bool { Ok(value.bits != 0) } else { Err(Halt::Stuck(A_BOOLEAN)) }
+pub(crate) fn truth(value: Value) -> Result<bool, NoStep> {
+    if value.kind == Kind::Bool { Ok(value.bits != 0) } else { Err(NoStep::Stuck(A_BOOLEAN)) }
 }
 
-fn size(value: Value) -> Result<usize, Halt> {
+fn size(value: Value) -> Result<usize, NoStep> {
     let size = word(value)?;
     if (0..=MAX_LENGTH).contains(&size) { Ok(size as usize) } else { Err(Fault::BadSize { size }.into()) }
 }
@@ -64,21 +66,21 @@ impl Kind {
 }
 
 impl Heap {
-    fn array_at(&self, value: Value) -> Result<&Object, Halt> {
-        if value.kind == Kind::Array { Ok(self.object(value)) } else { Err(Halt::Stuck(AN_ARRAY)) }
+    fn array_at(&self, value: Value) -> Result<&Object, NoStep> {
+        if value.kind == Kind::Array { Ok(self.object(value)) } else { Err(NoStep::Stuck(AN_ARRAY)) }
     }
 
-    fn text_at(&self, value: Value) -> Result<&[i64], Halt> {
+    fn text_at(&self, value: Value) -> Result<&[i64], NoStep> {
         let array = self.array_at(value)?;
         let is_text = array.kind == Kind::Word || array.cells.is_empty();
-        if is_text { Ok(&array.cells) } else { Err(Halt::Stuck("an array of words")) }
+        if is_text { Ok(&array.cells) } else { Err(NoStep::Stuck("an array of words")) }
     }
 
-    fn integer(&self, value: Value) -> Result<Int, Halt> {
-        self.int(value).ok_or(Halt::Stuck(AN_INTEGER))
+    fn integer(&self, value: Value) -> Result<Int, NoStep> {
+        self.int(value).ok_or(NoStep::Stuck(AN_INTEGER))
     }
 
-    fn checked_index(&self, array: Value, index: Value) -> Result<usize, Halt> {
+    fn checked_index(&self, array: Value, index: Value) -> Result<usize, NoStep> {
         let (length, index) = (self.array_at(array)?.cells.len() as i64, word(index)?);
         if (0..length).contains(&index) {
             Ok(index as usize)
@@ -101,7 +103,12 @@ impl Heap {
 }
 
 impl<'a, 'io> World<'a, 'io> {
-    pub fn new(code: &'a Code, console: &'a mut Console<'io>, settings: &'a Settings) -> Self {
+    pub fn new(
+        code: &'a Code,
+        console: &'a mut Console<'io>,
+        settings: &'a Settings,
+        clock: Option<Clock<'a>>,
+    ) -> Self {
         let (heap, globals) = (Heap::new(settings), vec![Value::UNSET; code.globals.len()]);
         World {
             code,
@@ -109,14 +116,14 @@ impl<'a, 'io> World<'a, 'io> {
             globals,
             console,
             arguments: &settings.arguments,
-            started: Instant::now(),
-            has_clock: true,
+            clock,
+            started: clock.map_or(Duration::ZERO, |now| now()),
         }
     }
 
     /// Applies a rule to the end of `live`, which holds every value of every frame. Gives what replaces
     /// the operands, padded with `UNSET`.
-    pub fn apply(&mut self, primitive: &Primitive, live: &[Value]) -> Result<[Value; 2], Halt> {
+    pub fn apply(&mut self, primitive: &Primitive, live: &[Value]) -> Result<[Value; 2], NoStep> {
         let operands = &live[live.len() - primitive.arity().0..];
         let result = match (primitive, operands) {
             (Primitive::Op(arith), &[n2, n1]) => self.exact(*arith, n1, n2, live)?,
@@ -130,13 +137,13 @@ impl<'a, 'io> World<'a, 'io> {
             (Primitive::Same, &[a, b]) if !self.heap.is(Class::Int, a) || !self.heap.is(Class::Int, b) => {
                 Value::bool(a == b)
             }
-            (Primitive::Same, _) => return Err(Halt::Stuck("a value that is no integer")),
+            (Primitive::Same, _) => return Err(NoStep::Stuck("a value that is no integer")),
             (Primitive::Empty, _) => Value::EMPTY,
             (Primitive::Text(cells), _) => self.text(cells, live)?,
             (Primitive::Array(count), cells) => {
                 let kind = cells.first().map_or(Kind::Word, |cell| cell.kind);
                 if !kind.fits_cell() || cells.iter().any(|cell| cell.kind != kind) {
-                    return Err(Halt::Stuck(ONE_KIND));
+                    return Err(NoStep::Stuck(ONE_KIND));
                 }
                 self.reserve(array_bytes(*count), live)?;
                 let cells = self.heap.cells(cells.iter().map(|cell| cell.bits))?;
@@ -146,7 +153,7 @@ impl<'a, 'io> World<'a, 'io> {
             (Primitive::New(_), &[ref sizes @ .., fill]) => {
                 let sizes = sizes.iter().map(|&n| size(n)).collect::<Result<Vec<_>, _>>()?;
                 if !fill.kind.fits_cell() {
-                    return Err(Halt::Stuck(ONE_KIND));
+                    return Err(NoStep::Stuck(ONE_KIND));
                 }
                 let around =
                     |row: u64, &n: &usize| row.saturating_mul(n as u64).saturating_add(array_bytes(n));
@@ -161,7 +168,7 @@ impl<'a, 'io> World<'a, 'io> {
             (Primitive::Update, &[a, i, v]) => {
                 let index = self.heap.checked_index(a, i)?;
                 if self.heap.object(a).kind != v.kind {
-                    return Err(Halt::Stuck(ONE_KIND));
+                    return Err(NoStep::Stuck(ONE_KIND));
                 }
                 self.heap.objects[a.bits as usize].cells[index] = v.bits;
                 Value::UNSET
@@ -171,7 +178,7 @@ impl<'a, 'io> World<'a, 'io> {
             (&Primitive::Pack(packed, tag, _), parts) => self.pack(packed, tag, parts.len(), live)?,
             (&Primitive::Field(index), &[r]) => {
                 let field = (r.kind == Kind::Record).then(|| self.heap.packet(r).parts.get(index));
-                *field.flatten().ok_or(Halt::Stuck("a record with that field"))?
+                *field.flatten().ok_or(NoStep::Stuck("a record with that field"))?
             }
             (&Primitive::Is(class), &[v]) => Value::bool(self.heap.is(class, v)),
             (Primitive::Arity, &[f]) => Value::word(self.closure(f)?.1 as i64),
@@ -196,9 +203,9 @@ impl<'a, 'io> World<'a, 'io> {
     }
 
     /// A closure's function, and how many arguments it still needs.
-    pub fn closure(&self, value: Value) -> Result<(usize, usize), Halt> {
+    pub fn closure(&self, value: Value) -> Result<(usize, usize), NoStep> {
         if value.kind != Kind::Closure {
-            return Err(Halt::Stuck("a closure"));
+            return Err(NoStep::Stuck("a closure"));
         }
         let closure = self.heap.packet(value);
         Ok((closure.tag as usize, self.code.functions[closure.tag as usize].params - closure.parts.len()))
@@ -225,7 +232,7 @@ impl<'a, 'io> World<'a, 'io> {
     }
 
     #[inline(never)]
-    pub fn exact(&mut self, arith: Arith, a: Value, b: Value, live: &[Value]) -> Result<Value, Halt> {
+    pub fn exact(&mut self, arith: Arith, a: Value, b: Value, live: &[Value]) -> Result<Value, NoStep> {
         let (a, b) = (self.heap.integer(a)?, self.heap.integer(b)?);
         let result = match arith {
             Arith::Add => a + b,
@@ -244,11 +251,11 @@ impl<'a, 'io> World<'a, 'io> {
         self.heap.array(Kind::Word, cells)
     }
 
-    fn concat(&mut self, a: Value, b: Value, live: &[Value]) -> Result<Value, Halt> {
+    fn concat(&mut self, a: Value, b: Value, live: &[Value]) -> Result<Value, NoStep> {
         let (left, right) = (self.heap.array_at(a)?, self.heap.array_at(b)?);
         let kind = if left.cells.is_empty() { right.kind } else { left.kind };
         if !right.cells.is_empty() && right.kind != kind {
-            return Err(Halt::Stuck(ONE_KIND));
+            return Err(NoStep::Stuck(ONE_KIND));
         }
         let length = size(Value::word((left.cells.len() + right.cells.len()) as i64))?;
         self.reserve(array_bytes(length), live)?;
@@ -258,7 +265,7 @@ impl<'a, 'io> World<'a, 'io> {
         Ok(self.heap.array(kind, cells)?)
     }
 
-    fn serve(&mut self, service: Service, operands: &[Value], live: &[Value]) -> Result<[Value; 2], Halt> {
+    fn serve(&mut self, service: Service, operands: &[Value], live: &[Value]) -> Result<[Value; 2], NoStep> {
         let result = match (service, operands) {
             (Service::Print, &[a]) => self.console.print(self.heap.text_at(a)?).map(|()| Value::UNSET)?,
             (Service::PrintLine, &[a]) => {
@@ -286,15 +293,16 @@ impl<'a, 'io> World<'a, 'io> {
             (Service::Refuse, &[a]) => Err(Stop::Refused(text::string(self.heap.text_at(a)?)))?,
             (Service::FormatWord, &[w]) => self.text(text::format_word(word(w)?, &mut [0; 20]), live)?,
             (Service::Timestamp, _) => {
-                let (stamp, now) = (self.text(&[], live)?, self.started.elapsed().as_micros() as i64);
+                let stamp = self.text(&[], live)?;
+                let now = self.clock.map_or(0, |now| now().saturating_sub(self.started).as_micros() as i64);
                 self.heap.objects[stamp.bits as usize].extra = Some(Box::new(Extra::Stamp(now)));
                 stamp
             }
-            (Service::Elapsed, _) if !self.has_clock => return Err(Halt::Stuck("a clock")),
+            (Service::Elapsed, _) if self.clock.is_none() => return Err(NoStep::Stuck("a clock")),
             (Service::Elapsed, &[later, earlier]) => {
                 // Any other array stands for the start of the run.
                 let time = |stamp| match self.heap.array_at(stamp)?.extra.as_deref() {
-                    Some(&Extra::Stamp(time)) => Ok::<_, Halt>(time),
+                    Some(&Extra::Stamp(time)) => Ok::<_, NoStep>(time),
                     _ => Ok(0),
                 };
                 Value::word((time(later)? - time(earlier)?) / 1000)

@@ -1,8 +1,10 @@
 //! The flat form ends as the rules do, at every limit on steps, on seeded random code.
 
-use cairn_css::{Code, Ending, Machine};
-use cairn_diagnostics::Sources;
+use cairn_css::{Code, Machine};
+use cairn_diagnostics::{Diagnostic, Sources};
 use cairn_runtime::{Console, Settings};
+
+type Ending = cairn_runtime::Ending<Diagnostic>;
 
 struct Generator(u64);
 
@@ -42,13 +44,13 @@ impl Generator {
 
 fn observe(code: &Code, settings: &Settings, run: impl Fn(Machine) -> Ending) -> (Ending, Vec<u8>) {
     let mut output = Vec::new();
-    let ending = run(Machine::start(code, &mut Console::new(&b""[..], &mut output), settings).unwrap());
+    let ending = run(Machine::start(code, &mut Console::new(&b""[..], &mut output), settings, None).unwrap());
     (ending, output)
 }
 
 #[test]
 fn the_flat_form_agrees_with_the_rules() {
-    let settings = Settings { arguments: vec![], stress: true, max_heap: 1 << 20 };
+    let settings = Settings { stress: true, ..Settings::new(vec![], 1 << 20) };
     let template = "VERSION 1 PUSH(2):STO(x):PUSH(5):STO(y):PUSH(1):SET(g):PUSH(4):PUSH(6):ARRAY(2):SET(a):\
                     $c:$c:$e:FETCH(x):FETCH(y) FUNCTION f(x,y) = $c:$e:FETCH(x):RET(2)";
     let mut finished = 0;
@@ -69,7 +71,7 @@ fn the_flat_form_agrees_with_the_rules() {
 }
 
 fn assert_agrees(text: &str) -> Ending {
-    let settings = Settings { arguments: vec![], stress: true, max_heap: 1 << 20 };
+    let settings = Settings { stress: true, ..Settings::new(vec![], 1 << 20) };
     let mut sources = Sources::new();
     let code = cairn_css::load(sources.add("chosen.cssm", text), &sources).unwrap();
     let expected = observe(&code, &settings, |machine| machine.run_by_rules(None));
@@ -105,7 +107,7 @@ fn frames_on_both_sides_of_the_narrow_limit_agree_with_the_rules() {
             FUNCTION f(n) = {stores} FETCH(n):PUSH(0):OP(=):BR(FETCH(x1):RET(1),SKIP):
               PUSH(1):FETCH(n):OP(-):FETCH(x2):FETCH(x3):THUNK(g/3):FORCE:FETCH(n):OP(+):RET(1)"
         ));
-        assert_eq!(ending, Ending::Done(cairn_runtime::Outcome::Finished));
+        assert_eq!(ending, Ending::Finished);
     }
 }
 
@@ -115,5 +117,5 @@ fn an_array_shows_nothing_of_the_dead_one_whose_cells_it_reuses() {
         "VERSION 1 PUSH(7):PUSH(8):ARRAY(2):POP:PUSH(2):PUSH(0):NEW(1):STO(a):
         FETCH(a):PUSH(1):INDEX:PUSH(0):OP(=):ASSERT:FETCH(a):LENGTH:PUSH(2):OP(=):ASSERT",
     );
-    assert_eq!(ending, Ending::Done(cairn_runtime::Outcome::Finished));
+    assert_eq!(ending, Ending::Finished);
 }

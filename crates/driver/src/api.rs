@@ -1,25 +1,30 @@
 //! The library's way to check, verify, run and trace a program, with no use of the process's streams.
 
 use std::ffi::OsString;
-use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::{Path, PathBuf};
 
-use clap::Parser;
-use serde::Deserialize;
+use cairn_core::{Engine, Format, Input, Job, Options, Report, Request, Status, languages};
+use cairn_diagnostics::{Diagnostic as Placed, Sources};
 
-use crate::cli::Cli;
-use crate::deadline::SharedOutput;
-use crate::report::Reporter;
-use crate::{commands, threads};
+use crate::engines::{self, Level, default_engine};
+use crate::system::host::System;
+use crate::system::input::{Wanted, programs_at};
+use crate::system::threads;
 
 /// A program, and what it is given when it runs.
 #[derive(Clone, Debug)]
 pub struct Program {
-    options: Vec<OsString>,
-    file: Option<OsString>,
-    arguments: Vec<OsString>,
+    source: Source,
+    options: Options,
+    arguments: Vec<String>,
     input: Vec<u8>,
-    limits: Vec<OsString>,
+    max_steps: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    File(PathBuf),
+    Text { language: String, text: String },
 }
 
 /// What a command came to.
@@ -35,7 +40,7 @@ pub struct Outcome {
 }
 
 /// An error or a warning.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// `error` or `warning`.
@@ -54,40 +59,85 @@ pub struct Diagnostic {
     pub column: Option<u32>,
 }
 
+impl Outcome {
+    fn new() -> Outcome {
+        Outcome { status: Status::Success as u8, output: String::new(), diagnostics: Vec::new() }
+    }
+
+    fn add(&mut self, status: Status, diagnostics: &[Placed], sources: &Sources) {
+        self.status = self.status.max(status as u8);
+        for diagnostic in diagnostics {
+            let span = diagnostic.span();
+            let position = span.map(|span| sources.position(span.file, span.start));
+            self.diagnostics.push(Diagnostic {
+                severity: diagnostic.severity.name().into(),
+                code: diagnostic.code.to_string(),
+                message: diagnostic.message.clone(),
+                help: diagnostic.help.clone(),
+                file: span.map(|span| sources.name(span.file).into()),
+                line: position.map(|at| at.line),
+                column: position.map(|at| at.column),
+            });
+        }
+    }
+
+    fn add_report<T>(&mut self, report: &Report<T>) {
+        self.add(report.status, &report.diagnostics, &report.files.sources);
+    }
+
+    /// Runs `work` on a stack that is large enough for any program.
+    fn of(work: impl FnOnce(&mut Outcome) -> Result<(), Placed> + Send) -> Outcome {
+        let mut outcome = Outcome::new();
+        if let Err(error) = threads::on_large_stacks(|| work(&mut outcome)).flatten() {
+            outcome.add(Status::Usage, &[error], &Sources::new());
+        }
+        outcome
+    }
+}
+
 impl Program {
     /// The program in a file, whose extension gives its language.
     pub fn from_file(path: impl AsRef<Path>) -> Program {
-        Program { file: Some(path.as_ref().into()), ..Program::with(Vec::new()) }
+        Program::of(Source::File(path.as_ref().into()))
     }
 
     /// The program with this text, in `eta`, `xi`, `imp`, `fun`, `nanojs`, `vale` or `css`.
     pub fn from_text(language: &str, text: &str) -> Program {
-        Program::with(vec![format!("--lang={language}").into(), "-e".into(), text.into()])
+        Program::of(Source::Text { language: language.into(), text: text.into() })
     }
 
-    fn with(options: Vec<OsString>) -> Program {
-        Program { options, file: None, arguments: Vec::new(), input: Vec::new(), limits: Vec::new() }
+    fn of(source: Source) -> Program {
+        Program {
+            source,
+            options: Options::default(),
+            arguments: Vec::new(),
+            input: Vec::new(),
+            max_steps: None,
+        }
     }
 
     /// Evaluates FUN lazily.
     #[must_use]
     pub fn lazy(mut self) -> Program {
-        self.options.retain(|option| option != "--lazy");
-        self.options.insert(0, "--lazy".into());
+        self.options.lazy = true;
         self
     }
 
     /// Also searches this folder for interfaces and includes.
     #[must_use]
     pub fn include(mut self, folder: impl AsRef<Path>) -> Program {
-        self.options.extend(["-I".into(), Path::new(".").join(folder).into()]);
+        self.options.include.push(Path::new(".").join(folder));
         self
     }
 
     /// Sets the arguments of a run, or for IMP the initial state, such as `x=3`.
     #[must_use]
     pub fn arguments(self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Program {
-        Program { arguments: arguments.into_iter().map(Into::into).collect(), ..self }
+        let mut arguments =
+            arguments.into_iter().map(|it| it.into().to_string_lossy().into_owned()).peekable();
+        // As on the command line, a `--` straight after the file is only a separator.
+        arguments.next_if(|first| first == "--" && matches!(self.source, Source::File(_)));
+        Program { arguments: arguments.collect(), ..self }
     }
 
     /// Sets what a run reads. Otherwise it reads nothing.
@@ -99,47 +149,90 @@ impl Program {
     /// Ends a run or a trace after this many steps, with status 4. A run then uses the CSS machine.
     #[must_use]
     pub fn max_steps(self, steps: u64) -> Program {
-        Program { limits: vec!["--engine=css".into(), format!("--max-steps={steps}").into()], ..self }
+        Program { max_steps: Some(steps), ..self }
     }
 
-    /// Parses and type-checks it.
+    /// Parses and type-checks it. For a folder, it does so to each program there.
     pub fn check(&self) -> Outcome {
-        self.perform(&["check"], &[], &[])
+        self.for_each(Wanted::Any, |request, outcome| {
+            outcome.add_report(&cairn_core::check(&System::default(), request))
+        })
     }
 
-    /// Checks it, and proves it with Z3.
+    /// Checks it, and proves it with Z3. For a folder, it does so to each program there.
     pub fn verify(&self) -> Outcome {
-        self.perform(&["verify"], &[], &[])
+        self.for_each(Wanted::Provable, |request, outcome| {
+            let report = cairn_core::verify(&System::default(), request);
+            outcome.add_report(&report);
+            if let Some(proof) = report.value {
+                outcome.output += &(proof.summary(&request.input.name()) + "\n");
+            }
+        })
     }
 
     /// Checks and runs it. Without [`max_steps`](Self::max_steps), an endless program never returns.
     pub fn run(&self) -> Outcome {
-        self.perform(&["run"], &self.limits, &self.arguments)
+        Outcome::of(|outcome| self.run_into(outcome, None))
     }
 
     /// Traces it on the CSS machine. The output has a JSON object for each step, one a line.
     pub fn trace(&self) -> Outcome {
-        self.perform(&["trace", "--format=json"], &self.limits, &self.arguments)
+        Outcome::of(|outcome| self.run_into(outcome, Some(Format::Json)))
     }
 
-    fn perform(&self, command: &[&str], limits: &[OsString], arguments: &[OsString]) -> Outcome {
-        let mut words: Vec<OsString> = ["cairn"].iter().chain(command).map(Into::into).collect();
-        words.extend([limits, &self.options, &["--".into()], self.file.as_slice(), arguments].concat());
-        let [output, errors] = [(); 2].map(|()| Arc::new(Mutex::new(Vec::<u8>::new())));
-        let reporter = Reporter::in_memory(
-            self.input.clone(),
-            SharedOutput(output.clone()),
-            SharedOutput(errors.clone()),
+    fn request(&self, source: &Source) -> Result<Request, Placed> {
+        let options = self.options.clone();
+        match source {
+            Source::File(path) => Request::for_file(&System::default(), path, options),
+            Source::Text { language, text } => Ok(Request {
+                language: languages::named(language)?,
+                input: Input::text("<inline>", text.as_str()),
+                options,
+            }),
+        }
+    }
+
+    fn for_each(&self, wanted: Wanted, work: impl Fn(&Request, &mut Outcome) + Sync) -> Outcome {
+        Outcome::of(|outcome| {
+            let sources = match &self.source {
+                Source::File(path) => {
+                    programs_at(path, wanted).into_iter().map(|it| it.map(Source::File)).collect()
+                }
+                text => vec![Ok(text.clone())],
+            };
+            for source in sources {
+                match source.and_then(|source| self.request(&source)) {
+                    Ok(request) => work(&request, outcome),
+                    Err(error) => outcome.add(Status::Usage, &[error], &Sources::new()),
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn run_into(&self, outcome: &mut Outcome, trace: Option<Format>) -> Result<(), Placed> {
+        let host = System::default();
+        let request = self.request(&self.source)?;
+        let mut settings = engines::settings(&request, self.arguments.clone())?;
+        settings.limits.steps = self.max_steps;
+        let counts_steps = trace.is_some() || self.max_steps.is_some();
+        let engine = if counts_steps { Engine::Css } else { default_engine(request.language) };
+        let report = engines::prepare(&host, &request, engine, Level::Full);
+        outcome.add_report(&report);
+        let Some(runnable) = &report.value else { return Ok(()) };
+
+        let mut input = self.input.as_slice();
+        let mut output = Vec::new();
+        let ran = runnable.run(
+            &host,
+            &report.files,
+            &mut Job { trace, ..Job::new(settings, &mut input, &mut output) },
         );
-        let status = match Cli::try_parse_from(words) {
-            Ok(cli) => threads::on_large_stacks(|| commands::perform(&cli.command, &reporter))
-                .unwrap_or_else(|failure| reporter.fail(failure)),
-            Err(error) => reporter.explain_usage(&error),
-        };
-        let [output, errors] = [output, errors].map(|bytes| {
-            String::from_utf8_lossy(&bytes.lock().unwrap_or_else(PoisonError::into_inner)).into_owned()
-        });
-        let diagnostics = errors.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
-        Outcome { status: status as u8, output, diagnostics }
+        outcome.output = String::from_utf8_lossy(&output).into_owned();
+        if let Err(failure) = ran {
+            let sources = &report.files.sources;
+            outcome.add(failure.status(), &[failure.to_diagnostic(sources)], sources);
+        }
+        Ok(())
     }
 }

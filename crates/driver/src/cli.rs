@@ -4,10 +4,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use cairn_core::{Choice, Engine, Stage};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
-use crate::solver::SolverCommand;
+use crate::engines::Level;
+use crate::system::solver::SolverCommand;
 
 /// Checks, runs and compiles programs in the languages that people learn compilers with
 #[derive(Parser)]
@@ -128,6 +130,9 @@ pub struct Repl {
     /// Evaluate FUN lazily
     #[arg(long)]
     pub lazy: bool,
+    /// Set in the process that the REPL starts for one entry.
+    #[arg(long, hide = true)]
+    pub run_entry: bool,
 }
 
 #[derive(Args)]
@@ -148,7 +153,7 @@ pub struct Verify {
     #[arg(long, value_enum, default_value_t)]
     pub format: MessageFormat,
     /// Stop with status 4 after this long
-    #[arg(long, value_name = "SECONDS", value_parser = crate::deadline::parse_seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
     #[command(flatten)]
     pub check: Check,
@@ -157,10 +162,10 @@ pub struct Verify {
 #[derive(Args)]
 pub struct Run {
     /// What runs the program [default: native, or css for CSS code]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = one_of::<Engine>(&[]))]
     pub engine: Option<Engine>,
     /// Stop with status 4 after this long, compiling and proving included
-    #[arg(long, value_name = "SECONDS", value_parser = crate::deadline::parse_seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
     #[command(flatten)]
     pub invocation: Invocation,
@@ -169,7 +174,8 @@ pub struct Run {
 #[derive(Args)]
 pub struct Trace {
     /// Whose steps to show
-    #[arg(long, value_parser = stepping_engines(), default_value = "css")]
+    // `native` is let through, to be told why it has no trace.
+    #[arg(long, value_parser = one_of(&[Engine::Native]), default_value = "css")]
     pub engine: Engine,
     /// The form of the trace
     #[arg(long, value_enum, default_value_t)]
@@ -178,11 +184,12 @@ pub struct Trace {
     pub invocation: Invocation,
 }
 
-/// `native` is let through, to be told why it has no trace.
-fn stepping_engines() -> impl TypedValueParser<Value = Engine> {
-    let offered = |engine: &Engine| Some(engine.to_possible_value()?.hide(*engine == Engine::Native));
-    PossibleValuesParser::new(Engine::value_variants().iter().filter_map(offered))
-        .try_map(|name| Engine::from_str(&name, false))
+/// Help leaves out the `hidden` choices.
+fn one_of<T: Choice + Send + Sync>(hidden: &[T]) -> impl TypedValueParser<Value = T> {
+    let offered =
+        |choice: &T| PossibleValue::new(choice.name()).help(choice.about()).hide(hidden.contains(choice));
+    PossibleValuesParser::new(T::ALL.iter().map(offered))
+        .try_map(|name| T::named(&name).ok_or("it is not on the list"))
 }
 
 /// A program with its arguments.
@@ -200,6 +207,15 @@ pub struct Invocation {
     pub max_heap: Option<u64>,
     #[command(flatten)]
     pub options: Options,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let (number, unit) = match text.strip_suffix("ms") {
+        Some(number) => (number, 0.001),
+        None => (text.strip_suffix('s').unwrap_or(text), 1.0),
+    };
+    let limit = number.parse::<f64>().ok().and_then(|number| Duration::try_from_secs_f64(number * unit).ok());
+    limit.filter(|limit| !limit.is_zero()).ok_or("expected a time above zero, such as 10, 2.5s or 500ms")
 }
 
 fn parse_size(text: &str) -> Result<u64, &'static str> {
@@ -230,6 +246,7 @@ pub struct Build {
 #[derive(Args)]
 pub struct Emit {
     /// What to print
+    #[arg(value_parser = one_of::<Stage>(&[]))]
     pub stage: Stage,
     /// The form of a derivation
     #[arg(long, value_enum, default_value_t)]
@@ -278,16 +295,23 @@ pub struct Options {
     #[arg(long, value_name = "COMMAND", value_parser = SolverCommand::parse)]
     pub solver: Option<SolverCommand>,
     /// -O0 turns optimisation off
-    #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0"], hide_possible_values = true)]
-    pub level: Option<String>,
-    /// For `etac`: pasted characters are errors, and `include` is searched before the source's own folder.
-    #[arg(skip)]
-    pub follows_the_course: bool,
+    #[arg(short = 'O', value_name = "LEVEL", hide_possible_values = true)]
+    #[arg(value_parser = PossibleValuesParser::new(["0"]).map(|_| Level::None))]
+    pub level: Option<Level>,
 }
 
 impl Options {
-    pub fn optimise(&self) -> bool {
-        self.level.is_none()
+    /// Those that concern the core.
+    pub fn for_core(&self) -> cairn_core::Options {
+        cairn_core::Options {
+            include: self.include.clone(),
+            lazy: self.lazy,
+            context: self.context.clone(),
+            no_verify: self.no_verify,
+            prove: self.prove,
+            audit: self.audit,
+            ..cairn_core::Options::default()
+        }
     }
 }
 
@@ -326,18 +350,6 @@ pub enum MessageFormat {
     Json,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Engine {
-    /// Machine code
-    Native,
-    /// The CSS stack machine
-    Css,
-    /// The transition semantics
-    SmallStep,
-    /// The evaluation semantics
-    BigStep,
-}
-
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Format {
     #[default]
@@ -347,7 +359,7 @@ pub enum Format {
     Html,
 }
 
-impl From<Format> for cairn_derivation::Format {
+impl From<Format> for cairn_core::Format {
     fn from(format: Format) -> Self {
         match format {
             Format::Text => Self::Text,
@@ -356,33 +368,4 @@ impl From<Format> for cairn_derivation::Format {
             Format::Html => Self::Html,
         }
     }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Stage {
-    /// The tokens, with their positions
-    Tokens,
-    /// The syntax tree
-    Ast,
-    /// The types of the program's names
-    Types,
-    /// The typing derivation
-    Derivation,
-    /// cairn's intermediate code, after its optimiser
-    Ir,
-    /// The code for the CSS machine
-    Css,
-    /// The code handed to Cranelift
-    Clif,
-    /// The machine code, disassembled
-    Asm,
-    /// What `verify` has to prove
-    Constraints,
-    /// The same as an SMT-LIB script
-    Smt,
-}
-
-/// How the command line spells `value`.
-pub fn spelling(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }

@@ -1,74 +1,85 @@
-//! What the engines that take steps are asked to do, and how they answer.
+//! Joins the core to the optimiser and the native back end, so that a program can run on any engine.
 
-use std::io::{self, ErrorKind, Read, Write};
+use cairn_core::{
+    Engine, Files, Host, Job, Language, Locations, Lowered, Prepared, Purpose, Report, Request, RunFailure,
+    Status, codes,
+};
+use cairn_diagnostics::Diagnostic;
+use cairn_native::{Compiled, Target};
+use cairn_runtime::Settings;
 
-use cairn_derivation::Format;
-use cairn_diagnostics::{Diagnostic, Sources, Span};
-use cairn_runtime::{Console, Fault, Frame, Outcome, RunError, Settings};
-
-use crate::deadline::SharedOutput;
-use crate::failure::Result;
-use crate::report::{self, Reporter};
-use crate::unit::Unit;
-
-/// Checks a program, and then runs or traces it.
-pub type Interpreter = fn(&mut Unit, &Job, &Reporter) -> Result<Ending>;
-
-pub struct Job {
-    pub settings: Settings,
-    pub max_steps: Option<u64>,
-    /// Set for `trace`, whose standard output holds the trace alone.
-    pub trace: Option<Format>,
-    pub output: SharedOutput,
-    /// Takes the place of standard input.
-    pub input: Option<Vec<u8>>,
-    pub has_deadline: bool,
+/// How hard the optimiser works.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Level {
+    /// `-O0`.
+    None,
+    #[default]
+    Full,
 }
 
-impl Job {
-    pub fn input(&self) -> Box<dyn Read + '_> {
-        self.input.as_deref().map_or_else(|| Box::new(io::stdin()) as _, |bytes| Box::new(bytes) as _)
-    }
+pub fn default_engine(language: &Language) -> Engine {
+    if language.has_engine(Engine::Native) { Engine::Native } else { Engine::Css }
+}
 
-    pub fn console(&self) -> Console<'_> {
-        if self.input.is_some() {
-            Console::new(self.input(), self.output.clone())
-        } else if self.has_deadline {
-            Console::handing_on(self.output.clone())
-        } else {
-            Console::standard()
+/// The settings that the environment gives to a run with these arguments.
+pub fn settings(request: &Request, arguments: Vec<String>) -> Result<Settings, Diagnostic> {
+    Settings::from_environment([vec![request.input.name()], arguments].concat())
+        .map_err(|message| Diagnostic::error(codes::BAD_USAGE, message))
+}
+
+/// Takes a program as far as the code that the native back end starts from.
+pub fn optimised(host: &dyn Host, request: &Request, purpose: Purpose, level: Level) -> Report<Lowered> {
+    let mut report = cairn_core::lower(host, request, purpose);
+    if let Some(Lowered { module, .. }) = &mut report.value {
+        match level {
+            Level::Full => cairn_opt::optimise(module),
+            Level::None => cairn_opt::split_long_functions(module),
         }
     }
+    report
 }
 
-pub enum Ending {
-    Ended(Outcome),
-    /// No rule of the machine applies.
-    Stuck(Diagnostic),
-    OutOfSteps,
+pub fn no_native_code(error: cairn_native::Error) -> Diagnostic {
+    Diagnostic::error(codes::NO_NATIVE_CODE, error.to_string())
 }
 
-impl Ending {
-    /// A run-time error of a reference semantics, which has no call stack.
-    pub fn failed_at(fault: Fault, span: Span, sources: &Sources) -> Ending {
-        Ending::Ended(Outcome::Failed(RunError::new(fault, [span], |span| {
-            let (file, at) = (sources.name(span.file).to_owned(), sources.position(span.file, span.start));
-            Frame { function: String::new(), file, line: at.line, column: at.column, repeats: 1 }
-        })))
+/// A program that is ready to run.
+pub enum Runnable {
+    Native(Compiled, Locations),
+    Stepping(Prepared),
+}
+
+pub fn prepare(host: &dyn Host, request: &Request, engine: Engine, level: Level) -> Report<Runnable> {
+    if let Err(error) = request.language.require_engine(engine) {
+        return error.into();
+    } else if engine != Engine::Native {
+        return cairn_core::prepare(host, request, engine).map(Runnable::Stepping);
     }
+    let Report { value, mut status, mut diagnostics, files } = optimised(host, request, Purpose::Run, level);
+    let mut runnable = None;
+    if let Some(Lowered { module, locations }) = value {
+        match cairn_native::compile(&module, &files.sources, Target::ThisProcessor) {
+            Ok(compiled) => runnable = Some(Runnable::Native(compiled, locations)),
+            Err(error) => {
+                diagnostics.push(no_native_code(error));
+                status = Status::Usage;
+            }
+        }
+    }
+    Report { value: runnable, status, diagnostics, files }
 }
 
-/// Lets `write` stream to standard output. A reader that has gone away ends the run quietly.
-pub fn to_standard_output(
-    job: &Job,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<Ending>,
-) -> Result<Ending> {
-    let mut output = job.output.clone();
-    let begun =
-        if job.trace == Some(Format::Html) { cairn_derivation::page::begin(&mut output) } else { Ok(()) };
-    match begun.and_then(|()| write(&mut output)).and_then(|ending| output.flush().map(|()| ending)) {
-        Ok(ending) => Ok(ending),
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Ending::Ended(Outcome::OutputClosed)),
-        Err(error) => Err(report::unwritable_output(&error)),
+impl Runnable {
+    /// `files` are those of the report that it came in.
+    pub fn run(&self, host: &dyn Host, files: &Files, job: &mut Job) -> Result<(), RunFailure> {
+        match self {
+            Runnable::Stepping(prepared) => cairn_core::interpret(host, prepared, files, job),
+            Runnable::Native(compiled, locations) => {
+                let (settings, mut console) = job.console();
+                let ending = compiled.run(&mut console, settings);
+                drop(console);
+                locations.judge(ending.widen(), job)
+            }
+        }
     }
 }

@@ -11,32 +11,24 @@
 mod api;
 mod cli;
 mod commands;
-mod deadline;
 mod engines;
-mod failure;
-mod files;
-mod input;
-mod languages;
-mod link;
 mod lsp;
-mod machine;
-mod progress;
-mod proving;
 mod repl;
 mod report;
-mod safety;
-mod signals;
-mod solver;
-mod threads;
-mod unit;
+mod running;
+mod system;
 
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use cairn_core::{Status, languages};
+use cairn_diagnostics::Sources;
+
 pub use crate::api::{Diagnostic, Outcome, Program};
 use crate::cli::{Cli, Command};
 use crate::report::Reporter;
+use crate::system::{signals, threads};
 
 /// Does what the `cairn` executable does with these arguments, of which the first is its own name.
 ///
@@ -48,10 +40,13 @@ pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) ->
     let status = match parse(&arguments) {
         Ok(cli) => {
             let reporter = Reporter::new(cli.style);
-            let shortage = || reporter.render(&failure::out_of_memory(), &cairn_diagnostics::Sources::new());
-            cairn_runtime::memory::explain_shortage(shortage, failure::Status::Usage as i32);
-            threads::on_large_stacks(|| commands::perform(&cli.command, &reporter))
-                .unwrap_or_else(|failure| reporter.fail(failure))
+            let shortage = || reporter.render(&threads::out_of_memory(), &Sources::new());
+            cairn_runtime::memory::explain_shortage(shortage, Status::Usage as i32);
+            match threads::on_large_stacks(|| commands::dispatch(&cli.command, &reporter)) {
+                Ok(Ok(status)) => status,
+                Ok(Err(failure)) => reporter.fail(failure),
+                Err(no_threads) => reporter.fail(no_threads.into()),
+            }
         }
         Err(error) => Reporter::new(cli::Style::guess(&arguments)).explain_usage(&error),
     };
@@ -69,9 +64,9 @@ fn parse(arguments: &[OsString]) -> Result<Cli, clap::Error> {
         });
     }
     let cli = Cli::read(arguments)?;
-    let language = cli.invocation().and_then(|call| {
-        let input = input::Input::new(call.file_and_arguments().0, &call.options);
-        languages::choose(call.options.lang.as_deref(), &input).ok()
+    let language = cli.invocation().and_then(|call| match &call.options.lang {
+        Some(name) => languages::named(name).ok(),
+        None => languages::of_path(call.file_and_arguments().0?),
     });
     if language.is_some_and(|language| language.late_options) {
         Cli::with_late_options(arguments)

@@ -1,25 +1,56 @@
 //! Writes diagnostics to standard error, as text or as JSON, and results to standard output.
 
 use std::env;
-use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::sync::{Arc, Mutex};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use cairn_diagnostics::{Diagnostic, Position, Sources, Span, printable};
-use cairn_runtime::{Frame, RunError};
+use cairn_core::{Files, Report, RunFailure, Status, codes, failure};
+use cairn_diagnostics::{Diagnostic, Sources};
 use clap::ColorChoice;
 
 use crate::cli::{MessageFormat, Style};
-use crate::deadline::SharedOutput;
-use crate::failure::{self, Failure, Result, Status};
+
+/// Why a command stopped early.
+pub enum Failure {
+    /// The errors have been reported, and call for this status.
+    Reported(Status),
+    /// Something around the program is wrong. The diagnostic has no place in a source.
+    Usage(Diagnostic),
+}
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Failure {
+        Failure::Usage(diagnostic)
+    }
+}
+
+/// Standard output, buffered where the watchdog of `--timeout` can reach it.
+#[derive(Clone)]
+pub struct SharedOutput(Arc<Mutex<BufWriter<io::Stdout>>>);
+
+impl Default for SharedOutput {
+    fn default() -> Self {
+        SharedOutput(Arc::new(Mutex::new(BufWriter::new(io::stdout()))))
+    }
+}
+
+impl Write for SharedOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).flush()
+    }
+}
 
 #[derive(Clone)]
 pub struct Reporter {
     json: bool,
     colour: bool,
     pub output: SharedOutput,
-    errors: SharedOutput,
-    /// What programs read in place of standard input.
-    pub input: Option<Vec<u8>>,
 }
 
 impl Reporter {
@@ -33,13 +64,11 @@ impl Reporter {
                     && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
             }
         };
-        let (output, errors) = (SharedOutput::default(), SharedOutput(Arc::new(Mutex::new(io::stderr()))));
-        Reporter { json: style.message_format == MessageFormat::Json, colour, output, errors, input: None }
-    }
-
-    /// Diagnostics go to `errors` as JSON.
-    pub fn in_memory(input: Vec<u8>, output: SharedOutput, errors: SharedOutput) -> Reporter {
-        Reporter { json: true, colour: false, output, errors, input: Some(input) }
+        Reporter {
+            json: style.message_format == MessageFormat::Json,
+            colour,
+            output: SharedOutput::default(),
+        }
     }
 
     /// The options that make another cairn report as this one does.
@@ -53,7 +82,9 @@ impl Reporter {
         let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
         let mut output = self.output.clone();
         match write!(output, "{text}{ending}").and_then(|()| output.flush()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable_output(&error)),
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(failure::unwritable_output(&error).into())
+            }
             _ => Ok(()),
         }
     }
@@ -84,7 +115,7 @@ impl Reporter {
 
     pub fn write(&self, rendered: &str) {
         // With standard error closed there is nobody left to tell; the exit status still speaks.
-        let _ = self.errors.clone().write_all(rendered.as_bytes());
+        _ = io::stderr().write_all(rendered.as_bytes());
     }
 
     pub fn fail(&self, failure: Failure) -> Status {
@@ -107,40 +138,30 @@ impl Reporter {
             let (cause, advice) = text.split_once("\n\n").unwrap_or((&text, ""));
             let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
             let message = one_line(cause.trim_start_matches("error: "));
-            self.fail(Diagnostic::error(failure::BAD_USAGE, message).help(one_line(advice)).into())
+            self.fail(Diagnostic::error(codes::BAD_USAGE, message).help(one_line(advice)).into())
         } else {
             self.write(&if self.colour { error.render().ansi().to_string() } else { text });
             Status::Usage
         }
     }
 
-    pub fn run_error(&self, error: &RunError, sources: &Sources) {
-        if !self.json {
-            let text = error.to_string();
-            return self
-                .write(&String::from_iter(text.trim_end().split('\n').map(|line| printable(line) + "\n")));
+    /// Writes a report's diagnostics, and gives its value if there is no error.
+    pub fn require<T>(&self, report: Report<T>) -> Result<(T, Files)> {
+        self.write(&self.render_all(&report.diagnostics, &report.files.sources).concat());
+        match report.value {
+            Some(value) if report.status == Status::Success => Ok((value, report.files)),
+            _ => Err(Failure::Reported(report.status)),
         }
-        let mut diagnostic = Diagnostic::error(error.fault.code(), error.fault.to_string());
-        for frame in &error.stack {
-            if let Some(span) = span_of(frame, sources) {
-                let place = match frame.function.as_str() {
-                    "" => "here".to_owned(),
-                    function => format!("in `{function}`"),
-                };
-                diagnostic = diagnostic.label(span, place);
-            }
-        }
-        self.write(&self.render(&diagnostic, sources));
     }
-}
 
-/// The runtime knows positions only, since executables carry no source text.
-fn span_of(frame: &Frame, sources: &Sources) -> Option<Span> {
-    let file = sources.files().find(|&file| sources.name(file) == frame.file)?;
-    sources.span_at(file, Position { line: frame.line, column: frame.column })
-}
-
-pub fn unwritable_output(error: &io::Error) -> Failure {
-    let message = format!("cannot write to standard output: {}", failure::reason(error));
-    Diagnostic::error(failure::UNWRITABLE, message).into()
+    /// Says why a run did not finish, if it did not.
+    pub fn conclude(&self, ran: std::result::Result<(), RunFailure>, sources: &Sources) -> Status {
+        let Err(failure) = ran else { return Status::Success };
+        self.write(&if self.json {
+            self.render(&failure.to_diagnostic(sources), sources)
+        } else {
+            failure.to_text(sources, self.colour)
+        });
+        failure.status()
+    }
 }

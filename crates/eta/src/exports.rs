@@ -51,7 +51,7 @@ fn declared_beside(
 ) -> Option<FxHashSet<String>> {
     let stem = Path::new(sources.name(module.file)).file_stem().unwrap_or_default().to_string_lossy();
     let name = file_name(&stem, module.dialect, FileKind::Interface);
-    let file = match loader.implementation(sources, module.file, &name) {
+    let file = match loader.load(sources, module.file, &name, cairn_diagnostics::Search::Beside) {
         Ok(file) => file,
         Err(LoadError::NotFound { .. }) => return Some(FxHashSet::default()),
         Err(LoadError::Unreadable(_)) => return None,

@@ -17,13 +17,11 @@ mod types;
 mod unset;
 
 use cairn_derivation::{Format, Tree};
-use cairn_diagnostics::{Diagnostic, FileId, Index, Sources, has_errors};
+use cairn_diagnostics::{Diagnostic, FileId, Index, LoadError, Loader, Sources, has_errors};
 use cairn_ir::contract::Annotated;
 use cairn_ir::tree;
-use cairn_syntax::eta as syntax;
 pub use cairn_syntax::eta::{Dialect, FileKind};
 use link::Undefined;
-pub use loader::{LoadError, Loader};
 
 /// Whether a program must have a `main` to start from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,23 +82,6 @@ pub fn lower_annotated(
         diagnostics.extend(annotations::in_interface(interface, dialect, sources));
     }
     ((!has_errors(&diagnostics)).then(|| lower::program(&linked, &exports.open)), diagnostics)
-}
-
-/// A line for each token.
-pub fn emit_tokens(sources: &Sources, file: FileId, dialect: Dialect) -> (Option<String>, Vec<Diagnostic>) {
-    let (tokens, errors) = syntax::lex(file, sources.text(file), dialect);
-    (errors.is_empty().then(|| tokens.listing(sources)), errors)
-}
-
-/// The file as it was parsed, as source text.
-pub fn emit_ast(
-    sources: &Sources,
-    file: FileId,
-    dialect: Dialect,
-    kind: FileKind,
-) -> (Option<String>, Vec<Diagnostic>) {
-    let parsed = syntax::parse(file, sources.text(file), dialect, kind);
-    (parsed.file.filter(|_| parsed.errors.is_empty()).map(|file| file.to_string()), parsed.errors)
 }
 
 /// The type of each global, function and local.

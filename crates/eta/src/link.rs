@@ -188,7 +188,8 @@ impl Linker<'_> {
         if let Some(&known) = self.by_interface.get(&interface) {
             return known;
         }
-        let source = match self.loader.implementation(self.sources, interface, name) {
+        let source = match self.loader.load(self.sources, interface, name, cairn_diagnostics::Search::Beside)
+        {
             Err(LoadError::NotFound { .. }) => Source::Missing,
             Err(LoadError::Unreadable(error)) => {
                 self.diagnostics.push(placed(error, used_at));

@@ -15,7 +15,6 @@ mod types;
 
 use cairn_diagnostics::{Diagnostic, FileId, Sources};
 use cairn_syntax::fun;
-pub use evaluation::{Halt, Limits};
 pub use term::Strategy;
 
 /// A well-typed program.
@@ -75,14 +74,19 @@ pub fn emit_ast(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnos
 }
 
 impl Checked {
-    /// The type of each declaration, and then the expression's.
-    pub fn emit_types(&self) -> String {
+    /// Each declaration's name and type.
+    pub fn declared_types(&self) -> impl Iterator<Item = (String, String)> {
         let declarations = self.program.declarations.iter().enumerate();
-        let declared =
-            declarations.map(|(index, declaration)| (&*declaration.name, self.typing.declarations[&index]));
-        let main = self.program.main.iter().map(|main| ("-", self.typing.terms[&main.span]));
-        let line = |(name, ty)| format!("{name} :: {}\n", types::Namer::new(&self.typing.types).show(ty));
-        declared.chain(main).map(line).collect()
+        declarations.map(|(index, it)| (it.name.to_string(), self.show(self.typing.declarations[&index])))
+    }
+
+    /// The type of the program's expression, if it has one.
+    pub fn ty(&self) -> Option<String> {
+        self.program.main.as_ref().map(|main| self.show(self.typing.terms[&main.span]))
+    }
+
+    fn show(&self, ty: types::Type) -> String {
+        types::Namer::new(&self.typing.types).show(ty)
     }
 
     /// Why the program cannot run, if it is declarations alone.

@@ -19,7 +19,7 @@ use cairn_diagnostics::{Diagnostic, FileId, Sources, Span};
 use cairn_syntax::imp::ast::Term;
 pub use cairn_syntax::imp::ast::Type;
 use cairn_syntax::{common, imp};
-pub use run::{Halt, Limits, Semantics, Terminal};
+pub use run::{Semantics, Terminal};
 
 /// A well-typed program.
 pub struct Checked {
@@ -83,9 +83,8 @@ impl Checked {
         self.locations.iter().map(|(name, location)| (&**name, location))
     }
 
-    /// The type of each location, and then the program's.
-    pub fn emit_types(&self) -> String {
-        let types = self.locations().map(|(name, location)| (name, location.ty)).chain([("-", self.ty)]);
-        types.map(|(name, ty)| format!("{name} :: {ty}\n")).collect()
+    /// The program's own type.
+    pub fn ty(&self) -> Type {
+        self.ty
     }
 }

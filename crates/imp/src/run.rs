@@ -1,13 +1,13 @@
 //! What the two semantics share: the state, the operators' meaning, and how a run starts and ends.
 
 use std::fmt::{self, Display, Formatter};
-use std::io::{self, Write};
+use std::io::Write;
 use std::rc::Rc;
 
 use cairn_derivation::Format;
 use cairn_diagnostics::Span;
-use cairn_runtime::state::{self, Constant, Refusal, Sort, State};
-use cairn_runtime::{Fault, exact};
+use cairn_runtime::state::{self, Constant, Sort, State};
+use cairn_runtime::{Limits, exact};
 use cairn_syntax::common::Operator;
 use cairn_syntax::imp::ast::{Kind, Name, Term, Type};
 
@@ -19,28 +19,8 @@ pub enum Semantics {
     Evaluation,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    /// How many transitions, or how many uses of evaluation rules.
-    pub steps: Option<u64>,
-    pub max_heap: u64,
-}
-
 /// Why a run did not reach a terminal configuration.
-#[derive(Debug)]
-pub enum Halt {
-    Refused(Refusal),
-    Fault(Fault, Span),
-    OutOfSteps,
-    /// The trace could not be written.
-    Output(io::Error),
-}
-
-impl From<io::Error> for Halt {
-    fn from(error: io::Error) -> Halt {
-        Halt::Output(error)
-    }
-}
+pub type Halt = cairn_runtime::Halt<Span>;
 
 /// A terminal configuration. It prints as an expression's value, or as a command's final state.
 #[derive(Debug)]

@@ -20,7 +20,7 @@ pub use fixpoint::{Solution, Solved, Tally, Trust, Verdict, decide, solve, solve
 pub use horn::{Context, Obligation, System, TrustedStep, UnknownId};
 #[cfg(feature = "z3")]
 pub use linked::LinkedZ3;
-pub use prover::{Answer, Limits, Prover, Request, Solver, SolverError, Value};
+pub use prover::{Answer, ProofRequest, Prover, QueryLimits, Solver, SolverError, Value, with_prover};
 pub use qualifier::Qualifier;
 pub use smtlib::{Transport, TransportError, prove_over};
 pub use term::{Function, Node, Op, Quantifier, Sort, Substitution, Symbol, Term};

@@ -7,16 +7,16 @@ use crate::{Int, Term};
 
 /// What one query may cost.
 #[derive(Clone, Copy, Debug)]
-pub struct Limits {
+pub struct QueryLimits {
     /// Z3's count of its own work, which does not depend on the machine or its load.
     pub resources: u32,
     /// A backstop, for the parts of Z3 that count too little.
     pub time: Duration,
 }
 
-impl Default for Limits {
-    fn default() -> Limits {
-        Limits { resources: 2_000_000, time: Duration::from_secs(10) }
+impl Default for QueryLimits {
+    fn default() -> QueryLimits {
+        QueryLimits { resources: 2_000_000, time: Duration::from_secs(10) }
     }
 }
 
@@ -62,7 +62,7 @@ pub trait Prover {
         None
     }
 
-    /// The work done so far, in the units of [`Limits::resources`].
+    /// The work done so far, in the units of [`QueryLimits::resources`].
     fn spent(&self) -> u64;
 
     /// The conjuncts without those that the rest and the assumptions imply. Later ones go first.
@@ -79,8 +79,8 @@ pub trait Prover {
 }
 
 /// Work for a prover.
-pub struct Request<'a> {
-    pub limits: Limits,
+pub struct ProofRequest<'a> {
+    pub limits: QueryLimits,
     /// Once this holds, the query in progress and all later ones give up. Another thread may call it.
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
     /// Called at most once.
@@ -90,23 +90,21 @@ pub struct Request<'a> {
 /// A source of provers. Each starts afresh, so that no verdict depends on what was proved before.
 pub trait Solver: Sync {
     /// After an error, the answers that the work was given are not to be used.
-    fn carry_out(&self, request: Request) -> Result<(), SolverError>;
+    fn carry_out(&self, request: ProofRequest) -> Result<(), SolverError>;
 }
 
-impl dyn Solver + '_ {
-    /// Runs `work` with a prover on this thread.
-    pub fn with_prover<R: Send + Sync>(
-        &self,
-        limits: Limits,
-        is_cancelled: &(dyn Fn() -> bool + Sync),
-        work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync,
-    ) -> Result<R, SolverError> {
-        let mut work = Some(work);
-        let mut result = None;
-        let work = &mut |prover: &mut dyn Prover| result = work.take().map(|work| work(prover));
-        self.carry_out(Request { limits, is_cancelled, work })?;
-        Ok(result.expect("a solver that reports no error has done the work"))
-    }
+/// Runs `work` with a prover on this thread. `carry_out` does as [`Solver::carry_out`] does.
+pub fn with_prover<R: Send + Sync, E>(
+    carry_out: impl FnOnce(ProofRequest) -> Result<(), E>,
+    limits: QueryLimits,
+    is_cancelled: &(dyn Fn() -> bool + Sync),
+    work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync,
+) -> Result<R, E> {
+    let mut work = Some(work);
+    let mut result = None;
+    let work = &mut |prover: &mut dyn Prover| result = work.take().map(|work| work(prover));
+    carry_out(ProofRequest { limits, is_cancelled, work })?;
+    Ok(result.expect("a solver that reports no error has done the work"))
 }
 
 /// Why a solver cannot be used.

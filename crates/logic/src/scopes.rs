@@ -1,7 +1,7 @@
 //! What all provers share: each assumption has a scope of its own in the solver, so that a query pays only for
 //! those that differ from the last query's.
 
-use crate::{Answer, Limits, Node, Op, Prover, Term};
+use crate::{Answer, Node, Op, Prover, QueryLimits, Term};
 
 /// A query with more assumptions is long, and is solved apart from the others.
 const MOST_SCOPES: usize = 20_000;
@@ -25,10 +25,10 @@ const CONTRADICTION_SHARE: u32 = 20;
 /// A solver with a stack of scopes. It answers `Valid` if the facts cannot all hold.
 pub(crate) trait Backend {
     /// Closes all but `kept` scopes, opens one for each fact, and checks. `kept` is 0 after it has given up.
-    fn check(&mut self, kept: usize, facts: &[Term], watched: &[Term], limits: Limits) -> Answer;
+    fn check(&mut self, kept: usize, facts: &[Term], watched: &[Term], limits: QueryLimits) -> Answer;
 
     /// Checks these facts alone, substituting definitions away first. No scope is kept afterwards.
-    fn check_afresh(&mut self, facts: &[Term], watched: &[Term], limits: Limits) -> Answer;
+    fn check_afresh(&mut self, facts: &[Term], watched: &[Term], limits: QueryLimits) -> Answer;
 
     fn spent(&self) -> u64;
 }
@@ -44,7 +44,7 @@ pub(crate) fn gave_up(reason: &str) -> Answer {
 
 pub(crate) struct Scopes<'a, B> {
     backend: B,
-    limits: Limits,
+    limits: QueryLimits,
     is_cancelled: &'a (dyn Fn() -> bool + Sync),
     /// The fact of each open scope.
     assumed: Vec<Term>,
@@ -53,7 +53,7 @@ pub(crate) struct Scopes<'a, B> {
 }
 
 impl<'a, B: Backend> Scopes<'a, B> {
-    pub fn new(backend: B, limits: Limits, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
+    pub fn new(backend: B, limits: QueryLimits, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
         Scopes { backend, limits, is_cancelled, assumed: Vec::new(), long_allowance: LONG_ALLOWANCE }
     }
 
@@ -61,7 +61,13 @@ impl<'a, B: Backend> Scopes<'a, B> {
         self.backend
     }
 
-    fn ask_within(&mut self, limits: Limits, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
+    fn ask_within(
+        &mut self,
+        limits: QueryLimits,
+        assumptions: &[Term],
+        goal: &Term,
+        watched: &[Term],
+    ) -> Answer {
         if goal.is(true) || assumptions.iter().any(|fact| fact.is(false)) {
             return Answer::Valid;
         } else if (self.is_cancelled)() {
@@ -80,7 +86,13 @@ impl<'a, B: Backend> Scopes<'a, B> {
         answer
     }
 
-    fn ask_afresh(&mut self, limits: Limits, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
+    fn ask_afresh(
+        &mut self,
+        limits: QueryLimits,
+        assumptions: &[Term],
+        goal: &Term,
+        watched: &[Term],
+    ) -> Answer {
         let Some(left) = self.long_allowance.checked_sub(assumptions.len()) else {
             return Answer::GaveUp(TOO_LONG.into());
         };
@@ -89,7 +101,7 @@ impl<'a, B: Backend> Scopes<'a, B> {
         let resources =
             limits.resources.saturating_add((assumptions.len() * RESOURCES_PER_ASSUMPTION) as u32);
         let facts = [assumptions, &[goal.negated()]].concat();
-        self.backend.check_afresh(&facts, watched, Limits { resources, ..limits })
+        self.backend.check_afresh(&facts, watched, QueryLimits { resources, ..limits })
     }
 }
 
@@ -104,7 +116,7 @@ impl<B: Backend> Prover for Scopes<'_, B> {
     }
 
     fn is_contradictory(&mut self, facts: &[Term]) -> bool {
-        let limits = Limits {
+        let limits = QueryLimits {
             resources: self.limits.resources / CONTRADICTION_SHARE,
             time: self.limits.time / CONTRADICTION_SHARE,
         };

@@ -47,10 +47,10 @@ mod with_z3 {
     const Z3: &dyn Solver = &LinkedZ3 { free_memory: || None };
 
     fn with_prover<R: Send + Sync>(
-        limits: Limits,
+        limits: QueryLimits,
         work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync,
     ) -> Result<R, SolverError> {
-        Z3.with_prover(limits, &|| false, work)
+        cairn_logic::with_prover(|request| Z3.carry_out(request), limits, &|| false, work)
     }
 
     /// That twelve pigeons do not fit in eleven holes, which takes Z3 minutes.
@@ -63,22 +63,27 @@ mod with_z3 {
     #[test]
     fn cancelling_interrupts_the_query_in_progress() {
         let is_cancelled = AtomicBool::new(false);
-        let endless = Limits { resources: u32::MAX, time: Duration::from_secs(3600) };
+        let endless = QueryLimits { resources: u32::MAX, time: Duration::from_secs(3600) };
         let answer = std::thread::scope(|scope| {
-            Z3.with_prover(endless, &|| is_cancelled.load(Ordering::Relaxed), |prover| {
-                scope.spawn(|| {
-                    std::thread::sleep(Duration::from_millis(200));
-                    is_cancelled.store(true, Ordering::Relaxed);
-                });
-                prover.ask(&[], &pigeonhole(), &[])
-            })
+            cairn_logic::with_prover(
+                |request| Z3.carry_out(request),
+                endless,
+                &|| is_cancelled.load(Ordering::Relaxed),
+                |prover| {
+                    scope.spawn(|| {
+                        std::thread::sleep(Duration::from_millis(200));
+                        is_cancelled.store(true, Ordering::Relaxed);
+                    });
+                    prover.ask(&[], &pigeonhole(), &[])
+                },
+            )
         });
         assert!(matches!(answer, Ok(Answer::GaveUp(_))));
     }
 
     #[test]
     fn a_query_that_is_late_spoils_no_other() {
-        let brief = Limits { resources: u32::MAX, time: Duration::from_millis(500) };
+        let brief = QueryLimits { resources: u32::MAX, time: Duration::from_millis(500) };
         let (x, one) = (int("x"), Term::int(1));
         let answers = with_prover(brief, |prover| {
             [pigeonhole(), le(&Term::int(0), &x), le(&x, &one)]
@@ -97,7 +102,7 @@ mod with_z3 {
             context = after;
         }
         assert_eq!(
-            with_prover(Limits::default(), |prover| solve(&system, prover).contradictions),
+            with_prover(QueryLimits::default(), |prover| solve(&system, prover).contradictions),
             Ok(vec![1])
         );
     }
@@ -105,7 +110,7 @@ mod with_z3 {
     #[test]
     fn the_strongest_invariant_is_found_and_a_false_goal_gets_values() {
         let (system, invariant) = counting_loop(&[int("i").equals(&int("n")), le(&int("i"), &Term::int(6))]);
-        let (verdicts, shortest) = with_prover(Limits::default(), |prover| {
+        let (verdicts, shortest) = with_prover(QueryLimits::default(), |prover| {
             let solved = solve(&system, prover);
             let conjuncts = solved.solution.expand(&invariant).conjuncts();
             (solved.verdicts, Term::and(prover.without_redundant(&[], conjuncts)))
@@ -124,7 +129,7 @@ mod with_z3 {
         let goal = Term::binary(Op::Add, &cube("x"), &cube("y")).equals(&cube("z")).negated();
         system.require(&Context::default().with(Term::and(positive)), goal, || ((), vec![]));
         system.require(&Context::default(), le(&int("x"), &int("x")), || ((), vec![]));
-        let limits = Limits { resources: 5_000, ..Limits::default() };
+        let limits = QueryLimits { resources: 5_000, ..QueryLimits::default() };
         let verdicts = with_prover(limits, |prover| solve(&system, prover).verdicts).unwrap();
         assert!(matches!(verdicts[..], [Verdict::Undecided(_), Verdict::Proved]), "{verdicts:?}");
     }
@@ -141,7 +146,7 @@ mod with_z3 {
         for goal in [le(&Term::int(STEPS), &x(STEPS)), x(STEPS).equals(&Term::int(3 * STEPS)).negated()] {
             system.require(&chain, goal, || ((), vec![step.clone()]));
         }
-        let (verdicts, past_the_allowance) = with_prover(Limits::default(), |prover| {
+        let (verdicts, past_the_allowance) = with_prover(QueryLimits::default(), |prover| {
             let verdicts = solve(&system, prover).verdicts;
             (verdicts, prover.ask(&vec![le(&step, &x(0)); 995_000], &le(&step, &x(0)), &[]))
         })
@@ -157,7 +162,7 @@ mod with_z3 {
         system.require(&Context::default(), int("x").equals(&Term::int(huge.clone())).negated(), || {
             ((), vec![int("x")])
         });
-        let verdicts = with_prover(Limits::default(), |prover| solve(&system, prover).verdicts).unwrap();
+        let verdicts = with_prover(QueryLimits::default(), |prover| solve(&system, prover).verdicts).unwrap();
         assert_eq!(verdicts, [Verdict::Refuted(vec![Value::Int(huge)])]);
     }
 }

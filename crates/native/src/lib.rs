@@ -17,7 +17,7 @@ use std::ops::Range;
 use cairn_diagnostics::Sources;
 use cairn_ir::ssa::Module;
 use cairn_runtime::abi::Tables;
-use cairn_runtime::{Console, Outcome, Settings};
+use cairn_runtime::{Console, Ending, Settings};
 use cranelift_codegen::Context;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
@@ -58,9 +58,9 @@ pub struct Compiled {
 impl Compiled {
     /// Runs the program in this process. A library has nothing to run.
     #[allow(unsafe_code)]
-    pub fn run(&self, console: &mut Console, settings: &Settings) -> Outcome {
+    pub fn run(&self, console: &mut Console, settings: &Settings) -> Ending {
         if !self.has_entry {
-            return Outcome::Finished;
+            return Ending::Finished;
         }
         // SAFETY: `compile` made the code and the tables together.
         unsafe { cairn_runtime::native::run(&self.code, &self.tables, console, settings) }

@@ -1,33 +1,16 @@
 //! What each pass must do to a small function, and what it must leave alone.
 
-use cairn_diagnostics::{FileId, Sources};
-use cairn_eta::{Dialect, Entry, FileKind, LoadError, Loader};
-
-struct NoFiles;
-
-impl Loader for NoFiles {
-    fn interface(&mut self, _: &mut Sources, _: FileId, _: &str) -> Result<FileId, LoadError> {
-        Err(LoadError::NotFound { searched: Vec::new() })
-    }
-
-    fn implementation(
-        &mut self,
-        sources: &mut Sources,
-        file: FileId,
-        name: &str,
-    ) -> Result<FileId, LoadError> {
-        self.interface(sources, file, name)
-    }
-}
+use cairn_diagnostics::{MemoryLoader, Sources};
+use cairn_eta::{Dialect, Entry, FileKind};
 
 /// The optimised text of the function `f` in an Eta library.
 fn optimised(source: &str) -> String {
     let mut sources = Sources::new();
     let file = sources.add("test.eta".to_string(), source.to_string());
     let (checked, errors) =
-        cairn_eta::check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut NoFiles);
+        cairn_eta::check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut MemoryLoader(&[]));
     let checked = checked.unwrap_or_else(|| panic!("{errors:?}"));
-    let program = cairn_eta::lower(&mut sources, checked, Entry::Optional, &mut NoFiles).0.unwrap();
+    let program = cairn_eta::lower(&mut sources, checked, Entry::Optional, &mut MemoryLoader(&[])).0.unwrap();
     let mut module = cairn_ir::ssa::build(&program);
     cairn_opt::optimise(&mut module);
     module.to_string().split("\n\n").find(|text| text.starts_with("function f(")).unwrap().to_string()

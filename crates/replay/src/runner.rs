@@ -46,7 +46,7 @@ impl<'a> Runner<'a> {
     ) -> (u64, Option<(Site, String)>) {
         let Runner { program, sources, .. } = *self;
         let whole_size = || survey.sizes.iter().sum::<u64>();
-        let mut settings = Settings { arguments: Vec::new(), stress: false, max_heap: MAX_HEAP };
+        let mut settings = Settings::new(Vec::new(), MAX_HEAP);
         let (code, setup) = match attempt {
             Attempt::Run { arguments, .. } => {
                 let name =
@@ -55,7 +55,7 @@ impl<'a> Runner<'a> {
                 (&*self.whole.get_or_insert_with(|| compile_program(program, sources)), LOAD * whole_size())
             }
             Attempt::Start(state) => {
-                settings.max_heap = MAX_SCRIPT_HEAP;
+                settings.limits.max_heap = MAX_SCRIPT_HEAP;
                 (&compile_program(&started(program, state), sources), (COMPILE + LOAD) * whole_size())
             }
             Attempt::Call { function, arguments, .. } => {
@@ -68,7 +68,8 @@ impl<'a> Runner<'a> {
         };
         let (input, mut output) = (attempt.input(), Discard { room: max_work / 4 });
         let mut console = Console::new(input.as_bytes(), &mut output);
-        let probe = Machine::start(code, &mut console, &settings).map(|machine| machine.probe(max_work));
+        let probe =
+            Machine::start(code, &mut console, &settings, None).map(|machine| machine.probe(max_work));
         drop(console);
         let Probe { failure, work } = probe.unwrap_or(Probe { failure: None, work: 0 });
         let stop = failure.and_then(|(fault, span)| Some(((check_of(&fault)?, span), fault.to_string())));

@@ -1,27 +1,10 @@
 //! Small programs, and the failures that are and are not found in them.
 
-use cairn_diagnostics::{FileId, Sources, Span};
-use cairn_eta::{Dialect, Entry, FileKind, LoadError, Loader};
+use cairn_diagnostics::{MemoryLoader, Sources, Span};
+use cairn_eta::{Dialect, Entry, FileKind};
 use cairn_ir::contract::Annotated;
 use cairn_ir::ssa::Check::{self, Assert, Bounds, Divisor, Size};
 use cairn_replay::{Failure, Guess, Hint, Replay};
-
-struct NoFiles;
-
-impl Loader for NoFiles {
-    fn interface(&mut self, _: &mut Sources, _: FileId, _: &str) -> Result<FileId, LoadError> {
-        Err(LoadError::NotFound { searched: vec![] })
-    }
-
-    fn implementation(
-        &mut self,
-        sources: &mut Sources,
-        from: FileId,
-        name: &str,
-    ) -> Result<FileId, LoadError> {
-        self.interface(sources, from, name)
-    }
-}
 
 /// The check is the text between `«` and `»`.
 fn failure(name: &str, marked: &str, check: Check, hint: &Hint) -> Option<Failure> {
@@ -31,10 +14,16 @@ fn failure(name: &str, marked: &str, check: Check, hint: &Hint) -> Option<Failur
     let program: Annotated = if name.ends_with(".imp") {
         cairn_imp::check(&sources, file).0.expect(marked).lower().into_program().into()
     } else {
-        let checked = cairn_eta::check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut NoFiles).0;
-        cairn_eta::lower_annotated(&mut sources, checked.expect(marked), Entry::Optional, &mut NoFiles)
-            .0
-            .unwrap()
+        let checked =
+            cairn_eta::check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut MemoryLoader(&[])).0;
+        cairn_eta::lower_annotated(
+            &mut sources,
+            checked.expect(marked),
+            Entry::Optional,
+            &mut MemoryLoader(&[]),
+        )
+        .0
+        .unwrap()
     };
     Replay::new(&program, &sources).reproduce(check, span, hint)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cairn_diagnostics::Sources;
 use cairn_ir::contract::Annotated;
-use cairn_logic::{Answer, Budgeted, Limits, Obligation, Prover, Solved, Term, Verdict, solve_watched};
+use cairn_logic::{Answer, Budgeted, Obligation, Prover, QueryLimits, Solved, Term, Verdict, solve_watched};
 
 use crate::Proved;
 use crate::encode::{Analysed, Encoded, Source};
@@ -14,7 +14,7 @@ use crate::sites::{Demand, Key, Site, checks_of};
 use crate::wording::subject;
 
 /// What one query may cost.
-pub const LIMITS: Limits = Limits { resources: 1_000_000, time: Duration::from_secs(3) };
+pub const LIMITS: QueryLimits = QueryLimits { resources: 1_000_000, time: Duration::from_secs(3) };
 /// What one function may cost the solver: a few seconds' work.
 pub const BUDGET: u64 = 12_000_000;
 

@@ -1,6 +1,6 @@
 //! Reads a file and those that it includes, each once, in the order in which their declarations count.
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources, Span, quoted};
+use cairn_diagnostics::{Diagnostic, FileId, LoadError, Loader, Search, Sources, Span, quoted};
 use cairn_syntax::vale::{ast, parse};
 use rustc_hash::FxHashSet;
 
@@ -10,12 +10,6 @@ use crate::typed::Mention;
 
 /// How long a chain of files that include one another may be.
 const MAX_DEPTH: usize = 200;
-
-pub trait Loader {
-    /// The file at `path`, from the file `from`; `None` if there is none. A file always gets the same id.
-    fn load(&mut self, sources: &mut Sources, from: FileId, path: &str)
-    -> Option<Result<FileId, Diagnostic>>;
-}
 
 pub(crate) struct Reader<'a> {
     sources: &'a mut Sources,
@@ -57,22 +51,19 @@ impl Reader<'_> {
             if ["fstar", "verbatim"].iter().any(|name| attribute(attributes, name).is_some()) {
                 continue;
             }
-            match self.loader.load(self.sources, id, &path.text) {
-                Some(Ok(included)) if depth == MAX_DEPTH && !self.seen.contains(&included) => {
-                    self.errors.push(
-                        Diagnostic::error(
-                            INCLUDE,
-                            format!("includes nest deeper than the limit of {MAX_DEPTH}"),
-                        )
+            match self.loader.load(self.sources, id, &path.text, Search::Everywhere) {
+                Ok(included) if depth == MAX_DEPTH && !self.seen.contains(&included) => self.errors.push(
+                    Diagnostic::error(INCLUDE, format!("includes nest deeper than the limit of {MAX_DEPTH}"))
                         .label(path.span, "the limit is reached here"),
-                    )
-                }
-                Some(Ok(included)) => {
+                ),
+                Ok(included) => {
                     self.includes.push((path.span, Mention::Include(included)));
                     self.visit(included, depth + 1)
                 }
-                Some(Err(error)) => self.errors.push(error.label(path.span, "included here")),
-                None => self.errors.push(
+                Err(LoadError::Unreadable(error)) => {
+                    self.errors.push(error.label(path.span, "included here"))
+                }
+                Err(LoadError::NotFound { .. }) => self.errors.push(
                     Diagnostic::error(INCLUDE, format!("there is no file {}", quoted(&path.text)))
                         .label(path.span, "included here")
                         .help("an include is sought beside this file, and then in each `-I` folder"),

@@ -12,8 +12,7 @@ mod types;
 mod verify;
 
 use cairn_derivation::Format;
-use cairn_diagnostics::{Diagnostic, FileId, Index, Sources, has_errors};
-pub use includes::Loader;
+use cairn_diagnostics::{Diagnostic, FileId, Index, Loader, Sources, has_errors};
 pub use verify::Obligations;
 
 /// A program that the typing rules accept.

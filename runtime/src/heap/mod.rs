@@ -103,10 +103,10 @@ impl Heap {
             large: LargeObjects::default(),
             remembered: Vec::new(),
             remembered_limit: 1 << 16,
-            major_at: MIN_GROWTH.min(settings.max_heap),
+            major_at: MIN_GROWTH.min(settings.limits.max_heap),
             large_collection_at: 0,
             collections: 0,
-            max_heap: settings.max_heap,
+            max_heap: settings.limits.max_heap,
             stress: settings.stress,
         })
     }

@@ -15,7 +15,7 @@ use crate::abi::{Context, Kind, POINTER_TAG, Slot, Tables};
 use crate::heap::Heap;
 use crate::pages::{PAGE, Pages, prefer_huge_pages};
 use crate::state::State;
-use crate::{Console, Fault, Frame, Outcome, RunError, Settings, Stop};
+use crate::{Console, Ending, Fault, Frame, RunError, Settings, Stop};
 
 const STACK_SIZE: u64 = 1 << 30;
 /// Room below the limit for functions that do not recurse, and so do not check, and for the runtime.
@@ -37,14 +37,14 @@ struct Process<'a, 'io> {
     settings: &'a Settings,
     state: State,
     started: Instant,
-    outcome: Outcome,
+    ending: Ending,
 }
 
 /// Maps the code into executable memory and runs it.
 ///
 /// # Safety
 /// `code` must be what cairn's back end generated along with `tables`.
-pub unsafe fn run(code: &[u8], tables: &Tables, console: &mut Console, settings: &Settings) -> Outcome {
+pub unsafe fn run(code: &[u8], tables: &Tables, console: &mut Console, settings: &Settings) -> Ending {
     let mapped = Pages::reserve(code.len() as u64).and_then(|pages| {
         // SAFETY: the pages are fresh and large enough.
         unsafe { (pages.start as *mut u8).copy_from_nonoverlapping(code.as_ptr(), code.len()) };
@@ -52,7 +52,7 @@ pub unsafe fn run(code: &[u8], tables: &Tables, console: &mut Console, settings:
     });
     // SAFETY: the pages hold the caller's code.
     let ran = mapped.and_then(|pages| unsafe { run_mapped(pages.start, tables, console, settings) });
-    ran.unwrap_or_else(|fault| Outcome::Failed(unplaced(fault)))
+    ran.unwrap_or_else(|fault| Ending::Failed(unplaced(fault)))
 }
 
 /// Fails if there is no memory to start with.
@@ -61,10 +61,10 @@ unsafe fn run_mapped(
     tables: &Tables,
     console: &mut Console,
     settings: &Settings,
-) -> Result<Outcome, Fault> {
+) -> Result<Ending, Fault> {
     let arguments = settings.arguments.get(1..).unwrap_or_default();
     let state = match tables.locations.as_ref().map(|locations| State::sensible(locations, arguments)) {
-        Some(Err(refusal)) => return Ok(Outcome::Refused(refusal)),
+        Some(Err(refusal)) => return Ok(Ending::Refused(refusal)),
         given => given.and_then(Result::ok).unwrap_or_default(),
     };
     let heap = Heap::new(settings)?;
@@ -103,17 +103,17 @@ unsafe fn run_mapped(
         unset_array,
         ..Context::default()
     };
-    let (started, outcome, scratch) = (Instant::now(), Outcome::Finished, Vec::new());
+    let (started, ending, scratch) = (Instant::now(), Ending::Finished, Vec::new());
     let mut process =
-        Process { context, code, tables, globals, heap, scratch, console, settings, state, started, outcome };
+        Process { context, code, tables, globals, heap, scratch, console, settings, state, started, ending };
     // SAFETY: the context, the stack and the process outlive the call, and the code is the back end's.
     unsafe {
         context.write(Context { process: &raw mut process as u64, ..initial });
         gate::enter(context, code + u64::from(tables.entry), stack.end());
     }
-    Ok(match (process.console.flush(), process.outcome) {
-        (Err(stop), Outcome::Finished) => Stop::outcome(stop, unplaced),
-        (_, outcome) => outcome,
+    Ok(match (process.console.flush(), process.ending) {
+        (Err(stop), Ending::Finished) => Stop::ending(stop, unplaced),
+        (_, ending) => ending,
     })
 }
 
@@ -160,17 +160,17 @@ pub unsafe fn executable_main(
             Ok((tables, settings)) => {
                 // SAFETY: the linker mapped the code.
                 let ran = unsafe { run_mapped(code as u64, &tables, &mut Console::standard(), &settings) };
-                let outcome = ran.unwrap_or_else(|fault| Outcome::Failed(unplaced(fault)));
-                match &outcome {
-                    Outcome::Refused(refusal) => (outcome.status(), format!("error: {}", refusal.message)),
-                    Outcome::Finished | Outcome::OutputClosed => return outcome.status().into(),
-                    Outcome::Failed(error) => (outcome.status(), error.to_string()),
+                let ending = ran.unwrap_or_else(|fault| Ending::Failed(unplaced(fault)));
+                match ending {
+                    Ending::Refused(refusal) => (2, format!("error: {}", refusal.message)),
+                    Ending::Failed(error) => (3, error.to_string()),
+                    Ending::Finished | Ending::OutputClosed | Ending::OutOfSteps => return 0,
                 }
             }
         };
     // There is nowhere left to report a failure to write this.
     _ = writeln!(io::stderr(), "{message}");
-    status.into()
+    status
 }
 
 /// Defines the C `main` of an executable, for the archive that cairn links with its object files.

@@ -26,7 +26,7 @@ impl Process<'_, '_> {
                 true
             }
             Err(stop) => {
-                self.outcome = stop.outcome(|fault| stack.locate(fault));
+                self.ending = stop.ending(|fault| stack.locate(fault));
                 false
             }
         }
@@ -66,7 +66,7 @@ impl Process<'_, '_> {
                     console.print(Object::of(a).words())?;
                     console.print_str("\n").map(|()| 0)?
                 }
-                Routine::ReadLine => mutator.words(&console.read_line(self.settings.max_heap)?)?,
+                Routine::ReadLine => mutator.words(&console.read_line(self.settings.limits.max_heap)?)?,
                 Routine::ReadChar => console.read_char()?.map_or(-1, |character| character as i64) as u64,
                 Routine::AtEnd => console.at_end().into(),
                 Routine::ParseWord => {
@@ -96,7 +96,7 @@ impl Process<'_, '_> {
                 }
                 Routine::Multiply => {
                     let (a, b, max_heap) =
-                        (read_digits(a, left), read_digits(b, right), self.settings.max_heap);
+                        (read_digits(a, left), read_digits(b, right), self.settings.limits.max_heap);
                     if exact::can_multiply(
                         (size_of_val(a.magnitude) + size_of_val(b.magnitude)) as u64,
                         max_heap,
@@ -132,7 +132,7 @@ impl Process<'_, '_> {
                     self.state.0.insert(location().clone(), value);
                     0
                 }
-                Routine::PrintState => console.print_str(&self.state.to_string()).map(|()| 0)?,
+                Routine::PrintState => console.print_state(&self.state).map(|()| 0)?,
                 Routine::ExactZeroDivisor => Err(exact::zero_divisor(&read_int(b)))?,
                 Routine::BadIndex => Err(Fault::BadIndex { index: a as i64, length: b as i64 })?,
                 Routine::ZeroDivisor => Err(Fault::ZeroDivisor { dividend: (b as i64).to_string() })?,

@@ -8,7 +8,7 @@ use super::{Flat, Op, Operand, Point};
 use crate::code::{Instr, Node, Primitive, TOP};
 use crate::heap::{Heap, Kind, Progress, Value};
 use crate::machine::{CALL_SLACK, Frame, MAX_CALLS, MAX_VALUES, Machine};
-use crate::world::{Halt, World};
+use crate::world::{NoStep, World};
 
 /// A call that is waiting: the operation after it, and where its frame starts.
 type Caller = (u32, u32);
@@ -36,7 +36,7 @@ fn grow(values: &mut Vec<Value>, needed: usize, callers: &mut Vec<Caller>) -> bo
 }
 
 #[inline(never)]
-fn general(node: &Node, world: &mut World, values: &mut [Value], top: usize) -> Result<(), Halt> {
+fn general(node: &Node, world: &mut World, values: &mut [Value], top: usize) -> Result<(), NoStep> {
     match &node.instr {
         Instr::Push(constant) => values[top] = world.constant(constant, &values[..top])?,
         Instr::Primitive(size @ Primitive::Size(_)) => _ = world.apply(size, &values[..top])?,
@@ -326,9 +326,9 @@ impl Flat {
                 Op::General(pc, top) => {
                     match general(&code.nodes[pc], world, values, base + top as usize) {
                         Ok(()) => frame = W::at(values, base),
-                        Err(Halt::Stuck(_)) => break,
+                        Err(NoStep::Stuck(_)) => break,
                         // Input and output cannot be done again by the rules.
-                        Err(Halt::Stop(stop)) => {
+                        Err(NoStep::Stop(stop)) => {
                             stopped = Some((pc, stop));
                             break;
                         }

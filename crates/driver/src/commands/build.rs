@@ -2,25 +2,31 @@
 
 use std::path::Path;
 
-use crate::cli::Build;
-use crate::failure::{self, Result, Status};
-use crate::languages::Purpose;
-use crate::report::Reporter;
-use crate::unit::Unit;
-use crate::{languages, link};
+use cairn_core::{Files, Host, Lowered, Purpose, Status, failure, languages};
+use cairn_native::Target;
 
-pub fn perform(Build { program, output }: &Build, reporter: &Reporter) -> Result<Status> {
-    let mut unit = super::load(program)?;
-    let module = super::module(Purpose::Build, &mut unit, reporter)?;
-    if let Some(why) = objection_to(output, &unit) {
+use super::program;
+use crate::cli::{Build, Program};
+use crate::engines::{self, no_native_code};
+use crate::report::{Reporter, Result};
+use crate::system::link;
+
+pub fn build(
+    Build { program: Program { file, options }, output }: &Build,
+    reporter: &Reporter,
+) -> Result<Status> {
+    let request = program::request(file.as_deref(), options)?;
+    let host = program::host(&request, options, reporter);
+    let report = engines::optimised(&host, &request, Purpose::Build, options.level.unwrap_or_default());
+    let (Lowered { module, .. }, files) = reporter.require(report)?;
+    if let Some(why) = objection_to(output, &files, &host) {
         return Err(failure::unwritable(output, why)
             .help("give `-o` another name for the executable")
             .into());
     }
-    link::executable(
-        &cairn_native::compile(&module, &unit.sources, cairn_native::Target::Baseline)?.object_file(),
-        output,
-    )?;
+    let compiled =
+        cairn_native::compile(&module, &files.sources, Target::Baseline).map_err(no_native_code)?;
+    link::executable(&compiled.object_file(), output)?;
     Ok(Status::Success)
 }
 
@@ -30,15 +36,15 @@ fn is_standard_input(path: &Path) -> bool {
 }
 
 /// Why an executable must not take the place of `output`.
-fn objection_to(output: &Path, unit: &Unit) -> Option<&'static str> {
+fn objection_to(output: &Path, files: &Files, host: &dyn Host) -> Option<&'static str> {
     if output.is_dir() {
         Some("it is a folder")
     } else if output.exists() && !output.is_file() {
         Some("it is not an ordinary file")
     } else if languages::of_path(output).is_some() {
         Some("it has the name of a source file")
-    } else if unit.files.contains(output)
-        || (unit.files.path(unit.root).is_none() && is_standard_input(output))
+    } else if files.paths().any(|(_, source)| host.identity(source) == host.identity(output))
+        || (files.path(files.root).is_none() && is_standard_input(output))
     {
         Some("it is the program's source")
     } else {

@@ -2,25 +2,23 @@
 
 use std::collections::HashSet;
 use std::panic::{self, AssertUnwindSafe};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use cairn_core::{Proof, Report, Status, codes, failure, languages};
 use cairn_diagnostics::{Diagnostic, Sources, count};
-use cairn_logic::Tally;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::cli::{Check, MessageFormat, Options, Verify};
-use crate::deadline::{Deadline, too_late};
-use crate::failure::{self, Failure, Result, Status};
-use crate::input::{self, Input};
-use crate::languages::{self, Language};
-use crate::progress::Progress;
-use crate::proving;
-use crate::report::Reporter;
-use crate::unit::Unit;
+use super::program;
+use crate::cli::{Check, MessageFormat, Verify};
+use crate::report::{Reporter, Result};
+use crate::system::deadline::{Deadline, too_late};
+use crate::system::host::System;
+use crate::system::input::{Wanted, programs_at};
+use crate::system::progress::Progress;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Depth {
@@ -35,17 +33,17 @@ impl Depth {
 }
 
 /// What came of one file.
-struct Verdict {
+struct FileReport {
     status: Status,
     /// Rendered already, since their sources are not kept.
     diagnostics: Vec<String>,
     /// If its proof came to an end.
-    proof: Option<(Tally, &'static Language)>,
+    proof: Option<Proof>,
 }
 
-impl Verdict {
-    fn of_error(status: Status, error: &Diagnostic, reporter: &Reporter) -> Verdict {
-        Verdict { status, diagnostics: vec![reporter.render(error, &Sources::new())], proof: None }
+impl FileReport {
+    fn of_error(status: Status, error: &Diagnostic, reporter: &Reporter) -> FileReport {
+        FileReport { status, diagnostics: vec![reporter.render(error, &Sources::new())], proof: None }
     }
 
     fn to_json(&self, file: &str) -> String {
@@ -57,13 +55,14 @@ impl Verdict {
             total: usize,
             trusted: usize,
         }
-        let (outcome, tally) = match (self.proof, self.status) {
-            (Some((tally, _)), _) => (proving::outcome(&tally), tally),
-            (None, Status::Rejected) => ("rejected", Tally::default()),
-            (None, Status::NoAnswer) => ("undecided", Tally::default()),
-            (None, _) => ("error", Tally::default()),
+        let outcome = match (self.proof, self.status) {
+            (Some(proof), _) => proof.outcome(),
+            (None, Status::Rejected) => "rejected",
+            (None, Status::NoAnswer) => "undecided",
+            (None, _) => "error",
         };
-        let total = tally.proved + tally.refuted + tally.undecided;
+        let tally = self.proof.map(|proof| proof.tally).unwrap_or_default();
+        let total = self.proof.map_or(0, |proof| proof.total());
         let line = Line { file, outcome, proved: tally.proved, total, trusted: tally.trusted.total() };
         serde_json::to_string(&line).expect("strings and numbers have a form in JSON")
     }
@@ -76,42 +75,40 @@ struct Batch {
     has_summary: bool,
     /// `None` stands for a folder that gave no files.
     names: Vec<Option<String>>,
-    verdicts: Mutex<Vec<Option<Verdict>>>,
+    reports: Mutex<Vec<Option<FileReport>>>,
 }
 
 impl Batch {
-    /// Only the first call reports. `limit` is why some files may have no verdict.
+    /// Only the first call reports. `limit` is why some files may have no report.
     fn report(&self, limit: Option<Duration>, reporter: &Reporter) -> Result<Status> {
-        let mut slots = self.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slots = self.reports.lock().unwrap_or_else(PoisonError::into_inner);
         if slots.is_empty() {
             return Ok(Status::NoAnswer);
         }
         let late = |name: &Option<String>| {
             let subject =
                 format!("the proof of {}", failure::shown(Path::new(name.as_deref().unwrap_or("."))));
-            Verdict::of_error(Status::NoAnswer, &too_late(&subject, limit.unwrap_or_default()), reporter)
+            FileReport::of_error(Status::NoAnswer, &too_late(&subject, limit.unwrap_or_default()), reporter)
         };
-        let verdicts: Vec<Verdict> =
+        let reports: Vec<FileReport> =
             slots.drain(..).zip(&self.names).map(|(slot, name)| slot.unwrap_or_else(|| late(name))).collect();
 
         // A fault in an interface is found again by each program that uses it.
         let mut seen = HashSet::new();
-        for (verdict, name) in verdicts.iter().zip(&self.names) {
-            for report in verdict.diagnostics.iter().filter(|report| seen.insert(*report)) {
+        for (file, name) in reports.iter().zip(&self.names) {
+            for report in file.diagnostics.iter().filter(|report| seen.insert(*report)) {
                 reporter.write(report);
             }
-            match (name, self.format, verdict.proof) {
-                (Some(name), MessageFormat::Json, _) => reporter.print(&verdict.to_json(name))?,
-                (Some(name), _, Some((tally, language))) => {
-                    reporter.print(&proving::summary(name, &tally, language))?
-                }
+            match (name, self.format, file.proof) {
+                (Some(name), MessageFormat::Json, _) => reporter.print(&file.to_json(name))?,
+                (Some(name), _, Some(proof)) => reporter.print(&proof.summary(name))?,
                 _ => {}
             }
         }
         if self.has_summary {
-            reporter.write(&summary(&verdicts, self.depth));
+            reporter.write(&summary(&reports, self.depth));
         }
-        Ok(verdicts.iter().map(|verdict| verdict.status).max().unwrap_or(Status::Success))
+        Ok(reports.iter().map(|file| file.status).max().unwrap_or(Status::Success))
     }
 }
 
@@ -131,20 +128,25 @@ fn check_all(
     reporter: &Reporter,
 ) -> Result<Status> {
     let Check { paths, options, .. } = check;
-    let language = options.lang.as_deref().map(languages::named).transpose()?;
-    let inputs: Vec<_> = if paths.is_empty() {
-        vec![Ok(Input::new(None, options))]
-    } else {
-        paths.iter().flat_map(|path| inputs_at(path, language, depth, options)).collect()
+    let wanted = match &options.lang {
+        Some(name) => Wanted::Only(languages::named(name)?),
+        None if depth == Depth::Proofs => Wanted::Provable,
+        None => Wanted::Any,
     };
+    // With `-e` there is no path, and `-` stands for that text as it does for standard input.
+    let named = if paths.is_empty() { &["-".into()][..] } else { paths };
+    let inputs: Vec<_> = named
+        .iter()
+        .flat_map(|path| if path == "-" { vec![Ok(path.clone())] } else { programs_at(path, wanted) })
+        .collect();
     let total = inputs.len();
     let is_alone = total == 1;
     let batch = Arc::new(Batch {
         depth,
         format,
         has_summary: reporter.is_for_people() && (!is_alone || paths.iter().any(|path| path.is_dir())),
-        names: inputs.iter().map(|input| input.as_ref().ok().map(Input::name)).collect(),
-        verdicts: Mutex::new(inputs.iter().map(|_| None).collect()),
+        names: inputs.iter().map(|input| Some(program::name(Some(input.as_ref().ok()?), options))).collect(),
+        reports: Mutex::new(inputs.iter().map(|_| None).collect()),
     });
     let watch = |limit| {
         let batch = batch.clone();
@@ -152,22 +154,24 @@ fn check_all(
     };
     let deadline = timeout.map(watch).transpose()?;
 
-    let progress = Progress::new(!is_alone && reporter.is_for_people());
+    let progress =
+        if !is_alone && reporter.is_for_people() { Progress::on_terminal() } else { Progress::default() };
     let done = AtomicUsize::new(0);
     // One at a time, so that a slow file holds up no others.
     inputs.into_par_iter().enumerate().with_max_len(1).for_each(|(index, input)| {
-        let verdict = check_one(input, is_alone, depth, check, reporter);
-        if let Some(slot) = batch.verdicts.lock().unwrap_or_else(PoisonError::into_inner).get_mut(index) {
-            *slot = Some(verdict);
+        let file = check_one(input, is_alone, depth, check, reporter);
+        if let Some(slot) = batch.reports.lock().unwrap_or_else(PoisonError::into_inner).get_mut(index) {
+            *slot = Some(file);
         }
         let done = done.fetch_add(1, Ordering::Relaxed) + 1;
         progress.show(|| format!("{} {done} of {total} files", depth.verb()));
     });
-    drop((progress, deadline));
+    progress.erase();
+    drop(deadline);
     batch.report(None, reporter)
 }
 
-fn summary(verdicts: &[Verdict], depth: Depth) -> String {
+fn summary(reports: &[FileReport], depth: Depth) -> String {
     let outcomes = [
         (Status::Success, "passed"),
         (Status::Rejected, "rejected"),
@@ -175,88 +179,53 @@ fn summary(verdicts: &[Verdict], depth: Depth) -> String {
         (Status::Usage, "could not be handled"),
     ];
     let counts = outcomes.into_iter().filter_map(|(status, word)| {
-        let files = verdicts.iter().filter(|verdict| verdict.status == status).count();
+        let files = reports.iter().filter(|file| file.status == status).count();
         (files > 0 || status == Status::Success).then(|| format!("{files} {word}"))
     });
-    format!("{} {}: {}\n", depth.verb(), count(verdicts.len(), "file"), counts.collect::<Vec<_>>().join(", "))
-}
-
-/// Keeps a bug that one file brings out from stopping the rest.
-fn contained(input: &Input, work: impl FnOnce() -> Result<Verdict>) -> Result<Verdict> {
-    panic::catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(failure::bug(Path::new(&input.name())).into()))
-}
-
-fn inputs_at<'a>(
-    path: &Path,
-    language: Option<&Language>,
-    depth: Depth,
-    options: &'a Options,
-) -> Vec<Result<Input<'a>>> {
-    if path == "-" || !path.is_dir() {
-        return vec![Ok(Input::new(Some(path), options))];
-    }
-    let wanted = |file: &Path| match language {
-        Some(only) => only.claims(file),
-        None => languages::of_path(file).is_some_and(|own| depth == Depth::Types || own.verify.is_some()),
-    };
-    let found = input::search(path, &wanted);
-    if found.is_empty() {
-        let message = format!(
-            "there are no programs {}in {}",
-            if depth == Depth::Proofs { "to verify " } else { "" },
-            failure::shown(path)
-        );
-        let help = format!("a program's name ends in {}", languages::extensions());
-        return vec![Err(Diagnostic::error(failure::NO_PROGRAMS, message).help(help).into())];
-    }
-    found.into_iter().map(|file| Ok(Input::File(file?))).collect()
+    format!("{} {}: {}\n", depth.verb(), count(reports.len(), "file"), counts.collect::<Vec<_>>().join(", "))
 }
 
 fn check_one(
-    input: Result<Input>,
+    input: std::result::Result<PathBuf, Diagnostic>,
     is_alone: bool,
     depth: Depth,
-    check: &Check,
+    Check { options, deny_warnings, .. }: &Check,
     reporter: &Reporter,
-) -> Verdict {
-    let checked = input.and_then(|input| {
-        contained(&input, || {
-            let mut unit = Unit::load(&input, &check.options)?;
-            unit.shows_progress = is_alone && reporter.is_for_people();
-            let mut tally = None;
-            let passed = match depth {
-                Depth::Types => unit.attempt(unit.language.check),
-                Depth::Proofs => {
-                    let verify = unit.language.verifier()?;
-                    unit.attempt(|unit| verify(unit).map(|counted| tally = Some(counted)))
-                }
-            };
-            let mut status = passed.map_or(unit.stop_status, |()| Status::Success);
-            if check.deny_warnings
-                && matches!(status, Status::Success | Status::NoAnswer)
-                && let Some(denial) = denial(&input, &unit.diagnostics, tally)
-            {
-                unit.diagnostics.push(denial);
-                status = Status::Rejected;
-            }
-            Ok(Verdict {
-                status,
-                diagnostics: reporter.render_all(&unit.diagnostics, &unit.sources),
-                proof: tally.map(|tally| (tally, unit.language)),
-            })
-        })
-    });
-    checked.unwrap_or_else(|failure| match failure {
-        Failure::Usage(error) => Verdict::of_error(Status::Usage, &error, reporter),
-        Failure::Reported(status) => Verdict { status, diagnostics: Vec::new(), proof: None },
-    })
+) -> FileReport {
+    let request = match input.and_then(|path| program::request(Some(&path), options)) {
+        Ok(request) => request,
+        Err(error) => return FileReport::of_error(Status::Usage, &error, reporter),
+    };
+    let name = request.input.name();
+    let host = if is_alone {
+        program::host(&request, options, reporter)
+    } else {
+        System::new(options.solver.clone(), None)
+    };
+    let work = || {
+        let Report { value, mut status, mut diagnostics, files } = match depth {
+            Depth::Types => cairn_core::check(&host, &request).map(|()| None),
+            Depth::Proofs => cairn_core::verify(&host, &request).map(Some),
+        };
+        let proof = value.flatten();
+        if *deny_warnings
+            && matches!(status, Status::Success | Status::NoAnswer)
+            && let Some(denial) = denial(&name, &diagnostics, proof)
+        {
+            diagnostics.push(denial);
+            status = Status::Rejected;
+        }
+        FileReport { status, diagnostics: reporter.render_all(&diagnostics, &files.sources), proof }
+    };
+    // A bug that one file brings out must not stop the rest.
+    panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| FileReport::of_error(Status::Usage, &failure::bug(Path::new(&name)), reporter))
 }
 
 /// What `--deny-warnings` holds against a file.
-fn denial(input: &Input, diagnostics: &[Diagnostic], tally: Option<Tally>) -> Option<Diagnostic> {
+fn denial(name: &str, diagnostics: &[Diagnostic], proof: Option<Proof>) -> Option<Diagnostic> {
     let warnings = diagnostics.iter().filter(|diagnostic| !diagnostic.is_error()).count();
-    let trusted = tally.map_or(0, |tally| tally.trusted.in_root);
+    let trusted = proof.map_or(0, |proof| proof.tally.trusted.in_root);
     let (fault, help) = match (warnings, trusted) {
         (0, 0) => return None,
         (_, 0) => (format!("has {}", count(warnings, "warning")), "mend what each warning says"),
@@ -265,7 +234,6 @@ fn denial(input: &Input, diagnostics: &[Diagnostic], tally: Option<Tally>) -> Op
             "prove what it assumes, or define what it only declares",
         ),
     };
-    let message =
-        format!("{} {fault}, which `--deny-warnings` forbids", failure::shown(Path::new(&input.name())));
-    Some(Diagnostic::error(failure::DENIED, message).help(help))
+    let message = format!("{} {fault}, which `--deny-warnings` forbids", failure::shown(Path::new(name)));
+    Some(Diagnostic::error(codes::DENIED, message).help(help))
 }

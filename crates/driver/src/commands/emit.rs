@@ -1,38 +1,30 @@
 //! `cairn emit`: prints a program as one stage of the compiler sees it.
 
-use cairn_diagnostics::Diagnostic;
+use cairn_core::{Lowered, Purpose, Stage, Status};
+use cairn_native::Target;
 
-use crate::cli::{Emit, Format, Stage, spelling};
-use crate::failure::{self, Result, Status};
-use crate::languages::Purpose;
-use crate::report::Reporter;
+use super::program;
+use crate::cli::{Emit, Program};
+use crate::engines::{self, no_native_code};
+use crate::report::{Reporter, Result};
 
-pub fn perform(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) -> Result<Status> {
-    if format != Format::Text && stage != Stage::Derivation {
-        let message = format!("the stage `{}` has no format but `text`", spelling(&stage));
-        let help = "`--format` applies to `emit derivation` and to `trace`";
-        return Err(Diagnostic::error(failure::DOES_NOT_APPLY, message).help(help).into());
-    }
-    let mut unit = super::load(program)?;
-    unit.language.require_stage(stage)?;
-    let text = if let Some(derive) = unit.language.derivation.filter(|_| stage == Stage::Derivation) {
-        let trees = unit.require(reporter, |unit| derive(unit, format.into()))?;
-        if format == Format::Html {
-            cairn_derivation::page::around(&trees, &unit.sources, unit.root)
-        } else {
-            trees
-        }
-    } else if let Some(step) = unit.language.front_stage(stage) {
-        unit.require(reporter, step)?
-    } else {
-        let module = super::module(Purpose::Emit, &mut unit, reporter)?;
+pub fn emit(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) -> Result<Status> {
+    let Program { file, options } = program;
+    let request = program::request(file.as_deref(), options)?;
+    let host = program::host(&request, options, reporter);
+    let text = if stage.is_of_back_end() {
+        cairn_core::require_emit(&request, stage, format.into())?;
+        let report = engines::optimised(&host, &request, Purpose::Emit, options.level.unwrap_or_default());
+        let (Lowered { module, .. }, files) = reporter.require(report)?;
         match stage {
-            Stage::Clif => cairn_native::clif(&module, cairn_native::Target::ThisProcessor)?,
-            Stage::Asm => {
-                cairn_native::compile(&module, &unit.sources, cairn_native::Target::ThisProcessor)?.assembly()
-            }
+            Stage::Clif => cairn_native::clif(&module, Target::ThisProcessor).map_err(no_native_code)?,
+            Stage::Asm => cairn_native::compile(&module, &files.sources, Target::ThisProcessor)
+                .map_err(no_native_code)?
+                .assembly(),
             _ => module.to_string(),
         }
+    } else {
+        reporter.require(cairn_core::emit(&host, &request, stage, format.into()))?.0
     };
     reporter.print(&text)?;
     Ok(Status::Success)

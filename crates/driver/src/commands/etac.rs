@@ -5,16 +5,16 @@ use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
-use cairn_diagnostics::{Diagnostic, quoted};
-use cairn_syntax::codes;
-use cairn_syntax::eta::{self as syntax, FileKind, course};
+use cairn_core::course::{self, Phase};
+use cairn_core::{Input, Options, Purpose, Report, Request, Status, codes, failure, languages};
+use cairn_diagnostics::{Diagnostic, Span, printable, quoted};
+use cairn_syntax::codes as syntax_codes;
 
-use crate::cli::{Engine, Invocation, Options, Run};
-use crate::failure::{self, Result, Status};
-use crate::input::Input;
-use crate::languages::{self, Purpose, eta};
-use crate::report::Reporter;
-use crate::unit::Unit;
+use crate::engines::Level;
+use crate::report::{Reporter, Result};
+use crate::running::{Manner, on_standard_streams};
+use crate::system::host::System;
+use crate::system::signals;
 
 const OPTIONS: &str = "  --lex            Write each file's tokens to FILE.lexed
   --parse          Write its syntax tree to FILE.parsed
@@ -30,18 +30,11 @@ const OPTIONS: &str = "  --lex            Write each file's tokens to FILE.lexed
 /// The course's names for what cairn's optimiser and back end do.
 const OPTIMISATIONS: &str = "cf\nreg\nmc\ncse\nalg\ncopy\ndce\ninl\nlicm\ncp\nvn";
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Phase {
-    Lex,
-    Parse,
-    Typecheck,
-}
-
 #[derive(Default)]
 struct Flags {
     written: Vec<Phase>,
     runs: bool,
-    is_unoptimised: bool,
+    level: Level,
     reports_optimisations: bool,
     asks_for_help: bool,
     sources: PathBuf,
@@ -52,9 +45,10 @@ struct Flags {
 
 impl Flags {
     fn parse(arguments: &[OsString]) -> Result<Flags> {
-        let (mut flags, mut words) = (Flags::default(), arguments.iter());
+        let mut flags = Flags::default();
+        let mut words = arguments.iter();
         let refuse =
-            |message| Diagnostic::error(failure::BAD_USAGE, message).help("`--help` lists the options");
+            |message| Diagnostic::error(codes::BAD_USAGE, message).help("`--help` lists the options");
         while let Some(word) = words.next() {
             let text = word.to_string_lossy();
             let mut folder =
@@ -64,7 +58,7 @@ impl Flags {
                 "--parse" => flags.written.push(Phase::Parse),
                 "--typecheck" => flags.written.push(Phase::Typecheck),
                 "--irrun" => flags.runs = true,
-                "-O" => flags.is_unoptimised = true,
+                "-O" => flags.level = Level::None,
                 "--report-opts" => flags.reports_optimisations = true,
                 "--help" | "-h" => flags.asks_for_help = true,
                 "-sourcepath" => flags.sources = folder()?,
@@ -78,15 +72,6 @@ impl Flags {
         }
         Ok(flags)
     }
-
-    fn options(&self) -> Options {
-        Options {
-            include: vec![self.library.clone()],
-            level: self.is_unoptimised.then(|| "0".into()),
-            follows_the_course: true,
-            ..Options::default()
-        }
-    }
 }
 
 /// The flags, for a shell to complete.
@@ -94,7 +79,7 @@ pub fn flags() -> impl Iterator<Item = &'static str> {
     OPTIONS.lines().filter_map(|line| line.split_whitespace().next())
 }
 
-pub fn perform(name: &str, arguments: &[OsString], reporter: &Reporter) -> Result<Status> {
+pub fn etac(name: &str, arguments: &[OsString], reporter: &Reporter) -> Result<Status> {
     let flags = Flags::parse(arguments)?;
     if flags.asks_for_help || (flags.files.is_empty() && !flags.reports_optimisations) {
         let example = format!("Example:\n  {name} --lex --typecheck -D out examples/primes.eta");
@@ -109,94 +94,94 @@ pub fn perform(name: &str, arguments: &[OsString], reporter: &Reporter) -> Resul
 }
 
 fn compile(file: &Path, flags: &Flags, reporter: &Reporter) -> Result<Status> {
-    if !languages::of_path(file)
-        .is_some_and(|language| [eta::ETA.name, eta::XI.name].contains(&language.name))
-    {
+    let Some(language) = languages::of_path(file).filter(|language| course::has_language(language)) else {
         let message = format!("{} is not an Eta or Xi file", failure::shown(file));
-        Err(Diagnostic::error(failure::UNKNOWN_LANGUAGE, message)
-            .help("its name must end in .eta, .eti, .xi or .ixi"))?;
-    }
-    let (path, options) = (flags.sources.join(file), flags.options());
-    let input = Input::File(path.clone());
+        let help = "its name must end in .eta, .eti, .xi or .ixi";
+        return Err(Diagnostic::error(codes::UNKNOWN_LANGUAGE, message).help(help).into());
+    };
+    let options =
+        Options { include: vec![flags.library.clone()], follows_the_course: true, ..Options::default() };
+    let request = Request { language, input: Input::File(flags.sources.join(file)), options };
+    let host = System::default();
     // Scripts for the early phases pass files that the later ones would reject.
-    let last = flags.written.iter().copied().reduce(|a, b| if a < b { b } else { a }).filter(|_| !flags.runs);
-    let last = last.unwrap_or(Phase::Typecheck);
+    let last = match flags.written.iter().max() {
+        Some(&last) if !flags.runs => last,
+        _ => Phase::Typecheck,
+    };
     let mut complaint = None;
     for (phase, extension) in [(Phase::Lex, "lexed"), (Phase::Parse, "parsed"), (Phase::Typecheck, "typed")] {
-        if phase == last || flags.written.contains(&phase) {
-            let (mut unit, mut text) = (Unit::load(&input, &options)?, String::new());
-            unit.attempt(|unit| phase.perform(unit, &mut text));
-            if let Some((line, announcement)) = error_lines(&unit, file) {
-                (text, complaint) = (text + &line, Some(announcement));
-            }
-            if flags.written.contains(&phase) {
-                write(&destination(file, &flags.output).with_extension(extension), &text)?;
-            }
+        let is_written = flags.written.contains(&phase);
+        if phase != last && !is_written {
+            continue;
+        }
+        let report = course::file(&host, &request, phase);
+        let found = Complaint::about(&report, file)?;
+        let mut text = report.value.unwrap_or_default();
+        if let Some(found) = found {
+            text += &found.in_file;
+            complaint = Some(found);
+        }
+        if is_written {
+            write(&destination(file, &flags.output).with_extension(extension), &text)?;
         }
     }
     // The modules that it uses, and its `main`, are looked at only now.
     if complaint.is_none() && flags.runs {
-        let mut unit = Unit::load(&input, &options)?;
-        unit.attempt(|unit| unit.language.lower?(unit, Purpose::Run));
-        complaint = error_lines(&unit, file).map(|(_, announcement)| announcement);
+        complaint = Complaint::about(&cairn_core::lower(&host, &request, Purpose::Run), file)?;
     }
-    if let Some(complaint) = complaint {
-        return reporter.print(&complaint).map(|()| Status::Rejected);
-    } else if !flags.runs {
-        return Ok(Status::Success);
+    match complaint {
+        Some(complaint) => reporter.print(&complaint.announcement).map(|()| Status::Rejected),
+        None if flags.runs => on_standard_streams(
+            &host,
+            &request,
+            Vec::new(),
+            Manner { level: flags.level, ..Manner::default() },
+            reporter,
+        ),
+        None => Ok(Status::Success),
     }
-    let invocation = Invocation { words: vec![path.into()], max_steps: None, max_heap: None, options };
-    super::run::run(&Run { engine: Some(Engine::Native), timeout: None, invocation }, reporter)
 }
 
-impl Phase {
-    /// Leaves in `text` what its file holds before any error line.
-    fn perform(self, unit: &mut Unit, text: &mut String) -> Option<()> {
-        let (dialect, kind, source) = (eta::dialect(unit), eta::kind(unit), unit.sources.text(unit.root));
-        match self {
-            Phase::Lex => {
-                let (tokens, errors) = syntax::lex(unit.root, source, dialect);
-                for (token, span) in tokens.iter().take_while(|&(token, _)| token != syntax::Token::Invalid) {
-                    let at = unit.sources.position(span.file, span.start);
-                    *text +=
-                        &format!("{}:{} {}\n", at.line, at.column, course::token(token, span, &unit.sources));
-                }
-                unit.absorb((Some(()), errors))
-            }
-            Phase::Parse => {
-                let parsed = syntax::parse(unit.root, source, dialect, kind);
-                let file = parsed.file.filter(|_| parsed.errors.is_empty());
-                unit.absorb((file, parsed.errors))
-                    .map(|file| *text = course::tree(&file, kind == FileKind::Interface))
-            }
-            Phase::Typecheck => {
-                let name = if dialect == syntax::Dialect::Xi { "Xi" } else { "Eta" };
-                (unit.language.check)(unit).map(|()| *text = format!("Valid {name} Program\n"))
-            }
+/// A file's first error, as the course words it.
+struct Complaint {
+    in_file: String,
+    /// For standard output.
+    announcement: String,
+}
+
+impl Complaint {
+    /// Fails if the fault is not the program's.
+    fn about<T>(report: &Report<T>, file: &Path) -> Result<Option<Complaint>> {
+        let Some(error) = report.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) else {
+            return Ok(None);
+        };
+        if report.status == Status::Usage {
+            return Err(error.clone().into());
         }
+        let sources = &report.files.sources;
+        let span = error.span().unwrap_or(Span::new(report.files.root, 0, 0));
+        let name = if span.file == report.files.root {
+            file.to_string_lossy()
+        } else {
+            sources.name(span.file).into()
+        };
+        let kind = match error.code {
+            syntax_codes::UNEXPECTED_TOKEN | syntax_codes::TOO_DEEP => "Syntax",
+            // This one is a token, and lacks only the minus before it.
+            syntax_codes::INTEGER_RANGE if sources.slice(span).parse() == Ok(i64::MIN.unsigned_abs()) => {
+                "Syntax"
+            }
+            code if code < syntax_codes::UNEXPECTED_TOKEN => "Lexical",
+            _ => "Semantic",
+        };
+        let at = sources.position(span.file, span.start);
+        let place = format!("{}:{}", at.line, at.column);
+        let message = printable(&error.message);
+        Ok(Some(Complaint {
+            in_file: format!("{place} error:{message}\n"),
+            announcement: format!("{kind} error beginning at {}:{place}: {message}", printable(&name)),
+        }))
     }
-}
-
-/// The first error's line for a file, and the one for standard output.
-fn error_lines(unit: &Unit, file: &Path) -> Option<(String, String)> {
-    let error = unit.diagnostics.iter().find(|diagnostic| diagnostic.is_error())?;
-    let span = error.span().unwrap_or(cairn_diagnostics::Span::new(unit.root, 0, 0));
-    let at = unit.sources.position(span.file, span.start);
-    let name =
-        if span.file == unit.root { file.to_string_lossy() } else { unit.sources.name(span.file).into() };
-    let kind = match error.code {
-        codes::UNEXPECTED_TOKEN | codes::TOO_DEEP => "Syntax",
-        // This one is a token, and lacks only the minus before it.
-        codes::INTEGER_RANGE if unit.sources.slice(span).parse() == Ok(i64::MIN.unsigned_abs()) => "Syntax",
-        code if code < codes::UNEXPECTED_TOKEN => "Lexical",
-        _ => "Semantic",
-    };
-    let [name, message] = [&*name, &error.message].map(cairn_diagnostics::printable);
-    let place = format!("{}:{}", at.line, at.column);
-    Some((
-        format!("{place} error:{message}\n"),
-        format!("{kind} error beginning at {name}:{place}: {message}"),
-    ))
 }
 
 /// With `-D`, even an absolute path goes under the folder.
@@ -216,6 +201,6 @@ fn write(path: &Path, text: &str) -> Result<()> {
         draft.write_all(text.as_bytes())?;
         Ok(draft.persist(path).map(drop)?)
     };
-    Ok(crate::signals::deferring_interrupts(|_| replace())
+    Ok(signals::deferring_interrupts(|_| replace())
         .map_err(|error| failure::unwritable(path, &failure::reason(&error)))?)
 }

@@ -5,31 +5,53 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use lsp_server::Notification;
-use serde_json::{Value, json};
+use cairn_core::{Buffers, Host, Language, Options, languages};
+use cairn_ide::{Analysis, Answers, Edits, Problem, Snapshot};
 
-use super::analysis::{Analysis, Job};
-use super::answers::Answers;
-use super::edits::Edits;
-use super::places;
-use crate::files::{self, Buffers};
-use crate::languages::{self, Language};
+use super::uris;
+use crate::system::host::System;
 
 pub struct Documents {
-    include: Vec<PathBuf>,
+    host: System,
+    options: Options,
     /// By URI.
     open: BTreeMap<String, Document>,
     buffers: Buffers,
-    outbox: Vec<Notification>,
-    /// The document whose proof is running, and the flag that cuts it short.
-    proving: Option<(String, Arc<AtomicBool>)>,
+    /// The documents whose diagnostics the editor has yet to be told to drop.
+    closed: Vec<String>,
+    /// The lines of finished proofs that the editor has yet to be shown.
+    summaries: Vec<String>,
+    proving: Option<RunningProof>,
+}
+
+struct RunningProof {
+    uri: String,
+    is_cancelled: Arc<AtomicBool>,
+}
+
+/// A proof for another thread to do.
+pub struct ProofJob {
+    snapshot: Snapshot,
+    host: System,
+}
+
+impl ProofJob {
+    pub fn prove(&self) -> Analysis {
+        self.snapshot.prove(&self.host)
+    }
+}
+
+/// Something that the editor has yet to be told.
+pub enum News {
+    Problems { uri: String, version: Option<i32>, problems: Vec<Problem> },
+    Summary(String),
 }
 
 struct Document {
     language: &'static Language,
     /// Its key among the buffers.
     path: PathBuf,
-    version: Value,
+    version: i32,
     is_saved: bool,
     wants_proof: bool,
     /// These two are dropped as soon as a text that they rest on changes.
@@ -49,108 +71,120 @@ impl Document {
     }
 }
 
+/// The protocol has no way to refuse a notification, so one about an unknown document is passed over.
 impl Documents {
     pub fn new(include: Vec<PathBuf>) -> Documents {
         Documents {
-            include,
+            host: System::default(),
+            options: Options { include, ..Options::default() },
             open: BTreeMap::new(),
             buffers: Buffers::new(),
-            outbox: Vec::new(),
+            closed: Vec::new(),
+            summaries: Vec::new(),
             proving: None,
         }
     }
 
-    /// The protocol has no way to refuse a notification, so `None` says only that it was passed over.
-    pub fn notify(&mut self, method: &str, params: &Value) -> Option<()> {
-        let about = &params["textDocument"];
-        let uri = about["uri"].as_str()?;
-        match method {
-            "textDocument/didOpen" => {
-                let path = places::path(uri);
-                let named = || languages::named(about["languageId"].as_str()?).ok();
-                let (language, path) = (languages::of_path(&path).or_else(named)?, files::identity(&path));
-                self.buffers.insert(path.clone(), about["text"].as_str()?.into());
-                let document = Document {
-                    language,
-                    path,
-                    version: about["version"].clone(),
-                    is_saved: true,
-                    wants_proof: true,
-                    checked: None,
-                    proved: None,
-                    earlier: None,
-                    is_published: false,
-                };
-                self.open.insert(uri.to_owned(), document);
-            }
-            "textDocument/didChange" => {
-                let path = self.open.get(uri)?.path.clone();
-                let text = params["contentChanges"].as_array()?.last()?["text"].as_str()?;
-                let old = self.buffers.insert(path.clone(), text.into())?;
-                for document in self.open.values_mut().filter(|document| document.path == path) {
-                    document.retire_check();
-                    document.earlier.iter_mut().for_each(|(_, edits)| edits.record(&old, text));
-                }
-                let document = self.open.get_mut(uri)?;
-                document.version = about["version"].clone();
-                (document.is_saved, document.wants_proof) = (false, false);
-                self.abandon_proof(uri);
-            }
-            "textDocument/didSave" => {
-                let document = self.open.get_mut(uri)?;
-                (document.is_saved, document.wants_proof) = (true, true);
-            }
-            "textDocument/didClose" => {
-                let closed = self.open.remove(uri)?;
-                self.abandon_proof(uri);
-                if self.open.values().all(|other| other.path != closed.path) {
-                    self.buffers.remove(&closed.path);
-                }
-                self.outbox.push(publication(json!({"uri": uri, "diagnostics": []})));
-            }
-            _ => return None,
-        }
-        self.drop_stale(method != "textDocument/didChange");
-        Some(())
+    /// `language_id` counts only if the extension is not known.
+    pub fn open(&mut self, uri: &str, language_id: &str, version: i32, text: &str) {
+        let path = uris::path(uri);
+        let Some(language) = languages::of_path(&path).or_else(|| languages::named(language_id).ok()) else {
+            return;
+        };
+        let path = self.host.identity(&path);
+        self.buffers.insert(path.clone(), text.into());
+        let document = Document {
+            language,
+            path,
+            version,
+            is_saved: true,
+            wants_proof: true,
+            checked: None,
+            proved: None,
+            earlier: None,
+            is_published: false,
+        };
+        self.open.insert(uri.to_owned(), document);
+        self.files_changed();
     }
 
-    fn abandon_proof(&mut self, uri: &str) {
-        if let Some((_, is_abandoned)) = self.proving.take_if(|(proving, _)| proving == uri) {
-            is_abandoned.store(true, Ordering::Relaxed);
+    pub fn change(&mut self, uri: &str, version: i32, text: &str) {
+        let Some(document) = self.open.get_mut(uri) else { return };
+        document.version = version;
+        document.is_saved = false;
+        document.wants_proof = false;
+        let path = document.path.clone();
+        let old = self.buffers.insert(path.clone(), text.into()).unwrap_or_default();
+        for document in self.open.values_mut().filter(|document| document.path == path) {
+            document.retire_check();
+            if let Some((_, edits)) = &mut document.earlier {
+                edits.record(&old, text);
+            }
+        }
+        self.cancel_proof(uri);
+        self.drop_stale();
+    }
+
+    pub fn save(&mut self, uri: &str) {
+        let Some(document) = self.open.get_mut(uri) else { return };
+        document.is_saved = true;
+        document.wants_proof = true;
+        self.files_changed();
+    }
+
+    pub fn close(&mut self, uri: &str) {
+        let Some(closed) = self.open.remove(uri) else { return };
+        self.cancel_proof(uri);
+        if self.open.values().all(|other| other.path != closed.path) {
+            self.buffers.remove(&closed.path);
+        }
+        self.closed.push(uri.to_owned());
+        self.files_changed();
+    }
+
+    fn cancel_proof(&mut self, uri: &str) {
+        if let Some(proof) = self.proving.take_if(|proof| proof.uri == uri) {
+            proof.is_cancelled.store(true, Ordering::Relaxed);
         }
     }
 
-    /// If `files_changed`, a file that was missing may now be there.
-    fn drop_stale(&mut self, files_changed: bool) {
+    /// Drops what rests on a text that has since changed.
+    fn drop_stale(&mut self) {
         for document in self.open.values_mut() {
-            let is_stale = |analysis: &Analysis| !analysis.is_current(&self.buffers);
-            if document
-                .checked
-                .as_ref()
-                .is_some_and(|it| is_stale(it) || (files_changed && !it.is_well_typed))
-            {
+            if document.checked.as_ref().is_some_and(|checked| !checked.is_current(&self.buffers)) {
                 document.retire_check();
             }
-            document.is_published &= document.proved.take_if(|it| is_stale(it)).is_none();
-            document.wants_proof |= files_changed && document.is_saved && document.proved.is_none();
+            if document.proved.take_if(|proved| !proved.is_current(&self.buffers)).is_some() {
+                document.is_published = false;
+            }
         }
     }
 
-    fn job(&self, uri: &str) -> Job {
-        let (include, buffers) = (self.include.clone(), self.buffers.clone());
-        Job {
-            uri: uri.to_owned(),
-            language: self.open[uri].language,
-            include,
-            buffers,
-            is_abandoned: Arc::default(),
+    /// A file that was missing may now be there.
+    fn files_changed(&mut self) {
+        self.drop_stale();
+        for document in self.open.values_mut() {
+            if document.checked.as_ref().is_some_and(|checked| !checked.is_accepted) {
+                document.retire_check();
+            }
+            document.wants_proof |= document.is_saved && document.proved.is_none();
+        }
+    }
+
+    fn snapshot(&self, uri: &str) -> Snapshot {
+        let language = self.open[uri].language;
+        Snapshot {
+            path: uris::path(uri),
+            language,
+            options: self.options.clone(),
+            buffers: self.buffers.clone(),
         }
     }
 
     /// The most that is known of a document's present text.
     fn analysis(&mut self, uri: &str) -> Option<&Analysis> {
         if self.open.get(uri)?.checked.is_none() {
-            self.open.get_mut(uri)?.checked = Some(self.job(uri).check());
+            self.open.get_mut(uri)?.checked = Some(self.snapshot(uri).check(&self.host));
         }
         let document = &self.open[uri];
         document.proved.as_ref().or(document.checked.as_ref())
@@ -160,57 +194,61 @@ impl Documents {
         self.analysis(uri)?;
         let document = &self.open[uri];
         let present = document.proved.iter().chain(&document.checked).find(|it| it.has_whole_index());
-        let earlier = document.earlier.as_ref().map(|(analysis, edits)| (analysis, Some(edits)));
-        let unedited = |analysis| (analysis, None);
-        let (analysis, edits) =
-            present.map(unedited).or(earlier).or(document.checked.as_ref().map(unedited))?;
+        let (analysis, edits) = match (present, &document.earlier) {
+            (Some(present), _) => (present, None),
+            (None, Some((earlier, edits))) => (earlier, Some(edits)),
+            (None, None) => (document.checked.as_ref()?, None),
+        };
         Some(Answers { analysis, edits, buffers: &self.buffers })
     }
 
     /// Checks what has changed, and gives all that the editor has yet to be told.
-    pub fn take_notifications(&mut self) -> Vec<Notification> {
-        let mut notifications = Vec::new();
-        let unpublished = self.open.iter_mut().filter(|(_, document)| !document.is_published);
-        let unpublished = unpublished.map(|(uri, document)| {
-            document.is_published = true;
-            (uri.clone(), document.version.clone())
-        });
-        for (uri, version) in unpublished.collect::<Vec<_>>() {
-            let diagnostics = self.analysis(&uri).map(Analysis::diagnostics);
-            notifications
-                .push(publication(json!({"uri": uri, "version": version, "diagnostics": diagnostics})));
+    pub fn take_news(&mut self) -> Vec<News> {
+        // Closings go first, since a document that was closed and opened again must end with its diagnostics.
+        let mut news: Vec<News> = self
+            .closed
+            .drain(..)
+            .map(|uri| News::Problems { uri, version: None, problems: Vec::new() })
+            .collect();
+        let mut unpublished = Vec::new();
+        for (uri, document) in &mut self.open {
+            if !std::mem::replace(&mut document.is_published, true) {
+                unpublished.push((uri.clone(), document.version));
+            }
         }
-        // A document that was closed and opened again must end with its diagnostics.
-        let (closings, summaries): (Vec<_>, _) = self.outbox.drain(..).partition(|it| it.method == PUBLISH);
-        [closings, notifications, summaries].concat()
+        for (uri, version) in unpublished {
+            let problems = self.analysis(&uri).map(Analysis::problems).unwrap_or_default();
+            news.push(News::Problems { uri, version: Some(version), problems });
+        }
+        news.extend(self.summaries.drain(..).map(News::Summary));
+        news
     }
 
     /// Only a text that checks is proved.
-    pub fn next_proof(&mut self) -> Option<Job> {
-        let uri = self.open.iter_mut().find_map(|(uri, document)| {
-            let checks = document.checked.as_ref().is_some_and(|checked| checked.is_well_typed);
-            let can_prove = document.language.verify.is_some();
-            (std::mem::take(&mut document.wants_proof) && checks && can_prove).then(|| uri.clone())
-        })?;
-        let job = self.job(&uri);
-        self.proving = Some((uri, job.is_abandoned.clone()));
+    pub fn next_proof(&mut self) -> Option<ProofJob> {
+        let mut wanted = None;
+        for (uri, document) in &mut self.open {
+            let checks = document.checked.as_ref().is_some_and(|checked| checked.is_accepted);
+            if std::mem::take(&mut document.wants_proof) && checks && document.language.can_verify() {
+                wanted = Some(uri.clone());
+                break;
+            }
+        }
+        let uri = wanted?;
+        let job = ProofJob { snapshot: self.snapshot(&uri), host: System::default() };
+        self.proving = Some(RunningProof { uri, is_cancelled: job.host.is_cancelled.clone() });
         Some(job)
     }
 
     /// Drops a proof of a text that has since changed.
     pub fn accept(&mut self, proof: Analysis) {
-        let is_wanted = self.proving.take().is_some() && proof.is_current(&self.buffers);
-        let Some(document) = self.open.get_mut(&proof.uri).filter(|_| is_wanted) else {
-            return;
-        };
-        let summary = proof.summary.iter().map(|summary| json!({"type": 3, "message": summary}));
-        self.outbox.extend(summary.map(|params| Notification::new("window/showMessage".into(), params)));
-        (document.proved, document.is_published) = (Some(proof), false);
+        let Some(RunningProof { uri, .. }) = self.proving.take() else { return };
+        if proof.is_current(&self.buffers)
+            && let Some(document) = self.open.get_mut(&uri)
+        {
+            self.summaries.extend(proof.summary.clone());
+            document.proved = Some(proof);
+            document.is_published = false;
+        }
     }
-}
-
-const PUBLISH: &str = "textDocument/publishDiagnostics";
-
-fn publication(params: Value) -> Notification {
-    Notification::new(PUBLISH.into(), params)
 }

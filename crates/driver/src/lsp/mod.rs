@@ -2,26 +2,26 @@
 //!
 //! One thread reads messages and one proves. The calling thread checks, answers, and is the only one to write.
 
-mod analysis;
-mod answers;
 mod documents;
-mod edits;
-mod places;
+mod to_proto;
+mod uris;
 
 use std::io::{self, Write};
 use std::sync::mpsc::{self, Sender};
 use std::thread;
 
+use cairn_core::{Status, codes, failure};
 use cairn_diagnostics::Diagnostic;
+use cairn_ide::{Analysis, Point};
+use gen_lsp_types as proto;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde_json::{Value, json};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 
-use self::analysis::Analysis;
-use self::documents::Documents;
+use self::documents::{Documents, News};
 use crate::cli::Lsp;
-use crate::failure::{self, Result, Status};
-use crate::report::Reporter;
-use crate::threads;
+use crate::report::{Reporter, Result};
+use crate::system::{solver, threads};
 
 enum Event {
     /// `None` at the end of the input.
@@ -37,8 +37,9 @@ enum Phase {
 }
 
 /// It ends the process itself, since an orderly exit would tear the solver down under a running proof.
-pub fn perform(lsp: &Lsp, reporter: &Reporter) -> Result<Status> {
+pub fn lsp(lsp: &Lsp, reporter: &Reporter) -> Result<Status> {
     let status = serve(lsp).unwrap_or_else(|failure| reporter.fail(failure));
+    solver::stop_all();
     signal_hook::low_level::exit(status as i32)
 }
 
@@ -47,14 +48,16 @@ fn serve(Lsp { include, .. }: &Lsp) -> Result<Status> {
     start_reader(sender.clone())?;
     let include = include.iter().map(|folder| std::path::absolute(folder).unwrap_or_else(|_| folder.clone()));
     let mut documents = Documents::new(include.collect());
-    let (prover, mut is_proving, mut phase) = (threads::spare()?, false, Phase::Starting);
+    let prover = threads::spare()?;
+    let mut is_proving = false;
+    let mut phase = Phase::Starting;
     loop {
         // A burst of edits is checked once, when no more are waiting.
         let event = match events.try_recv() {
             Ok(event) => event,
             Err(_) => {
                 if phase == Phase::Serving {
-                    documents.take_notifications().into_iter().try_for_each(send)?;
+                    documents.take_news().into_iter().map(notification).try_for_each(send)?;
                     if !is_proving && let Some(job) = documents.next_proof() {
                         is_proving = true;
                         let sender = sender.clone();
@@ -64,7 +67,7 @@ fn serve(Lsp { include, .. }: &Lsp) -> Result<Status> {
                 events.recv().expect("this thread holds a sender")
             }
         };
-        let ending = if phase == Phase::ShutDown { Status::Success } else { Status::Rejected };
+        let status = if phase == Phase::ShutDown { Status::Success } else { Status::Rejected };
         match event {
             Event::Proved(proof) => {
                 is_proving = false;
@@ -73,18 +76,18 @@ fn serve(Lsp { include, .. }: &Lsp) -> Result<Status> {
             Event::Read(Err(error)) => {
                 let message = format!("the input is not the Language Server Protocol: {}", brief(&error));
                 let help = "`cairn lsp` is for an editor to start; `cairn check` reports on files";
-                return Err(Diagnostic::error(failure::UNREADABLE, message).help(help).into());
+                return Err(Diagnostic::error(codes::UNREADABLE, message).help(help).into());
             }
-            Event::Read(Ok(None)) => return Ok(ending),
+            Event::Read(Ok(None)) => return Ok(status),
             Event::Read(Ok(Some(Message::Notification(Notification { method, params })))) => {
                 if method == "exit" {
-                    return Ok(ending);
+                    return Ok(status);
                 } else if phase == Phase::Serving {
-                    documents.notify(&method, &params);
+                    notify(&method, params, &mut documents);
                 }
             }
             Event::Read(Ok(Some(Message::Request(Request { id, method, params })))) => {
-                send(match answer(&method, &params, &mut phase, &mut documents) {
+                send(match answer(&method, params, &mut phase, &mut documents) {
                     Ok(result) => Response::new_ok(id, result),
                     Err((code, message)) => Response::new_err(id, code as i32, message),
                 })?
@@ -109,7 +112,7 @@ fn start_reader(events: Sender<Event>) -> Result<()> {
             }
         }
     };
-    thread::Builder::new().spawn(read).map(drop).map_err(|cause| failure::no_threads(&cause).into())
+    thread::Builder::new().spawn(read).map(drop).map_err(|cause| threads::no_threads(&cause).into())
 }
 
 fn send(message: impl Into<Message>) -> Result<()> {
@@ -118,29 +121,79 @@ fn send(message: impl Into<Message>) -> Result<()> {
     written.map_err(|error| failure::unwritable("<stdout>".as_ref(), &failure::reason(&error)).into())
 }
 
+fn notification(news: News) -> Notification {
+    fn of<N: proto::Notification>(params: N::Params) -> Notification {
+        Notification::new(N::METHOD.to_string(), params)
+    }
+    match news {
+        News::Problems { uri, version, problems } => {
+            let diagnostics =
+                problems.into_iter().map(|problem| to_proto::diagnostic(problem, &uri)).collect();
+            of::<proto::PublishDiagnosticsNotification>(proto::PublishDiagnosticsParams {
+                uri: uri.into(),
+                version,
+                diagnostics,
+            })
+        }
+        News::Summary(message) => of::<proto::ShowMessageNotification>(proto::ShowMessageParams {
+            kind: proto::MessageType::Info,
+            message,
+        }),
+    }
+}
+
+/// The protocol has no way to refuse a notification, so `None` says only that it was passed over.
+fn notify(method: &str, params: Value, documents: &mut Documents) -> Option<()> {
+    match method {
+        "textDocument/didOpen" => {
+            let item = read::<proto::DidOpenTextDocumentParams>(params).ok()?.text_document;
+            documents.open(&item.uri.0, &item.language_id.to_string(), item.version, &item.text);
+        }
+        "textDocument/didChange" => {
+            let mut params: proto::DidChangeTextDocumentParams = read(params).ok()?;
+            // The server asks for the whole text with each change.
+            let proto::TextDocumentContentChangeEvent::TextDocumentContentChangeWholeDocument(whole) =
+                params.content_changes.pop()?
+            else {
+                return None;
+            };
+            let document = params.text_document;
+            documents.change(&document.text_document_identifier.uri.0, document.version, &whole.text);
+        }
+        "textDocument/didSave" => {
+            documents.save(&read::<proto::DidSaveTextDocumentParams>(params).ok()?.text_document.uri.0)
+        }
+        "textDocument/didClose" => {
+            documents.close(&read::<proto::DidCloseTextDocumentParams>(params).ok()?.text_document.uri.0)
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+/// Why a request gets no answer.
+type Refusal = (ErrorCode, String);
+
+fn read<T: DeserializeOwned>(params: Value) -> std::result::Result<T, Refusal> {
+    serde_json::from_value(params)
+        .map_err(|error| (ErrorCode::InvalidParams, format!("the parameters are wrong: {error}")))
+}
+
+fn cursor(params: Value) -> std::result::Result<(String, Point), Refusal> {
+    let proto::TextDocumentPositionParams { text_document, position } = read(params)?;
+    Ok((text_document.uri.0, Point { line: position.line, column: position.character }))
+}
+
 fn answer(
     method: &str,
-    params: &Value,
+    params: Value,
     phase: &mut Phase,
     documents: &mut Documents,
-) -> std::result::Result<Value, (ErrorCode, String)> {
-    let invalid = |what: &str| (ErrorCode::InvalidParams, format!("`{method}` needs {what}"));
-    let uri = || params["textDocument"]["uri"].as_str().ok_or_else(|| invalid("a document"));
-    let position = || places::Point::read(&params["position"]).ok_or_else(|| invalid("a position"));
-    let found = match (*phase, method) {
+) -> std::result::Result<Value, Refusal> {
+    let answer = match (*phase, method) {
         (Phase::Starting, "initialize") => {
             *phase = Phase::Serving;
-            Some(json!({
-                "serverInfo": {"name": "cairn", "version": env!("CARGO_PKG_VERSION")},
-                "capabilities": {
-                    "positionEncoding": "utf-16",
-                    // Each change brings the whole text.
-                    "textDocumentSync": {"openClose": true, "change": 1, "save": true},
-                    "hoverProvider": true,
-                    "definitionProvider": true,
-                    "documentSymbolProvider": true,
-                },
-            }))
+            serde_json::to_value(to_proto::initialize_result())
         }
         (Phase::Starting, _) => {
             return Err((ErrorCode::ServerNotInitialized, "`initialize` comes first".into()));
@@ -151,18 +204,27 @@ fn answer(
         }
         (_, "shutdown") => {
             *phase = Phase::ShutDown;
-            None
+            Ok(Value::Null)
         }
         (_, "textDocument/hover") => {
-            let point = position()?;
-            documents.answers(uri()?).and_then(|answers| answers.hover(point))
+            let (uri, point) = cursor(params)?;
+            serde_json::to_value(
+                documents.answers(&uri).and_then(|answers| answers.hover(point)).map(to_proto::hover),
+            )
         }
         (_, "textDocument/definition") => {
-            let point = position()?;
-            documents.answers(uri()?).and_then(|answers| answers.definition(point))
+            let (uri, point) = cursor(params)?;
+            let found = documents.answers(&uri).and_then(|answers| answers.definition(point));
+            serde_json::to_value(found.map(|location| to_proto::location(&location, &uri)))
         }
-        (_, "textDocument/documentSymbol") => documents.answers(uri()?).map(|answers| answers.symbols()),
+        (_, "textDocument/documentSymbol") => {
+            let uri = read::<proto::DocumentSymbolParams>(params)?.text_document.uri.0;
+            let outline = documents.answers(&uri).map(|answers| answers.outline());
+            serde_json::to_value(
+                outline.map(|entries| Vec::from_iter(entries.into_iter().map(to_proto::symbol))),
+            )
+        }
         _ => return Err((ErrorCode::MethodNotFound, format!("cairn does not answer `{method}`"))),
     };
-    Ok(found.unwrap_or_default())
+    answer.map_err(|error| (ErrorCode::InternalError, error.to_string()))
 }

@@ -11,6 +11,20 @@ pub enum Dialect {
     Fun,
 }
 
+/// What the user typed, or a file that is loaded.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    /// What diagnostics call it.
+    pub name: &'a str,
+    pub text: &'a str,
+}
+
+impl<'a> Entry<'a> {
+    pub fn typed(text: &'a str) -> Self {
+        Entry { name: "<entry>", text }
+    }
+}
+
 /// A signature or an equation of FUN.
 #[derive(Clone)]
 pub struct Declaration {

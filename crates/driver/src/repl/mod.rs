@@ -1,24 +1,24 @@
 //! `cairn repl`: its commands, and the loop that hands entries to a session.
 
 mod entry;
-pub mod handover;
+mod handover;
 mod reader;
 mod session;
 
 use std::env;
 use std::path::{Path, PathBuf};
 
-use cairn_diagnostics::Diagnostic;
+use cairn_core::{ReadError, Status, codes, failure, languages};
+use cairn_diagnostics::{DecodeError, Diagnostic, decode};
 use rustyline::error::ReadlineError;
 
-use self::entry::Dialect;
-use self::handover::Entry;
+use self::entry::{Dialect, Entry};
+use self::handover::Action;
 use self::reader::{Reader, split_command};
 use self::session::Session;
 use crate::cli::Repl;
-use crate::failure::{self, Result, Status};
-use crate::report::Reporter;
-use crate::{languages, signals};
+use crate::report::{Reporter, Result};
+use crate::system::{input, signals};
 
 const HELP: &str = "\
 :type ENTRY    its type
@@ -31,7 +31,10 @@ const HELP: &str = "\
 :quit          leave, as Ctrl-D does
 An unfinished entry goes on over more lines, and an empty line ends it.";
 
-pub fn perform(repl: &Repl, reporter: &Reporter) -> Result<Status> {
+pub fn repl(repl: &Repl, reporter: &Reporter) -> Result<Status> {
+    if repl.run_entry {
+        return handover::receive(reporter);
+    }
     let named = repl.lang.as_deref().map(languages::named).transpose()?;
     let language = named.or(repl.file.as_deref().and_then(languages::of_path));
     let dialect = match language.map(|language| language.name) {
@@ -40,19 +43,20 @@ pub fn perform(repl: &Repl, reporter: &Reporter) -> Result<Status> {
         Some(name) => {
             let what = if name == "imp" { "`--lazy`" } else { "the command `repl`" };
             let message = format!("{what} does not apply to the language `{name}`");
-            Err(Diagnostic::error(failure::DOES_NOT_APPLY, message)
+            Err(Diagnostic::error(codes::DOES_NOT_APPLY, message)
                 .help("use `--lang fun`, or `--lang imp` alone"))?
         }
     };
-    let unusable =
-        |error| Diagnostic::error(failure::UNREADABLE, format!("cannot read the terminal: {error}"));
+    let unusable = |error| Diagnostic::error(codes::UNREADABLE, format!("cannot read the terminal: {error}"));
     let mut reader = Reader::new(dialect).map_err(unusable)?;
     if reader.is_interactive {
         reporter.print("Type :help for the commands.")?;
     }
     signals::survive_ctrl_c();
     let mut session = Session::new(dialect, repl.lazy, reporter);
-    repl.file.iter().try_for_each(|file| load(file, &mut session))?;
+    if let Some(file) = &repl.file {
+        load(file, &mut session)?;
+    }
     loop {
         let text = match reader.entry() {
             Ok(text) => text,
@@ -64,15 +68,15 @@ pub fn perform(repl: &Repl, reporter: &Reporter) -> Result<Status> {
             (":quit" | ":q", _) => return Ok(Status::Success),
             (":help" | ":h" | ":?", _) => reporter.print(HELP),
             (":type" | ":t", entry) => session.show_type(Entry::typed(entry)),
-            (":css", entry) => session.show(&["emit", "css"], Entry::typed(entry)),
-            (":trace", entry) => session.show(&["trace"], Entry::typed(entry)),
+            (":css", entry) => session.show_code(Entry::typed(entry)),
+            (":trace", entry) => session.run(Action::Trace, Entry::typed(entry)),
             (":lazy", setting) => session.set_lazy(setting),
             (":load" | ":l", file) => typed_path(file).and_then(|file| load(&file, &mut session)),
             (":state", _) => reporter.print(&session.state()),
             ("", entry) => session.enter(Entry::typed(entry)),
             (unknown, _) => {
                 let message = format!("there is no command {}", cairn_diagnostics::quoted(unknown));
-                Err(Diagnostic::error(failure::BAD_USAGE, message).help("`:help` lists the commands").into())
+                Err(Diagnostic::error(codes::BAD_USAGE, message).help("`:help` lists the commands").into())
             }
         };
         _ = done.map_err(|failure| reporter.fail(failure));
@@ -82,19 +86,21 @@ pub fn perform(repl: &Repl, reporter: &Reporter) -> Result<Status> {
 /// No shell has expanded what is typed here.
 fn typed_path(text: &str) -> Result<PathBuf> {
     if text.is_empty() {
-        Err(Diagnostic::error(failure::BAD_USAGE, "`:load` needs the name of a file"))?;
+        Err(Diagnostic::error(codes::BAD_USAGE, "`:load` needs the name of a file"))?;
     }
     let in_home = text.strip_prefix("~/").and_then(|rest| Some(env::home_dir()?.join(rest)));
     Ok(in_home.unwrap_or_else(|| text.into()))
 }
 
 fn load(file: &Path, session: &mut Session) -> Result<()> {
-    let bytes = crate::input::read_file(file).map_err(|error| failure::unreadable(file, &error))?;
-    let decoded = bytes
-        .ok_or_else(cairn_diagnostics::DecodeError::too_large)
-        .and_then(|bytes| cairn_diagnostics::decode(&bytes));
+    let decoded = match input::read_file(file) {
+        Ok(bytes) => decode(&bytes),
+        Err(ReadError::TooLarge) => Err(DecodeError::too_large()),
+        Err(ReadError::NotFound) => return Err(failure::missing(file).into()),
+        Err(ReadError::Other(why)) => return Err(failure::unreadable(file, &why).into()),
+    };
     let not_text =
-        |why| Diagnostic::error(failure::NOT_TEXT, format!("cannot load {}: {why}", failure::shown(file)));
+        |why| Diagnostic::error(codes::NOT_TEXT, format!("cannot load {}: {why}", failure::shown(file)));
     let text = decoded.map_err(|error| not_text(error.message))?.text;
     session.load(Entry { name: &file.to_string_lossy(), text: &text })
 }

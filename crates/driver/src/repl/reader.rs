@@ -21,10 +21,13 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(dialect: Dialect) -> rustyline::Result<Reader> {
-        let (mut editor, is_interactive) = (DefaultEditor::new()?, io::stdin().is_terminal());
+        let mut editor = DefaultEditor::new()?;
+        let is_interactive = io::stdin().is_terminal();
         let home = env::home_dir().filter(|_| is_interactive);
         let history = home.map(|home| home.join(format!(".cairn_{}_history", dialect.name())));
-        history.iter().for_each(|path| _ = editor.load_history(path));
+        if let Some(path) = &history {
+            _ = editor.load_history(path);
+        }
         Ok(Reader { editor, dialect, is_interactive, history, pasted: VecDeque::new() })
     }
 
@@ -32,7 +35,9 @@ impl Reader {
         let first = self.line(&format!("{}> ", self.dialect.name()))?;
         let text = if first.trim() == ":{" { self.block()? } else { self.finish(first)? };
         _ = self.editor.add_history_entry(&text);
-        self.history.iter().for_each(|path| _ = self.editor.append_history(path));
+        if let Some(path) = &self.history {
+            _ = self.editor.append_history(path);
+        }
         Ok(text)
     }
 

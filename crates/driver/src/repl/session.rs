@@ -1,39 +1,37 @@
-//! What the REPL remembers. Each entry runs in a process of its own, so nothing that ends a run can lose it.
+//! What the REPL remembers between entries.
 
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, Stdio};
-use std::{env, io};
-
+use cairn_core::{Format, Stage, Typings, codes};
 use cairn_diagnostics::{Diagnostic, quoted};
-use cairn_imp::Type;
+use cairn_runtime::state::{Sort, State};
+use cairn_syntax::imp::ast::Type;
 
-use super::entry::{self, Declaration, Dialect};
-use super::handover::{self, Entry, Surroundings};
-use crate::failure::{self, Failure, Result, Status};
-use crate::report::Reporter;
+use super::entry::{self, Declaration, Dialect, Entry};
+use super::handover::{Action, Effect, Errand};
+use crate::report::{Reporter, Result};
+use crate::system::host::System;
 
 pub struct Session<'a> {
     dialect: Dialect,
     is_lazy: bool,
     /// FUN's.
     declarations: Vec<Declaration>,
-    /// IMP's, each with its value.
-    locations: Vec<(String, String)>,
+    /// IMP's.
+    state: State,
     reporter: &'a Reporter,
 }
 
 impl<'a> Session<'a> {
     pub fn new(dialect: Dialect, is_lazy: bool, reporter: &'a Reporter) -> Self {
-        Session { dialect, is_lazy, declarations: Vec::new(), locations: Vec::new(), reporter }
+        Session { dialect, is_lazy, declarations: Vec::new(), state: State::default(), reporter }
     }
 
     pub fn state(&self) -> String {
-        let locations = self.locations.iter().map(|(name, value)| format!("{name} = {value}\n"));
-        locations.chain(self.declarations.iter().map(|it| format!("{}\n", it.text))).collect()
+        let declarations: String = self.declarations.iter().map(|it| format!("{}\n", it.text)).collect();
+        format!("{}{declarations}", self.state)
     }
 
     pub fn set_lazy(&mut self, setting: &str) -> Result<()> {
-        let refuse = |message| Diagnostic::error(failure::BAD_USAGE, message);
+        let refuse = |message| Diagnostic::error(codes::BAD_USAGE, message);
         self.is_lazy = match (self.dialect, setting) {
             (Dialect::Imp, _) => Err(refuse("`:lazy` applies only to FUN"))?,
             (_, "") => !self.is_lazy,
@@ -54,37 +52,37 @@ impl<'a> Session<'a> {
     /// A FUN file's declarations stay even if its expression fails, since they are what is to be tried out.
     pub fn load(&mut self, file: Entry) -> Result<()> {
         match entry::split(file.text).filter(|_| self.dialect == Dialect::Fun) {
-            Some((new, true)) => self.declare(new, file).and_then(|()| self.show(&["run"], file)),
+            Some((new, true)) => self.declare(new, file).and_then(|()| self.run(Action::Run, file)),
             _ => self.enter(file),
         }
     }
 
-    /// A command's run prints the final state, of which only the changes are shown.
+    /// Of a command's final state, only the changes are shown.
     fn enter_imp(&mut self, entry: Entry) -> Result<()> {
-        let printed = self.cairn(&["run"], entry, Stdio::piped())?;
-        let binding =
-            |line: &str| line.split_once(" = ").map(|(name, value)| (name.to_owned(), value.to_owned()));
-        let Some(state) = printed.lines().map(binding).collect::<Option<Vec<_>>>() else {
-            return self.reporter.print(&printed);
+        let state = match self.errand(entry).evaluate(self.reporter)? {
+            Effect::Value(value) => return self.reporter.print(&value),
+            Effect::State(state) => {
+                State::parse(&state).map_err(|refusal| Diagnostic::error(codes::INTERNAL, refusal.message))?
+            }
         };
-        let changes = state.iter().filter(|location| !self.locations.contains(location));
-        let changes: String = changes.map(|(name, value)| format!("{name} = {value}\n")).collect();
-        self.locations = state;
-        self.reporter.print(&changes)
+        let mut changes = state.clone();
+        changes.0.retain(|name, value| self.state.0.get(name) != Some(value));
+        self.state = state;
+        self.reporter.print(&changes.to_string())
     }
 
     fn enter_fun(&mut self, entry: Entry) -> Result<()> {
         let Some((new, has_expression)) = entry::split(entry.text) else {
-            return self.cairn(&["check"], entry, Stdio::inherit()).map(drop);
+            return self.typings(entry).map(drop);
         };
         if let Some(name) = entry::equation_with_patterns(entry.text)
             && self.declarations.iter().all(|old| old.name != name)
         {
             let message = format!("{} is not declared, and this does not declare it", quoted(&name));
             let help = "a parameter is a name or a pair of them; tell cases apart with `if`";
-            return Err(Diagnostic::error(failure::BAD_USAGE, message).help(help).into());
+            return Err(Diagnostic::error(codes::BAD_USAGE, message).help(help).into());
         } else if has_expression {
-            self.show(&["run"], entry)?;
+            self.run(Action::Run, entry)?;
         }
         self.declare(new, entry)
     }
@@ -95,63 +93,72 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         let is_new = |name: &str| new.iter().any(|it| it.name == name);
-        let types = self.cairn(&["emit", "types"], entry, Stdio::piped())?;
-        let own = types.lines().filter(|line| line.split_once(" :: ").is_some_and(|(name, _)| is_new(name)));
-        self.reporter.print(&own.collect::<Vec<_>>().join("\n"))?;
+        let mut names = self.typings(entry)?.names;
+        names.retain(|(name, _)| is_new(name));
+        self.reporter.print(&Typings { names, whole: None }.to_string())?;
         self.declarations.retain(|old| !is_new(&old.name));
         self.declarations.extend(new);
         Ok(())
     }
 
-    pub fn show_type(&self, entry: Entry) -> Result<()> {
-        let types = self.cairn(&["emit", "types"], entry, Stdio::piped())?;
-        self.reporter.print(types.lines().last().unwrap_or_default().trim_start_matches("- :: "))
+    fn typings(&self, entry: Entry) -> Result<Typings> {
+        let request = self.errand(entry).request()?;
+        Ok(self.reporter.require(cairn_core::typings(&System::default(), &request))?.0)
     }
 
-    pub fn show(&self, command: &[&str], entry: Entry) -> Result<()> {
-        self.cairn(command, entry, Stdio::inherit()).map(drop)
+    /// For declarations alone, it shows the last one's.
+    pub fn show_type(&self, entry: Entry) -> Result<()> {
+        let Typings { mut names, whole } = self.typings(entry)?;
+        let last = names.pop().map(|(name, ty)| format!("{name} :: {ty}"));
+        self.reporter.print(&whole.or(last).unwrap_or_default())
+    }
+
+    pub fn show_code(&self, entry: Entry) -> Result<()> {
+        let request = self.errand(entry).request()?;
+        let (code, _) = self.reporter.require(cairn_core::emit(
+            &System::default(),
+            &request,
+            Stage::Css,
+            Format::Text,
+        ))?;
+        self.reporter.print(&code)
+    }
+
+    pub fn run(&self, action: Action, entry: Entry) -> Result<()> {
+        self.errand(entry).send(action, self.reporter).map(drop)
     }
 
     /// What the entry declares itself takes the place of what earlier ones did.
-    fn surroundings(&self, text: &str) -> Surroundings {
-        if self.dialect == Dialect::Fun {
-            let own = entry::split(text).map(|(own, _)| own).unwrap_or_default();
-            let kept = self.declarations.iter().filter(|old| own.iter().all(|new| new.name != old.name));
-            let declarations = kept.map(|it| format!("{}\n", it.text)).collect();
-            return Surroundings { declarations, ..Surroundings::default() };
-        }
-        let own = entry::declared_locations(text);
-        let (mut declarations, mut state) = (Vec::new(), Vec::new());
-        for (name, value) in &self.locations {
-            let ty = if matches!(&**value, "T" | "F") { Type::Bool } else { Type::Int };
-            let redeclared = own.iter().find(|(own, _)| own == name).map(|&(_, ty)| ty);
-            declarations.extend(redeclared.is_none().then(|| format!("{name} :: {ty}")));
-            state.extend(redeclared.is_none_or(|own| own == ty).then(|| format!("{name}={value}")));
-        }
-        let declarations =
-            if declarations.is_empty() { String::new() } else { declarations.join(",\n") + ";\nskip" };
-        Surroundings { declarations, state }
-    }
-
-    /// Runs a command of cairn's on the entry, and gives what it prints if `output` is a pipe.
-    fn cairn(&self, command: &[&str], entry: Entry, output: Stdio) -> Result<String> {
-        let earlier = self.surroundings(entry.text);
-        let run = || -> io::Result<_> {
-            let mut child = Command::new(env::current_exe()?);
-            child.args(command).args(["--lang", self.dialect.name()]).args(self.is_lazy.then_some("--lazy"));
-            child.args(self.reporter.flags()).arg("-");
-            handover::start(child.stdout(output), &earlier, entry)?.wait_with_output()
+    fn errand(&self, entry: Entry) -> Errand {
+        let mut errand = Errand {
+            language: self.dialect.name().into(),
+            is_lazy: self.is_lazy,
+            name: entry.name.into(),
+            text: entry.text.into(),
+            declarations: String::new(),
+            state: Vec::new(),
         };
-        let ended = run().map_err(|error| {
-            Diagnostic::error(
-                failure::NO_THREADS,
-                format!("cannot start the entry's run: {}", failure::reason(&error)),
-            )
-        })?;
-        if ended.status.signal().is_some() && self.reporter.is_for_people() {
-            self.reporter.write("\ninterrupted\n");
+        if self.dialect == Dialect::Fun {
+            let own = entry::split(entry.text).map(|(own, _)| own).unwrap_or_default();
+            let kept = self.declarations.iter().filter(|old| own.iter().all(|new| new.name != old.name));
+            errand.declarations = kept.map(|it| format!("{}\n", it.text)).collect();
+            return errand;
         }
-        let printed = String::from_utf8_lossy(&ended.stdout).into_owned();
-        ended.status.success().then_some(printed).ok_or(Failure::Reported(Status::Rejected))
+        let own = entry::declared_locations(entry.text);
+        let mut declarations = Vec::new();
+        for (name, value) in &self.state.0 {
+            let ty = if value.sort() == Sort::Bool { Type::Bool } else { Type::Int };
+            let redeclared = own.iter().find(|(own, _)| own == name).map(|&(_, ty)| ty);
+            if redeclared.is_none() {
+                declarations.push(format!("{name} :: {ty}"));
+            }
+            if redeclared.is_none_or(|own| own == ty) {
+                errand.state.push(format!("{name}={value}"));
+            }
+        }
+        if !declarations.is_empty() {
+            errand.declarations = declarations.join(",\n") + ";\nskip";
+        }
+        errand
     }
 }

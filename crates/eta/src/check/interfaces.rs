@@ -50,25 +50,27 @@ impl Checker {
         loader: &mut dyn Loader,
     ) -> Option<FileId> {
         let wanted = file_name(&name.text, self.module.dialect, FileKind::Interface);
-        self.report(match loader.interface(sources, self.module.file, &wanted) {
-            Ok(file) => return Some(file),
-            Err(LoadError::Unreadable(error)) => placed(error, name.span),
-            Err(LoadError::NotFound { searched }) => {
-                let folders =
-                    one_of(&searched.iter().map(|folder| format!("`{folder}`")).collect::<Vec<_>>());
-                let place = if searched.is_empty() { String::new() } else { format!(" in {folders}") };
-                let help = match nearest(&name.text, builtin::INTERFACES.map(|(name, _)| name)) {
-                    Some(near) => format!("did you mean the built-in `{near}`?"),
-                    None => "put it beside this file, or name its folder with `-I`".into(),
-                };
-                Diagnostic::error(
-                    codes::NO_INTERFACE,
-                    format!("cannot find the interface {}", quoted(&name.text)),
-                )
-                .label(name.span, format!("there is no {}{place}", quoted(&wanted)))
-                .help(help)
-            }
-        });
+        self.report(
+            match loader.load(sources, self.module.file, &wanted, cairn_diagnostics::Search::Everywhere) {
+                Ok(file) => return Some(file),
+                Err(LoadError::Unreadable(error)) => placed(error, name.span),
+                Err(LoadError::NotFound { searched }) => {
+                    let folders =
+                        one_of(&searched.iter().map(|folder| format!("`{folder}`")).collect::<Vec<_>>());
+                    let place = if searched.is_empty() { String::new() } else { format!(" in {folders}") };
+                    let help = match nearest(&name.text, builtin::INTERFACES.map(|(name, _)| name)) {
+                        Some(near) => format!("did you mean the built-in `{near}`?"),
+                        None => "put it beside this file, or name its folder with `-I`".into(),
+                    };
+                    Diagnostic::error(
+                        codes::NO_INTERFACE,
+                        format!("cannot find the interface {}", quoted(&name.text)),
+                    )
+                    .label(name.span, format!("there is no {}{place}", quoted(&wanted)))
+                    .help(help)
+                }
+            },
+        );
         None
     }
 

@@ -1,20 +1,20 @@
 //! `//@` comments, and who may call each function.
 
-use cairn_diagnostics::Sources;
+use cairn_diagnostics::{MemoryLoader, Sources};
 use cairn_eta::{Dialect, Entry, FileKind, check, lower_annotated};
 use cairn_ir::Compare;
 use cairn_ir::contract::{Annotated, Claim, Clause, Linkage};
 use cairn_ir::tree::{Expr, ExprKind};
 
-use super::{Folder, compile};
+use super::{FILES, compile};
 
 /// The program, and each diagnostic as its code and the text that it points at.
 fn lowered(name: &str, text: &str, entry: Entry) -> (Option<Annotated>, Vec<String>) {
     let mut sources = Sources::new();
     let file = sources.add(name, text);
     let kind = if name.ends_with(".eti") { FileKind::Interface } else { FileKind::Program };
-    let checked = check(&mut sources, file, Dialect::Eta, kind, &mut Folder).0.expect(text);
-    let (program, diagnostics) = lower_annotated(&mut sources, checked, entry, &mut Folder);
+    let checked = check(&mut sources, file, Dialect::Eta, kind, &mut MemoryLoader(&FILES)).0.expect(text);
+    let (program, diagnostics) = lower_annotated(&mut sources, checked, entry, &mut MemoryLoader(&FILES));
     (
         program,
         diagnostics.iter().map(|d| format!("{} {}", d.code, sources.slice(d.span().unwrap()))).collect(),

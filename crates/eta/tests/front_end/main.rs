@@ -2,11 +2,9 @@
 
 mod annotations;
 
-use cairn_diagnostics::{FileId, Sources};
-use cairn_eta::{Dialect, Entry, FileKind, LoadError, Loader, check, emit_ast, lower};
+use cairn_diagnostics::{MemoryLoader, Sources};
+use cairn_eta::{Dialect, Entry, FileKind, check, lower};
 use cairn_ir::tree::Program;
-
-struct Folder;
 
 const FILES: [(&str, &str); 9] = [
     ("lib.eti", "twice(n: int): int\nabsent()\nodd(n: int)"),
@@ -20,33 +18,15 @@ const FILES: [(&str, &str); 9] = [
     ("broken.eti", "f(x: int"),
 ];
 
-impl Loader for Folder {
-    fn interface(&mut self, sources: &mut Sources, _: FileId, name: &str) -> Result<FileId, LoadError> {
-        let (_, text) =
-            FILES.iter().find(|file| file.0 == name).ok_or(LoadError::NotFound { searched: vec![] })?;
-        Ok(sources
-            .files()
-            .find(|&file| sources.name(file) == name)
-            .unwrap_or_else(|| sources.add(name, *text)))
-    }
-
-    fn implementation(
-        &mut self,
-        sources: &mut Sources,
-        from: FileId,
-        name: &str,
-    ) -> Result<FileId, LoadError> {
-        self.interface(sources, from, name)
-    }
-}
-
 /// The lowered program, and the rendered diagnostics.
 fn compile(text: &str) -> (Option<Program>, String) {
     let mut sources = Sources::new();
     let file = sources.add("test.eta", text);
-    let (checked, mut diagnostics) = check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut Folder);
-    let (program, more) =
-        checked.map(|c| lower(&mut sources, c, Entry::Optional, &mut Folder)).unwrap_or_default();
+    let (checked, mut diagnostics) =
+        check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut MemoryLoader(&FILES));
+    let (program, more) = checked
+        .map(|c| lower(&mut sources, c, Entry::Optional, &mut MemoryLoader(&FILES)))
+        .unwrap_or_default();
     diagnostics.extend(more);
     (program, diagnostics.iter().map(|diagnostic| diagnostic.render(&sources, false)).collect())
 }
@@ -139,9 +119,10 @@ fn long_chains_pass_and_deep_nesting_names_its_limit() {
 #[test]
 fn printed_trees_show_grouping_and_parse_again() {
     let print = |text: &str| {
-        let mut sources = Sources::new();
-        let file = sources.add("test.xi", text);
-        emit_ast(&sources, file, Dialect::Xi, FileKind::Program).0.unwrap()
+        cairn_syntax::eta::parse(Default::default(), text, Dialect::Xi, FileKind::Program)
+            .file
+            .unwrap()
+            .to_string()
     };
     let printed = print(r#"f(){a:int[2][];_,a[0]=1-2-3*-(4+5),"\xe9"}"#);
     assert_eq!(printed, "f() {\n    a: int[2][]\n    _, a[0] = 1 - 2 - (3 * -(4 + 5)), \"\\x{e9}\"\n}\n");

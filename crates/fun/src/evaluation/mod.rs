@@ -8,7 +8,7 @@ use std::io::{self, Write};
 
 use cairn_derivation::{Format, Tree};
 use cairn_diagnostics::Span;
-use cairn_runtime::Fault;
+use cairn_runtime::{Fault, Limits};
 use cairn_syntax::fun::printer::Printable;
 use expression::{Expr, Head, Loader, live_bytes};
 use rules::{Next, Rules};
@@ -24,26 +24,8 @@ const MOST_WAITING: usize = 24;
 /// The longest that printed text is held back, in steps.
 const FLUSH_INTERVAL: u64 = 1 << 14;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    /// How many uses of rules.
-    pub steps: Option<u64>,
-    pub max_heap: u64,
-}
-
 /// Why a run did not reach a value.
-#[derive(Debug)]
-pub enum Halt {
-    Fault(Fault, Span),
-    OutOfSteps,
-    Output(io::Error),
-}
-
-impl From<io::Error> for Halt {
-    fn from(error: io::Error) -> Self {
-        Self::Output(error)
-    }
-}
+type Halt = cairn_runtime::Halt<Span>;
 
 impl Checked {
     /// Prints the whole value of the program's expression, which must be closed, or else its derivation.

@@ -13,7 +13,7 @@ use z3::{Config, Context, Params, SatResult, StatisticsValue, Tactic};
 use self::terms::Terms;
 use self::watchdog::Watchdog;
 use crate::scopes::{Backend, Scopes, gave_up};
-use crate::{Answer, Limits, Request, Solver, SolverError, Term};
+use crate::{Answer, ProofRequest, QueryLimits, Solver, SolverError, Term};
 
 /// What Z3 needs in order to start.
 const LEAST_MEMORY: u64 = 40 << 20;
@@ -25,7 +25,7 @@ pub struct LinkedZ3 {
 }
 
 impl Solver for LinkedZ3 {
-    fn carry_out(&self, request: Request) -> Result<(), SolverError> {
+    fn carry_out(&self, request: ProofRequest) -> Result<(), SolverError> {
         thread_local!(static HAS_PROVED: Cell<bool> = const { Cell::new(false) });
         let free_at_start = (self.free_memory)();
         if free_at_start.is_some_and(|free| free < LEAST_MEMORY) {
@@ -73,7 +73,7 @@ struct Incremental {
 }
 
 impl Backend for Z3<'_> {
-    fn check(&mut self, kept: usize, facts: &[Term], watched: &[Term], limits: Limits) -> Answer {
+    fn check(&mut self, kept: usize, facts: &[Term], watched: &[Term], limits: QueryLimits) -> Answer {
         let fresh = || Incremental { solver: z3::Solver::new(), scopes: 0, resources: 0 };
         let Incremental { solver, scopes, resources } = self.incremental.take().unwrap_or_else(fresh);
         if resources != limits.resources {
@@ -93,7 +93,7 @@ impl Backend for Z3<'_> {
         answer
     }
 
-    fn check_afresh(&mut self, facts: &[Term], watched: &[Term], limits: Limits) -> Answer {
+    fn check_afresh(&mut self, facts: &[Term], watched: &[Term], limits: QueryLimits) -> Answer {
         let tactic =
             Tactic::new("simplify").and_then(&Tactic::new("solve-eqs")).and_then(&Tactic::new("smt"));
         let solver = tactic.solver();
@@ -109,7 +109,7 @@ impl Backend for Z3<'_> {
     }
 }
 
-fn limit(solver: &z3::Solver, limits: Limits) {
+fn limit(solver: &z3::Solver, limits: QueryLimits) {
     let mut params = Params::new();
     params.set_u32("rlimit", limits.resources);
     params.set_bool("ctrl_c", false);
@@ -117,7 +117,7 @@ fn limit(solver: &z3::Solver, limits: Limits) {
 }
 
 impl Z3<'_> {
-    fn answer(&mut self, solver: &z3::Solver, watched: &[Term], limits: Limits) -> Answer {
+    fn answer(&mut self, solver: &z3::Solver, watched: &[Term], limits: QueryLimits) -> Answer {
         let result = self.watchdog.within(limits.time, || solver.check());
         if let Some(StatisticsValue::UInt(count)) = solver.get_statistics().value("rlimit count") {
             self.spent += u64::from(count.wrapping_sub(self.counted));

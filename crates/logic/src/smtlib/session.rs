@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::printer::Printer;
 use super::reply::{Sexp, parse};
 use crate::scopes::{Backend, Scopes, gave_up};
-use crate::{Answer, Limits, Request, SolverError, Term, Value};
+use crate::{Answer, ProofRequest, QueryLimits, SolverError, Term, Value};
 
 /// Carries commands to a solver, and its replies back.
 pub trait Transport {
@@ -44,7 +44,7 @@ const GREETING: &str = "(set-option :print-success false)
 ";
 
 /// Carries out the request with the solver at the other end of `transport`.
-pub fn prove_over(transport: &mut dyn Transport, request: Request) -> Result<(), SolverError> {
+pub fn prove_over(transport: &mut dyn Transport, request: ProofRequest) -> Result<(), SolverError> {
     let mut session = Session { transport, state: None, failure: None, spent: 0 };
     session.state = Some(session.greet()?);
     let mut prover = Scopes::new(session, request.limits, request.is_cancelled);
@@ -63,7 +63,7 @@ struct Session<'t> {
 
 /// What one run of the solver knows.
 struct State {
-    /// Z3 counts its work in the units of [`Limits`]. Other solvers are limited by the clock alone.
+    /// Z3 counts its work in the units of [`QueryLimits`]. Other solvers are limited by the clock alone.
     is_z3: bool,
     printer: Printer,
     /// Z3's own count when it was last read, which wraps.
@@ -93,7 +93,7 @@ impl Session<'_> {
     /// Asks whether the facts can hold, once `prepare` has written the commands that assert them.
     fn query(
         &mut self,
-        limits: Limits,
+        limits: QueryLimits,
         watched: &[Term],
         prepare: impl FnOnce(&mut State, &mut String) -> &'static str,
     ) -> Answer {
@@ -122,7 +122,7 @@ impl Session<'_> {
     fn converse(
         &mut self,
         state: &mut State,
-        limits: Limits,
+        limits: QueryLimits,
         watched: &[Term],
         prepare: impl FnOnce(&mut State, &mut String) -> &'static str,
     ) -> Result<Answer, TransportError> {
@@ -162,7 +162,7 @@ impl Session<'_> {
     }
 
     /// A solver may refuse to evaluate some terms, such as quantifiers. Nothing is then known of any.
-    fn values(&mut self, terms: &[String], limits: Limits) -> Result<Vec<Value>, TransportError> {
+    fn values(&mut self, terms: &[String], limits: QueryLimits) -> Result<Vec<Value>, TransportError> {
         if terms.is_empty() {
             return Ok(Vec::new());
         }
@@ -192,7 +192,7 @@ impl State {
 }
 
 impl Backend for Session<'_> {
-    fn check(&mut self, kept: usize, facts: &[Term], watched: &[Term], limits: Limits) -> Answer {
+    fn check(&mut self, kept: usize, facts: &[Term], watched: &[Term], limits: QueryLimits) -> Answer {
         self.query(limits, watched, |state, commands| {
             state.keep_scopes(kept, commands);
             for fact in facts.chunks(1) {
@@ -202,7 +202,7 @@ impl Backend for Session<'_> {
         })
     }
 
-    fn check_afresh(&mut self, facts: &[Term], watched: &[Term], limits: Limits) -> Answer {
+    fn check_afresh(&mut self, facts: &[Term], watched: &[Term], limits: QueryLimits) -> Answer {
         self.query(limits, watched, |state, commands| {
             state.keep_scopes(0, commands);
             state.push(facts, commands);

@@ -37,7 +37,7 @@ pub fn annotations(file: FileId, source: &str, dialect: Dialect) -> Vec<Annotati
         let gap = &source[line_start..next.map_or(source.len(), |token| token.start as usize)];
         for line in gap.split_inclusive('\n') {
             let comment = line.trim();
-            if let Some(text) = comment.trim_start_matches(['/', '*', ' ', '\t']).strip_prefix('@') {
+            if let Some(text) = comment.trim_start_matches(['/', '*']).trim_start().strip_prefix('@') {
                 let end = line_start + line.trim_end().len();
                 let mark = span(end - comment.len(), end - text.len());
                 let text = text.trim_start();

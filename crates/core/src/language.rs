@@ -1,0 +1,222 @@
+//! What a language offers. Each field that it fills turns commands on.
+
+use std::fmt;
+use std::path::Path;
+
+use cairn_css::Code;
+use cairn_derivation::Format;
+use cairn_diagnostics::{Diagnostic, Index, one_of};
+use cairn_ir::contract::Annotated;
+use cairn_ir::script::Script;
+use cairn_ir::tree;
+use cairn_logic::Tally;
+use cairn_syntax::Lexicon;
+
+use crate::job::Interpreter;
+use crate::options::{Choice, Engine, Flag, Purpose, Stage};
+use crate::unit::Unit;
+use crate::{codes, machine};
+
+/// A step of a front end. It leaves its diagnostics in the unit, and gives `None` only after an error.
+pub(crate) type Step<T> = fn(&mut Unit) -> Option<T>;
+
+/// Checks a whole program, and lowers it to `T`.
+pub(crate) type Lowering<T> = fn(&mut Unit, Purpose) -> Option<T>;
+
+pub(crate) enum Tree {
+    Script(Script),
+    Program(tree::Program),
+}
+
+impl Tree {
+    pub fn into_program(self) -> tree::Program {
+        match self {
+            Tree::Script(script) => script.into_program(),
+            Tree::Program(program) => program,
+        }
+    }
+}
+
+/// The types of what an entry of the REPL declares, and of the entry itself.
+pub struct Typings {
+    /// Each name with its type, in the language's notation.
+    pub names: Vec<(String, String)>,
+    /// `None` for declarations alone.
+    pub whole: Option<String>,
+}
+
+/// A line `name :: type` for each, in which `-` names the whole.
+impl fmt::Display for Typings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (name, ty) in &self.names {
+            writeln!(f, "{name} :: {ty}")?;
+        }
+        self.whole.iter().try_for_each(|ty| writeln!(f, "- :: {ty}"))
+    }
+}
+
+/// One of the languages that cairn knows.
+pub struct Language {
+    /// As `--lang` takes it.
+    pub name: &'static str,
+    /// In lower case.
+    pub extensions: &'static [&'static str],
+    /// Its programs' arguments never look like options, so options may follow the file.
+    pub late_options: bool,
+    pub(crate) lexicon: &'static Lexicon,
+    /// Those that it takes, of the options that only some languages do.
+    pub(crate) flags: &'static [Flag],
+    pub(crate) check: Step<()>,
+    /// Checks a file and indexes it for an editor, perhaps in spite of errors.
+    pub(crate) index: Option<Step<Index>>,
+    /// The same, with what the solver can infer.
+    pub(crate) inferred_index: Option<Step<Index>>,
+    pub(crate) typings: Option<Step<Typings>>,
+    /// Checks and then proves. It gives a tally even if some obligations are not proved.
+    pub(crate) verify: Option<Step<Tally>>,
+    /// For a language whose run-time checks can be proved.
+    pub(crate) annotated: Option<Lowering<Annotated>>,
+    /// What `emit` prints from the front end.
+    pub(crate) stages: &'static [(Stage, Step<String>)],
+    /// The typing derivation.
+    pub(crate) derivation: Option<fn(&mut Unit, Format) -> Option<String>>,
+    /// With it come native code, the CSS machine, `build` and the later stages of `emit`.
+    pub(crate) lower: Option<Lowering<Tree>>,
+    /// Its own engines, which take steps and so can trace.
+    pub(crate) interpreters: &'static [(Engine, Step<Interpreter>)],
+}
+
+impl Language {
+    /// A language that can only be checked, for others to add to.
+    pub(crate) const fn checked_by(
+        name: &'static str,
+        extensions: &'static [&'static str],
+        lexicon: &'static Lexicon,
+        check: Step<()>,
+    ) -> Language {
+        Language {
+            name,
+            extensions,
+            late_options: false,
+            lexicon,
+            flags: &[],
+            check,
+            index: None,
+            inferred_index: None,
+            typings: None,
+            verify: None,
+            annotated: None,
+            stages: &[],
+            derivation: None,
+            lower: None,
+            interpreters: &[],
+        }
+    }
+
+    /// Whether the path has one of its extensions.
+    pub fn claims(&self, path: &Path) -> bool {
+        path.extension()
+            .is_some_and(|found| self.extensions.iter().any(|own| found.eq_ignore_ascii_case(own)))
+    }
+
+    /// Whether [`verify`](crate::verify) applies.
+    pub fn can_verify(&self) -> bool {
+        self.verify.is_some()
+    }
+
+    /// Whether a program runs without a proof, and keeps the run-time checks that `verify` is about.
+    pub fn proves_checks(&self) -> bool {
+        self.annotated.is_some()
+    }
+
+    /// Whether the engine can run its programs.
+    pub fn has_engine(&self, engine: Engine) -> bool {
+        let follows_from_lowering = matches!(engine, Engine::Native | Engine::Css) && self.lower.is_some();
+        follows_from_lowering || self.interpreters.iter().any(|(own, _)| *own == engine)
+    }
+
+    /// Whether `emit` can print the stage.
+    pub fn has_stage(&self, stage: Stage) -> bool {
+        match stage {
+            _ if self.stages.iter().any(|(own, _)| *own == stage) => true,
+            Stage::Derivation => self.derivation.is_some(),
+            _ => (stage == Stage::Css || stage.is_of_back_end()) && self.lower.is_some(),
+        }
+    }
+
+    /// Refuses a stage that the language lacks, and lists those that it has.
+    pub fn require_stage(&self, stage: Stage) -> Result<(), Diagnostic> {
+        self.require("stage", stage, |stage| self.has_stage(stage))
+    }
+
+    /// Refuses an engine that cannot run its programs, and lists those that can.
+    pub fn require_engine(&self, engine: Engine) -> Result<(), Diagnostic> {
+        if !self.has_engine(Engine::Css) {
+            return Err(self.refuse_command("run"));
+        }
+        self.require("engine", engine, |engine| self.has_engine(engine))
+    }
+
+    /// Like [`require_engine`](Self::require_engine), for an engine that is to trace.
+    pub fn require_stepping_engine(&self, engine: Engine) -> Result<(), Diagnostic> {
+        self.require_engine(Engine::Css)?;
+        let steps = |engine| engine != Engine::Native && self.has_engine(engine);
+        self.require("engine", engine, steps).map_err(|mut error| {
+            if engine == Engine::Native {
+                error.message = "the engine `native` has no steps to trace".into();
+            }
+            error
+        })
+    }
+
+    /// Checks a program and makes it ready for an engine that takes steps.
+    pub(crate) fn interpreter(&self, engine: Engine, unit: &mut Unit) -> Option<Interpreter> {
+        match self.interpreters.iter().find(|(own, _)| *own == engine) {
+            Some((_, prepare)) => prepare(unit),
+            None => self.machine_code(unit, Purpose::Run).map(machine::interpreter),
+        }
+    }
+
+    pub(crate) fn machine_code(&self, unit: &mut Unit, purpose: Purpose) -> Option<Code> {
+        Some(match self.lower?(unit, purpose)? {
+            Tree::Script(script) => cairn_css::compile_script(&script, &unit.sources),
+            Tree::Program(program) => cairn_css::compile_program(&program, &unit.sources),
+        })
+    }
+
+    pub(crate) fn refuse_command(&self, command: &str) -> Diagnostic {
+        let runs = self.has_engine(Engine::Css);
+        let all = [
+            ("check", true),
+            ("verify", self.can_verify()),
+            ("run", runs),
+            ("build", self.lower.is_some()),
+            ("trace", runs),
+            ("emit", true),
+        ];
+        self.refuse("command", command, all.into_iter().filter(|&(_, applies)| applies).map(|(name, _)| name))
+    }
+
+    fn require<T: Choice>(
+        &self,
+        kind: &str,
+        wanted: T,
+        applies: impl Fn(T) -> bool,
+    ) -> Result<(), Diagnostic> {
+        if applies(wanted) {
+            return Ok(());
+        }
+        let others = T::ALL.iter().filter(|&&other| applies(other)).map(|other| other.name());
+        Err(self.refuse(kind, wanted.name(), others))
+    }
+
+    fn refuse(&self, kind: &str, wanted: &str, others: impl Iterator<Item = &'static str>) -> Diagnostic {
+        let message = format!("the {kind} `{wanted}` does not apply to the language `{}`", self.name);
+        Diagnostic::error(codes::DOES_NOT_APPLY, message).help(format!("use {}", choices(others)))
+    }
+}
+
+/// `` `a`, `b` or `c` ``.
+pub(crate) fn choices(words: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    one_of(&words.into_iter().map(|word| format!("`{word}`")).collect::<Vec<_>>())
+}

@@ -1,0 +1,61 @@
+//! FUN, the functional language of the semantics course, with its polymorphic extension.
+
+use cairn_fun::{Checked, Strategy};
+use cairn_syntax::Lexicon;
+
+use crate::job::{self, Ending, Interpreter};
+use crate::language::{Language, Tree, Typings};
+use crate::options::{Engine, Flag, Stage};
+use crate::unit::Unit;
+
+pub const FUN: Language = Language {
+    late_options: true,
+    flags: &[Flag::Lazy, Flag::Context],
+    index: Some(|unit| Some(check(unit)?.index())),
+    typings: Some(typings),
+    stages: &[
+        (Stage::Tokens, |unit| unit.absorb(cairn_fun::emit_tokens(&unit.sources, unit.root))),
+        (Stage::Ast, |unit| unit.absorb(cairn_fun::emit_ast(&unit.sources, unit.root))),
+        (Stage::Types, |unit| Some(typings(unit)?.to_string())),
+    ],
+    derivation: Some(|unit, format| Some(check(unit)?.emit_derivation(format))),
+    lower: Some(|unit, _| Some(Tree::Program(runnable(unit)?.lower(strategy(unit))))),
+    interpreters: &[(Engine::BigStep, evaluator)],
+    ..Language::checked_by("fun", &["fun"], &Lexicon::COMMON, |unit| check(unit).map(drop))
+};
+
+fn strategy(unit: &Unit) -> Strategy {
+    if unit.options.lazy { Strategy::Lazy } else { Strategy::Eager }
+}
+
+fn check(unit: &mut Unit) -> Option<Checked> {
+    let mut context = None;
+    if let Some(text) = &unit.options.context {
+        let (file, fault) = unit.reader.add(&mut unit.sources, "<context>".to_owned(), Some(text.as_bytes()));
+        unit.diagnostics.extend(fault);
+        context = Some(file);
+    }
+    unit.absorb(cairn_fun::check_after(&unit.sources, unit.earlier, unit.root, context))
+}
+
+fn typings(unit: &mut Unit) -> Option<Typings> {
+    let checked = check(unit)?;
+    Some(Typings { names: checked.declared_types().collect(), whole: checked.ty() })
+}
+
+fn runnable(unit: &mut Unit) -> Option<Checked> {
+    let checked = check(unit)?;
+    let Some(error) = checked.missing_expression() else { return Some(checked) };
+    unit.diagnostics.push(error);
+    None
+}
+
+fn evaluator(unit: &mut Unit) -> Option<Interpreter> {
+    let checked = runnable(unit)?;
+    let strategy = strategy(unit);
+    Some(Box::new(move |_, sources, job| {
+        let ran = checked.run(strategy, job.settings.limits, job.output, job.trace);
+        job.output.flush()?;
+        ran.map_or_else(|halt| job::halted(halt, sources), |()| Ok(Ending::Finished))
+    }))
+}

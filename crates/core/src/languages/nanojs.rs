@@ -1,0 +1,85 @@
+//! NanoJS, the subset of JavaScript with refinement types.
+
+use cairn_diagnostics::Index;
+use cairn_logic::{QueryLimits, Tally};
+use cairn_nanojs::{Checked, Refinements};
+use cairn_syntax::Lexicon;
+
+use crate::language::{Language, Tree};
+use crate::options::{Flag, Purpose, Stage};
+use crate::proving::{conclude, try_prover, with_prover};
+use crate::unit::Unit;
+
+pub const NANOJS: Language = Language {
+    late_options: true,
+    flags: &[Flag::NoVerify],
+    index: Some(|unit| Some(check(unit)?.index(unit.root, None))),
+    inferred_index: Some(inferred_index),
+    verify: Some(|unit| verify(&check(unit)?, unit)),
+    stages: &[
+        (Stage::Tokens, |unit| unit.absorb(cairn_nanojs::emit_tokens(&unit.sources, unit.root))),
+        (Stage::Ast, |unit| unit.absorb(cairn_nanojs::emit_ast(&unit.sources, unit.root))),
+        (Stage::Types, signatures),
+        (Stage::Constraints, constraints),
+        (Stage::Smt, smt),
+    ],
+    lower: Some(lower),
+    ..Language::checked_by("nanojs", &["js"], &Lexicon::NANOJS, |unit| check(unit).map(drop))
+};
+
+fn check(unit: &mut Unit) -> Option<Checked> {
+    let checked = cairn_nanojs::check(&mut unit.sources, unit.root);
+    unit.absorb(checked)
+}
+
+fn inferred_index(unit: &mut Unit) -> Option<Index> {
+    let checked = check(unit)?;
+    let root = unit.root;
+    with_prover(unit, QueryLimits::default(), |prover, _| checked.index(root, Some(prover)))
+}
+
+fn signatures(unit: &mut Unit) -> Option<String> {
+    let checked = check(unit)?;
+    with_prover(unit, QueryLimits::default(), |prover, _| checked.constraints().signatures(prover))
+}
+
+/// With a solver, the listing also shows the solution.
+fn constraints(unit: &mut Unit) -> Option<String> {
+    let checked = check(unit)?;
+    let solved = try_prover(unit, QueryLimits::default(), |prover, sources| {
+        checked.constraints().listing(Some(prover), sources)
+    });
+    Some(solved.unwrap_or_else(|_| checked.constraints().listing(None, &unit.sources)))
+}
+
+fn smt(unit: &mut Unit) -> Option<String> {
+    let checked = check(unit)?;
+    with_prover(unit, QueryLimits::default(), |prover, sources| {
+        checked.constraints().smt_script(prover, sources)
+    })
+}
+
+fn verify(checked: &Checked, unit: &mut Unit) -> Option<Tally> {
+    let report = with_prover(unit, QueryLimits::default(), |prover, sources| {
+        checked.constraints().verify(prover, sources)
+    })?;
+    Some(conclude(unit, report))
+}
+
+fn lower(unit: &mut Unit, purpose: Purpose) -> Option<Tree> {
+    let checked = check(unit)?;
+    let refinements = if unit.options.no_verify { Refinements::Tested } else { Refinements::Proved };
+    if refinements == Refinements::Proved && purpose != Purpose::Emit {
+        verify(&checked, unit)?;
+        if unit.has_errors() {
+            return None;
+        }
+    }
+    match checked.lower(unit.root, &unit.sources, refinements) {
+        Ok(program) => Some(Tree::Program(program)),
+        Err(error) => {
+            unit.diagnostics.push(error);
+            None
+        }
+    }
+}

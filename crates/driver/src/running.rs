@@ -1,0 +1,71 @@
+//! Runs or traces a program on the process's standard streams.
+
+use std::io::{self, IsTerminal};
+
+use cairn_core::{Engine, Format, Job, Request, Status, codes};
+use cairn_diagnostics::Diagnostic;
+use cairn_runtime::Buffering;
+
+use crate::engines::{self, Level, default_engine};
+use crate::report::{Reporter, Result};
+use crate::system::deadline::Deadline;
+use crate::system::host::System;
+
+/// Keeps an endless trace from flooding a terminal.
+const STEPS_ON_A_TERMINAL: u64 = 1000;
+/// A page is of use only once it is whole.
+const STEPS_ON_A_PAGE: u64 = 1_000_000;
+
+/// How to run a program, beside what its request says.
+#[derive(Default)]
+pub struct Manner {
+    /// `None` for the language's default.
+    pub engine: Option<Engine>,
+    pub level: Level,
+    pub trace: Option<Format>,
+    pub max_steps: Option<u64>,
+    pub max_heap: Option<u64>,
+    pub deadline: Option<Deadline>,
+}
+
+/// Checks a program, reports its warnings, and runs it.
+pub fn on_standard_streams(
+    host: &System,
+    request: &Request,
+    arguments: Vec<String>,
+    manner: Manner,
+    reporter: &Reporter,
+) -> Result<Status> {
+    let mut settings = engines::settings(request, arguments)?;
+    settings.limits.max_heap = manner.max_heap.unwrap_or(settings.limits.max_heap);
+    let engine = manner.engine.unwrap_or_else(|| default_engine(request.language));
+    if manner.trace.is_some() {
+        request.language.require_stepping_engine(engine)?;
+    } else if engine == Engine::Native && manner.max_steps.is_some() {
+        let message = "`--max-steps` does not apply to native code, which counts no steps";
+        return Err(Diagnostic::error(codes::DOES_NOT_APPLY, message).help("add `--engine css`").into());
+    }
+    let (runnable, files) = reporter.require(engines::prepare(host, request, engine, manner.level))?;
+
+    let mut input = io::stdin();
+    let mut output = reporter.output.clone();
+    let mut job = Job { trace: manner.trace, ..Job::new(settings, &mut input, &mut output) };
+    let is_watched = io::stdout().is_terminal();
+    if is_watched {
+        job.buffering = Buffering::None;
+    } else if manner.deadline.is_some() {
+        job.buffering = Buffering::InOutput;
+    }
+    job.settings.limits.steps = manner.max_steps;
+    if manner.max_steps.is_none() && manner.trace.is_some() && is_watched {
+        job.settings.limits.steps = Some(STEPS_ON_A_TERMINAL);
+        job.step_advice =
+            "a trace to a terminal has this limit; raise it with `--max-steps N`, or redirect the trace";
+    } else if manner.max_steps.is_none() && manner.trace == Some(Format::Html) {
+        job.settings.limits.steps = Some(STEPS_ON_A_PAGE);
+        job.step_advice = "a page has this limit; raise it with `--max-steps N`";
+    }
+    let ran = runnable.run(host, &files, &mut job);
+    drop(manner.deadline);
+    Ok(reporter.conclude(ran, &files.sources))
+}
