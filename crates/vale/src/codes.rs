@@ -20,3 +20,4 @@ pub const STATEMENT: Code = "E0724";
 pub const NOT_PROVED: Code = "E0750";
 pub const UNDECIDED: Code = "E0751";
 pub const VACUOUS: Code = "W0750";
+pub const CONTRADICTION: Code = "W0751";

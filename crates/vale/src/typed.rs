@@ -25,7 +25,8 @@ pub struct Program {
     pub procedures: Vec<Procedure>,
     /// What each unknown was inferred to be.
     pub solutions: Vec<Option<Type>>,
-    pub extern_types: usize,
+    /// Where each `extern` type is declared.
+    pub extern_types: Vec<Span>,
     /// The declared types.
     pub types: Vec<(Name, Type)>,
     /// The uses of names that leave no span in the rest of the tree.
@@ -52,6 +53,11 @@ impl Program {
         ty
     }
 
+    /// Whether the local is an operand parameter that may be neither a state member nor a constant.
+    pub fn may_be_constructed(&self, id: LocalId) -> bool {
+        matches!(self.locals[id].role, Role::Operand(_, ty) if self.operand_types[ty].includes.others)
+    }
+
     pub fn resolve(&self, ty: &Type) -> Type {
         self.head(ty).map_parts(|part| self.resolve(part))
     }
@@ -71,11 +77,20 @@ pub enum Role {
     Operand(Direction, OperandTypeId),
 }
 
+impl Local {
+    /// Whether it is an `out` or `inout` operand.
+    pub fn is_output(&self) -> bool {
+        matches!(self.role, Role::Operand(Direction::Out | Direction::InOut, _))
+    }
+}
+
 pub struct Cell {
     pub name: Name,
     pub ty: Type,
     /// Its `{:state}` attribute.
     pub place: Option<String>,
+    /// The state members that name the same place at another type, and so change when this one does.
+    pub overlaps: Vec<CellId>,
 }
 
 pub struct OperandType {
@@ -97,7 +112,7 @@ pub struct Inclusion {
     pub types: BTreeSet<OperandTypeId>,
     /// With whether each may be written.
     pub cells: BTreeMap<CellId, bool>,
-    /// Operands that are neither constants nor state members: those of a type with no members.
+    /// Operands that are neither constants nor state members: constructed ones, and those of a type with no members.
     pub others: bool,
 }
 
@@ -136,6 +151,10 @@ pub struct Procedure {
     pub name: Name,
     pub signature: Arc<Signature>,
     pub standing: Standing,
+    pub is_ghost: bool,
+    /// `extern` or `{:instruction}`: it loads its operands, acts, and then stores each output once.
+    pub is_instruction: bool,
+    /// Of an included file's procedures, only those that may be given a constructed operand keep theirs.
     pub body: Option<Vec<Statement>>,
     pub locals: std::ops::Range<LocalId>,
 }
@@ -158,12 +177,46 @@ pub struct Clause {
     pub expr: Expr,
 }
 
+impl Clause {
+    /// Whether it is `ensures false`, which says that a procedure never returns.
+    pub fn is_ensures_false(&self) -> bool {
+        self.on_exit && self.binds.is_none() && matches!(self.expr.form, Form::Bool(false))
+    }
+}
+
 pub struct Expr {
     pub form: Form,
     pub ty: Type,
     /// The type that its place asks for.
     pub expected: Option<Type>,
     pub span: Span,
+}
+
+impl Expr {
+    /// Visits this expression and all those inside it, outermost first.
+    pub fn each_part<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        let parts: &[Expr] = match &self.form {
+            Form::Call(_, _, parts) | Form::Apply(parts) | Form::Tuple(parts) | Form::List(parts) => parts,
+            Form::Binary(_, parts) | Form::Let(_, parts) => &parts[..],
+            Form::If(parts) => &parts[..],
+            Form::Old(state, inner) => {
+                if let Some(state) = state {
+                    state.each_part(visit);
+                }
+                std::slice::from_ref(inner)
+            }
+            Form::Cast(inner)
+            | Form::Negate(inner)
+            | Form::Not(inner)
+            | Form::Is(inner, _)
+            | Form::Bind(_, _, inner) => std::slice::from_ref(inner),
+            _ => &[],
+        };
+        for part in parts {
+            part.each_part(visit);
+        }
+    }
 }
 
 pub enum Form {
@@ -269,8 +322,6 @@ pub struct Call {
     pub instance: Instance,
     pub args: Vec<Argument>,
     pub targets: Vec<Target>,
-    /// It stands in ghost code, which makes no instructions.
-    pub is_erased: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -281,6 +332,8 @@ pub enum Target {
 
 pub struct Statement {
     pub form: StatementForm,
+    /// It is a `ghost if` or stands in ghost code, and so makes no instructions.
+    pub is_erased: bool,
     pub span: Span,
 }
 

@@ -101,10 +101,14 @@ impl Type {
         }
     }
 
+    /// Whether it has no value. An `extern` type and a type parameter are taken to have one.
     pub fn is_empty(&self) -> bool {
         match self {
             Type::Range(range) => range.low > range.high,
             Type::Formed(Former::Tuple, parts) => parts.iter().any(Type::is_empty),
+            Type::Formed(Former::Fun, parts) if let [params @ .., result] = &parts[..] => {
+                result.is_empty() && !params.iter().any(Type::is_empty)
+            }
             _ => false,
         }
     }

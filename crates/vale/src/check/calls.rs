@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use cairn_diagnostics::{Span, quoted};
 use cairn_syntax::vale::ast::{self, ExprForm};
+use rustc_hash::FxHashSet;
 
 use super::expressions::{INVALID, Typed};
 use super::names::{Meaning, Wanted};
@@ -41,6 +42,7 @@ impl Checker {
     }
 
     pub(super) fn global(&mut self, id: FunctionId, type_args: Option<&[ast::Type]>, span: Span) -> Typed {
+        let id = self.behind_alias(id);
         let function = self.program.functions[id].clone();
         let instance = self.instantiate(&function.name.text, &function.type_params, type_args, span);
         let ty = match self.signature(id, &instance) {
@@ -143,18 +145,19 @@ impl Checker {
         (Form::Call(id, instance, typed), result)
     }
 
-    /// The function that `:= g` names, if that is declared with the same signature.
-    fn behind_alias(&self, id: FunctionId) -> FunctionId {
-        let (own, generic) = (&self.program.functions[id], Instance::new());
-        match own.alias.as_ref().and_then(|alias| self.names.global(&alias.text)) {
-            Some(&Meaning::Function(other))
-                if self.program.functions[other].type_params == own.type_params
-                    && self.signature(other, &generic) == self.signature(id, &generic) =>
-            {
-                other
-            }
-            _ => id,
+    /// The function that a chain of `:= g` leads to, as far as each is declared with the same signature.
+    fn behind_alias(&self, mut id: FunctionId) -> FunctionId {
+        let generic = Instance::new();
+        let mut seen = FxHashSet::default();
+        while seen.insert(id)
+            && let Some(alias) = &self.program.functions[id].alias
+            && let Some(&Meaning::Function(other)) = self.names.global(&alias.text)
+            && self.program.functions[other].type_params == self.program.functions[id].type_params
+            && self.signature(other, &generic) == self.signature(id, &generic)
+        {
+            id = other;
         }
+        id
     }
 
     /// The four predeclared operators keep their meaning when a file declares them again.

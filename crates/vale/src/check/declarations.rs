@@ -52,11 +52,17 @@ impl Checker {
         let place =
             place.map(|place| commas(place.args.iter().map(print_expr))).filter(|place| !place.is_empty());
         let cells = &mut self.program.cells;
-        let same = cells.iter().position(|cell| place.is_some() && cell.place == place && cell.ty == ty);
-        Meaning::State(same.unwrap_or_else(|| {
-            cells.push(Cell { name: name.clone(), ty, place });
-            cells.len() - 1
-        }))
+        let overlaps: Vec<_> =
+            (0..cells.len()).filter(|&id| place.is_some() && cells[id].place == place).collect();
+        if let Some(&same) = overlaps.iter().find(|&&id| cells[id].ty == ty) {
+            return Meaning::State(same);
+        }
+        let id = cells.len();
+        for &other in &overlaps {
+            cells[other].overlaps.push(id);
+        }
+        cells.push(Cell { name: name.clone(), ty, place, overlaps });
+        Meaning::State(id)
     }
 
     fn constant(&mut self, name: &Name, written: &ast::Type) -> Meaning {
@@ -94,7 +100,7 @@ impl Checker {
         let ty = match definition {
             Some(definition) => self.of_kind(definition, &kind),
             None => {
-                self.program.extern_types += 1;
+                self.program.extern_types.push(name.span);
                 let head = Arc::new(Head { name: name.text.clone(), kind, is_parameter: false });
                 Type::named(&head, params.iter().map(|param| Type::named(param, Vec::new())).collect())
             }
@@ -108,7 +114,7 @@ impl Checker {
             name: declaration.name.clone(),
             ty: self.ty(&declaration.ty),
             location: declaration.location.as_ref().map(|ty| self.ty(ty)),
-            includes: self.inclusion(id, &declaration.members),
+            includes: self.inclusion(id, declaration),
             params: declaration.params.as_ref().map(|params| self.parameters(params, false)),
             reader: None,
             writer: None,

@@ -22,9 +22,10 @@ struct Slot {
 
 impl Checker {
     /// The rules of operand inclusion: a type includes itself, its members, and what they include.
-    pub(super) fn inclusion(&mut self, own: OperandTypeId, members: &[Member]) -> Inclusion {
-        let mut all = Inclusion { types: [own].into(), others: members.is_empty(), ..Inclusion::default() };
-        for member in members {
+    pub(super) fn inclusion(&mut self, own: OperandTypeId, declaration: &ast::OperandType) -> Inclusion {
+        let others = declaration.members.is_empty() || declaration.params.is_some();
+        let mut all = Inclusion { types: [own].into(), others, ..Inclusion::default() };
+        for member in &declaration.members {
             match member {
                 Member::Const => all.constants = true,
                 Member::State(direction, name) => match self.names.find(&name.text) {

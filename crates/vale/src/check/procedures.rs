@@ -53,11 +53,11 @@ impl Checker {
 
     fn procedure(&mut self, procedure: &ast::Procedure, is_root: bool) -> ProcedureId {
         let switch = |name| switch(&procedure.attributes, name);
-        let is_trusted =
+        let is_instruction =
             procedure.body.is_none() || attribute(&procedure.attributes, "instruction").is_some();
         let standing = match switch("typecheck") {
             Some(false) => Standing::Unchecked,
-            _ if is_trusted || !is_root => Standing::Trusted,
+            _ if is_instruction || !is_root => Standing::Trusted,
             _ => Standing::ToProve,
         };
         (self.is_in_procedure, self.is_ghost) = (true, procedure.is_ghost);
@@ -69,6 +69,8 @@ impl Checker {
             name,
             signature,
             standing,
+            is_ghost: procedure.is_ghost,
+            is_instruction,
             body: None,
             locals: first..first,
         });
@@ -82,6 +84,8 @@ impl Checker {
             if procedure.body.is_some() && !is_exempt {
                 self.frame_discipline(id);
             }
+        } else if let Some(body) = procedure.body.as_ref().filter(|_| standing == Standing::Trusted) {
+            self.included_body(id, body);
         }
         self.finish();
         self.program.procedures[id].locals.end = self.program.locals.len();
@@ -89,13 +93,27 @@ impl Checker {
         id
     }
 
+    /// The verifier must see how often a body loads and stores a constructed operand, which no contract says.
+    /// An included body is not checked, so its faults are not reported.
+    fn included_body(&mut self, id: ProcedureId, body: &ast::Block) {
+        let params = &self.program.procedures[id].signature.params;
+        if params.iter().any(|&param| self.program.may_be_constructed(param)) {
+            let (body, failed) = self.quietly(|this| this.block(body));
+            if !failed {
+                self.program.procedures[id].body = Some(body);
+            }
+        }
+    }
+
     fn procedure_signature(&mut self, procedure: &ast::Procedure, standing: Standing) -> Signature {
         let switch = |name| switch(&procedure.attributes, name);
+        // Ghost code must end whatever its attributes say, and the verifier shows that it does.
+        let is_shown_to_end = procedure.is_ghost && standing == Standing::ToProve;
         let mut signature = Signature {
             type_params: self.type_params(&procedure.type_params),
             params: self.parameters(&procedure.params, switch("operand") == Some(true)),
             is_unframed: switch("frame") == Some(false) || switch("codeOnly") == Some(true),
-            may_diverge: switch("terminates") == Some(false),
+            may_diverge: switch("terminates") == Some(false) && !is_shown_to_end,
             ..Signature::default()
         };
         for result in &procedure.returns {

@@ -14,7 +14,8 @@ use crate::types::{Former, Type};
 impl Checker {
     pub(super) fn block(&mut self, block: &ast::Block) -> Vec<Statement> {
         let typed = |this: &mut Self, it: &ast::Statement| {
-            Some(Statement { form: this.statement(it)?, span: it.span })
+            let is_erased = this.is_ghost || matches!(it.form, Written::If { mode: IfMode::Ghost, .. });
+            Some(Statement { form: this.statement(it)?, is_erased, span: it.span })
         };
         self.scoped(|this| block.statements.iter().filter_map(|it| typed(this, it)).collect())
     }
@@ -200,7 +201,7 @@ impl Checker {
         let args = self.arguments(&name.text, &signature.params, &instance, args, span);
         self.cover(callee, span);
         self.finish();
-        (Call { callee, instance, args, targets: Vec::new(), is_erased: self.is_ghost }, types)
+        (Call { callee, instance, args, targets: Vec::new() }, types)
     }
 
     /// `None` for a new variable with no written type.

@@ -1,13 +1,26 @@
 //! Contracts: assuming and requiring their clauses, and a procedure's entry and exit.
 
+use std::mem::{replace, take};
+
 use cairn_diagnostics::Span;
 use cairn_logic::{Op, Sort, Term};
 
+use super::counterexample::Shown;
 use super::machine::add_changes;
 use super::report::Demand;
 use super::values::membership;
-use super::{Current, Verifier};
-use crate::typed::{Access, Clause, Direction, Expr, Form, Function, Operator, ProcedureId, Role, Standing};
+use super::{Current, Proviso, Verifier};
+use crate::typed::{
+    Access, Clause, Direction, Expr, Form, Function, LocalId, Operator, ProcedureId, Role, Standing,
+};
+
+pub fn has_precondition(clauses: &[Clause]) -> bool {
+    clauses.iter().any(|clause| clause.on_entry && clause.binds.is_none())
+}
+
+pub fn has_postcondition(clauses: &[Clause]) -> bool {
+    clauses.iter().any(|clause| clause.on_exit && clause.binds.is_none())
+}
 
 impl Verifier<'_> {
     /// Binds the `let`s and visits the conditions, of a contract's entry or its exit.
@@ -15,15 +28,49 @@ impl Verifier<'_> {
         for clause in clauses {
             let applies = if is_exit { clause.on_exit } else { clause.on_entry };
             match clause.binds {
-                Some(id) if applies || !is_exit => {
-                    // A `let` under `ensures` is in scope for later clauses of any kind, and in the body.
-                    let term = |this: &mut Self| this.term(&clause.expr);
-                    let value = if applies { term(self) } else { self.trusting(term) };
+                Some(id) if applies => {
+                    if !self.frame.is_trusted {
+                        self.read.clear();
+                    }
+                    let value = self.term(&clause.expr);
                     self.frame.values.insert(id, value);
+                    self.frame.provisos.remove(&id);
                 }
+                Some(id) if !is_exit => self.bind_early(id, &clause.expr),
                 None if applies => visit(self, &clause.expr),
                 _ => {}
             }
+        }
+    }
+
+    /// A `let` under `ensures` is in scope for later clauses of any kind, and in the body, where it has its value
+    /// from entry. Its casts and preconditions need only hold there if that value is used.
+    fn bind_early(&mut self, id: LocalId, expr: &Expr) {
+        if !self.frame.is_trusted {
+            let obligations = self.system.obligations.len();
+            let steps = self.system.trusted_steps.len();
+            self.read.clear();
+            self.aside(|this| this.term(expr));
+            self.system.trusted_steps.truncate(steps);
+            let put_off = self.system.obligations.split_off(obligations);
+            let goals = put_off.iter().map(|it| Term::and(it.context.since(&self.context)).implies(&it.goal));
+            let goal = self.named("proviso", Term::and(goals));
+            self.frame.provisos.insert(id, Proviso { goal, span: expr.span, read: take(&mut self.read) });
+        }
+        let value = self.trusting(|this| this.term(expr));
+        self.frame.values.insert(id, value);
+    }
+
+    /// Requires what `bind_early` put off, at a use of the variable.
+    pub(super) fn require_proviso(&mut self, id: LocalId, span: Span) {
+        if let Some(proviso) = self.frame.provisos.get(&id).cloned()
+            && !self.frame.is_trusted
+            && !proviso.goal.is(true)
+        {
+            let name = self.program.locals[id].name.text.clone();
+            let outer = replace(&mut self.read, proviso.read);
+            self.require(proviso.goal, Demand::EarlyLet(name), span, Some(proviso.span));
+            self.read = outer;
         }
     }
 
@@ -90,7 +137,7 @@ impl Verifier<'_> {
         self.current = Some(Current { id, locations: self.parameters(id), ..Current::default() });
         signature.results.iter().for_each(|&result| self.unset(result));
         self.assume_clauses(&signature.clauses, false);
-        if signature.clauses.iter().any(|clause| clause.on_entry && clause.binds.is_none()) {
+        if has_precondition(&signature.clauses) || self.context.facts().iter().any(|fact| fact.is(false)) {
             self.require(Term::bool(false), Demand::Vacuity, span, None);
         }
         let measure = self.trusting(|this| this.terms(&signature.measure));
@@ -128,26 +175,31 @@ impl Verifier<'_> {
     pub(super) fn exit(&mut self, at: Option<Span>) {
         let procedure = &self.program.procedures[self.current().id];
         let (signature, span) = (&*procedure.signature, at.unwrap_or(procedure.name.span));
-        let values = at.map(|_| self.frame.values.clone());
+        let outer = at.map(|_| self.frame.clone());
+        for &result in &signature.results {
+            self.read.clear();
+            self.require_some_value(&self.local_type(result), self.program.locals[result].name.span);
+        }
         let mut changes = self.listed_changes(signature);
-        for (id, operand, ty) in self.written_operands() {
-            add_changes(&mut changes, self.operand_changes(&operand, ty));
+        for (id, operand) in self.written_operands() {
+            add_changes(&mut changes, self.operand_changes(&operand));
             let local = &self.program.locals[id];
             self.checked_value_of(&operand, &local.ty, local.name.span);
         }
-        for (cell, may_change) in changes.into_iter().enumerate() {
+        for (cell, may_change) in changes.into_iter().enumerate().take(self.epoch()) {
             let (old, new) = (self.frame.entry[cell].clone(), self.frame.store.machine[cell].clone());
             let is_preserved = signature.frame.get(&cell) == Some(&Access::Preserves);
             let goal = if is_preserved { new.equals(&old) } else { Term::or([may_change, new.equals(&old)]) };
             if !goal.is(true) {
                 let (name, _) = self.cell(cell);
-                self.read = vec![(format!("old({name})"), old), (name.clone(), new)];
+                self.read =
+                    vec![(Shown::Name(format!("old({name})")), old), (Shown::Name(name.clone()), new)];
                 self.require(goal, Demand::Frame(name), span, None);
             }
         }
         self.require_clauses(&signature.clauses, true, &Demand::Postcondition, at);
-        if let Some(values) = values {
-            self.frame.values = values;
+        if let Some(outer) = outer {
+            self.frame = outer;
         }
     }
 
@@ -166,17 +218,15 @@ impl Verifier<'_> {
                     if before.len() == 1 { "the measure".into() } else { format!("part {}", index + 1) };
                 self.read.splice(
                     ..0,
-                    [(format!("{name} before"), old.clone()), (format!("{name} after"), new.clone())],
+                    [
+                        (Shown::Name(format!("{name} before")), old.clone()),
+                        (Shown::Name(format!("{name} after")), new.clone()),
+                    ],
                 );
             } else if *old.sort() != Sort::Bool {
                 self.doubt(span, "a measure that is not an integer");
             }
         }
         self.require(falls, Demand::Decrease, span, None);
-    }
-
-    pub(super) fn may_diverge(&mut self) -> bool {
-        let Current { id, is_in_proof, .. } = *self.current();
-        self.program.procedures[id].signature.may_diverge && !is_in_proof
     }
 }

@@ -6,9 +6,12 @@ use cairn_diagnostics::Span;
 use cairn_logic::{Op, Sort, Symbol, Term};
 
 use super::Verifier;
+use super::contracts::has_postcondition;
+use super::counterexample::Shown;
 use super::report::Demand;
+use super::trust::Step;
 use super::values::{exact_name, has_decidable_equality, membership, sort};
-use crate::typed::{Expr, Form, FunctionId, LocalId, Operator, Quantifier};
+use crate::typed::{Expr, Form, FunctionId, LocalId, Operator, Quantifier, Role};
 use crate::types::{Former, Instance, Type, commas};
 
 /// How deeply one function's contract may lead to another's.
@@ -29,15 +32,18 @@ impl Verifier<'_> {
             Form::Global(id, instance) => self.global(*id, instance, &ty, span),
             Form::Call(id, instance, args) => {
                 let args = self.terms(args);
-                self.function_call(*id, instance, args, span)
+                let result = self.function_call(*id, instance, args, span);
+                self.show_call(span, result)
             }
             Form::Apply(parts) => {
                 let result = Term::apply("#apply", self.terms(parts), sort(&ty));
                 let callee = self.ty(&parts[0].ty);
                 let typed =
                     result.args()[1..].iter().zip(callee.parts()).map(|(arg, ty)| membership(arg, ty));
-                self.assume(Term::and(typed).implies(&membership(&result, &ty)));
-                result
+                if !callee.is_empty() {
+                    self.assume(Term::and(typed).implies(&membership(&result, &ty)));
+                }
+                self.show_call(span, result)
             }
             Form::Old(state, inner) => self.old(state.as_deref(), inner),
             Form::Tuple(parts) => {
@@ -90,12 +96,24 @@ impl Verifier<'_> {
     fn show(&mut self, name: &str, is_state: bool, value: Term) -> Term {
         if self.unfolding == 0 && !name.is_empty() {
             let name = if is_state && self.frame.is_in_old { format!("old({name})") } else { name.into() };
-            self.read.push((name, value.clone()));
+            self.read.push((Shown::Name(name), value.clone()));
+        }
+        value
+    }
+
+    /// Likewise the value of a call, which is also what a field or an element is.
+    fn show_call(&mut self, span: Span, value: Term) -> Term {
+        if self.unfolding == 0 {
+            self.read.push((Shown::Text { span, is_old: self.frame.is_in_old }, value.clone()));
         }
         value
     }
 
     fn local(&mut self, id: LocalId, ty: &Type, span: Span) -> Term {
+        if self.program.locals[id].role == Role::Mutable {
+            self.require_some_value(ty, span);
+        }
+        self.require_proviso(id, span);
         let operand = self.frame.operands.get(&id).cloned();
         let known = self.frame.store.variables.get(&id).or(self.frame.values.get(&id)).cloned();
         let value = match (&operand, known) {
@@ -173,7 +191,7 @@ impl Verifier<'_> {
         body: impl FnOnce(&mut Self, &[Symbol]) -> Term,
     ) -> Term {
         let ((symbols, typed), shown) = (self.bind(bound), self.read.len());
-        let body = self.under(&symbols, &typed, |this| body(this, &symbols));
+        let body = self.for_all(&symbols, &typed, |this| body(this, &symbols));
         let read = self.read.split_off(shown.min(self.read.len()));
         self.read.extend(
             read.into_iter().filter(|(_, term)| !term.symbols().iter().any(|it| symbols.contains(it))),
@@ -190,7 +208,12 @@ impl Verifier<'_> {
         let definition = self.quantified(true, bound, |this, symbols| {
             let value = this.term(body);
             let args = [function.clone()].into_iter().chain(symbols.iter().map(Symbol::term));
-            Term::apply("#apply", args.collect(), value.sort().clone()).equals(&value)
+            let definition = Term::apply("#apply", args.collect(), value.sort().clone()).equals(&value);
+            // Every application is assumed to fit the result type, and here no cast in the body has been proved.
+            match ty.parts().last() {
+                Some(result) if this.frame.is_trusted => membership(&value, result).implies(&definition),
+                _ => definition,
+            }
         });
         self.assume(definition);
         self.doubt(span, "a function as a value");
@@ -207,7 +230,8 @@ impl Verifier<'_> {
         let function = &*self.program.functions[id];
         let value = Term::apply(format!("{} value", self.function_name(id, instance)), Vec::new(), sort(ty));
         let Some(params) = &function.params else {
-            self.assume(membership(&value, ty));
+            let step = Step::Function(function.name.text.clone());
+            self.trusted_step(step, span, |this| this.assume(membership(&value, ty)));
             return match (function.name.text.as_str(), ty) {
                 ("True", Type::Prop) => Term::bool(true),
                 ("False", Type::Prop) => Term::bool(false),
@@ -218,7 +242,7 @@ impl Verifier<'_> {
         let mut frame = self.frame_for(instance);
         let (symbols, typed) = self.within(&mut frame, |this| this.bind(params));
         let args: Vec<Term> = symbols.iter().map(Symbol::term).collect();
-        self.under(&symbols, &typed, |this| {
+        self.for_all(&symbols, &typed, |this| {
             let result = this.function_call(id, instance, args.clone(), span);
             this.assume(
                 Term::apply("#apply", [vec![value.clone()], args].concat(), result.sort().clone())
@@ -253,10 +277,18 @@ impl Verifier<'_> {
                 );
                 (this.context, this.read) = (context, read);
             }
-            this.unfolding += 1;
-            let [before, after] = [false, true].map(|is_exit| this.conjunction(&function.clauses, is_exit));
-            this.unfolding -= 1;
-            this.assume(Term::and([typed, before]).implies(&Term::and([membership(&result, &ty), after])));
+            if !has_postcondition(&function.clauses) && this.unfolding == 0 {
+                this.unspecified.insert(result.clone(), function.name.text.clone());
+            }
+            this.trusted_step(Step::Function(function.name.text.clone()), span, |this| {
+                this.unfolding += 1;
+                let [before, after] =
+                    [false, true].map(|is_exit| this.conjunction(&function.clauses, is_exit));
+                this.unfolding -= 1;
+                this.assume(
+                    Term::and([typed, before]).implies(&Term::and([membership(&result, &ty), after])),
+                );
+            });
             result
         })
     }

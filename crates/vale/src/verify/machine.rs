@@ -7,7 +7,7 @@ use super::values::{membership, sort};
 use crate::typed::{Access, CellId, Signature};
 use crate::types::{INT, Type};
 
-/// By [`CellId`], and last the unnamed rest.
+/// By [`CellId`], then the unnamed rest, and last the epoch.
 pub type Machine = Vec<Term>;
 
 /// For each part of a machine, when it may change.
@@ -18,13 +18,29 @@ impl Verifier<'_> {
         self.program.cells.len()
     }
 
+    /// No part of the state, but a value that is new after each store to a constructed operand. Without it,
+    /// storing 1 and then 2 would prove that the state changed, which need not be so for an output port.
+    pub(super) fn epoch(&self) -> CellId {
+        self.rest() + 1
+    }
+
     pub(super) fn cell(&self, cell: CellId) -> (String, Type) {
-        let named = self.program.cells.get(cell).map(|cell| (cell.name.text.clone(), cell.ty.clone()));
-        named.unwrap_or(("the unnamed state".into(), INT))
+        match self.program.cells.get(cell) {
+            Some(cell) => (cell.name.text.clone(), cell.ty.clone()),
+            None if cell == self.rest() => ("the unnamed state".into(), INT),
+            None => ("the epoch".into(), INT),
+        }
+    }
+
+    /// Every procedure starts from some state, so each state member's type must have a value.
+    pub(super) fn require_some_state(&mut self) {
+        for cell in &self.program.cells {
+            self.require_some_value(&cell.ty, cell.name.span);
+        }
     }
 
     pub(super) fn any_machine(&mut self) -> Machine {
-        let cells = 0..=self.rest();
+        let cells = 0..=self.epoch();
         let any = |cell| {
             let (name, ty) = self.cell(cell);
             self.any(&name, &ty)
@@ -43,25 +59,43 @@ impl Verifier<'_> {
 
     pub(super) fn this(&mut self) -> Term {
         let state = self.whole_state();
-        let members = self.frame.store.machine.iter().enumerate();
+        let members = self.frame.store.machine[..self.epoch()].iter().enumerate();
         self.assume(Term::and(members.map(|(cell, value)| self.member(&state, cell).equals(value))));
         state
     }
 
     pub(super) fn machine_of(&mut self, state: &Term) -> Machine {
-        let machine: Machine = (0..=self.rest()).map(|cell| self.member(state, cell)).collect();
+        let mut machine: Machine = (0..=self.rest()).map(|cell| self.member(state, cell)).collect();
         let types = machine.iter().enumerate().map(|(cell, value)| (value, self.cell(cell).1));
         self.assume(Term::and(
             types.filter(|(_, ty)| !ty.is_empty()).map(|(value, ty)| membership(value, &ty)),
         ));
+        machine.push(self.frame.entry[self.epoch()].clone());
         self.assume(whole(&machine).equals(state));
         machine
     }
 
+    pub(super) fn no_changes(&self) -> Changes {
+        vec![Term::bool(false); self.epoch() + 1]
+    }
+
+    /// Adds a write of the cell, which happens under `condition`.
+    pub(super) fn add_write(&self, changes: &mut Changes, cell: CellId, condition: &Term) {
+        let overlaps = self.program.cells.get(cell).map_or(&[][..], |cell| &cell.overlaps);
+        for &cell in overlaps.iter().chain([&cell]) {
+            add_changes(&mut changes[cell..], [condition.clone()]);
+        }
+    }
+
     /// What a contract lets its procedure change, apart from its operands.
     pub(super) fn listed_changes(&self, signature: &Signature) -> Changes {
-        let is_listed = |cell| signature.is_unframed || signature.frame.get(&cell) == Some(&Access::Modifies);
-        (0..=self.rest()).map(|cell| Term::bool(is_listed(cell))).collect()
+        let mut changes = self.no_changes();
+        for cell in 0..=self.rest() {
+            if signature.is_unframed || signature.frame.get(&cell) == Some(&Access::Modifies) {
+                self.add_write(&mut changes, cell, &Term::bool(true));
+            }
+        }
+        changes
     }
 
     /// Forgets what may change. The new values of the `unchecked` cells are not assumed to be of their types.
@@ -80,13 +114,18 @@ impl Verifier<'_> {
 }
 
 fn whole(machine: &Machine) -> Term {
-    Term::apply("#state", machine.clone(), Sort::Opaque("state".into()))
+    let without_epoch = &machine[..machine.len() - 1];
+    Term::apply("#state", without_epoch.to_vec(), Sort::Opaque("state".into()))
 }
 
-pub fn add_changes(all: &mut Changes, more: impl IntoIterator<Item = Term>) {
+pub fn add_changes(all: &mut [Term], more: impl IntoIterator<Item = Term>) {
     for (own, more) in all.iter_mut().zip(more) {
         if *own != more {
             *own = Term::or([own.clone(), more]);
         }
     }
+}
+
+pub fn changes_nothing(changes: &Changes) -> bool {
+    changes.iter().all(|change| change.is(false))
 }

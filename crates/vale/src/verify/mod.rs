@@ -1,25 +1,32 @@
 //! Verification: runs each procedure on symbols, from its callees' contracts, and gathers what must hold.
 
 mod calls;
+mod constructed;
 mod contracts;
+mod counterexample;
+mod erasure;
 mod expressions;
 mod machine;
 mod operands;
 mod report;
 mod statements;
+mod trust;
+mod usage;
 mod values;
 
 use std::collections::BTreeMap;
 use std::mem::replace;
 
 use cairn_diagnostics::{FileId, Span};
-use cairn_logic::{Context, Symbol, System, Term};
+use cairn_logic::{Context, Symbol, System, Term, Trust};
+use counterexample::Shown;
 use machine::Machine;
 use operands::Operand;
 use report::Source;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use usage::Usages;
 
-use crate::typed::{LocalId, ProcedureId, Program, Standing};
+use crate::typed::{LocalId, ProcedureId, Program};
 use crate::types::{Instance, Type};
 
 /// What must hold for a program to be correct.
@@ -27,13 +34,16 @@ pub struct Obligations {
     system: System<Source>,
     /// The cells' names, by the numbers that stand for their locations.
     places: Vec<String>,
-    trusted: usize,
+    trusted: Trust,
+    unspecified: FxHashMap<Term, String>,
 }
 
 /// What names mean in one procedure, or in one use of a contract.
 #[derive(Clone, Default)]
 struct Frame {
     values: FxHashMap<LocalId, Term>,
+    /// The `ensures let` variables that still have their values from entry, each with what a use must show.
+    provisos: FxHashMap<LocalId, Proviso>,
     operands: BTreeMap<LocalId, Operand>,
     instance: Instance,
     store: Store,
@@ -42,6 +52,15 @@ struct Frame {
     is_in_old: bool,
     /// Its expressions' own obligations are met elsewhere.
     is_trusted: bool,
+}
+
+/// The obligations of an expression, put off until its value is used.
+#[derive(Clone)]
+struct Proviso {
+    goal: Term,
+    span: Span,
+    /// What the expression read, for a counterexample.
+    read: Vec<(Shown, Term)>,
 }
 
 /// What statements can change.
@@ -61,13 +80,21 @@ struct Verifier<'a> {
     versions: FxHashMap<String, usize>,
     /// The variables of the quantifiers around this place.
     bound: Vec<Symbol>,
-    /// The variables just read, for a counterexample to show.
-    read: Vec<(String, Term)>,
+    /// The variables and calls just read, for a counterexample to show.
+    read: Vec<(Shown, Term)>,
+    /// The values that come from a function or procedure with no `ensures`, each with that callee's name.
+    unspecified: FxHashMap<Term, String>,
     /// A construct that was encoded loosely, so that a later counterexample may be spurious.
     doubt: Option<(Span, &'static str)>,
     strings: FxHashMap<String, usize>,
     /// How many functions' contracts are being unfolded.
     unfolding: usize,
+    usages: Usages,
+    /// The verified procedures whose proofs took some step on trust.
+    rest_on_trust: FxHashSet<ProcedureId>,
+    is_in_trusted_step: bool,
+    /// How many `assume` statements have been met.
+    assumptions: usize,
 }
 
 /// The procedure being verified.
@@ -78,7 +105,10 @@ struct Current {
     /// Its operands, each with its name.
     locations: Vec<(String, Term)>,
     is_in_proof: bool,
-    has_assumption: bool,
+    /// The statement being verified makes no instructions.
+    is_erased: bool,
+    /// Instructions may run after the statement being verified.
+    has_code_ahead: bool,
 }
 
 pub fn obligations(program: &Program, root: FileId) -> Obligations {
@@ -94,8 +124,13 @@ pub fn obligations(program: &Program, root: FileId) -> Obligations {
         doubt: None,
         strings: FxHashMap::default(),
         unfolding: 0,
+        unspecified: FxHashMap::default(),
+        usages: Usages::of(program),
+        rest_on_trust: FxHashSet::default(),
+        is_in_trusted_step: false,
+        assumptions: 0,
     };
-    let mut trusted = program.extern_types + program.functions.iter().filter(|it| it.alias.is_none()).count();
+    verifier.require_some_state();
     for function in program.functions.iter().filter(|function| function.name.span.file == root) {
         verifier.start_afresh();
         verifier.function_contract(function);
@@ -105,16 +140,16 @@ pub fn obligations(program: &Program, root: FileId) -> Obligations {
         if procedure.name.span.file == root {
             verifier.procedure(id);
         }
-        let has_assumption = verifier.current.as_ref().is_some_and(|current| current.has_assumption);
-        trusted += usize::from(procedure.standing == Standing::Trusted || has_assumption);
     }
     let places = program.cells.iter().map(|cell| cell.name.text.clone()).collect();
-    Obligations { system: verifier.system, places, trusted }
+    let trusted = trust::count(program, root, verifier.assumptions);
+    Obligations { system: verifier.system, places, trusted, unspecified: verifier.unspecified }
 }
 
 impl Verifier<'_> {
     fn start_afresh(&mut self) {
         (self.context, self.frame, self.current, self.doubt) = Default::default();
+        self.read.clear();
     }
 
     fn assume(&mut self, fact: Term) {
@@ -131,6 +166,18 @@ impl Verifier<'_> {
         let learnt = Term::and(replace(&mut self.context, outer).since(&start));
         self.bound.truncate(depth);
         self.assume(Term::quantify(true, bound.to_vec(), condition.implies(&learnt)));
+        result
+    }
+
+    /// Runs `work` for its obligations alone. All that it learns, changes and doubts is forgotten.
+    fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let context = self.context.clone();
+        let store = self.frame.store.clone();
+        let doubt = self.doubt;
+        let result = work(self);
+        self.context = context;
+        self.frame.store = store;
+        self.doubt = doubt;
         result
     }
 

@@ -5,10 +5,10 @@ use cairn_diagnostics::Span;
 use cairn_logic::{Op, Sort, Term};
 
 use super::Verifier;
-use super::machine::{Changes, add_changes};
+use super::machine::{Changes, add_changes, changes_nothing};
 use super::report::Demand;
 use super::values::{exact_name, membership, sort};
-use crate::typed::{CellId, Direction, LocalId, OperandTypeId, Role};
+use crate::typed::{CellId, Direction, LocalId, OperandTypeId};
 use crate::types::{INT, Type};
 
 #[derive(Clone)]
@@ -17,19 +17,20 @@ pub struct Operand {
     /// The cells that it may be.
     pub cells: Vec<CellId>,
     pub may_be_constant: bool,
-    pub may_be_other: bool,
+    /// The constructors, and the operand types with no members, that it may come from.
+    pub others: Vec<OperandTypeId>,
 }
 
 impl Operand {
     pub fn cell(cell: CellId) -> Operand {
-        Operand { location: Term::int(cell), cells: vec![cell], may_be_constant: false, may_be_other: false }
+        Operand { location: Term::int(cell), cells: vec![cell], may_be_constant: false, others: Vec::new() }
     }
 
-    pub fn other(location: Term) -> Operand {
-        Operand { location, cells: Vec::new(), may_be_constant: false, may_be_other: true }
+    pub fn constructed(location: Term, constructor: OperandTypeId) -> Operand {
+        Operand { location, cells: Vec::new(), may_be_constant: false, others: vec![constructor] }
     }
 
-    fn is_cell(&self, cell: CellId) -> Term {
+    pub fn is_cell(&self, cell: CellId) -> Term {
         if self.cells.contains(&cell) { self.location.equals(&Term::int(cell)) } else { Term::bool(false) }
     }
 
@@ -45,9 +46,33 @@ fn constant_at(location: &Term, sort: Sort) -> Term {
 impl Verifier<'_> {
     pub(super) fn is_other(&self, operand: &Operand) -> Term {
         Term::and([
-            Term::bool(operand.may_be_other),
+            Term::bool(!operand.others.is_empty()),
             Term::binary(Op::Le, &Term::int(self.rest()), &operand.location),
         ])
+    }
+
+    fn is_source_of_others(&self, id: OperandTypeId) -> bool {
+        let declared = &self.program.operand_types[id];
+        declared.params.is_some() || (declared.includes.others && declared.includes.types.len() == 1)
+    }
+
+    /// The type of what a load gives, from an operand that is neither a state member nor a constant.
+    fn loaded_type(&self, id: OperandTypeId) -> &Type {
+        let declared = &self.program.operand_types[id];
+        match declared.reader.map(|reader| &self.program.procedures[reader].signature.results[..]) {
+            Some(&[result]) => &self.program.locals[result].ty,
+            _ => &declared.ty,
+        }
+    }
+
+    fn loads_fit(&self, operand: &Operand, ty: &Type) -> bool {
+        operand.others.iter().all(|&id| !ty.is_empty() && self.loaded_type(id).is_subtype_of(ty))
+    }
+
+    /// Its value in the current state, if it is neither a state member nor a constant.
+    pub(super) fn contents(&self, operand: &Operand, ty: &Type) -> Term {
+        let epoch = self.frame.store.machine[self.epoch()].clone();
+        Term::apply("#load", vec![operand.location.clone(), self.whole_state(), epoch], sort(ty))
     }
 
     /// An operand parameter: anything that its type includes and its direction allows.
@@ -58,7 +83,7 @@ impl Verifier<'_> {
             location: self.symbol(&format!("@{name}"), Sort::Int).term(),
             cells: cells.map(|(&cell, _)| cell).collect(),
             may_be_constant: includes.constants && is_read_only,
-            may_be_other: includes.others,
+            others: includes.types.iter().copied().filter(|&id| self.is_source_of_others(id)).collect(),
         };
         let cells = operand.cells.iter().map(|&cell| operand.is_cell(cell));
         self.assume(Term::or(cells.chain([operand.is_constant(), self.is_other(&operand)])));
@@ -67,7 +92,7 @@ impl Verifier<'_> {
 
     pub(super) fn constant_operand(&mut self, value: &Term) -> Operand {
         let location = Term::apply("#immediate", vec![value.clone()], Sort::Int);
-        let operand = Operand { location, cells: Vec::new(), may_be_constant: true, may_be_other: false };
+        let operand = Operand { location, cells: Vec::new(), may_be_constant: true, others: Vec::new() };
         self.assume(operand.is_constant());
         self.assume(constant_at(&operand.location, value.sort().clone()).equals(value));
         operand
@@ -76,13 +101,6 @@ impl Verifier<'_> {
     /// Its value in the current state.
     pub(super) fn value_of(&mut self, operand: &Operand, ty: &Type, span: Span) -> Term {
         let sort = sort(ty);
-        let load = |this: &Self| {
-            Term::apply(
-                format!("#load {}", exact_name(ty)),
-                vec![operand.location.clone(), this.whole_state()],
-                sort.clone(),
-            )
-        };
         let mut cases = Vec::new();
         for &cell in &operand.cells {
             let value = self.frame.store.machine[cell].clone();
@@ -90,17 +108,17 @@ impl Verifier<'_> {
                 cases.push((operand.is_cell(cell), value));
             } else {
                 self.doubt(span, "an operand whose type is unlike its state member's");
-                cases.push((operand.is_cell(cell), load(self)));
+                cases.push((operand.is_cell(cell), self.contents(operand, ty)));
             }
         }
         if operand.may_be_constant {
             cases.push((operand.is_constant(), constant_at(&operand.location, sort.clone())));
         }
-        let last = match cases.pop_if(|_| !operand.may_be_other) {
+        let last = match cases.pop_if(|_| operand.others.is_empty()) {
             Some((_, value)) => value,
-            None => load(self),
+            None => self.contents(operand, ty),
         };
-        if operand.may_be_other && !ty.is_empty() {
+        if !operand.others.is_empty() && self.loads_fit(operand, ty) {
             self.assume(membership(&last, ty));
         }
         cases
@@ -109,52 +127,56 @@ impl Verifier<'_> {
             .fold(last, |otherwise, (condition, value)| condition.choose(&value, &otherwise))
     }
 
-    /// Like `value_of`, and the value must be of the operand's type, which its state member's need not imply.
+    /// Like `value_of`, and the value must be of the operand's type, which the place that it names need not imply.
     pub(super) fn checked_value_of(&mut self, operand: &Operand, ty: &Type, span: Span) -> Term {
         let value = self.value_of(operand, ty, span);
         let is_wider = |&cell: &CellId| !self.program.cells[cell].ty.is_subtype_of(ty);
-        if operand.cells.iter().any(is_wider) {
+        if operand.cells.iter().any(is_wider) || !self.loads_fit(operand, ty) {
             self.require_membership(&value, ty, Demand::OperandRange, span);
         }
         value
     }
 
-    /// What a write may change, to an operand that is passed for a parameter of type `ty`.
-    pub(super) fn operand_changes(&self, operand: &Operand, ty: OperandTypeId) -> Changes {
+    /// What a write to the operand may change.
+    pub(super) fn operand_changes(&self, operand: &Operand) -> Changes {
+        let mut changes = self.no_changes();
+        for &cell in &operand.cells {
+            self.add_write(&mut changes, cell, &operand.is_cell(cell));
+        }
         let is_other = self.is_other(operand);
-        let mut changes: Changes = (0..=self.rest()).map(|cell| operand.is_cell(cell)).collect();
-        let types = &self.program.operand_types;
-        for member in types[ty].includes.types.iter().map(|&id| &types[id]) {
-            let mut listed = match member.writer {
-                Some(writer) => self.listed_changes(&self.program.procedures[writer].signature),
-                None if member.params.is_none()
-                    && member.includes.others
-                    && member.includes.types.len() == 1 =>
-                {
-                    vec![Term::bool(false); changes.len()]
-                }
-                None => continue,
-            };
-            // A write that changes no state member must change something else.
-            if listed.iter().all(|change| change.is(false)) {
-                listed[self.rest()] = Term::bool(true);
-            }
-            add_changes(&mut changes, listed.into_iter().map(|it| Term::and([it, is_other.clone()])));
+        for &id in &operand.others {
+            add_changes(
+                &mut changes,
+                self.store_changes(id).into_iter().map(|it| Term::and([it, is_other.clone()])),
+            );
         }
         changes
     }
 
-    /// The `out` and `inout` operands of the current frame.
-    pub(super) fn written_operands(&self) -> Vec<(LocalId, Operand, OperandTypeId)> {
-        let written = |(&id, operand): (&LocalId, &Operand)| match self.program.locals[id].role {
-            Role::Operand(Direction::Out | Direction::InOut, ty) => Some((id, operand.clone(), ty)),
-            _ => None,
+    /// What a store may change, to an operand that is neither a state member nor a constant.
+    pub(super) fn store_changes(&self, id: OperandTypeId) -> Changes {
+        let declared = &self.program.operand_types[id];
+        let mut changes = match declared.writer {
+            Some(writer) => self.listed_changes(&self.program.procedures[writer].signature),
+            None => self.no_changes(),
         };
-        self.frame.operands.iter().filter_map(written).collect()
+        // A store that changes no state member must change something else. A constructor with no `C_out` has none.
+        if changes_nothing(&changes) && (declared.writer.is_some() || declared.params.is_none()) {
+            changes[self.rest()] = Term::bool(true);
+        }
+        changes[self.epoch()] = Term::bool(true);
+        changes
+    }
+
+    /// The `out` and `inout` operands of the current frame.
+    pub(super) fn written_operands(&self) -> Vec<(LocalId, Operand)> {
+        let written = self.frame.operands.iter().filter(|(id, _)| self.program.locals[**id].is_output());
+        written.map(|(&id, operand)| (id, operand.clone())).collect()
     }
 
     /// `@x`. Different locations have different values, if the type has room for them all.
     pub(super) fn location(&mut self, id: LocalId, ty: &Type, span: Span) -> Term {
+        self.require_some_value(ty, span);
         let location = self.frame.operands[&id].location.clone();
         let value = Term::apply(format!("#@{}", exact_name(ty)), vec![location.clone()], sort(ty));
         if *ty == INT || matches!(ty, Type::Formed(crate::types::Former::Named(_), _)) {

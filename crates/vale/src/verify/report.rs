@@ -1,15 +1,15 @@
 //! Where each obligation comes from, and what is said when it is not proved.
 
-use cairn_diagnostics::{Diagnostic, Sources, Span, printable, quoted};
-use cairn_logic::{Prover, Sort, Tally, Term, Trust, Value, Verdict, solve};
+use cairn_diagnostics::{Diagnostic, Sources, Span, quoted};
+use cairn_logic::{Prover, Tally, Term, Verdict, solve};
+use rustc_hash::FxHashSet;
 
+use super::counterexample::{Counterexample, Shown, unspecified_callees};
+use super::trust::Step;
 use super::values::membership;
 use super::{Obligations, Verifier};
 use crate::codes::{NOT_PROVED, UNDECIDED, VACUOUS};
-use crate::types::{Type, commas};
-
-/// How many variables a counterexample shows.
-const MAX_SHOWN: usize = 8;
+use crate::types::Type;
 
 #[derive(Clone)]
 pub enum Demand {
@@ -22,17 +22,28 @@ pub enum Demand {
     Termination,
     Frame(String),
     GhostWrite,
+    GhostReturn,
+    GhostTest,
     Witness,
     Step,
     Range(Type),
     OperandRange(Type),
     StateRange(Type),
+    /// A value that is given to an `{:operand}` procedure fits its parameter.
+    AccessorRange(Type),
+    Inhabited(Type),
+    /// The variable of an `ensures let` has a value on entry.
+    EarlyLet(String),
+    /// Loading a constructed operand gives what was last stored to it.
+    ReadBack,
     Cast(Type, Type),
     PropAsBool,
     Decidable(Type),
     Unencodable,
     /// It asks for `false` after the preconditions, and so should fail.
     Vacuity,
+    /// No obligation, but a step that may contradict what is known.
+    Consistency(Step),
 }
 
 pub struct Source {
@@ -40,25 +51,13 @@ pub struct Source {
     span: Span,
     clause: Option<Span>,
     doubt: Option<(Span, &'static str)>,
-    /// The names of the watched terms: first the operands' locations, then values.
-    operands: Vec<String>,
-    variables: Vec<String>,
+    counterexample: Counterexample,
 }
 
 impl Verifier<'_> {
     pub(super) fn require(&mut self, goal: Term, demand: Demand, span: Span, clause: Option<Span>) {
-        let mut values: Vec<(String, Term)> = Vec::new();
-        for entry in self.read.iter().rev().take(8 * MAX_SHOWN).rev() {
-            let is_new = values.iter().all(|(name, _)| *name != entry.0);
-            if is_new && values.len() < MAX_SHOWN && !matches!(entry.1.sort(), Sort::Opaque(_)) {
-                values.push(entry.clone());
-            }
-        }
-        let locations = self.current.iter().flat_map(|current| current.locations.clone());
-        let (operands, mut watched): (Vec<_>, Vec<_>) = locations.unzip();
-        let (variables, values): (Vec<_>, Vec<_>) = values.into_iter().unzip();
-        watched.extend(values);
-        let source = Source { demand, span, clause, doubt: self.doubt, operands, variables };
+        let (counterexample, watched) = self.watch();
+        let source = Source { demand, span, clause, doubt: self.doubt, counterexample };
         self.system.require(&self.context, goal, || (source, watched));
     }
 
@@ -75,7 +74,7 @@ impl Verifier<'_> {
         demand: fn(Type) -> Demand,
         span: Span,
     ) {
-        self.read.push(("the value".into(), value.clone()));
+        self.read.push((Shown::Name("the value".into()), value.clone()));
         self.require(membership(value, ty), demand(ty.clone()), span, None);
         self.read.pop();
     }
@@ -88,6 +87,11 @@ impl Verifier<'_> {
 }
 
 impl Source {
+    pub fn of_step(step: Step, span: Span) -> Source {
+        let demand = Demand::Consistency(step);
+        Source { demand, span, clause: None, doubt: None, counterexample: Counterexample::default() }
+    }
+
     /// What is to be shown.
     fn claim(&self, sources: &Sources) -> String {
         let clause = self.clause.map_or("", |span| sources.slice(span));
@@ -102,11 +106,22 @@ impl Source {
             Demand::Termination => "that this terminates".into(),
             Demand::Frame(name) => format!("that {} is unchanged", quoted(name)),
             Demand::GhostWrite => "that this ghost code leaves the machine's state as it is".into(),
+            Demand::GhostReturn => "that this `return` in ghost code skips no instructions".into(),
+            Demand::GhostTest => "that the machine still holds this old value when it tests it".into(),
             Demand::Witness => format!("that some values satisfy {clause}"),
             Demand::Step => "this step of the calculation".into(),
             Demand::Range(ty) => format!("that the value fits the cast to `{ty}`"),
             Demand::OperandRange(ty) => format!("that the operand holds a value of `{ty}`"),
             Demand::StateRange(ty) => format!("that what is written fits the state member's type, `{ty}`"),
+            Demand::AccessorRange(ty) => {
+                format!("that the value fits the `{{:operand}}` procedure's parameter, of type `{ty}`")
+            }
+            Demand::Inhabited(ty) => format!("that this has a value, since the type `{ty}` has none"),
+            Demand::EarlyLet(name) => {
+                format!("that {}, which is {clause}, has a value on entry", quoted(name))
+            }
+            Demand::ReadBack => "that loading this operand gives what was last stored to it".into(),
+            Demand::Consistency(_) => "that this contradicts nothing".into(),
             Demand::Cast(from, to) => format!("that a value of `{from}` is one of `{to}`"),
             Demand::PropAsBool => "a cast from `prop` to `bool`".into(),
             Demand::Decidable(ty) => format!("that `{ty}` has decidable equality"),
@@ -122,7 +137,14 @@ impl Source {
                 "a loop's measure follows `decreases`, and a recursive procedure's is `{:decrease e}`"
             }
             Demand::Termination => {
-                "only a procedure marked `{:terminates false}` may run for ever, and never in a proof"
+                "only a procedure marked `{:terminates false}` may run for ever, and ghost code never may"
+            }
+            Demand::GhostReturn => {
+                "ghost code is erased, so the machine runs on past this; return from a plain or `inline if`"
+            }
+            Demand::GhostTest => "the machine has only its current state; keep the value in a register",
+            Demand::EarlyLet(_) => {
+                "outside `ensures`, the variable has its value from entry, so its casts and preconditions must hold there"
             }
             Demand::PropAsBool => "a proposition need not be computable, so this cast always fails",
             Demand::Decidable(_) => "`==` and `!=` compare values of any type",
@@ -134,35 +156,14 @@ impl Source {
         let at = sources.position(self.span.file, self.span.start);
         format!("{}:{}:{}: {}", sources.name(self.span.file), at.line, at.column, self.claim(sources))
     }
-
-    fn counterexample(&self, values: &[Value], places: &[String]) -> String {
-        let place = |(name, value): (&String, &Value)| match value {
-            Value::Int(n) if *n < 0.into() => format!("{name} is a constant"),
-            Value::Int(n) if let Some(place) = usize::try_from(n).ok().and_then(|n| places.get(n)) => {
-                format!("{name} is {place}")
-            }
-            _ => format!("{name} is neither a state member nor a constant"),
-        };
-        let variables = self.variables.iter().zip(values.iter().skip(self.operands.len()));
-        let variables = variables
-            .filter(|(_, value)| **value != Value::Other)
-            .map(|(name, value)| format!("{name} = {value}"));
-        let all = commas(self.operands.iter().zip(values).map(place).chain(variables));
-        if all.is_empty() { "this can fail".into() } else { printable(&format!("this fails when {all}")) }
-    }
 }
 
 impl Obligations {
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
-        let (mut tally, mut diagnostics) = (
-            Tally {
-                trusted: Trust { declarations: self.trusted, assumptions: 0, in_root: self.trusted },
-                ..Tally::default()
-            },
-            Vec::new(),
-        );
-        for (obligation, verdict) in self.system.obligations.iter().zip(solve(&self.system, prover).verdicts)
-        {
+        let mut tally = Tally { trusted: self.trusted, ..Tally::default() };
+        let mut diagnostics = Vec::new();
+        let solved = solve(&self.system, prover);
+        for (obligation, verdict) in self.system.obligations.iter().zip(solved.verdicts) {
             let source = &obligation.source;
             if let Demand::Vacuity = source.demand {
                 let warning = Diagnostic::warning(VACUOUS, "this procedure's preconditions cannot all hold");
@@ -173,8 +174,10 @@ impl Obligations {
             }
             let undecided =
                 || Diagnostic::error(UNDECIDED, format!("cannot decide {}", source.claim(sources)));
-            let is_certain =
-                matches!(source.demand, Demand::PropAsBool | Demand::Decidable(_) | Demand::Termination);
+            let is_certain = matches!(
+                source.demand,
+                Demand::PropAsBool | Demand::Decidable(_) | Demand::Termination | Demand::Inhabited(_)
+            );
             let error = match (verdict, source.doubt.filter(|_| !is_certain)) {
                 (Verdict::Proved, _) => {
                     tally.proved += 1;
@@ -182,9 +185,14 @@ impl Obligations {
                 }
                 (Verdict::Refuted(values), None) => {
                     tally.refuted += 1;
+                    let callees = unspecified_callees(obligation, &self.unspecified);
+                    let help = match (source.help(), callees) {
+                        (Some(general), Some(callees)) => Some(format!("{general}; {callees}")),
+                        (general, callees) => callees.or(general.map(String::from)),
+                    };
                     Diagnostic::error(NOT_PROVED, format!("cannot prove {}", source.claim(sources)))
-                        .label(source.span, source.counterexample(&values, &self.places))
-                        .maybe_help(source.help())
+                        .label(source.span, source.counterexample.describe(&values, &self.places, sources))
+                        .maybe_help(help)
                 }
                 (Verdict::Undecided(reason), None) => {
                     tally.undecided += 1;
@@ -204,6 +212,15 @@ impl Obligations {
                 Some(clause) => error.label(clause, "required here"),
                 None => error,
             });
+        }
+        let mut warned = FxHashSet::default();
+        for index in solved.contradictions {
+            let source = &self.system.trusted_steps[index].source;
+            if let Demand::Consistency(step) = &source.demand
+                && warned.insert(source.span)
+            {
+                diagnostics.push(step.contradiction(source.span));
+            }
         }
         (tally, diagnostics)
     }

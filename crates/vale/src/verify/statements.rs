@@ -6,16 +6,29 @@ use std::mem::replace;
 use cairn_diagnostics::Span;
 use cairn_logic::{Sort, Term};
 
-use super::Verifier;
+use super::erasure::makes_code;
 use super::expressions::operation;
 use super::machine::{Changes, add_changes};
 use super::report::Demand;
 use super::values::component;
+use super::{Current, Verifier, trust};
 use crate::typed::{Clause, Expr, LocalId, Name, Operator, Role, Statement, StatementForm, Step, Target};
 
 impl Verifier<'_> {
     pub(super) fn block(&mut self, block: &[Statement]) {
-        block.iter().for_each(|statement| self.statement(statement));
+        let Current { is_erased, has_code_ahead, .. } = *self.current();
+        // How many statements have instructions after them in this block.
+        let before_code =
+            block.iter().skip(1).rposition(|it| makes_code(self.program, it)).map_or(0, |index| index + 1);
+        for (index, statement) in block.iter().enumerate() {
+            // The machine goes back to a loop's test.
+            let repeats = matches!(statement.form, StatementForm::While { .. }) && !statement.is_erased;
+            self.current().is_erased = statement.is_erased;
+            self.current().has_code_ahead = has_code_ahead || index < before_code || repeats;
+            self.statement(statement);
+        }
+        self.current().is_erased = is_erased;
+        self.current().has_code_ahead = has_code_ahead;
     }
 
     fn statement(&mut self, statement: &Statement) {
@@ -31,13 +44,16 @@ impl Verifier<'_> {
                 self.cannot_encode(span, "`return` inside a proof")
             }
             StatementForm::Return => {
+                self.require_real_return(span);
                 self.exit(Some(span));
                 self.assume(Term::bool(false));
             }
             StatementForm::Reveal => self.doubt(span, "`reveal`, as the definition is in F*"),
             StatementForm::Assume(condition) => {
-                self.current().has_assumption = true;
-                self.assume_condition(condition);
+                self.assumptions += 1;
+                self.note_trust();
+                let fact = self.term(condition);
+                self.trusted_step(trust::Step::Assumption, span, |this| this.assume(fact));
             }
             StatementForm::Assert(condition) => self.require_condition(condition, &Demand::Assertion, None),
             StatementForm::By { bound, premise, goal, proof } => {
@@ -108,14 +124,15 @@ impl Verifier<'_> {
         self.proof(proof, |this| this.require_condition(goal, &Demand::Assertion, None));
         self.context = context;
         let statement = |this: &mut Self, _: &[_]| {
-            premise.map_or(Term::bool(true), |premise| this.term(premise)).implies(&this.term(goal))
+            let premise = premise.map_or(Term::bool(true), |premise| this.term(premise));
+            premise.implies(&this.term(goal))
         };
         let fact = self.trusting(|this| this.quantified(true, bound, statement));
         self.assume(fact);
     }
 
     fn conditional(&mut self, test: &Expr, [yes, no]: &[Vec<Statement>; 2]) {
-        let (span, test, before) = (test.span, self.term(test), self.frame.store.clone());
+        let (span, test, before) = (test.span, self.test(test), self.frame.store.clone());
         self.under(&[], &test, |this| this.block(yes));
         let taken = replace(&mut self.frame.store, before);
         self.under(&[], &test.negated(), |this| this.block(no));
@@ -138,12 +155,12 @@ impl Verifier<'_> {
         body: &[Statement],
     ) {
         self.trusting(|this| this.require_clauses(invariants, false, &Demand::InvariantOnEntry, None));
-        let (mut changes, mut assigned) = (vec![Term::bool(false); self.rest() + 1], BTreeSet::new());
+        let (mut changes, mut assigned) = (self.no_changes(), BTreeSet::new());
         self.gather_changes(body, &mut changes, &mut assigned);
         self.forget(&changes, &[]);
         assigned.into_iter().for_each(|id| self.unset(id));
         self.assume_clauses(invariants, false);
-        let holds = self.term(test);
+        let holds = self.test(test);
         let (context, store) = (self.context.clone(), self.frame.store.clone());
         self.assume(holds.clone());
         let before = measure.map(|measure| self.terms(measure));

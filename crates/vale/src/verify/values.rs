@@ -1,8 +1,10 @@
 //! How values of each type are encoded, and what a type says of its values.
 
+use cairn_diagnostics::Span;
 use cairn_logic::{Op, Sort, Symbol, Term};
 
 use super::Verifier;
+use super::report::Demand;
 use crate::range::Bound;
 use crate::types::{Former, Type, commas};
 
@@ -42,6 +44,7 @@ pub fn component(tuple: &Term, index: usize, ty: &Type) -> Term {
 /// That the value is one of the type's.
 pub fn membership(value: &Term, ty: &Type) -> Term {
     match ty {
+        _ if ty.is_empty() => Term::bool(false),
         Type::Range(range) => {
             let at = |bound: &Bound| if let Bound::At(n) = bound { Some(Term::int(n.clone())) } else { None };
             let low = at(&range.low).map(|low| Term::binary(Op::Le, &low, value));
@@ -84,6 +87,13 @@ impl Verifier<'_> {
             self.assume(membership(&value, ty));
         }
         value
+    }
+
+    /// For a value that may never have been set. A callee assumes that it is of its type, so the type must have one.
+    pub(super) fn require_some_value(&mut self, ty: &Type, span: Span) {
+        if ty.is_empty() {
+            self.require_unless_trusted(Term::bool(false), Demand::Inhabited(ty.clone()), span);
+        }
     }
 
     /// A symbol for the value, which keeps later formulas small. Not for use under a quantifier.
