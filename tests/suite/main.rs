@@ -25,3 +25,5 @@ mod support;
 mod tidy;
 mod traces;
 mod vale;
+#[cfg(feature = "z3")]
+mod vale_soundness;

@@ -3,7 +3,9 @@
 mod compare;
 mod eta;
 mod proofs;
+mod vale;
 
 pub use compare::{Difference, Verdict, compare_engines};
 pub use eta::eta_program;
 pub use proofs::{Audit, Case, Tally, audit, proof_case};
+pub use vale::{VALE_PROGRAMS_PER_SEED, ValeAudit, ValeTally, audit_vale};
