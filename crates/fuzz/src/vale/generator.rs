@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
+use super::shapes::SHAPES;
+
 const STATE: [&str; 8] = ["r0", "r1", "r2", "odd", "carry", "mem", "sent", "lit"];
 const REGISTERS: [&str; 3] = ["r0", "r1", "r2"];
 const CONSTRUCTORS: [&str; 10] =
@@ -132,56 +134,28 @@ impl Generator<'_> {
         }
     }
 
-    /// Its postcondition is what its last statements would ensure of a register, or else is a guess.
     fn helper(&mut self) {
-        let earlier = self.helpers.last().map(|helper| helper.operand_type);
-        let operand_type = match earlier {
-            Some(earlier) if self.percent(70) => earlier,
-            _ if self.percent(25) => self.pick(&["reg", "memory", "flagged"]),
+        let shape = &SHAPES[self.rng.usize(..SHAPES.len())];
+        let operand_type = match self.helpers.last().map(|helper| helper.operand_type) {
+            Some(earlier) if self.percent(30) => earlier,
+            _ if self.percent(50) => self.pick(shape.pitfalls),
+            _ if self.percent(40) => self.pick(&["reg", "memory", "flagged"]),
             _ => self.pick(&CONSTRUCTORS),
         };
-        self.scope = Scope { operand_type: Some(operand_type), written: BTreeSet::new() };
-        let mut body = if self.percent(40) { self.statement(0) } else { String::new() };
-        let word = self.word();
-        let other = self.word();
-        let mut preserved = None;
-        let (ending, written, claim): (String, &[&str], String) = match self.rng.u32(..13) {
-            0 => (String::new(), &[], "true".into()),
-            1 => (format!("Put(dst, {word});"), &[], format!("dst == {word}")),
-            2 => (format!("Put(dst, {other}); Put(dst, {word});"), &[], format!("dst == {word}")),
-            3 => (format!("Put(dst, {word}); Put(r1, dst);"), &["r1"], format!("r1 == {word}")),
-            4 => (format!("if (dst > {word}) {{ Put(dst, {word}); }}"), &[], format!("dst <= {word}")),
-            5 => (format!("Put(dst, {word}); Put(r0, {other});"), &["r0"], "true".into()),
-            6 => (format!("Put(r0, {word}); Put(dst, {other});"), &["r0"], format!("dst == {other}")),
-            7 => ("Exchange(r0, dst); Put(r1, dst);".into(), &["r0", "r1"], "r1 == old(r0)".into()),
-            8 => ("PutBit(r1, src);".into(), &["r1"], "r1 <= 1".into()),
-            9 => (
-                format!("Put(r0, {word}); if (src > {other}) {{ Put(r1, 0); }}"),
-                &["r0", "r1"],
-                "true".into(),
-            ),
-            10 => {
-                preserved = Some("r0");
-                (
-                    format!("Put(r1, r0); Put(r0, {word}); Put(dst, {other}); Put(r0, r1);"),
-                    &["r1"],
-                    "true".into(),
-                )
-            }
-            11 => {
-                let member = self.pick(&["lit", "sent"]);
-                ("Put(dst, 1); Put(dst, 2); Put(dst, 3);".into(), &[], format!("{member} == old({member})"))
-            }
-            _ => (self.statement(0), &[], format!("{} == {word}", self.pick(&["dst", "r0", "r1"]))),
-        };
-        body += &ending;
-        self.scope.written.extend(written);
+        self.scope =
+            Scope { operand_type: Some(operand_type), written: shape.written.iter().copied().collect() };
+        let start = if self.percent(40) { self.statement(0) } else { String::new() };
+        let [first, second] = [self.word(), self.word()].map(|word| word.to_string());
+        let fill = |template: &str| template.replace("$1", &first).replace("$2", &second);
+        let claim = fill(shape.claim);
+        let ending = fill(shape.ending);
         let name = self.fresh("Helper");
         let direction = self.pick(&["out", "inout"]);
-        let (attributes, frame) = (self.attributes(), self.frame(preserved));
+        let attributes = self.attributes();
+        let frame = self.frame(shape.preserved);
         self.text += &format!(
             "procedure {name}({direction} dst:{operand_type}, in src:{operand_type}) {attributes} {frame}\
-             ensures {claim}; {{ {body} }}\n"
+             ensures {claim}; {{ {start} {ending} }}\n"
         );
         self.helpers.push(Helper { name, operand_type, written: self.scope.written.clone() });
     }
@@ -256,8 +230,8 @@ impl Generator<'_> {
 
     fn statement(&mut self, depth: usize) -> String {
         match self.rng.u32(..100) {
-            0..12 => self.ghost_statement(),
-            12..30 if depth < 2 => self.control(depth),
+            0..15 => self.ghost_statement(),
+            15..30 if depth < 2 => self.control(depth),
             30..36 if !self.helpers.is_empty() => {
                 let index = self.rng.usize(..self.helpers.len());
                 self.helper_call(index)
@@ -312,7 +286,8 @@ impl Generator<'_> {
         let name = self.fresh("x");
         let attributes = self.attributes();
         match self.rng.u32(..if self.may_diverge { 22 } else { 14 }) {
-            0 | 1 => format!("ghost if ({test}) {{ return; }}"),
+            0 => format!("ghost if ({test}) {{ return; }}"),
+            1 => format!("ghost if (true) {{ return; }} {}", self.instruction()),
             2 => format!("ghost if ({test}) {{ {} }}", self.instruction()),
             3 => {
                 self.scope.written.insert("r0");

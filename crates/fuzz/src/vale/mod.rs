@@ -7,6 +7,7 @@
 mod generator;
 mod interpreter;
 mod machine;
+mod shapes;
 
 use std::collections::BTreeSet;
 use std::iter::Sum;
