@@ -36,3 +36,18 @@ fn a_printed_tree_parses_to_itself() {
         assert_eq!(inline(&["emit", "ast"], &printed).out, printed);
     }
 }
+
+#[cfg(feature = "z3")]
+#[test]
+fn a_contradiction_is_found_after_many_branches() {
+    let branches = "if (r < 5) { Split(r, s); } else { Split(s, r); }".repeat(200);
+    let program = format!(
+        "var r:int; var s:int; operand_type reg:int := inout r | inout s;
+         procedure Split(out a:reg, out b:reg) ensures a == 0; b == 1; extern;
+         procedure P() modifies r; s; {{ {branches}
+         if (r < 1) {{ Split(r, r); }} }}"
+    );
+    let ended = inline(&["verify"], &program);
+    assert_eq!((ended.status, ended.err.matches("[W0751]").count()), (0, 1), "{}", ended.err);
+    assert!(ended.err.contains(":4:"), "{}", ended.err);
+}

@@ -93,6 +93,8 @@ struct Verifier<'a> {
     /// The verified procedures whose proofs took some step on trust.
     rest_on_trust: FxHashSet<ProcedureId>,
     is_in_trusted_step: bool,
+    /// How many branches, loops, proofs and quantifiers are around this place.
+    nesting: usize,
     /// How many `assume` statements have been met.
     assumptions: usize,
 }
@@ -109,6 +111,8 @@ struct Current {
     is_erased: bool,
     /// Instructions may run after the statement being verified.
     has_code_ahead: bool,
+    /// How many trusted steps it has had in nested places.
+    nested_steps: usize,
 }
 
 pub fn obligations(program: &Program, root: FileId) -> Obligations {
@@ -128,6 +132,7 @@ pub fn obligations(program: &Program, root: FileId) -> Obligations {
         usages: Usages::of(program),
         rest_on_trust: FxHashSet::default(),
         is_in_trusted_step: false,
+        nesting: 0,
         assumptions: 0,
     };
     verifier.require_some_state();
@@ -162,7 +167,7 @@ impl Verifier<'_> {
         self.assume(condition.clone());
         self.bound.extend_from_slice(bound);
         let start = self.context.clone();
-        let result = work(self);
+        let result = self.nested(work);
         let learnt = Term::and(replace(&mut self.context, outer).since(&start));
         self.bound.truncate(depth);
         self.assume(Term::quantify(true, bound.to_vec(), condition.implies(&learnt)));
@@ -174,7 +179,7 @@ impl Verifier<'_> {
         let context = self.context.clone();
         let store = self.frame.store.clone();
         let doubt = self.doubt;
-        let result = work(self);
+        let result = self.nested(work);
         self.context = context;
         self.frame.store = store;
         self.doubt = doubt;

@@ -110,7 +110,7 @@ impl Verifier<'_> {
     fn proof(&mut self, proof: &[Statement], conclude: impl FnOnce(&mut Self)) {
         let (context, store) = (self.context.clone(), self.frame.store.clone());
         let (doubt, outer) = (self.doubt, replace(&mut self.current().is_in_proof, true));
-        self.block(proof);
+        self.nested(|this| this.block(proof));
         self.frame.store = store;
         conclude(self);
         (self.context, self.doubt, self.current().is_in_proof) = (context, doubt, outer);
@@ -164,7 +164,7 @@ impl Verifier<'_> {
         let (context, store) = (self.context.clone(), self.frame.store.clone());
         self.assume(holds.clone());
         let before = measure.map(|measure| self.terms(measure));
-        self.block(body);
+        self.nested(|this| this.block(body));
         self.trusting(|this| this.require_clauses(invariants, false, &Demand::InvariantKept, None));
         if let (Some(before), Some(measure @ [first, ..])) = (before, measure) {
             let after = self.trusting(|this| this.terms(measure));

@@ -10,6 +10,10 @@ use super::report::Source;
 use crate::codes::CONTRADICTION;
 use crate::typed::{ProcedureId, Program, Standing};
 
+/// How many of a procedure's steps in branches, loops and proofs are compared with all that is known. One query
+/// settles all the steps outside them, but each of these may need its own, on all the code before it.
+const MAX_NESTED_STEPS: usize = 32;
+
 /// A step that takes facts on trust.
 #[derive(Clone)]
 pub enum Step {
@@ -61,8 +65,29 @@ impl Verifier<'_> {
         let result = work(self);
         self.is_in_trusted_step = is_inner;
         if !is_inner && self.current.is_some() {
-            self.system.trust(&before, &self.context, Source::of_step(step, span));
+            self.record_step(&before, Source::of_step(step, span));
         }
+        result
+    }
+
+    /// Records the step from `before` to here. Past the limit, it is only checked against itself.
+    fn record_step(&mut self, before: &Context, source: Source) {
+        let facts = self.context.since(before);
+        if self.nesting > 0 && !facts.is_empty() {
+            self.current().nested_steps += 1;
+            if self.current().nested_steps > MAX_NESTED_STEPS {
+                let nothing = Context::default();
+                return self.system.trust(&nothing, &nothing.with(Term::and(facts)), source);
+            }
+        }
+        self.system.trust(before, &self.context, source);
+    }
+
+    /// Runs `work`, whose facts the code after it will not assume as they stand.
+    pub(super) fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.nesting += 1;
+        let result = work(self);
+        self.nesting -= 1;
         result
     }
 
@@ -86,7 +111,7 @@ impl Verifier<'_> {
         let mut steps = self.system.trusted_steps.split_off(first);
         steps.truncate(1);
         if let Some(step) = steps.pop() {
-            self.system.trust(before, &self.context, step.source);
+            self.record_step(before, step.source);
         }
     }
 
