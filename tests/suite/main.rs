@@ -24,4 +24,5 @@ mod support;
 mod tidy;
 mod traces;
 mod vale;
+mod vale_soundness;
 mod verify_options;
