@@ -200,6 +200,10 @@ pub struct Predicate {
 
 /// A predicate or a term. A boolean value may stand for a predicate and the reverse, so `Prop` leaves no trace,
 /// and `<=>` is `Eq`.
+///
+/// A division by zero has no value, nor has `AsInt` of a non-integer, and a predicate with no value does not hold.
+/// `If` needs a value only of the arm that it takes, and `And`, `Or` and `=>` skip the right side where the left
+/// decides. The right side may also decide alone, unless the left one has a partial division.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Formula {
     Int(Int),
@@ -208,6 +212,8 @@ pub enum Formula {
     /// The value that is refined.
     Value,
     Var(VarId),
+    /// An operand of arithmetic whose type has other members than `int`.
+    AsInt(Box<Formula>),
     Len(Box<Formula>),
     Tag(Box<Formula>),
     /// `null` or `undefined`.
@@ -226,13 +232,20 @@ pub enum Formula {
 }
 
 impl Formula {
+    /// Whether it is a `/` or `%` whose divisor is not a literal other than 0.
+    pub fn is_partial_division(&self) -> bool {
+        let Formula::Arith(arith, _, divisor) = self else { return false };
+        arith.divides() && !matches!(&**divisor, Formula::Int(int) if !int.is_zero())
+    }
+
     /// The formulas directly inside it.
     pub fn parts(&self) -> Vec<&Formula> {
         match self {
             Formula::Int(_) | Formula::Bool(_) | Formula::Str(_) | Formula::Value | Formula::Var(_) => {
                 Vec::new()
             }
-            Formula::Len(a)
+            Formula::AsInt(a)
+            | Formula::Len(a)
             | Formula::Tag(a)
             | Formula::IsNull(a)
             | Formula::Field(a, _)

@@ -47,7 +47,29 @@ impl Checker<'_> {
                 &format!("this has type {}", self.show(&ty)),
             );
         }
+        if sort == Base::Int && members.iter().any(|member| *member != Base::Int) {
+            return self.as_integer(formula, setting);
+        }
         formula
+    }
+
+    /// Marks the places in an operand of arithmetic that may give something other than an integer.
+    fn as_integer(&self, formula: Formula, setting: &Setting) -> Formula {
+        let bound = |id: Option<VarId>| setting.binders.iter().rfind(|binder| binder.id == id).map(|it| &it.ty);
+        let ty = match formula {
+            Formula::Int(_) | Formula::Arith(..) | Formula::Len(_) | Formula::Measure(..) => return formula,
+            Formula::If(test, yes, no) => {
+                let [yes, no] = [yes, no].map(|arm| Box::new(self.as_integer(*arm, setting)));
+                return Formula::If(test, yes, no);
+            }
+            Formula::Value => bound(None),
+            Formula::Var(id) => bound(Some(id)).or(self.env.get(&id).map(|(ty, _)| ty)),
+            _ => None,
+        };
+        match ty {
+            Some(ty) if self.members(ty).iter().all(|member| *member == Base::Int) => formula,
+            _ => Formula::AsInt(formula.into()),
+        }
     }
 
     fn formula(&mut self, expr: &Expr, setting: &Setting) -> (Formula, Type) {

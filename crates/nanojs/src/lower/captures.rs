@@ -70,13 +70,14 @@ impl Captures {
     }
 }
 
-/// The refinements that a run can test: those of the value itself.
+/// The refinements that a run can test: those of the value itself, which a named type may take as an argument.
 fn refinements<'a>(ty: &'a Annotation, found: &mut Vec<&'a Predicate>) {
-    found.extend(
-        ty.0.iter()
-            .filter(|member| !matches!(member.base, Base::Function(_)))
-            .flat_map(|member| &member.refinement),
-    );
+    for member in &ty.0 {
+        found.extend(&member.refinement);
+        if let Base::Named(_, args) = &member.base {
+            args.iter().for_each(|arg| refinements(arg, found));
+        }
+    }
 }
 
 fn variables(formula: &Formula, found: &mut BTreeSet<VarId>) {

@@ -1,24 +1,28 @@
-//! Refinements and contracts as run-time tests.
-//!
-//! A conjunct is tested where it is about the value itself and uses no measure of the user's. One that would
-//! do arithmetic on what turns out not to be an integer, or divide by zero, is passed over.
+//! Refinements and contracts as run-time tests. Only a value's own refinement is tested, not those of its parts.
 
-use cairn_diagnostics::quoted;
-use cairn_ir::tree::{Expr, ExprKind, Stmt};
-use cairn_ir::{Class, Compare, Type};
-use rustc_hash::FxHashMap;
+use cairn_diagnostics::{Span, quoted};
+use cairn_ir::tree::{Expr, Stmt};
+use cairn_ir::{Class, Type};
 
-use super::code::At;
+use super::alternatives::{Alternative, alternatives};
+use super::code::{At, constant};
 use super::helpers::Helper;
+use super::predicates::{Meanings, Truth};
 use super::{Form, Lowering, Refinements};
-use crate::typed::{Code, Formula, FunId, Predicate, VarId};
+use crate::typed::{Code, Definition, FunId, Predicate};
 use crate::types::{Annotation, Base};
 
-/// What the names in a formula stand for, where that is not their present value.
-#[derive(Default)]
-pub(super) struct Meanings {
-    value: Option<Expr>,
-    names: FxHashMap<VarId, Expr>,
+/// A message quotes at most this many members of a union.
+const MAX_QUOTED: usize = 4;
+
+/// A conjunct, or the choice among a union's members.
+pub(super) struct Test {
+    /// To be run before `truth` is used.
+    pub setup: Vec<Stmt>,
+    pub truth: Truth,
+    /// As a message quotes it.
+    pub text: String,
+    pub span: Span,
 }
 
 impl Lowering<'_> {
@@ -30,81 +34,90 @@ impl Lowering<'_> {
         Meanings { value: None, names: names.collect() }
     }
 
-    /// Each conjunct of the function's precondition, as a test of these arguments.
-    pub(super) fn preconditions(&mut self, id: FunId, code: &Code, args: &[Expr]) -> Vec<(Expr, Predicate)> {
-        let (mut meanings, mut tests) = (self.meanings(id, code, args), Vec::new());
+    /// The function's precondition, as tests of these arguments.
+    pub(super) fn preconditions(&mut self, id: FunId, code: &Code, args: &[Expr]) -> Vec<Test> {
+        let mut meanings = self.meanings(id, code, args);
+        let mut tests = Vec::new();
         for ((_, ty), arg) in self.source.functions[id.0].signature.params.iter().zip(args) {
             meanings.value = Some(arg.clone());
-            self.refinement_tests(ty, &meanings, &mut tests, 0);
+            tests.extend(self.refinement_tests(ty, arg, &meanings));
         }
         tests.extend(self.tests(&code.requires, &meanings));
         tests
     }
 
-    fn refinement_tests(
-        &mut self,
-        ty: &Annotation,
-        meanings: &Meanings,
-        tests: &mut Vec<(Expr, Predicate)>,
-        depth: usize,
-    ) {
-        for member in &ty.0 {
-            let mut own = self.tests(&member.refinement, meanings);
-            if let (Base::Named(alias, _), 0..8) = (&member.base, depth) {
-                self.refinement_tests(&self.source.aliases[alias.0].body, meanings, &mut own, depth + 1);
-            }
-            let is_everywhere =
-                |predicate: &Predicate| ty.0.iter().all(|member| member.refinement.contains(predicate));
-            let is_only = ty
-                .0
-                .iter()
-                .filter(|other| std::mem::discriminant(&other.base) == std::mem::discriminant(&member.base))
-                .count()
-                == 1;
-            let class = match member.base {
-                Base::Int if is_only => Some(Class::Int),
-                Base::Bool if is_only => Some(Class::Bool),
-                _ => None,
-            };
-            let is_open =
-                ty.0.iter().any(|member| matches!(member.base, Base::Top | Base::Var(_) | Base::Named(..)));
-            for (test, predicate) in own {
-                let at = At(predicate.span);
-                match (class.filter(|_| !is_open), &meanings.value) {
-                    _ if ty.0.len() == 1 || is_everywhere(&predicate) => tests.push((test, predicate)),
-                    (Some(class), Some(value)) => {
-                        tests.push((at.or(at.not(at.is(class, value.clone())), test), predicate))
-                    }
-                    _ => {}
-                }
-            }
+    /// Each conjunct that all the members share is tested alone, so that a message can name it.
+    fn refinement_tests(&mut self, ty: &Annotation, value: &Expr, meanings: &Meanings) -> Vec<Test> {
+        let mut members = alternatives(ty, self.source).unwrap_or_default();
+        let mut shared = members.first().map(|first| first.conjuncts.clone()).unwrap_or_default();
+        for member in members.iter().skip(1) {
+            shared.retain(|conjunct| member.conjuncts.contains(conjunct));
         }
+        for member in &mut members {
+            member.conjuncts.retain(|conjunct| !shared.contains(conjunct));
+        }
+        let mut tests = Vec::from_iter(self.union_test(&members, value, meanings));
+        tests.extend(self.tests(shared, meanings));
+        tests
     }
 
-    fn tests(&mut self, predicates: &[Predicate], meanings: &Meanings) -> Vec<(Expr, Predicate)> {
-        let test = |predicate: &Predicate| {
-            let (at, mut needs) = (At(predicate.span), Vec::new());
-            let holds = self.typed(&predicate.formula, Class::Bool, meanings, &mut needs, at)?;
-            Some((
-                needs.into_iter().rfold(holds, |holds, need| at.or(at.not(need), holds)),
-                predicate.clone(),
-            ))
+    /// That the value has the tag and the refinement of some member. `None` if no member is refined.
+    fn union_test(&mut self, members: &[Alternative], value: &Expr, meanings: &Meanings) -> Option<Test> {
+        let span = members.iter().find_map(|member| member.conjuncts.first())?.span;
+        let at = At(span);
+        let mut setup = Vec::new();
+        let mut any = Truth { holds: at.truth(false), may_hold: at.truth(false) };
+        for member in members {
+            let has_tag = self.has_tag(member.base, value, at);
+            let has_tag = self.keep(has_tag, &mut setup);
+            let mut all = Truth { holds: has_tag.clone(), may_hold: has_tag };
+            for conjunct in &member.conjuncts {
+                let truth = self.evaluate(conjunct, meanings, &mut setup);
+                all.holds = at.both(all.holds, truth.holds);
+                all.may_hold = at.both(all.may_hold, truth.may_hold);
+            }
+            any.holds = at.either(any.holds, all.holds);
+            any.may_hold = at.either(any.may_hold, all.may_hold);
+        }
+        let refined = members.iter().filter(|member| !member.conjuncts.is_empty());
+        let mut texts: Vec<String> = refined.map(|member| self.text_of(&member.conjuncts)).collect();
+        if texts.len() > MAX_QUOTED {
+            texts.truncate(MAX_QUOTED);
+            texts.push("...".into());
+        }
+        Some(Test { setup, truth: any, text: texts.join(" or "), span })
+    }
+
+    fn has_tag(&mut self, base: &Base<Vec<Predicate>>, value: &Expr, at: At) -> Expr {
+        let tag = match base {
+            Base::Int => return at.is(Class::Int, value.clone()),
+            Base::Bool => return at.is(Class::Bool, value.clone()),
+            Base::Function(_) => return at.is(Class::Function, value.clone()),
+            Base::Null | Base::Undefined | Base::Void => return self.is_null(value.clone(), at),
+            Base::Top | Base::Var(_) | Base::Named(..) => return at.truth(true),
+            Base::Str => "string",
+            Base::List(_) | Base::Object(_) => "object",
         };
-        predicates.iter().filter_map(test).collect()
+        let actual = self.help(Helper::TypeOf, vec![value.clone()], at);
+        self.is(Form::Text(tag.into()), actual, at)
     }
 
-    pub(super) fn text_of(&self, predicate: &Predicate) -> String {
-        quoted(&self.sources.slice(predicate.span).split_whitespace().collect::<Vec<_>>().join(" "))
+    pub(super) fn tests<'p>(
+        &mut self,
+        predicates: impl IntoIterator<Item = &'p Predicate>,
+        meanings: &Meanings,
+    ) -> Vec<Test> {
+        let test = |predicate: &Predicate| {
+            let mut setup = Vec::new();
+            let truth = self.evaluate(predicate, meanings, &mut setup);
+            Test { setup, truth, text: self.text_of(&[predicate]), span: predicate.span }
+        };
+        predicates.into_iter().map(test).collect()
     }
 
-    fn insist_on(&self, tests: Vec<(Expr, Predicate)>, place: Option<At>, what: &str, out: &mut Vec<Stmt>) {
-        for (test, predicate) in tests {
-            let at = place.unwrap_or(At(predicate.span));
-            out.push(at.when(
-                at.not(test),
-                vec![at.fail(format!("{what} {} does not hold", self.text_of(&predicate)))],
-            ));
-        }
+    fn text_of(&self, conjuncts: &[&Predicate]) -> String {
+        let text = |it: &&Predicate| self.sources.slice(it.span).split_whitespace().collect::<Vec<_>>().join(" ");
+        quoted(&conjuncts.iter().map(text).collect::<Vec<_>>().join(" && "))
     }
 
     pub(super) fn test_entry(&mut self, id: FunId, code: &Code, out: &mut Vec<Stmt>) {
@@ -115,8 +128,7 @@ impl Lowering<'_> {
             self.frame.entry_values.push(copy);
             args.push(at.local(copy));
         }
-        let tests = self.preconditions(id, code, &args);
-        self.insist_on(tests, None, "the precondition", out);
+        insist_on(self.preconditions(id, code, &args), None, "the precondition", out);
     }
 
     /// Gives an expression for the result, after any tests of it.
@@ -125,110 +137,36 @@ impl Lowering<'_> {
         let Some(id) = self.frame.function.filter(|_| self.refinements == Refinements::Tested) else {
             return value;
         };
-        let crate::typed::Definition::Code(code) = &source.functions[id.0].definition else { return value };
+        let Definition::Code(code) = &source.functions[id.0].definition else { return value };
         let args: Vec<Expr> = self.frame.entry_values.iter().map(|&copy| at.local(copy)).collect();
         let result = self.new_local("result", Type::Any);
         let meanings = Meanings { value: Some(at.local(result)), ..self.meanings(id, code, &args) };
         let mut tests = self.tests(&code.ensures, &meanings);
-        self.refinement_tests(&source.functions[id.0].signature.result, &meanings, &mut tests, 0);
-        if tests.is_empty() {
+        tests.extend(self.refinement_tests(&source.functions[id.0].signature.result, &at.local(result), &meanings));
+        let mut testing = Vec::new();
+        insist_on(tests, Some(at), "the postcondition", &mut testing);
+        if testing.is_empty() {
             return value;
         }
         out.push(at.set(result, value));
-        self.insist_on(tests, Some(at), "the postcondition", out);
+        out.append(&mut testing);
         at.local(result)
     }
 
     pub(super) fn test_invariants(&mut self, invariants: &[Predicate], out: &mut Vec<Stmt>) {
         if self.refinements == Refinements::Tested {
-            let tests = self.tests(invariants, &Meanings::default());
-            self.insist_on(tests, None, "the invariant", out);
+            insist_on(self.tests(invariants, &Meanings::default()), None, "the invariant", out);
         }
     }
+}
 
-    /// The formula as an integer or a test. `needs` gets what must be true for it to be one.
-    fn typed(
-        &mut self,
-        formula: &Formula,
-        class: Class,
-        meanings: &Meanings,
-        needs: &mut Vec<Expr>,
-        at: At,
-    ) -> Option<Expr> {
-        let value = self.formula(formula, meanings, needs, at)?;
-        match (value.ty, class) {
-            (Type::Bool, Class::Bool) | (Type::Int, Class::Int) => return Some(value),
-            (Type::Any, _) => needs.push(at.is(class, value.clone())),
-            _ => return None,
+/// Stops the run at a claim that is sure not to hold. One that cannot be decided is passed over.
+fn insist_on(tests: Vec<Test>, place: Option<At>, what: &str, out: &mut Vec<Stmt>) {
+    for Test { setup, truth, text, span } in tests {
+        let at = place.unwrap_or(At(span));
+        if constant(&truth.may_hold) != Some(true) {
+            out.extend(setup);
+            out.push(at.when(at.negation(truth.may_hold), vec![at.fail(format!("{what} {text} does not hold"))]));
         }
-        Some(if class == Class::Bool { at.unboxed(value) } else { value })
-    }
-
-    fn formula(
-        &mut self,
-        formula: &Formula,
-        meanings: &Meanings,
-        needs: &mut Vec<Expr>,
-        at: At,
-    ) -> Option<Expr> {
-        let mut parts = |this: &mut Self, class: Option<Class>| {
-            let part = |part| match class {
-                Some(class) => this.typed(part, class, meanings, needs, at),
-                None => Some(at.boxed(this.formula(part, meanings, needs, at)?)),
-            };
-            formula.parts().into_iter().map(part).collect::<Option<Vec<Expr>>>()
-        };
-        let mut two = |this: &mut Self, class| <[Expr; 2]>::try_from(parts(this, class)?).ok();
-        Some(match formula {
-            Formula::Int(int) => at.int(int.clone()),
-            Formula::Bool(truth) => at.test(ExprKind::Bool(*truth)),
-            Formula::Str(text) => self.constant(Form::Text(text.clone()), at),
-            Formula::Value => meanings.value.clone()?,
-            Formula::Var(id) if meanings.names.contains_key(id) => meanings.names[id].clone(),
-            Formula::Var(id) => (self.frame.variables.contains_key(id) || self.global_ids.contains_key(id))
-                .then(|| self.read(*id, at))?,
-            Formula::Measure(..) => return None,
-            Formula::Len(_) | Formula::Tag(_) | Formula::Field(..) => {
-                let helper = match formula {
-                    Formula::Field(_, name) => Helper::Field(name.clone()),
-                    Formula::Len(_) => Helper::Length,
-                    _ => Helper::TypeOf,
-                };
-                let args = parts(self, None)?;
-                self.help(helper, args, at)
-            }
-            Formula::IsNull(_) => {
-                let value = parts(self, None)?.remove(0);
-                self.is_null(value, at)
-            }
-            Formula::Arith(arith, ..) => {
-                let [a, b] = two(self, Some(Class::Int))?;
-                needs.extend(arith.divides().then(|| at.compare(Compare::Ne, b.clone(), at.int(0))));
-                at.arith(*arith, a, b)
-            }
-            Formula::Compare(compare @ (Compare::Eq | Compare::Ne), ..) => {
-                let sides = parts(self, None)?;
-                // The logic tells `null` from `undefined`, and `==` does not.
-                needs.extend(
-                    sides
-                        .iter()
-                        .filter(|side| side.ty == Type::Any)
-                        .map(|side| at.not(self.is_null(side.clone(), at))),
-                );
-                let equal = at.unboxed(self.help(Helper::Equal, sides, at));
-                if *compare == Compare::Eq { equal } else { at.not(equal) }
-            }
-            Formula::Compare(compare, ..) => {
-                two(self, Some(Class::Int)).map(|[a, b]| at.compare(*compare, a, b))?
-            }
-            Formula::Not(_) => at.not(parts(self, Some(Class::Bool))?.remove(0)),
-            Formula::And(..) => two(self, Some(Class::Bool)).map(|[a, b]| at.and(a, b))?,
-            Formula::Or(..) => two(self, Some(Class::Bool)).map(|[a, b]| at.or(a, b))?,
-            Formula::If(test, ..) => {
-                let mut all = parts(self, None)?;
-                all[0] = at.boxed(self.typed(test, Class::Bool, meanings, needs, at)?);
-                self.help(Helper::Choose, all, at)
-            }
-        })
     }
 }

@@ -8,6 +8,11 @@ use cairn_ir::{Arith, Class, Compare, FuncId, Int, Service, ShapeId, Type};
 #[derive(Clone, Copy)]
 pub struct At(pub Span);
 
+/// The value of a test that is a literal.
+pub fn constant(test: &Expr) -> Option<bool> {
+    if let ExprKind::Bool(truth) = test.kind { Some(truth) } else { None }
+}
+
 impl At {
     pub fn expr(self, kind: ExprKind, ty: Type) -> Expr {
         Expr { kind, ty, span: self.0 }
@@ -67,6 +72,34 @@ impl At {
 
     pub fn or(self, a: Expr, b: Expr) -> Expr {
         self.test(ExprKind::Or(a.into(), b.into()))
+    }
+
+    pub fn truth(self, truth: bool) -> Expr {
+        self.test(ExprKind::Bool(truth))
+    }
+
+    /// Like `not`, but it folds constants, as do `both` and `either`. Their operands must have no effects.
+    pub fn negation(self, a: Expr) -> Expr {
+        match constant(&a) {
+            Some(truth) => self.truth(!truth),
+            None => self.not(a),
+        }
+    }
+
+    pub fn both(self, a: Expr, b: Expr) -> Expr {
+        match (constant(&a), constant(&b)) {
+            (Some(false), _) | (_, Some(true)) => a,
+            (Some(true), _) | (_, Some(false)) => b,
+            _ => self.and(a, b),
+        }
+    }
+
+    pub fn either(self, a: Expr, b: Expr) -> Expr {
+        match (constant(&a), constant(&b)) {
+            (Some(true), _) | (_, Some(false)) => a,
+            (Some(false), _) | (_, Some(true)) => b,
+            _ => self.or(a, b),
+        }
     }
 
     /// The expression as an `Any`.

@@ -4,15 +4,34 @@ use cairn_diagnostics::{Diagnostic, count};
 use cairn_ir::tree::{self, Callee, Expr, ExprKind, Stmt, StmtKind};
 use cairn_ir::{Compare, FuncId, Service, Type};
 
+use super::alternatives::{Alternative, alternatives};
+use super::checks::Test;
 use super::code::At;
 use super::helpers::Helper;
+use super::predicates::Meanings;
 use super::{Form, Lowering, SEED};
 use crate::codes;
-use crate::typed::{self, Code, Definition, FunId, Style, each_statement};
+use crate::typed::{self, Code, Definition, FunId, Predicate, Program, Style, VarId, each_statement};
 use crate::types::{Annotation, Base};
 
 fn refuse_unless(test: Expr, message: &str, at: At) -> Stmt {
     at.when(at.not(test), vec![at.serve(Service::Refuse, vec![at.text(message)])])
+}
+
+fn admits_integers(member: &Alternative) -> bool {
+    matches!(member.base, Base::Int | Base::Top | Base::Var(_))
+}
+
+/// What the `invariant` annotations say of every integer of this type.
+fn invariants_of_argument<'a>(ty: &Annotation, program: &'a Program) -> Vec<&'a Predicate> {
+    let mut members = alternatives(ty, program).unwrap_or_default();
+    members.retain(admits_integers);
+    let applies = |base: &Base<_>| match base {
+        Base::Named(alias, args) => args.is_empty() && members.iter().all(|it| it.aliases.contains(alias)),
+        base => matches!(base, Base::Int | Base::Top),
+    };
+    let invariants = program.invariants.iter().flat_map(|invariant| &invariant.0);
+    invariants.filter(|member| applies(&member.base)).flat_map(|member| &member.refinement).collect()
 }
 
 impl Lowering<'_> {
@@ -58,14 +77,15 @@ impl Lowering<'_> {
         Ok(id)
     }
 
-    fn admits_integers(&self, ty: &Annotation) -> bool {
-        ty.0.iter().any(|member| match &member.base {
-            Base::Named(alias, _) => {
-                self.admits_integers(&self.source.aliases[alias.0].body)
-                    && self.source.aliases[alias.0].params.is_empty()
-            }
-            base => matches!(base, Base::Int | Base::Top | Base::Var(_)),
-        })
+    /// The proof assumes that each argument has its parameter's type, so the run must be able to test that.
+    fn check_parameter(&self, param: VarId, ty: &Annotation) -> Result<(), Diagnostic> {
+        let label = match alternatives(ty, self.source) {
+            Some(members) if members.iter().any(admits_integers) => return Ok(()),
+            Some(_) => format!("this has type `{}`", ty.erased().text(self.source)),
+            None => "this type has too many members to test an argument against".into(),
+        };
+        let error = Diagnostic::error(codes::BAD_MAIN, "`main` is run on integer arguments");
+        Err(error.label(self.source.variables[param.0].span, label))
     }
 
     fn read_arguments(
@@ -76,13 +96,8 @@ impl Lowering<'_> {
         let (at, params) = (At(self.nowhere), main.map_or(&[][..], |(_, code)| &code.params));
         let names: Vec<&str> = params.iter().map(|id| self.source.variables[id.0].text.as_str()).collect();
         let types = main.map_or(&[][..], |(id, _)| &self.source.functions[id.0].signature.params);
-        if let Some((param, (_, ty))) =
-            params.iter().zip(types).find(|(_, (_, ty))| !self.admits_integers(ty))
-        {
-            return Err(Diagnostic::error(codes::BAD_MAIN, "`main` is run on integer arguments").label(
-                self.source.variables[param.0].span,
-                format!("this has type `{}`", ty.erased().text(self.source)),
-            ));
+        for (&param, (_, ty)) in params.iter().zip(types) {
+            self.check_parameter(param, ty)?;
         }
         let (words, is_integer) =
             (self.new_local("arguments", Type::TEXT.array()), self.new_local("is_integer", Type::Bool));
@@ -130,15 +145,36 @@ impl Lowering<'_> {
         Ok(names.iter().enumerate().map(argument).collect())
     }
 
+    /// Nothing proves `main`'s precondition, so arguments are refused unless the run shows that they meet it.
+    fn test_arguments(&mut self, id: FunId, code: &Code, args: &[Expr], out: &mut Vec<Stmt>) {
+        let function = &self.source.functions[id.0];
+        let at = At(function.name.span);
+        // These come last, as a conjunct that is broken says more than one that cannot be tested.
+        let mut undecided = Vec::new();
+        for Test { setup, truth, text, .. } in self.preconditions(id, code, args) {
+            out.extend(setup);
+            let message = format!("the arguments do not satisfy the precondition {text} of `main`");
+            out.push(refuse_unless(truth.may_hold, &message, at));
+            let message = format!(
+                "the arguments cannot be shown to satisfy the precondition {text} of `main`, \
+                 because a measure has no code to run"
+            );
+            undecided.push(refuse_unless(truth.holds, &message, at));
+        }
+        for ((_, ty), arg) in function.signature.params.iter().zip(args) {
+            let meanings = Meanings { value: Some(arg.clone()), ..Meanings::default() };
+            for Test { setup, truth, text, .. } in self.tests(invariants_of_argument(ty, self.source), &meanings) {
+                out.extend(setup);
+                let message = format!("the arguments do not satisfy the invariant {text} of their type");
+                out.push(refuse_unless(truth.may_hold, &message, at));
+            }
+        }
+        out.append(&mut undecided);
+    }
+
     fn call_main(&mut self, id: FunId, code: &Code, args: Vec<Expr>, out: &mut Vec<Stmt>) {
         let (function, at) = (&self.source.functions[id.0], At(self.source.functions[id.0].name.span));
-        for (test, predicate) in self.preconditions(id, code, &args) {
-            let message = format!(
-                "the arguments do not satisfy the precondition {} of `main`",
-                self.text_of(&predicate)
-            );
-            out.push(refuse_unless(test, &message, at));
-        }
+        self.test_arguments(id, code, &args, out);
         let result = self.new_local("result", Type::Any);
         out.push(at.set(result, at.call(self.function_id(id), args)));
         let mut gives_value = function.style != Style::Contract;

@@ -16,8 +16,6 @@ pub enum Helper {
     Object(Vec<String>),
     /// Gives 0 for what is no list.
     Length,
-    /// The second or the third, as the first is true or false.
-    Choose,
     Random,
     Print,
 }
@@ -39,7 +37,6 @@ impl Lowering<'_> {
             Helper::Field(name) => (format!("get_{name}"), vec!["x"]),
             Helper::Object(names) => ("object".into(), names.iter().map(String::as_str).collect()),
             Helper::Length => ("length".into(), vec!["x"]),
-            Helper::Choose => ("choose".into(), vec!["test", "a", "b"]),
             Helper::Random => ("random".into(), Vec::new()),
             Helper::Print => ("print".into(), vec!["x"]),
         };
@@ -56,10 +53,6 @@ impl Lowering<'_> {
                 vec![at.give(this.object(names, values, at))]
             }
             Helper::Length => this.length(params[0], at),
-            Helper::Choose => vec![
-                at.when(at.unboxed(at.local(params[0])), vec![at.give(at.local(params[1]))]),
-                at.give(at.local(params[2])),
-            ],
             Helper::Random => random(at),
             Helper::Print => this.print(params[0], at),
         });

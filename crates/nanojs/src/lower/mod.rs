@@ -4,6 +4,7 @@
 //! field names is a shape. Captured variables never change, so a nested function takes them as its first
 //! parameters, and those of the top level are globals.
 
+mod alternatives;
 mod builtins;
 mod captures;
 mod checks;
@@ -11,6 +12,7 @@ mod code;
 mod entry;
 mod expressions;
 mod helpers;
+mod predicates;
 
 use std::collections::BTreeMap;
 

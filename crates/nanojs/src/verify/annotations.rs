@@ -3,12 +3,12 @@
 use std::mem::discriminant;
 
 use cairn_ir::{Arith, Compare};
-use cairn_logic::{Sort, Symbol, Term};
+use cairn_logic::{Symbol, Term};
 
 use super::Generator;
-use super::encoding::{self, as_formula, as_value, comparison, has_tag, len};
-use super::refined::{Arrow, Base, Clause, Member, Refined};
-use crate::typed::{Formula, Predicate, VarId};
+use super::encoding::{self, comparison, has_tag, len};
+use super::refined::{Arrow, Base, Member, Refined};
+use crate::typed::{Predicate, VarId};
 use crate::types::{self, AliasId, Annotation};
 
 impl Generator<'_> {
@@ -63,66 +63,6 @@ impl Generator<'_> {
             symbol
         };
         arrow.params.iter().enumerate().map(symbol).collect()
-    }
-
-    pub(super) fn clauses(&mut self, predicates: &[Predicate]) -> Vec<Clause> {
-        let clause = |Predicate { formula, span }: &Predicate| {
-            let term = as_formula(&self.formula(formula));
-            self.mine(&term);
-            Clause { term, written: Some(*span) }
-        };
-        predicates.iter().map(clause).collect()
-    }
-
-    /// A formula or a value, whichever is natural.
-    pub(super) fn formula(&mut self, formula: &Formula) -> Term {
-        let mut value = |formula: &Formula| as_value(&self.formula(formula));
-        match formula {
-            Formula::Int(int) => Term::int(int.clone()),
-            Formula::Bool(truth) => Term::bool(*truth),
-            Formula::Str(text) => self.literals.string(text),
-            Formula::Value => encoding::value().term(),
-            Formula::Var(id) => {
-                match self.state.variables.get(id).map(|value| &value.term).or(self.binders.get(id)) {
-                    Some(term) => term.clone(),
-                    None => self.fresh(&self.program.variables[id.0].text).term(),
-                }
-            }
-            Formula::Len(list) => len(&value(list)),
-            Formula::Tag(operand) => encoding::tag(&value(operand)),
-            Formula::IsNull(operand) => encoding::is_null(&value(operand)),
-            Formula::Field(object, name) => encoding::field(&value(object), name),
-            Formula::Measure(index, args) => {
-                let (args, measure) = (args.iter().map(value).collect(), &self.program.measures[*index]);
-                // The mark keeps it apart from the logic's own functions.
-                Term::apply(
-                    format!("{}#", measure.name.text),
-                    args,
-                    if measure.gives_boolean { Sort::Bool } else { Sort::Int },
-                )
-            }
-            Formula::Arith(arith, a, b) => encoding::arithmetic(*arith, &value(a), &value(b)),
-            Formula::Compare(compare, a, b) => {
-                let [a, b] = self.alike(a, b);
-                match compare {
-                    Compare::Eq | Compare::Ne => comparison(*compare, &a, &b),
-                    _ => comparison(*compare, &as_value(&a), &as_value(&b)),
-                }
-            }
-            Formula::Not(operand) => as_formula(&self.formula(operand)).negated(),
-            Formula::And(a, b) => Term::and([a, b].map(|part| as_formula(&self.formula(part)))),
-            Formula::Or(a, b) => Term::or([a, b].map(|part| as_formula(&self.formula(part)))),
-            Formula::If(test, yes, no) => {
-                let (test, [yes, no]) = (as_formula(&self.formula(test)), self.alike(yes, no));
-                if no.is(true) { test.implies(&yes) } else { test.choose(&yes, &no) }
-            }
-        }
-    }
-
-    /// Both as formulas if both are, and otherwise both as values.
-    fn alike(&mut self, a: &Formula, b: &Formula) -> [Term; 2] {
-        let both = [a, b].map(|part| self.formula(part));
-        if both[0].sort() == both[1].sort() { both } else { both.map(|part| as_value(&part)) }
     }
 
     fn definition(&mut self, alias: AliasId, args: &[Refined]) -> Refined {

@@ -184,6 +184,12 @@ impl Generator<'_> {
     /// Demands the parameters' types and the preconditions, and gives the result's type.
     fn apply(&mut self, arrow: &Arrow, values: &[Value], args: &[Expr], span: Span) -> Refined {
         let arrow = arrow.applied(&values.iter().map(|value| value.term.clone()).collect::<Vec<_>>());
+        for (value, (_, param)) in values.iter().zip(&arrow.params) {
+            // A predicate that does arithmetic on such a parameter asks for its tag.
+            if value.ty == Base::Int.into() && self.unfold(param).has(|base| *base != Base::Int) {
+                self.assume_tag(value);
+            }
+        }
         for ((value, arg), (_, param)) in values.iter().zip(args).zip(&arrow.params) {
             self.subtype(value, param, arg.span, "this argument");
         }

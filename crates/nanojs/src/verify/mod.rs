@@ -8,6 +8,7 @@ mod encoding;
 mod entry_points;
 mod expressions;
 mod functions;
+mod predicates;
 mod qualifiers;
 mod refined;
 mod report;

@@ -207,7 +207,7 @@ impl Generator<'_> {
             let names =
                 qualifier.params.iter().enumerate().map(|(index, (id, _))| (*id, parameter(index).term()));
             self.binders.extend(names);
-            let body = as_formula(&self.formula(&qualifier.body));
+            let body = self.boolean(&qualifier.body).term;
             let params = qualifier.params.iter().enumerate().map(|(index, &(_, sort))| {
                 let measured =
                     sort == QualifierSort::Any && sort_in(&body, &parameter(index)) == QualifierSort::List;
