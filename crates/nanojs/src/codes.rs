@@ -38,5 +38,11 @@ pub const TYPE_TOO_LARGE: Code = "E0616";
 pub const NOT_PROVED: Code = "E0650";
 /// The solver gave up, so the program is neither proved nor refuted.
 pub const UNDECIDED: Code = "E0651";
+/// A plain comment that is nearly an annotation.
+pub const NEAR_ANNOTATION: Code = "W0601";
+/// A signature that names no function and is never used.
+pub const STRAY_SIGNATURE: Code = "W0602";
 /// A function's precondition cannot hold.
 pub const VACUOUS: Code = "W0650";
+/// Something that is trusted contradicts what is known, so the code after it is proved whatever it does.
+pub const CONTRADICTION: Code = "W0651";

@@ -50,6 +50,7 @@ pub struct Alias {
 pub struct Measure {
     pub name: Name,
     pub gives_boolean: bool,
+    pub gives_integer: bool,
 }
 
 #[derive(Debug)]

@@ -1,11 +1,10 @@
 //! Resolves written types and checks that they are well formed.
 
-use cairn_diagnostics::{Diagnostic, count, nearest, quoted};
+use cairn_diagnostics::{Diagnostic, Span, count, nearest, quoted};
 use cairn_syntax::nanojs::ast::{self, Annotation as Note, Stmt, StmtKind, TypeKind};
 
 use super::predicates::Binder;
-use super::scopes::{ScopeId, TOP};
-use super::uses::parts_of_type;
+use super::scopes::{BUILT_IN, ScopeId, TOP};
 use super::{Checker, duplicate, own};
 use crate::codes;
 use crate::typed::{Alias, FunId, Measure, Qualifier, QualifierSort, Style};
@@ -39,6 +38,23 @@ enum Unfolding {
 
 fn plain(base: Base<Vec<crate::typed::Predicate>>) -> Annotation {
     Union(vec![Member { base, refinement: Vec::new() }])
+}
+
+fn has_refinement(ty: &ast::Type) -> bool {
+    matches!(ty.kind, TypeKind::Refined(..)) || ty.parts().into_iter().any(has_refinement)
+}
+
+/// What a refinement's predicate calls the value.
+pub(super) fn value_name(binder: Option<&ast::Name>) -> &str {
+    binder.map_or("v", |name| &name.text)
+}
+
+/// A parameter is named by its label, or else by its refinement's binder.
+pub(super) fn parameter_name<'a>(label: Option<&'a ast::Name>, ty: &'a ast::Type) -> Option<&'a ast::Name> {
+    match &ty.kind {
+        TypeKind::Refined(binder, ..) => label.or(binder.as_ref()),
+        _ => label,
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -111,15 +127,16 @@ impl<'a> Checker<'a> {
         built_in: Option<&Stmt>,
     ) -> Setting<'a> {
         let type_vars: Vec<_> = params.iter().map(|param| self.new_type_var(param)).collect();
+        let is_built_in = |span: Span| built_in.is_some_and(|built_in| built_in.span.file == span.file);
         if let Some(first) = self.aliases.insert(&name.text, AliasId(self.program.aliases.len())) {
             let first = self.program.aliases[first.0].name.span;
-            if built_in.is_none_or(|built_in| built_in.span.file != first.file) {
+            if !is_built_in(first) {
                 self.report(duplicate("the type", name, first));
             }
         }
         let params = type_vars.iter().map(|&(_, id)| id).collect();
         self.program.aliases.push(Alias { name: own(name), params, body: Union(Vec::new()) });
-        Setting { type_vars, ..Setting::new(TOP) }
+        Setting { type_vars, ..Setting::new(if is_built_in(name.span) { BUILT_IN } else { TOP }) }
     }
 
     fn declare_measure(&mut self, name: &'a ast::Name, scheme: &ast::Scheme) {
@@ -131,9 +148,11 @@ impl<'a> Checker<'a> {
                 "this is not a function type",
             );
         };
-        let gives_boolean = matches!(&result.kind, TypeKind::Named(name, _) if matches!(name.text.as_str(), "bool" | "boolean"));
+        let sort = if let TypeKind::Named(sort, _) = &result.kind { sort.text.as_str() } else { "" };
+        let gives_boolean = matches!(sort, "bool" | "boolean");
+        let gives_integer = matches!(sort, "int" | "number");
         self.measures.insert(&name.text, (self.program.measures.len(), params.len()));
-        self.program.measures.push(Measure { name: own(name), gives_boolean });
+        self.program.measures.push(Measure { name: own(name), gives_boolean, gives_integer });
     }
 
     /// A type that unfolds to itself outside any object, list or function says nothing.
@@ -187,7 +206,7 @@ impl<'a> Checker<'a> {
 
     /// A qualifier that mentions an undeclared name is skipped.
     fn qualifier(&mut self, params: &'a [(ast::Name, ast::Type)], body: &'a ast::Expr) {
-        let mut setting = Setting::new(0);
+        let mut setting = Setting::new(BUILT_IN);
         let mut sorted = Vec::new();
         for (name, sort) in params {
             let (sort, base) = match &sort.kind {
@@ -236,8 +255,7 @@ impl<'a> Checker<'a> {
         let mut setting = Setting::new(self.declared[id.0].home);
         setting.type_vars = self.scopes[scope].type_vars.iter().map(|(&name, &id)| (name, id)).collect();
         let name = self.program.functions[id.0].name.clone();
-        let (mut predicates, errors) = (Vec::new(), self.diagnostics.len());
-        parts_of_type(&scheme.ty, &mut Vec::new(), &mut predicates);
+        let errors = self.diagnostics.len();
         let written = self.annotation(&scheme.ty, &setting);
         let arrow = match (&written.0[..], code) {
             ([Member { base: Base::Function(arrow), .. }], Some(code))
@@ -269,7 +287,7 @@ impl<'a> Checker<'a> {
         let function = &mut self.program.functions[id.0];
         function.signature = arrow.unwrap_or(by_default);
         function.style =
-            if predicates.is_empty() && code.is_some() { Style::Template } else { Style::Refined };
+            if !has_refinement(&scheme.ty) && code.is_some() { Style::Template } else { Style::Refined };
     }
 
     /// W-Base and W-Fun
@@ -300,7 +318,7 @@ impl<'a> Checker<'a> {
                 if !setting.erases {
                     let mut inner = setting.clone();
                     inner.binders.push(Binder {
-                        name: binder.as_ref().map_or("v", |name| &name.text),
+                        name: value_name(binder.as_ref()),
                         id: None,
                         ty: refined.erased(),
                     });
@@ -315,10 +333,8 @@ impl<'a> Checker<'a> {
             TypeKind::Function(params, result) => {
                 let (mut inner, mut ids) = (setting.clone(), Vec::new());
                 for (name, ty) in params.iter().filter(|_| !setting.erases) {
-                    let binder =
-                        if let TypeKind::Refined(binder, ..) = &ty.kind { binder.as_ref() } else { None };
                     let shape = self.annotation(ty, &Setting { erases: true, ..setting.clone() }).erased();
-                    ids.push(name.as_ref().or(binder).map(|name| {
+                    ids.push(parameter_name(name.as_ref(), ty).map(|name| {
                         let id = self.new_variable(name);
                         inner.binders.push(Binder { name: &name.text, id: Some(id), ty: shape });
                         id
@@ -343,9 +359,11 @@ impl<'a> Checker<'a> {
         let own = setting.type_vars.iter().find(|(own, _)| *own == text).map(|&(_, id)| id);
         let variable = own
             .or_else(|| self.enclosing(setting.scope).find_map(|scope| scope.type_vars.get(text).copied()));
-        // The built-in functions keep the built-in list, which is the first named type if there is one.
+        // A program's own `int` or `list` must not change what the built-in functions promise. The built-in
+        // list is the first named type, if there is one.
         let alias = match (text, setting.scope) {
-            ("list", 0) => self.program.has_record_lists.then_some(AliasId(0)),
+            ("list", BUILT_IN) => self.program.has_record_lists.then_some(AliasId(0)),
+            (_, BUILT_IN) => None,
             _ => self.aliases.get(text).copied(),
         };
         let wanted = match (variable, alias, text) {

@@ -11,7 +11,7 @@ use crate::typed::{Expr, ExprKind};
 use crate::types::{Base, Type, Union};
 
 /// Each suggestion looks at every name in sight, so only the first errors get one.
-const MAX_SUGGESTIONS: usize = 100;
+pub(super) const MAX_SUGGESTIONS: usize = 100;
 
 pub(super) enum Meant {
     Arith(Arith),

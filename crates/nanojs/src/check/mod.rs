@@ -11,6 +11,7 @@ mod predicates;
 mod relations;
 mod scopes;
 mod statements;
+mod stray_signatures;
 mod uses;
 
 use std::collections::BTreeMap;

@@ -55,7 +55,8 @@ impl Checker<'_> {
 
     /// Marks the places in an operand of arithmetic that may give something other than an integer.
     fn as_integer(&self, formula: Formula, setting: &Setting) -> Formula {
-        let bound = |id: Option<VarId>| setting.binders.iter().rfind(|binder| binder.id == id).map(|it| &it.ty);
+        let bound =
+            |id: Option<VarId>| setting.binders.iter().rfind(|binder| binder.id == id).map(|it| &it.ty);
         let ty = match formula {
             Formula::Int(_) | Formula::Arith(..) | Formula::Len(_) | Formula::Measure(..) => return formula,
             Formula::If(test, yes, no) => {

@@ -10,7 +10,7 @@ use crate::typed::{Definition, FunId, Function, Style, VarId};
 use crate::types::{Arrow, TypeVar, Union};
 
 pub type ScopeId = usize;
-const BUILT_IN: ScopeId = 0;
+pub const BUILT_IN: ScopeId = 0;
 pub const TOP: ScopeId = 1;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,6 +40,7 @@ pub struct Declared<'a> {
     pub signature: Option<&'a ast::Scheme>,
     /// Its signature has an error, so neither it nor its uses are checked.
     pub is_broken: bool,
+    pub is_mentioned: bool,
     /// The outer variables that it reads, itself or in what it holds.
     pub captures: Vec<(VarId, cairn_diagnostics::Span)>,
 }
@@ -63,6 +64,7 @@ impl<'a> Checker<'a> {
         // Inner signatures first, so that an outer one goes only to a function that has no nearer one.
         (0..self.scopes.len()).rev().for_each(|scope| self.attach_signatures(scope));
         self.find_uses();
+        self.warn_of_stray_signatures();
     }
 
     pub(super) fn enclosing(&self, scope: ScopeId) -> impl Iterator<Item = &Scope<'a>> {
@@ -187,6 +189,7 @@ impl<'a> Checker<'a> {
             params,
             signature: None,
             is_broken: false,
+            is_mentioned: false,
             captures: Vec::new(),
         });
         let builtin = builtins::meaning(&name.text).filter(|_| home == BUILT_IN);

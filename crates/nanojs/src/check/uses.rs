@@ -10,6 +10,7 @@ use cairn_syntax::nanojs::ast::{self, Expr, ExprKind, Stmt, StmtKind, TypeKind};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
+use super::annotations::{parameter_name, value_name};
 use super::scopes::{Meaning, ScopeId, TOP, each_statement};
 use crate::typed::FunId;
 
@@ -67,7 +68,7 @@ impl<'a> Checker<'a> {
         each_statement(body, &mut |statement| {
             let mut own = Mentions::new();
             for expr in expressions(statement) {
-                self.mentions(scope, expr, &[], &mut own);
+                self.mentions(scope, expr, &mut own);
             }
             waiting.extend(own.keys().map(|&used| (used, blocks.places[&std::ptr::from_ref(statement)])));
             merge(&mut all, own);
@@ -76,14 +77,7 @@ impl<'a> Checker<'a> {
         for &id in &functions {
             let mut mentions = self.scope_uses(self.declared[id.0].own_scope);
             if let Some(scheme) = self.declared[id.0].signature {
-                let (mut binders, mut predicates) = (vec!["v"], Vec::new());
-                parts_of_type(&scheme.ty, &mut binders, &mut predicates);
-                let mut found = Mentions::new();
-                predicates
-                    .into_iter()
-                    .for_each(|predicate| self.mentions(scope, predicate, &binders, &mut found));
-                found.retain(|meaning, _| matches!(meaning, Meaning::Variable(_)));
-                merge(&mut mentions, found);
+                self.type_mentions(scope, &scheme.ty, &mut Vec::new(), &mut mentions);
             }
             let variable = |(meaning, &span): (&Meaning, &Span)| {
                 if let Meaning::Variable(id) = meaning { Some((*id, span)) } else { None }
@@ -122,20 +116,63 @@ impl<'a> Checker<'a> {
             let statement = blocks.blocks[block].0.get(index).map_or(std::ptr::null(), std::ptr::from_ref);
             self.anchors.entry(statement).or_default().push(id);
         }
-        self.scopes[scope].names.values().for_each(|own| _ = all.remove(own));
+        for own in self.scopes[scope].names.values() {
+            let is_mentioned = all.remove(own).is_some();
+            if let Meaning::Function(id) = own {
+                self.declared[id.0].is_mentioned = is_mentioned;
+            }
+        }
         all
     }
 
-    fn mentions(&self, scope: ScopeId, expr: &Expr, binders: &[&str], found: &mut Mentions) {
+    fn mentions(&self, scope: ScopeId, expr: &Expr, found: &mut Mentions) {
         if let ExprKind::Name(name) = &expr.kind
-            && !binders.contains(&name.text.as_str())
             && let Some(meaning) = self.lookup(scope, &name.text, None)
         {
             found.entry(meaning).or_insert(name.span);
         }
-        // In a predicate, what is applied is a measure.
-        let skipped = usize::from(!binders.is_empty() && matches!(expr.kind, ExprKind::Call(..)));
-        expr.parts().into_iter().skip(skipped).for_each(|part| self.mentions(scope, part, binders, found));
+        expr.parts().into_iter().for_each(|part| self.mentions(scope, part, found));
+    }
+
+    /// The outer variables in a type's predicates. `bound` has the names that the type around it binds here.
+    fn type_mentions(
+        &self,
+        scope: ScopeId,
+        ty: &'a ast::Type,
+        bound: &mut Vec<&'a str>,
+        found: &mut Mentions,
+    ) {
+        let outside = bound.len();
+        match &ty.kind {
+            TypeKind::Refined(binder, _, predicate) => {
+                bound.push(value_name(binder.as_ref()));
+                self.predicate_mentions(scope, predicate, bound, found);
+                bound.pop();
+            }
+            TypeKind::Function(params, _) => {
+                let names = params.iter().filter_map(|(name, ty)| parameter_name(name.as_ref(), ty));
+                bound.extend(names.map(|name| name.text.as_str()));
+            }
+            _ => {}
+        }
+        for part in ty.parts() {
+            self.type_mentions(scope, part, bound, found);
+        }
+        bound.truncate(outside);
+    }
+
+    fn predicate_mentions(&self, scope: ScopeId, expr: &Expr, bound: &[&str], found: &mut Mentions) {
+        if let ExprKind::Name(name) = &expr.kind
+            && !bound.contains(&name.text.as_str())
+            && let Some(variable @ Meaning::Variable(_)) = self.lookup(scope, &name.text, None)
+        {
+            found.entry(variable).or_insert(name.span);
+        }
+        // What is applied is a measure.
+        let skipped = usize::from(matches!(expr.kind, ExprKind::Call(..)));
+        for part in expr.parts().into_iter().skip(skipped) {
+            self.predicate_mentions(scope, part, bound, found);
+        }
     }
 }
 
@@ -153,22 +190,4 @@ fn expressions(statement: &Stmt) -> Vec<&Expr> {
         StmtKind::Return(value) => value.iter().collect(),
         StmtKind::Block(_) | StmtKind::Function(_) | StmtKind::Annotation(_) => Vec::new(),
     }
-}
-
-/// Collects the names that a type binds, and its predicates.
-pub fn parts_of_type<'t>(ty: &'t ast::Type, binders: &mut Vec<&'t str>, predicates: &mut Vec<&'t Expr>) {
-    let inner: Vec<&ast::Type> = match &ty.kind {
-        TypeKind::Named(_, parts) | TypeKind::Union(parts) => parts.iter().collect(),
-        TypeKind::Object(fields) => fields.iter().map(|(_, ty)| ty).collect(),
-        TypeKind::Refined(binder, base, predicate) => {
-            binders.extend(binder.iter().map(|name| name.text.as_str()));
-            predicates.push(predicate);
-            vec![base]
-        }
-        TypeKind::Function(params, result) => {
-            binders.extend(params.iter().filter_map(|(name, _)| Some(name.as_ref()?.text.as_str())));
-            params.iter().map(|(_, ty)| ty).chain([&**result]).collect()
-        }
-    };
-    inner.into_iter().for_each(|ty| parts_of_type(ty, binders, predicates));
 }

@@ -116,7 +116,8 @@ impl Lowering<'_> {
     }
 
     fn text_of(&self, conjuncts: &[&Predicate]) -> String {
-        let text = |it: &&Predicate| self.sources.slice(it.span).split_whitespace().collect::<Vec<_>>().join(" ");
+        let text =
+            |it: &&Predicate| self.sources.slice(it.span).split_whitespace().collect::<Vec<_>>().join(" ");
         quoted(&conjuncts.iter().map(text).collect::<Vec<_>>().join(" && "))
     }
 
@@ -142,7 +143,11 @@ impl Lowering<'_> {
         let result = self.new_local("result", Type::Any);
         let meanings = Meanings { value: Some(at.local(result)), ..self.meanings(id, code, &args) };
         let mut tests = self.tests(&code.ensures, &meanings);
-        tests.extend(self.refinement_tests(&source.functions[id.0].signature.result, &at.local(result), &meanings));
+        tests.extend(self.refinement_tests(
+            &source.functions[id.0].signature.result,
+            &at.local(result),
+            &meanings,
+        ));
         let mut testing = Vec::new();
         insist_on(tests, Some(at), "the postcondition", &mut testing);
         if testing.is_empty() {
@@ -166,7 +171,9 @@ fn insist_on(tests: Vec<Test>, place: Option<At>, what: &str, out: &mut Vec<Stmt
         let at = place.unwrap_or(At(span));
         if constant(&truth.may_hold) != Some(true) {
             out.extend(setup);
-            out.push(at.when(at.negation(truth.may_hold), vec![at.fail(format!("{what} {text} does not hold"))]));
+            out.push(
+                at.when(at.negation(truth.may_hold), vec![at.fail(format!("{what} {text} does not hold"))]),
+            );
         }
     }
 }

@@ -163,7 +163,9 @@ impl Lowering<'_> {
         }
         for ((_, ty), arg) in function.signature.params.iter().zip(args) {
             let meanings = Meanings { value: Some(arg.clone()), ..Meanings::default() };
-            for Test { setup, truth, text, .. } in self.tests(invariants_of_argument(ty, self.source), &meanings) {
+            for Test { setup, truth, text, .. } in
+                self.tests(invariants_of_argument(ty, self.source), &meanings)
+            {
                 out.extend(setup);
                 let message = format!("the arguments do not satisfy the invariant {text} of their type");
                 out.push(refuse_unless(truth.may_hold, &message, at));

@@ -44,7 +44,12 @@ struct Evaluator<'a, 'b> {
 
 impl Lowering<'_> {
     /// The tests may be used after the statements that this adds to `out`.
-    pub(super) fn evaluate(&mut self, predicate: &Predicate, meanings: &Meanings, out: &mut Vec<Stmt>) -> Truth {
+    pub(super) fn evaluate(
+        &mut self,
+        predicate: &Predicate,
+        meanings: &Meanings,
+        out: &mut Vec<Stmt>,
+    ) -> Truth {
         let at = At(predicate.span);
         let outcome = Evaluator { lowering: self, meanings, out, at }.boolean(&predicate.formula);
         let is_refuted = at.either(outcome.has_no_value.clone(), outcome.is(false, at));
@@ -149,7 +154,9 @@ impl Evaluator<'_, '_> {
     fn variable(&mut self, id: VarId) -> Outcome {
         if let Some(value) = self.meanings.names.get(&id) {
             Outcome::known(value.clone(), self.at)
-        } else if self.lowering.frame.variables.contains_key(&id) || self.lowering.global_ids.contains_key(&id) {
+        } else if self.lowering.frame.variables.contains_key(&id)
+            || self.lowering.global_ids.contains_key(&id)
+        {
             Outcome::known(self.lowering.read(id, self.at), self.at)
         } else {
             Outcome::unknown(self.at)
@@ -233,7 +240,8 @@ impl Evaluator<'_, '_> {
             return at.compare(Compare::Eq, a, b);
         }
         let [a_is_null, b_is_null] = [&a, &b].map(|side| self.lowering.is(Form::Null, side.clone(), at));
-        let are_alike = at.or(at.and(a_is_null.clone(), b_is_null.clone()), at.not(at.or(a_is_null, b_is_null)));
+        let are_alike =
+            at.or(at.and(a_is_null.clone(), b_is_null.clone()), at.not(at.or(a_is_null, b_is_null)));
         at.and(at.unboxed(self.lowering.help(Helper::Equal, vec![a, b], at)), are_alike)
     }
 
@@ -252,7 +260,8 @@ impl Evaluator<'_, '_> {
         Outcome {
             value: if decisive { is_decided.clone() } else { at.negation(is_decided.clone()) },
             has_value: at.either(is_decided, at.both(goes_on.clone(), b.is(!decisive, at))),
-            has_no_value: at.either(at.both(a.has_no_value, right_does_not_decide), at.both(goes_on, b.has_no_value)),
+            has_no_value: at
+                .either(at.both(a.has_no_value, right_does_not_decide), at.both(goes_on, b.has_no_value)),
             may_divide_by_zero: a.may_divide_by_zero || b.may_divide_by_zero,
         }
     }

@@ -1,7 +1,5 @@
 //! From what was written to refinement types, and from those to what they say of a value.
 
-use std::mem::discriminant;
-
 use cairn_ir::{Arith, Compare};
 use cairn_logic::{Symbol, Term};
 
@@ -52,7 +50,7 @@ impl Generator<'_> {
         let symbols = self.parameter_symbols(arrow, names);
         let params =
             symbols.into_iter().zip(&arrow.params).map(|(symbol, (_, ty))| (symbol, self.annotation(ty)));
-        Arrow { params: params.collect(), requires: Vec::new(), result: self.annotation(&arrow.result) }
+        Arrow::new(params.collect(), self.annotation(&arrow.result))
     }
 
     pub(super) fn parameter_symbols<R>(&mut self, arrow: &types::Arrow<R>, names: &[VarId]) -> Vec<Symbol> {
@@ -114,15 +112,8 @@ impl Generator<'_> {
             }
             _ => Term::bool(true),
         };
-        let trusted = self.invariants.iter().filter(|invariant| match (&invariant.base, &member.base) {
-            (Base::Named(a, _), Base::Named(b, _)) => a == b,
-            (Base::Object(wanted), Base::Object(fields)) => {
-                wanted.iter().all(|(a, _)| fields.iter().any(|(b, _)| a == b))
-            }
-            (a, b) => *a == Base::Top || discriminant(a) == discriminant(b),
-        });
-        let refinements =
-            trusted.chain([member]).flat_map(|member| &member.clauses).map(|clause| clause.of(term).term);
+        let trusted = self.invariants_of(&member.base);
+        let refinements = trusted.iter().chain(&member.clauses).map(|clause| clause.of(term).term);
         Term::and([has_base(&member.base, term), inherent].into_iter().chain(refinements))
     }
 }

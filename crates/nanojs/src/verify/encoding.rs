@@ -11,6 +11,9 @@ use cairn_logic::{Node, Op, Sort, Symbol, Term};
 
 pub const LEN: &str = "len";
 pub const TAG: &str = "ttag";
+/// These start a field's name and end a measure's, to keep both apart from the logic's own functions.
+pub const FIELD_MARK: char = '.';
+pub const MEASURE_MARK: char = '#';
 const TAGS: [&str; 7] = ["number", "boolean", "string", "null", "undefined", "object", "function"];
 
 /// The value that a refinement is about.
@@ -95,7 +98,7 @@ pub fn len(term: &Term) -> Term {
 
 /// Objects are immutable, so a field is a function of its object.
 pub fn field(object: &Term, name: &str) -> Term {
-    Term::apply(format!(".{name}"), vec![object.clone()], Sort::Int)
+    Term::apply(format!("{FIELD_MARK}{name}"), vec![object.clone()], Sort::Int)
 }
 
 pub fn arithmetic(arith: Arith, a: &Term, b: &Term) -> Term {

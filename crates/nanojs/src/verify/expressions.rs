@@ -5,7 +5,7 @@ use cairn_ir::{Arith, Compare};
 use cairn_logic::Term;
 
 use super::encoding::{self, as_formula, as_value, comparison, has_tag};
-use super::refined::{Arrow, Base, Clause, Refined};
+use super::refined::{Arrow, Base, Clause, Member, Refined};
 use super::report::Demand;
 use super::{Generator, Value};
 use crate::typed::{Builtin, Definition, Expr, ExprKind, FunId};
@@ -17,6 +17,13 @@ fn primitive(term: Term, base: Base) -> Value {
 
 impl Generator<'_> {
     pub(super) fn expression(&mut self, expr: &Expr) -> Value {
+        self.place = expr.span;
+        let value = self.apply_rule(expr);
+        self.place = expr.span;
+        value
+    }
+
+    fn apply_rule(&mut self, expr: &Expr) -> Value {
         match &expr.kind {
             // E-Const
             ExprKind::Int(int) => primitive(Term::int(int.clone()), Base::Int),
@@ -44,7 +51,7 @@ impl Generator<'_> {
                 self.bind(encoding::tag(&operand.term), &Base::Str.into())
             }
             ExprKind::Object(fields) => self.rule_object_literal(fields),
-            ExprKind::Field(object, name) => self.rule_dot_ref(object, name),
+            ExprKind::Field(object, name) => self.rule_dot_ref(object, name, expr.span),
             ExprKind::Unreachable => self.unreachable(expr.span),
             ExprKind::Bool(_)
             | ExprKind::Compare(..)
@@ -104,8 +111,7 @@ impl Generator<'_> {
 
     pub(super) fn assume_tag(&mut self, value: &Value) {
         if value.term.as_symbol().is_none() {
-            let fact = self.embed(&value.ty, &value.term);
-            self.assume(fact);
+            self.assume_type(&value.ty, &value.term);
         }
     }
 
@@ -163,7 +169,7 @@ impl Generator<'_> {
             ExprKind::Function(id, type_args) => {
                 if let (Definition::Builtin(builtin), [arg]) =
                     (&self.program.functions[id.0].definition, args)
-                    && let Some(value) = self.exact_builtin(*builtin, arg)
+                    && let Some(value) = self.exact_builtin(*builtin, arg, span)
                 {
                     return value;
                 }
@@ -178,7 +184,16 @@ impl Generator<'_> {
                 Base::Function(arrow) => this.apply(arrow, &values, args, span),
                 _ => Refined::default(),
             });
-        self.bind_fresh("", &result)
+        self.place = span;
+        let value = match &function.ty.0[..] {
+            [Member { base: Base::Function(Arrow { trusted: Some(id), .. }), .. }] => {
+                self.bind_trusted_result(*id, &result, span)
+            }
+            _ => self.bind_fresh("", &result),
+        };
+        let named = if let ExprKind::Function(id, _) = callee.kind { Some(id) } else { None };
+        self.note_call(&value, span, named, &values);
+        value
     }
 
     /// Demands the parameters' types and the preconditions, and gives the result's type.
@@ -233,7 +248,7 @@ impl Generator<'_> {
     }
 
     /// The built-in functions that say more as terms than through their signatures.
-    fn exact_builtin(&mut self, builtin: Builtin, arg: &Expr) -> Option<Value> {
+    fn exact_builtin(&mut self, builtin: Builtin, arg: &Expr, span: Span) -> Option<Value> {
         Some(match builtin {
             Builtin::Assert => {
                 self.rule_assert(arg);
@@ -242,11 +257,13 @@ impl Generator<'_> {
             Builtin::Assume => {
                 let fact = self.condition(arg);
                 self.mine(&fact);
-                self.assume(fact);
+                self.assume_on_trust(fact, span);
                 self.bind_fresh("", &Base::Void.into())
             }
             Builtin::Length if !self.program.has_record_lists => {
-                primitive(encoding::len(&self.list(arg)), Base::Int)
+                let length = primitive(encoding::len(&self.list(arg)), Base::Int);
+                self.note_call(&length, span, None, &[]);
+                length
             }
             Builtin::IsEmpty if !self.program.has_record_lists => {
                 primitive(as_value(&encoding::len(&self.list(arg)).equals(&Term::int(0))), Base::Bool)
@@ -292,7 +309,7 @@ impl Generator<'_> {
     }
 
     /// E-DotRef
-    fn rule_dot_ref(&mut self, object: &Expr, name: &str) -> Value {
+    fn rule_dot_ref(&mut self, object: &Expr, name: &str, span: Span) -> Value {
         let field = |base: &Base| match base {
             Base::Object(fields) => fields.iter().find(|(own, _)| own == name).map(|(_, ty)| ty.clone()),
             _ => None,
@@ -301,6 +318,7 @@ impl Generator<'_> {
         let ty = self.eliminate(&value, has_field, object.span, "this object", |_, base| {
             field(base).unwrap_or_default()
         });
+        self.place = span;
         self.bind(encoding::field(&value.term, name), &ty)
     }
 }

@@ -6,15 +6,12 @@ use cairn_logic::Term;
 
 use super::refined::{Arrow, Base};
 use super::{Defined, Generator, State, source_name};
-use crate::typed::{Code, Definition, FunId, Function, Style};
+use crate::typed::{Builtin, Code, Definition, FunId, Function, Style};
 
 impl Generator<'_> {
     /// Program
     pub(super) fn rule_program(&mut self) {
-        for invariant in &self.program.invariants {
-            let members = self.annotation(invariant).0;
-            self.invariants.extend(members);
-        }
+        self.read_invariants();
         self.statements(&self.program.top_level);
     }
 
@@ -33,7 +30,11 @@ impl Generator<'_> {
 
     fn type_of(&mut self, id: FunId) -> Arrow {
         let Function { name, signature, style, definition, .. } = &self.program.functions[id.0];
-        let Definition::Code(code) = definition else { return self.written_arrow(signature, &[]) };
+        let Definition::Code(code) = definition else {
+            let is_trusted =
+                matches!(definition, Definition::External | Definition::Builtin(Builtin::Assume));
+            return Arrow { trusted: is_trusted.then_some(id), ..self.written_arrow(signature, &[]) };
+        };
         let arrow = if *style == Style::Template {
             let mut scope = self.scope_of(code.fixed.iter().copied());
             let is_hidden =
@@ -50,7 +51,7 @@ impl Generator<'_> {
             self.written_arrow(signature, &code.params)
         };
         let (requires, ensures) = (self.clauses(&code.requires), self.clauses(&code.ensures));
-        Arrow { requires, result: arrow.result.strengthened(&ensures), params: arrow.params }
+        Arrow { requires, result: arrow.result.strengthened(&ensures), ..arrow }
     }
 
     /// Fun
@@ -66,14 +67,15 @@ impl Generator<'_> {
             self.parameter_symbols(&function.signature, &code.params).iter().map(|it| it.term()).collect();
         let arrow = self.defined[&id].arrow.applied(&terms);
         for ((&param, term), (_, ty)) in code.params.iter().zip(terms).zip(&arrow.params) {
+            self.place = self.program.variables[param.0].span;
             let value = self.bind(term, ty);
             self.state.variables.insert(param, value);
         }
         arrow.requires.iter().for_each(|clause| self.assume(clause.term.clone()));
-        let is_written = |(_, ty): &(_, super::Refined)| ty.0.iter().any(|member| !member.clauses.is_empty());
-        if !code.requires.is_empty()
-            || (function.style == Style::Refined && arrow.params.iter().any(is_written))
-        {
+        let is_inferred = function.style == Style::Template && !self.is_entry_point[id.0];
+        let is_written =
+            |(_, ty): &(_, super::Refined)| self.unfold(ty).0.iter().any(|it| !it.clauses.is_empty());
+        if !code.requires.is_empty() || (!is_inferred && arrow.params.iter().any(is_written)) {
             self.probe_precondition(&outer.context, function);
         }
 
@@ -81,6 +83,7 @@ impl Generator<'_> {
         self.statements(&code.body);
         if !self.state.has_returned {
             let base = if function.style == Style::Contract { Base::Int } else { Base::Undefined };
+            self.place = code.end;
             let nothing = self.bind_fresh("", &base.into());
             self.subtype(&nothing, &arrow.result, code.end, "the result at this end");
         }

@@ -4,6 +4,7 @@
 //! again here, from what the tests on the way say of the value's tag.
 
 mod annotations;
+mod counterexamples;
 mod encoding;
 mod entry_points;
 mod expressions;
@@ -16,19 +17,21 @@ mod signatures;
 mod statements;
 mod subtyping;
 mod templates;
+mod trust;
 
 use std::collections::BTreeMap;
 
-use cairn_diagnostics::{Diagnostic, Sources};
-use cairn_logic::{Context, Prover, Sort, Symbol, System, Tally, Term, Trust, decide, solve};
+use cairn_diagnostics::{Diagnostic, FileId, Sources, Span};
+use cairn_logic::{Context, Prover, Sort, Symbol, System, Tally, Term, decide, solve};
 use rustc_hash::FxHashMap;
 
+use self::counterexamples::Origins;
 use self::encoding::Literals;
 use self::qualifiers::Pool;
 use self::refined::{Arrow, Refined};
 use self::report::Source;
 pub(crate) use self::signatures::Signature;
-use crate::typed::{Definition, FunId, Program, VarId};
+use crate::typed::{FunId, Program, VarId};
 use crate::types::AliasId;
 
 /// A term with its type. What the type's own refinements say of the term is in the context already.
@@ -68,12 +71,15 @@ struct Generator<'a> {
     literals: Literals,
     pool: Pool,
     symbols: usize,
+    /// The code that is being checked, where an invariant that contradicts the context is reported.
+    place: Span,
+    origins: Origins,
 }
 
 /// A program's constraints.
 pub struct Constraints<'a>(Generator<'a>);
 
-pub fn constraints(program: &Program) -> Constraints<'_> {
+pub fn constraints(program: &Program, file: FileId) -> Constraints<'_> {
     let mut generator = Generator {
         program,
         system: System::default(),
@@ -87,6 +93,8 @@ pub fn constraints(program: &Program) -> Constraints<'_> {
         literals: Literals::default(),
         pool: Pool::default(),
         symbols: 0,
+        place: Span::new(file, 0, 0),
+        origins: Origins::default(),
     };
     generator.rule_program();
     generator.fill_candidates();
@@ -96,11 +104,12 @@ pub fn constraints(program: &Program) -> Constraints<'_> {
 
 impl Constraints<'_> {
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
-        let Generator { system, program, .. } = &self.0;
-        let (tally, diagnostics) = report::report(system, &decide(system, prover).verdicts, sources);
-        let is_external = |id: &&FunId| matches!(program.functions[id.0].definition, Definition::External);
-        let trusted = program.invariants.len() + self.0.defined.keys().filter(is_external).count();
-        let trusted = Trust { declarations: trusted, assumptions: 0, in_root: trusted };
+        let system = &self.0.system;
+        let solved = decide(system, prover);
+        let (tally, mut diagnostics) = report::report(system, &solved.verdicts, sources);
+        diagnostics.extend(trust::warnings(system, &solved.contradictions));
+        diagnostics.sort_by_key(Diagnostic::span);
+        let trusted = self.0.trust();
         (Tally { trusted, ..tally }, diagnostics)
     }
 
@@ -139,8 +148,7 @@ impl Generator<'_> {
 
     /// Adds `term: ty` to the environment.
     fn bind(&mut self, term: Term, ty: &Refined) -> Value {
-        let fact = self.embed(ty, &term);
-        self.assume(fact);
+        self.assume_type(ty, &term);
         Value { term, ty: self.unfold(ty).without_primitive_refinements() }
     }
 

@@ -88,9 +88,8 @@ impl Generator<'_> {
             Formula::Measure(index, args) => {
                 let args: Vec<Partial> = args.iter().map(|arg| self.value(arg)).collect();
                 let measure = &self.program.measures[*index];
-                // The mark keeps it apart from the logic's own functions.
                 let term = Term::apply(
-                    format!("{}#", measure.name.text),
+                    format!("{}{}", measure.name.text, encoding::MEASURE_MARK),
                     args.iter().map(|arg| arg.term.clone()).collect(),
                     if measure.gives_boolean { Sort::Bool } else { Sort::Int },
                 );
@@ -131,7 +130,9 @@ impl Generator<'_> {
                 Partial {
                     term: test.term.choose(&yes.term, &no.term),
                     has_value: Term::and([test.has_value, test.term.choose(&yes.has_value, &no.has_value)]),
-                    may_divide_by_zero: test.may_divide_by_zero || yes.may_divide_by_zero || no.may_divide_by_zero,
+                    may_divide_by_zero: test.may_divide_by_zero
+                        || yes.may_divide_by_zero
+                        || no.may_divide_by_zero,
                 }
             }
         }

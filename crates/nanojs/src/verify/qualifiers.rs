@@ -135,7 +135,7 @@ fn is_worth_mining(formula: &Term) -> bool {
             Node::Op(Op::Div | Op::Mod) => {
                 matches!(term.args()[1].node(), Node::Int(divisor) if !divisor.is_zero())
             }
-            Node::Apply(function) => !function.name.starts_with('.'),
+            Node::Apply(function) => !function.name.starts_with(encoding::FIELD_MARK),
             node => !matches!(node, Node::Unknown(_)),
         };
         *budget = budget.saturating_sub(1);

@@ -4,6 +4,7 @@ use cairn_diagnostics::Span;
 use cairn_logic::{Substitution, Symbol, Term};
 
 use super::encoding;
+use crate::typed::FunId;
 use crate::types::{AliasId, TypeVar};
 
 /// A union. Its refinements speak of the value as `encoding::value()`.
@@ -44,6 +45,8 @@ pub struct Arrow {
     pub params: Vec<(Symbol, Refined)>,
     pub requires: Vec<Clause>,
     pub result: Refined,
+    /// The external, or `assume`, whose signature this is.
+    pub trusted: Option<FunId>,
 }
 
 impl From<Term> for Clause {
@@ -96,11 +99,16 @@ impl Base {
 }
 
 impl Arrow {
+    pub fn new(params: Vec<(Symbol, Refined)>, result: Refined) -> Arrow {
+        Arrow { params, requires: Vec::new(), result, trusted: None }
+    }
+
     fn map(&self, inner: &mut impl FnMut(&Refined) -> Refined, clause: impl Fn(&Clause) -> Clause) -> Arrow {
         Arrow {
             params: self.params.iter().map(|(name, ty)| (name.clone(), inner(ty))).collect(),
             requires: self.requires.iter().map(clause).collect(),
             result: inner(&self.result),
+            trusted: self.trusted,
         }
     }
 

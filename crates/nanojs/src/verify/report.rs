@@ -1,18 +1,15 @@
 //! Where each obligation comes from, and what is said when it is not proved.
 
 use cairn_diagnostics::{Code, Diagnostic, Sources, Span, quoted};
-use cairn_logic::{Context, Node, System, Tally, Term, Value, Verdict};
+use cairn_logic::{Context, Node, System, Tally, Term, Verdict};
 use rustc_hash::FxHashSet;
 
 use super::Generator;
-use super::annotations::has_base;
-use super::encoding::{as_formula, len};
+use super::counterexamples::Watch;
 use super::refined::{Base, Clause};
+use super::trust::Trusted;
 use crate::codes::{NOT_PROVED, UNDECIDED, VACUOUS};
 use crate::typed::Function;
-
-/// How many variables a counterexample shows.
-const MAX_SHOWN: usize = 6;
 
 #[derive(Clone)]
 pub(super) enum Demand {
@@ -30,24 +27,17 @@ pub(super) enum Demand {
     /// These two ask for `false`, where the function is defined and inside it; only the second should fail.
     DefinitionIsDead,
     BodyIsDead,
-}
-
-/// How a counterexample shows one watched term.
-enum Shown {
-    /// As `name = value`, if the term before it, which tests the tag, is true.
-    Value(String),
-    /// As this text, if the term is true.
-    Remark(String),
-    Guard,
+    /// Nothing is demanded: this is a step that is taken on trust.
+    Trusted(Trusted),
 }
 
 pub(super) struct Source {
-    demand: Demand,
-    span: Span,
+    pub demand: Demand,
+    pub span: Span,
     /// What the thing at `span` is, such as "this argument".
-    role: String,
-    required_at: Option<Span>,
-    shown: Vec<Shown>,
+    pub role: String,
+    pub required_at: Option<Span>,
+    watch: Watch,
 }
 
 impl Generator<'_> {
@@ -68,12 +58,12 @@ impl Generator<'_> {
             }
             return;
         }
-        let (shown, watched) = if clause.term.has_unknown() {
+        let (watch, watched) = if clause.term.has_unknown() {
             Default::default()
         } else {
-            self.watch(&clause.term, subject, role)
+            self.watch(&clause.term, subject, &demand, role)
         };
-        let source = Source { demand, span, role: role.into(), required_at: clause.written, shown };
+        let source = Source { demand, span, role: role.into(), required_at: clause.written, watch };
         self.system.require(&self.state.context, clause.term.clone(), || (source, watched));
     }
 
@@ -81,58 +71,9 @@ impl Generator<'_> {
         for (demand, context) in
             [(Demand::DefinitionIsDead, outside), (Demand::BodyIsDead, &self.state.context)]
         {
-            let (span, role) = (function.name.span, quoted(&function.name.text));
-            let source = Source { demand, span, role, required_at: None, shown: Vec::new() };
+            let source = Source::new(demand, function.name.span, quoted(&function.name.text));
             self.system.require(context, Term::bool(false), || (source, Vec::new()));
         }
-    }
-
-    /// The variables that the goal mentions come first, and then the others from the first declared.
-    fn watch(&self, goal: &Term, subject: Option<&Term>, role: &str) -> (Vec<Shown>, Vec<Term>) {
-        let mentioned = goal.symbols();
-        let is_mentioned =
-            |value: &super::Value| value.term.as_symbol().is_some_and(|it| mentioned.contains(it));
-        let variables =
-            |first: bool| self.state.variables.iter().filter(move |(_, value)| is_mentioned(value) == first);
-        let variables = variables(true).chain(variables(false));
-        let mut all = Vec::new();
-        for (id, value) in variables
-            .filter(|(_, value)| value.ty.has(|base| !matches!(base, Base::Function(_))))
-            .take(MAX_SHOWN)
-        {
-            let (name, term) = (&self.program.variables[id.0].text, &value.term);
-            for base in value.ty.0.iter().map(|member| &member.base) {
-                let is_it = has_base(base, term);
-                match base {
-                    Base::Int => {
-                        all.extend([(Shown::Guard, is_it), (Shown::Value(name.clone()), term.clone())])
-                    }
-                    Base::Bool => {
-                        all.extend([(Shown::Guard, is_it), (Shown::Value(name.clone()), as_formula(term))])
-                    }
-                    Base::List(_) => {
-                        all.extend([(Shown::Guard, is_it), (Shown::Value(format!("len {name}")), len(term))])
-                    }
-                    Base::Top | Base::Var(_) => {}
-                    _ if value.ty.0.len() > 1 => {
-                        all.push((Shown::Remark(format!("{name} is {}", self.noun(base))), is_it))
-                    }
-                    _ => {}
-                }
-            }
-        }
-        let is_named = |term: &Term| self.state.variables.values().any(|value| value.term == *term);
-        if let Some(term) = subject.filter(|term| !is_named(term) && !matches!(term.node(), Node::Int(_))) {
-            let is_number = if term.args().is_empty()
-                || matches!(term.node(), Node::Apply(_) | Node::Op(cairn_logic::Op::If))
-            {
-                has_base(&Base::Int, term)
-            } else {
-                Term::bool(true)
-            };
-            all.extend([(Shown::Guard, is_number), (Shown::Value(role.into()), term.clone())]);
-        }
-        all.into_iter().unzip()
     }
 
     pub(super) fn noun(&self, base: &Base) -> String {
@@ -152,6 +93,10 @@ impl Generator<'_> {
 }
 
 impl Source {
+    pub(super) fn new(demand: Demand, span: Span, role: String) -> Source {
+        Source { demand, span, role, required_at: None, watch: Watch::default() }
+    }
+
     /// What is to be proved, as a clause.
     fn claim(&self, sources: &Sources) -> String {
         let text = |span: Span| quoted(&sources.slice(span).split_whitespace().collect::<Vec<_>>().join(" "));
@@ -171,6 +116,7 @@ impl Source {
             (Demand::Endless, _) => format!("that {role} has the required recursive type"),
             (Demand::DefinitionIsDead, _) => format!("that {role} is never defined"),
             (Demand::BodyIsDead, _) => format!("that {role} can never be called"),
+            (Demand::Trusted(_), _) => role.clone(),
         }
     }
 
@@ -182,24 +128,6 @@ impl Source {
             ""
         };
         format!("{}:{}: {}{probe}", at.line, at.column, self.claim(sources))
-    }
-
-    fn counterexample(&self, values: &[Value]) -> String {
-        let (mut parts, mut is_guarded) = (Vec::<String>::new(), false);
-        for (shown, value) in self.shown.iter().zip(values) {
-            let part = match shown {
-                Shown::Value(name) if is_guarded => Some(format!("{name} = {value}")),
-                Shown::Remark(text) if *value == Value::Bool(true) => Some(text.clone()),
-                _ => None,
-            };
-            is_guarded = *value == Value::Bool(true);
-            parts.extend(part.filter(|part| !parts.contains(part)));
-        }
-        if parts.is_empty() {
-            "this does not follow from what is known here".into()
-        } else {
-            format!("nothing here rules out {}", parts.join(", "))
-        }
     }
 
     fn diagnostic(&self, code: Code, message: String, label: String) -> Diagnostic {
@@ -248,9 +176,9 @@ pub(super) fn report(
             (_, Verdict::Undecided(reason)) => undecided(reason),
             (_, Verdict::Refuted(values)) => {
                 let message = format!("cannot prove {}", source.claim(sources));
-                source
-                    .diagnostic(NOT_PROVED, message, source.counterexample(values))
-                    .maybe_help(source.help())
+                let error =
+                    source.diagnostic(NOT_PROVED, message, source.watch.counterexample(values, sources));
+                source.watch.blame_callee(error.maybe_help(source.help()))
             }
         };
         // The members of a union, and the levels of a recursive type, may fail in the same way.
@@ -260,6 +188,5 @@ pub(super) fn report(
             diagnostics.push(diagnostic);
         }
     }
-    diagnostics.sort_by_key(Diagnostic::span);
     (tally, diagnostics)
 }

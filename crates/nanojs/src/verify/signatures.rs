@@ -179,7 +179,14 @@ impl Printer<'_> {
             }
             Node::Apply(function) => {
                 let args: Vec<String> = args.iter().map(|arg| self.term(arg)).collect();
-                (format!("{}({})", function.name.trim_end_matches('#'), args.join(", ")), 9)
+                (
+                    format!(
+                        "{}({})",
+                        function.name.trim_end_matches(encoding::MEASURE_MARK),
+                        args.join(", ")
+                    ),
+                    9,
+                )
             }
             Node::Op(Op::Eq) if args[1] == encoding::boolean(true) => {
                 (format!("Prop({})", self.term(&args[0])), 9)

@@ -40,6 +40,7 @@ impl Generator<'_> {
         self.assume_tag(&value);
         let term = self.version(variable);
         self.assume(term.equals(&value.term));
+        self.note_assignment(&term, &value.term);
         self.state.variables.insert(variable, Value { term, ty: value.ty });
     }
 
@@ -104,8 +105,7 @@ impl Generator<'_> {
             let about = format!("`{}` in a loop", self.program.variables[id.0].text);
             (name.clone(), self.template(ty, infers.then_some(&scope), &about))
         });
-        let phis =
-            super::Arrow { params: params.collect(), requires: Vec::new(), result: Refined::default() };
+        let phis = super::Arrow::new(params.collect(), Refined::default());
         let establish = |this: &mut Self, when: Demand| {
             let values: Vec<Value> = (carried.iter())
                 .map(|(id, _)| {

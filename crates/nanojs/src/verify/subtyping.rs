@@ -25,6 +25,7 @@ pub(super) struct Use<'a> {
 impl Generator<'_> {
     /// `G |- value <: target`
     pub(super) fn subtype(&mut self, value: &Value, target: &Refined, span: Span, role: &str) {
+        self.place = span;
         self.sub_union(
             &value.term,
             &value.ty,
@@ -42,8 +43,7 @@ impl Generator<'_> {
         };
         for member in self.unfold(source).0.iter().filter(|member| !is_upcast(member)) {
             self.hypothetically(|this| {
-                let fact = this.embed_member(member, term);
-                this.assume(fact);
+                this.assume_type(&Refined(vec![member.clone()]), term);
                 let fitting =
                     targets.0.iter().filter(|target| this.fits(&member.base, &target.base, &mut Vec::new()));
                 let fitting: Vec<&Member> = fitting.collect();
@@ -124,10 +124,9 @@ impl Generator<'_> {
         }
         at.steps += 1;
         if at.steps > MAX_STEPS || at.assumed.len() > MAX_DEPTH {
-            if at.steps < usize::MAX / 2 {
-                self.demand(&Term::bool(false).into(), Demand::Endless, None, at.span, at.role);
-            }
-            at.steps = usize::MAX / 2;
+            // Every part that is skipped gets this demand, as it is proved for a part in a dead member.
+            self.demand(&Term::bool(false).into(), Demand::Endless, None, at.span, at.role);
+            at.steps = MAX_STEPS;
             return;
         }
         at.assumed.push((source.clone(), target.clone()));
@@ -159,6 +158,9 @@ impl Generator<'_> {
             for clause in &source.requires {
                 this.demand(clause, Demand::Precondition, None, at.span, at.role);
             }
+            if let Some(function) = source.trusted {
+                this.hypothetically(|this| this.bind_trusted_result(function, &source.result, at.span));
+            }
             this.sub_part(&source.result, &target.result, at);
         });
         at.assumed.pop();
@@ -181,7 +183,12 @@ impl Generator<'_> {
     }
 
     /// Ordinary subtyping, which picks the member of a union to compare with.
-    fn fits(&mut self, source: &Base, target: &Base, assumed: &mut Vec<(Refined, Refined)>) -> bool {
+    pub(super) fn fits(
+        &mut self,
+        source: &Base,
+        target: &Base,
+        assumed: &mut Vec<(Refined, Refined)>,
+    ) -> bool {
         let mut all =
             |pairs: Vec<(&Refined, &Refined)>| pairs.into_iter().all(|(a, b)| self.union_fits(a, b, assumed));
         same_shape(source, target)
@@ -199,7 +206,7 @@ impl Generator<'_> {
             }
     }
 
-    fn union_fits(
+    pub(super) fn union_fits(
         &mut self,
         source: &Refined,
         target: &Refined,

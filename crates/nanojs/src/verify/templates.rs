@@ -81,7 +81,7 @@ impl Generator<'_> {
         let params = params
             .map(|(symbol, (_, ty))| (symbol.clone(), template(ty, for_params, Some(symbol))))
             .collect();
-        Arrow { params, requires: Vec::new(), result: template(&arrow.result, for_result, None) }
+        Arrow::new(params, template(&arrow.result, for_result, None))
     }
 
     fn unknown(&mut self, kinds: Kinds, scope: &Scope, about: &str) -> Term {

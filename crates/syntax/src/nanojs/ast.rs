@@ -130,6 +130,20 @@ impl Expr {
     }
 }
 
+impl Type {
+    /// The types directly inside it.
+    pub fn parts(&self) -> Vec<&Type> {
+        match &self.kind {
+            TypeKind::Named(_, parts) | TypeKind::Union(parts) => parts.iter().collect(),
+            TypeKind::Object(fields) => fields.iter().map(|(_, ty)| ty).collect(),
+            TypeKind::Refined(_, base, _) => vec![base],
+            TypeKind::Function(params, result) => {
+                params.iter().map(|(_, ty)| ty).chain([&**result]).collect()
+            }
+        }
+    }
+}
+
 impl Stmt {
     /// The blocks directly inside it, apart from a function's body.
     pub fn blocks(&self) -> Vec<&[Stmt]> {

@@ -5,10 +5,12 @@ pub mod ast;
 mod expressions;
 mod hints;
 mod lexer;
+mod near_annotations;
 mod parser;
 mod printer;
 
 pub use lexer::{Token, lex};
+pub use near_annotations::{NearAnnotation, near_annotations};
 pub use parser::parse;
 
 type Session<'a> = crate::session::Session<'a, Token>;
