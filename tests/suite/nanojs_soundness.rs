@@ -1,12 +1,14 @@
-//! Mutates verified programs. A mutant that still verifies must never fail when it runs with every assertion
-//! and written refinement tested.
+//! A mutated or generated program that verifies must never fail when it runs with every assertion and written
+//! refinement tested.
 
 use std::fs;
+use std::path::Path;
 
+use cairn_fuzz::{Audit, Tally, audit_nanojs, nanojs_source};
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use crate::support::{cairn, files_under, finish, root};
+use crate::support::{CAIRN, cairn, files_under, finish, root};
 
 const MUTANTS_OF_EACH: u64 = 16;
 const INPUTS: [i64; 7] = [-5, -1, 0, 1, 2, 3, 7];
@@ -61,4 +63,14 @@ fn a_mutant_that_verifies_never_fails() {
     });
     let verified = verified.count();
     assert!(verified >= 10 && cases.len() - verified >= 10, "{verified} of {} mutants verify", cases.len());
+}
+
+#[test]
+fn no_run_refutes_the_proof_of_a_generated_program() {
+    let audit = |seed| match audit_nanojs(Path::new(CAIRN), seed).unwrap() {
+        Audit::Sound(tally) => tally,
+        Audit::Offends(difference) => panic!("seed {seed}:\n{}\n{difference}", nanojs_source(seed)),
+    };
+    let tally: Tally = (0..96).into_par_iter().map(audit).sum();
+    assert!(tally.ran >= 48 && tally.failed >= 32 && tally.discarded >= 8, "{tally:?}");
 }

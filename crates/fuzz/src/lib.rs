@@ -2,8 +2,10 @@
 
 mod compare;
 mod eta;
+mod nanojs;
 mod proofs;
 
 pub use compare::{Difference, Verdict, compare_engines};
 pub use eta::eta_program;
+pub use nanojs::{audit_nanojs, nanojs_source};
 pub use proofs::{Audit, Case, Tally, audit, proof_case};
