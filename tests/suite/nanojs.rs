@@ -84,3 +84,54 @@ fn z3_confirms_the_emitted_proof() {
     assert!(answers.lines().count() > 10);
     assert_eq!(answers.lines().collect::<Vec<_>>(), expected.collect::<Vec<_>>());
 }
+
+fn run_unproved(program: &str, argument: &str) -> crate::support::Ended {
+    let arguments = ["run", "--no-verify", "--lang", "nanojs", "-e", program, "--", argument];
+    finish(&mut cairn(root(), &arguments), b"")
+}
+
+#[test]
+fn main_runs_on_exactly_the_arguments_that_are_shown_to_meet_its_precondition() {
+    let declarations = "/*@ measure m :: (int) => int */ /*@ type either[A, B] A + B */ \
+        /*@ type small {v: int | v < 10} */ /*@ invariant {v: small | v != 4} */ var limit = 5;";
+    for (ty, accepted, refused) in [
+        ("{v: int | v = 0 || 10 / v > 2}", "0", "5"),
+        ("{v: int | v != 0 => 10 % v = 0}", "0", "3"),
+        ("{v: int | (v = 0 ? 1 : 10 / v) > 0}", "0", "11"),
+        ("{v: int | not (10 / v < 0 && false)}", "1", "0"),
+        ("{v: int | m(v) > 0 || v > 0}", "1", "0"),
+        ("{v: int | m(v) > 0} + {v: int | v = 2}", "2", "1"),
+        ("{v: small | v > limit} + string", "6", "10"),
+        ("either[{v: int | v > limit}, {v: int | v < 0}]", "-1", "5"),
+        ("{v: top | v != 3} + null", "2", "3"),
+        ("small", "3", "4"),
+    ] {
+        let program = format!("{declarations} /*@ main :: ({ty}) => int */ function main(n) {{ return 7; }}");
+        assert_eq!(run_unproved(&program, accepted).out, "7\n", "{ty}");
+        let ended = run_unproved(&program, refused);
+        assert!(ended.status == 2 && ended.err.contains("satisfy the"), "{ty}: {ended:#?}");
+    }
+}
+
+#[test]
+fn a_predicate_with_no_value_stops_an_unproved_run() {
+    for (program, claim) in [
+        ("function main(n) { ensures($result == 10 / n); return 1; }", "postcondition"),
+        ("function f(n) { requires(1 % n == 0 || true); } function main(n) { f(n); }", "precondition"),
+        ("function main(n) { while (false) { invariant(n / n == 1); } }", "invariant"),
+        (
+            "/*@ f :: ({v: int + bool | v > 0}) => void */ function f(x) {} function main(n) { f(true); }",
+            "precondition",
+        ),
+    ] {
+        let ended = run_unproved(program, "0");
+        assert!(ended.status == 3 && ended.err.contains(claim), "{program}: {ended:#?}");
+    }
+}
+
+#[test]
+fn an_unproved_run_passes_over_a_measure_unless_the_rest_decides() {
+    let program = "/*@ measure m :: (int) => int */ /*@ f :: ({v: int | m(10 / v) > 0}) => int */ \
+        function f(x) { return x; } function main(n) { return f(n); }";
+    assert_eq!(["1", "0"].map(|argument| run_unproved(program, argument).status), [0, 3]);
+}

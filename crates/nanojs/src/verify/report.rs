@@ -113,7 +113,7 @@ impl Source {
             (Demand::InvariantKept, _) => format!("the invariant {own} after a pass of the loop"),
             (Demand::Cast(noun), _) => format!("that {role} has a fitting type: it may be {noun}"),
             (Demand::Unreachable, _) => "that this code is never reached".into(),
-            (Demand::Endless, _) => format!("that {role} has the required recursive type"),
+            (Demand::Endless, _) => format!("the recursive type that is required of {role}"),
             (Demand::DefinitionIsDead, _) => format!("that {role} is never defined"),
             (Demand::BodyIsDead, _) => format!("that {role} can never be called"),
             (Demand::Trusted(_), _) => role.clone(),
