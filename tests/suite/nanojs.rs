@@ -135,3 +135,14 @@ fn an_unproved_run_passes_over_a_measure_unless_the_rest_decides() {
         function f(x) { return x; } function main(n) { return f(n); }";
     assert_eq!(["1", "0"].map(|argument| run_unproved(program, argument).status), [0, 3]);
 }
+
+#[cfg(feature = "z3")]
+#[test]
+fn a_deep_predicate_that_may_have_no_value_stays_small() {
+    let premises: Vec<String> = (0..40).map(|bound| format!("{} > {bound}", ["x", "y"][bound % 2])).collect();
+    let program = format!(
+        "/*@ f :: (x: int + null, {{y: int + null | {}}}) => void */ function f(x, y) {{}} f(0, null);",
+        premises.join(" => ")
+    );
+    assert_eq!(inline(&["verify"], &program).status, 0);
+}

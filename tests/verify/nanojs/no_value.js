@@ -18,3 +18,8 @@ function callOptional() { return optional(1, 2) + optional(1, null) + optional(n
 /*@ ordered :: ({v: int + bool | v > 0 || v <= 0}) => int */
 function ordered(x) { return 0; }
 function callOrderedWrong() { return ordered(1) + ordered(true); }
+
+/*@ either :: (x: int + null, {y: int + null | x > 0 || y > 0}) => int */
+function either(x, y) { return 0; }
+function callEither() { return either(1, null) + either(null, 1) + either(0, 1); }
+function callEitherWrong() { return either(null, 0); }

@@ -1,7 +1,7 @@
 //! Predicates in the logic, whose operations are total. A predicate holds only where it has a value, so each
 //! term comes with the condition for that. [`Formula`] says when a formula has a value.
 
-use cairn_ir::Compare;
+use cairn_ir::{Arith, Compare};
 use cairn_logic::{Sort, Term};
 
 use super::Generator;
@@ -37,10 +37,20 @@ impl Partial {
     /// `||` if `decisive` is true, and `&&` if it is false: an operand with that value gives the whole its value.
     fn connective(term: Term, decisive: bool, a: &Partial, b: &Partial) -> Partial {
         let decides = |side: &Partial| if decisive { side.term.clone() } else { side.term.negated() };
-        let mut has_value = Term::and([a.has_value.clone(), Term::or([decides(a), b.has_value.clone()])]);
-        if !a.may_divide_by_zero && !a.has_value.is(true) {
-            has_value = Term::or([has_value, Term::and([b.has_value.clone(), decides(b)])]);
-        }
+        // Each case uses an operand's condition once, as twice would double the formula at each level.
+        let has_value = if a.may_divide_by_zero || a.has_value.is(true) {
+            Term::and([a.has_value.clone(), Term::or([decides(a), b.has_value.clone()])])
+        } else if b.has_value.is(true) {
+            Term::or([a.has_value.clone(), decides(b)])
+        } else if a.has_value == b.has_value {
+            a.has_value.clone()
+        } else {
+            // One operand that decides is enough, and so are two that only have values.
+            let weight = |side: &Partial| {
+                side.has_value.choose(&decides(side).choose(&Term::int(2), &Term::int(1)), &Term::int(0))
+            };
+            comparison(Compare::Ge, &encoding::arithmetic(Arith::Add, &weight(a), &weight(b)), &Term::int(2))
+        };
         Partial { term, has_value, may_divide_by_zero: a.may_divide_by_zero || b.may_divide_by_zero }
     }
 }
