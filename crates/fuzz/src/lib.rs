@@ -2,10 +2,12 @@
 
 mod compare;
 mod eta;
+mod nanojs;
 mod proofs;
 mod vale;
 
 pub use compare::{Difference, Verdict, compare_engines};
 pub use eta::eta_program;
+pub use nanojs::{audit_nanojs, nanojs_source};
 pub use proofs::{Audit, Case, Tally, audit, proof_case};
 pub use vale::{VALE_PROGRAMS_PER_SEED, ValeAudit, ValeTally, audit_vale};

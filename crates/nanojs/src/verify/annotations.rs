@@ -1,14 +1,12 @@
 //! From what was written to refinement types, and from those to what they say of a value.
 
-use std::mem::discriminant;
-
 use cairn_ir::{Arith, Compare};
-use cairn_logic::{Sort, Symbol, Term};
+use cairn_logic::{Symbol, Term};
 
 use super::Generator;
-use super::encoding::{self, as_formula, as_value, comparison, has_tag, len};
-use super::refined::{Arrow, Base, Clause, Member, Refined};
-use crate::typed::{Formula, Predicate, VarId};
+use super::encoding::{self, comparison, has_tag, len};
+use super::refined::{Arrow, Base, Member, Refined};
+use crate::typed::{Predicate, VarId};
 use crate::types::{self, AliasId, Annotation};
 
 impl Generator<'_> {
@@ -52,7 +50,7 @@ impl Generator<'_> {
         let symbols = self.parameter_symbols(arrow, names);
         let params =
             symbols.into_iter().zip(&arrow.params).map(|(symbol, (_, ty))| (symbol, self.annotation(ty)));
-        Arrow { params: params.collect(), requires: Vec::new(), result: self.annotation(&arrow.result) }
+        Arrow::new(params.collect(), self.annotation(&arrow.result))
     }
 
     pub(super) fn parameter_symbols<R>(&mut self, arrow: &types::Arrow<R>, names: &[VarId]) -> Vec<Symbol> {
@@ -63,66 +61,6 @@ impl Generator<'_> {
             symbol
         };
         arrow.params.iter().enumerate().map(symbol).collect()
-    }
-
-    pub(super) fn clauses(&mut self, predicates: &[Predicate]) -> Vec<Clause> {
-        let clause = |Predicate { formula, span }: &Predicate| {
-            let term = as_formula(&self.formula(formula));
-            self.mine(&term);
-            Clause { term, written: Some(*span) }
-        };
-        predicates.iter().map(clause).collect()
-    }
-
-    /// A formula or a value, whichever is natural.
-    pub(super) fn formula(&mut self, formula: &Formula) -> Term {
-        let mut value = |formula: &Formula| as_value(&self.formula(formula));
-        match formula {
-            Formula::Int(int) => Term::int(int.clone()),
-            Formula::Bool(truth) => Term::bool(*truth),
-            Formula::Str(text) => self.literals.string(text),
-            Formula::Value => encoding::value().term(),
-            Formula::Var(id) => {
-                match self.state.variables.get(id).map(|value| &value.term).or(self.binders.get(id)) {
-                    Some(term) => term.clone(),
-                    None => self.fresh(&self.program.variables[id.0].text).term(),
-                }
-            }
-            Formula::Len(list) => len(&value(list)),
-            Formula::Tag(operand) => encoding::tag(&value(operand)),
-            Formula::IsNull(operand) => encoding::is_null(&value(operand)),
-            Formula::Field(object, name) => encoding::field(&value(object), name),
-            Formula::Measure(index, args) => {
-                let (args, measure) = (args.iter().map(value).collect(), &self.program.measures[*index]);
-                // The mark keeps it apart from the logic's own functions.
-                Term::apply(
-                    format!("{}#", measure.name.text),
-                    args,
-                    if measure.gives_boolean { Sort::Bool } else { Sort::Int },
-                )
-            }
-            Formula::Arith(arith, a, b) => encoding::arithmetic(*arith, &value(a), &value(b)),
-            Formula::Compare(compare, a, b) => {
-                let [a, b] = self.alike(a, b);
-                match compare {
-                    Compare::Eq | Compare::Ne => comparison(*compare, &a, &b),
-                    _ => comparison(*compare, &as_value(&a), &as_value(&b)),
-                }
-            }
-            Formula::Not(operand) => as_formula(&self.formula(operand)).negated(),
-            Formula::And(a, b) => Term::and([a, b].map(|part| as_formula(&self.formula(part)))),
-            Formula::Or(a, b) => Term::or([a, b].map(|part| as_formula(&self.formula(part)))),
-            Formula::If(test, yes, no) => {
-                let (test, [yes, no]) = (as_formula(&self.formula(test)), self.alike(yes, no));
-                if no.is(true) { test.implies(&yes) } else { test.choose(&yes, &no) }
-            }
-        }
-    }
-
-    /// Both as formulas if both are, and otherwise both as values.
-    fn alike(&mut self, a: &Formula, b: &Formula) -> [Term; 2] {
-        let both = [a, b].map(|part| self.formula(part));
-        if both[0].sort() == both[1].sort() { both } else { both.map(|part| as_value(&part)) }
     }
 
     fn definition(&mut self, alias: AliasId, args: &[Refined]) -> Refined {
@@ -174,15 +112,8 @@ impl Generator<'_> {
             }
             _ => Term::bool(true),
         };
-        let trusted = self.invariants.iter().filter(|invariant| match (&invariant.base, &member.base) {
-            (Base::Named(a, _), Base::Named(b, _)) => a == b,
-            (Base::Object(wanted), Base::Object(fields)) => {
-                wanted.iter().all(|(a, _)| fields.iter().any(|(b, _)| a == b))
-            }
-            (a, b) => *a == Base::Top || discriminant(a) == discriminant(b),
-        });
-        let refinements =
-            trusted.chain([member]).flat_map(|member| &member.clauses).map(|clause| clause.of(term).term);
+        let trusted = self.invariants_of(&member.base);
+        let refinements = trusted.iter().chain(&member.clauses).map(|clause| clause.of(term).term);
         Term::and([has_base(&member.base, term), inherent].into_iter().chain(refinements))
     }
 }

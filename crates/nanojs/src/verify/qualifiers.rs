@@ -135,7 +135,7 @@ fn is_worth_mining(formula: &Term) -> bool {
             Node::Op(Op::Div | Op::Mod) => {
                 matches!(term.args()[1].node(), Node::Int(divisor) if !divisor.is_zero())
             }
-            Node::Apply(function) => !function.name.starts_with('.'),
+            Node::Apply(function) => !function.name.starts_with(encoding::FIELD_MARK),
             node => !matches!(node, Node::Unknown(_)),
         };
         *budget = budget.saturating_sub(1);
@@ -207,7 +207,7 @@ impl Generator<'_> {
             let names =
                 qualifier.params.iter().enumerate().map(|(index, (id, _))| (*id, parameter(index).term()));
             self.binders.extend(names);
-            let body = as_formula(&self.formula(&qualifier.body));
+            let body = self.boolean(&qualifier.body).term;
             let params = qualifier.params.iter().enumerate().map(|(index, &(_, sort))| {
                 let measured =
                     sort == QualifierSort::Any && sort_in(&body, &parameter(index)) == QualifierSort::List;
