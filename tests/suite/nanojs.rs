@@ -123,7 +123,6 @@ fn an_unproved_run_passes_over_a_measure_unless_the_rest_decides() {
     assert_eq!(["1", "0"].map(|argument| run_unproved(program, argument).status), [0, 3]);
 }
 
-#[cfg(feature = "z3")]
 #[test]
 fn a_deep_predicate_that_may_have_no_value_stays_small() {
     let premises: Vec<String> = (0..40).map(|bound| format!("{} > {bound}", ["x", "y"][bound % 2])).collect();

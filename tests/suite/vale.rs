@@ -37,7 +37,6 @@ fn a_printed_tree_parses_to_itself() {
     }
 }
 
-#[cfg(feature = "z3")]
 #[test]
 fn a_contradiction_is_found_after_many_branches() {
     let branches = "if (r < 5) { Split(r, s); } else { Split(s, r); }".repeat(200);
