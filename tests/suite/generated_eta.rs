@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cairn_fuzz::{Verdict, compare_engines, eta_program};
+use cairn_testgen::{Agreement, compare_engines, eta_program};
 
 #[test]
 fn the_machine_and_native_code_agree_on_generated_programs() {
@@ -10,9 +10,9 @@ fn the_machine_and_native_code_agree_on_generated_programs() {
     for seed in 0..24 {
         let source = eta_program(seed);
         match compare_engines(Path::new(env!("CARGO_BIN_EXE_cairn")), &source, seed % 2 == 1).unwrap() {
-            Verdict::Finished => finished += 1,
-            Verdict::Failed => failed += 1,
-            Verdict::Differ(difference) => panic!("seed {seed}:\n{source}\n{difference}"),
+            Agreement::Finished => finished += 1,
+            Agreement::Failed => failed += 1,
+            Agreement::Differ(difference) => panic!("seed {seed}:\n{source}\n{difference}"),
         }
     }
     assert!(finished >= 10 && failed >= 2, "only {finished} programs finished and {failed} failed");

@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use cairn_fuzz::{Audit, Tally, audit_nanojs, nanojs_source};
+use cairn_testgen::{Audit, Counts, audit_nanojs, nanojs_source};
 use fastrand::Rng;
 use rayon::prelude::*;
 
@@ -71,6 +71,6 @@ fn no_run_refutes_the_proof_of_a_generated_program() {
         Audit::Sound(tally) => tally,
         Audit::Offends(difference) => panic!("seed {seed}:\n{}\n{difference}", nanojs_source(seed)),
     };
-    let tally: Tally = (0..96).into_par_iter().map(audit).sum();
+    let tally: Counts = (0..96).into_par_iter().map(audit).sum();
     assert!(tally.ran >= 48 && tally.failed >= 32 && tally.discarded >= 8, "{tally:?}");
 }

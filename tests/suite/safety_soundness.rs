@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cairn_fuzz::{Audit, Tally, audit, proof_case};
+use cairn_testgen::{Audit, Counts, audit, proof_case};
 use rayon::prelude::*;
 
 use crate::support::{CAIRN, Ended, cairn, files_under, finish, root};
@@ -44,7 +44,7 @@ fn each_off_by_one_twin_is_refused_where_it_fails() {
     });
 }
 
-fn audit_all(seeds: impl ParallelIterator<Item = u64>) -> Tally {
+fn audit_all(seeds: impl ParallelIterator<Item = u64>) -> Counts {
     let audit_one = |seed| {
         let case = proof_case(seed);
         match audit(Path::new(CAIRN), &case).unwrap() {

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use cairn_fuzz::{ValeAudit, ValeTally, audit_vale};
+use cairn_testgen::{ValeAudit, ValeCounts, audit_vale};
 use rayon::prelude::*;
 
 use crate::support::CAIRN;
 
 #[test]
 fn no_run_refutes_a_proof_of_a_generated_procedure() {
-    let tally: ValeTally = (0..16)
+    let tally: ValeCounts = (0..16)
         .into_par_iter()
         .map(|seed| match audit_vale(Path::new(CAIRN), seed).unwrap() {
             ValeAudit::Sound(tally) => tally,

@@ -1,19 +1,12 @@
 //! `cargo xtask`: set-up and chores for working on cairn.
 
 mod bench;
-mod bench_compiler;
-mod bench_prove;
-mod browser;
 mod cargo;
-mod compare_solvers;
+mod files;
 mod fuzz;
-mod fuzz_front_ends;
-mod generated;
 mod install_test;
 mod page;
-mod proofs;
 mod setup;
-mod suites;
 mod valgrind;
 
 use std::ffi::OsString;
@@ -75,8 +68,11 @@ enum Task {
         #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
         runs: u32,
     },
-    /// Run generated and mutated programs with --audit, and report any proof that was wrong
+    /// Prove and run generated programs, and report any proof that a run refutes
     FuzzProofs {
+        /// Whose verifier to test
+        #[arg(long, value_enum, default_value = "eta")]
+        lang: fuzz::generated::Verifier,
         /// How many programs
         #[arg(long, default_value_t = 5_000)]
         count: u64,
@@ -93,7 +89,7 @@ enum Task {
     /// Fuzz the parsers and checkers with libFuzzer, all at once, and keep what breaks them
     FuzzFrontEnds {
         /// Only these languages
-        #[arg(value_name = "LANGUAGE", value_parser = fuzz_front_ends::LANGUAGES.map(|(name, _)| name))]
+        #[arg(value_name = "LANGUAGE", value_parser = fuzz::front_ends::LANGUAGES.map(|(name, _)| name))]
         languages: Vec<String>,
         /// How long to run
         #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..100_000))]
@@ -111,29 +107,29 @@ enum Task {
 }
 
 fn main() -> ExitCode {
-    perform(Task::parse()).unwrap_or_else(|error| {
+    carry_out(Task::parse()).unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
         ExitCode::from(2)
     })
 }
 
-fn perform(task: Task) -> Result<ExitCode> {
+fn carry_out(task: Task) -> Result<ExitCode> {
     setup::install_missing()?;
     match task {
         Task::Run { arguments } => {
             hand_over(Command::new(cargo::build_release()?).arg("run").args(arguments))
         }
         Task::Test { arguments } => hand_over(cargo::command().args(["test", "--workspace"]).args(arguments)),
-        Task::Fuzz { programs, seed } => fuzz::run(seed..seed.saturating_add(programs)),
-        Task::FuzzFrontEnds { languages, minutes } => fuzz_front_ends::run(&languages, minutes),
-        Task::FuzzProofs { count, seed } => fuzz::run_proofs(seed..seed.saturating_add(count)),
-        Task::BenchProve { filter, runs } => bench_prove::run(filter.as_deref().unwrap_or(""), runs),
+        Task::Fuzz { programs, seed } => fuzz::generated::compare(seed..seed.saturating_add(programs)),
+        Task::FuzzFrontEnds { languages, minutes } => fuzz::front_ends::run(&languages, minutes),
+        Task::FuzzProofs { lang, count, seed } => fuzz::generated::audit_proofs(lang, seed, count),
+        Task::BenchProve { filter, runs } => bench::prove::run(filter.as_deref().unwrap_or(""), runs),
         Task::InstallTest { quick } => install_test::run(quick),
         Task::Valgrind { filter } => valgrind::run(filter.as_deref().unwrap_or("")),
-        Task::CompareSolvers { paths } => compare_solvers::run(&paths),
+        Task::CompareSolvers { paths } => fuzz::solvers::run(&paths),
         Task::TestPage => page::run(),
         Task::Setup => Ok(ExitCode::SUCCESS),
-        Task::BenchVerify { folder } => proofs::run(&folder),
+        Task::BenchVerify { folder } => bench::verify::run(&folder),
         Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),
     }
 }

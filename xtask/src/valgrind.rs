@@ -1,13 +1,13 @@
 //! `cargo xtask valgrind`: runs programs under valgrind's memory checker, with a collection at every allocation.
 
 use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
-use crate::{cargo, setup};
+use crate::{cargo, files, setup};
 
 /// No program of cairn's ends with this status.
 const FOUND_ERRORS: i32 = 99;
@@ -16,8 +16,13 @@ pub fn run(filter: &str) -> Result<ExitCode> {
     ensure!(setup::is_installed("valgrind"), "valgrind is missing (Debian package valgrind)");
     let (cairn, mut programs) = (cargo::build_release()?, Vec::new());
     for folder in ["examples", "tests/run"] {
-        find_programs(&cargo::workspace_root().join(folder), &mut programs)?;
+        programs.extend(files::with_extension(
+            &cargo::workspace_root().join(folder),
+            &["eta", "xi", "imp", "fun", "js"],
+        )?);
     }
+    // One that is meant to exhaust the stack or the heap would take hours.
+    programs.retain(|path| path.with_extension("out").exists() && !path.with_extension("err").exists());
     programs.retain(|path| path.to_string_lossy().contains(filter));
     programs.sort();
     ensure!(!programs.is_empty(), "no program's path contains `{filter}`");
@@ -26,21 +31,6 @@ pub fn run(filter: &str) -> Result<ExitCode> {
     let faulty = runs.iter().filter(|&&is_clean| !is_clean).count();
     println!("valgrind found errors in {faulty} of {} runs of {} programs", runs.len(), programs.len());
     Ok(if faulty == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-/// Those that finish: one that is meant to exhaust the stack or the heap would take hours.
-fn find_programs(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        let is_program =
-            path.extension().is_some_and(|it| ["eta", "xi", "imp", "fun", "js"].iter().any(|own| it == *own));
-        if path.is_dir() {
-            find_programs(&path, found)?;
-        } else if is_program && path.with_extension("out").exists() && !path.with_extension("err").exists() {
-            found.push(path);
-        }
-    }
-    Ok(())
 }
 
 /// Whether each run was clean: as an executable, for FUN a lazy one too, and for an example also in memory.

@@ -8,7 +8,7 @@ use cairn_diagnostics::{Sources, Span};
 use cairn_syntax::eta::ast::{Binary, Unary};
 
 use crate::typed::{Body, Dest, Expr, ExprKind, Module, Stmt, StmtKind};
-use crate::types::{Outcome, Type};
+use crate::types::{StatementType, Type};
 
 pub fn module(module: &Module, sources: &Sources, tree: &mut Tree) -> io::Result<()> {
     for (global, _) in &module.globals {
@@ -78,7 +78,7 @@ impl Deriver<'_, '_> {
             StmtKind::Return(values) => self.premises("Return", values)?,
             StmtKind::Error => unreachable!("the module is well typed"),
         };
-        let outcome = if stmt.outcome == Outcome::Unit { "unit" } else { "void" };
+        let outcome = if stmt.outcome == StatementType::Unit { "unit" } else { "void" };
         let locals = declared.into_iter().map(|local| &self.body.locals[local]);
         let added: String = locals.map(|local| format!(", {}: {}", local.name.text, local.ty)).collect();
         self.tree.close(rule, &format!("Γ ⊢ {} : {outcome} ⊣ Γ{added}", self.source(stmt.span)))

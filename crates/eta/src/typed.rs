@@ -6,7 +6,7 @@ use cairn_diagnostics::{FileId, Span};
 use cairn_syntax::eta::ast::{Binary, Header, Name, Unary};
 use cairn_syntax::eta::{Dialect, FileKind};
 
-use crate::types::{Outcome, Type};
+use crate::types::{StatementType, Type};
 
 /// One file. Variables and functions are referred to by their index here.
 #[derive(Debug)]
@@ -91,7 +91,7 @@ pub enum Var {
 #[derive(Debug)]
 pub struct Stmt {
     pub kind: StmtKind,
-    pub outcome: Outcome,
+    pub outcome: StatementType,
     pub span: Span,
 }
 

@@ -88,14 +88,14 @@ impl fmt::Display for Type {
 
 /// Whether control can pass from a statement to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
+pub enum StatementType {
     Unit,
     Void,
 }
 
-impl Outcome {
-    pub fn lub(self, other: Outcome) -> Outcome {
-        if self == other { self } else { Outcome::Unit }
+impl StatementType {
+    pub fn lub(self, other: StatementType) -> StatementType {
+        if self == other { self } else { StatementType::Unit }
     }
 }
 

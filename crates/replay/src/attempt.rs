@@ -9,8 +9,8 @@ use crate::value::{Value, alias_of};
 
 /// Where a real run can begin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Door {
-    Entry,
+pub enum EntryPoint {
+    Main,
     Function(FuncId),
 }
 
@@ -25,10 +25,10 @@ pub enum Attempt {
 }
 
 impl Attempt {
-    pub fn door(&self) -> Door {
+    pub fn entry_point(&self) -> EntryPoint {
         match self {
-            Attempt::Call { function, .. } => Door::Function(*function),
-            _ => Door::Entry,
+            Attempt::Call { function, .. } => EntryPoint::Function(*function),
+            _ => EntryPoint::Main,
         }
     }
 

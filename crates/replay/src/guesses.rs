@@ -7,7 +7,7 @@ use cairn_ir::{FuncId, Int, Type};
 use cairn_runtime::state::Constant;
 use fastrand::Rng;
 
-use crate::attempt::{Attempt, Door};
+use crate::attempt::{Attempt, EntryPoint};
 use crate::survey::Takes;
 use crate::value::{MAX_LISTED, Value};
 use crate::{Guess, Hint};
@@ -57,10 +57,10 @@ impl<'a> Guesser<'a> {
     }
 
     /// The most literal readings of the hint.
-    pub fn hinted(&mut self, door: Door) -> Vec<Attempt> {
+    pub fn hinted(&mut self, entry_point: EntryPoint) -> Vec<Attempt> {
         let inputs: Vec<String> = self.hint.inputs.iter().take(MAX_TEXTS).map(Int::to_string).collect();
-        match (door, &self.annotated.program.locations) {
-            (Door::Function(function), _) if function == self.hint.function => {
+        match (entry_point, &self.annotated.program.locations) {
+            (EntryPoint::Function(function), _) if function == self.hint.function => {
                 let lines = if self.takes.input { inputs } else { Vec::new() };
                 let call = |fill| {
                     let arguments =
@@ -69,9 +69,9 @@ impl<'a> Guesser<'a> {
                 };
                 [Fill::All(0), Fill::Ascending, Fill::Descending].map(call).into()
             }
-            (Door::Function(_), _) => Vec::new(),
-            (Door::Entry, Some(locations)) => vec![self.state(locations, false)],
-            (Door::Entry, None) => {
+            (EntryPoint::Function(_), _) => Vec::new(),
+            (EntryPoint::Main, Some(locations)) => vec![self.state(locations, false)],
+            (EntryPoint::Main, None) => {
                 let fewest = if self.takes.input { 0 } else { inputs.len() };
                 let most = if self.takes.arguments { inputs.len() } else { 0 };
                 let split =
@@ -81,10 +81,10 @@ impl<'a> Guesser<'a> {
         }
     }
 
-    pub fn varied(&mut self, door: Door) -> Attempt {
+    pub fn varied(&mut self, entry_point: EntryPoint) -> Attempt {
         self.drawn += 1;
-        match (door, &self.annotated.program.locations) {
-            (Door::Function(function), _) => {
+        match (entry_point, &self.annotated.program.locations) {
+            (EntryPoint::Function(function), _) => {
                 let known = self.numbers.len();
                 for clause in &self.annotated.contracts[function.index()].requires {
                     let (Claim::Holds(expr) | Claim::Every { bound: expr, .. }) = &clause.claim;
@@ -94,8 +94,8 @@ impl<'a> Guesser<'a> {
                 self.numbers.truncate(known);
                 Attempt::Call { function, arguments, lines: self.texts(self.takes.input, true) }
             }
-            (Door::Entry, Some(locations)) => self.state(locations, true),
-            (Door::Entry, None) => Attempt::Run {
+            (EntryPoint::Main, Some(locations)) => self.state(locations, true),
+            (EntryPoint::Main, None) => Attempt::Run {
                 arguments: self.texts(self.takes.arguments, false),
                 lines: self.texts(self.takes.input, true),
             },

@@ -15,7 +15,7 @@ use cairn_ir::ssa::Check;
 use cairn_ir::{FuncId, Int};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use attempt::{Attempt, Door};
+use attempt::{Attempt, EntryPoint};
 use guesses::Guesser;
 use runner::Runner;
 use survey::Survey;
@@ -50,7 +50,7 @@ pub struct Hint {
 
 /// A run that stopped at a check.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Failure {
+pub struct FailingRun {
     /// Completes the sentence "this fails when ...".
     pub when: String,
     /// The run-time error's message.
@@ -66,7 +66,7 @@ const VARIED_RUN: u64 = 200_000;
 const PER_CHECK: u64 = 10_000_000;
 /// After this much in all, only the hints themselves are tried, and after twice as much, nothing is.
 const PER_PROGRAM: u64 = 100_000_000;
-/// How many variations are drawn for a check at each door, repeated and unfit ones included.
+/// How many variations are drawn for a check at each entry_point, repeated and unfit ones included.
 const ROUNDS: usize = 300;
 /// What drawing and describing an attempt counts for.
 const DRAW: u64 = 500;
@@ -78,9 +78,9 @@ pub struct Replay<'a> {
     annotated: &'a Annotated,
     survey: Survey,
     runner: Runner<'a>,
-    failures: FxHashMap<Site, Failure>,
-    /// The work that each attempt was allowed, by its door and description.
-    tried: FxHashMap<(Door, String), u64>,
+    failures: FxHashMap<Site, FailingRun>,
+    /// The work that each attempt was allowed, by its entry_point and description.
+    tried: FxHashMap<(EntryPoint, String), u64>,
     spent: u64,
 }
 
@@ -98,7 +98,7 @@ impl<'a> Replay<'a> {
     }
 
     /// A run from the program's entry, or of an open function within its contract, that stops at this check.
-    pub fn reproduce(&mut self, check: Check, span: Span, hint: &Hint) -> Option<Failure> {
+    pub fn reproduce(&mut self, check: Check, span: Span, hint: &Hint) -> Option<FailingRun> {
         let site = (check, span);
         if !self.failures.contains_key(&site) && self.spent < 2 * PER_PROGRAM {
             self.search(site, hint);
@@ -107,31 +107,37 @@ impl<'a> Replay<'a> {
     }
 
     fn search(&mut self, site: Site, hint: &Hint) {
-        let mut doors = self.doors(site.1, hint.function);
+        let mut entry_points = self.entry_points(site.1, hint.function);
         let mut guesser = Guesser::new(self.annotated, self.survey.takes, hint, site.1.start.into());
-        if !self.survey.takes.anything() && doors.contains(&Door::Entry) {
-            doors.retain(|&door| door != Door::Entry);
+        if !self.survey.takes.anything() && entry_points.contains(&EntryPoint::Main) {
+            entry_points.retain(|&entry_point| entry_point != EntryPoint::Main);
             let spent = self.spent;
-            self.attempt(&guesser.varied(Door::Entry), ONLY_RUN);
+            self.attempt(&guesser.varied(EntryPoint::Main), ONLY_RUN);
             self.spent = spent;
         }
-        let hinted: Vec<_> = doors.iter().flat_map(|&door| guesser.hinted(door)).collect();
+        let hinted: Vec<_> =
+            entry_points.iter().flat_map(|&entry_point| guesser.hinted(entry_point)).collect();
         self.try_each(site, hinted.into_iter(), HINTED_RUN, 2 * PER_PROGRAM);
         // A share of what is left, so that late checks get variations too.
         let share = PER_CHECK.min(PER_PROGRAM.saturating_sub(self.spent) / 10);
-        let varied = doors.iter().cycle().take(ROUNDS * doors.len()).map(|&door| guesser.varied(door));
+        let varied = entry_points
+            .iter()
+            .cycle()
+            .take(ROUNDS * entry_points.len())
+            .map(|&entry_point| guesser.varied(entry_point));
         self.try_each(site, varied, VARIED_RUN, self.spent + share);
     }
 
     /// The ways in that can reach a check, with the one that the hint describes first.
-    fn doors(&self, check: Span, hinted: FuncId) -> Vec<Door> {
+    fn entry_points(&self, check: Span, hinted: FuncId) -> Vec<EntryPoint> {
         let callers: FxHashSet<FuncId> = self.survey.reaching(check);
         let is_open = |id: &FuncId| self.annotated.contracts[id.index()].linkage == Linkage::Open;
         let entry = self.annotated.program.entry.filter(|entry| callers.contains(entry));
-        let mut doors: Vec<_> = callers.into_iter().filter(is_open).map(Door::Function).collect();
-        doors.extend(entry.map(|_| Door::Entry));
-        doors.sort_by_key(|&door| (door != Door::Function(hinted), door));
-        doors
+        let mut entry_points: Vec<_> =
+            callers.into_iter().filter(is_open).map(EntryPoint::Function).collect();
+        entry_points.extend(entry.map(|_| EntryPoint::Main));
+        entry_points.sort_by_key(|&entry_point| (entry_point != EntryPoint::Function(hinted), entry_point));
+        entry_points
     }
 
     /// Goes on until the site has failed, or the work spent reaches `until`.
@@ -163,7 +169,7 @@ impl<'a> Replay<'a> {
             return None;
         }
         let when = attempt.describe(&self.annotated.program, self.survey.takes);
-        let allowed = self.tried.entry((attempt.door(), when.clone())).or_default();
+        let allowed = self.tried.entry((attempt.entry_point(), when.clone())).or_default();
         if *allowed >= max_work {
             return None;
         }
@@ -172,7 +178,7 @@ impl<'a> Replay<'a> {
         self.spent += work;
         let (site, fault) = stop?;
         if self.failures.get(&site).is_none_or(|known| when.len() < known.when.len()) {
-            self.failures.insert(site, Failure { when, fault });
+            self.failures.insert(site, FailingRun { when, fault });
         }
         Some(site)
     }

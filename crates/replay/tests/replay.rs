@@ -4,10 +4,10 @@ use cairn_diagnostics::{MemoryLoader, Sources, Span};
 use cairn_eta::{Dialect, Entry, FileKind};
 use cairn_ir::contract::Annotated;
 use cairn_ir::ssa::Check::{self, Assert, Bounds, Divisor, Size};
-use cairn_replay::{Failure, Guess, Hint, Replay};
+use cairn_replay::{FailingRun, Guess, Hint, Replay};
 
 /// The check is the text between `«` and `»`.
-fn failure(name: &str, marked: &str, check: Check, hint: &Hint) -> Option<Failure> {
+fn failure(name: &str, marked: &str, check: Check, hint: &Hint) -> Option<FailingRun> {
     let mut sources = Sources::new();
     let file = sources.add(name, marked.replace(['«', '»'], ""));
     let span = Span::new(file, marked.find('«').unwrap() as u32, (marked.find('»').unwrap() - 2) as u32);

@@ -1,16 +1,16 @@
 //! Lexers, parsers and syntax trees for cairn's languages. It never knows types.
 //!
-//! Each language is a module, built on the language-neutral `tokens`, `fault` and `session`.
+//! Each language is a module, built on the language-neutral `tokens`, `parse_error` and `session`.
 
 pub mod codes;
 pub mod common;
 pub mod css;
 pub mod eta;
-mod fault;
 pub mod fun;
 pub mod imp;
 mod lookalikes;
 pub mod nanojs;
+mod parse_error;
 mod pasted;
 mod session;
 mod tokens;

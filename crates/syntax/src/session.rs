@@ -9,7 +9,7 @@ use chumsky::input::InputRef;
 use chumsky::prelude::*;
 
 use crate::codes;
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 use crate::tokens::{Token, Tokens};
 
 /// How deep brackets, prefix operators and statements may nest.
@@ -19,7 +19,7 @@ const MAX_HEIGHT: usize = 250_000;
 /// After this many errors, the rest of a file is skipped.
 pub const MAX_ERRORS: usize = 100;
 
-pub type Extra<T> = extra::Err<Fault<T>>;
+pub type Extra<T> = extra::Err<ParseError<T>>;
 pub type Rule<'a, T, O> = Boxed<'a, 'a, &'a [T], O, Extra<T>>;
 pub type Cursor<'a, 'p, T> = InputRef<'a, 'p, &'a [T], Extra<T>>;
 
@@ -37,7 +37,7 @@ pub fn quiet<'a, T: Token>(kind: T) -> impl Parser<'a, &'a [T], usize, Extra<T>>
 pub struct Session<'a, T> {
     pub tokens: &'a Tokens<'a, T>,
     /// By token, so that a fault met twice is reported once.
-    faults: RefCell<BTreeMap<usize, Fault<T>>>,
+    faults: RefCell<BTreeMap<usize, ParseError<T>>>,
     depth: Cell<usize>,
     over_limit: RefCell<Option<Diagnostic>>,
 }
@@ -60,7 +60,7 @@ impl<'a, T: Token> Session<'a, T> {
         self.over_limit.borrow().is_some() || self.fault_count() >= MAX_ERRORS
     }
 
-    pub fn report(&self, fault: Fault<T>) {
+    pub fn report(&self, fault: ParseError<T>) {
         if !self.gave_up() {
             self.faults.borrow_mut().entry(fault.at).or_insert(fault);
         }
@@ -98,7 +98,7 @@ impl<'a, T: Token> Session<'a, T> {
                 );
             }
             if self.gave_up() {
-                return Err(Fault::at(at));
+                return Err(ParseError::at(at));
             }
             self.depth.set(self.depth.get() + 1);
             Ok(())
@@ -107,7 +107,7 @@ impl<'a, T: Token> Session<'a, T> {
             self.depth.set(self.depth.get() - 1);
             Ok(())
         });
-        let fail = custom(|input| Err(Fault::at(position(input))));
+        let fail = custom(|input| Err(ParseError::at(position(input))));
         enter.ignore_then(rule.then_ignore(leave).or(leave.ignore_then(fail))).boxed()
     }
 
@@ -118,12 +118,12 @@ impl<'a, T: Token> Session<'a, T> {
         let known = failed_at.clone();
         let enter = custom(move |input| {
             let at = position(input);
-            if known.borrow().contains(&at) { Err(Fault::at(at)) } else { Ok(()) }
+            if known.borrow().contains(&at) { Err(ParseError::at(at)) } else { Ok(()) }
         });
         let fail = custom(move |input| {
             let at = position(input);
             failed_at.borrow_mut().insert(at);
-            Err(Fault::at(at))
+            Err(ParseError::at(at))
         });
         enter.ignore_then(rule.or(fail)).boxed()
     }
@@ -155,7 +155,7 @@ impl<'a, T: Token> Session<'a, T> {
     pub fn diagnostics(
         &self,
         mut all: Vec<Diagnostic>,
-        word: impl Fn(&Fault<T>) -> Diagnostic,
+        word: impl Fn(&ParseError<T>) -> Diagnostic,
     ) -> Vec<Diagnostic> {
         let faults = self.faults.borrow();
         all.extend(faults.values().filter(|fault| self.tokens.kind(fault.at) != Some(T::INVALID)).map(word));

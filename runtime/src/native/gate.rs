@@ -1,4 +1,4 @@
-//! The two doors between Rust and generated code, which runs on a stack of its own with the context in r15.
+//! The way in and the way out between Rust and generated code, which runs on a stack of its own with the context in r15.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;

@@ -14,7 +14,7 @@ use cairn_syntax::eta::ast::{self, Item};
 use cairn_syntax::eta::{Dialect, FileKind, parse};
 
 use crate::typed::{Body, Claims, Expr, ExprKind, Function, Module, Variable};
-use crate::types::{Outcome, Type};
+use crate::types::{StatementType, Type};
 use crate::{Loader, codes, unset};
 pub use claims::claims;
 use context::{Checker, Meaning};
@@ -123,7 +123,7 @@ impl Checker {
             header.params.iter().for_each(|param| _ = checker.declare(param));
             checker.statement(body)
         });
-        if !header.results.is_empty() && block.outcome == Outcome::Unit && !cut_short {
+        if !header.results.is_empty() && block.outcome == StatementType::Unit && !cut_short {
             let (place, reason) = statements::open_path(&block);
             let name = quoted(&header.name.text);
             self.report(

@@ -6,9 +6,9 @@ use cairn_syntax::eta::ast;
 use super::context::Checker;
 use crate::codes;
 use crate::typed::{Stmt, StmtKind};
-use crate::types::{Outcome, Type};
+use crate::types::{StatementType, Type};
 
-type Typed = (StmtKind, Outcome);
+type Typed = (StmtKind, StatementType);
 
 impl Checker {
     pub(super) fn statement(&mut self, stmt: &ast::Stmt) -> Stmt {
@@ -17,10 +17,10 @@ impl Checker {
             ast::StmtKind::If(test, then, None) => self.rule_if(test, then),
             ast::StmtKind::If(test, then, Some(otherwise)) => self.rule_if_else(test, then, otherwise),
             ast::StmtKind::While(test, body) => self.rule_while(test, body),
-            ast::StmtKind::Call(call) => (self.rule_pr_call(call), Outcome::Unit),
+            ast::StmtKind::Call(call) => (self.rule_pr_call(call), StatementType::Unit),
             ast::StmtKind::Declare(binding, sizes) => self.rule_decl(binding, sizes),
             ast::StmtKind::Assign(dests, values) => {
-                (self.assignment(dests, values, stmt.span), Outcome::Unit)
+                (self.assignment(dests, values, stmt.span), StatementType::Unit)
             }
             ast::StmtKind::Return(values) => self.rule_return(values, stmt.span),
         };
@@ -36,7 +36,7 @@ impl Checker {
     fn rule_seq(&mut self, items: &[ast::Stmt]) -> Typed {
         let items: Vec<Stmt> =
             self.scoped(|checker| items.iter().map(|item| checker.statement(item)).collect());
-        let returning = items.iter().position(|item| item.outcome == Outcome::Void);
+        let returning = items.iter().position(|item| item.outcome == StatementType::Void);
         if let Some([returns, dead, ..]) = returning.map(|index| &items[index..]) {
             self.report(
                 Diagnostic::error(codes::UNREACHABLE, "this statement can never run")
@@ -44,12 +44,12 @@ impl Checker {
                     .label(returns.span, "this always returns"),
             );
         }
-        (StmtKind::Block(items), returning.map_or(Outcome::Unit, |_| Outcome::Void))
+        (StmtKind::Block(items), returning.map_or(StatementType::Unit, |_| StatementType::Void))
     }
 
     /// If: unit, whatever the branch is.
     fn rule_if(&mut self, test: &ast::Expr, then: &ast::Stmt) -> Typed {
-        (StmtKind::If(self.expect(test, Type::BOOL), self.branch(then), None), Outcome::Unit)
+        (StmtKind::If(self.expect(test, Type::BOOL), self.branch(then), None), StatementType::Unit)
     }
 
     /// IfElse: void only if both branches are.
@@ -62,7 +62,7 @@ impl Checker {
 
     /// While: unit, whatever the body is.
     fn rule_while(&mut self, test: &ast::Expr, body: &ast::Stmt) -> Typed {
-        (StmtKind::While(self.expect(test, Type::BOOL), self.branch(body)), Outcome::Unit)
+        (StmtKind::While(self.expect(test, Type::BOOL), self.branch(body)), StatementType::Unit)
     }
 
     /// PrCall: only a procedure is called as a statement.
@@ -79,7 +79,7 @@ impl Checker {
     /// VarDecl and ArrayDecl: `x ∉ Γ`, and each size is an `int`.
     fn rule_decl(&mut self, binding: &ast::Binding, sizes: &[ast::Expr]) -> Typed {
         let sizes = sizes.iter().map(|size| self.expect(size, Type::INT)).collect();
-        (StmtKind::Declare(self.declare(binding), sizes), Outcome::Unit)
+        (StmtKind::Declare(self.declare(binding), sizes), StatementType::Unit)
     }
 
     /// Return: the values have the types in `Γ(ρ)`.
@@ -88,7 +88,7 @@ impl Checker {
         if values.len() == header.results.len() {
             let values =
                 values.iter().zip(&header.results).map(|(value, &ty)| self.expect_declared(value, ty));
-            return (StmtKind::Return(values.collect()), Outcome::Void);
+            return (StmtKind::Return(values.collect()), StatementType::Void);
         }
         let mut help = None;
         match values {
@@ -113,7 +113,7 @@ impl Checker {
                 .label(header.span, "declared here")
                 .maybe_help(help),
         );
-        (StmtKind::Error, Outcome::Void)
+        (StmtKind::Error, StatementType::Void)
     }
 }
 
@@ -127,7 +127,7 @@ pub fn open_path(stmt: &Stmt) -> (Span, &'static str) {
             _ => (Span { start: stmt.span.end - 1, ..stmt.span }, "this is reached with no `return`"),
         },
         StmtKind::If(_, then, Some(otherwise)) => {
-            open_path(if then.outcome == Outcome::Unit { then } else { otherwise })
+            open_path(if then.outcome == StatementType::Unit { then } else { otherwise })
         }
         StmtKind::If(test, _, None) => (test.span, "when this is false, nothing returns"),
         StmtKind::While(test, _) => {

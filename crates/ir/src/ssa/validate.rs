@@ -35,10 +35,10 @@ struct Validator<'a> {
     labels: Vec<(Scope, &'a [Value])>,
 }
 
-type Verdict = Result<(), String>;
+type Validity = Result<(), String>;
 
 impl<'a> Validator<'a> {
-    fn body(&mut self, body: &'a Body, params: &[Value]) -> Verdict {
+    fn body(&mut self, body: &'a Body, params: &[Value]) -> Validity {
         self.define(params)?;
         for inst in &body.insts {
             self.visible(inst.args())?;
@@ -75,7 +75,7 @@ impl<'a> Validator<'a> {
         Ok(())
     }
 
-    fn labelled(&mut self, label: Label, takes: &'a [Value], body: &'a Body, params: &[Value]) -> Verdict {
+    fn labelled(&mut self, label: Label, takes: &'a [Value], body: &'a Body, params: &[Value]) -> Validity {
         if self.labels[label.index()].0 != Scope::Before {
             return Err(format!("{label:?} is defined twice"));
         }
@@ -85,7 +85,7 @@ impl<'a> Validator<'a> {
         Ok(())
     }
 
-    fn define(&mut self, values: &[Value]) -> Verdict {
+    fn define(&mut self, values: &[Value]) -> Validity {
         for &value in values {
             let before = std::mem::replace(&mut self.values[value.index()], Scope::Inside);
             if before != Scope::Before || self.function.tables.constant(value).is_some() {
@@ -95,14 +95,14 @@ impl<'a> Validator<'a> {
         Ok(())
     }
 
-    fn visible(&self, values: &[Value]) -> Verdict {
+    fn visible(&self, values: &[Value]) -> Validity {
         let hidden = |value: &&Value| {
             self.values[value.index()] != Scope::Inside && self.function.tables.constant(**value).is_none()
         };
         values.iter().find(hidden).map_or(Ok(()), |value| Err(format!("{value:?} is out of scope")))
     }
 
-    fn passes(&self, values: &[Value], expected: &[Type]) -> Verdict {
+    fn passes(&self, values: &[Value], expected: &[Type]) -> Validity {
         if types(self.function, values) == uniform(expected) {
             return Ok(());
         }

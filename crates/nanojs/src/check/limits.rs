@@ -1,4 +1,4 @@
-//! Limits on types, which objects, type arguments and named types can double at each step.
+//! Allowance on types, which objects, type arguments and named types can double at each step.
 //!
 //! Past a limit every type is the empty one, so that checking ends soon, and the limit is the only error.
 
@@ -19,14 +19,14 @@ const MAX_TOTAL: usize = 4_000_000;
 const MAX_COMPARISONS: usize = 100_000;
 
 #[derive(Default)]
-pub(super) struct Limits {
+pub(super) struct Allowance {
     /// What is being checked.
     pub place: Cell<Span>,
     total: Cell<usize>,
     passed: OnceCell<Diagnostic>,
 }
 
-impl Limits {
+impl Allowance {
     fn require(&self, holds: bool, message: impl FnOnce() -> String) -> bool {
         if !holds {
             self.passed.get_or_init(|| {

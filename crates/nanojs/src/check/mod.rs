@@ -51,7 +51,7 @@ struct Checker<'a> {
     result_variable: Option<VarId>,
     assignments: usize,
     used_builtins: Vec<FunId>,
-    limits: limits::Limits,
+    limits: limits::Allowance,
 }
 
 /// There is a program exactly when there is no error.
@@ -74,7 +74,7 @@ pub fn check(file: &ast::File, sources: &mut Sources) -> (Option<Program>, Vec<D
         result_variable: None,
         assignments: 0,
         used_builtins: Vec::new(),
-        limits: limits::Limits::default(),
+        limits: limits::Allowance::default(),
     };
     checker.declare(&prelude.body, &file.body);
     checker.global_annotations(&prelude.body, &file.body);

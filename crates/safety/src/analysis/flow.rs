@@ -380,7 +380,7 @@ impl Walk<'_> {
 
 impl Flow {
     /// Whether a comparison tells of something that a check depends on.
-    pub fn is_telling(&self, comparison: &Expr) -> bool {
+    pub fn is_relevant_comparison(&self, comparison: &Expr) -> bool {
         self.is_relevant(self.node(made(comparison)))
     }
 }

@@ -71,9 +71,9 @@ impl<'a> Encoder<'a> {
                 self.arithmetic(*arith, &a, &b, expr.ty).into()
             }
             ExprKind::Compare(op, left, right) => {
-                let is_telling = self.flow.is_telling(expr);
-                let (a, b) = (self.operand(left, is_telling), self.operand(right, is_telling));
-                self.comparison(*op, a, b, is_telling).into()
+                let is_relevant = self.flow.is_relevant_comparison(expr);
+                let (a, b) = (self.operand(left, is_relevant), self.operand(right, is_relevant));
+                self.comparison(*op, a, b, is_relevant).into()
             }
             ExprKind::Not(operand) => self.value(operand).term().negated().into(),
             ExprKind::And(left, right) => self.both(left, right, Term::clone).into(),
@@ -115,10 +115,10 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    fn comparison(&mut self, op: Compare, a: Value, b: Value, is_telling: bool) -> Term {
+    fn comparison(&mut self, op: Compare, a: Value, b: Value, is_relevant: bool) -> Term {
         if a.class.is_none() {
             let (a, b) = (a.term(), b.term());
-            if is_telling && *a.sort() == Sort::Int {
+            if is_relevant && *a.sort() == Sort::Int {
                 self.hints.compared.extend([a.clone(), b.clone()]);
             }
             return compare(op, &a, &b);

@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 
 use super::{Argument, File, Function, Instruction, Token, Word, lex};
 use crate::codes;
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 use crate::session::{Rule, Session, quiet};
 
 /// A chain of `else if` compiles to nested code, so this is as high as the limit on such chains.
@@ -57,7 +57,7 @@ fn whole_file<'a, 's: 'a>(
             .map(|(position, ((name, argument), span))| Some(Instruction { position, name, argument, span }))
             .or(quiet(Token::Bullet).map(|_| None))
             .labelled("an instruction")
-            .separated_by(just::<_, _, extra::Err<Fault<Token>>>(Token::Colon))
+            .separated_by(just::<_, _, extra::Err<ParseError<Token>>>(Token::Colon))
             .at_least(1)
             .collect::<Vec<_>>()
             .map(|items| items.into_iter().flatten().collect::<Vec<_>>())

@@ -7,7 +7,7 @@ use super::ast::{Expr, Name};
 use super::expressions::expression;
 use super::lexer::lex_claim;
 use super::{Dialect, Session, Token, Tokens, lex};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 
 const MARK: &str = "//@";
 
@@ -73,7 +73,7 @@ impl Annotation {
     }
 }
 
-fn explain(fault: &Fault<Token>, tokens: &Tokens) -> Diagnostic {
+fn explain(fault: &ParseError<Token>, tokens: &Tokens) -> Diagnostic {
     use Token::*;
     let help = match tokens.kinds.split_at(fault.at) {
         ([.., And], [And, ..]) | ([.., Or], [Or, ..]) => Some("write `&` and `|` once"),

@@ -6,7 +6,7 @@ use chumsky::prelude::*;
 
 use super::ast::{Binary, Call, Expr, ExprKind, Name, Unary};
 use super::{Rule, Session, Token, literal_value};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 use crate::session::{position, quiet};
 
 pub const EXPRESSION: &str = "an expression";
@@ -110,7 +110,7 @@ pub fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
             let operator = custom(move |input| {
                 let at = position(input);
                 let op = input.next().and_then(binary_operator).filter(|op| op.precedence() == precedence);
-                op.map(|op| (op, session.tokens.span(at))).ok_or(Fault::at(at))
+                op.map(|op| (op, session.tokens.span(at))).ok_or(ParseError::at(at))
             });
             infix(Associativity::Left(precedence), operator, move |a, (op, at), b, e| {
                 node(session, ExprKind::Binary(op, at, Box::new(a), Box::new(b)), session.span(e.span()))

@@ -7,9 +7,9 @@ use super::lexer::INT_RANGE;
 use super::statements::STATEMENT;
 use super::{FileKind, Token, Tokens, recovery};
 use crate::codes;
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 
-pub fn explain(fault: &Fault<Token>, tokens: &Tokens, kind: FileKind) -> Diagnostic {
+pub fn explain(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Diagnostic {
     if tokens.kind(fault.at) == Some(Token::LeastMagnitude) && fault.expects_phrase(EXPRESSION) {
         return Diagnostic::error(codes::INTEGER_RANGE, "`9223372036854775808` is too large for an `int`")
             .label(tokens.span(fault.at), "this may only come straight after a unary `-`")
@@ -18,7 +18,7 @@ pub fn explain(fault: &Fault<Token>, tokens: &Tokens, kind: FileKind) -> Diagnos
     fault.diagnostic(tokens).maybe_help(hint(fault, tokens, kind))
 }
 
-fn hint(fault: &Fault<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'static str> {
+fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'static str> {
     use Token::*;
     let (before, after) = tokens.kinds.split_at(fault.at);
     let line_start = (0..=fault.at).rev().find(|&index| tokens.indentation(index).is_some()).unwrap_or(0);

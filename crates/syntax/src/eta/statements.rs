@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::ast::{Base, Binding, Call, Dest, Expr, ExprKind, Stmt, StmtKind, Type};
 use super::expressions::{arguments, expression, indexed, name, named, subscript};
 use super::{Rule, Session, Token, recovery};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 use crate::session::{position, quiet};
 
 pub const STATEMENT: &str = "a statement";
@@ -41,7 +41,7 @@ pub fn binding<'a>(session: &'a Session<'a>) -> Rule<'a, Binding> {
 /// has begun, so that a fault in that part fails the whole rule.
 pub fn not_before<'a>(tokens: &'static [Token]) -> Rule<'a, ()> {
     let guard = custom(move |input| match input.peek() {
-        Some(next) if tokens.contains(&next) => Err(Fault::at(position(input))),
+        Some(next) if tokens.contains(&next) => Err(ParseError::at(position(input))),
         _ => Ok(()),
     });
     guard.boxed()

@@ -1,9 +1,9 @@
 //! Help for common slips.
 
 use crate::common::{Operator, Token, Tokens};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 
-pub fn help(tokens: &Tokens, fault: &Fault<Token>) -> Option<&'static str> {
+pub fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> {
     let found = tokens.kind(fault.at);
     let compares =
         found.and_then(Operator::of).is_some_and(|found| found.precedence() == Operator::COMPARISON);

@@ -1,9 +1,9 @@
 //! Help for common slips.
 
 use crate::common::{Operator, Token, Tokens};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 
-pub fn help(tokens: &Tokens, fault: &Fault<Token>) -> Option<&'static str> {
+pub fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> {
     let before = fault.at.checked_sub(1).and_then(|index| tokens.kind(index));
     let found = tokens.kind(fault.at)?;
     Some(match found {

@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::ast::{Annotation, Expr, ExprKind, Name, Operator, Scheme, Type, TypeKind};
 use super::expressions::{AND, OR, ORDER, PRODUCT, SUM, chains, literal, name, name_at, negation, node};
 use super::{Rule, Session, Token};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 use crate::session::quiet;
 
 const EQUALITY: &[(Token, Operator)] = &[
@@ -91,9 +91,9 @@ fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
             let kind = kind.unwrap_or_else(|| {
                 let is_braced = session.tokens.kind(run.start) == Some(Token::OpenBrace);
                 session.report(if is_braced {
-                    Fault::expecting(run.end - 1, "`|` and a predicate")
+                    ParseError::expecting(run.end - 1, "`|` and a predicate")
                 } else {
-                    Fault::expecting(run.end, "`=>`")
+                    ParseError::expecting(run.end, "`=>`")
                 });
                 TypeKind::Union(Vec::new())
             });

@@ -2,9 +2,9 @@
 
 use super::expressions::EXPRESSION;
 use super::{Token, Tokens};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 
-pub fn in_code(tokens: &Tokens, fault: &Fault<Token>) -> Option<&'static str> {
+pub fn in_code(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> {
     use Token::*;
     let (before, after) = tokens.kinds.split_at(fault.at.min(tokens.kinds.len()));
     let line_start = (0..=fault.at).rev().find(|&index| tokens.indentation(index).is_some()).unwrap_or(0);
@@ -33,7 +33,7 @@ pub fn in_code(tokens: &Tokens, fault: &Fault<Token>) -> Option<&'static str> {
     })
 }
 
-pub fn in_annotation(tokens: &Tokens, fault: &Fault<Token>) -> Option<&'static str> {
+pub fn in_annotation(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> {
     use Token::*;
     Some(match tokens.kinds.split_at(fault.at.min(tokens.kinds.len())) {
         ([.., OpenAnnotation, Name], [Colon, ..]) => "a signature is written `name :: type`",

@@ -7,7 +7,7 @@ use super::annotations::annotation;
 use super::ast::{ExprKind, File, Function, Stmt, StmtKind};
 use super::expressions::{LEVELS, expression, name};
 use super::{Rule, Session, Token, Tokens, hints, lex};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 use crate::session::{position, quiet};
 
 /// There is a file exactly when there is no error.
@@ -148,7 +148,7 @@ fn terminator<'a>(session: &'a Session<'a>) -> Rule<'a, ()> {
             Some(Token::Semicolon) => input.skip(),
             Some(Token::CloseBrace) | None => {}
             Some(_) if session.tokens.indentation(at).is_some() => {}
-            Some(_) => return Err(Fault::expecting(at, "`;`")),
+            Some(_) => return Err(ParseError::expecting(at, "`;`")),
         }
         Ok(())
     })
@@ -171,11 +171,11 @@ fn statement<'a>(session: &'a Session<'a>) -> Rule<'a, Stmt> {
         let declared = name.clone().then(initialiser).separated_by(quiet(Token::Comma)).at_least(1).collect();
         let on_same_line = custom(|input| {
             let at = position(input);
-            if session.tokens.indentation(at).is_none() { Ok(()) } else { Err(Fault::at(at)) }
+            if session.tokens.indentation(at).is_none() { Ok(()) } else { Err(ParseError::at(at)) }
         });
         let call = expr.clone().try_map(|expr, run: SimpleSpan| match expr.kind {
             ExprKind::Call(..) => Ok(StmtKind::Call(expr)),
-            _ => Err(Fault::expecting(run.end, "an assignment or a call")),
+            _ => Err(ParseError::expecting(run.end, "an assignment or a call")),
         });
         let simple = choice((
             quiet(Token::Var).ignore_then(declared).map(StmtKind::Var),

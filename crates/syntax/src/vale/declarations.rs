@@ -9,7 +9,7 @@ use super::lexer::lex;
 use super::parts::*;
 use super::statements::{block, specs};
 use super::{Rule, Session, Token, Tokens};
-use crate::fault::Fault;
+use crate::parse_error::ParseError;
 use crate::session::quiet;
 use crate::tokens::Token as _;
 
@@ -21,7 +21,7 @@ pub fn parse(sources: &Sources, file: FileId) -> (File, Vec<Diagnostic>) {
     (parsed, session.diagnostics(errors, |fault| fault.diagnostic(&tokens).maybe_help(hint(&tokens, fault))))
 }
 
-fn hint(tokens: &Tokens, fault: &Fault<Token>) -> Option<String> {
+fn hint(tokens: &Tokens, fault: &ParseError<Token>) -> Option<String> {
     let (found, wants_operand) = (tokens.kind(fault.at)?, fault.expects_phrase("an expression"));
     Some(match found {
         Token::Minus if wants_operand => "a negation needs its own parentheses, as in `(-x)`".into(),

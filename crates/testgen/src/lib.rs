@@ -6,8 +6,8 @@ mod nanojs;
 mod proofs;
 mod vale;
 
-pub use compare::{Difference, Verdict, compare_engines};
+pub use compare::{Agreement, Difference, compare_engines};
 pub use eta::eta_program;
 pub use nanojs::{audit_nanojs, nanojs_source};
-pub use proofs::{Audit, Case, Tally, audit, proof_case};
-pub use vale::{VALE_PROGRAMS_PER_SEED, ValeAudit, ValeTally, audit_vale};
+pub use proofs::{Audit, Case, Counts, audit, proof_case};
+pub use vale::{VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit_vale};

@@ -9,7 +9,7 @@ mod mutate;
 
 use fastrand::Rng;
 
-pub use audit::{Audit, Tally, audit};
+pub use audit::{Audit, Counts, audit};
 use mutate::mutate;
 
 /// Programs that are safe as they stand, and whose argument is a size.

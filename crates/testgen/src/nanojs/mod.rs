@@ -14,7 +14,7 @@ use fastrand::Rng;
 use self::precondition::{A, B, Point, Standing};
 use self::program::{Program, program};
 use crate::compare::{Difference, describe};
-use crate::{Audit, Tally};
+use crate::{Audit, Counts};
 
 /// The program that [`audit_nanojs`] audits.
 pub fn nanojs_source(seed: u64) -> String {
@@ -36,10 +36,10 @@ pub fn audit_nanojs(cairn: &Path, seed: u64) -> io::Result<Audit> {
 
     let verdict = start(&["verify"], &[])?;
     let [proved, checks] = counts(&String::from_utf8_lossy(&verdict.stdout)).unwrap_or_default();
-    let mut tally = Tally { proved, checks, ..Tally::default() };
+    let mut tally = Counts { proved, checks, ..Counts::default() };
     match verdict.status.code() {
         Some(0) => tally.ran = 1,
-        Some(1 | 4) => return Ok(Audit::Sound(Tally { discarded: 1, ..tally })),
+        Some(1 | 4) => return Ok(Audit::Sound(Counts { discarded: 1, ..tally })),
         _ => return offends(format!("verify gave {}", describe(&verdict))),
     }
 

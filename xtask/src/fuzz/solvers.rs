@@ -6,9 +6,8 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
-use walkdir::WalkDir;
 
-use crate::{cargo, setup};
+use crate::{cargo, files, setup};
 
 /// Each gives up on a query after two seconds.
 const SOLVERS: [&[&str]; 2] = [&["z3", "-in", "-t:2000"], &["cvc5", "--incremental", "--tlimit-per=2000"]];
@@ -25,14 +24,8 @@ pub fn run(paths: &[PathBuf]) -> Result<ExitCode> {
     setup::install(setup::SECOND_SOLVER)?;
     let cairn = cargo::build_release()?;
     let mut programs = Vec::new();
-    for entry in paths.iter().flat_map(WalkDir::new) {
-        let path = entry?.into_path();
-        if path
-            .extension()
-            .is_some_and(|found| ["eta", "xi", "imp", "js", "vaf"].iter().any(|own| found == *own))
-        {
-            programs.push(path);
-        }
+    for path in paths {
+        programs.extend(files::with_extension(path, &["eta", "xi", "imp", "js", "vaf"])?);
     }
     let all: Vec<Counts> =
         programs.par_iter().map(|program| compare(&cairn, program)).collect::<Result<_>>()?;

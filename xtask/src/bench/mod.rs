@@ -1,5 +1,11 @@
 //! Runs each benchmark and its twin in turn, and prints how they compare.
 
+mod compiler;
+mod generated;
+pub mod prove;
+mod suites;
+pub mod verify;
+
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -9,8 +15,8 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use wait4::Wait4;
 
-use crate::bench_compiler::{self, Bench};
-use crate::suites::{Peer, SUITES, Suite};
+use self::compiler::Bench;
+use self::suites::{Peer, SUITES, Suite};
 use crate::{cargo, setup};
 
 pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
@@ -21,7 +27,7 @@ pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
             chosen.push((suite, programs));
         }
     }
-    ensure!(!chosen.is_empty() || bench_compiler::has_any(filter), "no benchmark's name contains `{filter}`");
+    ensure!(!chosen.is_empty() || compiler::has_any(filter), "no benchmark's name contains `{filter}`");
     let cairn = cargo::build_release()?;
     for (suite, programs) in chosen {
         let Peer { program, package, .. } = suite.peer;

@@ -1,4 +1,4 @@
-//! `cargo xtask fuzz-front-ends`: builds the harness in `fuzz/` and runs libFuzzer on each language.
+//! `cargo xtask fuzz-front-ends`: builds the harness in `tests/fuzz/` and runs libFuzzer on each language.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::cargo::{self, workspace_root};
+use crate::files;
 
 /// Each language, with the extension of its files.
 pub const LANGUAGES: [(&str, &str); 6] =
@@ -26,7 +27,14 @@ pub fn run(wanted: &[String], minutes: u64) -> Result<ExitCode> {
     // Naming the target keeps the flags away from build scripts and macros.
     let harness = cargo::build(
         cargo::command()
-            .args(["build", "--manifest-path", "fuzz/Cargo.toml", "--target", "host-tuple", "--target-dir"])
+            .args([
+                "build",
+                "--manifest-path",
+                "tests/fuzz/Cargo.toml",
+                "--target",
+                "host-tuple",
+                "--target-dir",
+            ])
             .arg(&folder)
             .env("RUSTFLAGS", COVERAGE),
     )?;
@@ -55,14 +63,14 @@ impl Campaign<'_> {
         let [corpus, findings] = ["corpus", "findings"].map(|name| self.folder.join(name));
         [&corpus, &findings].into_iter().try_for_each(fs::create_dir_all)?;
         // Earlier findings go back into the corpus, and so are found again unless they are fixed.
-        for path in files_under(&findings)? {
+        for path in files::under(&findings)? {
             match path.extension() {
                 Some(extension) if extension == "txt" => fs::remove_file(&path)?,
                 _ => fs::rename(&path, corpus.join(path.file_name().unwrap_or_default()))?,
             }
         }
         let (mut seeds, mut words) = (Vec::new(), BTreeSet::new());
-        for path in ["tests", "examples"].map(|name| files_under(&workspace_root().join(name))) {
+        for path in ["tests", "examples"].map(|name| files::under(&workspace_root().join(name))) {
             for path in path? {
                 let is_rules = path.ends_with(format!("rules/{}.txt", self.language));
                 if is_rules || path.extension().is_some_and(|it| it == extension) {
@@ -106,7 +114,7 @@ impl Campaign<'_> {
             let last = |key| said.rsplit_once(key)?.1.split_whitespace().next()?.parse::<u64>().ok();
             executions += last("number_of_executed_units:").unwrap_or(0);
             edges = edges.max(last(" cov:").unwrap_or(0));
-            if !status.success() && files_under(&findings)?.is_empty() {
+            if !status.success() && files::under(&findings)?.is_empty() {
                 bail!("the harness ended with {status}; see {}", log.display());
             }
             ensure!(
@@ -115,20 +123,10 @@ impl Campaign<'_> {
                 log.display()
             );
         }
-        let mut kept = files_under(&findings)?;
+        let mut kept = files::under(&findings)?;
         kept.retain(|path| path.extension().is_none_or(|extension| extension != "txt"));
         let list: String = kept.iter().map(|path| format!("\n  {}", path.display())).collect();
         println!("{}: {executions} executions, {edges} edges, {} findings{list}", self.language, kept.len());
         Ok(kept.len())
     }
-}
-
-fn files_under(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        files.extend(if path.is_dir() { files_under(&path)? } else { vec![path] });
-    }
-    files.sort();
-    Ok(files)
 }

@@ -31,13 +31,13 @@ const TRUE_CLAIMS: usize = 2;
 const INCLUDE: &str = "include \"machine.vaf\"\n";
 
 pub enum ValeAudit {
-    Sound(ValeTally),
-    /// The text ends with the program, which includes `crates/fuzz/src/vale/machine.vaf`.
+    Sound(ValeCounts),
+    /// The text ends with the program, which includes `crates/testgen/src/vale/machine.vaf`.
     Offends(Difference),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct ValeTally {
+pub struct ValeCounts {
     pub programs: u64,
     /// Those whose run met a fault, or never ended although it had to.
     pub faulted: u64,
@@ -48,9 +48,9 @@ pub struct ValeTally {
     pub true_claims_proved: u64,
 }
 
-impl Sum for ValeTally {
-    fn sum<I: Iterator<Item = ValeTally>>(tallies: I) -> ValeTally {
-        tallies.fold(ValeTally::default(), |a, b| ValeTally {
+impl Sum for ValeCounts {
+    fn sum<I: Iterator<Item = ValeCounts>>(tallies: I) -> ValeCounts {
+        tallies.fold(ValeCounts::default(), |a, b| ValeCounts {
             programs: a.programs + b.programs,
             faulted: a.faulted + b.faulted,
             bodies_proved: a.bodies_proved + b.bodies_proved,
@@ -88,7 +88,7 @@ pub fn audit_vale(cairn: &Path, seed: u64) -> io::Result<ValeAudit> {
         return Ok(ValeAudit::Offends(Difference(format!("verify gave {}\n{source}", describe(&output)))));
     };
 
-    let mut tally = ValeTally::default();
+    let mut tally = ValeCounts::default();
     let mut start = INCLUDE.lines().count();
     for case in &cases {
         let end = start + case.text.lines().count();

@@ -12,7 +12,7 @@ use crate::tokens::{Token, Tokens};
 
 /// The first token that cannot continue the program, and what could have.
 #[derive(Clone, Copy, Debug)]
-pub struct Fault<T> {
+pub struct ParseError<T> {
     pub at: usize,
     tokens: [Option<T>; 8],
     /// Whole constructs, such as "an expression".
@@ -25,13 +25,13 @@ fn insert<X: PartialEq>(set: &mut [Option<X>], item: X) {
     }
 }
 
-impl<T: Token> Fault<T> {
+impl<T: Token> ParseError<T> {
     pub fn at(at: usize) -> Self {
-        Fault { at, tokens: [None; 8], phrases: [None; 2] }
+        ParseError { at, tokens: [None; 8], phrases: [None; 2] }
     }
 
     pub fn expecting(at: usize, phrase: &'static str) -> Self {
-        Fault { phrases: [Some(phrase), None], ..Fault::at(at) }
+        ParseError { phrases: [Some(phrase), None], ..ParseError::at(at) }
     }
 
     pub fn expects(&self, token: T) -> bool {
@@ -74,7 +74,7 @@ impl<T: Token> Fault<T> {
     }
 }
 
-impl<'a, T: Token> Error<'a, &'a [T]> for Fault<T> {
+impl<'a, T: Token> Error<'a, &'a [T]> for ParseError<T> {
     fn merge(mut self, other: Self) -> Self {
         // chumsky files a custom parser's fault under the place where that parser started.
         if self.at != other.at {
@@ -86,12 +86,12 @@ impl<'a, T: Token> Error<'a, &'a [T]> for Fault<T> {
     }
 }
 
-impl<'a, T: Token> LabelError<'a, &'a [T], DefaultExpected<'a, T>> for Fault<T> {
+impl<'a, T: Token> LabelError<'a, &'a [T], DefaultExpected<'a, T>> for ParseError<T> {
     fn expected_found<E>(expected: E, _: Option<MaybeRef<'a, T>>, span: SimpleSpan) -> Self
     where
         E: IntoIterator<Item = DefaultExpected<'a, T>>,
     {
-        let mut fault = Fault::at(span.start);
+        let mut fault = ParseError::at(span.start);
         for item in expected {
             if let DefaultExpected::Token(token) = item {
                 insert(&mut fault.tokens, *token);
@@ -101,15 +101,15 @@ impl<'a, T: Token> LabelError<'a, &'a [T], DefaultExpected<'a, T>> for Fault<T> 
     }
 }
 
-impl<'a, T: Token> LabelError<'a, &'a [T], &'static str> for Fault<T> {
+impl<'a, T: Token> LabelError<'a, &'a [T], &'static str> for ParseError<T> {
     fn expected_found<E>(expected: E, _: Option<MaybeRef<'a, T>>, span: SimpleSpan) -> Self
     where
         E: IntoIterator<Item = &'static str>,
     {
-        Fault { phrases: [expected.into_iter().next(), None], ..Fault::at(span.start) }
+        ParseError { phrases: [expected.into_iter().next(), None], ..ParseError::at(span.start) }
     }
 
     fn label_with(&mut self, phrase: &'static str) {
-        *self = Fault { phrases: [Some(phrase), None], ..Fault::at(self.at) };
+        *self = ParseError { phrases: [Some(phrase), None], ..ParseError::at(self.at) };
     }
 }

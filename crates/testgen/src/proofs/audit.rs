@@ -20,12 +20,12 @@ const RUN_LIMIT: Duration = Duration::from_millis(500);
 const PROOF_LIMIT: Duration = Duration::from_secs(120);
 
 pub enum Audit {
-    Sound(Tally),
+    Sound(Counts),
     Offends(Difference),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct Counts {
     /// Programs that ran.
     pub ran: u64,
     /// Those of them that failed on some input.
@@ -37,9 +37,9 @@ pub struct Tally {
     pub checks: u64,
 }
 
-impl Sum for Tally {
-    fn sum<I: Iterator<Item = Tally>>(tallies: I) -> Tally {
-        tallies.fold(Tally::default(), |a, b| Tally {
+impl Sum for Counts {
+    fn sum<I: Iterator<Item = Counts>>(tallies: I) -> Counts {
+        tallies.fold(Counts::default(), |a, b| Counts {
             ran: a.ran + b.ran,
             failed: a.failed + b.failed,
             discarded: a.discarded + b.discarded,
@@ -75,7 +75,7 @@ fn audit_library(runner: Runner, case: &Case, library: &Library) -> io::Result<A
     for input in &case.inputs {
         let run = runner.start(&["run", "--engine=css", "--max-steps=1000000"], input, PROOF_LIMIT)?;
         let Some(run) = run.filter(|run| matches!(run.status.code(), Some(0 | 3))) else {
-            return Ok(Audit::Sound(Tally { discarded: 1, ..Tally::default() }));
+            return Ok(Audit::Sound(Counts { discarded: 1, ..Counts::default() }));
         };
         let printed = String::from_utf8_lossy(&run.stdout);
         let mut lines: Vec<&str> =
@@ -86,7 +86,7 @@ fn audit_library(runner: Runner, case: &Case, library: &Library) -> io::Result<A
         }
         wrong_lines.extend(lines.into_iter().map(|line| (line.to_owned(), input)));
     }
-    let ran = Tally { ran: 1, failed: u64::from(!wrong_lines.is_empty()), ..Tally::default() };
+    let ran = Counts { ran: 1, failed: u64::from(!wrong_lines.is_empty()), ..Counts::default() };
     if wrong_lines.is_empty() && !case.is_thorough {
         return Ok(Audit::Sound(ran));
     }
@@ -105,7 +105,7 @@ fn audit_library(runner: Runner, case: &Case, library: &Library) -> io::Result<A
         Some((line, input)) => {
             offends(format!("line {line} of the library is proved, but goes wrong on {input:?}"))
         }
-        None => Ok(Audit::Sound(Tally { proved, checks, ..ran })),
+        None => Ok(Audit::Sound(Counts { proved, checks, ..ran })),
     }
 }
 
@@ -125,7 +125,7 @@ fn audit_program(runner: Runner, case: &Case) -> io::Result<Audit> {
     let failed = !failures.is_empty();
     let audited = if failed { &failures[..] } else { finished.as_slice() };
     if audited.is_empty() {
-        return Ok(Audit::Sound(Tally { discarded: 1, ..Tally::default() }));
+        return Ok(Audit::Sound(Counts { discarded: 1, ..Counts::default() }));
     }
 
     let unchecked = finished.iter().chain(&failures).take(if case.is_thorough { 2 } else { 0 });
@@ -138,7 +138,7 @@ fn audit_program(runner: Runner, case: &Case) -> io::Result<Audit> {
         }
     }
 
-    let ran = Tally { ran: 1, failed: failed.into(), ..Tally::default() };
+    let ran = Counts { ran: 1, failed: failed.into(), ..Counts::default() };
     if !case.is_thorough {
         return Ok(Audit::Sound(ran));
     }
@@ -148,7 +148,7 @@ fn audit_program(runner: Runner, case: &Case) -> io::Result<Audit> {
         Some((0, _)) if let Some((input, _)) = covered => {
             offends(format!("it verifies, but fails on {input:?}"))
         }
-        Some((0 | 1 | 4, [proved, checks])) => Ok(Audit::Sound(Tally { proved, checks, ..ran })),
+        Some((0 | 1 | 4, [proved, checks])) => Ok(Audit::Sound(Counts { proved, checks, ..ran })),
         _ => offends(format!("verify gave {}", describe_limited(verdict))),
     }
 }

@@ -1,14 +1,14 @@
 //! `cargo xtask bench-verify`: how long proving takes, against Z3's own start and as programs grow.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::bench::median;
-use crate::cargo;
+use crate::{cargo, files};
 
 const RUNS: usize = 3;
 
@@ -18,8 +18,8 @@ pub fn run(folder: &Path) -> Result<ExitCode> {
     fs::write(&query, "(declare-const x Int)\n(assert (> x 0))\n(check-sat)\n")?;
     let verify = |program: &Path| seconds(Command::new(&cairn).arg("verify").arg(program));
 
-    let (mut programs, mut ratios) = (Vec::new(), Vec::new());
-    find_programs(folder, &mut programs)?;
+    let programs = files::with_extension(folder, &["js"])?;
+    let mut ratios = Vec::new();
     ensure!(!programs.is_empty(), "there are no NanoJS programs in {}", folder.display());
     for program in &programs {
         let pairs = (0..RUNS).map(|_| Ok(verify(program)? / seconds(Command::new("z3").arg(&query))?));
@@ -40,18 +40,6 @@ pub fn run(folder: &Path) -> Result<ExitCode> {
     }
     println!("growth {:.1}", times[1] / times[0]);
     Ok(ExitCode::SUCCESS)
-}
-
-fn find_programs(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
-    for entry in fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))? {
-        let path = entry?.path();
-        if path.is_dir() {
-            find_programs(&path, found)?;
-        } else if path.extension().is_some_and(|extension| extension == "js") {
-            found.push(path);
-        }
-    }
-    Ok(())
 }
 
 /// A verdict of any kind counts, since refuting takes time too.

@@ -1,5 +1,7 @@
 //! `cargo xtask test-page`: checks the stepper's script, and uses its pages in a real browser.
 
+mod browser;
+
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
@@ -8,7 +10,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-use crate::browser::Browser;
+use self::browser::Browser;
 use crate::{cargo, setup};
 
 const CHECKERS: [&str; 2] = [

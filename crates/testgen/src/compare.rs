@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
-pub enum Verdict {
+pub enum Agreement {
     /// Every engine ran the program to its end.
     Finished,
     /// Every engine stopped with the same run-time error.
@@ -23,7 +23,7 @@ impl fmt::Display for Difference {
 }
 
 /// Compares `-O0` with the machine and with optimised code, the last under collector stress if `stress`.
-pub fn compare_engines(cairn: &Path, source: &str, stress: bool) -> io::Result<Verdict> {
+pub fn compare_engines(cairn: &Path, source: &str, stress: bool) -> io::Result<Agreement> {
     let run = |flags: &[&str], stress: bool| {
         let mut child = Command::new(cairn)
             .args(["run", "--lang", "eta"])
@@ -39,9 +39,9 @@ pub fn compare_engines(cairn: &Path, source: &str, stress: bool) -> io::Result<V
     };
     let expected = run(&["-O0"], false)?;
     let verdict = match expected.status.code() {
-        Some(0) => Verdict::Finished,
-        Some(3) => Verdict::Failed,
-        _ => return Ok(Verdict::Differ(Difference(format!("-O0 gave {}", describe(&expected))))),
+        Some(0) => Agreement::Finished,
+        Some(3) => Agreement::Failed,
+        _ => return Ok(Agreement::Differ(Difference(format!("-O0 gave {}", describe(&expected))))),
     };
     for (name, flags, optimised) in
         [("the machine", &["--engine", "css"][..], false), ("optimised code", &[], true)]
@@ -52,7 +52,7 @@ pub fn compare_engines(cairn: &Path, source: &str, stress: bool) -> io::Result<V
             && error(&actual, optimised) == error(&expected, optimised);
         if !same {
             let text = format!("-O0 gave {}\n{name} gave {}", describe(&expected), describe(&actual));
-            return Ok(Verdict::Differ(Difference(text)));
+            return Ok(Agreement::Differ(Difference(text)));
         }
     }
     Ok(verdict)

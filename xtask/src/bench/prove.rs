@@ -5,9 +5,9 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Result, ensure};
 
+use super::verify::seconds;
 use crate::bench::{Comparison, compare, geometric_mean, median, programs_in, stem};
 use crate::cargo;
-use crate::proofs::seconds;
 
 pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
     let mut chosen = Vec::new();

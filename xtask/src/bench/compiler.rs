@@ -6,8 +6,8 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
+use super::generated::{self, GROWTHS, Language};
 use crate::bench::{Comparison, compare, print_heading, print_row, time_in_turn};
-use crate::generated::{self, GROWTHS, Language};
 use crate::setup;
 
 /// The system's own, since the first on the path may be a slow script that chooses a version.
