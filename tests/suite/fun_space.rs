@@ -103,7 +103,7 @@ fn an_infinite_list_streams_until_its_reader_leaves() {
         let mut start = vec![0; 4_000_000];
         child.stdout.take().unwrap().read_exact(&mut start).unwrap();
         assert!(start.starts_with(b"1 : 2 : 3 : "));
-        child.wait().unwrap();
+        assert!(child.wait().unwrap().success());
     }
 }
 

@@ -1,17 +1,24 @@
 //! `cairn lsp`, driven as an editor drives it, over its standard streams.
 
 use std::io::BufReader;
-use std::process::{Child, ChildStdout};
+use std::process::Child;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use lsp_server::{Message, Notification, Request, ResponseError};
 use serde_json::{Value, json};
 
 use crate::support::{Folder, finish};
 
+/// A server that says nothing for this long has hung.
+const PATIENCE: Duration = Duration::from_secs(60);
+
 struct Editor {
     folder: Folder,
     server: Child,
-    output: BufReader<ChildStdout>,
+    /// It closes when the server does.
+    output: Receiver<Message>,
     unread: Vec<Notification>,
     /// The name and the text of the document that was last opened or changed.
     current: (String, String),
@@ -29,7 +36,13 @@ impl Editor {
     fn start(files: &[(&str, &str)]) -> Editor {
         let folder = Folder::with(files);
         let mut server = folder.start("lsp --stdio");
-        let output = BufReader::new(server.stdout.take().unwrap());
+        let mut stream = BufReader::new(server.stdout.take().unwrap());
+        let (sender, output) = mpsc::channel();
+        thread::spawn(move || {
+            while let Some(message) = Message::read(&mut stream).unwrap() {
+                _ = sender.send(message);
+            }
+        });
         let mut editor =
             Editor { folder, server, output, unread: Vec::new(), current: Default::default(), version: 0 };
         let started = editor.request("initialize", json!({"capabilities": {}})).unwrap();
@@ -50,7 +63,7 @@ impl Editor {
     }
 
     fn receive(&mut self) -> Option<Result<Value, ResponseError>> {
-        match Message::read(&mut self.output).unwrap().expect("the server is running") {
+        match self.output.recv_timeout(PATIENCE).expect("the server answers") {
             Message::Response(response) => return Some(response.response_result),
             Message::Notification(notification) => self.unread.push(notification),
             Message::Request(request) => panic!("{request:?}"),
@@ -313,6 +326,7 @@ fn bad_requests_are_refused_and_the_server_ends_as_the_protocol_says() {
     assert_eq!(editor.ask("hover", "hello"), Value::Null);
     assert_eq!(editor.request("shutdown", Value::Null).unwrap(), Value::Null);
     editor.send(Notification::new("exit".into(), Value::Null));
+    assert_eq!(editor.output.recv_timeout(PATIENCE).err(), Some(RecvTimeoutError::Disconnected));
     assert_eq!(editor.server.wait().unwrap().code(), Some(0));
 
     assert_eq!(editor.folder.cairn("lsp").status, 1);

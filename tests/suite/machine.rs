@@ -60,16 +60,18 @@ fn emitted_code_runs_as_its_source() {
     let folder = tempfile::tempdir().unwrap();
     let stored = folder.path().join("program.cssm");
     let stored = stored.to_str().unwrap();
-    for path in files_under(&root().join("examples")) {
-        if path.extension().is_some_and(|found| found == "eta") && path.with_extension("out").exists() {
-            let (source, input) =
-                (path.to_str().unwrap(), fs::read(path.with_extension("in")).unwrap_or_default());
-            let code = ask(&["emit", "css", source]).out;
-            fs::write(stored, &code).unwrap();
-            assert_eq!(ask(&["emit", "css", stored]).out, code);
-            assert_eq!(ask(&["check", stored]).status, 0);
-            let ended = finish(&mut cairn(root(), &["run", stored]), &input);
-            assert_eq!(ended.out, fs::read_to_string(path.with_extension("out")).unwrap());
-        }
+    let mut programs = files_under(&root().join("examples"));
+    programs.retain(|path| {
+        path.extension().is_some_and(|found| found == "eta") && path.with_extension("out").exists()
+    });
+    assert!(programs.len() >= 3, "{programs:?}");
+    for path in programs {
+        let input = fs::read(path.with_extension("in")).unwrap_or_default();
+        let code = ask(&["emit", "css", path.to_str().unwrap()]).out;
+        fs::write(stored, &code).unwrap();
+        assert_eq!(ask(&["emit", "css", stored]).out, code);
+        assert_eq!(ask(&["check", stored]).status, 0);
+        let ended = finish(&mut cairn(root(), &["run", stored]), &input);
+        assert_eq!(ended.out, fs::read_to_string(path.with_extension("out")).unwrap());
     }
 }

@@ -16,7 +16,6 @@ mod machine;
 mod manual;
 mod nanojs;
 mod nanojs_soundness;
-mod programs;
 mod real_files;
 mod safety_soundness;
 mod solvers;

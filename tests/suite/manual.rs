@@ -5,8 +5,7 @@ use std::{env, fs, iter};
 
 use rayon::prelude::*;
 
-use crate::programs::fits;
-use crate::support::{CAIRN, command, files_under, finish, root};
+use crate::support::{CAIRN, command, files_under, finish, fits, root};
 
 #[test]
 fn the_manual_shows_what_cairn_prints() {

@@ -158,7 +158,7 @@ fn interfaces_and_includes_are_read_like_programs() {
     for (name, text, other, declarations) in users {
         let check = |bytes: &[u8]| on_files("check", &[(name, text.as_bytes()), (other, bytes)]);
         assert_says(&check(&latin1(declarations)), 0, "Windows-1252");
-        assert_says(&check(&utf16(declarations, u16::to_be_bytes)), 0, "");
+        assert_silent(&check(&utf16(declarations, u16::to_be_bytes)));
         assert_says(&check(b"\x7fELF"), 1, "the file is binary");
     }
 }
@@ -167,13 +167,13 @@ fn interfaces_and_includes_are_read_like_programs() {
 fn literals_and_comments_keep_what_they_hold() {
     let program = "use io main(a': int[][]) { // “\0\n print(\"“−\u{a0}ﬁ’\\\"×\" + {'’'} + “it’s ≤”) }";
     assert_eq!(on_text("run", "a.eta", program).out, "“−\u{a0}ﬁ’\"×’it’s ≤");
-    assert_says(&on_text("check", "a.js", "/* ∗/ ) */"), 0, "");
+    assert_silent(&on_text("check", "a.js", "/* ∗/ ) */"));
 }
 
 #[test]
 fn ligatures_are_spelt_out_unless_the_program_is_right_with_them() {
     assert_eq!(on_text("run", "a.fun", "let ﬁrst = 4 in first").out, "4\n");
-    assert_says(&on_text("check", "a.vaf", "procedure P() modiﬁes { }"), 0, "");
+    assert_silent(&on_text("check", "a.vaf", "procedure P() modiﬁes { }"));
     let distinct = on_text("run", "a.fun", "let fix = 1 in let ﬁx = 2 in fix");
     assert_says(&distinct, 0, "U+FB01");
     assert_eq!(distinct.out, "1\n");
@@ -238,6 +238,11 @@ fn a_name_may_hold_a_combining_accent() {
         ("a.js", "var e\u{301} = 1;"),
         ("a.vaf", "const e\u{301}:int extern;"),
     ] {
-        assert_says(&on_text("emit ast", name, text), 0, "");
+        assert_silent(&on_text("emit ast", name, text));
     }
+}
+
+#[track_caller]
+fn assert_silent(ended: &Ended) {
+    assert!(ended.status == 0 && ended.err.is_empty(), "{ended:#?}");
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
+use walkdir::WalkDir;
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap()
@@ -13,9 +14,8 @@ pub fn root() -> &'static Path {
 
 /// Every file under `folder`, in order.
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let mut entries: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
-    entries.sort();
-    entries.into_iter().flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+    let entries = WalkDir::new(folder).sort_by_file_name().into_iter().map(Result::unwrap);
+    entries.filter(|entry| !entry.file_type().is_dir()).map(walkdir::DirEntry::into_path).collect()
 }
 
 /// A command that the developer's own settings do not reach.
@@ -79,4 +79,10 @@ impl Folder {
             .spawn()
             .unwrap()
     }
+}
+
+/// Whether `text` is `pattern` with some text in place of each `[..]`.
+pub fn fits(pattern: &str, text: &str) -> bool {
+    let Some((fixed, rest)) = pattern.split_once("[..]") else { return pattern == text };
+    text.strip_prefix(fixed).is_some_and(|text| text.char_indices().any(|(at, _)| fits(rest, &text[at..])))
 }

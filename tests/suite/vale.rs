@@ -1,29 +1,11 @@
-//! Vale's typing rules, one by one, and its commands beyond what the programs on disk show.
+//! Vale's commands, beyond what the programs on disk show.
 
 use std::fs;
-
-use rayon::prelude::*;
 
 use crate::support::{Ended, cairn, files_under, finish, root};
 
 fn inline(arguments: &[&str], program: &str) -> Ended {
     finish(cairn(root(), arguments).args(["--lang", "vale", "-"]), program.as_bytes())
-}
-
-#[test]
-fn each_rule_accepts_and_rejects() {
-    let text = fs::read_to_string(root().join("tests/rules/vale.txt")).unwrap();
-    let (prelude, cases) = text.split_once("\n== ").unwrap();
-    let failure = |case: &str| {
-        let (title, program) = case.split_once('\n').unwrap();
-        let ended = inline(&["check"], &format!("{prelude}\n{program}"));
-        // A rejection must come from the checker, not the parser.
-        let is_rejected = ended.status == 1 && ["E071", "E072"].iter().any(|code| ended.err.contains(code));
-        let is_right = if title.starts_with("accept") { ended.status == 0 } else { is_rejected };
-        (!is_right).then(|| format!("{title}\n{program}\n{}", ended.err))
-    };
-    let failures: Vec<_> = Vec::from_iter(cases.split("\n== ")).into_par_iter().filter_map(failure).collect();
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 #[test]

@@ -5,9 +5,11 @@ mod browser;
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
+use libtest_mimic::{Arguments, Trial};
 use serde_json::Value;
 
 use self::browser::Browser;
@@ -56,7 +58,7 @@ pub fn run() -> Result<ExitCode> {
     let (folder, profile) = (cargo::workspace_root().join("target/page"), tempfile::tempdir()?);
     fs::create_dir_all(&folder)?;
     let browser = Browser::start(setup::chromium().context("Chromium is missing")?, profile.path())?;
-    let mut pages = Pages { cairn, folder, browser };
+    let pages = Arc::new(Mutex::new(Pages { cairn, folder, browser }));
     let tests: [(&str, Test); 10] = [
         ("controls", controls),
         ("running to a line", running_to_a_line),
@@ -69,17 +71,16 @@ pub fn run() -> Result<ExitCode> {
         ("runs that stop short", runs_that_stop_short),
         ("long runs", long_runs),
     ];
-    let mut status = ExitCode::SUCCESS;
-    for (name, test) in tests {
-        match test(&mut pages) {
-            Ok(()) => println!("ok      {name}"),
-            Err(error) => {
-                println!("FAILED  {name}: {error:#}");
-                status = ExitCode::FAILURE;
-            }
-        }
-    }
-    Ok(status)
+    let trials = tests.map(|(name, test)| {
+        let pages = pages.clone();
+        Trial::test(name, move || {
+            test(&mut pages.lock().unwrap_or_else(PoisonError::into_inner))
+                .map_err(|error| format!("{error:#}").into())
+        })
+    });
+    // They share one browser.
+    let arguments = Arguments { test_threads: Some(1), ..Arguments::default() };
+    Ok(libtest_mimic::run(&arguments, trials.into()).exit_code())
 }
 
 struct Pages {

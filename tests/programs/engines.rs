@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use rayon::prelude::*;
+use libtest_mimic::{Failed, Trial};
 
-use crate::support::{Ended, cairn, command, files_under, finish, root};
+use crate::support::{Ended, cairn, command, files_under, finish, fits, root};
 
 #[derive(Clone, Copy, Debug)]
 enum Way {
@@ -18,6 +18,8 @@ enum Way {
     Proved(&'static str),
     CollectorStress,
     Engine(&'static str),
+    /// Code for the machine, which has no other engine.
+    Stored,
     Lazy(&'static Way),
 }
 
@@ -55,55 +57,57 @@ const FUN: &[Way] = &[
 const VALE: &[Way] = &[Way::Verify];
 
 /// The extension of each language's programs, and the ways to run them.
-const LANGUAGES: &[(&str, &[Way])] =
-    &[("eta", ETA), ("xi", ETA), ("imp", IMP), ("fun", FUN), ("js", NANOJS), ("vaf", VALE)];
+const LANGUAGES: &[(&str, &[Way])] = &[
+    ("eta", ETA),
+    ("xi", ETA),
+    ("imp", IMP),
+    ("fun", FUN),
+    ("js", NANOJS),
+    ("vaf", VALE),
+    ("cssm", &[Way::Stored]),
+];
 
-#[test]
-fn programs_behave_alike_on_every_engine() {
-    test_folder("tests/run", None);
+/// A test for each program, named by its path.
+pub fn trials() -> Vec<Trial> {
+    let folders: [(&str, Option<&[Way]>); _] = [
+        ("tests/run", None),
+        ("examples", None),
+        ("tests/cssm/released", None),
+        ("tests/reject", Some(&[Way::Check])),
+        ("tests/verify", Some(&[Way::Verify])),
+    ];
+    folders.into_iter().flat_map(|(folder, only)| trials_in(folder, only)).collect()
 }
 
-#[test]
-fn examples_print_what_they_should() {
-    test_folder("examples", None);
-}
-
-#[test]
-fn bad_programs_get_their_diagnostics() {
-    test_folder("tests/reject", Some(&[Way::Check]));
-}
-
-#[test]
-fn proofs_get_their_verdicts() {
-    test_folder("tests/verify", Some(&[Way::Verify]));
-}
-
-fn test_folder(folder: &str, only: Option<&[Way]>) {
-    let mut cases = Vec::new();
+fn trials_in(folder: &str, only: Option<&'static [Way]>) -> Vec<Trial> {
+    let mut trials = Vec::new();
     for path in files_under(&root().join(folder)) {
         let language = LANGUAGES.iter().find(|(own, _)| path.extension().is_some_and(|found| found == *own));
         // A source with an interface of the same name is a library for other programs.
         let is_library = ["eti", "ixi"].iter().any(|interface| path.with_extension(interface).exists());
-        if let Some(&(_, ways)) = language.filter(|_| !is_library) {
-            cases.push(Case { path, ways: only.unwrap_or(ways) });
+        if let Some(&(_, ways)) = language
+            && !is_library
+        {
+            let name = path.strip_prefix(root()).unwrap().display().to_string();
+            let case = Case { path, ways: only.unwrap_or(ways) };
+            trials.push(Trial::test(name, move || case.test()));
         }
     }
-    assert!(!cases.is_empty(), "{folder} holds no programs");
-    let failures: Vec<_> = cases.par_iter().flat_map(Case::failures).collect();
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    assert!(!trials.is_empty(), "{folder} holds no programs");
+    trials
 }
 
-struct Case<'a> {
+struct Case {
     path: PathBuf,
-    ways: &'a [Way],
+    ways: &'static [Way],
 }
 
-impl Case<'_> {
+impl Case {
     fn beside(&self, extension: &str) -> String {
         fs::read_to_string(self.path.with_extension(extension)).unwrap_or_default()
     }
 
-    fn failures(&self) -> Vec<String> {
+    fn test(&self) -> Result<(), Failed> {
         let mut failures = Vec::new();
         for (index, &way) in self.ways.iter().enumerate() {
             let Ended { status, out, err } = self.run(way, &[]);
@@ -125,7 +129,13 @@ impl Case<'_> {
                 }
             }
         }
-        failures
+        if self.path.with_extension("trace").exists() {
+            let mut trace = cairn(self.path.parent().unwrap(), &["trace", "--format=json"]);
+            if self.feed(trace.arg(self.path.file_name().unwrap())).out != self.beside("trace") {
+                failures.push("its JSON trace has changed".into());
+            }
+        }
+        if failures.is_empty() { Ok(()) } else { Err(failures.join("\n").into()) }
     }
 
     fn run(&self, way: Way, options: &[&str]) -> Ended {
@@ -134,7 +144,7 @@ impl Case<'_> {
         let mut command = match way {
             Way::Check => cairn(folder, &["check", file]),
             Way::Verify => cairn(folder, &["verify", file]),
-            Way::Native | Way::CollectorStress => cairn(folder, &["run", file]),
+            Way::Native | Way::CollectorStress | Way::Stored => cairn(folder, &["run", file]),
             Way::Proved(option) => cairn(folder, &["run", option, file]),
             Way::Unoptimised => cairn(folder, &["run", "-O0", file]),
             Way::Engine(engine) => cairn(folder, &["run", "--engine", engine, file]),
@@ -164,10 +174,4 @@ impl Case<'_> {
         command.envs(self.beside("env").lines().map(|line| line.split_once('=').unwrap()));
         finish(command, self.beside("in").as_bytes())
     }
-}
-
-/// Whether `text` is `pattern` with some text in place of each `[..]`.
-pub fn fits(pattern: &str, text: &str) -> bool {
-    let Some((fixed, rest)) = pattern.split_once("[..]") else { return pattern == text };
-    text.strip_prefix(fixed).is_some_and(|text| text.char_indices().any(|(at, _)| fits(rest, &text[at..])))
 }
