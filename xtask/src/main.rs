@@ -70,9 +70,9 @@ enum Task {
     },
     /// Prove and run generated programs, and report any proof that a run refutes
     FuzzProofs {
-        /// Whose verifier to test
-        #[arg(long, value_enum, default_value = "eta")]
-        lang: fuzz::generated::Verifier,
+        /// Whose verifier to test. IMP shares Eta's
+        #[arg(long, value_parser = ["eta", "nanojs", "vale"], default_value = "eta")]
+        lang: String,
         /// How many programs
         #[arg(long, default_value_t = 5_000)]
         count: u64,
@@ -120,9 +120,13 @@ fn carry_out(task: Task) -> Result<ExitCode> {
             hand_over(Command::new(cargo::build_release()?).arg("run").args(arguments))
         }
         Task::Test { arguments } => hand_over(cargo::command().args(["test", "--workspace"]).args(arguments)),
-        Task::Fuzz { programs, seed } => fuzz::generated::compare(seed..seed.saturating_add(programs)),
+        Task::Fuzz { programs, seed } => {
+            hand_over(&mut fuzz::generated::command("engines", &cargo::build_release()?, seed, programs))
+        }
         Task::FuzzFrontEnds { languages, minutes } => fuzz::front_ends::run(&languages, minutes),
-        Task::FuzzProofs { lang, count, seed } => fuzz::generated::audit_proofs(lang, seed, count),
+        Task::FuzzProofs { lang, count, seed } => {
+            hand_over(&mut fuzz::generated::command(&lang, &cargo::build_release()?, seed, count))
+        }
         Task::BenchProve { filter, runs } => bench::prove::run(filter.as_deref().unwrap_or(""), runs),
         Task::InstallTest { quick } => install_test::run(quick),
         Task::Valgrind { filter } => valgrind::run(filter.as_deref().unwrap_or("")),

@@ -1,121 +1,14 @@
 //! `cargo xtask fuzz` and `fuzz-proofs`: test the engines and the verifiers on generated programs.
 
-use std::fs;
-use std::ops::Range;
-use std::path::PathBuf;
-use std::process::ExitCode;
-
-use anyhow::Result;
-use cairn_testgen::{
-    Agreement, Audit, Counts, Difference, VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit, audit_nanojs,
-    audit_vale, compare_engines, eta_program, nanojs_source, proof_case,
-};
-use rayon::prelude::*;
-use tempfile::TempDir;
+use std::path::Path;
+use std::process::Command;
 
 use crate::cargo;
 
-/// The optimised `cairn`, and a copy to test, which a build in the meantime does not change.
-struct Subject {
-    built: PathBuf,
-    copy: PathBuf,
-    _scratch: TempDir,
-}
-
-impl Subject {
-    fn build() -> Result<Subject> {
-        let (built, scratch) = (cargo::build_release()?, tempfile::tempdir()?);
-        let copy = scratch.path().join("cairn");
-        fs::copy(&built, &copy)?;
-        Ok(Subject { built, copy, _scratch: scratch })
-    }
-
-    fn report(&self, seed: u64, file: &str, source: &str, difference: &Difference) -> Result<()> {
-        let path = self.built.with_file_name(file);
-        fs::write(&path, source)?;
-        println!("seed {seed}, saved as {}:\n{difference}", path.display());
-        Ok(())
-    }
-}
-
-pub fn compare(seeds: Range<u64>) -> Result<ExitCode> {
-    let cairn = Subject::build()?;
-    let [finished, failed, different] = (seeds.into_par_iter())
-        .map(|seed| -> Result<[u64; 3]> {
-            let source = eta_program(seed);
-            Ok(match compare_engines(&cairn.copy, &source, seed % 2 == 1)? {
-                Agreement::Finished => [1, 0, 0],
-                Agreement::Failed => [0, 1, 0],
-                Agreement::Differ(difference) => {
-                    cairn.report(seed, &format!("fuzz-{seed}.eta"), &source, &difference)?;
-                    [0, 0, 1]
-                }
-            })
-        })
-        .try_reduce(|| [0; 3], |a, b| Ok([0, 1, 2].map(|k| a[k] + b[k])))?;
-    println!(
-        "the engines agree on {finished} programs that finish and {failed} that fail, and differ on {different}"
-    );
-    Ok(if different == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Verifier {
-    /// Eta's and IMP's, on programs and on libraries
-    Eta,
-    Nanojs,
-    Vale,
-}
-
-pub fn audit_proofs(verifier: Verifier, first_seed: u64, programs: u64) -> Result<ExitCode> {
-    let cairn = Subject::build()?;
-    let seeds = |count: u64| first_seed..first_seed.saturating_add(count);
-    let offenders = match verifier {
-        Verifier::Eta => audit_runs(&cairn, seeds(programs), |seed| {
-            let case = proof_case(seed);
-            Ok((audit(&cairn.copy, &case)?, case.extension, case.source))
-        })?,
-        Verifier::Nanojs => audit_runs(&cairn, seeds(programs), |seed| {
-            Ok((audit_nanojs(&cairn.copy, seed)?, "js", nanojs_source(seed)))
-        })?,
-        Verifier::Vale => audit_procedures(&cairn, seeds(programs.div_ceil(VALE_PROGRAMS_PER_SEED as u64)))?,
-    };
-    println!("{offenders} offended");
-    Ok(if offenders == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-/// `audit` also gives the program's extension and text. The result is the number of offenders.
-fn audit_runs(
-    cairn: &Subject,
-    seeds: Range<u64>,
-    audit: impl Fn(u64) -> Result<(Audit, &'static str, String)> + Sync,
-) -> Result<usize> {
-    let audit_one = |seed| match audit(seed)? {
-        (Audit::Sound(counts), ..) => Ok(Some(counts)),
-        (Audit::Offends(difference), extension, source) => cairn
-            .report(seed, &format!("fuzz-proofs-{seed}.{extension}"), &source, &difference)
-            .map(|()| None),
-    };
-    let all = seeds.into_par_iter().map(audit_one).collect::<Result<Vec<Option<Counts>>>>()?;
-    let Counts { ran, failed, discarded, proved, checks } = all.iter().flatten().copied().sum();
-    println!("{ran} programs ran, and {failed} of them failed at run time");
-    println!("{discarded} were discarded as ill-typed, or out of time or memory");
-    println!("{proved} of {checks} checks were proved in those that were verified");
-    Ok(all.iter().filter(|counts| counts.is_none()).count())
-}
-
-fn audit_procedures(cairn: &Subject, seeds: Range<u64>) -> Result<usize> {
-    let audit_one = |seed| match audit_vale(&cairn.copy, seed)? {
-        ValeAudit::Sound(counts) => Ok(Some(counts)),
-        ValeAudit::Offends(difference) => {
-            println!("seed {seed}:\n{difference}");
-            Ok(None)
-        }
-    };
-    let all = seeds.into_par_iter().map(audit_one).collect::<Result<Vec<Option<ValeCounts>>>>()?;
-    let ValeCounts { programs, faulted, true_claims, true_claims_proved, .. } =
-        all.iter().flatten().copied().sum();
-    println!("{programs} programs ran, and {faulted} of them met a fault");
-    println!("{true_claims_proved} of {true_claims} true claims were proved");
-    Ok(all.iter().filter(|counts| counts.is_none()).count())
+/// The generators are a program of their own, so that the other tasks need not wait for them to be built.
+pub fn command(subject: &str, cairn: &Path, seed: u64, programs: u64) -> Command {
+    let mut cargo = cargo::command();
+    cargo.args(["run", "--quiet", "--package", "cairn-testgen", "--", subject]).arg(cairn);
+    cargo.args([seed.to_string(), programs.to_string()]);
+    cargo
 }
