@@ -1,4 +1,5 @@
-//! Builds the runtime as a static library, which cairn carries inside itself and links into executables.
+//! Decides what the platform can do. Where that includes `build`, it makes the runtime a static library, which cairn
+//! carries inside itself and links into executables.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -15,6 +16,26 @@ const OUTER_SETTINGS: &[&str] = &[
 ];
 
 fn main() -> io::Result<()> {
+    println!("cargo::rustc-check-cfg=cfg(native_code, executables)");
+    println!("cargo::rerun-if-changed=build.rs");
+    let system = variable("CARGO_CFG_TARGET_OS");
+    if has_native_code(&system, &variable("CARGO_CFG_TARGET_ARCH"))
+        && env::var_os("CARGO_FEATURE_CSS_ONLY").is_none()
+    {
+        println!("cargo::rustc-cfg=native_code");
+        if system == "linux" {
+            println!("cargo::rustc-cfg=executables");
+            build_runtime()?;
+        }
+    }
+    Ok(())
+}
+
+fn has_native_code(system: &str, processor: &str) -> bool {
+    matches!((system, processor), ("linux" | "macos", "x86_64" | "aarch64") | ("windows", "x86_64"))
+}
+
+fn build_runtime() -> io::Result<()> {
     let out = PathBuf::from(variable("OUT_DIR"));
     let runtime = PathBuf::from(variable("DEP_CAIRN_RUNTIME_SOURCE"));
     let archive = out.join("runtime.a");

@@ -70,6 +70,7 @@ impl<'a> Console<'a> {
         Ok(())
     }
 
+    /// Prints text as it is.
     pub fn print_str(&mut self, text: &str) -> Result<(), Stop> {
         self.pending.extend(text.as_bytes());
         self.flush_if_due()
@@ -85,6 +86,7 @@ impl<'a> Console<'a> {
         }
     }
 
+    /// Sends all that has been printed to the output.
     pub fn flush(&mut self) -> Result<(), Stop> {
         self.write_pending(true)
     }

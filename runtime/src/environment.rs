@@ -1,10 +1,9 @@
 //! The settings and the console that a process takes from the system.
 
+use std::env;
 use std::io::{self, IsTerminal};
-use std::{env, fs};
 
-use crate::pages::physical_memory;
-use crate::{Buffering, Console, Settings, parse_size};
+use crate::{Buffering, Console, Settings, os, parse_size};
 
 impl Settings {
     /// Reads `CAIRN_GC_STRESS` and `CAIRN_MAX_HEAP`, or says what is wrong with them.
@@ -22,16 +21,13 @@ impl Settings {
 
 /// 4 GiB, or a third of the memory if that is less, since a collection copies what is live.
 fn default_max_heap() -> u64 {
-    let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .iter()
-        .find_map(|path| fs::read_to_string(path).ok()?.trim().parse().ok());
-    (physical_memory().min(container.unwrap_or(u64::MAX)) / 3).min(4 << 30)
+    (os::physical_memory() / 3).min(4 << 30)
 }
 
 impl Console<'_> {
     /// On the process's standard streams.
     pub fn standard() -> Self {
         let buffering = if io::stdout().is_terminal() { Buffering::None } else { Buffering::Blocks };
-        Console::new(io::stdin(), io::stdout()).with_buffering(buffering)
+        Console::new(os::standard_input(), io::stdout()).with_buffering(buffering)
     }
 }

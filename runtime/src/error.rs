@@ -7,6 +7,8 @@ use crate::abi::MAX_LENGTH;
 
 /// A run-time error, apart from where it happened.
 #[derive(Clone, Debug, PartialEq, Eq)]
+// Its `Display` says what each means.
+#[allow(missing_docs)]
 pub enum Fault {
     BadIndex {
         index: i64,
@@ -37,6 +39,7 @@ pub enum Fault {
 }
 
 impl Fault {
+    /// As `cairn explain` takes it.
     pub fn code(&self) -> &'static str {
         match self {
             Fault::BadIndex { .. } => "R0001",
@@ -91,16 +94,22 @@ impl Display for Size {
 /// A function that was running, and how far it had come.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
+    /// Empty for code that is in no function.
     pub function: String,
+    /// As diagnostics call it.
     pub file: String,
+    /// From 1.
     pub line: u32,
+    /// From 1, in characters.
     pub column: u32,
     /// How many times in a row the same frame is on the stack.
     pub repeats: u64,
 }
 
+/// A run-time error with its call stack.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RunError {
+    /// What went wrong.
     pub fault: Fault,
     /// Innermost first; the first is where the fault happened. Of a long stack only the ends are kept.
     pub stack: Vec<Frame>,

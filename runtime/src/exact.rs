@@ -24,6 +24,7 @@ pub fn divide(a: &Int, b: &Int) -> Result<Int, Fault> {
     check_divisor(a, b).map(|()| a.div_euclid(b))
 }
 
+/// It is never negative.
 pub fn remainder(a: &Int, b: &Int) -> Result<Int, Fault> {
     check_divisor(a, b).map(|()| a.rem_euclid(b).into())
 }
@@ -43,6 +44,7 @@ fn check_divisor(dividend: &Int, divisor: &Int) -> Result<(), Fault> {
     if divisor.is_zero() { Err(zero_divisor(dividend)) } else { Ok(()) }
 }
 
+/// The fault of dividing this by zero.
 pub fn zero_divisor(dividend: &Int) -> Fault {
     const LONGEST_SHOWN: u64 = 32;
     let is_short = bytes(dividend) <= LONGEST_SHOWN;

@@ -5,10 +5,12 @@
 //! generated code, which the JIT and built executables share; [`abi`] is the place to start reading those. It
 //! never knows the compiler.
 
+#![warn(missing_docs)]
+
 pub mod abi;
 mod console;
 mod ending;
-#[cfg(feature = "native")]
+#[cfg(feature = "system")]
 mod environment;
 mod error;
 pub mod exact;
@@ -17,12 +19,11 @@ pub mod exact;
 mod heap;
 #[cfg(feature = "native")]
 #[allow(unsafe_code)]
-pub mod memory;
-#[cfg(feature = "native")]
-#[allow(unsafe_code)]
 pub mod native;
-#[cfg(feature = "native")]
+#[cfg(feature = "system")]
 #[allow(unsafe_code)]
+pub mod os;
+#[cfg(feature = "native")]
 mod pages;
 mod settings;
 pub mod state;

@@ -10,11 +10,14 @@ use crate::exact::{self, Int};
 /// What a location can hold.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Constant {
+    /// Of any size.
     Int(Int),
+    /// Written `T` or `F`.
     Bool(bool),
 }
 
 impl Constant {
+    /// Reads an integer or a boolean, as an argument gives it.
     pub fn parse(text: &str) -> Option<Constant> {
         match text {
             "T" | "true" => Some(Constant::Bool(true)),
@@ -23,6 +26,7 @@ impl Constant {
         }
     }
 
+    /// Whether it is an integer or a boolean.
     pub fn sort(&self) -> Sort {
         match self {
             Constant::Int(_) => Sort::Int,
@@ -40,16 +44,21 @@ impl Display for Constant {
     }
 }
 
+/// The kind of value that a location holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Sort {
+    /// Integers.
     Int,
+    /// Booleans.
     Bool,
 }
 
 /// A location that a script mentions.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Location {
+    /// As the script writes it.
     pub name: String,
+    /// What it must hold.
     pub sort: Sort,
     /// It may be read before it is set, so the initial state must have it.
     pub required: bool,
@@ -58,6 +67,7 @@ pub struct Location {
 /// Why the arguments give no sensible initial state.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Refusal {
+    /// A whole sentence, without its full stop.
     pub message: String,
     /// The location at fault, if the script mentions it.
     pub location: Option<String>,

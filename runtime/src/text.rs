@@ -1,9 +1,13 @@
 //! Conversions between arrays of code points and other things.
 
+use std::io;
+
+/// The text's code points.
 pub fn cells(text: &str) -> Vec<i64> {
     text.chars().map(|character| character as i64).collect()
 }
 
+/// The text of these code points.
 pub fn string(cells: &[i64]) -> String {
     let character = |&cell: &i64| {
         u32::try_from(cell).ok().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER)
@@ -66,5 +70,44 @@ mod tests {
             assert_eq!(parse_word(&cells(&word.to_string())), Some(word));
         }
         assert_eq!(["", "-", "+1", " 1", "1-", "--1"].map(|text| parse_word(&cells(text))), [None; 6]);
+    }
+}
+
+/// A stream in which each CRLF has become a newline.
+pub struct WithoutCarriageReturns<R>(io::BufReader<R>);
+
+impl<R: io::Read> WithoutCarriageReturns<R> {
+    /// A carriage return that no newline follows stays.
+    pub fn new(stream: R) -> Self {
+        WithoutCarriageReturns(io::BufReader::new(stream))
+    }
+}
+
+impl<R: io::Read> io::Read for WithoutCarriageReturns<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        use io::BufRead;
+        let ready = self.0.fill_buf()?;
+        let plain = ready.iter().take(out.len()).take_while(|&&byte| byte != b'\r').count();
+        if plain > 0 || ready.is_empty() || out.is_empty() {
+            return self.0.read(&mut out[..plain]);
+        }
+        self.0.consume(1);
+        if self.0.fill_buf()?.starts_with(b"\n") {
+            return self.read(out);
+        }
+        out[0] = b'\r';
+        Ok(1)
+    }
+}
+
+#[cfg(test)]
+mod line_ends {
+    use std::io::{self, Read};
+
+    #[test]
+    fn only_a_carriage_return_before_a_newline_goes() {
+        let split_between_reads = (&b"a\r\nb\rc\r"[..]).chain(&b"\n\r\r\n\r"[..]);
+        let text = io::read_to_string(super::WithoutCarriageReturns::new(split_between_reads)).unwrap();
+        assert_eq!(text, "a\nb\rc\n\r\n\r");
     }
 }

@@ -5,7 +5,9 @@ use std::{env, fs};
 
 use libtest_mimic::{Failed, Trial};
 
-use crate::support::{Ended, cairn, command, files_under, finish, fits, root};
+use crate::support::{
+    Ended, built, cairn, can_build, files_under, finish, fits, has_native_code, is_for_windows, root,
+};
 
 #[derive(Clone, Copy, Debug)]
 enum Way {
@@ -21,6 +23,17 @@ enum Way {
     /// Code for the machine, which has no other engine.
     Stored,
     Lazy(&'static Way),
+}
+
+impl Way {
+    fn is_possible(self) -> bool {
+        match self {
+            Way::Built => can_build(),
+            Way::Unoptimised | Way::Proved(_) => has_native_code(),
+            Way::Lazy(way) => way.is_possible(),
+            _ => true,
+        }
+    }
 }
 
 const IMP: &[Way] = &[
@@ -109,8 +122,10 @@ impl Case {
 
     fn test(&self) -> Result<(), Failed> {
         let mut failures = Vec::new();
-        for (index, &way) in self.ways.iter().enumerate() {
+        for (index, &way) in self.ways.iter().filter(|way| way.is_possible()).enumerate() {
             let Ended { status, out, err } = self.run(way, &[]);
+            // Windows joins the names of other files to their folders with a backslash.
+            let err = if is_for_windows() { err.replace(".\\", "./") } else { err };
             let err = if status == 0 && err.is_empty() { err } else { format!("status {status}\n{err}") };
             for (extension, actual) in [("out", out), ("err", err)] {
                 let expected = self.beside(extension);
@@ -144,6 +159,10 @@ impl Case {
         let mut command = match way {
             Way::Check => cairn(folder, &["check", file]),
             Way::Verify => cairn(folder, &["verify", file]),
+            // macOS has native code only for those who ask.
+            Way::Native | Way::CollectorStress if has_native_code() => {
+                cairn(folder, &["run", "--engine=native", file])
+            }
             Way::Native | Way::CollectorStress | Way::Stored => cairn(folder, &["run", file]),
             Way::Proved(option) => cairn(folder, &["run", option, file]),
             Way::Unoptimised => cairn(folder, &["run", "-O0", file]),
@@ -161,12 +180,12 @@ impl Case {
     fn build_and_run(&self, folder: &Path, file: &str, options: &[&str]) -> Ended {
         let scratch = tempfile::tempdir().unwrap();
         let executable = scratch.path().join("program");
-        let built = finish(cairn(folder, &["build", file, "-o"]).arg(&executable).args(options), b"");
-        if built.status != 0 {
-            return built;
+        let linked = finish(cairn(folder, &["build", file, "-o"]).arg(&executable).args(options), b"");
+        if linked.status != 0 {
+            return linked;
         }
-        let ran = self.feed(&mut command(executable, scratch.path()));
-        Ended { err: built.err + &ran.err, ..ran }
+        let ran = self.feed(&mut built(&executable, scratch.path()));
+        Ended { err: linked.err + &ran.err, ..ran }
     }
 
     fn feed(&self, command: &mut std::process::Command) -> Ended {

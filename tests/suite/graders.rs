@@ -107,6 +107,42 @@ fn an_interrupted_build_leaves_nothing() {
 }
 
 #[test]
+fn a_request_to_stop_does_not_wait_for_the_linker() {
+    let linker = "sleep 600 & echo $! > pid; kill -TERM $PPID; wait";
+    let folder = Folder::with(&[("hello.eta", HELLO), ("linker", linker)]);
+    assert_eq!(
+        folder.command("build hello.eta -o out").env("CC", "sh linker").status().unwrap().signal(),
+        Some(15)
+    );
+    // A process that has ended has no command line, even before it is reaped.
+    let pid = fs::read_to_string(folder.0.path().join("pid")).unwrap();
+    let has_ended = || fs::read(format!("/proc/{}/cmdline", pid.trim())).unwrap_or_default().is_empty();
+    for _ in (0..500).take_while(|_| !has_ended()) {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    assert!(has_ended());
+}
+
+#[test]
+fn a_build_under_nohup_survives_a_hang_up_and_takes_a_quoted_linker() {
+    let folder =
+        Folder::with(&[("hello.eta", HELLO), ("my tools/linker", "kill -HUP $PPID; exec cc \"$@\"")]);
+    let mut build = command("nohup", folder.0.path());
+    build.args([CAIRN, "build", "hello.eta", "-o", "out"]).env("CC", "sh 'my tools/linker'");
+    assert_eq!(finish(&mut build, b"").status, 0);
+    assert!(folder.0.path().join("out").is_file());
+}
+
+#[test]
+fn an_executable_reports_the_limit_on_a_files_size() {
+    let folder =
+        Folder::with(&[("a.eta", "use io main(args: int[][]) { while true { println(\"more\") } }")]);
+    assert_eq!(folder.cairn("build a.eta -o a").status, 0);
+    let ended = finish(command("sh", folder.0.path()).args(["-c", "ulimit -f 8 && exec ./a > out"]), b"");
+    assert!(ended.status == 3 && ended.err.contains("cannot write"), "{ended:?}");
+}
+
+#[test]
 fn a_full_disk_leaves_nothing() {
     let folder = Folder::with(&[("hello.eta", HELLO)]);
     for (script, status) in [

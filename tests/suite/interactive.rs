@@ -117,6 +117,8 @@ fn completions_and_help_cover_the_commands() {
         assert!(["max-heap", "nanojs", "typecheck"].iter().all(|word| script.contains(word)), "{shell}");
     }
     assert!(folder.cairn("completions bash").out.contains("E0203"));
+    let page = folder.cairn("completions --man").out;
+    assert!(page.contains(".TH cairn 1") && page.contains("CAIRN VERIFY") && page.contains("deny"), "{page}");
     let trace = folder.cairn("trace --help").out;
     assert!(trace.contains("big-step") && !trace.contains("native") && !trace.contains("--audit"), "{trace}");
     for command in

@@ -1,4 +1,8 @@
 //! End-to-end tests, which drive the real `cairn` executable.
+//!
+//! They use Linux's shell, signals and limits. `tests/programs` and `tests/platform` run on every system.
+
+#![cfg(target_os = "linux")]
 
 mod command_line;
 mod course;
@@ -19,6 +23,8 @@ mod nanojs_soundness;
 mod real_files;
 mod safety_soundness;
 mod solvers;
+// The other test programs use the rest of it.
+#[allow(dead_code)]
 mod support;
 mod tidy;
 mod traces;

@@ -1,9 +1,9 @@
 //! Starts cairn, and finds the repository's files.
 
-use std::fs;
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::{env, fs};
 
 use tempfile::TempDir;
 use walkdir::WalkDir;
@@ -27,8 +27,35 @@ pub fn command(program: impl AsRef<Path>, folder: &Path) -> Command {
 
 pub const CAIRN: &str = env!("CARGO_BIN_EXE_cairn");
 
+/// `cargo xtask cross` sets this to the target of another platform's cairn, which the tests then use.
+fn other_target() -> Option<String> {
+    env::var("CAIRN_TARGET").ok()
+}
+
+pub fn is_for_windows() -> bool {
+    other_target().map_or(cfg!(windows), |target| target.contains("windows"))
+}
+
+pub fn has_native_code() -> bool {
+    let is_supported = cfg!(any(target_os = "linux", target_os = "macos", windows))
+        && cfg!(any(target_arch = "x86_64", all(target_arch = "aarch64", unix)));
+    other_target().is_some() || (is_supported && !cfg!(feature = "css-only"))
+}
+
+pub fn can_build() -> bool {
+    has_native_code() && other_target().map_or(cfg!(target_os = "linux"), |target| target.contains("linux"))
+}
+
+/// Starts an executable that cairn has built.
+pub fn built(executable: &Path, folder: &Path) -> Command {
+    let Some(runner) = env::var_os("CAIRN_RUNNER") else { return command(executable, folder) };
+    let mut command = command(runner, folder);
+    command.arg(executable);
+    command
+}
+
 pub fn cairn(folder: &Path, arguments: &[&str]) -> Command {
-    let mut cairn = command(CAIRN, folder);
+    let mut cairn = command(env::var_os("CAIRN_UNDER_TEST").unwrap_or(CAIRN.into()), folder);
     cairn.args(arguments);
     cairn
 }

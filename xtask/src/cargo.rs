@@ -36,3 +36,16 @@ pub fn build(cargo: &mut Command) -> Result<PathBuf> {
         .find_map(|line| serde_json::from_str::<Value>(line).ok()?["executable"].as_str().map(PathBuf::from))
         .context("cargo built no executable")
 }
+
+/// Runs a command to its end, which must be a success.
+pub fn succeed(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot start {:?}", command.get_program()))?;
+    let words = Vec::from_iter(command.get_args().map(|word| word.to_string_lossy()));
+    ensure!(
+        status.success(),
+        "`{} {}` ended with {status}",
+        command.get_program().display(),
+        words.join(" ")
+    );
+    Ok(())
+}

@@ -6,6 +6,7 @@ mod files;
 mod fuzz;
 mod install_test;
 mod page;
+mod platforms;
 mod setup;
 mod valgrind;
 
@@ -51,6 +52,23 @@ enum Task {
     Valgrind {
         /// Only programs whose path contains this
         filter: Option<String>,
+    },
+    /// Build for another platform, and leave target/cross/TARGET/cairn, which runs that build here
+    Cross {
+        #[arg(value_parser = platforms::cross::targets())]
+        target: String,
+        /// Also run the test programs there, and compare the engines on this many generated ones
+        #[arg(long, value_name = "PROGRAMS")]
+        test: Option<u64>,
+    },
+    /// Type-check cairn for WebAssembly, macOS and a platform with no native code
+    CheckPlatforms,
+    /// Lint the hosted workflows with actionlint
+    LintWorkflows,
+    /// Make an archive under target/dist, with cairn, its licence, completions and a man page
+    Dist {
+        /// A Rust target [default: this machine's]
+        target: Option<String>,
     },
     /// Install what is missing, and nothing more
     Setup,
@@ -131,6 +149,10 @@ fn carry_out(task: Task) -> Result<ExitCode> {
         Task::InstallTest { quick } => install_test::run(quick),
         Task::Valgrind { filter } => valgrind::run(filter.as_deref().unwrap_or("")),
         Task::CompareSolvers { paths } => fuzz::solvers::run(&paths),
+        Task::Cross { target, test } => platforms::cross::run(&target, test).map(|()| ExitCode::SUCCESS),
+        Task::CheckPlatforms => platforms::check::run().map(|()| ExitCode::SUCCESS),
+        Task::Dist { target } => platforms::dist::run(target.as_deref()).map(|()| ExitCode::SUCCESS),
+        Task::LintWorkflows => platforms::workflows::lint().map(|()| ExitCode::SUCCESS),
         Task::TestPage => page::run(),
         Task::Setup => Ok(ExitCode::SUCCESS),
         Task::BenchVerify { folder } => bench::verify::run(&folder),

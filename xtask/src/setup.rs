@@ -1,35 +1,45 @@
 //! Installs the system packages that cairn needs, through the system's package manager.
 
 use std::env;
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
 
 pub struct Requirement {
-    name: &'static str,
-    is_present: fn() -> bool,
-    packages: fn(Manager) -> &'static [&'static str],
+    pub name: &'static str,
+    pub is_present: fn() -> bool,
+    /// Empty if the manager has none.
+    pub packages: fn(Manager) -> &'static [&'static str],
 }
 
+/// A C linker is not among these, since this program could not have been built without one.
 const REQUIREMENTS: &[Requirement] = &[
     Requirement {
-        name: "a C linker",
-        is_present: || is_installed("cc"),
+        name: "the C++ library, which Z3 links with",
+        is_present: || !cfg!(target_os = "linux") || linker_finds("libstdc++.so"),
         packages: |manager| match manager {
-            Manager::Apt => &["gcc", "libc6-dev"],
-            Manager::Dnf | Manager::Zypper => &["gcc", "glibc-devel"],
-            Manager::Pacman => &["gcc"],
-            Manager::Apk => &["gcc", "musl-dev"],
+            Manager::Apt | Manager::Apk => &["g++"],
+            Manager::Dnf | Manager::Zypper => &["gcc-c++"],
+            _ => &["gcc"],
         },
     },
     Requirement {
         name: "the Z3 library",
-        is_present: has_z3,
+        is_present: has_z3_library,
         packages: |manager| match manager {
-            Manager::Apt => &["libz3-dev", "z3"],
-            Manager::Dnf | Manager::Zypper => &["z3-devel", "z3"],
-            Manager::Pacman => &["z3"],
-            Manager::Apk => &["z3-dev", "z3"],
+            Manager::Apt => &["libz3-dev"],
+            Manager::Dnf | Manager::Zypper => &["z3-devel"],
+            Manager::Apk => &["z3-dev"],
+            _ => &["z3"],
+        },
+    },
+    Requirement {
+        name: "the z3 program",
+        is_present: || is_installed("z3"),
+        packages: |manager| match manager {
+            Manager::Pip => &["z3-solver"],
+            _ => &["z3"],
         },
     },
 ];
@@ -48,33 +58,71 @@ pub fn chromium() -> Option<&'static str> {
     ["chromium", "chromium-browser"].into_iter().find(|name| is_installed(name))
 }
 
-/// The tests also give the `z3` program what `emit smt` prints.
-fn has_z3() -> bool {
-    let found = Command::new("cc").arg("-print-file-name=libz3.so").output();
-    let is_linkable = found.is_ok_and(|found| found.stdout.starts_with(b"/"));
-    env::var_os("Z3_LIBRARY_PATH_OVERRIDE").is_some() || (is_linkable && is_installed("z3"))
+fn linker_finds(library: &str) -> bool {
+    let found = Command::new("cc").arg(format!("-print-file-name={library}")).output();
+    found.is_ok_and(|found| found.stdout.starts_with(b"/"))
 }
 
-#[derive(Clone, Copy)]
-enum Manager {
+/// On Windows, cairn links no Z3.
+fn has_z3_library() -> bool {
+    let is_from_homebrew =
+        ["/opt/homebrew/lib", "/usr/local/lib"].iter().any(|dir| Path::new(dir).join("libz3.dylib").exists());
+    cfg!(windows)
+        || env::var_os("Z3_LIBRARY_PATH_OVERRIDE").is_some()
+        || is_from_homebrew
+        || linker_finds("libz3.so")
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Manager {
     Apt,
     Dnf,
     Zypper,
     Pacman,
     Apk,
+    Homebrew,
+    /// Z3's makers publish their Windows build as a Python package.
+    Pip,
 }
 
 impl Manager {
-    const ALL: [Self; 5] = [Self::Apt, Self::Dnf, Self::Zypper, Self::Pacman, Self::Apk];
+    fn of_this_system() -> Option<Manager> {
+        let all: &[Manager] = if cfg!(windows) {
+            &[Self::Pip]
+        } else {
+            &[Self::Apt, Self::Dnf, Self::Zypper, Self::Pacman, Self::Apk, Self::Homebrew]
+        };
+        all.iter().copied().find(|manager| is_installed(manager.install_command()[0]))
+    }
 
     fn install_command(self) -> &'static [&'static str] {
         match self {
-            Self::Apt => &["apt-get", "install", "--yes"],
+            Self::Apt => &["apt-get", "install", "--yes", "--no-install-recommends"],
             Self::Dnf => &["dnf", "install", "--assumeyes"],
             Self::Zypper => &["zypper", "--non-interactive", "install"],
-            Self::Pacman => &["pacman", "--sync", "--needed", "--noconfirm"],
+            // Arch's mirrors drop old versions, so a stale list of packages finds nothing.
+            Self::Pacman => &["pacman", "--sync", "--refresh", "--needed", "--noconfirm"],
             Self::Apk => &["apk", "add"],
+            Self::Homebrew => &["brew", "install"],
+            Self::Pip => &["pip", "install"],
         }
+    }
+
+    fn run(self, words: &[&str]) -> Result<()> {
+        let is_root = || Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n");
+        let needs_sudo = !matches!(self, Self::Homebrew | Self::Pip) && !is_root();
+        let words = if needs_sudo { [&["sudo"], words].concat() } else { words.to_vec() };
+        let line = words.join(" ");
+        eprintln!("running `{line}`");
+        // Standard input and output belong to the program that the user is about to run.
+        let status = Command::new(words[0])
+            .args(&words[1..])
+            .stdin(Stdio::null())
+            .stdout(std::io::stderr())
+            .status()
+            .with_context(|| format!("cannot run `{line}`"))?;
+        ensure!(status.success(), "`{line}` failed");
+        Ok(())
     }
 }
 
@@ -83,37 +131,29 @@ pub fn install_missing() -> Result<()> {
 }
 
 pub fn install(requirements: &[Requirement]) -> Result<()> {
-    for requirement in requirements.iter().filter(|requirement| !(requirement.is_present)()) {
-        let name = requirement.name;
-        let Some(manager) = Manager::ALL.into_iter().find(|m| is_installed(m.install_command()[0])) else {
-            bail!("cairn needs {name}, and no known package manager is here to install it");
-        };
+    let missing: Vec<_> = requirements.iter().filter(|requirement| !(requirement.is_present)()).collect();
+    let Some(first) = missing.first() else { return Ok(()) };
+    let Some(manager) = Manager::of_this_system() else {
+        let known = if cfg!(windows) { "Python's pip" } else { "apt, dnf, zypper, pacman, apk or Homebrew" };
+        bail!("cairn needs {}; install that yourself, or install {known} and try again", first.name);
+    };
+    let mut words = manager.install_command().to_vec();
+    for Requirement { name, packages, .. } in &missing {
+        ensure!(!packages(manager).is_empty(), "this task needs {name}; install that yourself");
         eprintln!("cairn needs {name}; installing it");
-        if let Manager::Apt = manager {
-            run_as_root(&["apt-get", "update"])?;
-        }
-        run_as_root(&[manager.install_command(), (requirement.packages)(manager)].concat())?;
-        ensure!((requirement.is_present)(), "{name} is still missing after the installation");
+        words.extend(packages(manager));
+    }
+    if manager == Manager::Apt {
+        manager.run(&["apt-get", "update"])?;
+    }
+    manager.run(&words)?;
+    for Requirement { name, is_present, .. } in missing {
+        ensure!(is_present(), "{name} is still missing after the installation");
     }
     Ok(())
 }
 
 pub fn is_installed(program: &str) -> bool {
-    env::var_os("PATH").is_some_and(|path| env::split_paths(&path).any(|dir| dir.join(program).is_file()))
-}
-
-fn run_as_root(words: &[&str]) -> Result<()> {
-    let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n");
-    let words = if is_root { words.to_vec() } else { [&["sudo"], words].concat() };
-    let line = words.join(" ");
-    eprintln!("running `{line}`");
-    // Standard input and output belong to the program that the user is about to run.
-    let status = Command::new(words[0])
-        .args(&words[1..])
-        .stdin(Stdio::null())
-        .stdout(std::io::stderr())
-        .status()
-        .with_context(|| format!("cannot run `{line}`"))?;
-    ensure!(status.success(), "`{line}` failed");
-    Ok(())
+    let name = format!("{program}{}", env::consts::EXE_SUFFIX);
+    env::var_os("PATH").is_some_and(|path| env::split_paths(&path).any(|dir| dir.join(&name).is_file()))
 }

@@ -5,7 +5,9 @@ use std::fmt::Write;
 pub const BEGIN: &str = r"\documentclass{article}
 \usepackage[a4paper,landscape,margin=15mm,footskip=8mm]{geometry}
 \usepackage[T1]{fontenc}
-\usepackage{lmodern,amssymb,array,longtable,graphicx}
+% Latin Modern looks better on a screen, but a small TeX installation lacks it.
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
+\usepackage{amssymb,array,longtable,graphicx}
 \setlength{\parindent}{0pt}
 % \by{rule}{premises}{conclusion}
 \newcommand{\by}[3]{\begin{tabular}[b]{@{}c@{}}#2\\\hline\rule{0pt}{2.4ex}#3\end{tabular}%

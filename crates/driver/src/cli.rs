@@ -103,7 +103,13 @@ pub enum Command {
     Lsp(Lsp),
     /// Print a script that completes cairn's commands in a shell
     #[command(after_help = examples(&["source <(cairn completions bash)", "cairn completions fish > ~/.config/fish/completions/cairn.fish"]))]
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        #[arg(required_unless_present = "man")]
+        shell: Option<clap_complete::Shell>,
+        /// Print the man page instead
+        #[arg(long, conflicts_with = "shell")]
+        man: bool,
+    },
 }
 
 fn examples(lines: &[&str]) -> String {
@@ -161,7 +167,7 @@ pub struct Verify {
 
 #[derive(Args)]
 pub struct Run {
-    /// What runs the program [default: native, or css for CSS code]
+    /// What runs the program [default: native, but css on macOS and where there is no native code]
     #[arg(long, value_parser = one_of::<Engine>(&[]))]
     pub engine: Option<Engine>,
     /// Stop with status 4 after this long, compiling and proving included

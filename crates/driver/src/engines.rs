@@ -5,8 +5,9 @@ use cairn_core::{
     Status, codes,
 };
 use cairn_diagnostics::Diagnostic;
-use cairn_native::{Compiled, Target};
 use cairn_runtime::Settings;
+
+use crate::back_end::{self, Compiled};
 
 /// How hard the optimiser works.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -18,7 +19,7 @@ pub enum Level {
 }
 
 pub fn default_engine(language: &Language) -> Engine {
-    if language.has_engine(Engine::Native) { Engine::Native } else { Engine::Css }
+    if back_end::IS_DEFAULT && language.has_engine(Engine::Native) { Engine::Native } else { Engine::Css }
 }
 
 /// The settings that the environment gives to a run with these arguments.
@@ -39,10 +40,6 @@ pub fn optimised(host: &dyn Host, request: &Request, purpose: Purpose, level: Le
     report
 }
 
-pub fn no_native_code(error: cairn_native::Error) -> Diagnostic {
-    Diagnostic::error(codes::NO_NATIVE_CODE, error.to_string())
-}
-
 /// A program that is ready to run.
 pub enum Runnable {
     Native(Compiled, Locations),
@@ -58,10 +55,10 @@ pub fn prepare(host: &dyn Host, request: &Request, engine: Engine, level: Level)
     let Report { value, mut status, mut diagnostics, files } = optimised(host, request, Purpose::Run, level);
     let mut runnable = None;
     if let Some(Lowered { module, locations }) = value {
-        match cairn_native::compile(&module, &files.sources, Target::ThisProcessor) {
+        match back_end::compile(&module, &files.sources) {
             Ok(compiled) => runnable = Some(Runnable::Native(compiled, locations)),
             Err(error) => {
-                diagnostics.push(no_native_code(error));
+                diagnostics.push(error);
                 status = Status::Usage;
             }
         }

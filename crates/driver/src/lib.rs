@@ -1,4 +1,4 @@
-//! Checks, proves, runs and traces programs in Eta, IMP, FUN, NanoJS and Vale.
+//! Checks, proves, runs and traces programs in Eta, IMP, FUN, NanoJS and Vale. Start at [`Program`].
 //!
 //! ```
 //! let program = cairn::Program::from_text("imp", "y := x * x").arguments(["x=7"]);
@@ -9,6 +9,7 @@
 #![warn(missing_docs)]
 
 mod api;
+mod back_end;
 mod cli;
 mod commands;
 mod engines;
@@ -28,7 +29,7 @@ use cairn_diagnostics::Sources;
 pub use crate::api::{Diagnostic, Outcome, Program};
 use crate::cli::{Cli, Command};
 use crate::report::Reporter;
-use crate::system::{signals, threads};
+use crate::system::{os, threads};
 
 /// Does what the `cairn` executable does with these arguments, of which the first is its own name.
 ///
@@ -36,12 +37,12 @@ use crate::system::{signals, threads};
 /// the current executable for each entry.
 pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
-    signals::survive_large_files();
+    os::survive_large_files();
     let status = match parse(&arguments) {
         Ok(cli) => {
             let reporter = Reporter::new(cli.style);
             let shortage = || reporter.render(&threads::out_of_memory(), &Sources::new());
-            cairn_runtime::memory::explain_shortage(shortage, Status::Usage as i32);
+            cairn_runtime::os::explain_shortage(shortage, Status::Usage as i32);
             match threads::on_large_stacks(|| commands::dispatch(&cli.command, &reporter)) {
                 Ok(Ok(status)) => status,
                 Ok(Err(failure)) => reporter.fail(failure),
@@ -55,7 +56,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) ->
 
 /// Options may follow the file only where they cannot be the program's own arguments.
 fn parse(arguments: &[OsString]) -> Result<Cli, clap::Error> {
-    let own_name = arguments.first().and_then(|first| Path::new(first).file_name());
+    let own_name = arguments.first().and_then(|first| Path::new(first).file_stem());
     let name = ["etac", "xic"].into_iter().find(|&name| own_name.is_some_and(|own| own == name));
     if name.is_some() {
         return Ok(Cli {

@@ -56,12 +56,15 @@ pub struct Reporter {
 impl Reporter {
     pub fn new(style: Style) -> Reporter {
         let colour = match style.color {
-            ColorChoice::Always => true,
+            ColorChoice::Always => {
+                _ = cairn_runtime::os::enable_escapes();
+                true
+            }
             ColorChoice::Never => false,
             ColorChoice::Auto => {
                 io::stderr().is_terminal()
                     && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-                    && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+                    && cairn_runtime::os::enable_escapes()
             }
         };
         Reporter {

@@ -47,7 +47,7 @@ pub fn on_standard_streams(
     }
     let (runnable, files) = reporter.require(engines::prepare(host, request, engine, manner.level))?;
 
-    let mut input = io::stdin();
+    let mut input = cairn_runtime::os::standard_input();
     let mut output = reporter.output.clone();
     let mut job = Job { trace: manner.trace, ..Job::new(settings, &mut input, &mut output) };
     let is_watched = io::stdout().is_terminal();

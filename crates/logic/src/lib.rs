@@ -5,7 +5,7 @@
 mod budget;
 mod fixpoint;
 mod horn;
-#[cfg(feature = "z3")]
+#[cfg(all(feature = "z3", unix))]
 mod linked;
 mod listing;
 mod prover;
@@ -18,7 +18,7 @@ pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
 pub use fixpoint::{Solution, Solved, Tally, Trust, Verdict, decide, solve, solve_watched};
 pub use horn::{Context, Obligation, System, TrustedStep, UnknownId};
-#[cfg(feature = "z3")]
+#[cfg(all(feature = "z3", unix))]
 pub use linked::LinkedZ3;
 pub use prover::{Answer, ProofRequest, Prover, QueryLimits, Solver, SolverError, Value, with_prover};
 pub use qualifier::Qualifier;

@@ -37,7 +37,7 @@ fn a_listing_shows_each_constraint_under_its_assumptions() {
     assert!(listing.contains("    K0(i, n)\n    i < n\n  |- K0(i + 1, n)\n"), "{listing}");
 }
 
-#[cfg(feature = "z3")]
+#[cfg(all(feature = "z3", unix))]
 mod with_z3 {
     use std::sync::atomic::{AtomicBool, Ordering};
     use std::time::Duration;

@@ -1,7 +1,10 @@
-//! SSA to x86-64 machine code through Cranelift. It never knows a source language.
+//! SSA to machine code through Cranelift, for x86-64 and AArch64. It never knows a source language.
 //!
+//! A module goes into [`compile`], which is the place to start reading, and a [`Compiled`] comes out.
 //! Functions are compiled one by one and laid end to end. The result refers to nothing outside itself, as
 //! it reaches the runtime through a register, so the same bytes are run in memory or put in an object file.
+
+#![warn(missing_docs)]
 
 mod layout;
 mod link;
@@ -9,6 +12,7 @@ mod listing;
 mod liveness;
 mod object_file;
 mod placement;
+mod target;
 mod translate;
 
 use std::fmt;
@@ -19,20 +23,11 @@ use cairn_ir::ssa::Module;
 use cairn_runtime::abi::Tables;
 use cairn_runtime::{Console, Ending, Settings};
 use cranelift_codegen::Context;
-use cranelift_codegen::isa::{self, OwnedTargetIsa};
-use cranelift_codegen::settings::{self, Configurable};
 use rayon::prelude::*;
 
 use crate::layout::Layout;
 use crate::link::Piece;
-
-/// Whose instructions the code may use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    ThisProcessor,
-    /// Only those that every x86-64 processor has.
-    Baseline,
-}
+pub use crate::target::Target;
 
 /// Cranelift refused a function, which takes a function beyond its limits or a bug in cairn.
 #[derive(Debug)]
@@ -48,6 +43,7 @@ impl std::error::Error for Error {}
 
 /// A program's machine code.
 pub struct Compiled {
+    target: Target,
     code: Vec<u8>,
     tables: Tables,
     /// Each function's name and bytes, in order of address.
@@ -67,8 +63,10 @@ impl Compiled {
     }
 }
 
+/// Compiles the functions that a run can reach, on all cores.
 pub fn compile(module: &Module, sources: &Sources, target: Target) -> Result<Compiled, Error> {
-    let (layout, isa) = (Layout::new(module), instruction_set(target)?);
+    let layout = Layout::new(module);
+    let isa = target.instruction_set()?;
     // Waking other threads costs more than a few small functions do.
     let pieces = (layout.functions.par_iter().with_min_len(4))
         .map_init(Context::new, |context, &id| {
@@ -84,13 +82,15 @@ pub fn compile(module: &Module, sources: &Sources, target: Target) -> Result<Com
             }
         })
         .collect::<Result<Vec<Piece>, Error>>()?;
-    Ok(link::link(layout, pieces, sources))
+    Ok(link::link(layout, pieces, sources, target, &*isa))
 }
 
 /// The Cranelift IR of each function, without its redundant block parameters.
 pub fn clif(module: &Module, target: Target) -> Result<String, Error> {
-    let (layout, isa) = (Layout::new(module), instruction_set(target)?);
-    let (mut texts, names) = (Vec::new(), module.distinct_names());
+    let layout = Layout::new(module);
+    let isa = target.instruction_set()?;
+    let names = module.distinct_names();
+    let mut texts = Vec::new();
     for &id in &layout.functions {
         let mut context = Context::new();
         translate::function(&layout, id, &*isa, &mut context.func);
@@ -98,28 +98,4 @@ pub fn clif(module: &Module, target: Target) -> Result<String, Error> {
         texts.push(format!("; {}\n{}", names[id.index()], context.func.display()));
     }
     Ok(texts.join("\n"))
-}
-
-fn instruction_set(target: Target) -> Result<OwnedTargetIsa, Error> {
-    let mut flags = settings::builder();
-    for (name, value) in [
-        // Our optimiser has done that work. Cranelift's would also sink code into the ends of loops and
-        // recompute sums inside them, which measures slower.
-        ("opt_level", "none"),
-        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
-        // The collector and error messages walk the frame pointers.
-        ("preserve_frame_pointers", "true"),
-        ("enable_pinned_reg", "true"),
-        ("unwind_info", "false"),
-        // To find the loops, which are placed with care.
-        ("machine_code_cfg_info", "true"),
-    ] {
-        flags.set(name, value).expect("Cranelift has this setting");
-    }
-    let mut builder =
-        isa::lookup_by_name("x86_64-unknown-linux-gnu").map_err(|error| Error(error.to_string()))?;
-    if target == Target::ThisProcessor {
-        cranelift_native::infer_native_flags(&mut builder).map_err(|error| Error(error.into()))?;
-    }
-    builder.finish(settings::Flags::new(flags)).map_err(|error| Error(error.to_string()))
 }

@@ -1,18 +1,19 @@
 //! The code as an ELF object file, for linking with the runtime's archive.
 
 use object::write::{Object, StandardSection, Symbol, SymbolSection};
-use object::{Architecture, BinaryFormat, Endianness, SectionKind, SymbolFlags, SymbolKind, SymbolScope};
+use object::{BinaryFormat, Endianness, SectionKind, SymbolFlags, SymbolKind, SymbolScope};
 
 use crate::Compiled;
 
 impl Compiled {
     /// Defines `cairn_code` and `cairn_tables`, and a local symbol a function for debuggers and profilers.
     pub fn object_file(&self) -> Vec<u8> {
-        let mut file = Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
+        let processor = self.target.processor;
+        let mut file = Object::new(BinaryFormat::Elf, processor.architecture, Endianness::Little);
         let (text, data) =
             (file.section_id(StandardSection::Text), file.section_id(StandardSection::ReadOnlyData));
         let tables = self.tables.to_bytes();
-        file.append_section_data(text, &self.code, 64);
+        file.append_section_data(text, &self.code, processor.code_alignment);
         file.append_section_data(data, &tables, 8);
         // Without this note, linkers make the stack executable.
         file.add_section(Vec::new(), b".note.GNU-stack".to_vec(), SectionKind::Other);

@@ -10,6 +10,7 @@ const STEP: usize = 8;
 const SHORT_LOOP: usize = 2 * CACHE_LINE;
 
 /// The function's offset within a cache line, if it has short loops.
+#[derive(Default)]
 pub struct Placement(Option<usize>);
 
 impl Placement {

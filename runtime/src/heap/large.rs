@@ -4,7 +4,8 @@ use std::mem;
 
 use super::object::{LARGE, MARKED, Object};
 use crate::Fault;
-use crate::pages::{Pages, prefer_huge_pages};
+use crate::os::prefer_huge_pages;
+use crate::pages::Pages;
 
 /// Up to this much freed memory waits for reuse, since fresh pages cost several times more than clearing.
 const MAX_SPARE: u64 = 32 << 20;

@@ -14,7 +14,8 @@ use self::evacuate::Evacuation;
 use self::large::LargeObjects;
 use self::object::Object;
 use crate::abi::Kind;
-use crate::pages::{Pages, prefer_huge_pages};
+use crate::os::prefer_huge_pages;
+use crate::pages::Pages;
 use crate::{Fault, Settings};
 
 const EDEN_SIZE: u64 = 4 << 20;

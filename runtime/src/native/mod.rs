@@ -1,7 +1,7 @@
 //! Runs generated machine code, in this process or as an executable's `main`.
 
+mod arch;
 mod digits;
-mod gate;
 mod mutator;
 mod routines;
 mod stack;
@@ -13,15 +13,21 @@ use std::{io, slice};
 
 use crate::abi::{Context, Kind, POINTER_TAG, Slot, Tables};
 use crate::heap::Heap;
-use crate::pages::{PAGE, Pages, prefer_huge_pages};
+use crate::pages::Pages;
 use crate::state::State;
-use crate::{Console, Ending, Fault, Frame, RunError, Settings, Stop};
+use crate::{Console, Ending, Fault, Frame, RunError, Settings, Stop, os};
 
 const STACK_SIZE: u64 = 1 << 30;
 /// Room below the limit for functions that do not recurse, and so do not check, and for the runtime.
 const STACK_SLACK: u64 = 16 << 20;
-/// Only recursion that goes deeper than this gains from huge pages.
-const SHALLOW_STACK: u64 = 1 << 20;
+
+/// The stack that a program runs on.
+pub(crate) struct StackBounds {
+    /// Its lowest address.
+    pub start: u64,
+    /// Its end, unless the thread is on it already.
+    pub switch_to: Option<u64>,
+}
 
 /// A program while it runs.
 struct Process<'a, 'io> {
@@ -45,13 +51,9 @@ struct Process<'a, 'io> {
 /// # Safety
 /// `code` must be what cairn's back end generated along with `tables`.
 pub unsafe fn run(code: &[u8], tables: &Tables, console: &mut Console, settings: &Settings) -> Ending {
-    let mapped = Pages::reserve(code.len() as u64).and_then(|pages| {
-        // SAFETY: the pages are fresh and large enough.
-        unsafe { (pages.start as *mut u8).copy_from_nonoverlapping(code.as_ptr(), code.len()) };
-        pages.protect(pages.size, libc::PROT_READ | libc::PROT_EXEC).map(|()| pages)
-    });
     // SAFETY: the pages hold the caller's code.
-    let ran = mapped.and_then(|pages| unsafe { run_mapped(pages.start, tables, console, settings) });
+    let ran =
+        os::map_code(code).and_then(|pages| unsafe { run_mapped(pages.start, tables, console, settings) });
     ran.unwrap_or_else(|fault| Ending::Failed(unplaced(fault)))
 }
 
@@ -68,9 +70,6 @@ unsafe fn run_mapped(
         given => given.and_then(Result::ok).unwrap_or_default(),
     };
     let heap = Heap::new(settings)?;
-    let stack = Pages::reserve_up_to(STACK_SIZE, 2 * STACK_SLACK)?;
-    prefer_huge_pages(stack.start + STACK_SLACK, stack.end() - SHALLOW_STACK);
-    stack.protect(PAGE, libc::PROT_NONE)?;
     let memory = Pages::reserve((size_of::<Context>() + 8 * tables.slots.len()) as u64)?;
     let context = memory.start as *mut Context;
 
@@ -98,19 +97,32 @@ unsafe fn run_mapped(
         limit: heap.inline_limit(),
         young_start: heap.young.start,
         young_size: heap.young.size,
-        stack_limit: stack.start + STACK_SLACK,
-        gate: gate::gate as *const () as u64,
+        gate: arch::gate as *const () as u64,
         unset_array,
         ..Context::default()
     };
-    let (started, ending, scratch) = (Instant::now(), Ending::Finished, Vec::new());
-    let mut process =
-        Process { context, code, tables, globals, heap, scratch, console, settings, state, started, ending };
+    let mut process = Process {
+        context,
+        code,
+        tables,
+        globals,
+        heap,
+        scratch: Vec::new(),
+        console,
+        settings,
+        state,
+        started: Instant::now(),
+        ending: Ending::Finished,
+    };
     // SAFETY: the context, the stack and the process outlive the call, and the code is the back end's.
-    unsafe {
-        context.write(Context { process: &raw mut process as u64, ..initial });
-        gate::enter(context, code + u64::from(tables.entry), stack.end());
-    }
+    os::with_stack(STACK_SIZE, 2 * STACK_SLACK, &mut |stack| unsafe {
+        context.write(Context {
+            process: &raw mut process as u64,
+            stack_limit: stack.start + STACK_SLACK,
+            ..initial
+        });
+        arch::enter(context, code + u64::from(tables.entry), stack.switch_to.unwrap_or(0));
+    })?;
     Ok(match (process.console.flush(), process.ending) {
         (Err(stop), Ending::Finished) => Stop::ending(stop, unplaced),
         (_, ending) => ending,
@@ -145,9 +157,9 @@ pub unsafe fn executable_main(
     code: *const u8,
     tables: *const u8,
 ) -> c_int {
-    // SAFETY: as the caller promises. Ignoring SIGPIPE turns a closed pipe into an error that we can see.
+    os::survive_failed_writes();
+    // SAFETY: as the caller promises.
     let (arguments, tables) = unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
         let words = slice::from_raw_parts(words, count as usize);
         let arguments = words.iter().map(|&word| CStr::from_ptr(word).to_string_lossy().into_owned());
         let size = tables.cast::<u64>().read_unaligned() as usize;

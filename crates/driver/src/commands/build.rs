@@ -3,13 +3,12 @@
 use std::path::Path;
 
 use cairn_core::{Files, Host, Lowered, Purpose, Status, failure, languages};
-use cairn_native::Target;
 
 use super::program;
 use crate::cli::{Build, Program};
-use crate::engines::{self, no_native_code};
 use crate::report::{Reporter, Result};
 use crate::system::link;
+use crate::{back_end, engines};
 
 pub fn build(
     Build { program: Program { file, options }, output }: &Build,
@@ -24,9 +23,7 @@ pub fn build(
             .help("give `-o` another name for the executable")
             .into());
     }
-    let compiled =
-        cairn_native::compile(&module, &files.sources, Target::Baseline).map_err(no_native_code)?;
-    link::executable(&compiled.object_file(), output)?;
+    link::executable(&back_end::object_file(&module, &files.sources)?, output)?;
     Ok(Status::Success)
 }
 

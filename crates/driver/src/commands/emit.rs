@@ -1,12 +1,11 @@
 //! `cairn emit`: prints a program as one stage of the compiler sees it.
 
 use cairn_core::{Lowered, Purpose, Stage, Status};
-use cairn_native::Target;
 
 use super::program;
 use crate::cli::{Emit, Program};
-use crate::engines::{self, no_native_code};
 use crate::report::{Reporter, Result};
+use crate::{back_end, engines};
 
 pub fn emit(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) -> Result<Status> {
     let Program { file, options } = program;
@@ -17,11 +16,8 @@ pub fn emit(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) ->
         let report = engines::optimised(&host, &request, Purpose::Emit, options.level.unwrap_or_default());
         let (Lowered { module, .. }, files) = reporter.require(report)?;
         match stage {
-            Stage::Clif => cairn_native::clif(&module, Target::ThisProcessor).map_err(no_native_code)?,
-            Stage::Asm => cairn_native::compile(&module, &files.sources, Target::ThisProcessor)
-                .map_err(no_native_code)?
-                .assembly(),
-            _ => module.to_string(),
+            Stage::Ir => module.to_string(),
+            _ => back_end::listing(stage, &module, &files.sources)?,
         }
     } else {
         reporter.require(cairn_core::emit(&host, &request, stage, format.into()))?.0

@@ -14,7 +14,7 @@ use crate::engines::Level;
 use crate::report::{Reporter, Result};
 use crate::running::{Manner, on_standard_streams};
 use crate::system::host::System;
-use crate::system::signals;
+use crate::system::os;
 
 const OPTIONS: &str = "  --lex            Write each file's tokens to FILE.lexed
   --parse          Write its syntax tree to FILE.parsed
@@ -195,12 +195,10 @@ fn write(path: &Path, text: &str) -> Result<()> {
     let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
     let replace = || -> io::Result<()> {
         fs::create_dir_all(folder)?;
-        let ordinary = std::os::unix::fs::PermissionsExt::from_mode(0o666);
-        let mut draft =
-            tempfile::Builder::new().prefix(".cairn").permissions(ordinary).tempfile_in(folder)?;
+        let mut draft = os::ordinary_files().prefix(".cairn").tempfile_in(folder)?;
         draft.write_all(text.as_bytes())?;
         Ok(draft.persist(path).map(drop)?)
     };
-    Ok(signals::deferring_interrupts(|_| replace())
+    Ok(os::deferring_interrupts(|_| replace())
         .map_err(|error| failure::unwritable(path, &failure::reason(&error)))?)
 }

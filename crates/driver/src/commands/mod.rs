@@ -1,5 +1,6 @@
 //! One module for each command.
 
+#[cfg(executables)]
 mod build;
 mod check;
 mod completions;
@@ -20,12 +21,20 @@ pub fn dispatch(command: &Command, reporter: &Reporter) -> Result<Status> {
         Command::Verify(verify) => check::verify(verify, reporter),
         Command::Run(run) => run::run(run, reporter),
         Command::Trace(trace) => run::trace(trace, reporter),
+        #[cfg(executables)]
         Command::Build(build) => build::build(build, reporter),
+        #[cfg(not(executables))]
+        Command::Build(_) => {
+            let message = "`build` works only on Linux, for x86-64 and AArch64 with native code";
+            let error = cairn_diagnostics::Diagnostic::error(cairn_core::codes::NO_NATIVE_CODE, message);
+            Err(error.help("`cairn run` runs the program here").into())
+        }
         Command::Emit(emit) => emit::emit(emit, reporter),
         Command::Etac { name, words } => etac::etac(name.unwrap_or("cairn etac"), words, reporter),
         Command::Repl(repl) => crate::repl::repl(repl, reporter),
         Command::Explain { code } => explain::explain(code.as_deref(), reporter),
         Command::Lsp(lsp) => crate::lsp::lsp(lsp, reporter),
-        Command::Completions { shell } => completions::completions(*shell, reporter),
+        Command::Completions { shell: Some(shell), .. } => completions::completions(*shell, reporter),
+        Command::Completions { shell: None, .. } => completions::man_page(reporter),
     }
 }

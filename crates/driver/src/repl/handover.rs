@@ -4,7 +4,6 @@
 
 use std::env;
 use std::io::{self, Write};
-use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Stdio};
 
 use cairn_core::{Engine, Format, Input, Job, Options, Request, Status, codes, failure, languages};
@@ -16,6 +15,7 @@ use crate::engines::{self, Level, default_engine};
 use crate::report::{Failure, Reporter, Result};
 use crate::running::{Manner, on_standard_streams};
 use crate::system::host::System;
+use crate::system::os;
 
 /// An entry, with what earlier ones have left.
 #[derive(Serialize, Deserialize)]
@@ -80,7 +80,7 @@ impl Errand {
                 format!("cannot start the entry's run: {}", failure::reason(&error)),
             )
         })?;
-        if ended.status.signal().is_some() && reporter.is_for_people() {
+        if os::was_interrupted(ended.status) && reporter.is_for_people() {
             reporter.write("\ninterrupted\n");
         }
         if ended.status.success() { Ok(ended.stdout) } else { Err(Failure::Reported(Status::Rejected)) }

@@ -18,7 +18,7 @@ use self::reader::{Reader, split_command};
 use self::session::Session;
 use crate::cli::Repl;
 use crate::report::{Reporter, Result};
-use crate::system::{input, signals};
+use crate::system::{input, os};
 
 const HELP: &str = "\
 :type ENTRY    its type
@@ -52,7 +52,7 @@ pub fn repl(repl: &Repl, reporter: &Reporter) -> Result<Status> {
     if reader.is_interactive {
         reporter.print("Type :help for the commands.")?;
     }
-    signals::survive_ctrl_c();
+    os::survive_ctrl_c();
     let mut session = Session::new(dialect, repl.lazy, reporter);
     if let Some(file) = &repl.file {
         load(file, &mut session)?;
@@ -88,7 +88,10 @@ fn typed_path(text: &str) -> Result<PathBuf> {
     if text.is_empty() {
         Err(Diagnostic::error(codes::BAD_USAGE, "`:load` needs the name of a file"))?;
     }
-    let in_home = text.strip_prefix("~/").and_then(|rest| Some(env::home_dir()?.join(rest)));
+    let in_home = text
+        .strip_prefix('~')
+        .and_then(|rest| rest.strip_prefix(std::path::is_separator))
+        .and_then(|rest| Some(env::home_dir()?.join(rest)));
     Ok(in_home.unwrap_or_else(|| text.into()))
 }
 

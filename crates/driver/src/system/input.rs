@@ -9,7 +9,10 @@ use cairn_diagnostics::{Diagnostic, MAX_SOURCE_BYTES};
 use walkdir::WalkDir;
 
 pub fn read_file(path: &Path) -> Result<Vec<u8>, ReadError> {
-    let file = fs::File::open(path).map_err(read_error)?;
+    // Windows would only say that access to a folder is denied.
+    let opened = fs::File::open(path)
+        .map_err(|error| if path.is_dir() { ErrorKind::IsADirectory.into() } else { error });
+    let file = opened.map_err(read_error)?;
     if file.metadata().map_err(read_error)?.len() > MAX_SOURCE_BYTES as u64 {
         return Err(ReadError::TooLarge);
     }

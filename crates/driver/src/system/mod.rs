@@ -3,8 +3,9 @@
 pub mod deadline;
 pub mod host;
 pub mod input;
+#[cfg(executables)]
 pub mod link;
+pub mod os;
 pub mod progress;
-pub mod signals;
 pub mod solver;
 pub mod threads;

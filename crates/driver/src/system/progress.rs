@@ -25,8 +25,7 @@ struct Line {
 impl Progress {
     /// It shows nothing unless standard error is a terminal.
     pub fn on_terminal() -> Progress {
-        if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb")
-        {
+        if !io::stderr().is_terminal() || !cairn_runtime::os::enable_escapes() {
             return Progress(None);
         }
         Progress(Some(Mutex::new(Line { due: Instant::now() + FIRST_AFTER, is_showing: false })))

@@ -12,7 +12,7 @@ use cairn_core::{codes, failure};
 use cairn_diagnostics::{Diagnostic, quoted};
 use cairn_logic::{ProofRequest, Solver, SolverError, Transport, TransportError, prove_over};
 
-use super::threads;
+use super::{os, threads};
 
 /// What a build that links no Z3 runs.
 const DEFAULT_COMMAND: &str = "z3 -in";
@@ -28,9 +28,9 @@ const THREAD_STACK: usize = 256 << 10;
 pub fn choose(command: Option<&SolverCommand>) -> Box<dyn Solver> {
     match command {
         Some(command) => Box::new(command.clone()),
-        #[cfg(feature = "z3")]
-        None => Box::new(cairn_logic::LinkedZ3 { free_memory: cairn_runtime::memory::free }),
-        #[cfg(not(feature = "z3"))]
+        #[cfg(all(feature = "z3", unix))]
+        None => Box::new(cairn_logic::LinkedZ3 { free_memory: cairn_runtime::os::free_memory }),
+        #[cfg(not(all(feature = "z3", unix)))]
         None => Box::new(SolverCommand::parse(DEFAULT_COMMAND).expect("the default is a command")),
     }
 }
@@ -38,10 +38,14 @@ pub fn choose(command: Option<&SolverCommand>) -> Box<dyn Solver> {
 pub fn explain(error: &SolverError, command: Option<&SolverCommand>) -> Diagnostic {
     let name = quoted(command.map_or(DEFAULT_COMMAND, |command| &command.text));
     match error {
-        SolverError::Missing(reason) if command.is_none() => {
-            Diagnostic::error(codes::NO_SOLVER, format!("proving needs Z3, and `z3` cannot be run: {reason}"))
-                .help("install the package z3; `run` needs no solver with `--no-verify` for NanoJS, or without `--prove`")
-        }
+        SolverError::Missing(reason) if command.is_none() => Diagnostic::error(
+            codes::NO_SOLVER,
+            format!("proving needs Z3, and `z3` cannot be run: {reason}"),
+        )
+        .help(format!(
+            "install it with `{}`; `run` needs no solver with `--no-verify` for NanoJS, or without `--prove`",
+            os::z3_installation()
+        )),
         SolverError::Missing(reason) => {
             Diagnostic::error(codes::NO_SOLVER, format!("cannot run the solver {name}: {reason}"))
                 .help("install it, or leave out `--solver`")
@@ -69,7 +73,8 @@ pub struct SolverCommand {
 impl SolverCommand {
     /// Splits the text as a shell would. No shell runs it.
     pub fn parse(text: &str) -> Result<SolverCommand, &'static str> {
-        let words = if Path::new(text).is_file() { Some(vec![text.to_owned()]) } else { shlex::split(text) };
+        let words =
+            if Path::new(text).is_file() { Some(vec![text.to_owned()]) } else { os::split_words(text) };
         let mut words = words.ok_or("a quotation mark is not closed")?;
         match &words[..] {
             [] => return Err("expected a command, such as 'z3 -in'"),

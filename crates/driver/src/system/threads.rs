@@ -10,7 +10,7 @@ use rayon::{ThreadPool, ThreadPoolBuildError};
 
 const MIB: usize = 1 << 20;
 /// Only the pages that are touched take memory.
-const LARGEST_STACK: usize = 1024 * MIB;
+const LARGEST_STACK: usize = if usize::BITS < 64 { 128 * MIB } else { 1024 * MIB };
 const SMALLEST_STACK: usize = 8 * MIB;
 
 /// Runs `work` in a pool of cairn's own, so that a program that embeds cairn keeps rayon's global one.
@@ -36,7 +36,7 @@ pub fn out_of_memory() -> Diagnostic {
 
 fn pool(cores: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
     // Under a cap, most of the address space is left for the heaps and for the program's own stack.
-    let (threads, stack) = match cairn_runtime::memory::cap().map(|cap| (cap / 4) as usize) {
+    let (threads, stack) = match cairn_runtime::os::memory_cap().map(|cap| (cap / 4) as usize) {
         Some(budget) => {
             ((budget / LARGEST_STACK).clamp(1, cores), budget.clamp(SMALLEST_STACK, LARGEST_STACK))
         }

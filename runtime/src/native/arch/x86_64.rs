@@ -1,22 +1,20 @@
-//! The way in and the way out between Rust and generated code, which runs on a stack of its own with the context in r15.
+//! x86-64, with the context in r15. The convention is System V's on Windows too, and Rust adapts to it there.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
 
-use super::Process;
 use crate::abi::{Context, Routine};
+use crate::native::Process;
 
-#[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
-compile_error!("cairn runs on x86-64 Linux only");
-
-/// Calls `entry` on the stack that ends at `stack_end`. A frame pointer of zero marks the outermost frame.
 #[unsafe(naked)]
-pub(super) unsafe extern "C" fn enter(context: *mut Context, entry: u64, stack_end: u64) {
+pub unsafe extern "sysv64" fn enter(context: *mut Context, entry: u64, stack_end: u64) {
     naked_asm!(
         "push rbp; push rbx; push r12; push r13; push r14; push r15",
         "mov r15, rdi",
         "mov [r15 + {host_stack}], rsp",
-        "mov rsp, rdx",
+        "test rdx, rdx",
+        "cmovnz rsp, rdx",
+        "and rsp, -16",
         "xor ebp, ebp",
         "call rsi",
         "jmp {leave}",
@@ -25,9 +23,9 @@ pub(super) unsafe extern "C" fn enter(context: *mut Context, entry: u64, stack_e
     )
 }
 
-/// Returns from `enter`, from any depth. Only generated code's frames are skipped.
+/// Returns from `enter`, from any depth.
 #[unsafe(naked)]
-unsafe extern "C" fn leave() {
+unsafe extern "sysv64" fn leave() {
     naked_asm!(
         "mov rsp, [r15 + {host_stack}]",
         "pop r15; pop r14; pop r13; pop r12; pop rbx; pop rbp",
@@ -36,9 +34,8 @@ unsafe extern "C" fn leave() {
     )
 }
 
-/// Runs a routine. It saves the registers that C would not, so that slow paths cost fast ones nothing.
 #[unsafe(naked)]
-pub(super) unsafe extern "C" fn gate() {
+pub unsafe extern "sysv64" fn gate() {
     naked_asm!(
         "push rbp",
         "mov rbp, rsp",
@@ -60,7 +57,13 @@ pub(super) unsafe extern "C" fn gate() {
 }
 
 /// Returns whether the program goes on.
-unsafe extern "C" fn dispatch(routine: Routine, a: u64, b: u64, process: *mut Process, frame: u64) -> bool {
+unsafe extern "sysv64" fn dispatch(
+    routine: Routine,
+    a: u64,
+    b: u64,
+    process: *mut Process,
+    frame: u64,
+) -> bool {
     // SAFETY: the context holds the running process, and generated code passes what the routine takes.
     unsafe { (*process).serve(routine, [a, b], frame) }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 use std::{fs, panic};
 
-use crate::pages::{PAGE, Pages};
+use super::system::{can_map, page_size};
 
 /// Under a lower cap, allocators must not reserve address space ahead of need.
 const TIGHT_CAP: u64 = 3 << 30;
@@ -20,22 +20,24 @@ fn caps() -> [Option<u64>; 2] {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
         // SAFETY: `limit` is a valid place for the result.
         unsafe { libc::getrlimit(resource, &mut limit) };
-        (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur)
+        // Its type differs by system.
+        #[allow(clippy::unnecessary_cast)]
+        (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as u64)
     })
 }
 
 /// The most bytes that the process may map, if there is a limit.
-pub fn cap() -> Option<u64> {
+pub fn memory_cap() -> Option<u64> {
     caps().into_iter().flatten().min()
 }
 
 /// How many more bytes the process may map, if there is a limit.
-pub fn free() -> Option<u64> {
+pub fn free_memory() -> Option<u64> {
     let [whole_cap, data_cap] = caps();
     whole_cap.or(data_cap)?;
     let counts = fs::read_to_string("/proc/self/statm").ok()?;
     let left = |cap: Option<u64>, field: usize| {
-        Some(cap?.saturating_sub(counts.split_whitespace().nth(field)?.parse::<u64>().ok()? * PAGE))
+        Some(cap?.saturating_sub(counts.split_whitespace().nth(field)?.parse::<u64>().ok()? * page_size()))
     };
     [left(whole_cap, 0), left(data_cap, 5)].into_iter().flatten().min()
 }
@@ -51,6 +53,7 @@ const FAST: u8 = 1;
 const FRUGAL: u8 = 2;
 
 impl<Fast> Allocator<Fast> {
+    /// `fast` is used unless there is a tight cap.
     pub const fn new(fast: Fast) -> Self {
         Allocator { fast, choice: AtomicU8::new(UNDECIDED) }
     }
@@ -66,7 +69,7 @@ impl<Fast> Allocator<Fast> {
 
     #[cold]
     fn choose(&self) -> bool {
-        let is_fast = cap().is_none_or(|cap| cap >= TIGHT_CAP);
+        let is_fast = memory_cap().is_none_or(|cap| cap >= TIGHT_CAP);
         #[cfg(target_env = "gnu")]
         if !is_fast {
             // SAFETY: this only sets an option. Without it, glibc reserves 64 MiB or more for each thread.
@@ -132,7 +135,7 @@ static LAST_WORDS: OnceLock<LastWords> = OnceLock::new();
 /// Under a cap, makes a crash for lack of memory end the process with this text on standard error and this
 /// status. Rust aborts when an allocation fails, and a C++ library may crash in any way. Other crashes stay crashes.
 pub fn explain_shortage(text: impl FnOnce() -> String, status: i32) {
-    if cap().is_none() || LAST_WORDS.set(LastWords { text: text(), status }).is_err() {
+    if memory_cap().is_none() || LAST_WORDS.set(LastWords { text: text(), status }).is_err() {
         return;
     }
     let usual_hook = panic::take_hook();
@@ -158,7 +161,7 @@ extern "C" fn on_crash(signal: libc::c_int) {
 }
 
 fn leave_if_short() {
-    let is_short = HAS_FAILED.load(Ordering::Relaxed) || Pages::reserve(CRASH_MARGIN).is_err();
+    let is_short = HAS_FAILED.load(Ordering::Relaxed) || !can_map(CRASH_MARGIN);
     if is_short && let Some(LastWords { text, status }) = LAST_WORDS.get() {
         // SAFETY: `text` is valid for its length, and neither call allocates or runs exit handlers.
         unsafe {

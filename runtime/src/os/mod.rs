@@ -1,0 +1,9 @@
+//! What differs by operating system, behind one switch. Each system's module has the same items.
+
+#[cfg(unix)]
+mod caps;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
+
+pub use self::system::*;

@@ -1,0 +1,8 @@
+//! Other platforms: building for them, testing them from here, and packaging.
+
+pub mod check;
+pub mod cross;
+pub mod dist;
+mod emulator;
+mod toolchain;
+pub mod workflows;
