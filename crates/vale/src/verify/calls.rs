@@ -61,8 +61,8 @@ impl Verifier<'_> {
     fn effect(&mut self, id: ProcedureId, changes: &Changes, span: Span) {
         let callee = &self.program.procedures[id];
         let signature = &*callee.signature;
-        let narrower = self.narrower_cells(span);
-        self.forget(changes, &narrower);
+        self.unchecked_cells = self.narrower_cells(span);
+        self.forget(changes);
         signature.results.iter().for_each(|&result| self.unset(result));
         if !has_postcondition(&signature.clauses) {
             let store = &self.frame.store;
@@ -85,7 +85,7 @@ impl Verifier<'_> {
             }
             this.assume_clauses(&signature.clauses, true);
         });
-        for cell in narrower {
+        for cell in std::mem::take(&mut self.unchecked_cells) {
             let value = self.frame.store.machine[cell].clone();
             self.require_membership(&value, &self.program.cells[cell].ty, Demand::StateRange, span);
         }

@@ -168,15 +168,15 @@ impl Verifier<'_> {
             this.doubt =
                 Some((made.span, "an operand that a procedure loads after it may have stored to it"));
             let own = this.store_changes(made.constructor);
-            this.forget(&store.others, &[]);
-            this.forget(&own, &[]);
+            this.forget(&store.others);
+            this.forget(&own);
             let stored = this.any("stored", &store.ty);
             let valid = this.accessor_precondition(store.writer, made, &stored);
             this.assume(valid);
             let before = this.frame.store.machine.clone();
-            this.forget(&own, &[]);
+            this.forget(&own);
             this.assume_accessor(store.writer, made, &stored, before);
-            this.forget(&store.others, &[]);
+            this.forget(&store.others);
             let loaded = this.symbol("loaded", sort(&store.ty)).term();
             let valid = this.accessor_precondition(reader, made, &loaded);
             this.assume(valid);
@@ -244,10 +244,10 @@ impl Verifier<'_> {
         let after = replace(&mut self.frame.store.machine, store.before.clone());
         // An instruction stores from the state before it, but a body may have changed that first.
         if !self.program.procedures[made.callee].is_instruction {
-            self.forget(&store.others, &[]);
+            self.forget(&store.others);
         }
         if !store.usage.stores_once() {
-            self.forget(&own, &[]);
+            self.forget(&own);
         }
         let start = self.frame.store.machine.clone();
         for cell in (0..own.len()).filter(|&cell| own[cell].is(true)) {

@@ -57,19 +57,33 @@ impl Verifier<'_> {
         whole(&self.frame.store.machine)
     }
 
+    /// The value of `this`, with the facts that tie its members to the machine's.
     pub(super) fn this(&mut self) -> Term {
         let state = self.whole_state();
-        let members = self.frame.store.machine[..self.epoch()].iter().enumerate();
-        self.assume(Term::and(members.map(|(cell, value)| self.member(&state, cell).equals(value))));
+        let mut facts = Vec::new();
+        for (cell, value) in self.frame.store.machine[..self.epoch()].iter().enumerate() {
+            let mut fact = self.member(&state, cell).equals(value);
+            // Every state's members fit their types, so the bare equation would make the value fit too.
+            if self.unchecked_cells.contains(&cell) {
+                fact = membership(value, &self.program.cells[cell].ty).implies(&fact);
+            }
+            facts.push(fact);
+        }
+        self.assume(Term::and(facts));
         state
     }
 
+    /// The machine that `old[state](...)` reads.
     pub(super) fn machine_of(&mut self, state: &Term) -> Machine {
         let mut machine: Machine = (0..=self.rest()).map(|cell| self.member(state, cell)).collect();
-        let types = machine.iter().enumerate().map(|(cell, value)| (value, self.cell(cell).1));
-        self.assume(Term::and(
-            types.filter(|(_, ty)| !ty.is_empty()).map(|(value, ty)| membership(value, &ty)),
-        ));
+        let mut facts = Vec::new();
+        for (cell, value) in machine.iter().enumerate() {
+            let (_, ty) = self.cell(cell);
+            if !ty.is_empty() && !self.unchecked_cells.contains(&cell) {
+                facts.push(membership(value, &ty));
+            }
+        }
+        self.assume(Term::and(facts));
         machine.push(self.frame.entry[self.epoch()].clone());
         self.assume(whole(&machine).equals(state));
         machine
@@ -98,11 +112,11 @@ impl Verifier<'_> {
         changes
     }
 
-    /// Forgets what may change. The new values of the `unchecked` cells are not assumed to be of their types.
-    pub(super) fn forget(&mut self, changes: &Changes, unchecked: &[CellId]) {
+    /// Forgets what may change. The new values of `unchecked_cells` are not assumed to be of their types.
+    pub(super) fn forget(&mut self, changes: &Changes) {
         for (cell, condition) in changes.iter().enumerate().filter(|(_, condition)| !condition.is(false)) {
             let (name, ty) = self.cell(cell);
-            let new = if unchecked.contains(&cell) {
+            let new = if self.unchecked_cells.contains(&cell) {
                 self.symbol(&name, sort(&ty)).term()
             } else {
                 self.any(&name, &ty)

@@ -26,7 +26,7 @@ use report::Source;
 use rustc_hash::{FxHashMap, FxHashSet};
 use usage::Usages;
 
-use crate::typed::{LocalId, ProcedureId, Program};
+use crate::typed::{CellId, LocalId, ProcedureId, Program};
 use crate::types::{Instance, Type};
 
 /// What must hold for a program to be correct.
@@ -90,6 +90,8 @@ struct Verifier<'a> {
     /// How many functions' contracts are being unfolded.
     unfolding: usize,
     usages: Usages,
+    /// The state members that the call being encoded writes, and whose new values are yet to be shown to fit.
+    unchecked_cells: Vec<CellId>,
     /// The verified procedures whose proofs took some step on trust.
     rest_on_trust: FxHashSet<ProcedureId>,
     is_in_trusted_step: bool,
@@ -130,6 +132,7 @@ pub fn obligations(program: &Program, root: FileId) -> Obligations {
         unfolding: 0,
         unspecified: FxHashMap::default(),
         usages: Usages::of(program),
+        unchecked_cells: Vec::new(),
         rest_on_trust: FxHashSet::default(),
         is_in_trusted_step: false,
         nesting: 0,

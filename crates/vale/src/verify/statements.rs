@@ -157,7 +157,7 @@ impl Verifier<'_> {
         self.trusting(|this| this.require_clauses(invariants, false, &Demand::InvariantOnEntry, None));
         let (mut changes, mut assigned) = (self.no_changes(), BTreeSet::new());
         self.gather_changes(body, &mut changes, &mut assigned);
-        self.forget(&changes, &[]);
+        self.forget(&changes);
         assigned.into_iter().for_each(|id| self.unset(id));
         self.assume_clauses(invariants, false);
         let holds = self.test(test);
