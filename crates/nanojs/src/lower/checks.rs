@@ -26,7 +26,7 @@ pub(super) struct Test {
 }
 
 impl Lowering<'_> {
-    fn meanings(&self, id: FunId, code: &Code, args: &[Expr]) -> Meanings {
+    pub(super) fn meanings(&self, id: FunId, code: &Code, args: &[Expr]) -> Meanings {
         let binders = self.source.functions[id.0].signature.params.iter().map(|(binder, _)| *binder);
         let names = binders.zip(&code.params).zip(args).flat_map(|((binder, &param), arg)| {
             binder.into_iter().chain([param]).map(|name| (name, arg.clone()))

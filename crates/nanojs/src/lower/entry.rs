@@ -12,7 +12,7 @@ use super::predicates::Meanings;
 use super::{Form, Lowering, SEED};
 use crate::codes;
 use crate::typed::{self, Code, Definition, FunId, Predicate, Program, Style, VarId, each_statement};
-use crate::types::{Annotation, Base};
+use crate::types::{Annotation, Base, Union};
 
 fn refuse_unless(test: Expr, message: &str, at: At) -> Stmt {
     at.when(at.not(test), vec![at.serve(Service::Refuse, vec![at.text(message)])])
@@ -22,16 +22,24 @@ fn admits_integers(member: &Alternative) -> bool {
     matches!(member.base, Base::Int | Base::Top | Base::Var(_))
 }
 
-/// What the `invariant` annotations say of every integer of this type.
-fn invariants_of_argument<'a>(ty: &Annotation, program: &'a Program) -> Vec<&'a Predicate> {
-    let mut members = alternatives(ty, program).unwrap_or_default();
-    members.retain(admits_integers);
-    let applies = |base: &Base<_>| match base {
-        Base::Named(alias, args) => args.is_empty() && members.iter().all(|it| it.aliases.contains(alias)),
-        base => matches!(base, Base::Int | Base::Top),
-    };
-    let invariants = program.invariants.iter().flat_map(|invariant| &invariant.0);
-    invariants.filter(|member| applies(&member.base)).flat_map(|member| &member.refinement).collect()
+/// What the `invariant` annotations say of an integer that has its type by way of this member.
+fn invariants_of<'a>(member: &Alternative, program: &'a Program) -> Vec<&'a Predicate> {
+    let mut found = Vec::new();
+    for subject in program.invariants.iter().flat_map(|invariant| &invariant.0) {
+        let applies = match &subject.base {
+            // An invariant of `box[bool]` says nothing of `box[int]`.
+            Base::Named(alias, _) => {
+                member.aliases.contains(alias)
+                    && alternatives(&Union(vec![subject.clone()]), program)
+                        .is_none_or(|members| members.iter().any(admits_integers))
+            }
+            base => matches!(base, Base::Int | Base::Top),
+        };
+        if applies {
+            found.extend(&subject.refinement);
+        }
+    }
+    found
 }
 
 impl Lowering<'_> {
@@ -161,17 +169,47 @@ impl Lowering<'_> {
             );
             undecided.push(refuse_unless(truth.holds, &message, at));
         }
+        out.append(&mut undecided);
         for ((_, ty), arg) in function.signature.params.iter().zip(args) {
-            let meanings = Meanings { value: Some(arg.clone()), ..Meanings::default() };
-            for Test { setup, truth, text, .. } in
-                self.tests(invariants_of_argument(ty, self.source), &meanings)
-            {
+            let meanings = Meanings { value: Some(arg.clone()), ..self.meanings(id, code, args) };
+            self.test_invariants_of_argument(ty, &meanings, at, out);
+        }
+    }
+
+    /// Invariants are trusted, so only an argument that is sure to break one is refused.
+    fn test_invariants_of_argument(
+        &mut self,
+        ty: &Annotation,
+        meanings: &Meanings,
+        at: At,
+        out: &mut Vec<Stmt>,
+    ) {
+        let mut members = alternatives(ty, self.source).unwrap_or_default();
+        members.retain(admits_integers);
+        let invariants: Vec<_> = members.iter().map(|member| invariants_of(member, self.source)).collect();
+        let Some(first) = invariants.first() else { return };
+        if invariants.iter().all(|other| other == first) {
+            for Test { setup, truth, text, .. } in self.tests(first.iter().copied(), meanings) {
                 out.extend(setup);
                 let message = format!("the arguments do not satisfy the invariant {text} of their type");
                 out.push(refuse_unless(truth.may_hold, &message, at));
             }
+            return;
         }
-        out.append(&mut undecided);
+        // The members differ, so the argument must meet the invariants of one that it is shown to belong to.
+        let mut fits_some = at.truth(false);
+        for (member, invariants) in members.iter().zip(invariants) {
+            let mut fits = at.truth(true);
+            for conjunct in &member.conjuncts {
+                fits = at.both(fits, self.evaluate(conjunct, meanings, out).holds);
+            }
+            for invariant in invariants {
+                fits = at.both(fits, self.evaluate(invariant, meanings, out).may_hold);
+            }
+            fits_some = self.keep(at.either(fits_some, fits), out);
+        }
+        let message = "the arguments do not satisfy the invariants of any member of their type";
+        out.push(refuse_unless(fits_some, message, at));
     }
 
     fn call_main(&mut self, id: FunId, code: &Code, args: Vec<Expr>, out: &mut Vec<Stmt>) {

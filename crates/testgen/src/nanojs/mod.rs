@@ -49,7 +49,8 @@ pub fn audit_nanojs(cairn: &Path, seed: u64) -> io::Result<Audit> {
         let standing = program.precondition.standing(&point);
         for command in &commands[..if seed.is_multiple_of(16) { 2 } else { 1 }] {
             let run = start(command, &["--".into(), point[A].to_string(), point[B].to_string()])?;
-            let is_refusal = String::from_utf8_lossy(&run.stderr).contains("the precondition");
+            let complaint = String::from_utf8_lossy(&run.stderr);
+            let is_refusal = complaint.contains("the precondition") || complaint.contains("the invariant");
             match (run.status.code(), standing) {
                 (Some(0), Standing::Meets | Standing::Unclear) => {}
                 (Some(2), Standing::Breaks | Standing::Unclear) if is_refusal => tally.failed = 1,

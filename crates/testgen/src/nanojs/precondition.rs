@@ -78,7 +78,14 @@ impl Precondition {
             own_names[param] = "x";
             let mut member = format!("{{x: number | {}}}", predicate.text(&own_names));
             let name = format!("{}{index}", names[param]);
-            if is_named {
+            if is_named && !predicate.has_measure() && rng.u32(..3) == 0 {
+                // The same set of numbers, as an invariant of a named type that may have an argument.
+                let (declared, used) = [(" number", ""), ("[T] T", "[number]")][rng.usize(..2)];
+                member = format!("{name}_trusted{used}");
+                self.annotations += &format!("/*@ type {name}_trusted{declared} */\n");
+                self.annotations +=
+                    &format!("/*@ invariant {{x: {member} | {}}} */\n", predicate.text(&own_names));
+            } else if is_named {
                 for level in 0..[1, 1, 2, 12][rng.usize(..4)] {
                     self.annotations += &format!("/*@ type {name}_{level} {member} */\n");
                     member = format!("{name}_{level}");
