@@ -37,8 +37,11 @@ impl Prover for Budgeted<'_> {
         answer
     }
 
-    fn is_contradictory(&mut self, facts: &[Term]) -> bool {
-        self.refusal(facts.len()).is_none() && self.prover.is_contradictory(facts)
+    fn refute(&mut self, facts: &[Term]) -> Answer {
+        match self.refusal(facts.len()) {
+            Some(reason) => Answer::GaveUp(reason.into()),
+            None => self.prover.refute(facts),
+        }
     }
 
     fn refusal(&self, assumptions: usize) -> Option<&'static str> {

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use crate::contradictions;
 use crate::horn::Constraint;
 use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, UnknownId, Value};
 
@@ -147,7 +148,7 @@ fn solve_for<S>(
             }
         })
         .collect();
-    let contradictions = fixpoint.contradictions();
+    let contradictions = contradictions::find(system, &fixpoint.solution, fixpoint.prover);
     Solved { solution: fixpoint.solution, verdicts, contradictions }
 }
 
@@ -206,40 +207,6 @@ impl<S> Fixpoint<'_, S> {
             fact.expanded.get_or_insert_with(|| (version, self.solution.expand(&term))).1.clone()
         };
         self.system.axioms.iter().cloned().chain(context.facts().into_iter().map(expand)).collect()
-    }
-
-    /// Looks at the latest steps first: where code can be reached, so can all that came before it.
-    fn contradictions(&mut self) -> Vec<usize> {
-        let mut reachable = FxHashSet::default();
-        let mut found = Vec::new();
-        for (index, step) in self.system.trusted_steps.iter().enumerate().rev() {
-            self.prover.charge_to(step.account);
-            if self.is_unreachable(&step.after, &mut reachable)
-                && !self.is_unreachable(&step.before, &mut reachable)
-            {
-                found.push(index);
-            }
-        }
-        found.reverse();
-        found
-    }
-
-    /// `reachable` holds the lineage of the contexts in which no contradiction was found.
-    fn is_unreachable(&mut self, context: &Context, reachable: &mut FxHashSet<usize>) -> bool {
-        let is_known = context.lineage().next().is_some_and(|newest| reachable.contains(&newest));
-        if is_known || self.prover.refusal(context.length()).is_some() {
-            return false;
-        }
-        let assumptions = self.assumptions(context);
-        if self.prover.is_contradictory(&assumptions) {
-            return true;
-        }
-        for link in context.lineage() {
-            if !reachable.insert(link) {
-                break;
-            }
-        }
-        false
     }
 
     /// Works through the groups of mutually dependent unknowns, each after those that it depends on.

@@ -41,9 +41,13 @@ impl Context {
 
     /// What it assumes beyond `earlier`, which it must extend; oldest first.
     pub fn since(&self, earlier: &Context) -> Vec<Term> {
+        self.latest(self.length() - earlier.length())
+    }
+
+    /// Its last `count` facts, oldest first.
+    pub(crate) fn latest(&self, count: usize) -> Vec<Term> {
         let links = iter::successors(self.0.as_deref(), |link| link.rest.0.as_deref());
-        let mut facts: Vec<Term> =
-            links.take(self.length() - earlier.length()).map(|link| link.fact.clone()).collect();
+        let mut facts: Vec<Term> = links.take(count).map(|link| link.fact.clone()).collect();
         facts.reverse();
         facts
     }

@@ -3,6 +3,7 @@
 //! A [`Solver`] answers the queries: the Z3 library, or any solver that speaks SMT-LIB.
 
 mod budget;
+mod contradictions;
 mod fixpoint;
 mod horn;
 #[cfg(feature = "z3")]

@@ -51,8 +51,8 @@ pub trait Prover {
     /// assumptions start like those of the one before.
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer;
 
-    /// Whether a brief search shows that the facts cannot all hold.
-    fn is_contradictory(&mut self, facts: &[Term]) -> bool;
+    /// A brief search for a contradiction. The answer is `Valid` if the facts cannot all hold.
+    fn refute(&mut self, facts: &[Term]) -> Answer;
 
     /// Says whose budget, if there are budgets, pays for the queries from now on.
     fn charge_to(&mut self, _account: usize) {}

@@ -22,6 +22,9 @@ const RESOURCES_PER_ASSUMPTION: usize = 200;
 /// A search for a contradiction only leads to a warning, so it gets this fraction of the limits.
 const CONTRADICTION_SHARE: u32 = 20;
 
+/// A search for a contradiction that would open more scopes is solved apart, since no limit counts opening them.
+const MOST_SCOPES_OPENED: usize = 500;
+
 /// A solver with a stack of scopes. It answers `Valid` if the facts cannot all hold.
 pub(crate) trait Backend {
     /// Closes all but `kept` scopes, opens one for each fact, and checks. `kept` is 0 after it has given up.
@@ -61,6 +64,11 @@ impl<'a, B: Backend> Scopes<'a, B> {
         self.backend
     }
 
+    /// How many of the assumptions the open scopes hold already.
+    fn scopes_kept(&self, assumptions: &[Term]) -> usize {
+        self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count()
+    }
+
     fn ask_within(
         &mut self,
         limits: QueryLimits,
@@ -75,7 +83,7 @@ impl<'a, B: Backend> Scopes<'a, B> {
         } else if is_long(assumptions) {
             return self.ask_afresh(limits, assumptions, goal, watched);
         }
-        let kept = self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
+        let kept = self.scopes_kept(assumptions);
         self.assumed.truncate(kept);
         self.assumed.extend_from_slice(&assumptions[kept..]);
         self.assumed.push(goal.negated());
@@ -115,12 +123,15 @@ impl<B: Backend> Prover for Scopes<'_, B> {
         self.ask_within(self.limits, assumptions, goal, watched)
     }
 
-    fn is_contradictory(&mut self, facts: &[Term]) -> bool {
+    fn refute(&mut self, facts: &[Term]) -> Answer {
         let limits = QueryLimits {
             resources: self.limits.resources / CONTRADICTION_SHARE,
             time: self.limits.time / CONTRADICTION_SHARE,
         };
-        matches!(self.ask_within(limits, facts, &Term::bool(false), &[]), Answer::Valid)
+        if facts.len() - self.scopes_kept(facts) > MOST_SCOPES_OPENED && !(self.is_cancelled)() {
+            return self.ask_afresh(limits, facts, &Term::bool(false), &[]);
+        }
+        self.ask_within(limits, facts, &Term::bool(false), &[])
     }
 
     fn refusal(&self, assumptions: usize) -> Option<&'static str> {

@@ -107,6 +107,91 @@ mod with_z3 {
         );
     }
 
+    /// Counts what the search for contradictions asks of the prover inside.
+    struct Counting<'a> {
+        prover: &'a mut dyn Prover,
+        facts_sent: usize,
+        given_up: usize,
+    }
+
+    impl Prover for Counting<'_> {
+        fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
+            self.prover.ask(assumptions, goal, watched)
+        }
+
+        fn refute(&mut self, facts: &[Term]) -> Answer {
+            let answer = self.prover.refute(facts);
+            self.facts_sent += facts.len();
+            self.given_up += usize::from(matches!(answer, Answer::GaveUp(_)));
+            answer
+        }
+
+        fn spent(&self) -> u64 {
+            self.prover.spent()
+        }
+    }
+
+    struct Searched {
+        found: Vec<usize>,
+        facts_sent: usize,
+        given_up: usize,
+    }
+
+    fn search(system: &System<()>, limits: QueryLimits) -> Searched {
+        let work = |prover: &mut dyn Prover| {
+            let mut counting = Counting { prover, facts_sent: 0, given_up: 0 };
+            let found = solve(system, &mut counting).contradictions;
+            Searched { found, facts_sent: counting.facts_sent, given_up: counting.given_up }
+        };
+        with_prover(limits, work).unwrap()
+    }
+
+    #[test]
+    fn steps_in_many_branches_cost_a_linear_search() {
+        const BRANCHES: usize = 1000;
+        let mut system = System::default();
+        let mut context = Context::default();
+        for index in 0..BRANCHES {
+            let x = int(&format!("x{index}"));
+            context = context.with(le(&Term::int(1), &x));
+            let bound = if index % 400 == 100 { 0 } else { 5 };
+            system.trust(&context, &context.with(le(&x, &Term::int(bound))), ());
+        }
+        let searched = search(&system, QueryLimits::default());
+        assert_eq!(searched.found, [100, 500, 900]);
+        assert!(searched.facts_sent < 60 * BRANCHES, "{}", searched.facts_sent);
+    }
+
+    #[test]
+    fn steps_in_unreachable_code_need_no_queries_of_their_own() {
+        const STEPS: usize = 1000;
+        let mut system = System::default();
+        let mut context = Context::default().with(le(&int("x"), &Term::int(300)));
+        for index in 0..STEPS {
+            let after = context.with(le(&Term::int(index), &int("x")));
+            system.trust(&context, &after, ());
+            context = after;
+        }
+        let searched = search(&system, QueryLimits::default());
+        assert_eq!(searched.found, [301]);
+        assert!(searched.facts_sent < 15 * STEPS, "{}", searched.facts_sent);
+    }
+
+    #[test]
+    fn hard_facts_do_not_stall_the_search_or_hide_an_easy_contradiction() {
+        let cube = |name| Term::binary(Op::Mul, &int(name), &Term::binary(Op::Mul, &int(name), &int(name)));
+        let positive = Term::and(["x", "y", "z"].map(|name| le(&Term::int(1), &int(name))));
+        let fermat = Term::binary(Op::Add, &cube("x"), &cube("y")).equals(&cube("z"));
+        let context = Context::default().with(positive).with(fermat);
+        let mut system = System::default();
+        for bound in 0..20 {
+            system.trust(&context, &context.with(le(&int("x"), &Term::int(1000 * bound))), ());
+        }
+        let searched = search(&system, QueryLimits { resources: 100_000, ..QueryLimits::default() });
+        assert_eq!(searched.found, [0]);
+        assert!(searched.given_up <= 2, "{}", searched.given_up);
+    }
+
     #[test]
     fn the_strongest_invariant_is_found_and_a_false_goal_gets_values() {
         let (system, invariant) = counting_loop(&[int("i").equals(&int("n")), le(&int("i"), &Term::int(6))]);
