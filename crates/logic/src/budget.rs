@@ -4,12 +4,13 @@ use rustc_hash::FxHashMap;
 
 use crate::{Answer, Prover, Term};
 
-/// So many queries with no answer spend an allowance.
+/// An account's whole allowance is spent once the solver has given up on this many of its queries.
 const GIVE_UPS: u64 = 3;
 
 /// A query with more assumptions is refused, since Z3 does not count the time that it takes to read them.
 const MOST_ASSUMPTIONS: usize = 5000;
 
+/// Wraps a prover, and gives each account (such as one function) an allowance of its own.
 pub struct Budgeted<'a> {
     prover: &'a mut dyn Prover,
     allowance: u64,

@@ -1,4 +1,12 @@
 //! Liquid inference: start each unknown as false, weaken it until its constraints hold, then check the rest.
+//!
+//! ```text
+//! candidates of K(i):   0 <= i,  i <= 0,  i <= n
+//! constraint            0 <= n         ==> K(0)        keeps all three
+//! constraint            K(i) && i < n  ==> K(i + 1)    drops i <= 0
+//! solution              K(i) = 0 <= i && i <= n
+//! obligation            K(i) && n <= i ==> i == n      is proved
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -14,8 +22,10 @@ use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, U
 /// Once the solver has given up this often on one account, a constraint that it cannot decide loses all its candidates.
 const PATIENCE: usize = 6;
 
+/// How one obligation came out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
+    /// The goal follows from its context, with the inferred solution in place of the unknowns.
     Proved,
     /// The values of the obligation's watched terms, where the assumptions hold and the goal does not.
     Refuted(Vec<Value>),
@@ -26,9 +36,13 @@ pub enum Verdict {
 /// How a program's obligations came out.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
+    /// The obligations that hold.
     pub proved: usize,
+    /// The obligations that have a counterexample.
     pub refuted: usize,
+    /// The obligations on which the solver gave up.
     pub undecided: usize,
+    /// What the proofs take on trust.
     pub trusted: Trust,
 }
 
@@ -44,12 +58,15 @@ pub struct Trust {
 }
 
 impl Trust {
+    /// Declarations and assumptions together.
     pub fn total(&self) -> usize {
         self.declarations + self.assumptions
     }
 }
 
+/// All that solving a [`System`] finds.
 pub struct Solved {
+    /// The strongest conjunction of candidates that was proved for each unknown.
     pub solution: Solution,
     /// One for each obligation.
     pub verdicts: Vec<Verdict>,
@@ -91,6 +108,7 @@ impl Solution {
     }
 }
 
+/// Infers every unknown, decides each obligation, and looks for contradictions in the trusted steps.
 pub fn solve<S>(system: &System<S>, prover: &mut dyn Prover) -> Solved {
     solve_watched(system, prover, &|_, _| {})
 }

@@ -22,6 +22,7 @@ struct Link {
 }
 
 impl Context {
+    /// This context, extended with one more fact.
     #[must_use]
     pub fn with(&self, fact: Term) -> Context {
         if fact.is(true) {
@@ -58,6 +59,7 @@ impl Context {
         iter::successors(self.0.as_ref(), |link| link.rest.0.as_ref()).map(|link| Arc::as_ptr(link).addr())
     }
 
+    /// All that it assumes, oldest first.
     pub fn facts(&self) -> Vec<Term> {
         self.since(&Context::default())
     }
@@ -86,27 +88,37 @@ impl Constraint {
 
 /// The context must imply the goal, which has no unknowns.
 pub struct Obligation<S> {
+    /// What may be assumed, which may mention unknowns.
     pub context: Context,
+    /// The formula to prove.
     pub goal: Term,
     /// The terms whose values a counterexample gives.
     pub watched: Vec<Term>,
+    /// The front end's note of where the demand came from, for its messages.
     pub source: S,
+    /// The budget that pays for the proof.
     pub account: usize,
 }
 
 /// A step that takes facts on trust, such as an `assume` or a call of an external function.
 pub struct TrustedStep<S> {
+    /// What was known ahead of the step.
     pub before: Context,
     /// Extends `before` with the trusted facts.
     pub after: Context,
+    /// The front end's note of the step, for its warning.
     pub source: S,
+    /// The budget that pays for the search for a contradiction.
     pub account: usize,
 }
 
+/// All that a program's proof demands. `S` is the front end's note of where a demand came from.
 pub struct System<S> {
     pub(crate) unknowns: Vec<Unknown>,
     pub(crate) constraints: Vec<Constraint>,
+    /// In the order of [`Solved::verdicts`](crate::Solved::verdicts).
     pub obligations: Vec<Obligation<S>>,
+    /// [`Solved::contradictions`](crate::Solved::contradictions) holds indices into these.
     pub trusted_steps: Vec<TrustedStep<S>>,
     /// Assumed in every context.
     pub axioms: Vec<Term>,

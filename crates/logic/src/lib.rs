@@ -1,6 +1,15 @@
 //! Sorted formulas, Horn constraints and the liquid fixpoint. It never knows a source language.
 //!
-//! A [`Solver`] answers the queries: the Z3 library, or any solver that speaks SMT-LIB.
+//! A front end builds a [`System`]: the goals to prove, each a [`Term`] under a [`Context`] of assumptions, and the
+//! unknown predicates to infer, each with its candidates. [`solve`] gives back a [`Verdict`] on each goal, a
+//! [`Solution`] for the unknowns, and the trusted steps that contradict what is known.
+//!
+//! A [`Solver`] supplies the [`Prover`] that answers the queries: the Z3 library (`linked`), or any program that
+//! speaks SMT-LIB (`smtlib`).
+//!
+//! Start reading at `horn.rs` for the input, and then `fixpoint.rs` for the algorithm.
+
+#![warn(missing_docs)]
 
 mod budget;
 mod contradictions;

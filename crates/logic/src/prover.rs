@@ -20,9 +20,12 @@ impl Default for QueryLimits {
     }
 }
 
+/// What a counterexample makes of a term.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
+    /// The value of a term of sort `Int`.
     Int(Int),
+    /// The truth of a formula.
     Bool(bool),
     /// Of an opaque sort, or one that the model leaves undecided.
     Other,
@@ -38,7 +41,9 @@ impl fmt::Display for Value {
     }
 }
 
+/// A prover's reply to one query.
 pub enum Answer {
+    /// The assumptions imply the goal.
     Valid,
     /// The watched terms' values where the assumptions hold and the goal does not.
     Invalid(Vec<Value>),
@@ -46,6 +51,7 @@ pub enum Answer {
     GaveUp(String),
 }
 
+/// Answers the queries of one proof. It may answer `Valid` only when that is so, and may always give up.
 pub trait Prover {
     /// Whether the assumptions imply the goal. None of the terms has unknowns. A query is cheap when its
     /// assumptions start like those of the one before.
@@ -80,6 +86,7 @@ pub trait Prover {
 
 /// Work for a prover.
 pub struct ProofRequest<'a> {
+    /// What each of the work's queries may cost.
     pub limits: QueryLimits,
     /// Once this holds, the query in progress and all later ones give up. Another thread may call it.
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
@@ -114,6 +121,7 @@ pub enum SolverError {
     Missing(String),
     /// It does not answer as the standard says. This is what it said, which may be nothing.
     NotSmtLib(String),
+    /// The process's cap on memory leaves the solver too little room.
     OutOfMemory,
     /// With the system's reason.
     NoThread(String),

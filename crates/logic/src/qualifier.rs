@@ -7,6 +7,7 @@ use crate::{Substitution, Symbol, Term};
 pub struct Qualifier<C> {
     /// The first is the value.
     pub params: Vec<(Symbol, C)>,
+    /// The formula, over the symbols of `params`.
     pub body: Term,
 }
 

@@ -6,17 +6,17 @@ use crate::{Answer, Node, Op, Prover, QueryLimits, Term};
 /// A query with more assumptions is long, and is solved apart from the others.
 const MOST_SCOPES: usize = 20_000;
 
-/// So is one with more equations. On a chain of them, Z3's incremental solver takes quadratic time and memory
+/// A query with more equations is long too. On a chain of them, Z3's incremental solver takes quadratic time and memory
 /// that no limit counts: over 1 GB at this length.
 const MOST_EQUATIONS: usize = 5000;
 
-/// The assumptions of all long queries together, since each is taken in anew.
+/// How many assumptions all long queries may have together. The solver reads each such query from the start.
 const LONG_ALLOWANCE: usize = 1_000_000;
 
 /// The reason for giving up on a long query that the allowance does not cover.
 const TOO_LONG: &str = "too much code comes before it";
 
-/// What a long query may spend beyond its limit, so that taking it in does not use that up.
+/// What a long query may spend beyond its limit, so that reading its assumptions does not use the limit up.
 const RESOURCES_PER_ASSUMPTION: usize = 200;
 
 /// A search for a contradiction only leads to a warning, so it gets this fraction of the limits.

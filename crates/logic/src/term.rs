@@ -7,9 +7,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{Int, UnknownId};
 
+/// The type of a term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
+    /// The exact integers, which never wrap.
     Int,
+    /// The sort of formulas.
     Bool,
     /// Values of which nothing is known but whether they are equal.
     Opaque(Arc<str>),
@@ -18,15 +21,19 @@ pub enum Sort {
 /// A variable or an uninterpreted constant. Its name is any text, and within a system it means one thing.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol {
+    /// Listings show it, but no solver reads a meaning into it.
     pub name: Arc<str>,
+    /// Two symbols with one name and different sorts are different symbols.
     pub sort: Sort,
 }
 
 impl Symbol {
+    /// Equal names and sorts give the same symbol, so a caller that wants a fresh one numbers its names.
     pub fn new(name: impl Into<Arc<str>>, sort: Sort) -> Symbol {
         Symbol { name: name.into(), sort }
     }
 
+    /// The term that consists of this symbol.
     pub fn term(&self) -> Term {
         Term::new(Node::Symbol(self.clone()), Vec::new())
     }
@@ -35,33 +42,51 @@ impl Symbol {
 /// An uninterpreted function. Its name and sorts together identify it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Function {
+    /// Any text. No name means anything to the solver.
     pub name: Arc<str>,
+    /// The sorts of its arguments.
     pub params: Arc<[Sort]>,
+    /// The sort of an application.
     pub result: Sort,
 }
 
+/// An operator whose meaning the solver knows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
+    /// The negation of one formula.
     Not,
+    /// The conjunction of any number of formulas.
     And,
+    /// The disjunction of any number of formulas.
     Or,
+    /// Takes a premise, and then a conclusion.
     Implies,
     /// On two terms of any one sort, formulas included.
     Eq,
+    /// That no two of its operands, which share a sort, are equal.
     Distinct,
+    /// `a < b`, on integers.
     Lt,
+    /// `a <= b`, on integers.
     Le,
+    /// The sum of two integers.
     Add,
+    /// `a - b`, on integers.
     Sub,
+    /// The product of two integers. Solvers often give up unless one is a literal.
     Mul,
     /// Euclidean, as is `Mod`. Both give some unknown integer for a divisor of zero.
     Div,
+    /// The remainder of `Div`, which is never negative.
     Mod,
+    /// Takes a test, and then the values for when it holds and when it does not.
     If,
 }
 
+/// The binder of a quantified formula.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Quantifier {
+    /// True for `forall`, and false for `exists`.
     pub is_universal: bool,
     /// These names must not occur free in any term that is substituted into the body.
     pub bound: Vec<Symbol>,
@@ -70,10 +95,15 @@ pub struct Quantifier {
 /// The head of a term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
+    /// An integer literal.
     Int(Int),
+    /// The formula `true` or `false`.
     Bool(bool),
+    /// A variable or an uninterpreted constant.
     Symbol(Symbol),
+    /// An application of the function to the term's arguments.
     Apply(Function),
+    /// An application of the operator to the term's arguments.
     Op(Op),
     /// Its one argument is the body.
     Quantifier(Quantifier),
@@ -90,6 +120,7 @@ struct Parts {
     has_unknown: bool,
 }
 
+/// A well-sorted term or formula. It is immutable, and cheap to clone and to hash.
 #[derive(Clone, Debug)]
 pub struct Term(Arc<Parts>);
 
@@ -108,6 +139,7 @@ impl Hash for Term {
     }
 }
 
+/// The terms that [`Term::substitute`] puts in place of symbols.
 pub type Substitution = FxHashMap<Symbol, Term>;
 
 impl Term {
@@ -123,34 +155,42 @@ impl Term {
         Term(Arc::new(Parts { node, args, sort, hash, has_unknown }))
     }
 
+    /// What is at its root.
     pub fn node(&self) -> &Node {
         &self.0.node
     }
 
+    /// The operands of its root, which a leaf does not have.
     pub fn args(&self) -> &[Term] {
         &self.0.args
     }
 
+    /// `Sort::Bool` for a formula. It is stored, so asking costs nothing.
     pub fn sort(&self) -> &Sort {
         &self.0.sort
     }
 
+    /// Whether an unknown occurs in it, at any depth.
     pub fn has_unknown(&self) -> bool {
         self.0.has_unknown
     }
 
+    /// An integer literal.
     pub fn int(value: impl Into<Int>) -> Term {
         Term::new(Node::Int(value.into()), Vec::new())
     }
 
+    /// The formula `true` or `false`.
     pub fn bool(truth: bool) -> Term {
         Term::new(Node::Bool(truth), Vec::new())
     }
 
+    /// Whether it is this very literal. No solver is asked.
     pub fn is(&self, truth: bool) -> bool {
         *self.node() == Node::Bool(truth)
     }
 
+    /// The symbol, if the term is nothing more.
     pub fn as_symbol(&self) -> Option<&Symbol> {
         if let Node::Symbol(symbol) = self.node() { Some(symbol) } else { None }
     }
@@ -202,34 +242,42 @@ impl Term {
         }
     }
 
+    /// [`Term::op`] on two operands.
     pub fn binary(op: Op, a: &Term, b: &Term) -> Term {
         Term::op(op, vec![a.clone(), b.clone()])
     }
 
+    /// The conjunction, which is `true` for no parts. Literals among them are folded away.
     pub fn and(parts: impl IntoIterator<Item = Term>) -> Term {
         Term::op(Op::And, parts.into_iter().collect())
     }
 
+    /// The disjunction, which is `false` for no parts. Literals among them are folded away.
     pub fn or(parts: impl IntoIterator<Item = Term>) -> Term {
         Term::op(Op::Or, parts.into_iter().collect())
     }
 
+    /// `!self`, with a double negation removed.
     pub fn negated(&self) -> Term {
         Term::op(Op::Not, vec![self.clone()])
     }
 
+    /// `self ==> conclusion`
     pub fn implies(&self, conclusion: &Term) -> Term {
         Term::binary(Op::Implies, self, conclusion)
     }
 
+    /// `self == other`, which for formulas is their equivalence.
     pub fn equals(&self, other: &Term) -> Term {
         Term::binary(Op::Eq, self, other)
     }
 
+    /// `if self then yes else no`
     pub fn choose(&self, yes: &Term, no: &Term) -> Term {
         Term::op(Op::If, vec![self.clone(), yes.clone(), no.clone()])
     }
 
+    /// `forall` or `exists`. With no variables, or with a literal body, it is just the body.
     pub fn quantify(is_universal: bool, bound: Vec<Symbol>, body: Term) -> Term {
         assert_eq!(*body.sort(), Sort::Bool);
         if bound.is_empty() || matches!(body.node(), Node::Bool(_)) {
@@ -304,6 +352,7 @@ impl Term {
         self.rewrite(&mut |term| substitution.get(term.as_symbol()?).cloned())
     }
 
+    /// [`Term::substitute`] for one symbol.
     pub fn replace(&self, symbol: &Symbol, with: &Term) -> Term {
         self.rewrite(&mut |term| (term.as_symbol() == Some(symbol)).then(|| with.clone()))
     }

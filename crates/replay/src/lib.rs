@@ -1,6 +1,12 @@
 //! Tries a solver's values on the CSS machine, so that a report can tell a real failure from a missing proof.
 //!
-//! Every run is bounded, does no real I/O, and goes the same way each time.
+//! It takes a program, a check that was not proved, and a [`Hint`] from the solver's counterexample. It gives a
+//! [`FailingRun`] if some run stops at that check. Finding none proves nothing. Every run is bounded, does no real
+//! I/O, and goes the same way each time.
+//!
+//! Start reading at [`Replay::reproduce`]. `guesses.rs` makes up the inputs, and `runner.rs` runs them.
+
+#![warn(missing_docs)]
 
 mod attempt;
 mod guesses;
@@ -23,13 +29,18 @@ use survey::Survey;
 /// What a solver's model says of one value.
 #[derive(Clone, Debug)]
 pub enum Guess {
+    /// An exact integer, which may be too large for a word.
     Int(Int),
+    /// A boolean variable's value.
     Bool(bool),
+    /// The shape of an array. The model says nothing of its cells.
     Array {
+        /// Its number of cells.
         length: usize,
         /// Of a nested array's rows, the shortest and the longest.
         row_lengths: (usize, usize),
     },
+    /// The model leaves the value open.
     Unknown,
 }
 
@@ -66,7 +77,7 @@ const VARIED_RUN: u64 = 200_000;
 const PER_CHECK: u64 = 10_000_000;
 /// After this much in all, only the hints themselves are tried, and after twice as much, nothing is.
 const PER_PROGRAM: u64 = 100_000_000;
-/// How many variations are drawn for a check at each entry_point, repeated and unfit ones included.
+/// How many variations are drawn for a check at each entry point, repeated and unfit ones included.
 const ROUNDS: usize = 300;
 /// What drawing and describing an attempt counts for.
 const DRAW: u64 = 500;
@@ -79,12 +90,13 @@ pub struct Replay<'a> {
     survey: Survey,
     runner: Runner<'a>,
     failures: FxHashMap<Site, FailingRun>,
-    /// The work that each attempt was allowed, by its entry_point and description.
+    /// The work that each attempt was allowed, by its entry point and description.
     tried: FxHashMap<(EntryPoint, String), u64>,
     spent: u64,
 }
 
 impl<'a> Replay<'a> {
+    /// Runs nothing yet. Keep one for all of a program's checks, as they share its budget and its findings.
     pub fn new(annotated: &'a Annotated, sources: &'a Sources) -> Replay<'a> {
         let (survey, runner) = (Survey::of(&annotated.program), Runner::new(&annotated.program, sources));
         Replay {

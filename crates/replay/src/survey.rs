@@ -1,4 +1,12 @@
 //! What a program's text tells: who calls whom, where the checks are, and what it takes from outside.
+//!
+//! ```text
+//! half(n: int): int { return 100 / n }      holds a check, and is called by `main`
+//! main(args: int[][]) {
+//!     line: int[] = readln()                so the program takes input from outside
+//!     _ = half(length(line))
+//! }
+//! ```
 
 use cairn_diagnostics::Span;
 use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Program, Stmt, StmtKind};

@@ -18,6 +18,7 @@ pub const LIMITS: QueryLimits = QueryLimits { resources: 1_000_000, time: Durati
 /// What one function may cost the solver: a few seconds' work.
 pub const BUDGET: u64 = 12_000_000;
 
+/// A solved program: the inferred invariants, and a verdict on each check and annotation.
 pub struct Proof<'a> {
     pub(crate) annotated: &'a Annotated,
     pub(crate) encoded: Encoded<'a>,
@@ -94,6 +95,7 @@ impl Proof<'_> {
             .map(|&(_, failed)| failed)
     }
 
+    /// The checks that may be left out of the generated code.
     pub fn proved(&self) -> Proved {
         let has_room = |site: &Site| {
             self.sites
@@ -108,10 +110,12 @@ impl Proof<'_> {
         Proved { checks: checks.collect() }
     }
 
+    /// The constraints, with the solution of each unknown.
     pub fn listing(&self, sources: &Sources) -> String {
         self.encoded.system.listing(Some(&self.solved.solution), |it| describe(self.annotated, it, sources))
     }
 
+    /// The proof's queries as an SMT-LIB script, which any solver can check.
     pub fn smt_script(&self, sources: &Sources) -> String {
         self.encoded.system.smt_script(&self.solved.solution, |it| describe(self.annotated, it, sources))
     }

@@ -26,7 +26,7 @@ struct Model(FxHashMap<Term, Value>);
 impl Model {
     fn find(obligation: &Obligation<Source>, facts: Vec<Term>, prover: &mut dyn Prover) -> Model {
         let Source { operands, variables, parts, activation, inputs, locations, .. } = &obligation.source;
-        let watched: Vec<Term> = (operands.iter().chain(activation.1.iter().flatten()).chain(inputs))
+        let watched: Vec<Term> = (operands.iter().chain(activation.arguments.iter().flatten()).chain(inputs))
             .chain(variables.iter().map(|(_, term)| term))
             .chain(parts.iter().map(|(_, term)| term))
             .chain(locations.iter().map(|(_, term)| term))
@@ -71,8 +71,8 @@ impl Model {
     fn hint(&self, source: &Source) -> Hint {
         let numbers = source.operands.iter().chain(source.variables.iter().map(|(_, term)| term));
         Hint {
-            function: source.activation.0,
-            params: source.activation.1.iter().map(|measures| self.guess(measures)).collect(),
+            function: source.activation.function,
+            params: source.activation.arguments.iter().map(|measures| self.guess(measures)).collect(),
             inputs: source.inputs.iter().filter_map(|input| self.int(input)).collect(),
             locations: source
                 .locations
@@ -80,7 +80,7 @@ impl Model {
                 .map(|(at, it)| (*at, self.guess(std::slice::from_ref(it))))
                 .collect(),
             numbers: numbers
-                .chain(source.activation.1.iter().map(|it| &it[0]))
+                .chain(source.activation.arguments.iter().map(|it| &it[0]))
                 .filter_map(|it| self.int(it))
                 .collect(),
         }
@@ -88,6 +88,7 @@ impl Model {
 }
 
 impl Proof<'_> {
+    /// Counts the verdicts, and gives an error for each site that is not proved. Warnings come only if there is no error.
     pub fn report(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let (prover, mut replay) = (&mut Budgeted::new(prover, BUDGET), Replay::new(self.annotated, sources));
         let errors: Vec<Diagnostic> = self

@@ -5,11 +5,13 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
+/// How the engines compared on one program.
 pub enum Agreement {
     /// Every engine ran the program to its end.
     Finished,
     /// Every engine stopped with the same run-time error.
     Failed,
+    /// Two engines disagreed, or the program did not run at all.
     Differ(Difference),
 }
 

@@ -1,4 +1,18 @@
-//! Random programs, and the comparison of cairn's engines on them. The tests and `cargo xtask fuzz` share it.
+//! Random programs, and the oracles that judge cairn on them. The tests and `cargo xtask` share it.
+//!
+//! A seed and the path of a `cairn` binary go in. Out comes a count of what was covered, or a [`Difference`] that
+//! says how cairn went wrong. The same seed always gives the same programs.
+//!
+//! | Question | Generator | Oracle |
+//! |---|---|---|
+//! | Do the engines agree? | [`eta_program`] | [`compare_engines`] |
+//! | Can a proved check of Eta or IMP fail? | [`proof_case`] | [`audit`] |
+//! | Can a proved NanoJS program fail? | [`nanojs_source`] | [`audit_nanojs`] |
+//! | Can a run refute a proof in Vale? | Within the oracle | [`audit_vale`] |
+//!
+//! Start reading at `compare.rs`, the smallest oracle. Each generator has a folder of its own.
+
+#![warn(missing_docs)]
 
 mod compare;
 mod eta;

@@ -15,6 +15,7 @@ pub trait Transport {
     fn exchange(&mut self, commands: &str, patience: Duration) -> Result<String, TransportError>;
 }
 
+/// Why an exchange with a solver gave no reply.
 #[derive(Debug)]
 pub enum TransportError {
     /// The patience ran out, or the proof was cancelled.

@@ -1,4 +1,12 @@
 //! Finds the functions whose callers are unknown, so that nothing may be inferred of their parameters.
+//!
+//! ```text
+//! function half(n) { return n / 2; }          no entry point: `main` mentions it
+//! function even(n) { return odd(n - 1); }     an entry point: only its own group mentions it
+//! function odd(n) { return even(n - 1); }     likewise
+//! function spare(n) { return n; }             an entry point: nothing mentions it
+//! function main(n) { return half(n); }        always an entry point
+//! ```
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;

@@ -47,7 +47,8 @@ impl Generator<'_> {
                 let fitting =
                     targets.0.iter().filter(|target| this.fits(&member.base, &target.base, &mut Vec::new()));
                 let fitting: Vec<&Member> = fitting.collect();
-                // Ordinary typing has passed it, so where only the outer shape matches a member inside is dead.
+                // Ordinary typing accepted this use. So if only the outer shape of a target matches, the part
+                // that does not fit was narrowed away, and comparing the parts demands a proof of that.
                 let outer = || targets.0.iter().find(|target| same_shape(&member.base, &target.base));
                 match fitting.first().copied().or_else(outer) {
                     Some(target) => {

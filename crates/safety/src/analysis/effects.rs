@@ -1,4 +1,12 @@
 //! What each function and loop reads and changes, and which functions are small enough to prove at each call.
+//!
+//! ```text
+//! count: int
+//! bump() { count = count + 1 }      assigns `count`; is inlined, being small and free of loops
+//! repeat(n: int) {                  assigns `count` too, through `bump`; is summarised, as it loops
+//!     while n > 0 { bump() n = n - 1 }
+//! }
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -14,7 +22,8 @@ use super::{Flow, Holder, Node};
 const INLINED_SIZE: usize = 120;
 const INLINED_TOTAL: usize = 3000;
 
-/// Apart from the locals and the calls, these include what callees do.
+/// What a function or a loop reads and changes. `globals`, `assigned_globals`, `stored` and `multiplies` also
+/// cover the functions that it calls.
 #[derive(Clone, Default)]
 pub struct Effects {
     pub locals: BTreeSet<LocalId>,

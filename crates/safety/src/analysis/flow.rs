@@ -2,6 +2,14 @@
 //!
 //! Arrays that flow into one another share a class, as do their rows (Steensgaard's analysis). Numbers that no
 //! check depends on are left out of the formulas, which costs only precision.
+//!
+//! ```text
+//! a: int[] = {1, 2}
+//! b: int[] = a              `a` and `b` share a class, and `c` has its own
+//! c: int[] = {3}
+//! sum: int = b[i] + c[0]    `i` is relevant, since it is an index
+//! return sum                `sum` and the cells are not, since no check reads them
+//! ```
 
 use std::ptr;
 
@@ -26,14 +34,21 @@ pub enum Holder {
     Outside(Type),
 }
 
+/// If a check can depend on `user`, then it can depend on `used` too, as after `user = used + 1`.
+struct Need {
+    user: Node,
+    used: Node,
+}
+
 #[derive(Default)]
 pub struct Flow {
     nodes: FxHashMap<Holder, Node>,
+    /// The union-find forest. After `finish`, each node points straight at its root.
     parents: Vec<Node>,
     types: Vec<Type>,
     cells: Vec<Option<Node>>,
-    /// The first matters only as well as the second does.
-    needs: Vec<(Node, Node)>,
+    needs: Vec<Need>,
+    /// The nodes that some check can depend on.
     relevant: FxHashSet<Node>,
     starts_unset: FxHashSet<Node>,
     stored: FxHashSet<Node>,
@@ -178,7 +193,9 @@ impl Flow {
             *set = set.iter().map(|&node| parents[node]).collect();
         }
         let mut needed = vec![Vec::new(); parents.len()];
-        self.needs.iter().for_each(|&(user, used)| needed[parents[user]].push(parents[used]));
+        for &Need { user, used } in &self.needs {
+            needed[parents[user]].push(parents[used]);
+        }
         let mut waiting: Vec<Node> = relevant.iter().copied().collect();
         while let Some(node) = waiting.pop() {
             waiting.extend(needed[node].iter().filter(|&&used| relevant.insert(used)));
@@ -279,21 +296,23 @@ impl Walk<'_> {
         self.flow_into(node, &sources);
     }
 
-    /// What changes each time round is bounded by the loop's counter.
+    /// A bound on a variable that a loop changes needs the variables in the loop's test.
     fn repeats_with_loop(&mut self, holder: Holder) {
         let node = self.flow.nodes[&holder];
-        self.flow.needs.extend(self.controls.iter().map(|&control| (node, control)));
+        self.flow.needs.extend(self.controls.iter().map(|&control| Need { user: node, used: control }));
     }
 
-    /// What outlasts a call is bounded by the counters of the callers' loops.
+    /// A bound on a global that a function changes needs the tests of the loops that call the function.
     fn repeats_with_calls(&mut self, holder: Holder) {
-        self.flow.needs.push((self.flow.nodes[&holder], self.flow.nodes[&Holder::Calls(self.id)]));
+        self.flow
+            .needs
+            .push(Need { user: self.flow.nodes[&holder], used: self.flow.nodes[&Holder::Calls(self.id)] });
     }
 
     fn flow_into(&mut self, node: Node, sources: &[Node]) {
         match self.flow.cells[node] {
             Some(_) => self.flow.unify(node, sources[0]),
-            None => self.flow.needs.extend(sources.iter().map(|&source| (node, source))),
+            None => self.flow.needs.extend(sources.iter().map(|&source| Need { user: node, used: source })),
         }
     }
 
@@ -345,11 +364,11 @@ impl Walk<'_> {
                 if !matches!(kind, ExprKind::Compare(..)) && sources.len() <= 8 {
                     return sources;
                 }
-                // A comparison tells of each of its sources in terms of the others.
+                // After `i < n`, a bound on either side bounds the other, so each needs the other through one hub.
                 let hub = self.flow.add(made(expr), expr.ty);
-                self.flow.needs.extend(sources.iter().map(|&source| (hub, source)));
+                self.flow.needs.extend(sources.iter().map(|&source| Need { user: hub, used: source }));
                 if matches!(kind, ExprKind::Compare(..)) {
-                    self.flow.needs.extend(sources.iter().map(|&source| (source, hub)));
+                    self.flow.needs.extend(sources.iter().map(|&source| Need { user: source, used: hub }));
                 }
                 vec![hub]
             }
@@ -364,7 +383,7 @@ impl Walk<'_> {
             match &expr.kind {
                 ExprKind::NewArray(_) => self.flow.relevant.extend(sources),
                 ExprKind::Concat(..) => {
-                    self.flow.needs.push((class, sources[0]));
+                    self.flow.needs.push(Need { user: class, used: sources[0] });
                     let copied = self.flow.cells[sources[0]].expect("arrays have cells");
                     self.flow.unify(cell, copied);
                 }
@@ -379,7 +398,7 @@ impl Walk<'_> {
 }
 
 impl Flow {
-    /// Whether a comparison tells of something that a check depends on.
+    /// Whether a check can depend on a number that the comparison reads.
     pub fn is_relevant_comparison(&self, comparison: &Expr) -> bool {
         self.is_relevant(self.node(made(comparison)))
     }

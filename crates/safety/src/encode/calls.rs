@@ -235,7 +235,7 @@ impl<'a> Encoder<'a> {
 
     /// A call from outside the program has no span, and is taken to meet the callee's `requires`.
     fn call_with(&mut self, callee: FuncId, args: Vec<Value>, span: Option<Span>) -> Vec<Value> {
-        // The start of a run is no call to point at.
+        // The call that starts a run is not in the source, so no message may point at it.
         let call = self.frame.call.or(span.filter(|&span| span != self.function().span));
         let frame = Frame { function: callee, depth: self.frame.depth + 1, returns: Vec::new(), call };
         let caller = std::mem::replace(&mut self.frame, frame);
@@ -299,7 +299,8 @@ impl<'a> Encoder<'a> {
         let truths = self.claims(&contract.ensures);
         self.assume(summary.ensures, [ins, outs, truths].concat());
 
-        // The callee knows best what became of an array that it was given.
+        // The postcondition bounds a passed array's cells more tightly than `admit` did, so each variable that
+        // holds that array takes those bounds.
         for slot in given_back.into_iter().filter(|slot| matches!(slot, Slot::Passed(_))) {
             let array = self.state.slots[&self.in_frame(slot)].clone();
             for (_, value) in self.state.slots.iter_mut().filter(|(slot, _)| !is_written(slot)) {

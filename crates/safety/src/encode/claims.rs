@@ -27,7 +27,8 @@ impl<'a> Encoder<'a> {
             Claim::Holds(truth) => return self.operand(truth, true).term(),
             Claim::Every { array, depth, compare, bound } => (array, *depth as usize, *compare, bound),
         };
-        // A row's ranges are those of all the rows, so to assume a claim of one would be to assume too much.
+        // A row such as `a[0]` shares its ranges with all the rows of `a`. Assuming a claim of those ranges would
+        // assume it of every row, so the claim gets a truth of which nothing is known.
         if self.variable(array).is_none() {
             return self.symbols.fresh("claim", Sort::Bool);
         }

@@ -1,4 +1,12 @@
 //! The candidates for invariants, preconditions and postconditions, likeliest first. The solver keeps the true ones.
+//!
+//! ```text
+//! i: int = 0
+//! while i < n {        guessed and kept:      0 <= i,   i <= 0 || i <= n
+//!     a[i] = 0         guessed and dropped:   1 <= i,   i <= 0,   i < n
+//!     i = i + 1
+//! }
+//! ```
 
 use cairn_ir::{Int, MAX_LENGTH};
 use cairn_logic::{Node, Op, Term};
@@ -114,6 +122,15 @@ pub struct Loop {
     pub multiplies: bool,
 }
 
+/// A number or a length that a loop changes.
+struct Counter<'a> {
+    value: &'a Term,
+    /// How far it is from its value before the loop.
+    moved: Term,
+    /// How much it grows in each pass, if that is a constant.
+    step: Option<Int>,
+}
+
 pub fn invariant(it: &Loop) -> Vec<Term> {
     let mut guesses: Vec<Term> = it.changed.iter().flat_map(alone).collect();
     let goals = goal_parts(&it.goals);
@@ -123,15 +140,18 @@ pub fn invariant(it: &Loop) -> Vec<Term> {
     guesses.extend(goals);
     let changed: Vec<&Atom> =
         it.changed.iter().filter(|atom| atom.is_in_view || atom.role != Role::Number).collect();
-    let counters: Vec<(&Term, Term, Option<Int>)> = (it.changed.iter().zip(&it.next))
-        .filter(|(atom, _)| atom.is_count())
-        .filter_map(|(atom, next)| {
-            Some((&atom.term, sub(&atom.term, atom.before.as_ref()?), step(&atom.term, next)))
-        })
-        .collect();
+    let mut counters = Vec::new();
+    for (atom, next) in it.changed.iter().zip(&it.next) {
+        if let Some(before) = &atom.before
+            && atom.is_count()
+        {
+            let value = &atom.term;
+            counters.push(Counter { value, moved: sub(value, before), step: step(value, next) });
+        }
+    }
 
     let limits = first_distinct(it.tested.iter().filter(|side| it.compared.contains(side)).cloned());
-    for (x, moved, step) in &counters {
+    for Counter { value: x, moved, step } in &counters {
         // A loop whose test fails at once leaves its counters beyond their limits.
         for limit in &limits {
             let (has_not_risen, has_not_fallen) = (le(moved, &int(0)), le(&int(0), moved));
@@ -147,7 +167,9 @@ pub fn invariant(it: &Loop) -> Vec<Term> {
             guesses.push(eq(&Term::binary(Op::Mod, moved, &int(step.clone())), &int(0)));
         }
     }
-    for ((x, dx, x_step), (y, dy, y_step)) in pairs(&counters[..counters.len().min(2 * SUMMED)]) {
+    for (a, b) in pairs(&counters[..counters.len().min(2 * SUMMED)]) {
+        let Counter { value: x, moved: dx, step: x_step } = a;
+        let Counter { value: y, moved: dy, step: y_step } = b;
         guesses.extend([le(dx, dy), le(dy, dx), le(&add(dx, dy), &int(0)), le(&int(0), &add(dx, dy))]);
         guesses.extend([le(x, &add(y, &int(1))), le(y, &add(x, &int(1)))]);
         if let (Some(x_step), Some(y_step)) = (x_step, y_step) {
@@ -156,8 +178,10 @@ pub fn invariant(it: &Loop) -> Vec<Term> {
     }
     let summed = &counters[..counters.len().min(SUMMED)];
     for (a, b) in pairs(summed) {
-        let others = summed.iter().filter(|c| c.0 != a.0 && c.0 != b.0);
-        guesses.extend(others.flat_map(|c| [le(&c.1, &add(&a.1, &b.1)), le(&add(&a.1, &b.1), &c.1)]));
+        let sum = add(&a.moved, &b.moved);
+        for other in summed.iter().filter(|other| other.value != a.value && other.value != b.value) {
+            guesses.extend([le(&other.moved, &sum), le(&sum, &other.moved)]);
+        }
     }
 
     let is_new = |term: &&Term| it.steady.iter().all(|atom| atom.term != **term);
@@ -207,7 +231,7 @@ pub fn precondition(ins: &[Atom], compared: &[Term], goals: &[Term], products: O
             guesses.extend([le(&a.term, &add(&b.term, &int(1))), le(&b.term, &add(&a.term, &int(1)))]);
         }
     }
-    // Room for a neighbour, or for one more in an array that is used from 1.
+    // `i + 1 < length(a)`, for code that reads `a[i + 1]` or counts cells from 1.
     let sizes = || ins.iter().filter(|atom| matches!(atom.role, Role::Length | Role::Least));
     for number in ins.iter().filter(|atom| atom.role == Role::Number) {
         guesses.extend(sizes().map(|size| lt(&add(&number.term, &int(1)), &size.term)));
@@ -245,7 +269,7 @@ pub fn postcondition(ins: &[Atom], outs: &[Atom]) -> Vec<Term> {
     guesses
 }
 
-/// That what comes out is what one `return` makes it, except in one of these cases.
+/// Guesses that the result `out` is always what one `return` gives, perhaps unless one of the `cases` holds.
 pub fn result(out: &Atom, returned: &Term, cases: &[Term]) -> Vec<Term> {
     let facts = match out.role {
         Role::Truth => vec![out.term.implies(returned), returned.implies(&out.term)],

@@ -1,4 +1,12 @@
 //! Runs each function on symbols, and writes down what must hold as Horn constraints.
+//!
+//! ```text
+//! i: int = 0                 true                    ==> K(0)
+//! while i < length(a) {
+//!     a[i] = 0               K(i) && i < length(a)   ==> 0 <= i && i < length(a)
+//!     i = i + 1              K(i) && i < length(a)   ==> K(i + 1)
+//! }
+//! ```
 
 mod arithmetic;
 mod calls;
@@ -50,11 +58,18 @@ pub struct Source<'a> {
     pub unpromised: Option<FuncId>,
     /// The call or return that an annotation is about, or the call through which a check was reached.
     pub related: Option<Span>,
-    /// The function whose call the formula describes, and the measures of its arguments: a scalar, or a length
-    /// and the range of its rows' lengths.
-    pub activation: (FuncId, Vec<Vec<Term>>),
+    pub activation: Activation,
+    /// The latest integers that the program parsed on the way here.
     pub inputs: Vec<Term>,
+    /// A script's initial state, by location number.
     pub locations: Vec<(usize, Term)>,
+}
+
+/// The call of a function that a formula describes.
+pub struct Activation {
+    pub function: FuncId,
+    /// For each argument, a scalar's value, or an array's length and the least and greatest length of its rows.
+    pub arguments: Vec<Vec<Term>>,
 }
 
 pub struct Encoded<'a> {
@@ -115,18 +130,22 @@ fn address(expr: &Expr) -> usize {
     std::ptr::from_ref(expr).addr()
 }
 
+/// A program with its aliases and effects worked out, ready to be proved.
 pub struct Analysed<'a> {
+    /// The program, with its functions' contracts and its loops' invariants.
     pub annotated: &'a Annotated,
     flow: Flow,
     functions: Functions,
 }
 
 impl<'a> Analysed<'a> {
+    /// Runs the whole-program analyses, which need no solver.
     pub fn of(annotated: &'a Annotated) -> Self {
         let flow = Flow::of(annotated);
         Analysed { annotated, functions: Functions::of(annotated, &flow), flow }
     }
 
+    /// The Horn constraints whose solution proves the program's checks.
     pub fn encode(&self) -> Encoded<'_> {
         let Analysed { annotated, flow, functions } = self;
         let mut encoder = Encoder {
@@ -296,7 +315,7 @@ impl<'a> Encoder<'a> {
             parts,
             unpromised,
             related,
-            activation: (*function, params.iter().map(measures).collect()),
+            activation: Activation { function: *function, arguments: params.iter().map(measures).collect() },
             inputs: inputs[inputs.len().saturating_sub(INPUTS_SHOWN)..].to_vec(),
             locations: locations.clone(),
         };

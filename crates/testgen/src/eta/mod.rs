@@ -76,6 +76,7 @@ struct Generator {
 /// The most statements that one call may run, roughly.
 const BUDGET: u32 = 20_000;
 
+/// The text of a well-typed Eta program that ends. The same seed always gives the same program.
 pub fn eta_program(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
     let risk = [0, 0, 10, 30, 100][rng.usize(..5)];

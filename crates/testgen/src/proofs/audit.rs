@@ -19,11 +19,15 @@ use crate::compare::{Difference, describe, error};
 const RUN_LIMIT: Duration = Duration::from_millis(500);
 const PROOF_LIMIT: Duration = Duration::from_secs(120);
 
+/// Whether runs bore out a verifier's proof.
 pub enum Audit {
+    /// No run refuted the proof.
     Sound(Counts),
+    /// A run refuted the proof, or cairn misbehaved in another way.
     Offends(Difference),
 }
 
+/// How much an audit covered. An audit that discards most programs, or proves little, shows little.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
     /// Programs that ran.
@@ -34,6 +38,7 @@ pub struct Counts {
     pub discarded: u64,
     /// In the programs that were also given to `verify`.
     pub proved: u64,
+    /// All the checks of those programs, proved or not.
     pub checks: u64,
 }
 
@@ -49,6 +54,7 @@ impl Sum for Counts {
     }
 }
 
+/// Proves and runs the case with the `cairn` binary, and looks for a proved check that fails.
 pub fn audit(cairn: &Path, case: &Case) -> io::Result<Audit> {
     let folder = tempfile::tempdir()?;
     let file = format!("case.{}", case.extension);

@@ -40,7 +40,9 @@ const EXTREMES: &[&str] = &[
 
 /// A program, and what to run it on.
 pub struct Case {
+    /// `eta` or `imp`.
     pub extension: &'static str,
+    /// The program's text, with its outside caller if it is a library.
     pub source: String,
     /// The part of `source` that is proved by itself, if the rest is its outside caller.
     library: Option<library::Library>,
@@ -55,6 +57,7 @@ struct Input {
     text: String,
 }
 
+/// The case for this seed: a generated program, a library with a caller, or a safe program with a slip in it.
 pub fn proof_case(seed: u64) -> Case {
     let rng = &mut Rng::with_seed(seed);
     if seed % 4 == 3 {

@@ -30,14 +30,18 @@ const TRUE_CLAIMS: usize = 2;
 
 const INCLUDE: &str = "include \"machine.vaf\"\n";
 
+/// Whether the interpreter's runs bore out Vale's proofs.
 pub enum ValeAudit {
+    /// Nothing that a run refutes was proved.
     Sound(ValeCounts),
     /// The text ends with the program, which includes `crates/testgen/src/vale/machine.vaf`.
     Offends(Difference),
 }
 
+/// How much an audit of Vale covered.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ValeCounts {
+    /// All that were generated and run.
     pub programs: u64,
     /// Those whose run met a fault, or never ended although it had to.
     pub faulted: u64,
@@ -45,6 +49,7 @@ pub struct ValeCounts {
     pub bodies_proved: u64,
     /// In those, the claims that are true of the run.
     pub true_claims: u64,
+    /// How many of the true claims were proved, which measures the verifier's precision.
     pub true_claims_proved: u64,
 }
 

@@ -50,7 +50,7 @@ struct Frame {
     /// What `old` reads.
     entry: Machine,
     is_in_old: bool,
-    /// Its expressions' own obligations are met elsewhere.
+    /// The casts and preconditions in the frame's expressions are proved elsewhere, so they are not required here.
     is_trusted: bool,
 }
 
