@@ -1,20 +1,31 @@
 //! Liquid inference: start each unknown as false, weaken it until its constraints hold, then check the rest.
+//!
+//! ```text
+//! candidates of K(i):   0 <= i,  i <= 0,  i <= n
+//! constraint            0 <= n         ==> K(0)        keeps all three
+//! constraint            K(i) && i < n  ==> K(i + 1)    drops i <= 0
+//! solution              K(i) = 0 <= i && i <= n
+//! obligation            K(i) && n <= i ==> i == n      is proved
+//! ```
 
 use std::collections::BTreeSet;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use crate::contradictions;
 use crate::horn::Constraint;
 use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, UnknownId, Value};
 
 /// Once the solver has given up this often on one account, a constraint that it cannot decide loses all its candidates.
 const PATIENCE: usize = 6;
 
+/// How one obligation came out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
+    /// The goal follows from its context, with the inferred solution in place of the unknowns.
     Proved,
     /// The values of the obligation's watched terms, where the assumptions hold and the goal does not.
     Refuted(Vec<Value>),
@@ -25,9 +36,13 @@ pub enum Verdict {
 /// How a program's obligations came out.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
+    /// The obligations that hold.
     pub proved: usize,
+    /// The obligations that have a counterexample.
     pub refuted: usize,
+    /// The obligations on which the solver gave up.
     pub undecided: usize,
+    /// What the proofs take on trust.
     pub trusted: Trust,
 }
 
@@ -43,12 +58,15 @@ pub struct Trust {
 }
 
 impl Trust {
+    /// Declarations and assumptions together.
     pub fn total(&self) -> usize {
         self.declarations + self.assumptions
     }
 }
 
+/// All that solving a [`System`] finds.
 pub struct Solved {
+    /// The strongest conjunction of candidates that was proved for each unknown.
     pub solution: Solution,
     /// One for each obligation.
     pub verdicts: Vec<Verdict>,
@@ -90,6 +108,7 @@ impl Solution {
     }
 }
 
+/// Infers every unknown, decides each obligation, and looks for contradictions in the trusted steps.
 pub fn solve<S>(system: &System<S>, prover: &mut dyn Prover) -> Solved {
     solve_watched(system, prover, &|_, _| {})
 }
@@ -147,7 +166,7 @@ fn solve_for<S>(
             }
         })
         .collect();
-    let contradictions = fixpoint.contradictions();
+    let contradictions = contradictions::find(system, &fixpoint.solution, fixpoint.prover);
     Solved { solution: fixpoint.solution, verdicts, contradictions }
 }
 
@@ -206,40 +225,6 @@ impl<S> Fixpoint<'_, S> {
             fact.expanded.get_or_insert_with(|| (version, self.solution.expand(&term))).1.clone()
         };
         self.system.axioms.iter().cloned().chain(context.facts().into_iter().map(expand)).collect()
-    }
-
-    /// Looks at the latest steps first: where code can be reached, so can all that came before it.
-    fn contradictions(&mut self) -> Vec<usize> {
-        let mut reachable = FxHashSet::default();
-        let mut found = Vec::new();
-        for (index, step) in self.system.trusted_steps.iter().enumerate().rev() {
-            self.prover.charge_to(step.account);
-            if self.is_unreachable(&step.after, &mut reachable)
-                && !self.is_unreachable(&step.before, &mut reachable)
-            {
-                found.push(index);
-            }
-        }
-        found.reverse();
-        found
-    }
-
-    /// `reachable` holds the lineage of the contexts in which no contradiction was found.
-    fn is_unreachable(&mut self, context: &Context, reachable: &mut FxHashSet<usize>) -> bool {
-        let is_known = context.lineage().next().is_some_and(|newest| reachable.contains(&newest));
-        if is_known || self.prover.refusal(context.length()).is_some() {
-            return false;
-        }
-        let assumptions = self.assumptions(context);
-        if self.prover.is_contradictory(&assumptions) {
-            return true;
-        }
-        for link in context.lineage() {
-            if !reachable.insert(link) {
-                break;
-            }
-        }
-        false
     }
 
     /// Works through the groups of mutually dependent unknowns, each after those that it depends on.

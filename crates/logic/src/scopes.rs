@@ -6,21 +6,24 @@ use crate::{Answer, Node, Op, Prover, QueryLimits, Term};
 /// A query with more assumptions is long, and is solved apart from the others.
 const MOST_SCOPES: usize = 20_000;
 
-/// So is one with more equations. On a chain of them, Z3's incremental solver takes quadratic time and memory
+/// A query with more equations is long too. On a chain of them, Z3's incremental solver takes quadratic time and memory
 /// that no limit counts: over 1 GB at this length.
 const MOST_EQUATIONS: usize = 5000;
 
-/// The assumptions of all long queries together, since each is taken in anew.
+/// How many assumptions all long queries may have together. The solver reads each such query from the start.
 const LONG_ALLOWANCE: usize = 1_000_000;
 
 /// The reason for giving up on a long query that the allowance does not cover.
 const TOO_LONG: &str = "too much code comes before it";
 
-/// What a long query may spend beyond its limit, so that taking it in does not use that up.
+/// What a long query may spend beyond its limit, so that reading its assumptions does not use the limit up.
 const RESOURCES_PER_ASSUMPTION: usize = 200;
 
 /// A search for a contradiction only leads to a warning, so it gets this fraction of the limits.
 const CONTRADICTION_SHARE: u32 = 20;
+
+/// A search for a contradiction that would open more scopes is solved apart, since no limit counts opening them.
+const MOST_SCOPES_OPENED: usize = 500;
 
 /// A solver with a stack of scopes. It answers `Valid` if the facts cannot all hold.
 pub(crate) trait Backend {
@@ -61,6 +64,11 @@ impl<'a, B: Backend> Scopes<'a, B> {
         self.backend
     }
 
+    /// How many of the assumptions the open scopes hold already.
+    fn scopes_kept(&self, assumptions: &[Term]) -> usize {
+        self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count()
+    }
+
     fn ask_within(
         &mut self,
         limits: QueryLimits,
@@ -75,7 +83,7 @@ impl<'a, B: Backend> Scopes<'a, B> {
         } else if is_long(assumptions) {
             return self.ask_afresh(limits, assumptions, goal, watched);
         }
-        let kept = self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
+        let kept = self.scopes_kept(assumptions);
         self.assumed.truncate(kept);
         self.assumed.extend_from_slice(&assumptions[kept..]);
         self.assumed.push(goal.negated());
@@ -115,12 +123,15 @@ impl<B: Backend> Prover for Scopes<'_, B> {
         self.ask_within(self.limits, assumptions, goal, watched)
     }
 
-    fn is_contradictory(&mut self, facts: &[Term]) -> bool {
+    fn refute(&mut self, facts: &[Term]) -> Answer {
         let limits = QueryLimits {
             resources: self.limits.resources / CONTRADICTION_SHARE,
             time: self.limits.time / CONTRADICTION_SHARE,
         };
-        matches!(self.ask_within(limits, facts, &Term::bool(false), &[]), Answer::Valid)
+        if facts.len() - self.scopes_kept(facts) > MOST_SCOPES_OPENED && !(self.is_cancelled)() {
+            return self.ask_afresh(limits, facts, &Term::bool(false), &[]);
+        }
+        self.ask_within(limits, facts, &Term::bool(false), &[])
     }
 
     fn refusal(&self, assumptions: usize) -> Option<&'static str> {
