@@ -1,0 +1,8 @@
+let unit x = fun s -> (x, s)
+let bind m f = fun s -> let r = m s in f (fst r) (snd r)
+let get = fun s -> (s, s)
+let put s = fun _ -> (0, s)
+let fresh = bind get (fun n -> bind (put ((n * 7 + 1) mod 1000003)) (fun _ -> unit n))
+let rec label k total = if k = 0 then unit total else bind fresh (fun n -> label (k - 1) (total + n))
+let rec rounds k sum = if k = 0 then sum else rounds (k - 1) (sum + fst (label 1000 0 k))
+let () = Printf.printf "%d\n" (rounds 30000 0)
