@@ -1,9 +1,9 @@
 //! Calls of known functions, and applications of unknown ones.
 
-use cairn_ir::tree::{Callee, Expr, ExprKind, Stmt};
+use cairn_ir::tree::{At, Callee, Expr, ExprKind, Stmt};
 use cairn_ir::{FuncId, Type};
 
-use super::build::{At, boxed};
+use super::casts::boxed;
 use super::core::Node;
 use super::expressions::Target;
 use super::frame::Frame;

@@ -1,9 +1,9 @@
 //! Flattens nodes into the IR's expressions, with statements only where an expression will not do.
 
 use cairn_ir::Type;
-use cairn_ir::tree::{Expr, ExprKind, Stmt, StmtKind};
+use cairn_ir::tree::{At, Expr, ExprKind, LocalId, Stmt, StmtKind};
 
-use super::build::{At, boxed, integer, unboxed};
+use super::casts::{boxed, integer, unboxed};
 use super::core::{CONS, Kind, NIL, Node, PAIR, Selector, Var};
 use super::frame::{Frame, Known};
 use crate::term::HEAD_OF_NIL;
@@ -12,7 +12,7 @@ use crate::term::HEAD_OF_NIL;
 #[derive(Clone, Copy)]
 pub enum Target {
     Caller,
-    Local(usize),
+    Local(LocalId),
 }
 
 impl Frame<'_, '_> {
@@ -104,8 +104,8 @@ impl Frame<'_, '_> {
     fn value(&mut self, node: &Node) -> Expr {
         let at = At(node.span);
         match &node.kind {
-            Kind::Int(value) => at.typed(Type::Int, ExprKind::Int(value.clone())),
-            Kind::Bool(truth) => at.truth(ExprKind::Bool(*truth)),
+            Kind::Int(value) => at.expr(ExprKind::Int(value.clone()), Type::Int),
+            Kind::Bool(truth) => at.truth(*truth),
             Kind::Nil => at.any(ExprKind::Record(NIL, Vec::new())),
             Kind::Var(var) => at.local(self.place(*var)),
             Kind::Global(global) => at.any(ExprKind::Global(*global)),
@@ -119,7 +119,7 @@ impl Frame<'_, '_> {
             Kind::Delay(delay) => self.delay(at, delay),
             Kind::Arith(arith, parts) => {
                 let [left, right] = self.integers(parts);
-                at.typed(Type::Int, ExprKind::Arith(*arith, left, right))
+                at.expr(ExprKind::Arith(*arith, left, right), Type::Int)
             }
             Kind::Compare(compare, parts) => {
                 let [left, right] = self.integers(parts);
@@ -178,11 +178,11 @@ impl Frame<'_, '_> {
         });
         if statements.is_empty() {
             let connect = if goes_on { ExprKind::And } else { ExprKind::Or };
-            return at.truth(connect(Box::new(first), Box::new(second)));
+            return at.test(connect(Box::new(first), Box::new(second)));
         }
         let result = self.temporary(Type::Bool);
         statements.push(at.set(result, second));
-        let decided = vec![at.set(result, at.truth(ExprKind::Bool(!goes_on)))];
+        let decided = vec![at.set(result, at.truth(!goes_on))];
         let (then, otherwise) = if goes_on { (statements, decided) } else { (decided, statements) };
         self.block.push(at.branch(first, then, otherwise));
         self.read(at, result)
@@ -191,10 +191,11 @@ impl Frame<'_, '_> {
     fn select(&mut self, at: At, selector: Selector, operand: &Node) -> Expr {
         let record = self.uniform(operand);
         if !selector.is_of_list() || self.known_of(operand) == Known::Cell {
-            return at.field(record, selector.field());
+            return at.field(record, selector.field() as usize);
         }
         let list = self.settle(record);
-        let (is_empty, part) = (at.has_shape(NIL, list.clone()), at.field(list.clone(), selector.field()));
+        let (is_empty, part) =
+            (at.has_shape(NIL, list.clone()), at.field(list.clone(), selector.field() as usize));
         if selector == Selector::Head {
             let fail = at.stmt(StmtKind::Fail(HEAD_OF_NIL.to_owned()));
             self.block.push(at.branch(is_empty, vec![fail], Vec::new()));
@@ -217,7 +218,7 @@ impl Target {
         let at = At(value.span);
         match (self, value.kind) {
             (Target::Caller, ExprKind::Call(callee, args)) => at.tail_call(callee, args),
-            (Target::Caller, kind) => at.give(Expr { kind, ..value }),
+            (Target::Caller, kind) => at.give_as_is(Expr { kind, ..value }),
             (Target::Local(local), kind) => at.set(local, Expr { kind, ..value }),
         }
     }

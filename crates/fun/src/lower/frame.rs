@@ -4,10 +4,9 @@ use std::collections::HashMap;
 use std::mem;
 
 use cairn_ir::Type;
-use cairn_ir::tree::{Expr, ExprKind, Function, Local, LocalId, Stmt};
+use cairn_ir::tree::{At, Expr, ExprKind, Function, Local, LocalId, Stmt};
 
 use super::Lowering;
-use super::build::At;
 use super::core::{Kind, Node, Var};
 
 /// How deep in a condition [`Frame::assume`] looks.
@@ -26,7 +25,7 @@ pub struct Frame<'a, 'p> {
     pub lowering: &'a mut Lowering<'p>,
     pub block: Vec<Stmt>,
     locals: Vec<Local>,
-    places: HashMap<Var, usize>,
+    places: HashMap<Var, LocalId>,
     known: HashMap<Var, Known>,
     /// What to restore in `known` when a block ends.
     undo: Vec<(Var, Known)>,
@@ -46,27 +45,27 @@ impl Lowering<'_> {
 }
 
 impl Frame<'_, '_> {
-    pub fn declare(&mut self, var: Var) -> usize {
+    pub fn declare(&mut self, var: Var) -> LocalId {
         let local = self.local(self.lowering.program.var_names[var].clone(), Type::Any);
         self.places.insert(var, local);
         local
     }
 
-    pub fn place(&self, var: Var) -> usize {
+    pub fn place(&self, var: Var) -> LocalId {
         self.places[&var]
     }
 
-    pub fn temporary(&mut self, ty: Type) -> usize {
+    pub fn temporary(&mut self, ty: Type) -> LocalId {
         self.local(format!("t{}", self.locals.len()), ty)
     }
 
-    fn local(&mut self, name: String, ty: Type) -> usize {
+    fn local(&mut self, name: String, ty: Type) -> LocalId {
         self.locals.push(Local { name, ty });
-        self.locals.len() - 1
+        LocalId::new(self.locals.len() - 1)
     }
 
-    pub fn read(&self, at: At, local: usize) -> Expr {
-        at.typed(self.locals[local].ty, ExprKind::Local(LocalId::new(local)))
+    pub fn read(&self, at: At, local: LocalId) -> Expr {
+        at.expr(ExprKind::Local(local), self.locals[local.index()].ty)
     }
 
     /// Evaluates it now, and gives an expression that may be repeated or moved.

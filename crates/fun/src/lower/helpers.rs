@@ -1,10 +1,10 @@
 //! The functions that compiled code calls but the source does not declare, each made when first needed.
 
-use cairn_ir::tree::{Callee, Expr, ExprKind, Function, Stmt, StmtKind};
+use cairn_ir::tree::{At, Callee, Expr, ExprKind, Function, LocalId, StmtKind};
 use cairn_ir::{Class, Compare, FuncId, Int, Service, Type};
 
 use super::Lowering;
-use super::build::{At, integer, unboxed};
+use super::casts::{integer, unboxed};
 use super::core::{CONS, PAIR};
 
 /// No closure waits for more arguments than this; a longer function takes them in instalments.
@@ -31,11 +31,6 @@ fn closure_and_arguments(count: usize) -> Vec<String> {
     ["f".to_owned()].into_iter().chain((1..=count).map(|position| format!("x{position}"))).collect()
 }
 
-pub fn print_text(at: At, text: &str) -> Stmt {
-    let text = at.typed(Type::TEXT, ExprKind::Text(text.chars().map(u32::from).collect()));
-    at.perform(Callee::Service(Service::Print), vec![text])
-}
-
 impl Lowering<'_> {
     pub fn helper(&mut self, helper: Helper) -> FuncId {
         if let Some(&id) = self.helpers.get(&helper) {
@@ -46,7 +41,7 @@ impl Lowering<'_> {
         self.functions[id.index()] = Some(match helper {
             Helper::Apply(count) => self.apply(count),
             Helper::Resume(arity) => {
-                let call = at.tail_call(Callee::Closure, at.locals(0..=arity));
+                let call = at.tail_call(Callee::Closure, at.params(0..=arity));
                 at.function(format!("resume{arity}"), closure_and_arguments(arity), vec![call])
             }
             Helper::Entry(function, count) => self.entry(function, count),
@@ -69,11 +64,14 @@ impl Lowering<'_> {
         let function = &self.program.functions[id.index()];
         let at = At(function.body.span);
         let body = if count < function.params.len() {
-            vec![at.give(self.closure(at, id, at.locals(0..count)))]
+            vec![at.give_as_is(self.closure(at, id, at.params(0..count)))]
         } else {
-            let forces =
-                self.strictness.params(id).iter().map(|&param| at.set(param, at.force(at.local(param))));
-            forces.chain([at.tail_call(Callee::Function(id), at.locals(0..count))]).collect()
+            let forces = self
+                .strictness
+                .params(id)
+                .iter()
+                .map(|&param| at.set(LocalId::new(param), at.force(at.param(param))));
+            forces.chain([at.tail_call(Callee::Function(id), at.params(0..count))]).collect()
         };
         let params = function.params[..count].iter().map(|&var| self.program.var_names[var].clone());
         at.function(format!("{}_entry", function.name), params.collect(), body)
@@ -84,19 +82,21 @@ impl Lowering<'_> {
         let mut body = Vec::new();
         for arity in 1..=MAX_ARITY {
             let step = if arity < count {
-                let result = at.any(ExprKind::Call(Callee::Closure, at.locals(0..=arity)));
+                let result = at.any(ExprKind::Call(Callee::Closure, at.params(0..=arity)));
                 let rest = Callee::Function(self.helper(Helper::Apply(count - arity)));
-                at.tail_call(rest, [vec![result], at.locals(arity + 1..=count)].concat())
+                at.tail_call(rest, [vec![result], at.params(arity + 1..=count)].concat())
             } else if arity == count {
-                at.tail_call(Callee::Closure, at.locals(0..=count))
+                at.tail_call(Callee::Closure, at.params(0..=count))
             } else {
-                at.give(at.any(ExprKind::Closure(self.helper(Helper::Resume(arity)), at.locals(0..=count))))
+                at.give_as_is(
+                    at.any(ExprKind::Closure(self.helper(Helper::Resume(arity)), at.params(0..=count))),
+                )
             };
             let is_last = arity == MAX_ARITY;
             body.push(if is_last {
                 step
             } else {
-                at.branch(at.has_arity(at.local(0), arity), vec![step], vec![])
+                at.branch(at.has_arity(at.param(0), arity), vec![step], vec![])
             });
         }
         at.function(format!("apply{count}"), closure_and_arguments(count), body)
@@ -105,20 +105,20 @@ impl Lowering<'_> {
     /// Its one variable moves along a list, so the cells already printed can be collected.
     fn print(&mut self, id: FuncId) -> Function {
         let at = self.at;
-        let (value, text) = (|| at.local(0), |text| print_text(at, text));
+        let (value, text) = (|| at.param(0), |text| at.print(text));
         let part = |index| {
             let part = at.field(value(), index);
             if self.is_lazy { at.force(part) } else { part }
         };
-        let print = |index| at.perform(Callee::Function(id), vec![part(index)]);
+        let print = |index| at.call_procedure(Callee::Function(id), vec![part(index)]);
         let head =
             at.branch(at.has_shape(CONS, part(0)), vec![text("("), print(0), text(")")], vec![print(0)]);
         let cells = StmtKind::While {
             test: at.has_shape(CONS, value()),
-            body: vec![head, text(" : "), at.set(0, part(1))],
+            body: vec![head, text(" : "), at.set(LocalId::new(0), part(1))],
         };
         let cases = [
-            (Class::Int, vec![at.perform(Callee::Service(Service::PrintInt), vec![integer(value())])]),
+            (Class::Int, vec![at.serve(Service::PrintInt, vec![integer(value())])]),
             (Class::Bool, vec![at.branch(unboxed(value()), vec![text("T")], vec![text("F")])]),
             (Class::Function, vec![text("<function>")]),
             (Class::Record(PAIR), vec![text("("), print(0), text(", "), print(1), text(")")]),
@@ -133,13 +133,13 @@ impl Lowering<'_> {
 /// Tries a bound that fits in a word first, since that comparison is a single instruction.
 fn is_modest(at: At) -> Function {
     let within = |bound: Int| {
-        let [low, high] = [-bound.clone(), bound].map(|bound| at.typed(Type::Int, ExprKind::Int(bound)));
-        let n = integer(at.local(0));
+        let [low, high] = [-bound.clone(), bound].map(|bound| at.expr(ExprKind::Int(bound), Type::Int));
+        let n = integer(at.param(0));
         Box::new(at.and(at.compare(Compare::Gt, n.clone(), low), at.compare(Compare::Lt, n, high)))
     };
-    let test = at.truth(ExprKind::Or(within(Int::from(1) << 60), within(Int::from(1) << 1024)));
+    let test = at.test(ExprKind::Or(within(Int::from(1) << 60), within(Int::from(1) << 1024)));
     Function {
         results: vec![Type::Bool],
-        ..at.function("is_modest".into(), names(&["n"]), vec![at.give(test)])
+        ..at.function("is_modest".into(), names(&["n"]), vec![at.give_as_is(test)])
     }
 }

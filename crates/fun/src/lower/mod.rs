@@ -1,7 +1,7 @@
 //! Compiles a well-typed program to the shared IR, under either strategy.
 
-mod build;
 mod calls;
+mod casts;
 mod constants;
 mod convert;
 mod core;
@@ -16,12 +16,11 @@ mod thunks;
 
 use std::collections::HashMap;
 
-use cairn_ir::tree::{self, Callee, ExprKind, Function, StmtKind};
+use cairn_ir::tree::{self, At, Callee, ExprKind, Function, StmtKind};
 use cairn_ir::{FuncId, Global, Shape, Type};
 
-use self::build::At;
 use self::frame::Known;
-use self::helpers::{Helper, print_text};
+use self::helpers::Helper;
 use self::strictness::Strictness;
 use crate::term::{self, Strategy};
 
@@ -89,7 +88,7 @@ impl Lowering<'_> {
             body.push(at.stmt(StmtKind::SetGlobal(*global, thunk)));
         }
         let print = Callee::Function(self.helper(Helper::Print));
-        body.extend([at.perform(print, vec![at.call(program.main, Vec::new())]), print_text(at, "\n")]);
+        body.extend([at.call_procedure(print, vec![at.call(program.main, Vec::new())]), at.print("\n")]);
         self.add(Function { results: Vec::new(), ..at.function("start".into(), Vec::new(), body) })
     }
 }

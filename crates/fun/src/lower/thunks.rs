@@ -1,9 +1,9 @@
 //! Delays a computation, unless doing it at once is cheap and cannot fail.
 
-use cairn_ir::tree::{Callee, Expr, ExprKind};
+use cairn_ir::tree::{At, Callee, Expr, ExprKind};
 use cairn_ir::{Arith, Class, Compare, Type};
 
-use super::build::{At, boxed, integer, unboxed};
+use super::casts::{boxed, integer, unboxed};
 use super::core::{Delay, Kind, NIL, Node};
 use super::frame::{Frame, Known};
 use super::helpers::Helper;
@@ -31,7 +31,7 @@ impl Frame<'_, '_> {
     fn thunk(&mut self, at: At, delay: &Delay) -> Expr {
         let params: Vec<_> = delay.free.iter().map(|&var| (var, self.known(var))).collect();
         let function = self.lowering.function(&delay.name, &params, &delay.body);
-        let captures = at.locals(delay.free.iter().map(|&var| self.place(var)));
+        let captures = delay.free.iter().map(|&var| at.local(self.place(var))).collect();
         at.any(ExprKind::Thunk(self.lowering.add(function), captures))
     }
 }
@@ -61,7 +61,7 @@ impl Attempt<'_, '_, '_> {
                 if selector.is_of_list() && self.frame.known_of(operand) != Known::Cell {
                     self.guards.push(at.not(at.has_shape(NIL, record.clone())));
                 }
-                at.field(record, selector.field())
+                at.field(record, selector.field() as usize)
             }
             Kind::IsEmpty(list) => at.has_shape(NIL, self.compute(list)?),
             Kind::Not(operand) => at.not(unboxed(self.compute(operand)?)),
@@ -71,7 +71,7 @@ impl Attempt<'_, '_, '_> {
             Kind::Arith(arith, parts) => {
                 let (left, right) = (integer(self.compute(&parts[0])?), integer(self.compute(&parts[1])?));
                 self.guard_arithmetic(at, *arith, [&left, &right]);
-                at.typed(Type::Int, ExprKind::Arith(*arith, Box::new(left), Box::new(right)))
+                at.expr(ExprKind::Arith(*arith, Box::new(left), Box::new(right)), Type::Int)
             }
             _ => return None,
         })
@@ -87,7 +87,7 @@ impl Attempt<'_, '_, '_> {
         } else if arith == Arith::Mul || !operands.into_iter().any(is_literal) {
             for operand in operands.into_iter().filter(|operand| !is_literal(operand)) {
                 let is_modest = Callee::Function(self.frame.lowering.helper(Helper::IsModest));
-                self.guards.push(at.truth(ExprKind::Call(is_modest, vec![operand.clone()])));
+                self.guards.push(at.test(ExprKind::Call(is_modest, vec![operand.clone()])));
             }
         }
     }

@@ -1,10 +1,9 @@
 //! The code of the built-in functions, and of externals, which have none.
 
 use cairn_diagnostics::Span;
-use cairn_ir::tree::{Expr, LocalId, Stmt, StmtKind};
+use cairn_ir::tree::{At, Expr, LocalId, Stmt, StmtKind};
 use cairn_ir::{Arith, Class, Compare, FuncId};
 
-use super::code::At;
 use super::helpers::Helper;
 use super::{Form, Lowering};
 use crate::typed::{Builtin, Definition, FunId};

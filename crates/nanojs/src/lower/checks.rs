@@ -1,11 +1,10 @@
 //! Refinements and contracts as run-time tests. Only a value's own refinement is tested, not those of its parts.
 
 use cairn_diagnostics::{Span, quoted};
-use cairn_ir::tree::{Expr, Stmt};
+use cairn_ir::tree::{At, Expr, Stmt, constant};
 use cairn_ir::{Class, Type};
 
 use super::alternatives::{Alternative, alternatives};
-use super::code::{At, constant};
 use super::helpers::Helper;
 use super::predicates::{Meanings, Truth};
 use super::{Form, Lowering, Refinements};

@@ -1,12 +1,11 @@
 //! Where a run starts: it reads `main`'s arguments, runs the top level and then `main`, and prints the result.
 
 use cairn_diagnostics::{Diagnostic, count};
-use cairn_ir::tree::{self, Callee, Expr, ExprKind, Stmt, StmtKind};
+use cairn_ir::tree::{self, At, Callee, Expr, ExprKind, Stmt, StmtKind};
 use cairn_ir::{Compare, FuncId, Service, Type};
 
 use super::alternatives::{Alternative, alternatives};
 use super::checks::Test;
-use super::code::At;
 use super::helpers::Helper;
 use super::predicates::Meanings;
 use super::{Form, Lowering, SEED};

@@ -1,9 +1,8 @@
 //! The program's own functions, statements and expressions.
 
-use cairn_ir::tree::{self, Callee, ExprKind as Ir, LocalId, StmtKind};
+use cairn_ir::tree::{self, At, Callee, ExprKind as Ir, LocalId, StmtKind};
 use cairn_ir::{Compare, Type};
 
-use super::code::At;
 use super::helpers::Helper;
 use super::{Form, Lowering, Refinements};
 use crate::typed::{Builtin, Code, Definition, Expr, ExprKind, FunId, Stmt, Style, VarId};

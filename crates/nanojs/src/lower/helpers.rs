@@ -1,9 +1,8 @@
 //! Generated functions for the operations that depend on a value's kind or shape.
 
-use cairn_ir::tree::{Expr, ExprKind, LocalId, Stmt, StmtKind};
+use cairn_ir::tree::{At, Expr, ExprKind, LocalId, Stmt, StmtKind};
 use cairn_ir::{Arith, Class, Compare, Service};
 
-use super::code::At;
 use super::{Form, Lowering, SEED};
 
 #[derive(Clone, PartialEq, Eq, Hash)]

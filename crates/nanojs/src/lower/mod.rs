@@ -8,7 +8,6 @@ mod alternatives;
 mod builtins;
 mod captures;
 mod checks;
-mod code;
 mod entry;
 mod expressions;
 mod helpers;

@@ -3,11 +3,10 @@
 //! The outcome is a value, no value (as for `10 / 0`), or unknown (as for a measure, which has no code).
 //! [`Formula`] says when a formula has a value.
 
-use cairn_ir::tree::{Expr, ExprKind, Stmt, StmtKind};
+use cairn_ir::tree::{At, Expr, ExprKind, Stmt, StmtKind};
 use cairn_ir::{Arith, Class, Compare, Type};
 use rustc_hash::FxHashMap;
 
-use super::code::At;
 use super::helpers::Helper;
 use super::{Form, Lowering};
 use crate::typed::{Formula, Predicate, VarId};

@@ -3,8 +3,11 @@
 //! Operands are evaluated left to right, and then their operation, run-time check included, happens. A
 //! run-time error is reported at the start of the span of the expression or statement that raised it.
 
+mod at;
+
 use cairn_diagnostics::Span;
 
+pub use self::at::{At, constant};
 use crate::script::Location;
 use crate::{
     Arith, Class, Compare, FuncId, Global, GlobalId, Int, Service, Shape, ShapeId, Type, index_type,
