@@ -1,44 +1,44 @@
 //! The codes of faults around a program: in the command, its files or the machine.
 
-use cairn_diagnostics::Code;
+use cairn_diagnostics::{Code, Phase};
 
 /// A file that is not UTF-8.
-pub const GUESSED_ENCODING: Code = "W0001";
+pub const GUESSED_ENCODING: Code = Code::new("W0001", Phase::Environment);
 /// A file with no program in it.
-pub const EMPTY_FILE: Code = "W0002";
+pub const EMPTY_FILE: Code = Code::new("W0002", Phase::Environment);
 /// A wrong command line, environment variable or initial state.
-pub const BAD_USAGE: Code = "E0001";
+pub const BAD_USAGE: Code = Code::new("E0001", Phase::Environment);
 /// A file or folder that cannot be read.
-pub const UNREADABLE: Code = "E0002";
+pub const UNREADABLE: Code = Code::new("E0002", Phase::Environment);
 /// A binary, damaged or oversized file.
-pub const NOT_TEXT: Code = "E0003";
+pub const NOT_TEXT: Code = Code::new("E0003", Phase::Environment);
 /// A name or extension of no language.
-pub const UNKNOWN_LANGUAGE: Code = "E0004";
+pub const UNKNOWN_LANGUAGE: Code = Code::new("E0004", Phase::Environment);
 /// A command, stage, engine or option of another language.
-pub const DOES_NOT_APPLY: Code = "E0005";
+pub const DOES_NOT_APPLY: Code = Code::new("E0005", Phase::Environment);
 /// A folder with no programs.
-pub const NO_PROGRAMS: Code = "E0006";
+pub const NO_PROGRAMS: Code = Code::new("E0006", Phase::Environment);
 /// An output that cannot be written.
-pub const UNWRITABLE: Code = "E0007";
+pub const UNWRITABLE: Code = Code::new("E0007", Phase::Environment);
 /// A linker that cannot be started.
-pub const NO_LINKER: Code = "E0008";
+pub const NO_LINKER: Code = Code::new("E0008", Phase::Environment);
 /// A linker that failed.
-pub const LINK_FAILED: Code = "E0009";
+pub const LINK_FAILED: Code = Code::new("E0009", Phase::Environment);
 /// Native code that cannot be made.
-pub const NO_NATIVE_CODE: Code = "E0010";
+pub const NO_NATIVE_CODE: Code = Code::new("E0010", Phase::Environment);
 /// A thread or a process that cannot be started.
-pub const NO_THREADS: Code = "E0011";
+pub const NO_THREADS: Code = Code::new("E0011", Phase::Environment);
 /// A run that reached its limit on steps.
-pub const STEP_LIMIT: Code = "E0012";
+pub const STEP_LIMIT: Code = Code::new("E0012", Phase::Run);
 /// A solver that cannot be started.
-pub const NO_SOLVER: Code = "E0013";
+pub const NO_SOLVER: Code = Code::new("E0013", Phase::Environment);
 /// A solver that does not answer in SMT-LIB.
-pub const BAD_SOLVER: Code = "E0014";
+pub const BAD_SOLVER: Code = Code::new("E0014", Phase::Environment);
 /// What `--deny-warnings` forbids.
-pub const DENIED: Code = "E0015";
+pub const DENIED: Code = Code::new("E0015", Phase::Environment);
 /// Too little memory for cairn itself.
-pub const NO_MEMORY: Code = "E0016";
+pub const NO_MEMORY: Code = Code::new("E0016", Phase::Environment);
 /// A command that reached its limit on time.
-pub const TIME_LIMIT: Code = "E0020";
+pub const TIME_LIMIT: Code = Code::new("E0020", Phase::Environment);
 /// A bug in cairn.
-pub const INTERNAL: Code = "E0021";
+pub const INTERNAL: Code = Code::new("E0021", Phase::Environment);

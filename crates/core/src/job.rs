@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, ErrorKind, Read, Write};
 
 use cairn_derivation::{Format, page};
-use cairn_diagnostics::{Diagnostic, Label, Position, Sources, Span, count, printable};
+use cairn_diagnostics::{Code, Diagnostic, Label, Phase, Position, Sources, Span, count, printable};
 use cairn_runtime::state::{Refusal, State};
 use cairn_runtime::{Buffering, Console, Frame, Halt, RunError, Settings};
 
@@ -179,7 +179,8 @@ impl RunFailure {
             RunFailure::Error(error) => error,
             RunFailure::Other(_, diagnostic) => return diagnostic.clone(),
         };
-        let mut diagnostic = Diagnostic::error(error.fault.code(), error.fault.to_string());
+        let code = Code::new(error.fault.code(), Phase::Run);
+        let mut diagnostic = Diagnostic::error(code, error.fault.to_string());
         for frame in &error.stack {
             if let Some(span) = span_of(frame, sources) {
                 let place = if frame.function.is_empty() {

@@ -1,9 +1,6 @@
 //! Errors and warnings as data.
 
-use crate::Span;
-
-/// A stable name for one kind of fault, such as `E0201`.
-pub type Code = &'static str;
+use crate::{Code, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {

@@ -51,7 +51,7 @@ impl Diagnostic {
         let line = Line {
             place: self.span().map(|span| place(sources, span)).unwrap_or_default(),
             severity: self.severity.name(),
-            code: self.code,
+            code: self.code.as_str(),
             message: &self.message,
             labels: labels
                 .map(|l| PlacedMessage { place: place(sources, l.span), message: &l.message })

@@ -1,5 +1,6 @@
 //! Source text, spans and diagnostics for cairn. It never knows a language.
 
+mod code;
 mod decode;
 mod diagnostic;
 mod index;
@@ -10,8 +11,9 @@ mod sources;
 mod span;
 mod wording;
 
+pub use code::{Code, Phase};
 pub use decode::{DecodeError, Decoded, MAX_SOURCE_BYTES, decode};
-pub use diagnostic::{Code, Diagnostic, Label, Severity, has_errors};
+pub use diagnostic::{Diagnostic, Label, Severity, has_errors};
 pub use index::{Index, Occurrence, Symbol, SymbolKind};
 pub use loader::{LoadError, Loader, MemoryLoader, Search};
 pub use sources::{Position, Respelling, Sources};

@@ -179,11 +179,14 @@ fn renumbered(report: &str, lines_before: &[usize], width: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{Code, Phase};
 
     fn rendered(text: &str, start: u32, end: u32) -> String {
         let mut sources = Sources::new();
         let span = Span::new(sources.add("f", text), start, end);
-        Diagnostic::error("E1", "bad \x1b").label(span, "here").render(&sources, false)
+        Diagnostic::error(Code::new("E1", Phase::Semantic), "bad \x1b")
+            .label(span, "here")
+            .render(&sources, false)
     }
 
     #[test]
@@ -198,7 +201,9 @@ mod tests {
         let mut sources = Sources::new();
         let span = Span::new(sources.add("f", "a\n".repeat(200)), 240, 241);
         for colour in [false, true] {
-            let report = Diagnostic::error("E1", "bad").label(span, "here").render(&sources, colour);
+            let report = Diagnostic::error(Code::new("E1", Phase::Semantic), "bad")
+                .label(span, "here")
+                .render(&sources, colour);
             assert!(report.contains(" 121 │") && report.contains("f:121:1 "), "{report}");
         }
     }

@@ -1,44 +1,44 @@
 //! The codes of Eta's errors and warnings.
 
-use cairn_diagnostics::Code;
+use cairn_diagnostics::{Code, Phase};
 
 /// A name that is not in scope.
-pub const UNBOUND: Code = "E0201";
+pub const UNBOUND: Code = Code::new("E0201", Phase::Semantic);
 /// A name declared while it is already in scope.
-pub const REDECLARED: Code = "E0202";
+pub const REDECLARED: Code = Code::new("E0202", Phase::Semantic);
 /// A value of the wrong type.
-pub const MISMATCH: Code = "E0203";
+pub const MISMATCH: Code = Code::new("E0203", Phase::Semantic);
 /// A function used as a variable, or a variable called.
-pub const WRONG_KIND: Code = "E0204";
+pub const WRONG_KIND: Code = Code::new("E0204", Phase::Semantic);
 /// A call with the wrong number of arguments.
-pub const ARGUMENT_COUNT: Code = "E0205";
+pub const ARGUMENT_COUNT: Code = Code::new("E0205", Phase::Semantic);
 /// A call whose number of results does not suit its place.
-pub const RESULT_COUNT: Code = "E0206";
+pub const RESULT_COUNT: Code = Code::new("E0206", Phase::Semantic);
 /// An assignment or `return` with the wrong number of values.
-pub const VALUE_COUNT: Code = "E0207";
+pub const VALUE_COUNT: Code = Code::new("E0207", Phase::Semantic);
 /// A function that can end without returning.
-pub const MISSING_RETURN: Code = "E0208";
+pub const MISSING_RETURN: Code = Code::new("E0208", Phase::Semantic);
 /// A statement after one that always returns.
-pub const UNREACHABLE: Code = "E0209";
+pub const UNREACHABLE: Code = Code::new("E0209", Phase::Semantic);
 /// A `use` whose interface is not found.
-pub const NO_INTERFACE: Code = "E0210";
+pub const NO_INTERFACE: Code = Code::new("E0210", Phase::Semantic);
 /// Two signatures of one function that disagree.
-pub const SIGNATURE_CONFLICT: Code = "E0211";
+pub const SIGNATURE_CONFLICT: Code = Code::new("E0211", Phase::Semantic);
 /// A function that is called but defined nowhere.
-pub const UNDEFINED: Code = "E0212";
+pub const UNDEFINED: Code = Code::new("E0212", Phase::Semantic);
 /// A called function that several files define.
-pub const AMBIGUOUS: Code = "E0213";
+pub const AMBIGUOUS: Code = Code::new("E0213", Phase::Semantic);
 /// No procedure `main(args: int[][])` to start from.
-pub const NO_MAIN: Code = "E0214";
+pub const NO_MAIN: Code = Code::new("E0214", Phase::Semantic);
 /// An annotation that stands by no function or loop.
-pub const MISPLACED_ANNOTATION: Code = "E0215";
+pub const MISPLACED_ANNOTATION: Code = Code::new("E0215", Phase::Semantic);
 /// A call, an array literal or a concatenation in an annotation.
-pub const IMPURE_ANNOTATION: Code = "E0216";
+pub const IMPURE_ANNOTATION: Code = Code::new("E0216", Phase::Semantic);
 /// A `_` in an annotation where it cannot mean every cell.
-pub const MISPLACED_EVERY: Code = "E0217";
+pub const MISPLACED_EVERY: Code = Code::new("E0217", Phase::Semantic);
 /// A read of a variable that may not have been assigned.
-pub const MAYBE_UNSET: Code = "W0201";
+pub const MAYBE_UNSET: Code = Code::new("W0201", Phase::Semantic);
 /// A comment whose mark or word is nearly that of an annotation.
-pub const UNKNOWN_ANNOTATION: Code = "W0202";
+pub const UNKNOWN_ANNOTATION: Code = Code::new("W0202", Phase::Semantic);
 /// An annotation in an interface, where it has no effect.
-pub const ANNOTATED_INTERFACE: Code = "W0203";
+pub const ANNOTATED_INTERFACE: Code = Code::new("W0203", Phase::Semantic);

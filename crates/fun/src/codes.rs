@@ -1,18 +1,18 @@
 //! The codes of FUN's errors of scope and type.
 
-use cairn_diagnostics::Code;
+use cairn_diagnostics::{Code, Phase};
 
 /// A name or type that nothing declares.
-pub const UNKNOWN_NAME: Code = "E0501";
+pub const UNKNOWN_NAME: Code = Code::new("E0501", Phase::Semantic);
 /// Two equations, signatures or parameters with one name.
-pub const DECLARED_TWICE: Code = "E0502";
+pub const DECLARED_TWICE: Code = Code::new("E0502", Phase::Semantic);
 /// A signature with no equation.
-pub const NO_EQUATION: Code = "E0503";
+pub const NO_EQUATION: Code = Code::new("E0503", Phase::Semantic);
 /// An expression whose type does not suit its place.
-pub const MISMATCH: Code = "E0504";
+pub const MISMATCH: Code = Code::new("E0504", Phase::Semantic);
 /// A type that would have to contain itself.
-pub const INFINITE_TYPE: Code = "E0505";
+pub const INFINITE_TYPE: Code = Code::new("E0505", Phase::Semantic);
 /// A type beyond the limit on size.
-pub const TYPE_TOO_LARGE: Code = "E0506";
+pub const TYPE_TOO_LARGE: Code = Code::new("E0506", Phase::Semantic);
 /// Declarations alone, where a program is to run.
-pub const NO_EXPRESSION: Code = "E0507";
+pub const NO_EXPRESSION: Code = Code::new("E0507", Phase::Semantic);

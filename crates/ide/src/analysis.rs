@@ -5,8 +5,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 
 use cairn_core::{Buffers, Host, Input, Language, Options, Overlay, Proof, Report, Request, Status, failure};
-use cairn_diagnostics::{Code, Diagnostic, FileId, Index, Severity, Sources, Span};
-use cairn_syntax::codes;
+use cairn_diagnostics::{Code, Diagnostic, FileId, Index, Phase, Severity, Sources, Span};
 
 use crate::position::{self, Range};
 
@@ -125,7 +124,7 @@ impl Snapshot {
 impl Analysis {
     /// A syntax error leaves the body around it out of an index.
     pub fn has_whole_index(&self) -> bool {
-        let is_of_syntax = |it: &Diagnostic| (codes::STRAY_CHARACTER..=codes::TOO_DEEP).contains(&it.code);
+        let is_of_syntax = |it: &Diagnostic| matches!(it.code.phase(), Phase::Lexical | Phase::Syntax);
         self.index.is_some() && !self.diagnostics.iter().any(is_of_syntax)
     }
 
@@ -173,7 +172,7 @@ impl Analysis {
         Problem {
             range: position::range(&self.sources, span),
             severity: *severity,
-            code,
+            code: *code,
             message: text,
             related,
         }

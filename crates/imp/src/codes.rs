@@ -1,12 +1,12 @@
 //! The codes of IMP's type errors.
 
-use cairn_diagnostics::Code;
+use cairn_diagnostics::{Code, Phase};
 
 /// A term whose type does not suit its place.
-pub const MISMATCH: Code = "E0301";
+pub const MISMATCH: Code = Code::new("E0301", Phase::Semantic);
 /// A location used at two types.
-pub const TWO_TYPES: Code = "E0302";
+pub const TWO_TYPES: Code = Code::new("E0302", Phase::Semantic);
 /// A command assigned to a location.
-pub const STORED_COMMAND: Code = "E0303";
+pub const STORED_COMMAND: Code = Code::new("E0303", Phase::Semantic);
 /// A location declared twice.
-pub const DECLARED_TWICE: Code = "E0304";
+pub const DECLARED_TWICE: Code = Code::new("E0304", Phase::Semantic);

@@ -1,20 +1,20 @@
 //! The codes of lexical and syntax errors, shared by all languages.
 
-use cairn_diagnostics::Code;
+use cairn_diagnostics::{Code, Phase};
 
 /// A character that starts no token.
-pub const STRAY_CHARACTER: Code = "E0101";
+pub const STRAY_CHARACTER: Code = Code::new("E0101", Phase::Lexical);
 /// A string or character literal that is not closed on its line.
-pub const UNCLOSED_LITERAL: Code = "E0102";
+pub const UNCLOSED_LITERAL: Code = Code::new("E0102", Phase::Lexical);
 /// An unknown or malformed escape.
-pub const BAD_ESCAPE: Code = "E0103";
+pub const BAD_ESCAPE: Code = Code::new("E0103", Phase::Lexical);
 /// A character literal that does not hold exactly one code point.
-pub const BAD_CHARACTER: Code = "E0104";
+pub const BAD_CHARACTER: Code = Code::new("E0104", Phase::Lexical);
 /// An integer literal out of range.
-pub const INTEGER_RANGE: Code = "E0105";
+pub const INTEGER_RANGE: Code = Code::new("E0105", Phase::Lexical);
 /// A token that cannot continue the program.
-pub const UNEXPECTED_TOKEN: Code = "E0110";
+pub const UNEXPECTED_TOKEN: Code = Code::new("E0110", Phase::Syntax);
 /// Nesting beyond the limit.
-pub const TOO_DEEP: Code = "E0111";
+pub const TOO_DEEP: Code = Code::new("E0111", Phase::Syntax);
 /// A ligature that is read as a letter of a name.
-pub const LIGATURE: Code = "W0003";
+pub const LIGATURE: Code = Code::new("W0003", Phase::Environment);

@@ -165,13 +165,15 @@ impl Complaint {
         } else {
             sources.name(span.file).into()
         };
-        let kind = match error.code {
-            syntax_codes::UNEXPECTED_TOKEN | syntax_codes::TOO_DEEP => "Syntax",
+        let kind = match error.code.phase() {
+            cairn_diagnostics::Phase::Syntax => "Syntax",
             // This one is a token, and lacks only the minus before it.
-            syntax_codes::INTEGER_RANGE if sources.slice(span).parse() == Ok(i64::MIN.unsigned_abs()) => {
+            _ if error.code == syntax_codes::INTEGER_RANGE
+                && sources.slice(span).parse() == Ok(i64::MIN.unsigned_abs()) =>
+            {
                 "Syntax"
             }
-            code if code < syntax_codes::UNEXPECTED_TOKEN => "Lexical",
+            cairn_diagnostics::Phase::Environment | cairn_diagnostics::Phase::Lexical => "Lexical",
             _ => "Semantic",
         };
         let at = sources.position(span.file, span.start);

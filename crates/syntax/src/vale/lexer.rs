@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use cairn_diagnostics::{Code, Diagnostic, FileId, Sources, Span, quoted};
+use cairn_diagnostics::{Code, Diagnostic, FileId, Phase, Sources, Span, quoted};
 use logos::{Lexer, Logos};
 
 use super::Tokens;
@@ -12,9 +12,9 @@ use crate::session::MAX_ERRORS;
 use crate::tokens::spellings;
 
 /// A run of operator characters that is no operator.
-const UNKNOWN_OPERATOR: Code = "E0701";
+const UNKNOWN_OPERATOR: Code = Code::new("E0701", Phase::Lexical);
 /// A malformed or unmatched `#` directive.
-const BAD_DIRECTIVE: Code = "E0702";
+const BAD_DIRECTIVE: Code = Code::new("E0702", Phase::Lexical);
 
 spellings! {
     closers {
