@@ -54,7 +54,7 @@ fn program(seed: u64, sort: char) -> String {
 fn checked(text: &str) -> Option<cairn_fun::Checked> {
     let mut sources = Sources::new();
     let file = sources.add("generated.fun".to_owned(), text.to_owned());
-    cairn_fun::check(&sources, file, None).0
+    cairn_fun::check(&sources, file, None).value
 }
 
 #[test]

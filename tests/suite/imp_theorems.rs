@@ -66,7 +66,8 @@ impl Generator {
 fn type_of(program: &str) -> String {
     let mut sources = Sources::new();
     let file = sources.add("step", format!("{ENVIRONMENT} {program}"));
-    let (checked, errors) = cairn_imp::check(&sources, file);
+    let cairn_diagnostics::Diagnosed { value: checked, diagnostics: errors } =
+        cairn_imp::check(&sources, file);
     checked.unwrap_or_else(|| panic!("{program}: {errors:?}")).ty().to_string()
 }
 

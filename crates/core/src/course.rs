@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use cairn_syntax::Lexed;
 use cairn_syntax::eta::{self as syntax, Dialect, FileKind, course};
 
 use crate::host::Host;
@@ -44,11 +45,12 @@ pub fn file(host: &dyn Host, request: &Request, phase: Phase) -> Report<String> 
 }
 
 fn tokens(unit: &mut Unit, dialect: Dialect) -> Option<String> {
-    let (tokens, errors) = syntax::lex(unit.root, unit.text(), dialect);
+    let Lexed { tokens, errors } = syntax::lex(unit.root, unit.text(), dialect);
     let mut text = String::new();
     for (token, span) in tokens.iter().take_while(|&(token, _)| token != syntax::Token::Invalid) {
         let at = unit.sources.position(span.file, span.start);
         _ = writeln!(text, "{}:{} {}", at.line, at.column, course::token(token, span, &unit.sources));
     }
-    unit.absorb((Some(text), errors))
+    unit.diagnostics.extend(errors);
+    Some(text)
 }

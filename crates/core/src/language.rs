@@ -5,7 +5,7 @@ use std::path::Path;
 
 use cairn_css::Code;
 use cairn_derivation::Format;
-use cairn_diagnostics::{Diagnostic, Index, one_of};
+use cairn_diagnostics::{Diagnostic, Index, Typings, one_of};
 use cairn_ir::contract::Annotated;
 use cairn_ir::script::Script;
 use cairn_ir::tree;
@@ -34,24 +34,6 @@ impl Tree {
             Tree::Script(script) => script.into_program(),
             Tree::Program(program) => program,
         }
-    }
-}
-
-/// The types of what an entry of the REPL declares, and of the entry itself.
-pub struct Typings {
-    /// Each name with its type, in the language's notation.
-    pub names: Vec<(String, String)>,
-    /// `None` for declarations alone.
-    pub whole: Option<String>,
-}
-
-/// A line `name :: type` for each, in which `-` names the whole.
-impl fmt::Display for Typings {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (name, ty) in &self.names {
-            writeln!(f, "{name} :: {ty}")?;
-        }
-        self.whole.iter().try_for_each(|ty| writeln!(f, "- :: {ty}"))
     }
 }
 

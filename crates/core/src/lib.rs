@@ -35,6 +35,7 @@ mod unit;
 
 pub use cairn_derivation::Format;
 use cairn_derivation::page;
+pub use cairn_diagnostics::Typings;
 use cairn_diagnostics::{Diagnostic, Index};
 use cairn_ir::ssa;
 
@@ -44,7 +45,7 @@ pub use self::files::Files;
 pub use self::host::{Buffers, Host, MemoryHost, Overlay, ReadError};
 use self::job::Interpreter;
 pub use self::job::{Ending, Job, Locations, RunFailure};
-pub use self::language::{Language, Typings};
+pub use self::language::Language;
 pub use self::options::{Choice, Engine, Input, Options, Purpose, Stage};
 pub use self::proving::Proof;
 pub use self::request::Request;

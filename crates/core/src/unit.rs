@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use cairn_diagnostics::{Diagnostic, FileId, Label, Sources, Span, has_errors};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Label, Sources, Span, has_errors};
 
 use crate::codes;
 use crate::failure::Status;
@@ -124,8 +124,8 @@ impl<'a> Unit<'a> {
     }
 
     /// Keeps the diagnostics of a front end's answer, and gives its result.
-    pub fn absorb<T>(&mut self, (result, diagnostics): (Option<T>, Vec<Diagnostic>)) -> Option<T> {
-        self.diagnostics.extend(diagnostics);
-        result
+    pub fn absorb<T>(&mut self, answer: Diagnosed<T>) -> Option<T> {
+        self.diagnostics.extend(answer.diagnostics);
+        answer.value
     }
 }

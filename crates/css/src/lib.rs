@@ -18,5 +18,5 @@ mod world;
 pub use check::check;
 pub use code::Code;
 pub use compile::{compile_program, compile_script};
-pub use load::{emit_ast, emit_tokens, load};
+pub use load::load;
 pub use machine::{Clock, Machine, Probe};

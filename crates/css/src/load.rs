@@ -1,6 +1,6 @@
 //! Reads a `.cssm` file: gives its words their meaning and resolves its names.
 
-use cairn_diagnostics::{Diagnostic, FileId, Position, Sources, Span, one_of, quoted};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Position, Sources, Span, one_of, quoted};
 use cairn_ir::{Arith, Class, Shape, ShapeId};
 use cairn_runtime::state::Constant;
 use cairn_syntax::css::{self, Argument, Instruction, Token, Word};
@@ -16,17 +16,20 @@ const MAX_COUNT: usize = 1_000_000;
 const MAX_DIMENSIONS: usize = 10_000;
 
 /// Code that the machine can start on, though it may get stuck.
-pub fn load(file: FileId, sources: &Sources) -> Result<Code, Vec<Diagnostic>> {
+pub fn load(sources: &Sources, file: FileId) -> Diagnosed<Code> {
     // The version comes first, since a later one may have syntax that this one lacks.
     if let Some(version) = css::version(file, sources.text(file)).filter(|version| version.text != VERSION) {
         let message =
             format!("this file has format version {}, which this cairn cannot read", quoted(version.text));
         let error = Diagnostic::error(codes::UNKNOWN_VERSION, message).label(version.span, "unknown version");
-        return Err(vec![
+        return Diagnosed::failed(vec![
             error.help(format!("it reads version {VERSION}; emit the code again from its source")),
         ]);
     }
-    let tree = css::parse(file, sources.text(file))?;
+    css::parse(file, sources.text(file)).and_then(|tree| resolve(&tree, sources, file))
+}
+
+fn resolve(tree: &css::File, sources: &Sources, file: FileId) -> Diagnosed<Code> {
     let mut code = Code::new(tree.version.is_none());
     let mut loader = Loader {
         sources,
@@ -61,16 +64,7 @@ pub fn load(file: FileId, sources: &Sources) -> Result<Code, Vec<Diagnostic>> {
     }
     (code.globals, code.shapes) = (loader.names.globals.list, loader.names.shapes);
     loader.errors.sort_by_key(Diagnostic::span);
-    if loader.errors.is_empty() { Ok(code) } else { Err(loader.errors) }
-}
-
-pub fn emit_tokens(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>> {
-    let (tokens, errors) = css::lex(file, sources.text(file));
-    if errors.is_empty() { Ok(tokens.listing(sources)) } else { Err(errors) }
-}
-
-pub fn emit_ast(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>> {
-    Ok(css::parse(file, sources.text(file))?.to_string())
+    Diagnosed::unless_errors(loader.errors, || code)
 }
 
 #[derive(Default)]

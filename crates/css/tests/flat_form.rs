@@ -56,7 +56,8 @@ fn the_flat_form_agrees_with_the_rules() {
     let mut finished = 0;
     for seed in 0..400 {
         let (text, mut sources) = (Generator(seed).expand(template, 3), Sources::new());
-        let code = cairn_css::load(sources.add("random.cssm", &text), &sources).unwrap();
+        let file = sources.add("random.cssm", &text);
+        let code = cairn_css::load(&sources, file).value.unwrap();
         for limit in (10..120).map(Some) {
             let expected = observe(&code, &settings, |machine| machine.run_by_rules(limit));
             assert_eq!(observe(&code, &settings, |machine| machine.run(limit)), expected, "{limit:?} {text}");
@@ -73,7 +74,8 @@ fn the_flat_form_agrees_with_the_rules() {
 fn assert_agrees(text: &str) -> Ending {
     let settings = Settings { stress: true, ..Settings::new(vec![], 1 << 20) };
     let mut sources = Sources::new();
-    let code = cairn_css::load(sources.add("chosen.cssm", text), &sources).unwrap();
+    let file = sources.add("chosen.cssm", text);
+    let code = cairn_css::load(&sources, file).value.unwrap();
     let expected = observe(&code, &settings, |machine| machine.run_by_rules(None));
     assert_eq!(observe(&code, &settings, |machine| machine.run(None)), expected, "{text}");
     expected.0

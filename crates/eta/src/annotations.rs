@@ -83,10 +83,14 @@ pub fn read(module: &Module, sources: &Sources, diagnostics: &mut Vec<Diagnostic
             continue;
         };
         let places = if keyword == Keyword::Invariant { &loops } else { &functions };
-        let owner = places.owner(&annotation, source).ok_or_else(|| misplaced(&annotation.word, keyword));
-        match owner.and_then(|owner| Ok((owner, annotation.parse(source, module.dialect)?))) {
-            Ok((owner, claim)) => written.entry((keyword, owner)).or_default().push(claim),
-            Err(error) => diagnostics.push(error),
+        let Some(owner) = places.owner(&annotation, source) else {
+            diagnostics.push(misplaced(&annotation.word, keyword));
+            continue;
+        };
+        let parsed = annotation.parse(source, module.dialect);
+        diagnostics.extend(parsed.diagnostics);
+        if let Some(claim) = parsed.value {
+            written.entry((keyword, owner)).or_default().push(claim);
         }
     }
     written

@@ -57,7 +57,7 @@ fn declared_beside(
         Err(LoadError::Unreadable(_)) => return None,
     };
     let parsed = parse(file, sources.text(file), module.dialect, FileKind::Interface);
-    let items = parsed.file.filter(|_| parsed.errors.is_empty())?.items;
+    let items = parsed.strict().value?.items;
     interfaces.insert(file);
     let name = |item| if let Item::Declaration(header) = item { Some(header.name.text) } else { None };
     Some(items.into_iter().filter_map(name).collect())

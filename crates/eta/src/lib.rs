@@ -10,6 +10,7 @@ mod derivation;
 mod exports;
 mod index;
 mod link;
+mod listing;
 mod loader;
 mod lower;
 mod typed;
@@ -17,7 +18,7 @@ mod types;
 mod unset;
 
 use cairn_derivation::{Format, Tree};
-use cairn_diagnostics::{Diagnostic, FileId, Index, LoadError, Loader, Sources, has_errors};
+use cairn_diagnostics::{Diagnosed, FileId, Index, LoadError, Loader, Sources};
 use cairn_ir::contract::Annotated;
 use cairn_ir::tree;
 pub use cairn_syntax::eta::{Dialect, FileKind};
@@ -40,64 +41,8 @@ pub fn check(
     dialect: Dialect,
     kind: FileKind,
     loader: &mut dyn Loader,
-) -> (Option<Checked>, Vec<Diagnostic>) {
-    let (module, diagnostics) = check::module(sources, file, dialect, kind, loader);
-    (module.map(Checked), diagnostics)
-}
-
-/// Finds and checks the files that define what a program calls, and lowers them all.
-pub fn lower(
-    sources: &mut Sources,
-    program: Checked,
-    entry: Entry,
-    loader: &mut dyn Loader,
-) -> (Option<tree::Program>, Vec<Diagnostic>) {
-    let (linked, diagnostics) = link::link(sources, program.0, entry, Undefined::Error, loader);
-    ((!has_errors(&diagnostics)).then(|| lower::program(&linked, &Default::default()).program), diagnostics)
-}
-
-/// Like [`lower`], with the `//@` annotations of every file and who may call each function. Where the
-/// entry is optional, a called function that no file defines is foreign.
-pub fn lower_annotated(
-    sources: &mut Sources,
-    Checked(root): Checked,
-    entry: Entry,
-    loader: &mut dyn Loader,
-) -> (Option<Annotated>, Vec<Diagnostic>) {
-    let (file, dialect) = (root.file, root.dialect);
-    if root.kind == FileKind::Interface {
-        let empty = lower::program(&Default::default(), &Default::default());
-        return (Some(empty), annotations::in_interface(file, dialect, sources).collect());
-    }
-    let undefined = if entry == Entry::Optional { Undefined::Foreign } else { Undefined::Error };
-    let (mut linked, mut diagnostics) = link::link(sources, root, entry, undefined, loader);
-    for module in std::mem::take(&mut linked.modules) {
-        let first = diagnostics.len();
-        let written = annotations::read(&module, sources, &mut diagnostics);
-        linked.modules.push(check::claims(module, &written, &mut diagnostics));
-        diagnostics[first..].sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span()));
-    }
-    let exports = exports::find(&linked, sources, loader);
-    for &interface in &exports.interfaces {
-        diagnostics.extend(annotations::in_interface(interface, dialect, sources));
-    }
-    ((!has_errors(&diagnostics)).then(|| lower::program(&linked, &exports.open)), diagnostics)
-}
-
-/// The type of each global, function and local.
-pub fn emit_types(Checked(module): &Checked) -> String {
-    let line = |indent: &str, variable: &typed::Variable| {
-        format!("{indent}{}: {}\n", variable.name.text, variable.ty)
-    };
-    let mut out: String = module.globals.iter().map(|(global, _)| line("", global)).collect();
-    let mut own: Vec<_> = module.functions.iter().filter(|f| f.header.span.file == module.file).collect();
-    own.sort_by_key(|function| function.header.span);
-    for function in own {
-        out += &format!("{}\n", function.header);
-        let locals = function.body.iter().flat_map(|body| &body.locals[function.header.params.len()..]);
-        out.extend(locals.map(|local| line("    ", local)));
-    }
-    out
+) -> Diagnosed<Checked> {
+    check::module(sources, file, dialect, kind, loader).strict().map(Checked)
 }
 
 /// Checks one file for an editor. Types are declared, so errors leave the rest of the index right.
@@ -107,12 +52,64 @@ pub fn index(
     dialect: Dialect,
     kind: FileKind,
     loader: &mut dyn Loader,
-) -> (Option<Index>, Vec<Diagnostic>) {
-    let (module, diagnostics) = check::module_with_errors(sources, file, dialect, kind, loader);
-    (module.as_ref().map(index::module), diagnostics)
+) -> Diagnosed<Index> {
+    check::module(sources, file, dialect, kind, loader).map(|module| Checked(module).index())
 }
 
-/// The typing derivation of each definition.
-pub fn emit_derivation(Checked(module): &Checked, sources: &Sources, format: Format) -> String {
-    Tree::render(format, |tree| derivation::module(module, sources, tree))
+impl Checked {
+    /// The type of each global, function and local.
+    pub fn types(&self) -> String {
+        listing::types(&self.0)
+    }
+
+    /// The typing derivation of each definition.
+    pub fn derivation(&self, sources: &Sources, format: Format) -> String {
+        Tree::render(format, |tree| derivation::module(&self.0, sources, tree))
+    }
+
+    /// Indexes the file for an editor. For one that may have errors, see [`index()`].
+    pub fn index(&self) -> Index {
+        index::module(&self.0)
+    }
+
+    /// Finds and checks the files that define what the program calls, and lowers them all.
+    pub fn lower(
+        self,
+        sources: &mut Sources,
+        entry: Entry,
+        loader: &mut dyn Loader,
+    ) -> Diagnosed<tree::Program> {
+        let (linked, diagnostics) = link::link(sources, self.0, entry, Undefined::Error, loader);
+        Diagnosed::unless_errors(diagnostics, || lower::program(&linked, &Default::default()).program)
+    }
+
+    /// Like [`lower`](Self::lower), with the `//@` annotations of every file and who may call each function.
+    /// Where the entry is optional, a called function that no file defines is foreign.
+    pub fn lower_annotated(
+        self,
+        sources: &mut Sources,
+        entry: Entry,
+        loader: &mut dyn Loader,
+    ) -> Diagnosed<Annotated> {
+        let Checked(root) = self;
+        let dialect = root.dialect;
+        if root.kind == FileKind::Interface {
+            let empty = lower::program(&Default::default(), &Default::default());
+            let diagnostics = annotations::in_interface(root.file, dialect, sources).collect();
+            return Diagnosed { value: Some(empty), diagnostics };
+        }
+        let undefined = if entry == Entry::Optional { Undefined::Foreign } else { Undefined::Error };
+        let (mut linked, mut diagnostics) = link::link(sources, root, entry, undefined, loader);
+        for module in std::mem::take(&mut linked.modules) {
+            let first = diagnostics.len();
+            let written = annotations::read(&module, sources, &mut diagnostics);
+            linked.modules.push(check::claims(module, &written, &mut diagnostics));
+            diagnostics[first..].sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span()));
+        }
+        let exports = exports::find(&linked, sources, loader);
+        for &interface in &exports.interfaces {
+            diagnostics.extend(annotations::in_interface(interface, dialect, sources));
+        }
+        Diagnosed::unless_errors(diagnostics, || lower::program(&linked, &exports.open))
+    }
 }

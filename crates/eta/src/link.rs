@@ -198,10 +198,10 @@ impl Linker<'_> {
             Ok(file) => match self.linked.modules.iter().position(|module| module.file == file) {
                 Some(known) => Source::Module(known),
                 None => {
-                    let (module, diagnostics) =
-                        check::module(self.sources, file, dialect, FileKind::Program, self.loader);
-                    self.diagnostics.extend(diagnostics);
-                    module.map_or(Source::Faulty, |module| self.add(module))
+                    let checked =
+                        check::module(self.sources, file, dialect, FileKind::Program, self.loader).strict();
+                    self.diagnostics.extend(checked.diagnostics);
+                    checked.value.map_or(Source::Faulty, |module| self.add(module))
                 }
             },
         };

@@ -12,7 +12,7 @@ use crate::term::{Kind, Pattern, Term, VariableId};
 use crate::types::Namer;
 
 impl Checked {
-    pub fn emit_derivation(&self, format: Format) -> String {
+    pub fn derivation(&self, format: Format) -> String {
         let bodies = self.program.declarations.iter().map(|declaration| {
             let mut context = Vec::new();
             declaration.parameters.iter().for_each(|parameter| extend(&mut context, parameter));

@@ -7,13 +7,13 @@ mod derivation;
 mod evaluation;
 mod index;
 mod infer;
-pub mod lower;
+mod lower;
 mod mismatch;
 mod resolve;
-pub mod term;
+mod term;
 mod types;
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, Typings};
 use cairn_syntax::fun;
 pub use term::Strategy;
 
@@ -28,7 +28,7 @@ pub struct Checked {
 
 /// Parses and type-checks one file, whose expression may use the variables that the text `context` declares.
 /// There is a result exactly when there is no error.
-pub fn check(sources: &Sources, file: FileId, context: Option<FileId>) -> (Option<Checked>, Vec<Diagnostic>) {
+pub fn check(sources: &Sources, file: FileId, context: Option<FileId>) -> Diagnosed<Checked> {
     check_after(sources, None, file, context)
 }
 
@@ -38,17 +38,19 @@ pub fn check_after(
     earlier: Option<FileId>,
     file: FileId,
     context: Option<FileId>,
-) -> (Option<Checked>, Vec<Diagnostic>) {
-    let (mut file, mut errors) = fun::parse(file, sources.text(file));
-    if let Some((file, earlier)) =
-        file.as_mut().zip(earlier.and_then(|id| fun::parse(id, sources.text(id)).0))
-    {
+) -> Diagnosed<Checked> {
+    let Diagnosed { value: file, mut diagnostics } = fun::parse(file, sources.text(file));
+    let context = match context {
+        Some(id) => fun::parse_context(id, sources.text(id)),
+        None => Diagnosed::clean(Vec::new()),
+    };
+    diagnostics.extend(context.diagnostics);
+    let (Some(mut file), Some(context)) = (file, context.value) else {
+        return Diagnosed::failed(diagnostics);
+    };
+    if let Some(earlier) = earlier.and_then(|id| fun::parse(id, sources.text(id)).value) {
         file.items.splice(..0, earlier.items);
     }
-    let (context, more) =
-        context.map_or((Some(Vec::new()), Vec::new()), |id| fun::parse_context(id, sources.text(id)));
-    errors.extend(more);
-    let (Some(file), Some(context)) = (file, context) else { return (None, errors) };
     let (program, notes, mut errors) = resolve::file(file, context);
     let (typing, more) = infer::program(&program, &notes);
     errors.extend(more);
@@ -58,26 +60,16 @@ pub fn check_after(
         || program.declarations.iter().map(|it| &it.name).chain(program.variables.iter().map(|it| &it.name));
     let word = |(short, long)| if names().any(|name| &**name == short) { long } else { short };
     let truth_words = [("F", "false"), ("T", "true")].map(word);
-    (errors.is_empty().then_some(Checked { program, notes, typing, truth_words }), errors)
-}
-
-/// A line for each token.
-pub fn emit_tokens(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnostic>) {
-    let (tokens, errors) = fun::lex(file, sources.text(file));
-    (errors.is_empty().then(|| tokens.listing(sources)), errors)
-}
-
-/// The file as it was parsed, as source text.
-pub fn emit_ast(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnostic>) {
-    let (parsed, errors) = fun::parse(file, sources.text(file));
-    (parsed.as_ref().map(ToString::to_string), errors)
+    Diagnosed::unless_errors(errors, || Checked { program, notes, typing, truth_words })
 }
 
 impl Checked {
-    /// Each declaration's name and type.
-    pub fn declared_types(&self) -> impl Iterator<Item = (String, String)> {
+    /// The type of each declaration, and of the program's expression.
+    pub fn types(&self) -> Typings {
         let declarations = self.program.declarations.iter().enumerate();
-        declarations.map(|(index, it)| (it.name.to_string(), self.show(self.typing.declarations[&index])))
+        let names = declarations
+            .map(|(index, it)| (it.name.to_string(), self.show(self.typing.declarations[&index])));
+        Typings { names: names.collect(), whole: self.ty() }
     }
 
     /// The type of the program's expression, if it has one.
@@ -100,7 +92,7 @@ impl Checked {
         )
     }
 
-    /// The program must be closed.
+    /// Compiles the program, which must have an expression and no free variables.
     pub fn lower(&self, strategy: Strategy) -> cairn_ir::tree::Program {
         lower::program(&self.program, strategy)
     }

@@ -9,7 +9,7 @@ use crate::Checked;
 use crate::infer::signature;
 
 impl Checked {
-    pub fn emit_derivation(&self, format: Format) -> String {
+    pub fn derivation(&self, format: Format) -> String {
         Tree::render(format, |tree| self.derive(&self.program, tree))
     }
 

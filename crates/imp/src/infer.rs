@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use cairn_diagnostics::{Diagnostic, Span, quoted};
+use cairn_diagnostics::{Diagnosed, Diagnostic, Span, quoted};
 use cairn_syntax::common::Operator;
 use cairn_syntax::imp::ast::{File, Kind, Name, Term, Type};
 
@@ -33,13 +33,13 @@ struct Inference<'a> {
     errors: Vec<Diagnostic>,
 }
 
-pub fn file(file: File) -> Result<Checked, Vec<Diagnostic>> {
+pub fn file(file: File) -> Diagnosed<Checked> {
     let mut inference = Inference::default();
     file.environment.iter().for_each(|(name, ty)| inference.declare(name, *ty));
     let found = inference.phi(&file.program);
     if !inference.errors.is_empty() {
         inference.errors.sort_by_key(Diagnostic::span);
-        return Err(inference.errors);
+        return Diagnosed::failed(inference.errors);
     }
     let mut locations = BTreeMap::new();
     for (text, (_, span)) in inference.locations.clone() {
@@ -48,7 +48,7 @@ pub fn file(file: File) -> Result<Checked, Vec<Diagnostic>> {
         locations.insert(text, Location { ty, first_mention: span, typed_at, unset_read: None });
     }
     let ty = inference.known(found).unwrap_or(Type::Int);
-    Ok(Checked { program: file.program.clone(), ty, locations })
+    Diagnosed::clean(Checked { program: file.program.clone(), ty, locations })
 }
 
 /// An operator's typing rule, the type of its operands and that of its result.

@@ -15,10 +15,10 @@ mod transitions;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources, Span};
+use cairn_diagnostics::{Diagnosed, FileId, Sources, Span, Typings};
+use cairn_syntax::imp;
 use cairn_syntax::imp::ast::Term;
 pub use cairn_syntax::imp::ast::Type;
-use cairn_syntax::{common, imp};
 pub use run::{Semantics, Terminal};
 
 /// A well-typed program.
@@ -39,48 +39,33 @@ pub struct Location {
 }
 
 /// Parses and type-checks one file. There is a result exactly when there is no error.
-pub fn check(sources: &Sources, file: FileId) -> (Option<Checked>, Vec<Diagnostic>) {
+pub fn check(sources: &Sources, file: FileId) -> Diagnosed<Checked> {
     check_after(sources, None, file)
 }
 
 /// Like [`check`], with the declarations of an `earlier` program, which has no errors, in force.
-pub fn check_after(
-    sources: &Sources,
-    earlier: Option<FileId>,
-    file: FileId,
-) -> (Option<Checked>, Vec<Diagnostic>) {
-    let (mut file, errors) = imp::parse(file, sources.text(file));
-    if let Some((file, earlier)) =
-        file.as_mut().zip(earlier.and_then(|id| imp::parse(id, sources.text(id)).0))
-    {
-        file.environment.splice(..0, earlier.environment);
-    }
-    match file.map(infer::file) {
-        Some(Ok(mut checked)) => {
-            reads::mark_unset_reads(&checked.program, &mut checked.locations);
-            (Some(checked), errors)
+pub fn check_after(sources: &Sources, earlier: Option<FileId>, file: FileId) -> Diagnosed<Checked> {
+    imp::parse(file, sources.text(file)).and_then(|mut file| {
+        if let Some(earlier) = earlier.and_then(|id| imp::parse(id, sources.text(id)).value) {
+            file.environment.splice(..0, earlier.environment);
         }
-        Some(Err(errors)) => (None, errors),
-        None => (None, errors),
-    }
-}
-
-/// A line for each token.
-pub fn emit_tokens(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnostic>) {
-    let (tokens, errors) = common::lex(file, sources.text(file));
-    (errors.is_empty().then(|| tokens.listing(sources)), errors)
-}
-
-/// The file as it was parsed, as source text.
-pub fn emit_ast(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnostic>) {
-    let (file, errors) = imp::parse(file, sources.text(file));
-    (file.map(|file| file.to_string()), errors)
+        infer::file(file).map(|mut checked| {
+            reads::mark_unset_reads(&checked.program, &mut checked.locations);
+            checked
+        })
+    })
 }
 
 impl Checked {
-    /// Sorted by name.
+    /// Each location with its name, sorted by name.
     pub fn locations(&self) -> impl Iterator<Item = (&str, &Location)> {
         self.locations.iter().map(|(name, location)| (&**name, location))
+    }
+
+    /// The type of each location, and of the program.
+    pub fn types(&self) -> Typings {
+        let names = self.locations().map(|(name, location)| (name.to_owned(), location.ty.to_string()));
+        Typings { names: names.collect(), whole: Some(self.ty.to_string()) }
     }
 
     /// The program's own type.

@@ -7,10 +7,10 @@ use cairn_eta::{Dialect, Entry, FileKind};
 fn optimised(source: &str) -> String {
     let mut sources = Sources::new();
     let file = sources.add("test.eta".to_string(), source.to_string());
-    let (checked, errors) =
+    let checked =
         cairn_eta::check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut MemoryLoader(&[]));
-    let checked = checked.unwrap_or_else(|| panic!("{errors:?}"));
-    let program = cairn_eta::lower(&mut sources, checked, Entry::Optional, &mut MemoryLoader(&[])).0.unwrap();
+    let checked = checked.value.unwrap_or_else(|| panic!("{:?}", checked.diagnostics));
+    let program = checked.lower(&mut sources, Entry::Optional, &mut MemoryLoader(&[])).value.unwrap();
     let mut module = cairn_ir::ssa::build(&program);
     cairn_opt::optimise(&mut module);
     module.to_string().split("\n\n").find(|text| text.starts_with("function f(")).unwrap().to_string()

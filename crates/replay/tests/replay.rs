@@ -12,18 +12,16 @@ fn failure(name: &str, marked: &str, check: Check, hint: &Hint) -> Option<Failin
     let file = sources.add(name, marked.replace(['«', '»'], ""));
     let span = Span::new(file, marked.find('«').unwrap() as u32, (marked.find('»').unwrap() - 2) as u32);
     let program: Annotated = if name.ends_with(".imp") {
-        cairn_imp::check(&sources, file).0.expect(marked).lower().into_program().into()
+        cairn_imp::check(&sources, file).value.expect(marked).lower().into_program().into()
     } else {
         let checked =
-            cairn_eta::check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut MemoryLoader(&[])).0;
-        cairn_eta::lower_annotated(
-            &mut sources,
-            checked.expect(marked),
-            Entry::Optional,
-            &mut MemoryLoader(&[]),
-        )
-        .0
-        .unwrap()
+            cairn_eta::check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut MemoryLoader(&[]))
+                .value;
+        checked
+            .expect(marked)
+            .lower_annotated(&mut sources, Entry::Optional, &mut MemoryLoader(&[]))
+            .value
+            .unwrap()
     };
     Replay::new(&program, &sources).reproduce(check, span, hint)
 }

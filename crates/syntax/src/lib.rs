@@ -18,4 +18,4 @@ pub mod vale;
 
 pub use lookalikes::name_character;
 pub use pasted::{Lexicon, Pasted};
-pub use tokens::Tokens;
+pub use tokens::{Lexed, Tokens};

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use cairn_diagnostics::{FileId, Sources, Span, printable};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, Span, printable};
 
 /// The kind of a token. Its text stays in the source.
 pub trait Token: Copy + Eq + 'static {
@@ -20,6 +20,22 @@ pub trait Token: Copy + Eq + 'static {
     fn class(self) -> &'static str;
 }
 
+/// What every language's `lex` gives. Faulty text becomes an invalid token, so there are always tokens.
+pub struct Lexed<'s, T> {
+    /// The tokens, without blanks and comments.
+    pub tokens: Tokens<'s, T>,
+    /// The lexical errors, in source order.
+    pub errors: Vec<Diagnostic>,
+}
+
+impl<T: Token> Lexed<'_, T> {
+    /// A line for each token, with its position, class and text, unless there is an error.
+    pub fn listing(self, sources: &Sources) -> Diagnosed<String> {
+        Diagnosed::unless_errors(self.errors, || self.tokens.listing(sources))
+    }
+}
+
+/// The tokens of one file, whose kinds are of type `T`.
 pub struct Tokens<'s, T> {
     pub(crate) file: FileId,
     pub(crate) source: &'s str,
@@ -37,12 +53,12 @@ impl<'s, T: Token> Tokens<'s, T> {
         self.ranges.push(bytes.start as u32..bytes.end as u32);
     }
 
+    /// Each token's kind and span, in order.
     pub fn iter(&self) -> impl Iterator<Item = (T, Span)> {
         self.kinds.iter().enumerate().map(|(index, &kind)| (kind, self.span(index)))
     }
 
-    /// A line for each token: its position, class and text.
-    pub fn listing(&self, sources: &Sources) -> String {
+    fn listing(&self, sources: &Sources) -> String {
         let mut out = String::new();
         for (kind, span) in self.iter() {
             let at = sources.position(span.file, span.start);
@@ -109,7 +125,9 @@ macro_rules! spellings {
         patterns { $($(#[$pattern:meta])* $matched:ident $kind:literal $noun:literal,)* }
         $($class:literal { $($token:ident $text:literal $(| $other:literal)*),* })*
     ) => {
+        /// The kind of a token.
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+        #[allow(missing_docs)]
         $(#[$setting])*
         pub enum Token {
             $($(#[token($text, priority = 10)] $(#[token($other, priority = 10)])* $token,)*)*

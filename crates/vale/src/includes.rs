@@ -1,6 +1,6 @@
 //! Reads a file and those that it includes, each once, in the order in which their declarations count.
 
-use cairn_diagnostics::{Diagnostic, FileId, LoadError, Loader, Search, Sources, Span, quoted};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, LoadError, Loader, Search, Sources, Span, quoted};
 use cairn_syntax::vale::{ast, parse};
 use rustc_hash::FxHashSet;
 
@@ -22,12 +22,13 @@ pub(crate) struct Reader<'a> {
 
 type Includes = Vec<(Span, Mention)>;
 
-/// The root is the last file.
-pub(crate) fn read(
-    sources: &mut Sources,
-    root: FileId,
-    loader: &mut dyn Loader,
-) -> Result<(Vec<ast::File>, Includes), Vec<Diagnostic>> {
+pub(crate) struct Read {
+    /// The root is the last.
+    pub files: Vec<ast::File>,
+    pub includes: Includes,
+}
+
+pub(crate) fn read(sources: &mut Sources, root: FileId, loader: &mut dyn Loader) -> Diagnosed<Read> {
     let mut reader = Reader {
         sources,
         loader,
@@ -37,7 +38,7 @@ pub(crate) fn read(
         errors: Vec::new(),
     };
     reader.visit(root, 0);
-    if reader.errors.is_empty() { Ok((reader.files, reader.includes)) } else { Err(reader.errors) }
+    Diagnosed::unless_errors(reader.errors, || Read { files: reader.files, includes: reader.includes })
 }
 
 impl Reader<'_> {
@@ -45,8 +46,9 @@ impl Reader<'_> {
         if !self.seen.insert(id) {
             return;
         }
-        let (file, errors) = parse(self.sources, id);
-        self.errors.extend(errors);
+        let parsed = parse(id, self.sources.text(id));
+        self.errors.extend(parsed.diagnostics);
+        let Some(file) = parsed.value else { return };
         for ast::Include { attributes, path } in &file.includes {
             if ["fstar", "verbatim"].iter().any(|name| attribute(attributes, name).is_some()) {
                 continue;

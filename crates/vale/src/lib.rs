@@ -12,7 +12,7 @@ mod types;
 mod verify;
 
 use cairn_derivation::Format;
-use cairn_diagnostics::{Diagnostic, FileId, Index, Loader, Sources, has_errors};
+use cairn_diagnostics::{Diagnosed, FileId, Index, Loader, Sources};
 pub use verify::Obligations;
 
 /// A program that the typing rules accept.
@@ -21,62 +21,46 @@ pub struct Checked {
     root: FileId,
 }
 
-/// There is a result exactly when there is no error.
-pub fn check(
-    sources: &mut Sources,
-    root: FileId,
-    loader: &mut dyn Loader,
-) -> (Option<Checked>, Vec<Diagnostic>) {
-    let (program, diagnostics) = typed_with_errors(sources, root, loader);
-    (program.filter(|_| !has_errors(&diagnostics)).map(|program| Checked { program, root }), diagnostics)
+/// Parses and type-checks a file and those that it includes. There is a result exactly when there is no error.
+pub fn check(sources: &mut Sources, root: FileId, loader: &mut dyn Loader) -> Diagnosed<Checked> {
+    typed_with_errors(sources, root, loader).strict().map(|program| Checked { program, root })
 }
 
 /// Checks a file for an editor. Type errors leave the rest of the index right.
-pub fn index(
-    sources: &mut Sources,
-    root: FileId,
-    loader: &mut dyn Loader,
-) -> (Option<Index>, Vec<Diagnostic>) {
-    let (program, diagnostics) = typed_with_errors(sources, root, loader);
-    (program.map(|program| index::program(&program, root, sources)), diagnostics)
+pub fn index(sources: &mut Sources, root: FileId, loader: &mut dyn Loader) -> Diagnosed<Index> {
+    typed_with_errors(sources, root, loader).map(|program| Checked { program, root }.index(sources))
 }
 
 fn typed_with_errors(
     sources: &mut Sources,
     root: FileId,
     loader: &mut dyn Loader,
-) -> (Option<typed::Program>, Vec<Diagnostic>) {
-    match includes::read(sources, root, loader) {
-        Ok((files, includes)) => {
-            let (mut program, diagnostics) = check::check(&files);
-            program.mentions.extend(includes);
-            (Some(program), diagnostics)
-        }
-        Err(errors) => (None, errors),
-    }
-}
-
-pub fn emit_tokens(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnostic>) {
-    match cairn_syntax::vale::emit_tokens(sources, file) {
-        Ok(listing) => (Some(listing), Vec::new()),
-        Err(errors) => (None, errors),
-    }
-}
-
-pub fn emit_ast(sources: &Sources, file: FileId) -> (Option<String>, Vec<Diagnostic>) {
-    let (parsed, errors) = cairn_syntax::vale::parse(sources, file);
-    (errors.is_empty().then(|| cairn_syntax::vale::print(&parsed)), errors)
+) -> Diagnosed<typed::Program> {
+    includes::read(sources, root, loader).and_then(|read| {
+        check::check(&read.files).map(|mut program| {
+            program.mentions.extend(read.includes);
+            program
+        })
+    })
 }
 
 impl Checked {
+    /// The signature of each function and procedure, and the type of each local.
     pub fn types(&self) -> String {
         listing::types(&self.program, self.root)
     }
 
+    /// The typing derivation of each procedure.
     pub fn derivation(&self, sources: &Sources, format: Format) -> String {
         derivation::render(&self.program, self.root, sources, format)
     }
 
+    /// Indexes the program for an editor. For one that may have errors, see [`index()`].
+    pub fn index(&self, sources: &Sources) -> Index {
+        index::program(&self.program, self.root, sources)
+    }
+
+    /// What must be proved for each procedure to meet its contract.
     pub fn obligations(&self) -> Obligations {
         verify::obligations(&self.program, self.root)
     }

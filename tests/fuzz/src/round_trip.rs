@@ -11,24 +11,13 @@ pub fn assert_for(language: &str, text: &str) {
     match language {
         "eta" | "xi" => {
             let dialect = if language == "xi" { Dialect::Xi } else { Dialect::Eta };
-            let parse = |text: &str| {
-                let parsed = eta::parse(file, text, dialect, FileKind::Program);
-                parsed.file.filter(|_| parsed.errors.is_empty())
-            };
+            let parse = |text: &str| eta::parse(file, text, dialect, FileKind::Program).strict().value;
             assert_holds(text, parse, ToString::to_string);
         }
-        "imp" => assert_holds(text, |text| imp::parse(file, text).0, ToString::to_string),
-        "fun" => assert_holds(text, |text| fun::parse(file, text).0, ToString::to_string),
-        "nanojs" => assert_holds(text, |text| nanojs::parse(file, text).0, ToString::to_string),
-        "vale" => {
-            let parse = |text: &str| {
-                let mut sources = Sources::new();
-                let file = sources.add("a", text);
-                let (tree, errors) = vale::parse(&sources, file);
-                errors.is_empty().then_some(tree)
-            };
-            assert_holds(text, parse, vale::print);
-        }
+        "imp" => assert_holds(text, |text| imp::parse(file, text).value, ToString::to_string),
+        "fun" => assert_holds(text, |text| fun::parse(file, text).value, ToString::to_string),
+        "nanojs" => assert_holds(text, |text| nanojs::parse(file, text).value, ToString::to_string),
+        "vale" => assert_holds(text, |text| vale::parse(file, text).strict().value, ToString::to_string),
         _ => assert_code_holds(text),
     }
 }
@@ -38,7 +27,7 @@ fn assert_code_holds(text: &str) {
     let reprinted = |text: &str| {
         let mut sources = Sources::new();
         let file = sources.add("a", text);
-        cairn_css::load(file, &sources).ok().map(|code| code.to_string())
+        cairn_css::load(&sources, file).value.map(|code| code.to_string())
     };
     let Some(printed) = reprinted(text) else { return };
     assert_eq!(reprinted(&printed).as_ref(), Some(&printed), "the printed code does not load as itself");

@@ -1,9 +1,9 @@
 //! Code for the CSS machine, in `.cssm` files.
 
 use cairn_css::Code;
-use cairn_diagnostics::Diagnostic;
 use cairn_syntax::Lexicon;
 
+use super::listings;
 use crate::language::Language;
 use crate::machine;
 use crate::options::{Engine, Stage};
@@ -11,8 +11,8 @@ use crate::unit::Unit;
 
 pub const CSS: Language = Language {
     stages: &[
-        (Stage::Tokens, |unit| keep(cairn_css::emit_tokens(unit.root, &unit.sources), unit)),
-        (Stage::Ast, |unit| keep(cairn_css::emit_ast(unit.root, &unit.sources), unit)),
+        listings::tokens!(css),
+        listings::ast!(css),
         (Stage::Css, |unit| Some(load(unit)?.to_string())),
     ],
     // Code that would get stuck still runs, to show the configuration where it does.
@@ -27,9 +27,5 @@ fn check(unit: &mut Unit) -> Option<()> {
 }
 
 fn load(unit: &mut Unit) -> Option<Code> {
-    keep(cairn_css::load(unit.root, &unit.sources), unit)
-}
-
-fn keep<T>(answer: Result<T, Vec<Diagnostic>>, unit: &mut Unit) -> Option<T> {
-    answer.map_err(|errors| unit.diagnostics.extend(errors)).ok()
+    unit.absorb(cairn_css::load(&unit.sources, unit.root))
 }

@@ -7,6 +7,7 @@ use cairn_ir::contract::Annotated;
 use cairn_syntax::Lexicon;
 use cairn_syntax::eta as syntax;
 
+use super::listings;
 use crate::language::{Language, Tree};
 use crate::options::{Flag, Purpose, Stage};
 use crate::safety;
@@ -26,17 +27,15 @@ macro_rules! language {
             verify: Some(|unit| safety::verify(&annotated(unit, $dialect, Purpose::Emit)?, unit)),
             annotated: Some(|unit, purpose| annotated(unit, $dialect, purpose)),
             stages: &[
-                (Stage::Tokens, |unit| tokens(unit, $dialect)),
+                listings::tokens!(eta, $dialect),
                 (Stage::Ast, |unit| Some(parse(unit, $dialect)?.to_string())),
-                (Stage::Types, |unit| Some(cairn_eta::emit_types(&check(unit, $dialect)?))),
+                (Stage::Types, |unit| Some(check(unit, $dialect)?.types())),
                 (Stage::Constraints, |unit| {
                     Some(safety::constraints(&annotated(unit, $dialect, Purpose::Emit)?, unit))
                 }),
                 (Stage::Smt, |unit| safety::smt(&annotated(unit, $dialect, Purpose::Emit)?, unit)),
             ],
-            derivation: Some(|unit, format| {
-                Some(cairn_eta::emit_derivation(&check(unit, $dialect)?, &unit.sources, format))
-            }),
+            derivation: Some(|unit, format| Some(check(unit, $dialect)?.derivation(&unit.sources, format))),
             lower: Some(|unit, purpose| lower(unit, $dialect, purpose)),
             ..Language::checked_by($name, $extensions, &Lexicon::ETA, |unit| check(unit, $dialect).map(drop))
         }
@@ -60,15 +59,9 @@ pub fn kind(unit: &Unit) -> FileKind {
     if is_interface { FileKind::Interface } else { FileKind::Program }
 }
 
-fn tokens(unit: &mut Unit, dialect: Dialect) -> Option<String> {
-    let (tokens, errors) = syntax::lex(unit.root, unit.text(), dialect);
-    let listing = tokens.listing(&unit.sources);
-    unit.absorb((Some(listing), errors))
-}
-
 pub fn parse(unit: &mut Unit, dialect: Dialect) -> Option<syntax::ast::File> {
     let parsed = syntax::parse(unit.root, unit.text(), dialect, kind(unit));
-    unit.absorb((parsed.file.filter(|_| parsed.errors.is_empty()), parsed.errors))
+    unit.absorb(parsed.strict())
 }
 
 fn check(unit: &mut Unit, dialect: Dialect) -> Option<Checked> {
@@ -83,12 +76,12 @@ fn entry(purpose: Purpose) -> Entry {
 
 fn lower(unit: &mut Unit, dialect: Dialect, purpose: Purpose) -> Option<Tree> {
     let checked = check(unit, dialect)?;
-    let lowered = cairn_eta::lower(&mut unit.sources, checked, entry(purpose), &mut unit.reader);
+    let lowered = checked.lower(&mut unit.sources, entry(purpose), &mut unit.reader);
     unit.absorb(lowered).map(Tree::Program)
 }
 
 fn annotated(unit: &mut Unit, dialect: Dialect, purpose: Purpose) -> Option<Annotated> {
     let checked = check(unit, dialect)?;
-    let lowered = cairn_eta::lower_annotated(&mut unit.sources, checked, entry(purpose), &mut unit.reader);
+    let lowered = checked.lower_annotated(&mut unit.sources, entry(purpose), &mut unit.reader);
     unit.absorb(lowered)
 }

@@ -3,8 +3,9 @@
 use cairn_fun::{Checked, Strategy};
 use cairn_syntax::Lexicon;
 
+use super::listings;
 use crate::job::{self, Ending, Interpreter};
-use crate::language::{Language, Tree, Typings};
+use crate::language::{Language, Tree};
 use crate::options::{Engine, Flag, Stage};
 use crate::unit::Unit;
 
@@ -12,13 +13,13 @@ pub const FUN: Language = Language {
     late_options: true,
     flags: &[Flag::Lazy, Flag::Context],
     index: Some(|unit| Some(check(unit)?.index())),
-    typings: Some(typings),
+    typings: Some(|unit| Some(check(unit)?.types())),
     stages: &[
-        (Stage::Tokens, |unit| unit.absorb(cairn_fun::emit_tokens(&unit.sources, unit.root))),
-        (Stage::Ast, |unit| unit.absorb(cairn_fun::emit_ast(&unit.sources, unit.root))),
-        (Stage::Types, |unit| Some(typings(unit)?.to_string())),
+        listings::tokens!(fun),
+        listings::ast!(fun),
+        (Stage::Types, |unit| Some(check(unit)?.types().to_string())),
     ],
-    derivation: Some(|unit, format| Some(check(unit)?.emit_derivation(format))),
+    derivation: Some(|unit, format| Some(check(unit)?.derivation(format))),
     lower: Some(|unit, _| Some(Tree::Program(runnable(unit)?.lower(strategy(unit))))),
     interpreters: &[(Engine::BigStep, evaluator)],
     ..Language::checked_by("fun", &["fun"], &Lexicon::COMMON, |unit| check(unit).map(drop))
@@ -36,11 +37,6 @@ fn check(unit: &mut Unit) -> Option<Checked> {
         context = Some(file);
     }
     unit.absorb(cairn_fun::check_after(&unit.sources, unit.earlier, unit.root, context))
-}
-
-fn typings(unit: &mut Unit) -> Option<Typings> {
-    let checked = check(unit)?;
-    Some(Typings { names: checked.declared_types().collect(), whole: checked.ty() })
 }
 
 fn runnable(unit: &mut Unit) -> Option<Checked> {

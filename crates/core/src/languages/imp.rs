@@ -5,8 +5,9 @@ use cairn_imp::{Checked, Semantics};
 use cairn_ir::contract::Annotated;
 use cairn_syntax::Lexicon;
 
+use super::listings;
 use crate::job::{self, Ending, Interpreter};
-use crate::language::{Language, Tree, Typings};
+use crate::language::{Language, Tree};
 use crate::options::{Engine, Flag, Stage};
 use crate::safety;
 use crate::unit::Unit;
@@ -15,17 +16,17 @@ pub const IMP: Language = Language {
     late_options: true,
     flags: &[Flag::Prove, Flag::Audit],
     index: Some(|unit| Some(check(unit)?.index())),
-    typings: Some(typings),
+    typings: Some(|unit| Some(check(unit)?.types())),
     verify: Some(|unit| safety::verify(&annotated(unit)?, unit)),
     annotated: Some(|unit, _| annotated(unit)),
     stages: &[
-        (Stage::Tokens, |unit| unit.absorb(cairn_imp::emit_tokens(&unit.sources, unit.root))),
-        (Stage::Ast, |unit| unit.absorb(cairn_imp::emit_ast(&unit.sources, unit.root))),
-        (Stage::Types, |unit| Some(typings(unit)?.to_string())),
+        listings::tokens!(imp),
+        listings::ast!(imp),
+        (Stage::Types, |unit| Some(check(unit)?.types().to_string())),
         (Stage::Constraints, |unit| Some(safety::constraints(&annotated(unit)?, unit))),
         (Stage::Smt, |unit| safety::smt(&annotated(unit)?, unit)),
     ],
-    derivation: Some(|unit, format| Some(check(unit)?.emit_derivation(format))),
+    derivation: Some(|unit, format| Some(check(unit)?.derivation(format))),
     lower: Some(|unit, _| Some(Tree::Script(check(unit)?.lower()))),
     interpreters: &[
         (Engine::SmallStep, |unit| Some(interpreter(check(unit)?, Semantics::Transitions))),
@@ -44,12 +45,6 @@ fn check(unit: &mut Unit) -> Option<Checked> {
         unit.location_labels.insert(name.to_owned(), label);
     }
     Some(checked)
-}
-
-fn typings(unit: &mut Unit) -> Option<Typings> {
-    let checked = check(unit)?;
-    let names = checked.locations().map(|(name, location)| (name.to_owned(), location.ty.to_string()));
-    Some(Typings { names: names.collect(), whole: Some(checked.ty().to_string()) })
 }
 
 fn annotated(unit: &mut Unit) -> Option<Annotated> {

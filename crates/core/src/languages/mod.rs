@@ -4,6 +4,7 @@ mod css;
 pub(crate) mod eta;
 mod fun;
 mod imp;
+mod listings;
 mod nanojs;
 mod vale;
 

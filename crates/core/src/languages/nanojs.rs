@@ -5,6 +5,7 @@ use cairn_logic::{QueryLimits, Tally};
 use cairn_nanojs::{Checked, Refinements};
 use cairn_syntax::Lexicon;
 
+use super::listings;
 use crate::language::{Language, Tree};
 use crate::options::{Flag, Purpose, Stage};
 use crate::proving::{conclude, try_prover, with_prover};
@@ -13,12 +14,12 @@ use crate::unit::Unit;
 pub const NANOJS: Language = Language {
     late_options: true,
     flags: &[Flag::NoVerify],
-    index: Some(|unit| Some(check(unit)?.index(unit.root, None))),
+    index: Some(|unit| Some(check(unit)?.index(None))),
     inferred_index: Some(inferred_index),
     verify: Some(|unit| verify(&check(unit)?, unit)),
     stages: &[
-        (Stage::Tokens, |unit| unit.absorb(cairn_nanojs::emit_tokens(&unit.sources, unit.root))),
-        (Stage::Ast, |unit| unit.absorb(cairn_nanojs::emit_ast(&unit.sources, unit.root))),
+        listings::tokens!(nanojs),
+        listings::ast!(nanojs),
         (Stage::Types, signatures),
         (Stage::Constraints, constraints),
         (Stage::Smt, smt),
@@ -34,13 +35,12 @@ fn check(unit: &mut Unit) -> Option<Checked> {
 
 fn inferred_index(unit: &mut Unit) -> Option<Index> {
     let checked = check(unit)?;
-    let root = unit.root;
-    with_prover(unit, QueryLimits::default(), |prover, _| checked.index(root, Some(prover)))
+    with_prover(unit, QueryLimits::default(), |prover, _| checked.index(Some(prover)))
 }
 
 fn signatures(unit: &mut Unit) -> Option<String> {
     let checked = check(unit)?;
-    with_prover(unit, QueryLimits::default(), |prover, _| checked.constraints().signatures(prover))
+    with_prover(unit, QueryLimits::default(), |prover, _| checked.types(prover))
 }
 
 /// With a solver, the listing also shows the solution.
@@ -75,11 +75,5 @@ fn lower(unit: &mut Unit, purpose: Purpose) -> Option<Tree> {
             return None;
         }
     }
-    match checked.lower(unit.root, &unit.sources, refinements) {
-        Ok(program) => Some(Tree::Program(program)),
-        Err(error) => {
-            unit.diagnostics.push(error);
-            None
-        }
-    }
+    unit.absorb(checked.lower(&unit.sources, refinements)).map(Tree::Program)
 }

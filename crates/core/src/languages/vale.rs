@@ -5,6 +5,7 @@ use cairn_logic::{QueryLimits, Tally};
 use cairn_syntax::Lexicon;
 use cairn_vale::Checked;
 
+use super::listings;
 use crate::language::Language;
 use crate::options::Stage;
 use crate::proving::{conclude, with_prover};
@@ -14,8 +15,8 @@ pub const VALE: Language = Language {
     index: Some(index),
     verify: Some(verify),
     stages: &[
-        (Stage::Tokens, |unit| unit.absorb(cairn_vale::emit_tokens(&unit.sources, unit.root))),
-        (Stage::Ast, |unit| unit.absorb(cairn_vale::emit_ast(&unit.sources, unit.root))),
+        listings::tokens!(vale),
+        listings::ast!(vale),
         (Stage::Types, |unit| Some(check(unit)?.types())),
         (Stage::Constraints, |unit| Some(check(unit)?.obligations().listing(&unit.sources))),
         (Stage::Smt, |unit| Some(check(unit)?.obligations().smt_script(&unit.sources))),

@@ -1,6 +1,6 @@
 //! What the text of an entry is: unfinished, declarations, or something to evaluate.
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources};
 use cairn_syntax::common::Token;
 use cairn_syntax::fun::ast::{BUILTINS, Item, Kind};
 use cairn_syntax::{Lexicon, codes, fun, imp};
@@ -49,7 +49,7 @@ impl Dialect {
     pub fn is_program(self, text: &str) -> bool {
         let (sources, file) = plain(text);
         match self {
-            Dialect::Imp => imp::parse(file, sources.text(file)).1.is_empty(),
+            Dialect::Imp => imp::parse(file, sources.text(file)).diagnostics.is_empty(),
             Dialect::Fun => split(text).is_some_and(|(declarations, _)| !declarations.is_empty()),
         }
     }
@@ -58,20 +58,20 @@ impl Dialect {
     pub fn continuation(self, text: &str) -> Option<&'static str> {
         let (sources, file) = plain(text);
         let text = sources.text(file);
-        let last = fun::lex(file, text).0.iter().last()?.1;
+        let last = fun::lex(file, text).tokens.iter().last()?.1;
         let is_at_end = |error: &Diagnostic| {
             error.code == codes::UNEXPECTED_TOKEN && error.span().is_some_and(|span| span.start >= last.end)
         };
         let errors = match self {
             Dialect::Imp if sources.slice(last) == ";" => return Some("\n"),
-            Dialect::Imp => imp::parse(file, text).1,
+            Dialect::Imp => imp::parse(file, text).diagnostics,
             Dialect::Fun => match fun::parse(file, text) {
-                (Some(parsed), _)
+                Diagnosed { value: Some(parsed), .. }
                     if parsed.main.is_none() && matches!(parsed.items.last(), Some(Item::Signature(..))) =>
                 {
                     return Some("\n");
                 }
-                (_, errors) => errors,
+                parsed => parsed.diagnostics,
             },
         };
         // In FUN, a line that goes on with a declaration is indented.
@@ -80,18 +80,18 @@ impl Dialect {
 }
 
 pub fn is_blank(text: &str) -> bool {
-    fun::lex(FileId::default(), text).0.iter().next().is_none()
+    fun::lex(FileId::default(), text).tokens.iter().next().is_none()
 }
 
 /// A FUN entry's declarations and whether it has an expression, or `None` if it has a syntax error.
 pub fn split(text: &str) -> Option<(Vec<Declaration>, bool)> {
     let (sources, file) = plain(text);
     let text = sources.text(file);
-    let parsed = fun::parse(file, text).0?;
+    let parsed = fun::parse(file, text).value?;
     let mut end = match &parsed.main {
         None => text.len(),
         Some(main) => {
-            let (tokens, _) = fun::lex(file, text);
+            let tokens = fun::lex(file, text).tokens;
             let before = tokens.iter().take_while(|(_, span)| span.start < main.span.start);
             before.filter(|&(kind, _)| kind == Token::In).last().map_or(0, |(_, span)| span.start as usize)
         }
@@ -108,7 +108,7 @@ pub fn split(text: &str) -> Option<(Vec<Declaration>, bool)> {
 /// The function in an entry such as `fact 0 = 1`, which reads as a comparison.
 pub fn equation_with_patterns(text: &str) -> Option<String> {
     let (sources, file) = plain(text);
-    let parsed = fun::parse(file, sources.text(file)).0.filter(|parsed| parsed.items.is_empty())?;
+    let parsed = fun::parse(file, sources.text(file)).value.filter(|parsed| parsed.items.is_empty())?;
     let Kind::Binary(_, operator, left, _) = &parsed.main?.kind else { return None };
     let Kind::Apply(function, _) = &left.kind else { return None };
     let mut head = function;
@@ -124,6 +124,6 @@ pub fn equation_with_patterns(text: &str) -> Option<String> {
 pub fn declared_locations(text: &str) -> Vec<(String, imp::ast::Type)> {
     let (sources, file) = plain(text);
     let environment =
-        imp::parse(file, sources.text(file)).0.map(|parsed| parsed.environment).unwrap_or_default();
+        imp::parse(file, sources.text(file)).value.map(|parsed| parsed.environment).unwrap_or_default();
     environment.iter().map(|(name, ty)| (sources.slice(name.span).into(), *ty)).collect()
 }

@@ -33,10 +33,10 @@ impl Checker {
         };
         let Some(file) = file else { return self.excuse_all = true };
         let parsed = parse(file, sources.text(file), self.module.dialect, FileKind::Interface);
-        self.excuse_all |= !parsed.errors.is_empty();
-        self.diagnostics.extend(parsed.errors);
+        self.excuse_all |= !parsed.diagnostics.is_empty();
+        self.diagnostics.extend(parsed.diagnostics);
         self.module.imports.push(Import { name: name.clone(), file, builtin: builtin.is_some() });
-        for item in parsed.file.iter().flat_map(|file| &file.items) {
+        for item in parsed.value.iter().flat_map(|file| &file.items) {
             if let Item::Declaration(header) = item {
                 self.rule_header(header, Some(self.module.imports.len() - 1));
             }

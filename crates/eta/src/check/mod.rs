@@ -9,7 +9,7 @@ mod statements;
 
 use std::sync::Arc;
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources, has_errors, quoted};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, quoted};
 use cairn_syntax::eta::ast::{self, Item};
 use cairn_syntax::eta::{Dialect, FileKind, parse};
 
@@ -20,29 +20,18 @@ pub use claims::claims;
 use context::{Checker, Meaning};
 pub use interfaces::signature_conflict;
 
-/// There is a result exactly when there is no error.
+/// Gives a module in spite of errors, where it can. The file's syntax errors come first, then those of its
+/// interfaces, then the rest in source order.
 pub fn module(
     sources: &mut Sources,
     file: FileId,
     dialect: Dialect,
     kind: FileKind,
     loader: &mut dyn Loader,
-) -> (Option<Module>, Vec<Diagnostic>) {
-    let (module, diagnostics) = module_with_errors(sources, file, dialect, kind, loader);
-    (module.filter(|_| !has_errors(&diagnostics)), diagnostics)
-}
-
-/// The file's syntax errors come first, then those of its interfaces, then the rest in source order.
-pub fn module_with_errors(
-    sources: &mut Sources,
-    file: FileId,
-    dialect: Dialect,
-    kind: FileKind,
-    loader: &mut dyn Loader,
-) -> (Option<Module>, Vec<Diagnostic>) {
+) -> Diagnosed<Module> {
     let parsed = parse(file, sources.text(file), dialect, kind);
-    let mut diagnostics = parsed.errors;
-    let Some(syntax) = parsed.file else { return (None, diagnostics) };
+    let mut diagnostics = parsed.diagnostics;
+    let Some(syntax) = parsed.value else { return Diagnosed::failed(diagnostics) };
     let mut checker =
         Checker::new(Module { file, dialect, kind, imports: vec![], globals: vec![], functions: vec![] });
     syntax.uses.iter().for_each(|name| checker.rule_use(name, sources, loader));
@@ -50,7 +39,7 @@ pub fn module_with_errors(
     checker.rule_program(&syntax.items, kind);
     checker.diagnostics.sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span()));
     diagnostics.append(&mut checker.diagnostics);
-    (Some(checker.module), diagnostics)
+    Diagnosed { value: Some(checker.module), diagnostics }
 }
 
 impl Checker {

@@ -1,7 +1,7 @@
 //! `//@` comments, and who may call each function.
 
-use cairn_diagnostics::{MemoryLoader, Sources};
-use cairn_eta::{Dialect, Entry, FileKind, check, lower_annotated};
+use cairn_diagnostics::{Diagnosed, MemoryLoader, Sources};
+use cairn_eta::{Dialect, Entry, FileKind, check};
 use cairn_ir::Compare;
 use cairn_ir::contract::{Annotated, Claim, Clause, Linkage};
 use cairn_ir::tree::{Expr, ExprKind};
@@ -13,8 +13,9 @@ fn lowered(name: &str, text: &str, entry: Entry) -> (Option<Annotated>, Vec<Stri
     let mut sources = Sources::new();
     let file = sources.add(name, text);
     let kind = if name.ends_with(".eti") { FileKind::Interface } else { FileKind::Program };
-    let checked = check(&mut sources, file, Dialect::Eta, kind, &mut MemoryLoader(&FILES)).0.expect(text);
-    let (program, diagnostics) = lower_annotated(&mut sources, checked, entry, &mut MemoryLoader(&FILES));
+    let checked = check(&mut sources, file, Dialect::Eta, kind, &mut MemoryLoader(&FILES)).value.expect(text);
+    let Diagnosed { value: program, diagnostics } =
+        checked.lower_annotated(&mut sources, entry, &mut MemoryLoader(&FILES));
     (
         program,
         diagnostics.iter().map(|d| format!("{} {}", d.code, sources.slice(d.span().unwrap()))).collect(),

@@ -2,8 +2,8 @@
 
 mod annotations;
 
-use cairn_diagnostics::{MemoryLoader, Sources};
-use cairn_eta::{Dialect, Entry, FileKind, check, lower};
+use cairn_diagnostics::{Diagnosed, MemoryLoader, Sources};
+use cairn_eta::{Dialect, Entry, FileKind, check};
 use cairn_ir::tree::Program;
 
 const FILES: [(&str, &str); 9] = [
@@ -22,12 +22,9 @@ const FILES: [(&str, &str); 9] = [
 fn compile(text: &str) -> (Option<Program>, String) {
     let mut sources = Sources::new();
     let file = sources.add("test.eta", text);
-    let (checked, mut diagnostics) =
-        check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut MemoryLoader(&FILES));
-    let (program, more) = checked
-        .map(|c| lower(&mut sources, c, Entry::Optional, &mut MemoryLoader(&FILES)))
-        .unwrap_or_default();
-    diagnostics.extend(more);
+    let Diagnosed { value: program, diagnostics } =
+        check(&mut sources, file, Dialect::Eta, FileKind::Program, &mut MemoryLoader(&FILES))
+            .and_then(|checked| checked.lower(&mut sources, Entry::Optional, &mut MemoryLoader(&FILES)));
     (program, diagnostics.iter().map(|diagnostic| diagnostic.render(&sources, false)).collect())
 }
 
@@ -120,7 +117,7 @@ fn long_chains_pass_and_deep_nesting_names_its_limit() {
 fn printed_trees_show_grouping_and_parse_again() {
     let print = |text: &str| {
         cairn_syntax::eta::parse(Default::default(), text, Dialect::Xi, FileKind::Program)
-            .file
+            .value
             .unwrap()
             .to_string()
     };

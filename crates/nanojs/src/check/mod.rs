@@ -17,7 +17,7 @@ mod uses;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use cairn_diagnostics::{Code, Diagnostic, Sources, Span, has_errors};
+use cairn_diagnostics::{Code, Diagnosed, Diagnostic, Sources, Span, has_errors};
 use cairn_syntax::nanojs::{self as syntax, ast};
 use rustc_hash::FxHashMap;
 
@@ -55,9 +55,10 @@ struct Checker<'a> {
 }
 
 /// There is a program exactly when there is no error.
-pub fn check(file: &ast::File, sources: &mut Sources) -> (Option<Program>, Vec<Diagnostic>) {
+pub fn check(file: &ast::File, sources: &mut Sources) -> Diagnosed<Program> {
     let prelude = sources.add("<built-in>", builtins::text(file.has_records));
-    let prelude = syntax::parse(prelude, sources.text(prelude)).0.expect("the built-in annotations parse");
+    let prelude =
+        syntax::parse(prelude, sources.text(prelude)).value.expect("the built-in annotations parse");
     let mut checker = Checker {
         program: Program { has_record_lists: file.has_records, ..Program::default() },
         diagnostics: Vec::new(),
@@ -83,11 +84,11 @@ pub fn check(file: &ast::File, sources: &mut Sources) -> (Option<Program>, Vec<D
     }
     let Checker { program, mut diagnostics, limits, .. } = checker;
     if let Some(error) = limits.error() {
-        return (None, vec![error]);
+        return Diagnosed::failed(vec![error]);
     }
     diagnostics.sort_by_key(Diagnostic::span);
     diagnostics.dedup();
-    ((!has_errors(&diagnostics)).then_some(program), diagnostics)
+    Diagnosed::unless_errors(diagnostics, || program)
 }
 
 impl Checker<'_> {

@@ -4,6 +4,7 @@ use cairn_diagnostics::{Diagnostic, FileId, quoted};
 use logos::Logos;
 
 use super::Tokens;
+use crate::Lexed;
 use crate::codes;
 use crate::session::MAX_ERRORS;
 use crate::tokens::spellings;
@@ -33,22 +34,9 @@ spellings! {
     }
 }
 
-/// IMP's tokens.
-pub fn lex(file: FileId, source: &str) -> (Tokens<'_>, Vec<Diagnostic>) {
-    lex_dialect(file, source, |kind, _| match kind {
-        Token::Fn | Token::Let | Token::In | Token::Nil => Token::Name,
-        Token::OpenBracket | Token::CloseBracket | Token::Colon | Token::Dot | Token::Arrow => Token::Invalid,
-        _ => kind,
-    })
-}
-
 /// `dialect` says what each token is in one language. Faulty text becomes a [`Token::Invalid`], so that
 /// parsing can go on.
-pub fn lex_dialect(
-    file: FileId,
-    source: &str,
-    dialect: fn(Token, &str) -> Token,
-) -> (Tokens<'_>, Vec<Diagnostic>) {
+pub fn lex_dialect(file: FileId, source: &str, dialect: fn(Token, &str) -> Token) -> Lexed<'_, Token> {
     let mut tokens = Tokens::new(file, source);
     for (kind, bytes) in Token::lexer(source).spanned() {
         tokens.push(dialect(kind.unwrap_or(Token::Invalid), &source[bytes.clone()]), bytes);
@@ -74,5 +62,5 @@ pub fn lex_dialect(
         .maybe_help(help)
     };
     let errors = (0..tokens.kinds.len()).filter(starts_run).take(MAX_ERRORS).map(stray).collect();
-    (tokens, errors)
+    Lexed { tokens, errors }
 }

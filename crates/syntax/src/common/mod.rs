@@ -3,8 +3,8 @@
 mod lexer;
 mod operators;
 
+pub use lexer::Token;
 pub(crate) use lexer::lex_dialect;
-pub use lexer::{Token, lex};
 pub use operators::Operator;
 pub(crate) use operators::{Operand, arithmetic, logic};
 

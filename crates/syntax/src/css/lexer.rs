@@ -4,7 +4,7 @@ use cairn_diagnostics::{Diagnostic, FileId, Span, quoted};
 use logos::Logos;
 
 use super::Word;
-use crate::{Tokens, codes};
+use crate::{Lexed, Tokens, codes};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\r\f]+")]
@@ -84,7 +84,7 @@ fn words(file: FileId, source: &str) -> impl Iterator<Item = Word<'_>> {
 }
 
 /// Stops at the first faulty text, which becomes a [`Token::Invalid`].
-pub fn lex(file: FileId, source: &str) -> (Tokens<'_, Token>, Vec<Diagnostic>) {
+pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
     let mut tokens = Tokens::new(file, source);
     for Word { kind, text, span } in words(file, source) {
         tokens.push(kind, span.range());
@@ -95,10 +95,10 @@ pub fn lex(file: FileId, source: &str) -> (Tokens<'_, Token>, Vec<Diagnostic>) {
                     Diagnostic::error(codes::STRAY_CHARACTER, format!("{} is not a token", quoted(text)))
                 }
             };
-            return (tokens, vec![error.label(span, "here")]);
+            return Lexed { tokens, errors: vec![error.label(span, "here")] };
         }
     }
-    (tokens, Vec::new())
+    Lexed { tokens, errors: Vec::new() }
 }
 
 /// The number in the version line, whatever follows it.

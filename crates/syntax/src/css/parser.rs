@@ -1,9 +1,10 @@
 //! The grammar of `.cssm` files.
 
-use cairn_diagnostics::{Diagnostic, FileId};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId};
 use chumsky::prelude::*;
 
 use super::{Argument, File, Function, Instruction, Token, Word, lex};
+use crate::Lexed;
 use crate::codes;
 use crate::parse_error::ParseError;
 use crate::session::{Rule, Session, quiet};
@@ -11,14 +12,14 @@ use crate::session::{Rule, Session, quiet};
 /// A chain of `else if` compiles to nested code, so this is as high as the limit on such chains.
 const MAX_NESTING: usize = 250_000;
 
-pub fn parse(file: FileId, source: &str) -> Result<File<'_>, Vec<Diagnostic>> {
-    let (tokens, lexical) = lex(file, source);
+pub fn parse(file: FileId, source: &str) -> Diagnosed<File<'_>> {
+    let Lexed { tokens, errors: lexical } = lex(file, source);
     let mut depth = 0usize;
     for (kind, span) in tokens.iter() {
         depth = (depth + usize::from(kind == Token::Open)).saturating_sub(usize::from(kind == Token::Close));
         if depth > MAX_NESTING {
             let message = format!("nesting is deeper than the limit of {MAX_NESTING}");
-            return Err(vec![
+            return Diagnosed::failed(vec![
                 Diagnostic::error(codes::TOO_DEEP, message).label(span, "the limit is reached here"),
             ]);
         }
@@ -26,10 +27,15 @@ pub fn parse(file: FileId, source: &str) -> Result<File<'_>, Vec<Diagnostic>> {
     let word = |index| Word { kind: tokens.kinds[index], text: tokens.text(index), span: tokens.span(index) };
     let session = Session::new(&tokens);
     let parsed = whole_file(&session, &word).parse(&tokens.kinds).into_result();
-    parsed.map_err(|faults| {
-        faults.into_iter().for_each(|fault| session.report(fault));
-        session.diagnostics(lexical, |fault| fault.diagnostic(&tokens))
-    })
+    match parsed {
+        Ok(file) => Diagnosed::clean(file),
+        Err(faults) => {
+            for fault in faults {
+                session.report(fault);
+            }
+            Diagnosed::failed(session.diagnostics(lexical, |fault| fault.diagnostic(&tokens)))
+        }
+    }
 }
 
 fn whole_file<'a, 's: 'a>(

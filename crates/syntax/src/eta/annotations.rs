@@ -1,12 +1,13 @@
 //! `//@` comments. The grammar of files never sees them: only a proof asks for them.
 
-use cairn_diagnostics::{Diagnostic, FileId, Span};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Span};
 use chumsky::prelude::*;
 
 use super::ast::{Expr, Name};
 use super::expressions::expression;
 use super::lexer::lex_claim;
 use super::{Dialect, Session, Token, Tokens, lex};
+use crate::Lexed;
 use crate::parse_error::ParseError;
 
 const MARK: &str = "//@";
@@ -32,7 +33,7 @@ pub fn annotations(file: FileId, source: &str, dialect: Dialect) -> Vec<Annotati
     }
     let span = |start: usize, end: usize| Span::new(file, start as u32, end as u32);
     let mut previous: Option<Span> = None;
-    for next in lex(file, source, dialect).0.iter().map(|(_, span)| Some(span)).chain([None]) {
+    for next in lex(file, source, dialect).tokens.iter().map(|(_, span)| Some(span)).chain([None]) {
         let mut line_start = previous.map_or(0, |token| token.end as usize);
         let gap = &source[line_start..next.map_or(source.len(), |token| token.start as usize)];
         for line in gap.split_inclusive('\n') {
@@ -60,15 +61,15 @@ pub fn annotations(file: FileId, source: &str, dialect: Dialect) -> Vec<Annotati
 
 impl Annotation {
     /// The claim as an expression, in which `_` and `\name` are variables, or else its first error.
-    pub fn parse(&self, source: &str, dialect: Dialect) -> Result<Expr, Diagnostic> {
-        let (tokens, lexical) = lex_claim(self.claim, source, dialect);
+    pub fn parse(&self, source: &str, dialect: Dialect) -> Diagnosed<Expr> {
+        let Lexed { tokens, errors: lexical } = lex_claim(self.claim, source, dialect);
         let session = Session::new(&tokens);
         let whole = expression(&session).then_ignore(end());
         let (claim, faults) = whole.parse(&tokens.kinds).into_output_errors();
         faults.into_iter().for_each(|fault| session.report(fault));
         match session.diagnostics(lexical, |fault| explain(fault, &tokens)).into_iter().next() {
-            Some(error) => Err(error),
-            None => Ok(claim.expect("a parse without a fault has a result")),
+            Some(error) => Diagnosed::failed(vec![error]),
+            None => Diagnosed::clean(claim.expect("a parse without a fault has a result")),
         }
     }
 }

@@ -6,6 +6,7 @@ use cairn_diagnostics::{Code, Diagnostic, FileId, Span, quoted};
 use logos::{Lexer, Logos};
 
 use super::{Dialect, Token, Tokens};
+use crate::Lexed;
 use crate::codes;
 use crate::session::MAX_ERRORS;
 
@@ -15,12 +16,12 @@ type Flaw = (Code, String, &'static str);
 type Lexeme = (Result<Token, ()>, Range<usize>);
 
 /// Faulty text becomes a [`Token::Invalid`], so that parsing can go on.
-pub fn lex(file: FileId, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
+pub fn lex(file: FileId, source: &str, dialect: Dialect) -> Lexed<'_, Token> {
     lex_part(Span::new(file, 0, source.len() as u32), source, dialect)
 }
 
 /// The tokens of a part of a file, which splits no token.
-pub(super) fn lex_part(part: Span, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
+pub(super) fn lex_part(part: Span, source: &str, dialect: Dialect) -> Lexed<'_, Token> {
     let lexer = lexer_of(part, source);
     validated(part.file, lexer.source(), lexer.spanned(), dialect)
 }
@@ -32,7 +33,7 @@ fn lexer_of(part: Span, source: &str) -> Lexer<'_, Token> {
 }
 
 /// The tokens of an annotation's claim, where `_` and `\name` are names.
-pub(super) fn lex_claim(claim: Span, source: &str, dialect: Dialect) -> (Tokens<'_>, Vec<Diagnostic>) {
+pub(super) fn lex_claim(claim: Span, source: &str, dialect: Dialect) -> Lexed<'_, Token> {
     let lexer = lexer_of(claim, source);
     let source = lexer.source();
     let mut found: Vec<Lexeme> = Vec::new();
@@ -53,7 +54,7 @@ fn validated(
     source: &str,
     lexemes: impl Iterator<Item = Lexeme>,
     dialect: Dialect,
-) -> (Tokens<'_>, Vec<Diagnostic>) {
+) -> Lexed<'_, Token> {
     let mut tokens = Tokens::new(file, source);
     let mut errors: Vec<Diagnostic> = Vec::new();
     for (kind, bytes) in lexemes {
@@ -78,7 +79,7 @@ fn validated(
         });
         tokens.push(kind, bytes);
     }
-    (tokens, errors)
+    Lexed { tokens, errors }
 }
 
 /// Extends an opening quote to its closing one, or else to the end of the line.

@@ -6,6 +6,8 @@ pub mod course;
 mod expressions;
 mod hints;
 mod lexer;
+#[cfg(feature = "parallel")]
+mod parallel;
 mod parser;
 mod printer;
 mod recovery;
@@ -14,7 +16,7 @@ mod token;
 
 pub use annotations::{Annotation, annotations};
 pub use lexer::{lex, literal_value};
-pub use parser::{Parsed, parse};
+pub use parser::parse;
 pub use token::Token;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,31 +1,23 @@
 //! The grammar of whole files, and the entry to parsing.
 
-use cairn_diagnostics::{Diagnostic, FileId, Span};
+use cairn_diagnostics::{Diagnosed, FileId};
 use chumsky::prelude::*;
-use rayon::prelude::*;
 
 use super::ast::{Expr, ExprKind, File, Header, Item, Name, Unary};
 use super::expressions::{literal, name, node};
-use super::lexer::lex_part;
 use super::statements::{binding, body, not_before, ty};
 use super::{Dialect, FileKind, Rule, Session, Token, hints, lex, recovery};
+use crate::Lexed;
 use crate::session::{position, quiet};
 
-/// The fewest bytes that are worth parsing on another core.
-const PART_BYTES: usize = 16 << 10;
-
-pub struct Parsed {
-    /// What could be read. It is `None` when errors leave no telling where definitions begin and end.
-    pub file: Option<File>,
-    /// In source order. The first is at the first token that is invalid or cannot continue the file.
-    pub errors: Vec<Diagnostic>,
-}
-
-pub fn parse(file: FileId, source: &str, dialect: Dialect, kind: FileKind) -> Parsed {
-    if let Some(file) = in_parts(file, source, dialect, kind) {
-        return Parsed { file: Some(file), errors: Vec::new() };
+/// Parses a program or an interface. There is a tree in spite of errors, unless they hide where definitions
+/// begin and end. The first error is at the first token that is invalid or cannot continue the file.
+pub fn parse(file: FileId, source: &str, dialect: Dialect, kind: FileKind) -> Diagnosed<File> {
+    #[cfg(feature = "parallel")]
+    if let Some(file) = super::parallel::parse(file, source, dialect, kind) {
+        return Diagnosed::clean(file);
     }
-    let (tokens, lexical) = lex(file, source, dialect);
+    let Lexed { tokens, errors: lexical } = lex(file, source, dialect);
     let session = Session::new(&tokens);
     let file = whole_file(&session, kind).parse(&tokens.kinds).into_output();
     let mut errors = session.diagnostics(lexical, |fault| hints::explain(fault, &tokens, kind));
@@ -33,36 +25,10 @@ pub fn parse(file: FileId, source: &str, dialect: Dialect, kind: FileKind) -> Pa
     let count = |kind| tokens.kinds.iter().filter(|&&token| token == kind).count();
     let sound =
         errors.is_empty() || (!session.gave_up() && count(Token::OpenBrace) == count(Token::CloseBrace));
-    Parsed { file: file.filter(|_| sound), errors }
+    Diagnosed { value: file.filter(|_| sound), diagnostics: errors }
 }
 
-/// Parses a long file on all cores, cut after the lines that are only `}`. It gives up if a part is not a
-/// faultless list of definitions, so errors always come from reading the file in one piece.
-fn in_parts(file: FileId, source: &str, dialect: Dialect, kind: FileKind) -> Option<File> {
-    const CUT: &str = "\n}\n";
-    let mut cuts = vec![0];
-    loop {
-        let from = source.ceil_char_boundary(cuts[cuts.len() - 1] + PART_BYTES);
-        match source[from..].find(CUT).map(|at| from + at + CUT.len()) {
-            Some(cut) if cut + PART_BYTES < source.len() => cuts.push(cut),
-            _ if cuts.len() == 1 => return None,
-            _ => break cuts.push(source.len()),
-        }
-    }
-    let parts = cuts.par_windows(2).map(|ends| {
-        let (tokens, lexical) = lex_part(Span::new(file, ends[0] as u32, ends[1] as u32), source, dialect);
-        let session = Session::new(&tokens);
-        let part = whole_file(&session, kind).parse(&tokens.kinds).into_output()?;
-        let is_faultless = lexical.is_empty() && session.fault_count() == 0 && !session.gave_up();
-        (is_faultless && (ends[0] == 0 || part.uses.is_empty())).then_some(part)
-    });
-    parts.collect::<Option<Vec<File>>>()?.into_iter().reduce(|mut whole, part| {
-        whole.items.extend(part.items);
-        whole
-    })
-}
-
-fn whole_file<'a>(session: &'a Session<'a>, kind: FileKind) -> Rule<'a, File> {
+pub(super) fn whole_file<'a>(session: &'a Session<'a>, kind: FileKind) -> Rule<'a, File> {
     let semicolon = quiet(Token::Semicolon).or_not();
     let import = just(Token::Use).ignore_then(name(session)).then_ignore(semicolon);
     let item = match kind {

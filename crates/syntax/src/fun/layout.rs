@@ -1,10 +1,11 @@
 //! FUN's tokens, and the layout rule that ends a declaration.
 
-use cairn_diagnostics::{Diagnostic, FileId};
+use cairn_diagnostics::FileId;
 
+use crate::Lexed;
 use crate::common::{Token, Tokens, lex_dialect};
 
-pub fn lex(file: FileId, source: &str) -> (Tokens<'_>, Vec<Diagnostic>) {
+pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
     lex_dialect(file, source, |kind, text| match kind {
         Token::While | Token::Do | Token::Skip | Token::Int | Token::Bool => Token::Name,
         Token::True | Token::False if text.len() == 1 => Token::Name,

@@ -1,16 +1,17 @@
 //! FUN's grammar. After an error, parsing resumes at the next declaration.
 
-use cairn_diagnostics::{Diagnostic, FileId};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId};
 use chumsky::prelude::*;
 
 use super::ast::{BUILTINS, Expr, File, Item, Kind, Name, Pattern, Type, TypeKind};
 use super::{hints, layout};
+use crate::Lexed;
 use crate::common::{Operand, Rule, Session, Token, Tokens, arithmetic, logic};
 use crate::session::quiet;
 
 /// There is a file exactly when there is no error.
-pub fn parse(file: FileId, source: &str) -> (Option<File>, Vec<Diagnostic>) {
-    let (tokens, errors) = layout::lex(file, source);
+pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
+    let Lexed { tokens, errors } = layout::lex(file, source);
     let declares = layout::has_declarations(&tokens);
     let tokens = if declares { layout::with_boundaries(&tokens) } else { tokens };
     let session = Session::new(&tokens);
@@ -25,24 +26,20 @@ pub fn parse(file: FileId, source: &str) -> (Option<File>, Vec<Diagnostic>) {
 }
 
 /// `x :: σ, ..., x :: σ`.
-pub fn parse_context(file: FileId, source: &str) -> (Option<Vec<(Name, Type)>>, Vec<Diagnostic>) {
-    let (tokens, errors) = layout::lex(file, source);
+pub fn parse_context(file: FileId, source: &str) -> Diagnosed<Vec<(Name, Type)>> {
+    let Lexed { tokens, errors } = layout::lex(file, source);
     let session = Session::new(&tokens);
     let entry = name(&session).then_ignore(just(Token::HasType)).then(ty(&session));
     finish(&session, entry.separated_by(just(Token::Comma)).collect().boxed(), errors)
 }
 
-fn finish<'a, O>(
-    session: &'a Session<'a>,
-    grammar: Rule<'a, O>,
-    errors: Vec<Diagnostic>,
-) -> (Option<O>, Vec<Diagnostic>) {
+fn finish<'a, O>(session: &'a Session<'a>, grammar: Rule<'a, O>, errors: Vec<Diagnostic>) -> Diagnosed<O> {
     let tokens = session.tokens;
     let (parsed, faults) = grammar.parse(&tokens.kinds).into_output_errors();
     faults.into_iter().for_each(|fault| session.report(fault));
     let errors =
         session.diagnostics(errors, |fault| fault.diagnostic(tokens).maybe_help(hints::help(tokens, fault)));
-    (parsed.filter(|_| errors.is_empty()), errors)
+    Diagnosed { value: parsed, diagnostics: errors }.strict()
 }
 
 fn items<'a>(session: &'a Session<'a>, expression: Rule<'a, Expr>) -> Rule<'a, Vec<Item>> {

@@ -142,7 +142,7 @@ impl Display for File {
         let text = (main, 0).printed().to_string();
         if !self.items.is_empty() {
             writeln!(f, "in {text}")
-        } else if layout::has_declarations(&layout::lex(main.span.file, &text).0) {
+        } else if layout::has_declarations(&layout::lex(main.span.file, &text).tokens) {
             // A comparison such as `f x = 1` would be read as an equation.
             writeln!(f, "({text})")
         } else {

@@ -2,7 +2,9 @@
 
 pub mod ast;
 mod hints;
+mod lexer;
 mod parser;
 mod printer;
 
+pub use lexer::lex;
 pub use parser::parse;

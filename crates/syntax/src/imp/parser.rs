@@ -2,19 +2,21 @@
 
 use std::rc::Rc;
 
-use cairn_diagnostics::{Diagnostic, FileId};
+use cairn_diagnostics::{Diagnosed, FileId};
 use chumsky::prelude::*;
 
 use super::ast::{File, Kind, Name, Term, Type};
 use super::hints;
-use crate::common::{Operand, Rule, Session, Token, Tokens, arithmetic, lex, logic};
+use super::lex;
+use crate::Lexed;
+use crate::common::{Operand, Rule, Session, Token, Tokens, arithmetic, logic};
 use crate::session::{position, quiet};
 
 type TermRule<'a> = Rule<'a, Rc<Term>>;
 
 /// There is a file exactly when there is no error.
-pub fn parse(file: FileId, source: &str) -> (Option<File>, Vec<Diagnostic>) {
-    let (tokens, errors) = lex(file, source);
+pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
+    let Lexed { tokens, errors } = lex(file, source);
     let has_else = thens_with_else(&tokens);
     let session = Session::new(&tokens);
     let grammar = environment(&session).then(sequence(&session, command(&session, &has_else), None));
@@ -23,7 +25,7 @@ pub fn parse(file: FileId, source: &str) -> (Option<File>, Vec<Diagnostic>) {
     let errors = session
         .diagnostics(errors, |fault| fault.diagnostic(&tokens).maybe_help(hints::help(&tokens, fault)));
     let file = parsed.map(|(environment, program)| File { environment, program });
-    (file.filter(|_| errors.is_empty()), errors)
+    Diagnosed { value: file, diagnostics: errors }.strict()
 }
 
 /// For each token, whether it is a `then` that an `else` answers. Only such a `then` takes a sequence.

@@ -4,6 +4,7 @@ use cairn_diagnostics::{Diagnostic, FileId, Span, quoted};
 use logos::{Filter, Lexer, Logos};
 
 use super::Tokens;
+use crate::Lexed;
 use crate::codes;
 use crate::session::MAX_ERRORS;
 use crate::tokens::spellings;
@@ -54,7 +55,7 @@ fn block_comment(lexer: &mut Lexer<Token>) -> Filter<()> {
 }
 
 /// Faulty text becomes a [`Token::Invalid`], so that parsing can go on.
-pub fn lex(file: FileId, source: &str) -> (Tokens<'_>, Vec<Diagnostic>) {
+pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
     let (mut tokens, mut errors) = (Tokens::new(file, source), Vec::new());
     for (kind, bytes) in Token::lexer(source).spanned() {
         let (text, span) = (&source[bytes.clone()], Span::new(file, bytes.start as u32, bytes.end as u32));
@@ -79,7 +80,7 @@ pub fn lex(file: FileId, source: &str) -> (Tokens<'_>, Vec<Diagnostic>) {
             errors.push(Diagnostic::error(code, message).label(start, "here"));
         }
     }
-    (tokens, errors)
+    Lexed { tokens, errors }
 }
 
 /// The text of a string token, unless an escape is malformed.

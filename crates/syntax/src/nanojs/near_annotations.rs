@@ -3,6 +3,7 @@
 use cairn_diagnostics::{FileId, Span};
 
 use super::{Token, lex};
+use crate::Lexed;
 use crate::session::MAX_ERRORS;
 
 const OPEN_IT_EXACTLY: &str = "an annotation opens with exactly `/*@`, and closes with `*/`";
@@ -16,7 +17,7 @@ pub struct NearAnnotation {
 
 /// `source` must have no lexical error.
 pub fn near_annotations(file: FileId, source: &str) -> Vec<NearAnnotation> {
-    let (tokens, _) = lex(file, source);
+    let Lexed { tokens, .. } = lex(file, source);
     let mut found = Vec::new();
     let mut gap_start = 0;
     let mut is_in_annotation = false;

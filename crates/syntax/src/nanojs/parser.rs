@@ -1,18 +1,19 @@
 //! The grammar of statements and files. Code and annotations are parsed apart, and then put together.
 
-use cairn_diagnostics::{Diagnostic, FileId};
+use cairn_diagnostics::{Diagnosed, FileId};
 use chumsky::prelude::*;
 
 use super::annotations::annotation;
 use super::ast::{ExprKind, File, Function, Stmt, StmtKind};
 use super::expressions::{LEVELS, expression, name};
 use super::{Rule, Session, Token, Tokens, hints, lex};
+use crate::Lexed;
 use crate::parse_error::ParseError;
 use crate::session::{position, quiet};
 
 /// There is a file exactly when there is no error.
-pub fn parse(file: FileId, source: &str) -> (Option<File>, Vec<Diagnostic>) {
-    let (all, errors) = lex(file, source);
+pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
+    let Lexed { tokens: all, errors } = lex(file, source);
     let [mut code, mut notes] = [(); 2].map(|()| Tokens::new(file, source));
     let mut is_inside = false;
     for (kind, span) in all.iter() {
@@ -35,7 +36,7 @@ pub fn parse(file: FileId, source: &str) -> (Option<File>, Vec<Diagnostic>) {
     place(annotations, &mut body, true);
     let has_records =
         all.kinds.contains(&Token::Null) || code.kinds.contains(&Token::Dot) || has_object(&code);
-    (errors.is_empty().then_some(File { body, has_records }), errors)
+    Diagnosed::unless_errors(errors, || File { body, has_records })
 }
 
 /// A `{` is a block's only where a statement may start.

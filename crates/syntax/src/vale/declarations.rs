@@ -1,6 +1,6 @@
 //! The grammar of declarations and files.
 
-use cairn_diagnostics::{Diagnostic, FileId, Sources, quoted};
+use cairn_diagnostics::{Diagnosed, FileId, quoted};
 use chumsky::prelude::*;
 
 use super::ast::*;
@@ -9,16 +9,19 @@ use super::lexer::lex;
 use super::parts::*;
 use super::statements::{block, specs};
 use super::{Rule, Session, Token, Tokens};
+use crate::Lexed;
 use crate::parse_error::ParseError;
 use crate::session::quiet;
 use crate::tokens::Token as _;
 
-/// Where there are errors, the file lacks the declarations and statements that hold them.
-pub fn parse(sources: &Sources, file: FileId) -> (File, Vec<Diagnostic>) {
-    let (tokens, errors) = lex(file, sources.text(file));
+/// Parses one file. There is always a tree, of the declarations that could be read.
+pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
+    let Lexed { tokens, errors } = lex(file, source);
     let session = Session::new(&tokens);
     let parsed = whole_file(&session).parse(&tokens.kinds).into_output().unwrap_or_default();
-    (parsed, session.diagnostics(errors, |fault| fault.diagnostic(&tokens).maybe_help(hint(&tokens, fault))))
+    let diagnostics =
+        session.diagnostics(errors, |fault| fault.diagnostic(&tokens).maybe_help(hint(&tokens, fault)));
+    Diagnosed { value: Some(parsed), diagnostics }
 }
 
 fn hint(tokens: &Tokens, fault: &ParseError<Token>) -> Option<String> {

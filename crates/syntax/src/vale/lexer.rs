@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use cairn_diagnostics::{Code, Diagnostic, FileId, Phase, Sources, Span, quoted};
+use cairn_diagnostics::{Code, Diagnostic, FileId, Phase, Span, quoted};
 use logos::{Lexer, Logos};
 
 use super::Tokens;
+use crate::Lexed;
 use crate::codes;
 use crate::session::MAX_ERRORS;
 use crate::tokens::spellings;
@@ -143,7 +144,7 @@ struct Scanner<'s> {
 }
 
 /// Faulty text becomes a [`Token::Invalid`], so that parsing can go on.
-pub(super) fn lex(file: FileId, source: &str) -> (Tokens<'_>, Vec<Diagnostic>) {
+pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
     let tokens = Tokens::new(file, source);
     let mut scanner =
         Scanner { tokens, errors: Vec::new(), declared: HashMap::new(), conditionals: Vec::new() };
@@ -157,13 +158,7 @@ pub(super) fn lex(file: FileId, source: &str) -> (Tokens<'_>, Vec<Diagnostic>) {
     for open in std::mem::take(&mut scanner.conditionals) {
         scanner.report(open.opening, BAD_DIRECTIVE, "this conditional has no `#endif`".into(), None);
     }
-    (scanner.tokens, scanner.errors)
-}
-
-/// A line for each token.
-pub fn emit_tokens(sources: &Sources, file: FileId) -> Result<String, Vec<Diagnostic>> {
-    let (tokens, errors) = lex(file, sources.text(file));
-    if errors.is_empty() { Ok(tokens.listing(sources)) } else { Err(errors) }
+    Lexed { tokens: scanner.tokens, errors: scanner.errors }
 }
 
 impl<'s> Scanner<'s> {

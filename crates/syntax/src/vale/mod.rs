@@ -10,10 +10,8 @@ mod printer;
 mod statements;
 
 pub use declarations::parse;
-use lexer::Token;
-pub use lexer::emit_tokens;
+pub use lexer::{Token, lex};
 pub use print_expr::print_expr;
-pub use printer::print;
 
 type Session<'a> = crate::session::Session<'a, Token>;
 type Rule<'a, O> = crate::session::Rule<'a, Token, O>;

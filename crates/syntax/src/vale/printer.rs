@@ -8,14 +8,13 @@ use super::print_expr::{around, binder, closed, expr, exprs, formal, joined, ty}
 /// Deeper lines are indented no further, which keeps the output linear in the input.
 const MAX_INDENT: usize = 40;
 
-pub fn print(file: &File) -> String {
-    let text = from_fn(|f| {
-        for include in &file.includes {
+impl Display for File {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        for include in &self.includes {
             writeln!(f, "include{} \"{}\"", attributes(&include.attributes), include.path.text)?;
         }
-        file.declarations.iter().try_for_each(|each| writeln!(f, "{}", from_fn(|f| declaration(f, each))))
-    });
-    text.to_string()
+        self.declarations.iter().try_for_each(|each| writeln!(f, "{}", from_fn(|f| declaration(f, each))))
+    }
 }
 
 fn new_line(depth: usize) -> String {

@@ -31,9 +31,8 @@ type Bindings<'a> = HashMap<&'a str, Operand>;
 pub fn parse(text: &str) -> File {
     let mut sources = Sources::new();
     let file = sources.add("generated.vaf", text);
-    let (parsed, errors) = cairn_syntax::vale::parse(&sources, file);
-    assert!(errors.is_empty(), "this does not parse:\n{text}");
-    parsed
+    let parsed = cairn_syntax::vale::parse(file, sources.text(file)).strict();
+    parsed.value.unwrap_or_else(|| panic!("this does not parse:\n{text}"))
 }
 
 /// Runs the last procedure of the files, which has only ghost parameters.

@@ -10,7 +10,7 @@ mod operands;
 mod procedures;
 mod statements;
 
-use cairn_diagnostics::{Code, Diagnostic, Span};
+use cairn_diagnostics::{Code, Diagnosed, Diagnostic, Span};
 use cairn_syntax::vale::ast::{self, Attribute, ExprForm};
 use rustc_hash::FxHashSet;
 
@@ -47,7 +47,7 @@ struct StateUse {
 }
 
 /// The last file is the root. The bodies of the others' procedures are not checked.
-pub fn check(files: &[ast::File]) -> (Program, Vec<Diagnostic>) {
+pub fn check(files: &[ast::File]) -> Diagnosed<Program> {
     let mut checker = Checker::default();
     checker.predeclare();
     for (index, file) in files.iter().enumerate() {
@@ -57,7 +57,7 @@ pub fn check(files: &[ast::File]) -> (Program, Vec<Diagnostic>) {
         }
     }
     checker.diagnostics.sort_by_key(Diagnostic::span);
-    (checker.program, checker.diagnostics)
+    Diagnosed { value: Some(checker.program), diagnostics: checker.diagnostics }
 }
 
 pub fn attribute<'a>(attributes: &'a [Attribute], name: &str) -> Option<&'a Attribute> {
