@@ -1,59 +1,152 @@
-//! What an editor can learn of a checked file: types, definitions and an outline.
+//! What an editor can learn of a checked file: types, definitions, an outline, and each symbol's references
+//! and scope.
+//!
+//! ```text
+//! let x = 1 in (fn x. x) x      two symbols are called `x`
+//!     a            b  b  a      the references of each
+//!              aaaaaaaaaaa      the scope of the first
+//!                     b         the scope of the second, which hides the first there
+//! ```
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::Span;
 
+/// The names and expressions of one file. A front end fills it in, and an editor asks it about places.
 #[derive(Debug, Default)]
 pub struct Index {
     occurrences: Vec<Occurrence>,
-    pub symbols: Vec<Symbol>,
+    /// The file's main declarations, in no particular order.
+    pub outline: Vec<Heading>,
+    symbols: Vec<Symbol>,
+    by_declaration: HashMap<Span, SymbolId>,
+    /// From each use of a name to its declaration.
+    references: BTreeMap<Span, Span>,
 }
 
-/// A name or an expression.
+/// A name or an expression that has something to show under the cursor.
 #[derive(Debug)]
 pub struct Occurrence {
+    /// Where it is written.
     pub span: Span,
     /// Its type, in the language's own notation.
     pub hover: String,
+    /// For a name, where it is declared.
     pub definition: Option<Span>,
 }
 
 /// An entry of the file's outline.
 #[derive(Debug)]
-pub struct Symbol {
+pub struct Heading {
+    /// The name as it is declared.
     pub name: String,
+    /// What sort of thing it names.
     pub kind: SymbolKind,
-    /// Of the name where it is declared.
+    /// The span of the name where it is declared.
     pub span: Span,
+    /// The name with its type, in the language's own notation.
     pub detail: String,
 }
 
+/// Tells a symbol from the others of one [`Index`], even from those with the same name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SymbolId(usize);
+
+/// One binding of a name: a global, function, parameter, local, bound variable or type.
+#[derive(Debug)]
+pub struct Symbol {
+    /// The name as it is declared.
+    pub name: String,
+    /// What sort of thing it names.
+    pub kind: SymbolKind,
+    /// The span of the name where it is declared, which may be in another file.
+    pub declaration: Span,
+    /// The name with its type, in the language's own notation.
+    pub detail: String,
+    /// Where it can be named, unless an inner symbol hides it.
+    pub scope: Span,
+}
+
+/// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SymbolKind {
+    /// A function or a procedure.
     Function,
+    /// A global, parameter, local or bound variable.
     Variable,
+    /// A global value that never changes.
     Constant,
+    /// A type or a type variable. It hides only other types.
     Type,
 }
 
 impl Index {
+    /// Adds the hover of an expression.
     pub fn expression(&mut self, span: Span, ty: String) {
         self.occurrences.push(Occurrence { span, hover: ty, definition: None });
     }
 
+    /// Adds the hover of a name, and the place to go to from it.
     pub fn name(&mut self, span: Span, hover: String, definition: Span) {
         self.occurrences.push(Occurrence { span, hover, definition: Some(definition) });
     }
 
-    /// A name where it is declared, which also goes in the outline.
-    pub fn symbol(&mut self, name: &str, kind: SymbolKind, span: Span, hover: String) {
+    /// Adds a name where it is declared to the outline, with its hover.
+    pub fn heading(&mut self, name: &str, kind: SymbolKind, span: Span, hover: String) {
         self.name(span, hover.clone(), span);
-        self.symbols.push(Symbol { name: name.to_owned(), kind, span, detail: hover });
+        self.outline.push(Heading { name: name.to_owned(), kind, span, detail: hover });
+    }
+
+    /// Adds a symbol, unless one is already declared at the same place.
+    pub fn declare(&mut self, name: &str, kind: SymbolKind, declaration: Span, detail: String, scope: Span) {
+        if !self.by_declaration.contains_key(&declaration) {
+            self.by_declaration.insert(declaration, SymbolId(self.symbols.len()));
+            self.symbols.push(Symbol { name: name.to_owned(), kind, declaration, detail, scope });
+            self.refer(declaration, declaration);
+        }
+    }
+
+    /// Adds a use of the symbol that is declared at `declaration`. `span` covers only the name.
+    pub fn refer(&mut self, span: Span, declaration: Span) {
+        self.references.insert(span, declaration);
     }
 
     /// The smallest occurrence that covers `place`. Of several, the first that was added.
     pub fn at(&self, place: Span) -> Option<&Occurrence> {
-        let covers =
-            |span: Span| span.file == place.file && span.start <= place.start && place.end <= span.end;
-        self.occurrences.iter().filter(|it| covers(it.span)).min_by_key(|it| it.span.range().len())
+        self.occurrences.iter().filter(|it| it.span.contains(place)).min_by_key(|it| it.span.range().len())
+    }
+
+    /// The symbol with this identity, which must come from this index.
+    pub fn symbol(&self, id: SymbolId) -> &Symbol {
+        &self.symbols[id.0]
+    }
+
+    /// The symbol that is declared or used at `place`.
+    pub fn symbol_at(&self, place: Span) -> Option<SymbolId> {
+        let (_, declaration) = self.references.iter().find(|(span, _)| span.contains(place))?;
+        self.by_declaration.get(declaration).copied()
+    }
+
+    /// Every place that names the symbol, its declaration included, in the order of the text.
+    pub fn references(&self, id: SymbolId) -> Vec<Span> {
+        let declaration = self.symbol(id).declaration;
+        self.references.iter().filter(|(_, to)| **to == declaration).map(|(span, _)| *span).collect()
+    }
+
+    /// The symbols that can be named at `place`, sorted by name. Of those with one name, the innermost wins.
+    pub fn visible_at(&self, place: Span) -> Vec<SymbolId> {
+        let depth = |symbol: &Symbol| (symbol.scope.start, Reverse(symbol.scope.end));
+        let mut innermost = BTreeMap::new();
+        for (number, symbol) in self.symbols.iter().enumerate() {
+            if symbol.scope.contains(place) {
+                let key = (&symbol.name, symbol.kind == SymbolKind::Type);
+                let winner = innermost.entry(key).or_insert(SymbolId(number));
+                if depth(symbol) >= depth(self.symbol(*winner)) {
+                    *winner = SymbolId(number);
+                }
+            }
+        }
+        innermost.into_values().collect()
     }
 }

@@ -17,7 +17,7 @@ pub use code::{Code, Phase};
 pub use decode::{DecodeError, Decoded, MAX_SOURCE_BYTES, decode};
 pub use diagnosed::Diagnosed;
 pub use diagnostic::{Diagnostic, Label, Severity, has_errors};
-pub use index::{Index, Occurrence, Symbol, SymbolKind};
+pub use index::{Heading, Index, Occurrence, Symbol, SymbolId, SymbolKind};
 pub use loader::{LoadError, Loader, MemoryLoader, Search};
 pub use sources::{Position, Respelling, Sources};
 pub use span::{FileId, Span};

@@ -17,6 +17,16 @@ impl Span {
         Span { file, start, end }
     }
 
+    /// The whole of a file, however long it is. It serves as a scope, and cannot be sliced.
+    pub fn whole(file: FileId) -> Span {
+        Span { file, start: 0, end: u32::MAX }
+    }
+
+    /// Whether `inner` lies within this span. An empty span at either end does.
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// From the start of this span to the end of a later one.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end.max(self.start), ..self }

@@ -1,31 +1,43 @@
-//! The types and definitions of a file, for editors.
+//! The types, definitions and scopes of a file's names, for editors.
 
-use cairn_diagnostics::{Index, Span, SymbolKind};
+use cairn_diagnostics::{Index, Sources, Span, SymbolKind};
+use cairn_syntax::eta::ast;
 
-use crate::typed::{Call, Dest, Expr, ExprKind, Module, Stmt, StmtKind, Var, Variable};
+use crate::annotations::{self, Keyword, Written};
+use crate::typed::{Call, Dest, Expr, ExprKind, Function, Module, Stmt, StmtKind, Var, Variable};
 use crate::types::Type;
 
-pub fn module(module: &Module) -> Index {
-    let mut walk = Walk { module, locals: &[], index: Index::default() };
+pub fn module(module: &Module, sources: &Sources) -> Index {
+    // Faulty annotations are reported by a proof, and not by the check that an editor runs.
+    let claims = annotations::read(module, sources, &mut Vec::new());
+    let mut walk = Walk {
+        module,
+        claims: &claims,
+        locals: &[],
+        declared: 0,
+        in_scope: Vec::new(),
+        index: Index::default(),
+    };
+    let everywhere = Span::whole(module.file);
     for import in &module.imports {
         walk.index.name(import.name.span, format!("use {}", import.name.text), Span::new(import.file, 0, 0));
     }
     for (global, _) in &module.globals {
-        walk.index.symbol(&global.name.text, SymbolKind::Variable, global.name.span, declaration(global));
+        walk.declare(global, everywhere);
+        walk.index.heading(&global.name.text, SymbolKind::Variable, global.name.span, declaration(global));
     }
-    for function in module.functions.iter().filter(|function| function.header.span.file == module.file) {
-        let header = &function.header;
-        walk.index.symbol(&header.name.text, SymbolKind::Function, header.name.span, header.to_string());
-        for param in &header.params {
-            let hover = declaration(&Variable { name: param.name.clone(), ty: Type::from(param.ty) });
-            walk.index.name(param.name.span, hover, param.name.span);
+    for function in &module.functions {
+        let name = &function.header.name;
+        walk.index.declare(
+            &name.text,
+            SymbolKind::Function,
+            name.span,
+            function.header.to_string(),
+            everywhere,
+        );
+        if name.span.file == module.file {
+            walk.function(function);
         }
-        let Some(body) = &function.body else { continue };
-        walk.locals = &body.locals;
-        for local in &body.locals[header.params.len()..] {
-            walk.index.name(local.name.span, declaration(local), local.name.span);
-        }
-        walk.statement(&body.block);
     }
     walk.index
 }
@@ -34,23 +46,108 @@ fn declaration(variable: &Variable) -> String {
     format!("{}: {}", variable.name.text, variable.ty)
 }
 
+/// Where the names that are declared in a statement go out of scope: for a block, just before its `}`.
+fn scope_end(statement: &Stmt) -> u32 {
+    match statement.kind {
+        StmtKind::Block(_) => statement.span.end.saturating_sub(1),
+        _ => statement.span.end,
+    }
+}
+
 struct Walk<'a> {
     module: &'a Module,
+    claims: &'a Written,
+    /// The current function's, in the order of the text.
     locals: &'a [Variable],
+    /// How many of the locals the walk has passed.
+    declared: usize,
+    in_scope: Vec<&'a Variable>,
     index: Index,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    fn declare(&mut self, variable: &Variable, scope: Span) {
+        let name = &variable.name;
+        self.index.declare(&name.text, SymbolKind::Variable, name.span, declaration(variable), scope);
+    }
+
+    fn function(&mut self, Function { header, body, .. }: &'a Function) {
+        self.index.heading(&header.name.text, SymbolKind::Function, header.name.span, header.to_string());
+        let end = body.as_ref().map_or(header.span.end, |body| scope_end(&body.block));
+        for param in &header.params {
+            let variable = Variable { name: param.name.clone(), ty: Type::from(param.ty) };
+            self.declare(&variable, Span { start: header.span.end, end, ..header.span });
+            self.index.name(param.name.span, declaration(&variable), param.name.span);
+        }
+        let Some(body) = body else { return };
+        self.locals = &body.locals;
+        self.declared = header.params.len();
+        self.in_scope = body.locals[..self.declared].iter().collect();
+        for local in &body.locals[self.declared..] {
+            self.index.name(local.name.span, declaration(local), local.name.span);
+        }
+        self.annotations(Keyword::Requires, header.span);
+        self.annotations(Keyword::Ensures, header.span);
+        self.scoped(std::slice::from_ref(&body.block), end);
+    }
+
+    /// Walks statements whose declarations last until the offset `end`.
+    fn scoped(&mut self, statements: &[Stmt], end: u32) {
+        let outer = self.in_scope.len();
+        for statement in statements {
+            self.statement(statement);
+            // Locals are found by their place, because a statement with an error does not list them.
+            while let Some(local) = self.locals.get(self.declared)
+                && statement.span.contains(local.name.span)
+            {
+                let start = statement.span.end;
+                self.declare(local, Span { start, end: end.max(start), ..statement.span });
+                self.in_scope.push(local);
+                self.declared += 1;
+            }
+        }
+        self.in_scope.truncate(outer);
+    }
+
+    fn branch(&mut self, statement: &Stmt) {
+        self.scoped(std::slice::from_ref(statement), statement.span.end);
+    }
+
+    /// Adds the references in the annotations of the function or loop that starts at `owner`.
+    fn annotations(&mut self, keyword: Keyword, owner: Span) {
+        use ast::ExprKind::*;
+        let mut waiting = Vec::from_iter(self.claims.get(&(keyword, owner.start)).into_iter().flatten());
+        while let Some(expr) = waiting.pop() {
+            match &expr.kind {
+                Variable(name) => {
+                    let globals = self.module.globals.iter().map(|(global, _)| global);
+                    let mut visible = self.in_scope.iter().rev().copied().chain(globals);
+                    if let Some(variable) = visible.find(|it| it.name.text == *name) {
+                        self.index.refer(expr.span, variable.name.span);
+                    }
+                }
+                Length(a) | Unary(_, a) => waiting.push(a),
+                Index(a, b) | Binary(_, _, a, b) => waiting.extend([&**a, b]),
+                // A claim may hold no call and no array literal.
+                Integer(_) | Bool(_) | Character(_) | String(_) | Call(_) | Array(_) => {}
+            }
+        }
+    }
+
     fn statement(&mut self, statement: &Stmt) {
         match &statement.kind {
-            StmtKind::Block(statements) => statements.iter().for_each(|inner| self.statement(inner)),
+            StmtKind::Block(statements) => self.scoped(statements, scope_end(statement)),
             StmtKind::If(test, then, otherwise) => {
                 self.expressions([test]);
-                [then].into_iter().chain(otherwise).for_each(|arm| self.statement(arm));
+                self.branch(then);
+                if let Some(otherwise) = otherwise {
+                    self.branch(otherwise);
+                }
             }
             StmtKind::While(test, body) => {
                 self.expressions([test]);
-                self.statement(body);
+                self.annotations(Keyword::Invariant, statement.span);
+                self.branch(body);
             }
             StmtKind::Declare(_, values) | StmtKind::Return(values) => self.expressions(values),
             StmtKind::Assign(dests, values) => {
@@ -81,12 +178,14 @@ impl Walk<'_> {
             Var::Global(global) => &self.module.globals[global].0,
         };
         self.index.name(span, declaration(variable), variable.name.span);
+        self.index.refer(span, variable.name.span);
     }
 
     fn call(&mut self, call: &Call) {
         let header = &self.module.functions[call.function].header;
         let name = Span { end: call.span.start + header.name.text.len() as u32, ..call.span };
         self.index.name(name, header.to_string(), header.name.span);
+        self.index.refer(name, header.name.span);
         self.expressions(&call.args);
     }
 

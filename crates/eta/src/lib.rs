@@ -53,7 +53,7 @@ pub fn index(
     kind: FileKind,
     loader: &mut dyn Loader,
 ) -> Diagnosed<Index> {
-    check::module(sources, file, dialect, kind, loader).map(|module| Checked(module).index())
+    check::module(sources, file, dialect, kind, loader).map(|module| Checked(module).index(sources))
 }
 
 impl Checked {
@@ -68,8 +68,8 @@ impl Checked {
     }
 
     /// Indexes the file for an editor. For one that may have errors, see [`index()`].
-    pub fn index(&self) -> Index {
-        index::module(&self.0)
+    pub fn index(&self, sources: &Sources) -> Index {
+        index::module(&self.0, sources)
     }
 
     /// Finds and checks the files that define what the program calls, and lowers them all.

@@ -1,13 +1,13 @@
 //! The types and definitions of a program's names, for editors.
 
-use cairn_diagnostics::{Index, SymbolKind};
+use cairn_diagnostics::{Index, Span, SymbolKind};
 
 use crate::Checked;
 use crate::term::{Kind, Term, VariableId};
 use crate::types::Namer;
 
 impl Checked {
-    /// A use of a polymorphic name shows the type that it has there.
+    /// Indexes the program for an editor. A use of a polymorphic name shows the type that it has there.
     pub fn index(&self) -> Index {
         let mut index = Index::default();
         for (number, declaration) in self.program.declarations.iter().enumerate() {
@@ -15,32 +15,39 @@ impl Checked {
             let hover = format!("{} :: {ty}", declaration.name);
             if let Some(span) = self.notes.signed_at.get(&number) {
                 index.name(*span, hover.clone(), declaration.span);
+                index.refer(*span, declaration.span);
             }
             let kind =
                 if declaration.parameters.is_empty() { SymbolKind::Constant } else { SymbolKind::Function };
-            index.symbol(&declaration.name, kind, declaration.span, hover);
+            let everywhere = Span::whole(declaration.span.file);
+            index.declare(&declaration.name, kind, declaration.span, hover.clone(), everywhere);
+            index.heading(&declaration.name, kind, declaration.span, hover);
             let binders = declaration.parameters.iter().flat_map(|pattern| pattern.variables());
             self.index_term(binders.collect(), &declaration.body, &mut index);
         }
         if let Some(main) = &self.program.main {
             self.index_term(Vec::new(), main, &mut index);
+            for (id, ty) in &self.notes.context {
+                let variable = &self.program.variables[id.0];
+                let detail = format!("{} :: {ty}", variable.name);
+                index.declare(&variable.name, SymbolKind::Variable, variable.span, detail, main.span);
+            }
         }
         index
     }
 
-    /// Type variables keep their names throughout the term.
+    /// `binders` are the variables whose scope is the term. Type variables keep their names throughout it.
     fn index_term(&self, mut binders: Vec<VariableId>, term: &Term, index: &mut Index) {
         let mut namer = Namer::new(&self.typing.types);
         let mut waiting = vec![term];
+        let mut scope = term.span;
         loop {
             for id in binders.drain(..) {
                 let variable = &self.program.variables[id.0];
                 if let Some((ty, _)) = self.typing.variables.get(&id) {
-                    index.name(
-                        variable.span,
-                        format!("{} :: {}", variable.name, namer.show(*ty)),
-                        variable.span,
-                    );
+                    let hover = format!("{} :: {}", variable.name, namer.show(*ty));
+                    index.declare(&variable.name, SymbolKind::Variable, variable.span, hover.clone(), scope);
+                    index.name(variable.span, hover, variable.span);
                 }
             }
             let Some(term) = waiting.pop() else { return };
@@ -62,12 +69,17 @@ impl Checked {
                 Kind::Cons(cells, rest) => waiting.extend([&**rest].into_iter().chain(cells.iter().rev())),
                 Kind::Fn(pattern, body) => {
                     binders.extend(pattern.variables());
+                    scope = body.span;
                     waiting.push(body);
                 }
                 Kind::Let(id, value, body) => {
                     binders.push(*id);
+                    scope = body.span;
                     waiting.extend([&**body, value]);
                 }
+            }
+            if let Some((_, Some(definition))) = named {
+                index.refer(term.span, definition);
             }
             if let (Some((name, definition)), Some(&ty)) = (named, self.typing.terms.get(&term.span)) {
                 let hover = format!("{name} :: {}", namer.show(ty));

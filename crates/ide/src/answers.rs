@@ -1,7 +1,7 @@
-//! Hover, definitions and symbols, from a document's text or from the last one that had an index.
+//! Hover, definitions, the outline, references and scopes, from a document's text or from the last one that had an index.
 
 use cairn_core::Buffers;
-use cairn_diagnostics::{Occurrence, Span, SymbolKind};
+use cairn_diagnostics::{Index, Occurrence, Span, SymbolId, SymbolKind};
 
 use crate::analysis::{Analysis, Location};
 use crate::edits::Edits;
@@ -43,17 +43,37 @@ pub struct OutlineEntry {
     pub range: Range,
 }
 
+/// One binding of a name: a global, function, parameter, local, bound variable or type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    /// Tells it from other symbols of the same analysis.
+    pub id: SymbolId,
+    /// As it is declared.
+    pub name: String,
+    /// What sort of thing it names.
+    pub kind: SymbolKind,
+    /// The name with its type.
+    pub detail: String,
+    /// `None` if it is built in, or if its declaration has been edited since the analysis.
+    pub declaration: Option<Location>,
+}
+
 impl Answers<'_> {
     fn range(&self, span: Span) -> Option<Range> {
         let range = position::range(&self.analysis.sources, span);
         self.edits.map_or(Some(range), |edits| edits.range_now(range))
     }
 
+    /// The characters after and before a point, in the analysed text.
+    fn neighbours(&self, point: Point) -> Option<[Option<Span>; 2]> {
+        let point = self.edits.map_or(Some(point), |edits| edits.point_before(point))?;
+        Some(point.neighbours(&self.analysis.sources, self.analysis.root))
+    }
+
     /// A cursor just past a name is still on it.
     fn occurrence(&self, point: Point) -> Option<(&Occurrence, Range)> {
-        let Analysis { index, sources, root, .. } = self.analysis;
-        let point = self.edits.map_or(Some(point), |edits| edits.point_before(point))?;
-        let [after, before] = point.neighbours(sources, *root).map(|place| index.as_ref()?.at(place?));
+        let index = self.analysis.index.as_ref()?;
+        let [after, before] = self.neighbours(point)?.map(|place| index.at(place?));
         let is_name = |it: &&Occurrence| it.definition.is_some();
         let found = after
             .filter(is_name)
@@ -71,7 +91,46 @@ impl Answers<'_> {
 
     /// Where the name at a point is declared.
     pub fn definition(&self, point: Point) -> Option<Location> {
-        let span = self.occurrence(point)?.0.definition?;
+        self.location(self.occurrence(point)?.0.definition?)
+    }
+
+    /// The symbol that is declared or used at a point, or that ends just before it.
+    pub fn symbol(&self, point: Point) -> Option<Symbol> {
+        let index = self.analysis.index.as_ref()?;
+        let id = self.neighbours(point)?.into_iter().flatten().find_map(|place| index.symbol_at(place))?;
+        Some(self.describe(index, id))
+    }
+
+    /// The declaration of a symbol of this analysis and its uses in the document, in the order of the text.
+    /// Those that have been edited since are left out.
+    pub fn references(&self, symbol: SymbolId) -> Vec<Location> {
+        let Some(index) = &self.analysis.index else { return Vec::new() };
+        index.references(symbol).into_iter().filter_map(|span| self.location(span)).collect()
+    }
+
+    /// The symbols that can be named at a point, sorted by name, without those that inner ones hide.
+    /// In text that has been typed since the analysis, they are those where the new text starts.
+    pub fn visible_at(&self, point: Point) -> Vec<Symbol> {
+        let Analysis { index: Some(index), sources, root, .. } = self.analysis else { return Vec::new() };
+        let point = self.edits.map_or(point, |edits| edits.nearest_point_before(point));
+        let Some(offset) = point.offset(sources, *root) else { return Vec::new() };
+        let visible = index.visible_at(Span::new(*root, offset, offset));
+        visible.into_iter().map(|id| self.describe(index, id)).collect()
+    }
+
+    fn describe(&self, index: &Index, id: SymbolId) -> Symbol {
+        let symbol = index.symbol(id);
+        Symbol {
+            id,
+            name: symbol.name.clone(),
+            kind: symbol.kind,
+            detail: symbol.detail.clone(),
+            declaration: self.location(symbol.declaration),
+        }
+    }
+
+    /// Where a span of the analysed text is now.
+    fn location(&self, span: Span) -> Option<Location> {
         if span.file == self.analysis.root {
             return Some(Location { path: None, range: self.range(span)? });
         } else if !self.analysis.is_current_in(span.file, self.buffers) {
@@ -82,7 +141,7 @@ impl Answers<'_> {
 
     /// The document's declarations, in the order of its text.
     pub fn outline(&self) -> Vec<OutlineEntry> {
-        let mut symbols = Vec::from_iter(self.analysis.index.iter().flat_map(|index| &index.symbols));
+        let mut symbols = Vec::from_iter(self.analysis.index.iter().flat_map(|index| &index.outline));
         symbols.sort_by_key(|symbol| symbol.span);
         let entries = symbols.into_iter().filter_map(|symbol| {
             let range = self.range(symbol.span)?;

@@ -45,6 +45,17 @@ impl Edits {
         })
     }
 
+    /// Like [`point_before`](Self::point_before), but a point in new text goes to where that text starts.
+    pub(crate) fn nearest_point_before(&self, point: Point) -> Point {
+        self.0.iter().rev().fold(point, |point, edit| {
+            if point >= edit.new_end {
+                point.moved(edit.new_end, edit.old_end)
+            } else {
+                point.min(edit.start)
+            }
+        })
+    }
+
     /// Where a range of the earlier text is now, unless it has been edited.
     pub(crate) fn range_now(&self, range: Range) -> Option<Range> {
         self.0.iter().try_fold(range, |range, edit| {

@@ -1,7 +1,7 @@
 //! What an editor can ask about a program, answered as plain data. It never knows a protocol or JSON.
 //!
 //! A [`Snapshot`] of the open texts goes in, and an [`Analysis`] comes out, from which [`Answers`] gives hovers,
-//! definitions and an outline. Start reading at [`Snapshot::check`].
+//! definitions, an outline, references and the names in scope. Start reading at [`Snapshot::check`].
 //!
 //! ```
 //! use cairn_core::{MemoryHost, Options, languages};
@@ -23,6 +23,7 @@ mod edits;
 mod position;
 
 pub use analysis::{Analysis, Location, Problem, Snapshot};
-pub use answers::{Answers, Hover, OutlineEntry};
+pub use answers::{Answers, Hover, OutlineEntry, Symbol};
+pub use cairn_diagnostics::{SymbolId, SymbolKind};
 pub use edits::Edits;
 pub use position::{Point, Range};

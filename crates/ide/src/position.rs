@@ -29,6 +29,21 @@ impl Point {
         Point { line: (self.line - from.line).saturating_add(to.line), column }
     }
 
+    /// Its offset in bytes, if the file has its line.
+    pub(crate) fn offset(self, sources: &Sources, file: FileId) -> Option<u32> {
+        match self.neighbours(sources, file) {
+            [Some(after), _] => Some(after.start),
+            [None, Some(before)] => Some(before.end),
+            [None, None] => {
+                let line = self.line.saturating_add(1);
+                sources.line(file, line)?;
+                // The line is empty: it has only its line break, or it ends the file.
+                let line_break = sources.span_at(file, Position { line, column: 1 });
+                Some(line_break.map_or(sources.text(file).len() as u32, |span| span.start))
+            }
+        }
+    }
+
     /// The characters after it and before it on its line. A point past the end of the line is at the end.
     pub(crate) fn neighbours(self, sources: &Sources, file: FileId) -> [Option<Span>; 2] {
         let line = self.line.saturating_add(1);

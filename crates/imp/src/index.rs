@@ -1,17 +1,20 @@
 //! The types of a program's locations and expressions, for editors.
 
-use cairn_diagnostics::{Index, SymbolKind};
+use cairn_diagnostics::{Index, Span, SymbolKind};
 use cairn_syntax::imp::ast::{Kind, Name, Type};
 
 use crate::{Checked, infer};
 
 impl Checked {
-    /// A location is defined where it is declared, or else where it is first mentioned.
+    /// Indexes the program for an editor. A location is defined where it is declared, or else where it is
+    /// first mentioned, and is visible everywhere.
     pub fn index(&self) -> Index {
         let mut index = Index::default();
         for (name, location) in self.locations() {
             let hover = format!("{name} :: {}", location.ty);
-            index.symbol(name, SymbolKind::Variable, location.first_mention, hover);
+            let everywhere = Span::whole(self.program.span.file);
+            index.declare(name, SymbolKind::Variable, location.first_mention, hover.clone(), everywhere);
+            index.heading(name, SymbolKind::Variable, location.first_mention, hover);
         }
         let mut waiting = vec![&self.program];
         while let Some(term) = waiting.pop() {
@@ -20,6 +23,7 @@ impl Checked {
                 Kind::Location(Name { text, span }) | Kind::Assign(Name { text, span }, _) => {
                     let location = &self.locations[text];
                     index.name(*span, format!("{text} :: {}", location.ty), location.first_mention);
+                    index.refer(*span, location.first_mention);
                     continue;
                 }
                 Kind::Int(_) => Type::Int,

@@ -3,7 +3,9 @@
 use cairn_diagnostics::{FileId, Index, SymbolKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::typed::{Definition, ExprKind, FunId, Program, Stmt, VarId, each_expression, each_statement};
+use crate::typed::{
+    Alias, Binding, Bound, Definition, ExprKind, FunId, Program, Stmt, VarId, each_expression, each_statement,
+};
 use crate::types::{Base, Type};
 use crate::verify::Signature;
 
@@ -18,9 +20,13 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
     };
     let typed = |id: VarId, ty: &Type| format!("{}: {}", program.variables[id.0].text, ty.text(program));
 
+    let alias_hover =
+        |alias: &Alias| format!("type {} = {}", alias.name.text, alias.body.erased().text(program));
+    // A variable's type changes as it is assigned, so its symbol shows the first.
+    let mut first_hovers = FxHashMap::default();
+
     for alias in program.aliases.iter().filter(|alias| alias.name.span.file == file) {
-        let hover = format!("type {} = {}", alias.name.text, alias.body.erased().text(program));
-        index.symbol(&alias.name.text, SymbolKind::Type, alias.name.span, hover);
+        index.heading(&alias.name.text, SymbolKind::Type, alias.name.span, alias_hover(alias));
     }
     let mut bodies = vec![&program.top_level];
     // Each parameter's refinement, with the ordinary type that it refines.
@@ -28,13 +34,14 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
     for (number, function) in program.functions.iter().enumerate().filter(|(_, it)| it.name.span.file == file)
     {
         let id = FunId(number);
-        index.symbol(&function.name.text, SymbolKind::Function, function.name.span, function_hover(id));
+        index.heading(&function.name.text, SymbolKind::Function, function.name.span, function_hover(id));
         let Definition::Code(code) = &function.definition else { continue };
         bodies.push(&code.body);
         for (place, (&param, (_, ty))) in code.params.iter().zip(&function.signature.params).enumerate() {
             let (span, ty) = (program.variables[param.0].span, ty.erased());
             let hover = refined.get(&id).map_or_else(|| typed(param, &ty), |it| it.params[place].clone());
             index.name(span, hover.clone(), span);
+            first_hovers.insert(param, hover.clone());
             on_entry.insert(param, (hover, ty));
         }
     }
@@ -46,8 +53,9 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
             on_entry.remove(id);
             let (name, hover) = (&program.variables[id.0], typed(*id, &value.ty));
             index.name(*span, hover.clone(), name.span);
+            first_hovers.entry(*id).or_insert_with(|| hover.clone());
             if number == 0 && outlined.insert(*id) {
-                index.symbol(&name.text, SymbolKind::Variable, name.span, hover);
+                index.heading(&name.text, SymbolKind::Variable, name.span, hover);
             }
         });
     }
@@ -63,6 +71,20 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
             }
             _ => index.expression(expr.span, expr.ty.text(program)),
         });
+    }
+    for Binding { name, meaning, scope } in program.bindings.iter().filter(|it| it.name.span.file == file) {
+        let (kind, detail) = match meaning {
+            Bound::Variable(id) => (SymbolKind::Variable, first_hovers.get(id).unwrap_or(&name.text).clone()),
+            Bound::Function(id) => (SymbolKind::Function, function_hover(*id)),
+            Bound::Alias(number) => (SymbolKind::Type, alias_hover(&program.aliases[*number])),
+            Bound::TypeVariable => (SymbolKind::Type, format!("type {}", name.text)),
+            Bound::Measure(ty) => (SymbolKind::Function, format!("measure {} :: {ty}", name.text)),
+            Bound::Logical(ty) => (SymbolKind::Variable, format!("{}: {ty}", name.text)),
+        };
+        index.declare(&name.text, kind, name.span, detail, *scope);
+    }
+    for reference in program.references.iter().filter(|it| it.span.file == file) {
+        index.refer(reference.span, reference.declaration);
     }
     index
 }

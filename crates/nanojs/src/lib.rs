@@ -24,7 +24,7 @@ pub struct Checked {
 /// Parses and type-checks one file, with no solver. There is a result exactly when there is no error.
 pub fn check(sources: &mut Sources, file: FileId) -> Diagnosed<Checked> {
     syntax::parse(file, sources.text(file)).and_then(|parsed| {
-        let mut checked = check::check(&parsed, sources);
+        let mut checked = check::check(&parsed, file, sources);
         for syntax::NearAnnotation { span, fix } in syntax::near_annotations(file, sources.text(file)) {
             let warning =
                 Diagnostic::warning(codes::NEAR_ANNOTATION, "this comment looks like an annotation");

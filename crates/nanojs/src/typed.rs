@@ -30,6 +30,37 @@ pub struct Program {
     pub top_level: Vec<Stmt>,
     /// The top-level function of that name.
     pub main: Option<FunId>,
+    /// For editors: every name that is declared.
+    pub bindings: Vec<Binding>,
+    /// For editors: every use of a name, in annotations and unreachable code too.
+    pub references: Vec<Reference>,
+}
+
+#[derive(Debug)]
+pub struct Binding {
+    pub name: Name,
+    pub meaning: Bound,
+    pub scope: Span,
+}
+
+/// What a [`Binding`] declares.
+#[derive(Debug)]
+pub enum Bound {
+    Variable(VarId),
+    Function(FunId),
+    /// An index into `Program::aliases`.
+    Alias(usize),
+    TypeVariable,
+    /// With its type as it is written.
+    Measure(String),
+    /// A variable that an annotation binds, with its type as it is written.
+    Logical(String),
+}
+
+#[derive(Debug)]
+pub struct Reference {
+    pub span: Span,
+    pub declaration: Span,
 }
 
 #[derive(Clone, Debug)]

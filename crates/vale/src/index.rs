@@ -1,26 +1,23 @@
 //! The types, ranges and definitions of a program, for editors.
 
 use cairn_diagnostics::{FileId, Index, Sources, Span, SymbolKind};
+use cairn_syntax::vale::{Token, lex};
 
 use crate::listing;
 use crate::typed::{
-    Argument, ArgumentForm, CellId, Clause, Expr, Form, LocalId, Mention, OperandTypeId, Program, Statement,
-    StatementForm,
+    Argument, ArgumentForm, Binding, CellId, Clause, Expr, Form, Function, LocalId, Meaning, Mention, Name,
+    OperandTypeId, Program, Statement, StatementForm,
 };
+use crate::types::Type;
 
 pub fn program(program: &Program, root: FileId, sources: &Sources) -> Index {
     let mut walk = Walk { program, sources, index: Index::default() };
     let type_hover = |number: usize| {
         let (name, ty) = &program.types[number];
-        let meaning = ty.to_string();
-        if meaning == name.text {
-            format!("type {meaning}")
-        } else {
-            format!("type {} = {meaning}", name.text)
-        }
+        type_text(name, ty)
     };
     for (number, (name, _)) in program.types.iter().enumerate() {
-        walk.index.symbol(&name.text, SymbolKind::Type, name.span, type_hover(number));
+        walk.index.heading(&name.text, SymbolKind::Type, name.span, type_hover(number));
     }
     for &(span, mention) in program.mentions.iter().filter(|(span, _)| span.file == root) {
         match mention {
@@ -33,14 +30,14 @@ pub fn program(program: &Program, root: FileId, sources: &Sources) -> Index {
         }
     }
     for (id, cell) in program.cells.iter().enumerate() {
-        walk.index.symbol(&cell.name.text, SymbolKind::Variable, cell.name.span, walk.cell_hover(id));
+        walk.index.heading(&cell.name.text, SymbolKind::Variable, cell.name.span, walk.cell_hover(id));
     }
     for (id, it) in program.operand_types.iter().enumerate() {
-        walk.index.symbol(&it.name.text, SymbolKind::Type, it.name.span, walk.operand_type_hover(id));
+        walk.index.heading(&it.name.text, SymbolKind::Type, it.name.span, walk.operand_type_hover(id));
     }
     for function in program.functions.iter().filter(|function| function.name.span.file == root) {
-        let kind = if function.params.is_some() { SymbolKind::Function } else { SymbolKind::Constant };
-        walk.index.symbol(
+        let kind = function_kind(function);
+        walk.index.heading(
             &function.name.text,
             kind,
             function.name.span,
@@ -51,14 +48,41 @@ pub fn program(program: &Program, root: FileId, sources: &Sources) -> Index {
     }
     for procedure in program.procedures.iter().filter(|procedure| procedure.name.span.file == root) {
         let hover = listing::procedure(program, procedure);
-        walk.index.symbol(&procedure.name.text, SymbolKind::Function, procedure.name.span, hover);
+        walk.index.heading(&procedure.name.text, SymbolKind::Function, procedure.name.span, hover);
         procedure.locals.clone().for_each(|id| walk.local(id, program.locals[id].name.span));
         walk.clauses(&procedure.signature.clauses);
         walk.expressions(&procedure.signature.measure);
         procedure.body.iter().flatten().for_each(|statement| walk.statement(statement));
     }
-    walk.index.symbols.retain(|symbol| symbol.span.file == root);
+    walk.index.outline.retain(|heading| heading.span.file == root);
+    for binding in &program.bindings {
+        walk.symbol(binding, root);
+    }
+    for reference in program.references.iter().filter(|it| it.span.file == root) {
+        walk.index.refer(without_parentheses(reference.span, sources), reference.declaration);
+    }
     walk.index
+}
+
+fn function_kind(function: &Function) -> SymbolKind {
+    if function.params.is_some() { SymbolKind::Function } else { SymbolKind::Constant }
+}
+
+fn type_text(name: &Name, ty: &Type) -> String {
+    let meaning = ty.to_string();
+    if meaning == name.text { format!("type {meaning}") } else { format!("type {} = {meaning}", name.text) }
+}
+
+/// The span of the `x` in `((x))`.
+fn without_parentheses(span: Span, sources: &Sources) -> Span {
+    let text = sources.slice(span);
+    if !text.starts_with('(') {
+        return span;
+    }
+    match lex(span.file, text).tokens.iter().find(|(kind, _)| *kind != Token::OpenParen) {
+        Some((_, name)) => Span::new(span.file, span.start + name.start, span.start + name.end),
+        None => span,
+    }
 }
 
 struct Walk<'a> {
@@ -68,6 +92,42 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
+    fn symbol(&mut self, Binding { name, meaning, scope }: &Binding, root: FileId) {
+        // None of these is ever used by its name: an unnamed result, `_`, and an overloaded operator.
+        if name.text.is_empty() || name.text == "_" || name.text.starts_with("operator(") {
+            return;
+        }
+        let is_global = scope.end == Span::whole(scope.file).end;
+        let scope = match scope.file == root {
+            true => *scope,
+            false if is_global => Span::whole(root),
+            false => return,
+        };
+        let program = self.program;
+        let (kind, detail) = match meaning {
+            Meaning::Local(id) => {
+                (SymbolKind::Variable, format!("{}:{}", name.text, program.resolve(&program.locals[*id].ty)))
+            }
+            Meaning::State(id) => {
+                (SymbolKind::Variable, format!("var {}:{}", name.text, program.cells[*id].ty))
+            }
+            Meaning::Type(_, ty) => (SymbolKind::Type, type_text(name, ty)),
+            Meaning::OperandType(id) => (SymbolKind::Type, self.operand_type_hover(*id)),
+            Meaning::Function(id) => {
+                let function = &program.functions[*id];
+                (function_kind(function), listing::function(program, function))
+            }
+            // A recursive procedure is bound twice: in its body, and then globally. One scope covers both.
+            Meaning::Procedure(id) => {
+                let detail = listing::procedure(program, &program.procedures[*id]);
+                let scope = Span { start: scope.start, ..Span::whole(root) };
+                return self.index.declare(&name.text, SymbolKind::Function, name.span, detail, scope);
+            }
+            Meaning::Invalid => return,
+        };
+        self.index.declare(&name.text, kind, name.span, detail, scope);
+    }
+
     /// The name, perhaps qualified, that a call starts with.
     fn callee(&self, call: Span) -> Span {
         let text = self.sources.slice(call);

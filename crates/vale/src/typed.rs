@@ -31,6 +31,37 @@ pub struct Program {
     pub types: Vec<(Name, Type)>,
     /// The uses of names that leave no span in the rest of the tree.
     pub mentions: Vec<(Span, Mention)>,
+    /// For editors: every name that is declared.
+    pub bindings: Vec<Binding>,
+    /// For editors: every use of a name.
+    pub references: Vec<Reference>,
+}
+
+pub struct Binding {
+    pub name: Name,
+    pub meaning: Meaning,
+    /// In the name's own file. A global's lasts to the end of it.
+    pub scope: Span,
+}
+
+pub struct Reference {
+    /// It may include parentheses around the name.
+    pub span: Span,
+    pub declaration: Span,
+}
+
+/// What a name stands for.
+#[derive(Clone)]
+pub enum Meaning {
+    Local(LocalId),
+    State(CellId),
+    /// The parameters, and the type in terms of them.
+    Type(Vec<Arc<Head>>, Type),
+    OperandType(OperandTypeId),
+    Function(FunctionId),
+    Procedure(ProcedureId),
+    /// Its declaration was faulty.
+    Invalid,
 }
 
 #[derive(Clone, Copy)]

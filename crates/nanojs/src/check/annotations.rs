@@ -7,7 +7,7 @@ use super::predicates::Binder;
 use super::scopes::{BUILT_IN, ScopeId, TOP};
 use super::{Checker, duplicate, own};
 use crate::codes;
-use crate::typed::{Alias, FunId, Measure, Qualifier, QualifierSort, Style};
+use crate::typed::{Alias, Bound, FunId, Measure, Qualifier, QualifierSort, Style};
 use crate::types::{AliasId, Annotation, Arrow, Base, Member, TypeVar, Union};
 
 /// Where a type is written.
@@ -69,7 +69,7 @@ impl<'a> Checker<'a> {
         for note in &notes {
             match note {
                 Note::Alias(name, params, body) => {
-                    definitions.push((body, self.declare_alias(name, params, prelude.first())))
+                    definitions.push((body, self.declare_alias(name, params, body.span, prelude.first())))
                 }
                 Note::Measure(name, scheme) => self.declare_measure(name, scheme),
                 _ => {}
@@ -88,7 +88,7 @@ impl<'a> Checker<'a> {
                 Note::Qualifier(_, params, body) => self.qualifier(params, body),
                 Note::Invariant(ty) => {
                     let mut setting = Setting::new(TOP);
-                    setting.type_vars = self.free_type_vars(ty);
+                    setting.type_vars = self.free_type_vars(ty, ty.span);
                     let invariant = self.annotation(ty, &setting);
                     self.program.invariants.push(invariant);
                 }
@@ -97,19 +97,20 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn new_type_var(&mut self, name: &'a ast::Name) -> (&'a str, TypeVar) {
+    fn new_type_var(&mut self, name: &'a ast::Name, scope: Span) -> (&'a str, TypeVar) {
+        self.bind(name, Bound::TypeVariable, scope);
         self.program.type_vars.push(own(name));
         (&name.text, TypeVar(self.program.type_vars.len() - 1))
     }
 
     /// An invariant such as `{v: list[A] | ...}` holds whatever `A` is.
-    fn free_type_vars(&mut self, ty: &'a ast::Type) -> Vec<(&'a str, TypeVar)> {
+    fn free_type_vars(&mut self, ty: &'a ast::Type, scope: Span) -> Vec<(&'a str, TypeVar)> {
         match &ty.kind {
-            TypeKind::Refined(_, base, _) => self.free_type_vars(base),
+            TypeKind::Refined(_, base, _) => self.free_type_vars(base, scope),
             TypeKind::Named(_, args) => {
                 let variable = |arg: &'a ast::Type| match &arg.kind {
                     TypeKind::Named(name, _) if name.text.starts_with(char::is_uppercase) => {
-                        Some(self.new_type_var(name))
+                        Some(self.new_type_var(name, scope))
                     }
                     _ => None,
                 };
@@ -124,9 +125,10 @@ impl<'a> Checker<'a> {
         &mut self,
         name: &'a ast::Name,
         params: &'a [ast::Name],
+        body: Span,
         built_in: Option<&Stmt>,
     ) -> Setting<'a> {
-        let type_vars: Vec<_> = params.iter().map(|param| self.new_type_var(param)).collect();
+        let type_vars: Vec<_> = params.iter().map(|param| self.new_type_var(param, body)).collect();
         let is_built_in = |span: Span| built_in.is_some_and(|built_in| built_in.span.file == span.file);
         if let Some(first) = self.aliases.insert(&name.text, AliasId(self.program.aliases.len())) {
             let first = self.program.aliases[first.0].name.span;
@@ -134,6 +136,7 @@ impl<'a> Checker<'a> {
                 self.report(duplicate("the type", name, first));
             }
         }
+        self.bind(name, Bound::Alias(self.program.aliases.len()), Span::whole(name.span.file));
         let params = type_vars.iter().map(|&(_, id)| id).collect();
         self.program.aliases.push(Alias { name: own(name), params, body: Union(Vec::new()) });
         Setting { type_vars, ..Setting::new(if is_built_in(name.span) { BUILT_IN } else { TOP }) }
@@ -151,6 +154,7 @@ impl<'a> Checker<'a> {
         let sort = if let TypeKind::Named(sort, _) = &result.kind { sort.text.as_str() } else { "" };
         let gives_boolean = matches!(sort, "bool" | "boolean");
         let gives_integer = matches!(sort, "int" | "number");
+        self.bind(name, Bound::Measure(scheme.to_string()), Span::whole(name.span.file));
         self.measures.insert(&name.text, (self.program.measures.len(), params.len()));
         self.program.measures.push(Measure { name: own(name), gives_boolean, gives_integer });
     }
@@ -209,6 +213,7 @@ impl<'a> Checker<'a> {
         let mut setting = Setting::new(BUILT_IN);
         let mut sorted = Vec::new();
         for (name, sort) in params {
+            self.bind(name, Bound::Logical(sort.to_string()), body.span);
             let (sort, base) = match &sort.kind {
                 TypeKind::Named(sort, _) => match sort.text.as_str() {
                     "int" | "number" => (QualifierSort::Int, Base::Int),
@@ -220,7 +225,12 @@ impl<'a> Checker<'a> {
                 _ => (QualifierSort::Any, Base::Top),
             };
             let id = self.new_variable(name);
-            setting.binders.push(Binder { name: &name.text, id: Some(id), ty: base.into() });
+            setting.binders.push(Binder {
+                name: &name.text,
+                declaration: Some(name.span),
+                id: Some(id),
+                ty: base.into(),
+            });
             sorted.push((id, sort));
         }
         let errors = self.diagnostics.len();
@@ -246,8 +256,10 @@ impl<'a> Checker<'a> {
             return;
         };
         if self.program.functions[id.0].type_params.is_empty() {
+            // The annotations inside the function may use them too.
+            let end = code.map_or(0, |code| code.end.start).max(scheme.ty.span.end);
             for variable in &scheme.variables {
-                let (name, variable) = self.new_type_var(variable);
+                let (name, variable) = self.new_type_var(variable, Span { end, ..scheme.ty.span });
                 self.scopes[scope].type_vars.insert(name, variable);
                 self.program.functions[id.0].type_params.push(variable);
             }
@@ -316,9 +328,13 @@ impl<'a> Checker<'a> {
             TypeKind::Refined(binder, base, predicate) => {
                 let mut refined = self.annotation(base, setting);
                 if !setting.erases {
+                    if let Some(name) = binder {
+                        self.bind(name, Bound::Logical(base.to_string()), predicate.span);
+                    }
                     let mut inner = setting.clone();
                     inner.binders.push(Binder {
                         name: value_name(binder.as_ref()),
+                        declaration: binder.as_ref().map(|name| name.span),
                         id: None,
                         ty: refined.erased(),
                     });
@@ -331,12 +347,20 @@ impl<'a> Checker<'a> {
                 refined
             }
             TypeKind::Function(params, result) => {
-                let (mut inner, mut ids) = (setting.clone(), Vec::new());
+                let scope = ty.span;
+                let mut inner = setting.clone();
+                let mut ids = Vec::new();
                 for (name, ty) in params.iter().filter(|_| !setting.erases) {
                     let shape = self.annotation(ty, &Setting { erases: true, ..setting.clone() }).erased();
                     ids.push(parameter_name(name.as_ref(), ty).map(|name| {
                         let id = self.new_variable(name);
-                        inner.binders.push(Binder { name: &name.text, id: Some(id), ty: shape });
+                        self.bind(name, Bound::Logical(ty.to_string()), scope);
+                        inner.binders.push(Binder {
+                            name: &name.text,
+                            declaration: Some(name.span),
+                            id: Some(id),
+                            ty: shape,
+                        });
                         id
                     }));
                 }
@@ -374,8 +398,14 @@ impl<'a> Checker<'a> {
         let given = args.len();
         args.resize(wanted, Union(Vec::new()));
         let base = match (variable, alias, text) {
-            (Some(variable), ..) => Base::Var(variable),
-            (_, Some(alias), _) => Base::Named(alias, args),
+            (Some(variable), ..) => {
+                self.refer(name, self.program.type_vars[variable.0].span);
+                Base::Var(variable)
+            }
+            (_, Some(alias), _) => {
+                self.refer(name, self.program.aliases[alias.0].name.span);
+                Base::Named(alias, args)
+            }
             (.., "int" | "number") => Base::Int,
             (.., "bool" | "boolean") => Base::Bool,
             (.., "string") => Base::Str,

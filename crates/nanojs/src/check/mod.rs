@@ -1,6 +1,7 @@
 //! Ordinary typing: refinements are resolved and sorted, but otherwise ignored, and no solver is needed.
 
 mod annotations;
+mod bindings;
 mod builtins;
 mod calls;
 mod contracts;
@@ -17,7 +18,7 @@ mod uses;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use cairn_diagnostics::{Code, Diagnosed, Diagnostic, Sources, Span, has_errors};
+use cairn_diagnostics::{Code, Diagnosed, Diagnostic, FileId, Sources, Span, has_errors};
 use cairn_syntax::nanojs::{self as syntax, ast};
 use rustc_hash::FxHashMap;
 
@@ -55,7 +56,7 @@ struct Checker<'a> {
 }
 
 /// There is a program exactly when there is no error.
-pub fn check(file: &ast::File, sources: &mut Sources) -> Diagnosed<Program> {
+pub fn check(file: &ast::File, id: FileId, sources: &mut Sources) -> Diagnosed<Program> {
     let prelude = sources.add("<built-in>", builtins::text(file.has_records));
     let prelude =
         syntax::parse(prelude, sources.text(prelude)).value.expect("the built-in annotations parse");
@@ -81,6 +82,7 @@ pub fn check(file: &ast::File, sources: &mut Sources) -> Diagnosed<Program> {
     checker.global_annotations(&prelude.body, &file.body);
     if !has_errors(&checker.diagnostics) {
         checker.rule_program(&file.body);
+        checker.record_code_names(id);
     }
     let Checker { program, mut diagnostics, limits, .. } = checker;
     if let Some(error) = limits.error() {

@@ -16,6 +16,8 @@ use crate::types::{Base, Type, Union};
 #[derive(Clone)]
 pub(super) struct Binder<'a> {
     pub name: &'a str,
+    /// `None` for the `v` of a refinement that names no binder.
+    pub declaration: Option<Span>,
     pub id: Option<VarId>,
     pub ty: Type,
 }
@@ -143,12 +145,17 @@ impl Checker<'_> {
 
     fn bound_name(&mut self, name: &Name, setting: &Setting) -> (Formula, Type) {
         if let Some(binder) = setting.binders.iter().rfind(|binder| binder.name == name.text) {
+            if let Some(declaration) = binder.declaration {
+                self.refer(name, declaration);
+            }
             return (binder.id.map_or(Formula::Value, Formula::Var), binder.ty.clone());
         }
         if let Some(Meaning::Variable(id)) = self.lookup(setting.scope, &name.text, None)
             && let Some((ty, _)) = self.env.get(&id)
         {
-            return (Formula::Var(id), ty.clone());
+            let ty = ty.clone();
+            self.refer(name, self.program.variables[id.0].span);
+            return (Formula::Var(id), ty);
         }
         let message = format!("{} is not in scope in this predicate", quoted(&name.text));
         self.error(
@@ -166,7 +173,10 @@ impl Checker<'_> {
         let declared = self.measures.get(name.text.as_str()).copied();
         let wanted = match (name.text.as_str(), declared) {
             ("len" | "ttag" | "Prop", _) => 1,
-            (_, Some((_, params))) => params,
+            (_, Some((index, params))) => {
+                self.refer(name, self.program.measures[index].name.span);
+                params
+            }
             _ => {
                 let message = format!("there is no measure called {}", quoted(&name.text));
                 self.error(

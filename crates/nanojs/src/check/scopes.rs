@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn span_of(&self, meaning: Meaning) -> cairn_diagnostics::Span {
+    pub(super) fn span_of(&self, meaning: Meaning) -> cairn_diagnostics::Span {
         match meaning {
             Meaning::Variable(id) => self.program.variables[id.0].span,
             Meaning::Function(id) => self.program.functions[id.0].name.span,
@@ -225,6 +225,7 @@ impl<'a> Checker<'a> {
                     }
                 }
             };
+            self.refer(name, self.program.functions[id.0].name.span);
             if let Some(first) = self.declared[id.0].signature.replace(scheme) {
                 self.report(duplicate("the signature of", name, first.ty.span));
             }

@@ -7,10 +7,10 @@ use cairn_syntax::vale::ast::{self, ExprForm};
 use rustc_hash::FxHashSet;
 
 use super::expressions::{INVALID, Typed};
-use super::names::{Meaning, Wanted};
+use super::names::Wanted;
 use super::{Checker, fault};
 use crate::codes::{MISMATCH, UNDECLARED};
-use crate::typed::{Expr, Form, FunctionId, Name};
+use crate::typed::{Expr, Form, FunctionId, Meaning, Name};
 use crate::types::{Former, Head, Instance, Type};
 
 /// The name under which an operator is declared for one type of receiver.
@@ -62,7 +62,7 @@ impl Checker {
     ) -> Typed {
         let args: Vec<_> = args.iter().collect();
         if let ExprForm::Variable(name) = &callee.form {
-            match self.names.find(name) {
+            match self.resolve(name, callee.span) {
                 Some(Meaning::Function(id)) if self.program.functions[id].params.is_some() => {
                     return self.function_call(id, type_args, None, &args, expected, span);
                 }

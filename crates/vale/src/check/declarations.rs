@@ -7,10 +7,9 @@ use cairn_syntax::vale::ast::{self, Declaration, TypeForm};
 use cairn_syntax::vale::print_expr;
 
 use super::calls::overload;
-use super::names::Meaning;
 use super::{Checker, attribute, fault, switch};
 use crate::codes::DECLARATION;
-use crate::typed::{Cell, Function, Local, Name, OperandType, Role};
+use crate::typed::{Cell, Function, Local, Meaning, Name, OperandType, Role};
 use crate::types::{Head, TYPE_0, Type, commas};
 
 const PRIMITIVES: [(&str, usize); 3] = [("state", 0), ("string", 0), ("list", 1)];
@@ -27,24 +26,32 @@ impl Checker {
     }
 
     pub(super) fn declaration(&mut self, declaration: &Declaration, is_root: bool) {
-        let (name, meaning) = match declaration {
+        self.rewind();
+        let (key, name, meaning) = match declaration {
             Declaration::Directive(_) => return,
             Declaration::Module(name) => return self.names.open(&name.text),
             Declaration::Procedure(procedure) => return self.procedure_declaration(procedure, is_root),
             Declaration::State { name, ty, attributes } => {
-                (name.text.clone(), self.state(name, ty, attributes))
+                (name.text.clone(), name, self.state(name, ty, attributes))
             }
-            Declaration::Const { name, ty, .. } => (name.text.clone(), self.constant(name, ty)),
-            Declaration::Type(it) => (it.name.text.clone(), self.scoped(|this| this.type_declaration(it))),
-            Declaration::OperandType(it) => (it.name.text.clone(), self.scoped(|this| this.operand_type(it))),
-            Declaration::Function(function) => self.scoped(|this| this.function(function)),
+            Declaration::Const { name, ty, .. } => (name.text.clone(), name, self.constant(name, ty)),
+            Declaration::Type(it) => {
+                (it.name.text.clone(), &it.name, self.scoped(|this| this.type_declaration(it)))
+            }
+            Declaration::OperandType(it) => {
+                (it.name.text.clone(), &it.name, self.scoped(|this| this.operand_type(it)))
+            }
+            Declaration::Function(function) => {
+                let (key, meaning) = self.scoped(|this| this.function(function));
+                (key, &function.name, meaning)
+            }
         };
         self.finish();
         if let (Declaration::Type(it), Meaning::Type(_, ty)) = (declaration, &meaning) {
-            self.names.declared_types.insert(name.clone(), self.program.types.len());
+            self.names.declared_types.insert(key.clone(), self.program.types.len());
             self.program.types.push((it.name.clone(), ty.clone()));
         }
-        self.names.globals.insert(name, meaning);
+        self.bind_global(key, name, meaning);
     }
 
     fn state(&mut self, name: &Name, ty: &ast::Type, attributes: &[ast::Attribute]) -> Meaning {
@@ -162,6 +169,9 @@ impl Checker {
             None => name.text.clone(),
         };
         let alias = function.alias.clone();
+        if let Some(alias) = &alias {
+            self.refer_to_global(&alias.text, alias.span);
+        }
         (key, self.add_function(Function { name, type_params, params: Some(params), result, clauses, alias }))
     }
 }

@@ -3,11 +3,11 @@
 use cairn_diagnostics::{Span, quoted};
 use cairn_syntax::vale::ast::{self, ExprForm};
 
-use super::names::{Meaning, Wanted};
+use super::names::Wanted;
 use super::{Checker, Restriction, StateUse, fault};
 use crate::codes::{DIVISOR, MISMATCH, NOT_INFERRED, NOT_INLINE, OPERAND, WRONG_SORT_OF_NAME};
 use crate::range::Range;
-use crate::typed::{Expr, Form, LocalId, Name, Operator, Quantifier, Role};
+use crate::typed::{Expr, Form, LocalId, Meaning, Name, Operator, Quantifier, Role};
 use crate::types::{Former, INT, Type};
 
 pub type Typed = (Form, Type);
@@ -58,6 +58,7 @@ impl Checker {
             ExprForm::Bind(Quantifier::Fun, binder, body) => self.lambda(binder, body, expected, span),
             ExprForm::Bind(quantifier, binder, body) => self.quantifier(*quantifier, binder, body),
         };
+        self.reach(span.end);
         let ty = self.bounded(ty, span);
         self.problem.is_faulty |= ty == Type::Invalid;
         self.subsumption(Expr { form, ty, expected: None, span }, expected)
@@ -71,7 +72,7 @@ impl Checker {
     }
 
     fn variable(&mut self, name: &str, span: Span) -> Typed {
-        match self.names.find(name) {
+        match self.resolve(name, span) {
             _ if name == "this" => {
                 self.require_state(name, span);
                 self.admit(name, span, Role::Mutable);
@@ -154,7 +155,7 @@ impl Checker {
     }
 
     fn location(&mut self, name: &Name) -> Typed {
-        match self.names.find(&name.text) {
+        match self.resolve(&name.text, name.span) {
             Some(Meaning::Local(id)) if self.program.locals[id].ty == Type::Invalid => return INVALID,
             Some(Meaning::Local(id)) => {
                 if let Role::Operand(_, operand) = self.program.locals[id].role
@@ -288,6 +289,7 @@ impl Checker {
         let written = formal.ty.as_ref().map(|ty| self.ty(ty));
         let value = self.expr(value, written.as_ref());
         self.scoped(|this| {
+            this.reach(value.span.end);
             let local = this.declare_new(&formal.name, written.unwrap_or(value.ty.clone()), Role::Ghost);
             let body = this.expr(body, expected);
             let ty = expected.unwrap_or(&body.ty).clone();

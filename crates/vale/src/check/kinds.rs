@@ -5,11 +5,11 @@ use std::sync::Arc;
 use cairn_diagnostics::{Span, count, quoted};
 use cairn_syntax::vale::ast::{self, TypeForm};
 
-use super::names::{Meaning, Wanted};
+use super::names::Wanted;
 use super::{Checker, fault};
 use crate::codes::{ARITY, KIND};
 use crate::range::Range;
-use crate::typed::{Mention, Name};
+use crate::typed::{Meaning, Mention, Name};
 use crate::types::{Former, Head, INT, Instance, Kind, TYPE_0, Type};
 
 /// Abbreviations and inference can double a type's size at each step.
@@ -17,6 +17,7 @@ const MAX_PARTS: usize = 10_000;
 
 impl Checker {
     pub(super) fn ty(&mut self, ty: &ast::Type) -> Type {
+        self.reach(ty.span.end);
         match &ty.form {
             TypeForm::Named(name, args) => {
                 self.kind_application(name, args.as_deref().unwrap_or_default(), ty.span)
@@ -47,6 +48,10 @@ impl Checker {
     }
 
     fn kind_application(&mut self, name: &Name, args: &[ast::Type], span: Span) -> Type {
+        match self.names.local(&name.text) {
+            Some(Meaning::Type(..)) => self.refer(&name.text, name.span),
+            _ => self.refer_to_global(&name.text, name.span),
+        }
         let local = self.names.local(&name.text).filter(|meaning| matches!(meaning, Meaning::Type(..)));
         if let (None, Some(&declared)) = (local, self.names.declared_types.get(&name.text)) {
             self.program.mentions.push((name.span, Mention::Type(declared)));
@@ -63,6 +68,7 @@ impl Checker {
     }
 
     fn kind_dependent(&mut self, name: &Name) -> Type {
+        self.refer_to_global(&name.text, name.span);
         let Some(&Meaning::Function(id)) = self.names.global(&name.text) else {
             self.misnamed(&name.text, name.span, Wanted::Value);
             return Type::Invalid;
@@ -109,10 +115,13 @@ impl Checker {
         wanted == given
     }
 
-    pub(super) fn kind(&self, kind: &ast::Kind) -> Kind {
+    pub(super) fn kind(&mut self, kind: &ast::Kind) -> Kind {
         match kind {
             ast::Kind::Type(level) => Kind::Type(level.clone()),
-            ast::Kind::Dependent(name) => Kind::Dependent(self.kind_name(&name.text)),
+            ast::Kind::Dependent(name) => {
+                self.refer_to_global(&name.text, name.span);
+                Kind::Dependent(self.kind_name(&name.text))
+            }
         }
     }
 
@@ -124,7 +133,7 @@ impl Checker {
                 kind: self.kind(&param.kind),
                 is_parameter: true,
             });
-            self.names.bind(&head.name, Meaning::Type(Vec::new(), Type::named(&head, Vec::new())));
+            self.bind(&param.name, Meaning::Type(Vec::new(), Type::named(&head, Vec::new())));
             head
         };
         params.iter().map(declare).collect()

@@ -1,5 +1,6 @@
 //! The type checker. Declarations are checked in order, and each sees only those before it.
 
+mod bindings;
 mod calls;
 mod declarations;
 mod expressions;
@@ -20,6 +21,7 @@ use crate::typed::{CellId, Program};
 struct Checker {
     program: Program,
     names: names::Names,
+    bindings: bindings::Bindings,
     problem: inference::Problem,
     diagnostics: Vec<Diagnostic>,
     /// Where errors have been reported, so that no place gets two.

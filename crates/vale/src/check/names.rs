@@ -1,31 +1,16 @@
 //! Scopes, open modules, and what is said of a name that is not found.
 
-use std::sync::Arc;
-
 use cairn_diagnostics::{Span, nearest, quoted};
 use cairn_syntax::vale::{ast, print_expr};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Checker, attribute, fault};
 use crate::codes::{DUPLICATE, UNDECLARED, WRONG_SORT_OF_NAME};
-use crate::typed::{CellId, FunctionId, Local, LocalId, Name, OperandTypeId, ProcedureId, Role};
-use crate::types::{Head, Type};
+use crate::typed::{Local, LocalId, Meaning, Name, Role};
+use crate::types::Type;
 
 /// Beyond this many missing names, near ones are not sought.
 const MAX_SUGGESTIONS: usize = 50;
-
-#[derive(Clone)]
-pub enum Meaning {
-    Local(LocalId),
-    State(CellId),
-    /// The parameters, and the type in terms of them.
-    Type(Vec<Arc<Head>>, Type),
-    OperandType(OperandTypeId),
-    Function(FunctionId),
-    Procedure(ProcedureId),
-    /// Its declaration was faulty.
-    Invalid,
-}
 
 #[derive(Clone, Copy)]
 pub enum Wanted {
@@ -94,11 +79,14 @@ impl Names {
     }
 
     pub fn global(&self, name: &str) -> Option<&Meaning> {
-        self.globals.get(name).or_else(|| {
+        self.qualified(&self.globals, name)
+    }
+
+    /// Looks a name up as it is, and then in each open module.
+    pub fn qualified<'t, T>(&self, table: &'t FxHashMap<String, T>, name: &str) -> Option<&'t T> {
+        table.get(name).or_else(|| {
             let mut open = self.open.iter().rev();
-            open.find_map(|(prefix, module)| {
-                self.globals.get(&format!("{module}.{}", name.strip_prefix(prefix)?))
-            })
+            open.find_map(|(prefix, module)| table.get(&format!("{module}.{}", name.strip_prefix(prefix)?)))
         })
     }
 
@@ -115,7 +103,9 @@ impl Names {
 impl Checker {
     pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let depth = self.names.order.len();
+        let outer = self.enter_scope();
         let result = work(self);
+        self.leave_scope(outer);
         for name in self.names.order.split_off(depth) {
             self.names.locals.get_mut(&name).and_then(Vec::pop);
         }
@@ -125,7 +115,7 @@ impl Checker {
     pub(super) fn declare(&mut self, name: &Name, ty: Type, role: Role) -> LocalId {
         let id = self.program.locals.len();
         self.program.locals.push(Local { name: name.clone(), ty, role });
-        self.names.bind(&name.text, Meaning::Local(id));
+        self.bind(name, Meaning::Local(id));
         id
     }
 

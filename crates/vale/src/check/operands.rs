@@ -3,12 +3,13 @@
 use cairn_diagnostics::{Span, quoted};
 use cairn_syntax::vale::ast::{self, ExprForm, Member};
 
-use super::names::{Meaning, Wanted};
+use super::names::Wanted;
 use super::{Checker, Restriction, StateUse, fault};
 use crate::codes::OPERAND;
 use crate::listing::keyword;
 use crate::typed::{
-    Access, Argument, ArgumentForm, CellId, Direction, Inclusion, LocalId, OperandTypeId, ProcedureId, Role,
+    Access, Argument, ArgumentForm, CellId, Direction, Inclusion, LocalId, Meaning, OperandTypeId,
+    ProcedureId, Role,
 };
 use crate::types::{Instance, Type};
 
@@ -28,13 +29,13 @@ impl Checker {
         for member in &declaration.members {
             match member {
                 Member::Const => all.constants = true,
-                Member::State(direction, name) => match self.names.find(&name.text) {
+                Member::State(direction, name) => match self.resolve(&name.text, name.span) {
                     Some(Meaning::State(cell)) => {
                         *all.cells.entry(cell).or_default() |= *direction != Direction::In
                     }
                     _ => self.misnamed(&name.text, name.span, Wanted::State),
                 },
-                Member::Operand(name) => match self.names.find(&name.text) {
+                Member::Operand(name) => match self.resolve(&name.text, name.span) {
                     Some(Meaning::OperandType(id)) => {
                         let inner = &self.program.operand_types[id].includes;
                         all.constants |= inner.constants;
@@ -80,17 +81,17 @@ impl Checker {
     }
 
     fn operand(&mut self, slot: Slot, arg: &ast::Expr) -> ArgumentForm {
-        let meaning = |expr: &ast::Expr| match &expr.form {
-            ExprForm::Variable(name) => self.names.find(name),
+        let meaning = |this: &mut Self, expr: &ast::Expr| match &expr.form {
+            ExprForm::Variable(name) => this.resolve(name, expr.span),
             _ => None,
         };
         if let ExprForm::Call { callee, args, .. } = &arg.form
-            && let Some(Meaning::OperandType(id)) = meaning(callee)
+            && let Some(Meaning::OperandType(id)) = meaning(self, callee)
             && let Some(params) = self.program.operand_types[id].params.clone()
         {
             return self.constructed_operand(slot, id, &params, args, arg.span);
         }
-        match meaning(arg) {
+        match meaning(self, arg) {
             Some(Meaning::State(cell)) => self.state_operand(slot, cell, arg.span),
             Some(Meaning::Local(id)) if let Role::Operand(direction, ty) = self.program.locals[id].role => {
                 self.parameter_operand(slot, Slot { param: id, direction, ty }, arg.span)

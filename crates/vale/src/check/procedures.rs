@@ -6,12 +6,12 @@ use std::sync::Arc;
 use cairn_diagnostics::quoted;
 use cairn_syntax::vale::ast::{self, Clause as Keyword, ExprForm, Item, Mode, TypeForm};
 
-use super::names::{Meaning, Wanted};
+use super::names::Wanted;
 use super::{Checker, StateUse, attribute, fault, switch};
 use crate::codes::{DECLARATION, FRAME, OPERAND};
 use crate::typed::{
-    Access, CellId, Clause, Expr, Form, LocalId, Mention, Name, Procedure, ProcedureId, Role, Signature,
-    Standing,
+    Access, CellId, Clause, Expr, Form, LocalId, Meaning, Mention, Name, Procedure, ProcedureId, Role,
+    Signature, Standing,
 };
 use crate::types::Type;
 
@@ -22,13 +22,20 @@ impl Checker {
         let name = &procedure.name;
         if switch(&procedure.attributes, "testShouldFail") != Some(true) {
             let id = self.scoped(|this| this.procedure(procedure, is_root));
-            self.names.globals.insert(name.text.clone(), Meaning::Procedure(id));
+            self.bind_global(name.text.clone(), name, Meaning::Procedure(id));
             if switch(&procedure.attributes, "operand") == Some(true) {
                 self.attach_to_constructor(name, id);
             }
         } else if is_root {
+            let first_binding = self.program.bindings.len();
             let (_, failed) = self.quietly(|this| this.scoped(|this| this.procedure(procedure, true)));
             self.program.procedures.pop();
+            // A recursive procedure has bound its own name, which now stands for nothing.
+            for binding in &mut self.program.bindings[first_binding..] {
+                if let Meaning::Procedure(_) = binding.meaning {
+                    binding.meaning = Meaning::Invalid;
+                }
+            }
             // After an earlier error, this one's may have been passed over as a consequence.
             if !failed && self.diagnostics.is_empty() {
                 let message =
@@ -75,7 +82,7 @@ impl Checker {
             locals: first..first,
         });
         if switch("recursive") == Some(true) {
-            self.names.bind(&procedure.name.text, Meaning::Procedure(id));
+            self.bind(&procedure.name, Meaning::Procedure(id));
         }
         if is_root && standing != Standing::Unchecked {
             self.program.procedures[id].body = procedure.body.as_ref().map(|body| self.block(body));
@@ -86,6 +93,9 @@ impl Checker {
             }
         } else if let Some(body) = procedure.body.as_ref().filter(|_| standing == Standing::Trusted) {
             self.included_body(id, body);
+        }
+        if let Some(body) = &procedure.body {
+            self.reach(body.span.end - 1);
         }
         self.finish();
         self.program.procedures[id].locals.end = self.program.locals.len();
@@ -160,6 +170,7 @@ impl Checker {
                 (Mode::Operand(direction), TypeForm::Named(name, None))
                     if let Some(&Meaning::OperandType(id)) = self.names.global(&name.text) =>
                 {
+                    self.refer_to_global(&name.text, name.span);
                     self.program.mentions.push((name.span, Mention::OperandType(id)));
                     (self.program.operand_types[id].ty.clone(), Role::Operand(direction, id))
                 }
@@ -217,7 +228,7 @@ impl Checker {
             let message = "`reads`, `modifies` and `preserves` list state members";
             return self.report(fault(FRAME, member.span, message, "this is not a name"));
         };
-        match self.names.find(name) {
+        match self.resolve(name, member.span) {
             Some(Meaning::State(cell)) => {
                 let listed = frame.entry(cell).or_insert(access);
                 // To preserve a member is to be free to write it, and bound to restore it.
@@ -230,7 +241,7 @@ impl Checker {
 
     /// `name @= target`
     pub(super) fn alias(&mut self, name: &Name, target: &Name) {
-        let meaning = match self.names.find(&target.text) {
+        let meaning = match self.resolve(&target.text, target.span) {
             Some(Meaning::State(cell)) => Meaning::State(cell),
             Some(Meaning::Local(id)) if matches!(self.program.locals[id].role, Role::Operand(..)) => {
                 Meaning::Local(id)
@@ -240,7 +251,7 @@ impl Checker {
                 Meaning::Invalid
             }
         };
-        self.names.bind(&name.text, meaning);
+        self.bind(name, meaning);
     }
 
     fn frame_discipline(&mut self, id: ProcedureId) {

@@ -3,11 +3,12 @@
 use cairn_diagnostics::{Span, count, quoted};
 use cairn_syntax::vale::ast::{self, Destination, ExprForm, IfMode, StatementForm as Written};
 
-use super::names::{Meaning, Wanted};
+use super::names::Wanted;
 use super::{Checker, Restriction, fault};
 use crate::codes::{ARITY, DUPLICATE, IMMUTABLE, STATEMENT};
 use crate::typed::{
-    Call, Expr, LocalId, Mention, Operator, ProcedureId, Role, Statement, StatementForm, Step, Target,
+    Call, Expr, LocalId, Meaning, Mention, Operator, ProcedureId, Role, Statement, StatementForm, Step,
+    Target,
 };
 use crate::types::{Former, Type};
 
@@ -17,7 +18,11 @@ impl Checker {
             let is_erased = this.is_ghost || matches!(it.form, Written::If { mode: IfMode::Ghost, .. });
             Some(Statement { form: this.statement(it)?, is_erased, span: it.span })
         };
-        self.scoped(|this| block.statements.iter().filter_map(|it| typed(this, it)).collect())
+        self.scoped(|this| {
+            let statements = block.statements.iter().filter_map(|it| typed(this, it)).collect();
+            this.reach(block.span.end - 1);
+            statements
+        })
     }
 
     fn ghostly<T>(&mut self, is_ghost: bool, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -59,7 +64,10 @@ impl Checker {
                 StatementForm::LetExists(self.typed_binder(binder), self.proposition(condition))
             }
             Written::Return => StatementForm::Return,
-            Written::Reveal(..) => StatementForm::Reveal,
+            Written::Reveal(name, _) => {
+                self.refer_to_global(&name.text, name.span);
+                StatementForm::Reveal
+            }
             Written::Assume(condition) => StatementForm::Assume(self.proposition(condition)),
             Written::Assert(_, condition) | Written::Invariant(condition) => {
                 StatementForm::Assert(self.proposition(condition))
@@ -143,11 +151,12 @@ impl Checker {
     }
 
     fn assignment(&mut self, destinations: &[Destination], value: &ast::Expr, span: Span) -> StatementForm {
+        self.reach(span.end);
         let wanted = self.destination_types(destinations);
         if let ExprForm::Call { callee, type_args, args } = &value.form
             && let ExprForm::Variable(name) = &callee.form
         {
-            match self.names.find(name) {
+            match self.resolve(name, callee.span) {
                 Some(Meaning::Procedure(id)) => {
                     let (mut call, types) = self.procedure_call(id, type_args.as_deref(), args, wanted, span);
                     call.targets = self.targets(destinations, types);
@@ -223,7 +232,7 @@ impl Checker {
     }
 
     fn assignable(&mut self, name: &ast::Name) -> Type {
-        let help = match self.names.find(&name.text) {
+        let help = match self.resolve(&name.text, name.span) {
             _ if name.text == "this" => return Type::primitive("state", Vec::new()),
             Some(Meaning::Local(id)) => match self.program.locals[id].role {
                 Role::Mutable => return self.program.locals[id].ty.clone(),
