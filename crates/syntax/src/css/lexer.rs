@@ -4,75 +4,29 @@ use cairn_diagnostics::{Diagnostic, FileId, Span, quoted};
 use logos::Logos;
 
 use super::Word;
+use crate::tokens::spellings;
 use crate::{Lexed, Tokens, codes};
 
-#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[ \t\n\r\f]+")]
-#[logos(skip(r"--[^\n]*", allow_greedy = true))]
-pub enum Token {
-    #[regex(r"[\p{Alphabetic}_][\p{Alphabetic}\p{M}\p{N}_']*(#[0-9]+)?|#[0-9]+")]
-    Name,
-    /// A name with a count, such as `cons/2`.
-    #[regex(r"([\p{Alphabetic}_][\p{Alphabetic}\p{M}\p{N}_']*(#[0-9]+)?|#[0-9]+)/[0-9]+")]
-    Counted,
-    #[regex("-?[0-9]+")]
-    Integer,
-    #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
-    String,
-    #[regex("@[0-9]+:[0-9]+")]
-    Position,
-    #[regex(r"[-+*/%<>≤≥≠]|\*>>|[<>!=]=")]
-    Operator,
-    #[token("=")]
-    Equal,
-    #[token("•")]
-    Bullet,
-    #[token(":")]
-    Colon,
-    #[token(",")]
-    Comma,
-    #[token("(")]
-    Open,
-    #[token(")")]
-    Close,
-    Invalid,
-}
-
-impl crate::tokens::Token for Token {
-    const INVALID: Token = Token::Invalid;
-
-    fn describe(self) -> &'static str {
-        match self {
-            Token::Name => "a name",
-            Token::Counted => "a name with a count",
-            Token::Integer => "an integer",
-            Token::String => "a string",
-            Token::Position => "a position",
-            Token::Operator => "an operator",
-            Token::Equal => "`=`",
-            Token::Bullet => "`•`",
-            Token::Colon => "`:`",
-            Token::Comma => "`,`",
-            Token::Open => "`(`",
-            Token::Close => "`)`",
-            Token::Invalid => "invalid text",
-        }
+spellings! {
+    #[logos(skip r"[ \t\n\r\f]+")]
+    #[logos(skip(r"--[^\n]*", allow_greedy = true))]
+    closers { Open Close }
+    patterns {
+        #[regex(r"[\p{Alphabetic}_][\p{Alphabetic}\p{M}\p{N}_']*(#[0-9]+)?|#[0-9]+")]
+        Name "name" "a name",
+        /// A name with a count, such as `cons/2`.
+        #[regex(r"([\p{Alphabetic}_][\p{Alphabetic}\p{M}\p{N}_']*(#[0-9]+)?|#[0-9]+)/[0-9]+")]
+        Counted "name" "a name with a count",
+        #[regex("-?[0-9]+")]
+        Integer "integer" "an integer",
+        #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
+        String "string" "a string",
+        #[regex("@[0-9]+:[0-9]+")]
+        Position "position" "a position",
+        #[regex(r"[-+*/%<>≤≥≠]|\*>>|[<>!=]=")]
+        Operator "symbol" "an operator",
     }
-
-    fn closer(self) -> Option<Token> {
-        (self == Token::Open).then_some(Token::Close)
-    }
-
-    fn class(self) -> &'static str {
-        match self {
-            Token::Name | Token::Counted => "name",
-            Token::Integer => "integer",
-            Token::String => "string",
-            Token::Position => "position",
-            Token::Invalid => "invalid",
-            _ => "symbol",
-        }
-    }
+    "symbol" { Equal "=", Bullet "•", Colon ":", Comma ",", Open "(", Close ")" }
 }
 
 fn words(file: FileId, source: &str) -> impl Iterator<Item = Word<'_>> {
