@@ -1,4 +1,10 @@
 //! Finds the locations that code may fetch before it stores them.
+//!
+//! ```text
+//! FETCH(b) : BR(PUSH(1) : STO(x), SKIP) : FETCH(x)
+//!
+//! `b` is fetched unset, and so may `x` be, since only one branch stores it
+//! ```
 
 use crate::code::{Code, END, Function, Instr, Pc};
 

@@ -1,4 +1,10 @@
 //! Finds instructions that get stuck whenever they are reached, from what is known of the stack's top.
+//!
+//! ```text
+//! PUSH(1) : PUSH(T) : OP(+)
+//!
+//! `OP(+)` finds a boolean on top of the stack, so no rule ever applies to it
+//! ```
 
 use cairn_diagnostics::Diagnostic;
 use cairn_ir::Type;

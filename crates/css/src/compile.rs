@@ -71,7 +71,7 @@ fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
     names.map(label).collect()
 }
 
-/// The most that evaluating an expression may do.
+/// The strongest effect that evaluating an expression may have.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Effect {
     Nothing,

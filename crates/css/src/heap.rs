@@ -181,7 +181,8 @@ impl Heap {
         if needed > self.limit || self.swept.saturating_add(requested) > self.max_turnover {
             return Err(Fault::HeapExhausted { requested, limit: self.limit });
         }
-        // Waiting as long as a collection takes keeps the cost linear, under a deep stack too.
+        // The next collection waits for as much allocation as this one's work, stack included, so the cost is
+        // linear.
         let work =
             size_of_val(roots[0]) as u64 + HEADER / 2 * (self.objects.len() + self.packets.len()) as u64;
         let due = needed.saturating_mul(2).max(needed.saturating_add(work)).max(LEAST_THRESHOLD);

@@ -39,6 +39,7 @@ pub(crate) struct Frame {
     pub base: usize,
 }
 
+/// A configuration of the machine: code, stack, state and dump, with the heap and the console that they use.
 pub struct Machine<'a, 'io> {
     pub(crate) code: &'a Code,
     pub(crate) frame: Frame,
@@ -129,6 +130,7 @@ impl<'a, 'io> Machine<'a, 'io> {
         Probe { failure, work: steps + self.world.heap.turnover() / 8 }
     }
 
+    /// Whether no code is left to run, here or in a waiting call.
     pub fn is_final(&self) -> bool {
         self.frame.pc == END && self.dump.is_empty()
     }
@@ -268,7 +270,7 @@ impl<'a, 'io> Machine<'a, 'io> {
         has_one.then_some(()).ok_or(NoStep::Stuck("a function that returns one value"))
     }
 
-    /// Room for its stack too, so that endless recursion ends at a call.
+    /// Reserves a frame and the function's whole stack, so that endless recursion runs out of room at a call.
     fn make_room_for(&mut self, function: usize, waits: bool) -> Result<(), NoStep> {
         if !waits && self.dump.is_empty() {
             return Err(NoStep::Stuck("a call to replace"));
@@ -354,7 +356,7 @@ impl<'a, 'io> Machine<'a, 'io> {
 
 pub(crate) const CALL_SLACK: usize = 1 << 16;
 
-/// What hand-written code asks of the state. Where its uses leave a type open, any will do.
+/// The locations that hand-written code needs in the initial state. One whose uses fix no type may have either.
 fn locations(code: &Code, given: &State) -> Vec<Location> {
     let top = &code.functions[TOP];
     let (required, sorts) = (assigned::read_unset(code, top), check::sorts(code));

@@ -300,7 +300,7 @@ impl<'a, 'io> World<'a, 'io> {
             }
             (Service::Elapsed, _) if self.clock.is_none() => return Err(NoStep::Stuck("a clock")),
             (Service::Elapsed, &[later, earlier]) => {
-                // Any other array stands for the start of the run.
+                // An array that is no timestamp counts as the time at which the run started.
                 let time = |stamp| match self.heap.array_at(stamp)?.extra.as_deref() {
                     Some(&Extra::Stamp(time)) => Ok::<_, NoStep>(time),
                     _ => Ok(0),

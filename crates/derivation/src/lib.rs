@@ -1,6 +1,11 @@
 //! Rule-labelled proof trees and tables of steps, streamed as text, JSON lines, LaTeX or a web page.
 //!
+//! Judgements and configurations go in as strings, and come out in one [`Format`]. Start reading at [`Tree`] for
+//! derivations, and at [`Table`] for traces.
+//!
 //! It never knows a language, and writes only to what it is handed.
+
+#![warn(missing_docs)]
 
 mod elide;
 mod latex;
@@ -12,8 +17,10 @@ mod typeset;
 pub use table::{Cell, Table};
 pub use tree::Tree;
 
+/// How a tree or a table is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    /// Aligned for a terminal, with long parts elided.
     Text,
     /// One object a line, with nothing elided.
     Json,

@@ -13,6 +13,7 @@ use crate::elide::elide;
 const LONGEST_VALUE: usize = 400;
 const MOST_PHRASES: usize = 100_000;
 
+/// Writes the page up to its records, which follow one to a line until [`end`].
 pub fn begin(out: &mut dyn Write) -> io::Result<()> {
     let (style, body) = (include_str!("../page/stepper.css"), include_str!("../page/stepper.html"));
     out.write_all(body.replace("<style></style>", &format!("<style>\n{style}</style>")).as_bytes())?;
@@ -48,7 +49,9 @@ fn place(span: Option<Span>) -> Value {
 
 /// A line of the code that a machine runs.
 pub struct CodeLine {
+    /// How many levels it is indented by.
     pub depth: usize,
+    /// The line without its indentation.
     pub text: String,
     /// The number by which steps name the line's instruction, and where it comes from.
     pub instruction: Option<(usize, Span)>,
@@ -57,8 +60,11 @@ pub struct CodeLine {
 /// What is about to be rewritten.
 #[derive(Clone, Copy)]
 pub enum Next {
+    /// The configuration is final, or nothing is marked.
     Nothing,
+    /// An instruction, by its number in a [`CodeLine`].
     Instruction(usize),
+    /// A part of the source.
     Term(Span),
 }
 
@@ -68,6 +74,7 @@ pub struct Steps {
 }
 
 impl Steps {
+    /// Writes the names of the columns and the machine's code, which is empty if there is no machine.
     pub fn new(out: &mut dyn Write, columns: &[&str], code: &[CodeLine]) -> io::Result<Steps> {
         let line = |line: &CodeLine| {
             let (number, span) = line.instruction.unzip();
@@ -82,6 +89,7 @@ impl Steps {
         if output.is_empty() { Ok(()) } else { record(out, &output.into()) }
     }
 
+    /// Writes one step. `rule` is the one that led here, and `cells` has an entry for each column.
     pub fn row(
         &mut self,
         out: &mut dyn Write,

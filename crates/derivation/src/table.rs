@@ -14,6 +14,7 @@ const WIDEST_COLUMN: usize = 72;
 const WIDEST_LAST_COLUMN: usize = 200;
 const LONGEST_LATEX_CELL: usize = 400;
 
+/// One part of a configuration.
 pub enum Cell<'a> {
     /// Only as much as is shown gets formatted.
     Text(&'a dyn Display),
@@ -56,6 +57,7 @@ impl Cell<'_> {
     }
 }
 
+/// A trace, with a row for each step, which is written as the steps come.
 pub struct Table<'a> {
     out: &'a mut dyn Write,
     format: Format,

@@ -22,10 +22,12 @@ struct Goal {
     span: Option<Span>,
     premises: Vec<u64>,
     figures: Vec<Figure>,
-    /// It took over from a goal that is already written, and that cites it by this name.
+    /// Set if this goal is the last premise of a conclusion that was written first, which cites it by this
+    /// number.
     cited_as: Option<u64>,
 }
 
+/// A derivation that is written as it is made: a caller opens a judgement, derives its premises, and concludes it.
 pub struct Tree<'a> {
     out: &'a mut dyn Write,
     format: Format,
@@ -36,6 +38,7 @@ pub struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
+    /// Starts a document that holds any number of trees.
     pub fn new(out: &'a mut dyn Write, format: Format) -> Tree<'a> {
         Tree {
             out,

@@ -6,6 +6,7 @@ pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 /// Source text, with LF line ends and no byte order mark.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decoded {
+    /// The text that front ends read.
     pub text: String,
     /// If the bytes were taken for Windows-1252, the offset of the first character that rests on that guess.
     pub guessed_from: Option<usize>,
@@ -16,14 +17,17 @@ pub struct Decoded {
 pub struct DecodeError {
     /// The decoded text before the fault, so that the fault is at offset `before.len()`.
     pub before: String,
+    /// What is wrong, as a diagnostic says it.
     pub message: String,
 }
 
 impl DecodeError {
+    /// For a file beyond [`MAX_SOURCE_BYTES`].
     pub fn too_large() -> DecodeError {
         DecodeError::after("", format!("the file is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
     }
 
+    /// For a file that is not text in any encoding.
     pub fn binary() -> DecodeError {
         DecodeError::after("", "the file is binary, not source text".into())
     }
@@ -55,7 +59,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, DecodeError> {
     let certain = |text: &str| Decoded { text: tidied(text), guessed_from: None };
     match (Wide::of(bytes), str::from_utf8(bytes)) {
         (Some(wide), _) => wide.decode(bytes).map(|text| certain(&text)),
-        // Further on, a NUL may be part of a comment or a string.
+        // Only a leading NUL marks valid UTF-8 as binary: a later one may be in a comment or a string.
         (None, Ok(text)) if !text.starts_with('\0') => Ok(certain(text)),
         _ if looks_binary(bytes.iter().map(|&byte| byte.into())) => Err(DecodeError::binary()),
         _ => windows_1252(bytes),

@@ -2,13 +2,17 @@
 
 use crate::{Code, Span};
 
+/// Whether a diagnostic stops the program from being accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
+    /// The program is rejected, or the command fails.
     Error,
+    /// The command goes on.
     Warning,
 }
 
 impl Severity {
+    /// The word that starts a message.
     pub fn name(self) -> &'static str {
         match self {
             Severity::Error => "error",
@@ -17,27 +21,37 @@ impl Severity {
     }
 }
 
+/// A place in the source, and what to say about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Label {
+    /// The text to underline.
     pub span: Span,
+    /// Shown beside the underline. It may be empty.
     pub message: String,
 }
 
+/// An error or a warning, as data.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
+    /// Whether it is an error.
     pub severity: Severity,
+    /// The kind of fault, which `cairn explain` describes.
     pub code: Code,
+    /// One line that says what is wrong.
     pub message: String,
     /// The first is the place of the fault; the others are related places. Empty for a fault with no place.
     pub labels: Vec<Label>,
+    /// Something to try.
     pub help: Option<String>,
 }
 
 impl Diagnostic {
+    /// An error with no place yet.
     pub fn error(code: Code, message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Error, code, message: message.into(), labels: vec![], help: None }
     }
 
+    /// A warning with no place yet.
     pub fn warning(code: Code, message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(code, message) }
     }
@@ -48,6 +62,7 @@ impl Diagnostic {
         self
     }
 
+    /// Sets the suggestion of what to try.
     pub fn help(self, help: impl Into<String>) -> Diagnostic {
         self.maybe_help(Some(help))
     }
@@ -63,11 +78,13 @@ impl Diagnostic {
         self.labels.first().map(|label| label.span)
     }
 
+    /// Whether it is an error rather than a warning.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
 }
 
+/// Whether any of them is an error rather than a warning.
 pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
     diagnostics.iter().any(Diagnostic::is_error)
 }

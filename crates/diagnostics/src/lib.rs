@@ -1,4 +1,12 @@
-//! Source text, spans and diagnostics for cairn. It never knows a language.
+//! Source text, spans and diagnostics: the vocabulary that every other crate shares.
+//!
+//! A file's bytes go in through [`decode`] and [`Sources`]. A step of a front end gives a [`Diagnosed`] value,
+//! whose [`Diagnostic`]s come out as text for a terminal or as JSON. An [`Index`] holds what an editor can
+//! learn of a file. Start reading at [`Diagnostic`].
+//!
+//! It never knows a language, and does no I/O: other files come through a [`Loader`].
+
+#![warn(missing_docs)]
 
 mod code;
 mod decode;

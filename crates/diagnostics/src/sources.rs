@@ -8,10 +8,13 @@ use crate::{FileId, Span};
 /// A place as an editor shows it: both count from 1, and a column is one character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
+    /// From 1.
     pub line: u32,
+    /// From 1, in characters.
     pub column: u32,
 }
 
+/// The names and texts of all the files that spans may point into.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<File>,
@@ -32,7 +35,9 @@ struct File {
 /// Some bytes of a file, and the text, no longer than they are, that is read in their place.
 #[derive(Clone, Debug)]
 pub struct Respelling {
+    /// In the text as it was written.
     pub bytes: Range<usize>,
+    /// What front ends read instead, such as `-` for a Unicode minus sign.
     pub plain: &'static str,
 }
 
@@ -69,6 +74,7 @@ impl File {
 }
 
 impl Sources {
+    /// A set with no files yet.
     pub fn new() -> Sources {
         Sources::default()
     }
@@ -93,10 +99,12 @@ impl Sources {
         file.respelt = (!respellings.is_empty()).then(|| respelt + &file.text[copied..]);
     }
 
+    /// Every file, in the order in which they were added.
     pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
         (0..self.files.len() as u32).map(FileId)
     }
 
+    /// What diagnostics call the file.
     pub fn name(&self, file: FileId) -> &str {
         &self.file(file).name
     }
@@ -106,6 +114,7 @@ impl Sources {
         self.file(file).respelt.as_deref().unwrap_or(self.written(file))
     }
 
+    /// The text that a span covers.
     pub fn slice(&self, span: Span) -> &str {
         &self.text(span.file)[span.range()]
     }

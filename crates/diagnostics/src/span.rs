@@ -7,12 +7,16 @@ pub struct FileId(pub u32);
 /// A range of bytes in a file's decoded text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
+    /// The file whose text the offsets count.
     pub file: FileId,
+    /// The offset of its first byte.
     pub start: u32,
+    /// The offset just past its last byte.
     pub end: u32,
 }
 
 impl Span {
+    /// The bytes from `start` up to, but not including, `end`.
     pub fn new(file: FileId, start: u32, end: u32) -> Span {
         Span { file, start, end }
     }
@@ -32,6 +36,7 @@ impl Span {
         Span { end: last.end.max(self.start), ..self }
     }
 
+    /// Its offsets, for slicing the file's text.
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }

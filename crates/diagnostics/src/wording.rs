@@ -1,6 +1,7 @@
 //! Pieces that messages are made of.
 
-/// The candidate that `name` is most likely a slip for, if any is close. Ties go to the alphabet.
+/// The candidate that `name` most likely misspells, if any is close. Of equals, the first in alphabetical
+/// order.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 64;
     if name.len() > LONGEST {

@@ -1,4 +1,10 @@
 //! Which functions code outside the program may call.
+//!
+//! ```text
+//! stock.eti:   take(n: int): int
+//! stock.eta:   take(n: int): int { … }     open, since the interface beside it declares it
+//!              tidy() { … }                called only from this file
+//! ```
 
 use std::collections::BTreeSet;
 use std::path::Path;

@@ -1,6 +1,13 @@
-//! Typing and lowering of Eta for cairn. It does no I/O and never knows a back end.
+//! The front end of Eta, and of Xi, its earlier name: typing, linking and lowering.
 //!
-//! Every walk is recursive, so callers provide a large stack.
+//! A file goes into [`check()`], and a [`Checked`] comes out, which gives types, a derivation, an index for
+//! editors, or a program in the IR. Start reading at `check/mod.rs`, where each typing rule is a method, and then
+//! at `lower.rs`.
+//!
+//! It never knows a back end, and reads other files only through a [`Loader`]. Walks over a program are recursive, so
+//! callers provide a large stack.
+
+#![warn(missing_docs)]
 
 mod annotations;
 mod builtin;
@@ -27,7 +34,9 @@ use link::Undefined;
 /// Whether a program must have a `main` to start from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {
+    /// The program is to run.
     Required,
+    /// The program may be a library.
     Optional,
 }
 

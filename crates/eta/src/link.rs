@@ -1,4 +1,10 @@
 //! Finds the definition of every function that is called, checking the files that this brings in.
+//!
+//! ```text
+//! main.eta:   use lib … twice(1)
+//! lib.eti:    twice(n: int): int            declares it,
+//! lib.eta:    twice(n: int): int { … }      so this file is checked, and defines it
+//! ```
 
 use std::sync::Arc;
 

@@ -1,4 +1,10 @@
 //! The warning for reading a local that may not have been assigned.
+//!
+//! ```text
+//! x: int
+//! if c { x = 1 }
+//! return x           warns: nothing assigns `x` when `c` is false
+//! ```
 
 use cairn_diagnostics::{Diagnostic, quoted};
 use rustc_hash::FxHashSet;

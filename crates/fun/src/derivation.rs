@@ -12,6 +12,7 @@ use crate::term::{Kind, Pattern, Term, VariableId};
 use crate::types::Namer;
 
 impl Checked {
+    /// The typing derivation of each declaration's body, and of the program's expression.
     pub fn derivation(&self, format: Format) -> String {
         let bodies = self.program.declarations.iter().map(|declaration| {
             let mut context = Vec::new();

@@ -1,5 +1,11 @@
 //! Principal types. Declarations without signatures are inferred a group of mutually recursive ones at a
 //! time, after those that they use; a signature is trusted wherever its name is used, and checked last.
+//!
+//! ```text
+//! id x = x                                  first:  id :: a -> a
+//! even n = if n = 0 then T else odd (n - 1)
+//! odd n = if n = 0 then F else even (id n - 1)    then both together: int -> bool
+//! ```
 
 use std::rc::Rc;
 

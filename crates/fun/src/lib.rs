@@ -1,6 +1,13 @@
-//! FUN for cairn: its types, its two evaluation relations and its lowering. It never knows a back end.
+//! The front end of FUN: type inference, eager and lazy evaluation, and lowering.
 //!
-//! Walks over a program are recursive, so callers provide a large stack.
+//! A file goes into [`check`], and a [`Checked`] comes out, which gives types, a derivation, an index for
+//! editors, a run under either [`Strategy`], or a program in the IR. Start reading at `term.rs`, the resolved
+//! tree that `infer.rs`, `evaluation/` and `lower/` all read.
+//!
+//! It never knows a back end, and writes only to what it is handed. Walks over a program are recursive, so
+//! callers provide a large stack.
+
+#![warn(missing_docs)]
 
 pub mod codes;
 mod derivation;

@@ -1,4 +1,8 @@
 //! Finds what each name refers to. Binders are numbered so that an inner one is above those around it.
+//!
+//! ```text
+//! f x = let x = x + 1 in f x     ⇒     f x₀ = let x₁ = x₀ + 1 in f x₁
+//! ```
 
 use std::rc::Rc;
 
@@ -88,7 +92,7 @@ impl Resolver {
             let error =
                 Diagnostic::error(codes::NO_EQUATION, message).label(name.span, "nothing defines this");
             self.errors.push(error.maybe_help(self.suggestion(name)));
-            // Its uses are not errors too.
+            // A stand-in variable keeps each use of the name from being a further error.
             let stand_in = self.variable(name.clone());
             return self.bound.entry(name.text.clone()).or_default().push(stand_in);
         };

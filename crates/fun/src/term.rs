@@ -12,8 +12,10 @@ pub use cairn_syntax::common::Operator;
 /// The message of the `Fault::Raised` that `hd(nil)` ends in.
 pub const HEAD_OF_NIL: &str = "`hd` of an empty list";
 
+/// When an argument is evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
+    /// Before the call: call by value.
     Eager,
     /// Arguments, `let`, pairs and `:` hold their parts unevaluated.
     Lazy,

@@ -9,6 +9,7 @@ use crate::Checked;
 use crate::infer::signature;
 
 impl Checked {
+    /// The typing derivation of the program.
     pub fn derivation(&self, format: Format) -> String {
         Tree::render(format, |tree| self.derive(&self.program, tree))
     }

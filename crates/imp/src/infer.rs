@@ -1,4 +1,10 @@
 //! The type inference function Φ. It also infers the types of the locations that are not declared.
+//!
+//! ```text
+//! b := x < 1;     x :: int, b :: bool
+//! c := b;         c :: bool
+//! y := z          nothing decides these two, so both are `int`
+//! ```
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;

@@ -1,6 +1,13 @@
-//! IMP for cairn: its types, its two reference semantics and its lowering. It never knows a back end.
+//! The front end of IMP: type inference, two reference semantics and lowering.
 //!
-//! Walks over a program are recursive, so callers provide a large stack.
+//! A file goes into [`check`], and a [`Checked`] comes out, which gives types, a derivation, an index for
+//! editors, a run by either [`Semantics`], or a script in the IR. Start reading at `infer.rs`, and then at
+//! `transitions.rs`.
+//!
+//! It never knows a back end, and writes only to what it is handed. Walks over a program are recursive, so
+//! callers provide a large stack.
+
+#![warn(missing_docs)]
 
 pub mod codes;
 mod derivation;
@@ -30,6 +37,7 @@ pub struct Checked {
 
 /// A location that a program declares or mentions.
 pub struct Location {
+    /// Declared or inferred, and never `Cmd`.
     pub ty: Type,
     first_mention: Span,
     /// The declaration or use that gives it its type.

@@ -12,6 +12,7 @@ use cairn_syntax::imp::ast::{Kind, Term, Type};
 use crate::Checked;
 
 impl Checked {
+    /// Compiles the program to a script of the IR.
     pub fn lower(&self) -> Script {
         let ids = self.locations().enumerate().map(|(index, (name, _))| (name, LocalId::new(index)));
         let lowering = Lowering { checked: self, ids: ids.collect() };

@@ -1,4 +1,10 @@
 //! Finds the locations that may be read before they are set, which the initial state must hold.
+//!
+//! ```text
+//! if b then x := 1 else skip;     `b` is read unset
+//! y := 2;
+//! z := x + y                      so may `x` be, but not `y`
+//! ```
 
 use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;

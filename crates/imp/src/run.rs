@@ -13,9 +13,12 @@ use cairn_syntax::imp::ast::{Kind, Name, Term, Type};
 
 use crate::{Checked, evaluation, transitions};
 
+/// The rules by which a program runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Semantics {
+    /// Small-step: each transition rewrites the configuration once.
     Transitions,
+    /// Big-step: one derivation leads to the terminal configuration.
     Evaluation,
 }
 

@@ -9,6 +9,7 @@ use crate::tree::{Expr, Program};
 /// A program to prove.
 #[derive(Clone, Debug)]
 pub struct Annotated {
+    /// The code, as it would run.
     pub program: Program,
     /// One for each function.
     pub contracts: Vec<Contract>,
@@ -23,8 +24,10 @@ impl From<Program> for Annotated {
     }
 }
 
+/// What one function asks of its callers and promises them.
 #[derive(Clone, Debug, Default)]
 pub struct Contract {
+    /// Who may call it.
     pub linkage: Linkage,
     /// Over the parameters and the globals.
     pub requires: Vec<Clause>,
@@ -33,6 +36,7 @@ pub struct Contract {
     pub ensures: Vec<Clause>,
 }
 
+/// Where a function is defined and called from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Linkage {
     /// All of its calls are in the program.
@@ -47,7 +51,9 @@ pub enum Linkage {
 /// One conjunct of an annotation.
 #[derive(Clone, Debug)]
 pub struct Clause {
+    /// What must hold.
     pub claim: Claim,
+    /// Where it is written.
     pub span: Span,
 }
 
@@ -55,13 +61,10 @@ pub struct Clause {
 /// index or a zero divisor, it does not hold.
 #[derive(Clone, Debug)]
 pub enum Claim {
+    /// A boolean expression is true.
     Holds(Expr),
     /// Every cell `depth` (at least 1) levels inside `array` compares so with `bound`: by its value if it
     /// is a word, and by its length if it is an array. The comparison is not `Ne`.
-    Every {
-        array: Expr,
-        depth: u32,
-        compare: Compare,
-        bound: Expr,
-    },
+    #[allow(missing_docs)]
+    Every { array: Expr, depth: u32, compare: Compare, bound: Expr },
 }

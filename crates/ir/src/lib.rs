@@ -1,7 +1,12 @@
-//! The intermediate representation. It never knows a source language or a back end.
+//! The intermediate representation, between the front ends and the engines.
 //!
-//! Front ends write the [`tree`] form. [`ssa::build`] turns it into the form that is analysed, optimised
-//! and compiled to native code.
+//! A front end writes a [`tree::Program`], or a [`script::Script`] if it has only locations and no functions.
+//! [`ssa::build`] turns a program into the [`ssa::Module`] that is analysed, optimised and compiled to native
+//! code. [`contract`] adds the claims that a prover reads. Start reading at [`tree`], and then at [`ssa`].
+//!
+//! It never knows a source language or a back end.
+
+#![warn(missing_docs)]
 
 pub mod contract;
 pub mod script;

@@ -16,11 +16,14 @@ pub struct Script {
     pub body: Vec<Stmt>,
     /// Set for a script that is an expression, whose body is empty.
     pub result: Option<Expr>,
+    /// The whole of its source.
     pub span: Span,
 }
 
+/// A variable of a script's state.
 #[derive(Clone, Debug)]
 pub struct Location {
+    /// As the arguments and the final state spell it.
     pub name: String,
     /// `Int` or `Bool`.
     pub ty: Type,

@@ -10,10 +10,12 @@ macro_rules! index_type {
         pub struct $name(pub u32);
 
         impl $name {
+            /// The entry at this position in its table.
             pub fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
+            /// Its position in its table.
             pub fn index(self) -> usize {
                 self.0 as usize
             }
@@ -39,10 +41,12 @@ index_type!(
 /// No array is longer than this, which analyses may rely on.
 pub const MAX_LENGTH: i64 = u32::MAX as i64;
 
+/// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     /// A 64-bit two's complement integer that wraps.
     Word,
+    /// True or false.
     Bool,
     /// An exact integer of any size.
     Int,
@@ -51,13 +55,16 @@ pub enum Type {
     Any,
     /// A reference to mutable cells, nested `depth` (at least 1) times around `leaf`.
     Array {
+        /// What the innermost cells hold.
         leaf: Leaf,
+        /// How many pairs of brackets the type has.
         depth: u32,
     },
 }
 
 /// What the innermost cells of an array hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
 pub enum Leaf {
     Word,
     Bool,
@@ -87,6 +94,7 @@ impl Type {
         }
     }
 
+    /// Whether its values share the one representation that records, closures and thunks hold.
     pub fn is_uniform(self) -> bool {
         matches!(self, Type::Int | Type::Any)
     }
@@ -114,6 +122,7 @@ impl fmt::Display for Type {
 
 /// Arithmetic on two words, where every operator wraps, or on two exact integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
 pub enum Arith {
     Add,
     Sub,
@@ -150,6 +159,7 @@ impl Arith {
 /// A comparison of two values of one type. Booleans and arrays have only `Eq` and `Ne`, and arrays
 /// compare by identity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
 pub enum Compare {
     Eq,
     Ne,
@@ -160,6 +170,7 @@ pub enum Compare {
 }
 
 impl Compare {
+    /// Whether `a` compares so with `b`.
     #[inline]
     pub fn holds<T: Ord>(self, a: T, b: T) -> bool {
         match self {
@@ -199,8 +210,11 @@ impl Compare {
 /// A function that the runtime provides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Service {
+    /// Writes a text.
     Print,
+    /// Writes a text and a line break.
     PrintLine,
+    /// The next line of the input, without its line break.
     ReadLine,
     /// The next code point of the input, or -1 at its end.
     ReadChar,
@@ -208,6 +222,7 @@ pub enum Service {
     AtEnd,
     /// Decimal text to its value and `true`, or else to 0 and `false`.
     ParseWord,
+    /// A word as decimal text.
     FormatWord,
     /// An empty array that remembers when it was made.
     Timestamp,
@@ -215,6 +230,7 @@ pub enum Service {
     Elapsed,
     /// The program's name, then its arguments.
     Arguments,
+    /// Writes an exact integer in decimal.
     PrintInt,
     /// Like `ParseWord`, to an exact integer.
     ParseInt,
@@ -222,10 +238,13 @@ pub enum Service {
     Refuse,
     /// What the initial state has for the script's location of this number.
     InitialInt,
+    /// Like `InitialInt`, for a boolean.
     InitialBool,
     /// Puts a value in the state, at the script's location of this number.
     FinalInt,
+    /// Like `FinalInt`, for a boolean.
     FinalBool,
+    /// Writes the script's final state.
     PrintState,
 }
 
@@ -256,7 +275,9 @@ impl Service {
 /// A variable that every function sees.
 #[derive(Clone, Debug)]
 pub struct Global {
+    /// For listings and traces.
     pub name: String,
+    /// The type of every value that it holds.
     pub ty: Type,
     /// The first value of a word, or of a boolean as 0 or 1. An array starts as the unset array.
     pub initial: i64,
@@ -267,15 +288,20 @@ pub struct Global {
 pub struct Shape {
     /// An identifier, for listings and traces.
     pub name: String,
+    /// How many fields it has.
     pub fields: usize,
 }
 
 /// What a value of type `Any` can be tested for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Class {
+    /// An exact integer.
     Int,
+    /// A cast boolean.
     Bool,
+    /// A closure.
     Function,
+    /// A record of this shape.
     Record(ShapeId),
     /// Anything but a thunk that has no value yet: forcing it runs no code.
     Ready,

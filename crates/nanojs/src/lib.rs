@@ -1,4 +1,12 @@
-//! Typing, refinement constraints and lowering of NanoJS. It does no I/O, and never knows Z3 or a back end.
+//! The front end of NanoJS: ordinary typing, refinement constraints and lowering.
+//!
+//! A file goes into [`check()`], and a [`Checked`] comes out, which gives the [`Constraints`] to prove, types, an
+//! index for editors, or a program in the IR. Start reading at `typed.rs`, the tree that `check/` makes and that
+//! `verify/` and `lower/` read.
+//!
+//! It does no I/O, and never knows a back end or Z3: it asks a [`Prover`].
+
+#![warn(missing_docs)]
 
 mod check;
 pub mod codes;
@@ -6,6 +14,7 @@ mod index;
 mod lower;
 mod typed;
 mod types;
+#[allow(missing_docs)]
 mod verify;
 
 use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Index, Sources};

@@ -1,4 +1,11 @@
 //! Tests for a recursive function's base case before calling it, which saves the calls at the leaves of its tree.
+//!
+//! ```text
+//! fib(n) {
+//!     if n < 2 { return n }
+//!     return fib(n - 1) + fib(n - 2)     each `fib(k)` becomes `if k < 2 then k else fib(k)`
+//! }
+//! ```
 
 use cairn_ir::ssa::{Body, Exit, Function, Inst, Op, Value};
 

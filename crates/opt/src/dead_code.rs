@@ -1,4 +1,12 @@
 //! Removes the operations, join results and loop parameters that nothing observable depends on.
+//!
+//! ```text
+//! while i < n {                 while i < n {
+//!     sum = sum + i        ⇒        i = i + 1
+//!     i = i + 1                 }
+//! }                             return i
+//! return i
+//! ```
 
 use cairn_ir::ssa::{Body, Exit, Function, Inst, Label, Value, Values};
 use rustc_hash::FxHashSet;
@@ -87,7 +95,8 @@ impl Dependencies {
         }
         if let Exit::Loop { label, params, body, .. } = &body.exit {
             self.takes[label.index()] = params.clone();
-            // What an endless loop piles up is all that can end it, by exhausting the heap as on the other engines.
+            // An endless loop keeps its parameters alive, so that it exhausts the heap as it does on the other
+            // engines.
             if is_endless(*label, body) {
                 self.pending.extend(params);
             }

@@ -2,6 +2,12 @@
 //!
 //! Memory is split into 64 regions. Cells of different types never alias, and neither do different globals,
 //! so each maps to a region; two that share one only cost some precision.
+//!
+//! ```text
+//! flags[i] = true     writes the region of `bool` cells
+//! total = 0           writes the region of the global `total`
+//! x = numbers[j]      reads that of `int` cells, so neither store changes it
+//! ```
 
 use cairn_ir::Type;
 use cairn_ir::ssa::{Body, CallGraph, Module, Op, Operation, Tables};

@@ -1,4 +1,12 @@
 //! Moves lengths, arithmetic and reads of globals out of the loops that do not change them.
+//!
+//! ```text
+//! while i < n {                 t = k * 4
+//!     s = s + k * 4        ⇒    while i < n {
+//!     i = i + 1                     s = s + t
+//! }                                 i = i + 1
+//!                               }
+//! ```
 
 use std::mem;
 
@@ -50,7 +58,8 @@ impl Hoister<'_> {
                 .iter()
                 .rposition(|(written, _)| written & 1 << region != 0)
                 .map_or(0, |last| last + 1),
-            // A comparison costs nothing next to its branch, and a register away from it.
+            // A test stays in the loop: beside its branch it fuses with it, and hoisted it would occupy a
+            // register.
             (Op::Compare(_) | Op::Not | Op::Is(_) | Op::Same | Op::Unbox, _) => self.loops.len(),
             (op, _) if op.is_speculable() => {
                 operation.args.iter().map(|arg| self.depths[arg.index()]).max().unwrap_or(0)

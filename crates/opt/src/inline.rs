@@ -1,4 +1,10 @@
 //! Replaces calls to small functions with their bodies.
+//!
+//! ```text
+//! twice(n) { return 2 * n }
+//!
+//! y = twice(x) + 1    ⇒    y = 2 * x + 1
+//! ```
 
 use cairn_ir::FuncId;
 use cairn_ir::ssa::{Body, Exit, Function, Inst, Op, Operation, SiteId, Tables, Value};
@@ -20,7 +26,8 @@ pub fn run(function: &mut Function, context: &Context) {
     let is_entry = function.name.is_empty() && !function.params.is_empty();
     let mut choose = |id: FuncId, in_loop: bool| {
         let callee = &context.module.functions[id.index()];
-        // The entry of a closure or a thunk is there only to make its call.
+        // A closure's or thunk's entry function only wraps one call, so it absorbs a callee that nothing else
+        // calls.
         let is_absorbed = is_entry && context.graph.is_called_once(id);
         let limit = allowance.min(if is_absorbed {
             ALLOWANCE

@@ -1,6 +1,12 @@
-//! The optimiser. It never knows a source language.
+//! The optimiser.
 //!
-//! Every pass keeps a program's output, its run-time error and that error's position.
+//! An SSA [`Module`] goes into [`optimise`], which changes it in place. Every pass keeps a program's output, its
+//! run-time error and that error's position. Start reading at the lists `EARLY` and `LATE` in this file. Each
+//! pass is a module whose comment shows an example, written as source text for brevity.
+//!
+//! It never knows a source language or a back end.
+
+#![warn(missing_docs)]
 
 mod base_cases;
 mod dead_code;
@@ -39,7 +45,7 @@ type Pass = (&'static str, fn(&mut Function, &Context));
 const SIMPLIFY: Pass = ("simplify", simplify::run);
 const DEAD_CODE: Pass = ("dead code", dead_code::run);
 
-/// These leave a function in the form in which its callers inline it.
+/// The early passes, which leave a function in the form in which its callers inline it.
 const EARLY: &[Pass] = &[
     SIMPLIFY,
     ("tail calls", tail_calls::run),
@@ -52,7 +58,7 @@ const EARLY: &[Pass] = &[
     DEAD_CODE,
 ];
 
-/// These grow the code or hide what it does, so they wait until all inlining is done.
+/// The late passes, which grow the code or hide what it does, and so wait until all inlining is done.
 const LATE: &[Pass] = &[
     ("inline recursion", inline::unfold_recursion),
     ("base cases", base_cases::run),
@@ -71,6 +77,7 @@ const LATE: &[Pass] = &[
     ("share texts", share_texts::run),
 ];
 
+/// Runs every pass on each function that a run can reach.
 pub fn optimise(module: &mut Module) {
     let graph = CallGraph::new(module);
     apply(EARLY, &schedule::waves(module, &graph), module, &graph);
@@ -79,7 +86,7 @@ pub fn optimise(module: &mut Module) {
     apply(LATE, &[schedule::reachable(&graph)], module, &graph);
 }
 
-/// Keeps the time to compile in proportion to the size. It is all that unoptimised code needs.
+/// Splits very long functions, to keep the time to compile linear. Unoptimised code needs only this pass.
 pub fn split_long_functions(module: &mut Module) {
     outline::run(module);
     debug_assert_eq!(module.functions.iter().try_for_each(|function| validate(module, function)), Ok(()));

@@ -2,6 +2,13 @@
 //!
 //! Register allocation costs more than linear time in the length of a function, and one function keeps only
 //! one core busy. A part keeps the heading and the sites of its function, so error messages do not show it.
+//!
+//! ```text
+//! f() {                    f() {
+//!     s1 … s9000      ⇒        part1()       a few hundred instructions each
+//! }                            part2() …
+//!                          }
+//! ```
 
 use std::mem;
 

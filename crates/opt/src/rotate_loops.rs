@@ -1,4 +1,12 @@
 //! Moves a loop's first test to its end, with a copy before the loop, so that a pass takes one branch.
+//!
+//! ```text
+//! loop {                        if !(i < n) { goto done }
+//!     if !(i < n) { break }  ⇒  loop {
+//!     i = i + 1                     i = i + 1
+//! }                                 if !(i < n) { break }
+//!                               }
+//! ```
 
 use std::mem;
 

@@ -1,4 +1,10 @@
 //! Which functions can be optimised at the same time.
+//!
+//! ```text
+//! main calls f and g       wave 1: g, h
+//! f calls h           ⇒    wave 2: f
+//!                          wave 3: main
+//! ```
 
 use cairn_ir::FuncId;
 use cairn_ir::ssa::{CallGraph, Module, Op};
@@ -8,7 +14,7 @@ pub fn reachable(graph: &CallGraph) -> Vec<FuncId> {
     graph.groups().iter().flatten().copied().filter(|&id| graph.is_reachable(id)).collect()
 }
 
-/// The same in waves. A function waits for those before it that it names, since it may inline them.
+/// The reachable functions in waves. Each comes after the earlier ones that it names, since it may inline them.
 pub fn waves(module: &Module, graph: &CallGraph) -> Vec<Vec<FuncId>> {
     let mut waves: Vec<Vec<FuncId>> = Vec::new();
     let mut ready_at = vec![0; module.functions.len()];

@@ -1,4 +1,9 @@
 //! Replaces a branch between two cheap values with a select, which cannot be mispredicted.
+//!
+//! ```text
+//! if a < b { m = a }       ⇒    m = select(a < b, a, b)
+//! else { m = b }
+//! ```
 
 use std::mem;
 

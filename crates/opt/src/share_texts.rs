@@ -1,4 +1,10 @@
 //! A text that is only printed, indexed or joined to another needs no copy of its own.
+//!
+//! ```text
+//! print("yes")     shares the program's one copy of the text
+//! a = "no"         makes a fresh array, because of the store
+//! a[0] = 'N'
+//! ```
 
 use cairn_ir::Service;
 use cairn_ir::ssa::{Function, Inst, Op, Operation};

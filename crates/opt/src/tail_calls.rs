@@ -1,4 +1,11 @@
 //! Turns a function's tail calls to itself into a loop.
+//!
+//! ```text
+//! gcd(a, b) {                        gcd(a, b) { loop {
+//!     if b == 0 { return a }    ⇒        if b == 0 { return a }
+//!     return gcd(b, a % b)               a, b = b, a % b
+//! }                                  } }
+//! ```
 
 use std::mem;
 

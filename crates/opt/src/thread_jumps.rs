@@ -1,5 +1,11 @@
 //! Where a join yields a boolean only for the next instruction to test it, as an inlined predicate does, its
 //! jumps go straight to the two outcomes.
+//!
+//! ```text
+//! if a { t = true }             if a { goto yes }
+//! else { t = b }           ⇒    if b { goto yes }
+//! if t { goto yes }
+//! ```
 
 use std::mem;
 

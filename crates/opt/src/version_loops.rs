@@ -2,6 +2,14 @@
 //!
 //! If the tests hold, a copy of the loop runs without those checks and with its unchanging loads hoisted. If
 //! not, the loop runs as written, so a program that fails still fails at the same point.
+//!
+//! ```text
+//! while i < n {            if 0 <= i & n <= length(a) {
+//!     s = s + a[i]    ⇒        the loop, with no check of `a[i]`
+//!     i = i + 1            } else {
+//! }                            the loop as written
+//!                          }
+//! ```
 
 use std::mem;
 
@@ -56,7 +64,7 @@ pub fn run(function: &mut Function, context: &Context) {
     });
 }
 
-/// Next to a call that happens on every pass, a check costs nothing.
+/// Whether every pass of the loop makes a call, which costs so much that removing checks would not show.
 fn is_dominated_by_calls(body: &Body) -> bool {
     body.insts.iter().any(|inst| {
         matches!(inst, Inst::Do(Operation { op: Op::Call(_) | Op::Apply | Op::Service(_) | Op::Concat, .. }))
@@ -164,7 +172,8 @@ impl Version<'_> {
         match *op {
             Op::Check(Check::Bounds) if is_fixed => self.require_in_bounds(args[0], args[1]),
             Op::Check(Check::Bounds) if self.are_fixed(&args[1..]) => {
-                // Under a condition, an offset index is often out of bounds at one end of the range.
+                // A guarded index such as `i - 1` is often out of bounds for the first or last `i`, so its
+                // check stays.
                 let Some(Counter { param, .. }) = self.counter else { return false };
                 if args[0] != param && !(is_unconditional && self.follows(args[0], param)) {
                     return false;

@@ -1,6 +1,12 @@
-//! Lexers, parsers and syntax trees for cairn's languages. It never knows types.
+//! Lexers, parsers and syntax trees for cairn's languages.
 //!
-//! Each language is a module, built on the language-neutral `tokens`, `parse_error` and `session`.
+//! Text goes in, and tokens or a tree come out. Each language is a module with a `lex`, which gives [`Lexed`],
+//! and a `parse`, which gives a [`Diagnosed`](cairn_diagnostics::Diagnosed) tree that prints as source text.
+//! Start reading at [`imp::parse`], the smallest, and then at `session.rs`, which recovers from errors for all.
+//!
+//! It never knows types, or what a name refers to. The feature `parallel` parses long Eta files on all cores.
+
+#![warn(missing_docs)]
 
 pub mod codes;
 pub mod common;

@@ -51,7 +51,9 @@ impl Lexicon {
         primes: Primes::WithinNames,
         kept: "≤≥≠ˆ",
     };
+    /// For `.cssm` files.
     pub const CSS: Lexicon = Lexicon { quotes: &["\""], ..Lexicon::COMMON };
+    /// For Eta and Xi.
     pub const ETA: Lexicon = Lexicon {
         line_comment: "//",
         annotation: Some("//@"),
@@ -59,12 +61,14 @@ impl Lexicon {
         kept: "ˆ",
         ..Lexicon::COMMON
     };
+    /// For NanoJS, whose annotations are code inside comments.
     pub const NANOJS: Lexicon = Lexicon {
         block_comments: BlockComments::Flat,
         annotation: Some("/*@"),
         primes: Primes::None,
         ..Lexicon::ETA
     };
+    /// For Vale.
     pub const VALE: Lexicon = Lexicon {
         line_comment: "//",
         block_comments: BlockComments::Nested,
@@ -105,8 +109,10 @@ impl Lexicon {
     }
 }
 
+/// What a word processor or a PDF has done to a file's characters, and how to undo it.
 #[derive(Default)]
 pub struct Pasted {
+    /// The characters to read as their plain forms, in the order of the text.
     pub respellings: Vec<Respelling>,
     /// A warning about the first ligature that stays in the code. Its place is in the respelt text.
     pub kept_ligature: Option<Diagnostic>,

@@ -1,4 +1,12 @@
-//! Typing and verification of Vale. It does no I/O, and never knows Z3.
+//! The front end of Vale: typing and verification. A Vale program is proved, and never run.
+//!
+//! A file goes into [`check()`], and a [`Checked`] comes out, which gives types, a derivation, an index for
+//! editors, or the [`Obligations`] to prove. Start reading at `typed.rs`, the tree that `check/` makes and that
+//! `verify/` reads.
+//!
+//! It never knows Z3, and reads included files only through a [`Loader`].
+
+#![warn(missing_docs)]
 
 mod check;
 mod codes;
@@ -9,6 +17,7 @@ mod listing;
 mod range;
 mod typed;
 mod types;
+#[allow(missing_docs)]
 mod verify;
 
 use cairn_derivation::Format;

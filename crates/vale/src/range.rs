@@ -1,4 +1,11 @@
 //! Integer ranges, and the interval rules that type arithmetic.
+//!
+//! ```text
+//! x : int_range(0, 255)     y : int_range(1, 4)
+//! x + y : int_range(1, 259)
+//! x - y : int_range(-4, 254)
+//! x * y : int_range(0, 1020)
+//! ```
 
 use std::fmt;
 

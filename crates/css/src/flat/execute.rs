@@ -327,7 +327,7 @@ impl Flat {
                     match general(&code.nodes[pc], world, values, base + top as usize) {
                         Ok(()) => frame = W::at(values, base),
                         Err(NoStep::Stuck(_)) => break,
-                        // Input and output cannot be done again by the rules.
+                        // The rules cannot retry this step, since it may already have read or written.
                         Err(NoStep::Stop(stop)) => {
                             stopped = Some((pc, stop));
                             break;

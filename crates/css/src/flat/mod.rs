@@ -2,6 +2,12 @@
 //!
 //! It takes only steps that succeed. Before one that would fail, get stuck or pass the limit on steps, it
 //! rebuilds the machine's configuration and leaves the rest to the rules, so the two end alike.
+//!
+//! ```text
+//! FETCH(y) : FETCH(x) : OP(+) : STO(z)     ⇒     z = x + y
+//!
+//! four steps of the machine become one operation on registers
+//! ```
 
 mod execute;
 mod select;

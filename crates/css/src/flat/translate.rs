@@ -132,7 +132,7 @@ impl Translator<'_> {
         self.advance_to(self.code.nodes[self.now.pc].next);
     }
 
-    /// Deals with other paths to the next instruction, and says whether to go on with it.
+    /// Merges this path with any others that reach the next instruction, and says whether to translate it now.
     fn arrive(&mut self) -> bool {
         let pc = self.now.pc;
         match self.code.nodes[pc].instr {

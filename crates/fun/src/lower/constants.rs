@@ -1,4 +1,12 @@
 //! Decides where each declaration lives, so that a constant is kept alive no longer than it must be.
+//!
+//! ```text
+//! limit = 10               global, since the function `f` needs it
+//! f x = x + limit          global
+//! big = f 1 : nil          a local of `main`
+//! spare = 0                unused
+//! in hd big
+//! ```
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Home {

@@ -1,4 +1,11 @@
 //! From terms to the core form: writes down where the strategy delays and forces.
+//!
+//! ```text
+//! let y = f 1 in y + 1
+//!
+//! eagerly:   let y = f 1 in y + 1
+//! lazily:    let y = delay (f 1) in force y + 1
+//! ```
 
 use std::collections::HashMap;
 
@@ -44,7 +51,8 @@ pub fn program(source: &term::Program, is_lazy: bool) -> Program {
         }
     }
 
-    // A local constant cannot capture itself or a later one. A global hands that over, and is then emptied.
+    // A local constant cannot capture itself or a later one, so it reads that from a global, which is then
+    // emptied.
     let (mut bindings, mut handovers) = (Vec::new(), Vec::new());
     for &index in &plan.locals {
         let Declaration { name, body, .. } = &declarations[index];

@@ -1,4 +1,9 @@
 //! Builds the core form: finds free variables, lifts functions out, and applies what a name stands for.
+//!
+//! ```text
+//! add n = fn x. x + n     ⇒     add_fn n x = x + n
+//!                               add n = a closure of add_fn that holds n
+//! ```
 
 use cairn_diagnostics::Span;
 use cairn_ir::{FuncId, GlobalId};

@@ -1,4 +1,9 @@
 //! Delays a computation, unless doing it at once is cheap and cannot fail.
+//!
+//! ```text
+//! f (g n)       a thunk, since `g n` may not end
+//! f (n + 1)     added at once if `n` is already evaluated, and otherwise a thunk
+//! ```
 
 use cairn_ir::tree::{At, Callee, Expr, ExprKind};
 use cairn_ir::{Arith, Class, Compare, Type};
@@ -14,7 +19,7 @@ const BUDGET: usize = 20;
 impl Frame<'_, '_> {
     pub fn delay(&mut self, at: At, delay: &Delay) -> Expr {
         let mut attempt = Attempt { frame: self, guards: Vec::new(), budget: BUDGET };
-        // A selected part is as good as a thunk that selects it.
+        // A thunk that only selects a part of a pair or list can be replaced by that part.
         let body = match &delay.body.kind {
             Kind::Force(part) if matches!(part.kind, Kind::Select(..)) => part,
             _ => &delay.body,

@@ -1,4 +1,10 @@
 //! Which functions call which directly. Making a closure or a thunk only makes its function reachable.
+//!
+//! ```text
+//! main calls even
+//! even calls odd        ⇒    the groups, callees first: {even, odd}, {main}
+//! odd calls even
+//! ```
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -6,6 +12,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::{Module, Op};
 use crate::FuncId;
 
+/// The direct calls of a module, as they were when the graph was made.
 pub struct CallGraph {
     callees: Vec<Vec<FuncId>>,
     calls: Vec<usize>,
@@ -15,6 +22,7 @@ pub struct CallGraph {
 }
 
 impl CallGraph {
+    /// Finds the calls, and the groups of functions that call each other.
     pub fn new(module: &Module) -> CallGraph {
         let count = module.functions.len();
         let mut graph = DiGraph::<(), ()>::new();
@@ -56,14 +64,17 @@ impl CallGraph {
         &self.groups
     }
 
+    /// Whether the function can call itself, directly or through others.
     pub fn is_recursive(&self, id: FuncId) -> bool {
         self.callees[id.index()].iter().any(|&callee| self.same_group(callee, id))
     }
 
+    /// Whether exactly one place calls the function directly.
     pub fn is_called_once(&self, id: FuncId) -> bool {
         self.calls[id.index()] == 1
     }
 
+    /// Whether the two are one function, or mutually recursive.
     pub fn same_group(&self, a: FuncId, b: FuncId) -> bool {
         self.group_of[a.index()] == self.group_of[b.index()]
     }

@@ -3,6 +3,7 @@
 use super::TextId;
 use crate::{Arith, Class, Compare, FuncId, GlobalId, Service, ShapeId};
 
+/// What an [`Operation`](super::Operation) does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     /// `(a, b)`; a divisor is not zero.
@@ -43,7 +44,9 @@ pub enum Op {
     SharedText(TextId),
     /// `(left, right)`
     Concat,
+    /// `(arguments...)`: a direct call.
     Call(FuncId),
+    /// `(arguments...)`: a call of the runtime.
     Service(Service),
     /// `(truth)`, to `Any`.
     Box,
@@ -77,6 +80,7 @@ pub enum Op {
     Fail(TextId),
 }
 
+/// A condition that [`Op::Check`] tests at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Check {
     /// `(index, length)`

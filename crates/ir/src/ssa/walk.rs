@@ -15,7 +15,7 @@ impl Body {
         })
     }
 
-    pub fn children_mut(&mut self) -> impl Iterator<Item = &mut Body> {
+    fn children_mut(&mut self) -> impl Iterator<Item = &mut Body> {
         let nested = self.insts.iter_mut().filter_map(|inst| match inst {
             Inst::When { body, .. } | Inst::Join { body, .. } => Some(body),
             Inst::Do(_) => None,
@@ -83,6 +83,7 @@ impl Body {
         });
     }
 
+    /// Whether there is a loop in it, at any depth.
     pub fn has_loop(&self) -> bool {
         matches!(self.exit, Exit::Loop { .. }) || self.children().any(Body::has_loop)
     }
@@ -110,6 +111,7 @@ impl Inst {
         }
     }
 
+    /// The values that it defines for the instructions after it.
     pub fn results(&self) -> &[Value] {
         match self {
             Inst::Do(Operation { results, .. }) | Inst::Join { results, .. } => results,
@@ -128,6 +130,7 @@ impl Exit {
         }
     }
 
+    /// Like [`args`](Self::args), for replacing them.
     pub fn args_mut(&mut self) -> &mut [Value] {
         match self {
             Exit::Jump(_, args) | Exit::Return(args) | Exit::Loop { args, .. } => args,

@@ -18,10 +18,14 @@ index_type!(
     LocalId
 );
 
+/// A whole program, or a library.
 #[derive(Clone, Debug)]
 pub struct Program {
+    /// Indexed by [`GlobalId`].
     pub globals: Vec<Global>,
+    /// Indexed by [`FuncId`].
     pub functions: Vec<Function>,
+    /// Indexed by [`ShapeId`].
     pub shapes: Vec<Shape>,
     /// Where a run starts: a function with no parameters or results. A library has none.
     pub entry: Option<FuncId>,
@@ -29,104 +33,120 @@ pub struct Program {
     pub locations: Option<Vec<Location>>,
 }
 
+/// A function or a procedure.
 #[derive(Clone, Debug)]
 pub struct Function {
+    /// For listings and call stacks.
     pub name: String,
+    /// Where it is declared.
     pub span: Span,
     /// How many of the first `locals` are parameters.
     pub params: usize,
     /// Each is assigned before it is read.
     pub locals: Vec<Local>,
+    /// The types of what it returns.
     pub results: Vec<Type>,
     /// Only a function without results may reach the end of its body.
     pub body: Vec<Stmt>,
 }
 
+/// A parameter or a local variable.
 #[derive(Clone, Debug)]
 pub struct Local {
+    /// For listings and traces. It need not be unique.
     pub name: String,
+    /// The type of every value that it holds.
     pub ty: Type,
 }
 
+/// A statement, with its place in the source.
 #[derive(Clone, Debug)]
 pub struct Stmt {
+    /// What it does.
     pub kind: StmtKind,
+    /// Its run-time error is reported at the start of this.
     pub span: Span,
 }
 
+/// The forms of statement.
 #[derive(Clone, Debug)]
+#[allow(missing_docs)]
 pub enum StmtKind {
+    /// Does nothing.
     Skip,
+    /// Assigns to a local.
     SetLocal(LocalId, Expr),
+    /// Assigns to a global.
     SetGlobal(GlobalId, Expr),
     /// Checks the index after all three operands are evaluated.
-    Store {
-        array: Expr,
-        index: Expr,
-        value: Expr,
-    },
+    Store { array: Expr, index: Expr, value: Expr },
     /// Evaluates an expression for its effects and errors.
     Discard(Expr),
     /// A call with any number of results, each stored or dropped.
-    Call {
-        callee: Callee,
-        args: Vec<Expr>,
-        results: Vec<Option<LocalId>>,
-    },
+    Call { callee: Callee, args: Vec<Expr>, results: Vec<Option<LocalId>> },
     /// A run-time error unless the boolean is true.
     Assert(Expr),
-    If {
-        test: Expr,
-        then: Vec<Stmt>,
-        otherwise: Vec<Stmt>,
-    },
-    While {
-        test: Expr,
-        body: Vec<Stmt>,
-    },
+    /// Runs one of two blocks.
+    If { test: Expr, then: Vec<Stmt>, otherwise: Vec<Stmt> },
+    /// Repeats the body as long as the test, which comes first, is true.
+    While { test: Expr, body: Vec<Stmt> },
+    /// Leaves the function, with a value for each of its results.
     Return(Vec<Expr>),
     /// Replaces the running call, and so takes no stack. The callee is no service, and both functions have
     /// one result.
-    TailCall {
-        callee: Callee,
-        args: Vec<Expr>,
-    },
+    TailCall { callee: Callee, args: Vec<Expr> },
     /// A run-time error with this message.
     Fail(String),
 }
 
+/// What a call calls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
+    /// A function of the program.
     Function(FuncId),
+    /// A function of the runtime.
     Service(Service),
     /// The first argument is a closure, and the others are as many as its arity. The result is an `Any`.
     Closure,
 }
 
+/// An expression, with its type and its place in the source.
 #[derive(Clone, Debug)]
 pub struct Expr {
+    /// What it computes.
     pub kind: ExprKind,
+    /// The type of its value.
     pub ty: Type,
+    /// Its run-time error is reported at the start of this.
     pub span: Span,
 }
 
+/// The forms of expression.
 #[derive(Clone, Debug)]
 pub enum ExprKind {
+    /// A literal word.
     Word(i64),
+    /// A literal exact integer.
     Int(Int),
+    /// A literal boolean.
     Bool(bool),
     /// The one empty array that every unset array variable and cell holds.
     UnsetArray,
+    /// Reads a local.
     Local(LocalId),
+    /// Reads a global.
     Global(GlobalId),
     /// Checks a divisor.
     Arith(Arith, Box<Expr>, Box<Expr>),
+    /// Compares two operands of one type.
     Compare(Compare, Box<Expr>, Box<Expr>),
+    /// Negates a boolean.
     Not(Box<Expr>),
     /// Skips the right side when the left one is false.
     And(Box<Expr>, Box<Expr>),
     /// Skips the right side when the left one is true.
     Or(Box<Expr>, Box<Expr>),
+    /// The number of an array's cells, as a word.
     Length(Box<Expr>),
     /// Checks the index.
     Index(Box<Expr>, Box<Expr>),
@@ -147,6 +167,7 @@ pub enum ExprKind {
     Record(ShapeId, Vec<Expr>),
     /// The operand is a record with this field.
     Field(Box<Expr>, u32),
+    /// Whether an `Any` value is of the class.
     Is(Class, Box<Expr>),
     /// Whether two `Any` values, of which at most one is an integer, are the same object or constant.
     Same(Box<Expr>, Box<Expr>),

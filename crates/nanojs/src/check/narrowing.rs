@@ -1,4 +1,11 @@
 //! Conditions, and what each outcome says of the variables that they test.
+//!
+//! ```text
+//! // x: int + null
+//! if (x != null) {
+//!     …                // x: int
+//! } else { … }         // x: null
+//! ```
 
 use std::mem;
 use std::rc::Rc;

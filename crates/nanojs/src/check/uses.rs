@@ -2,6 +2,13 @@
 //!
 //! Functions are in scope throughout their parent, but can read only variables that have their last value. So
 //! each is defined as late as it can be: just before the first statement that can lead to it.
+//!
+//! ```text
+//! function f() { return n; }     captures `n`
+//! var n = 1;
+//!                                `f` is defined here
+//! var m = f();
+//! ```
 
 use std::collections::BTreeMap;
 
@@ -102,7 +109,8 @@ impl<'a> Checker<'a> {
                     waiting.extend(mentioned.iter().map(|&used| (used, anchor)));
                 }
             }
-            // What no statement leads to is defined at its declaration, or at the top level last of all.
+            // A function that no statement uses is defined at its declaration, or at the top level after all
+            // else.
             let Some(&id) = unused.find(|id| !anchors.contains_key(id)) else { break };
             let place = declaration(id);
             let is_last = scope == TOP && place.block == 0;
@@ -168,7 +176,7 @@ impl<'a> Checker<'a> {
         {
             found.entry(variable).or_insert(name.span);
         }
-        // What is applied is a measure.
+        // In a predicate the callee is a measure, and so no use of a variable or function.
         let skipped = usize::from(matches!(expr.kind, ExprKind::Call(..)));
         for part in expr.parts().into_iter().skip(skipped) {
             self.predicate_mentions(scope, part, bound, found);

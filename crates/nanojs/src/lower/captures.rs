@@ -1,4 +1,10 @@
 //! Which outer variables each function needs, for itself or for the functions that it mentions.
+//!
+//! ```text
+//! var n = 1;
+//! function f() { return n; }       needs `n`
+//! function g() { return f(); }     needs `n` too, to pass to `f`
+//! ```
 
 use std::collections::BTreeSet;
 

@@ -27,7 +27,9 @@ use crate::typed::{FunId, Program, VarId};
 /// Whether the refinements and contracts that are written are also tested as the program runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Refinements {
+    /// They have been proved, so the code does not test them.
     Proved,
+    /// The proof was skipped, so the code tests them.
     Tested,
 }
 

@@ -1,6 +1,12 @@
 //! What is known of words at one point: an interval each, and differences between them.
 //!
 //! All facts are about mathematical integers. An operation that may wrap contributes none.
+//!
+//! ```text
+//! if 0 <= i & i < n {     i ∈ [0, MAX - 1] and i - n ≤ -1
+//!     j = i + 1           j ∈ [1, MAX], since the sum cannot wrap
+//! }
+//! ```
 
 use cairn_ir::ssa::{Tables, Value};
 
@@ -143,7 +149,7 @@ impl<'a> Facts<'a> {
         false
     }
 
-    /// What is known of the order of `value`, said of `alias`, which equals it.
+    /// The known orderings between `value` and other values, restated for `alias`, which equals it.
     pub fn bounds_of(&self, value: Value, alias: Value) -> impl Iterator<Item = Fact> {
         let above =
             self.above[value.index()].iter().rev().take(4).map(move |&(b, k)| Fact::AtMost(alias, b, k));

@@ -3,6 +3,14 @@
 //!
 //! Each loop starts with a few guesses about each parameter. A walk assumes them at the top of the loop and
 //! strikes out those that it cannot prove at a jump; what survives a walk with no strikes is inductive.
+//!
+//! ```text
+//! i = 0
+//! while i < length(a) {     the guess `i >= 0` survives,
+//!     s = s + a[i]          so this needs no check
+//!     i = i + 1
+//! }
+//! ```
 
 mod arithmetic;
 mod facts;
@@ -15,7 +23,7 @@ use cairn_ir::{Arith, Compare, MAX_LENGTH, Type};
 use self::facts::{Fact, Facts, Interval};
 use crate::Context;
 
-/// Guesses that are still falling after this many walks are all given up.
+/// If this many walks each strike out some guess, all the guesses are given up.
 const MAX_WALKS: usize = 8;
 /// A join that is entered once passes on what was learnt inside it, if that is at most this many facts.
 const MAX_CARRIED: usize = 64;
@@ -186,7 +194,7 @@ impl Walk<'_> {
         self.targets[label.index()] = target;
     }
 
-    /// As much of a fact from an earlier jump as holds here too.
+    /// Weakens a fact that held at an earlier jump to the same label, until it holds at this jump too.
     fn weakened(&self, fact: Fact) -> Option<Fact> {
         match fact {
             Fact::Within(value, interval) => Some(interval.hull(self.facts.interval(value)))

@@ -1,4 +1,10 @@
 //! Constant folding and algebra.
+//!
+//! ```text
+//! 2 + 3     ⇒  5
+//! x * 1     ⇒  x
+//! x + 0     ⇒  x
+//! ```
 
 use cairn_ir::ssa::{Check, Constant, Inst, Op, Operation, Value};
 use cairn_ir::{Arith, Class, Compare, MAX_LENGTH, Type};

@@ -1,5 +1,13 @@
 //! One forward walk that folds constants, reuses values already computed or loaded, drops repeated checks,
 //! and removes the branches and joins that this leaves trivial.
+//!
+//! ```text
+//! x = a[i]                 x = a[i]
+//! y = a[i]            ⇒    return x + x      one load and one check
+//! if 1 < 2 {
+//!     return x + y
+//! }
+//! ```
 
 mod fold;
 
@@ -44,7 +52,8 @@ struct Fact {
 #[derive(Clone, Default)]
 struct Target {
     is_loop: bool,
-    /// Set if only an exit follows the join: its results and that exit, which its jumps take instead.
+    /// The join's results and the exit after it, if nothing lies between. A jump to the join then takes that
+    /// exit.
     forward: Option<(Values, Exit)>,
     jumps: usize,
     /// Each argument, if all the jumps agree on it.
@@ -237,7 +246,7 @@ impl Simplifier<'_> {
         match *op {
             Op::Store => self.offer(key(Op::Load, &args[..2], state), args[2]),
             Op::SetGlobal(id) => self.offer(key(Op::GetGlobal(id), &[], state), args[0]),
-            // From here on the value serves for the thunk, which can then be collected.
+            // Later uses of the thunk take its forced value instead, so that the thunk can be collected.
             Op::Force => self.replace_in_scope(args[0], results[0]),
             Op::Check(check) => {
                 let key = key(*op, if check == Check::Divisor { &args[..1] } else { args }, 0);

@@ -7,7 +7,9 @@ use dashu_int::IBig;
 use super::{Rule, Session, Token};
 use crate::session::quiet;
 
+/// A binary operator of IMP, FUN or NanoJS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
 pub enum Operator {
     Add,
     Subtract,
@@ -25,14 +27,17 @@ pub enum Operator {
 }
 
 impl Operator {
+    /// The precedence of `or`. A higher one binds tighter.
     pub const OR: u8 = 2;
+    /// The precedence of `and`.
     pub const AND: u8 = 3;
-    pub const NOT: u8 = 4;
+    pub(crate) const NOT: u8 = 4;
+    /// The precedence of `=`, `<` and the other comparisons.
     pub const COMPARISON: u8 = 5;
     /// Of FUN's `:`.
-    pub const CONS: u8 = 6;
-    pub const SUM: u8 = 7;
-    pub const PRODUCT: u8 = 8;
+    pub(crate) const CONS: u8 = 6;
+    pub(crate) const SUM: u8 = 7;
+    pub(crate) const PRODUCT: u8 = 8;
 
     /// In the order of the variants.
     const TABLE: [(Operator, Token, &str, u8); 13] = [
@@ -51,6 +56,7 @@ impl Operator {
         (Self::Or, Token::Or, "or", Self::OR),
     ];
 
+    /// How IMP and FUN print it.
     pub fn symbol(self) -> &'static str {
         Self::TABLE[self as usize].2
     }

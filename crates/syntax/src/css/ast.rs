@@ -1,5 +1,8 @@
 //! The syntax tree of a `.cssm` file, which displays with an instruction on each line.
 
+// Fields and variants are named after the grammar, and have a comment only where that is not enough.
+#![allow(missing_docs)]
+
 use std::fmt::{self, Display, Formatter};
 
 use cairn_diagnostics::{Span, printable};

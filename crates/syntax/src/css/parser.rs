@@ -12,6 +12,7 @@ use crate::session::{Rule, Session, quiet};
 /// A chain of `else if` compiles to nested code, so this is as high as the limit on such chains.
 const MAX_NESTING: usize = 250_000;
 
+/// Parses a `.cssm` file. It stops at the first error, and then gives no tree.
 pub fn parse(file: FileId, source: &str) -> Diagnosed<File<'_>> {
     let Lexed { tokens, errors: lexical } = lex(file, source);
     let mut depth = 0usize;

@@ -20,8 +20,9 @@ pub struct Annotation {
     pub word: Name,
     /// The rest of the line.
     pub claim: Span,
-    /// Where the tokens on either side of the comment start.
+    /// Where the token before the comment starts.
     pub previous_token: Option<u32>,
+    /// Where the token after the comment starts.
     pub next_token: Option<u32>,
 }
 

@@ -1,5 +1,8 @@
 //! Eta's syntax tree. `Display` prints each node as source text that parses to the same tree.
 
+// Fields and variants are named after the grammar, and have a comment only where that is not enough.
+#![allow(missing_docs)]
+
 use cairn_diagnostics::Span;
 
 /// A program, or an interface, which has only [`Item::Declaration`]s.

@@ -7,6 +7,7 @@ use cairn_diagnostics::{Sources, Span};
 use super::ast::*;
 use super::{Token, literal_value};
 
+/// A token as a `.lexed` file shows it after its position, such as `id x`.
 pub fn token(kind: Token, span: Span, sources: &Sources) -> String {
     let text = sources.slice(span);
     match kind {

@@ -19,16 +19,21 @@ pub use lexer::{lex, literal_value};
 pub use parser::parse;
 pub use token::Token;
 
+/// Which year's version of the language a file is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
+    /// The present language.
     Eta,
     /// Also has the escape `\x` with no braces.
     Xi,
 }
 
+/// Which grammar a file follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
+    /// Definitions, in a `.eta` or `.xi` file.
     Program,
+    /// Function headers alone, in a `.eti` or `.ixi` file.
     Interface,
 }
 

@@ -43,7 +43,7 @@ pub(super) fn whole_file<'a>(session: &'a Session<'a>, kind: FileKind) -> Rule<'
         let tokens = session.tokens;
         let resume = |start, fault| recovery::next_item(tokens, start, fault);
         let mut file = File::default();
-        // A file needs an item, but an error in its place has already said enough.
+        // An empty file is an error, unless another error has been reported in the place of its first item.
         while input.peek().is_some()
             || (file.items.is_empty() && session.fault_count() == 0 && !session.gave_up())
         {

@@ -5,6 +5,7 @@ use cairn_diagnostics::FileId;
 use crate::Lexed;
 use crate::common::{Token, Tokens, lex_dialect};
 
+/// Splits a file into tokens, before the layout rule. IMP's keywords are names here.
 pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
     lex_dialect(file, source, |kind, text| match kind {
         Token::While | Token::Do | Token::Skip | Token::Int | Token::Bool => Token::Name,
@@ -23,7 +24,7 @@ pub fn has_declarations(tokens: &Tokens) -> bool {
         Some(Token::Equal) => tokens.text(head) == "=",
         other => other == Some(Token::HasType) && head == 1,
     };
-    // An `in` that no `let` answers shows that a faulty first line was meant as a declaration.
+    // More `in`s than `let`s show that a faulty first line was meant as a declaration.
     let count = |kind| tokens.kinds.iter().filter(|&&found| found == kind).count();
     (tokens.kind(0) == Some(Token::Name) && (defines || count(Token::In) > count(Token::Let)))
         || tokens.kind(0) == Some(Token::In)

@@ -14,6 +14,7 @@ const APPLICATION: u8 = SIGNED + 1;
 const ATOM: u8 = APPLICATION + 1;
 
 /// The outermost form of an expression whose parts are `T`s.
+#[allow(missing_docs)]
 pub enum Form<'a, T> {
     Int(&'a IBig),
     Word(&'a str),
@@ -32,8 +33,10 @@ pub enum Form<'a, T> {
 
 /// A handle on a tree that can be printed.
 pub trait Printable<'a>: Copy {
+    /// The outermost form of the tree, with handles on its parts.
     fn form(self) -> Form<'a, Self>;
 
+    /// The tree as source text, with the parentheses that precedence needs.
     fn printed(self) -> Within<Self> {
         Within(self, OPEN_ENDED)
     }

@@ -1,5 +1,8 @@
 //! IMP's syntax tree. Subterms are shared, so that the transition semantics can rewrite it cheaply.
 
+// Fields and variants are named after the grammar, and have a comment only where that is not enough.
+#![allow(missing_docs)]
+
 use std::rc::Rc;
 
 use cairn_diagnostics::Span;

@@ -1,5 +1,8 @@
 //! NanoJS as it is written.
 
+// Fields and variants are named after the grammar, and have a comment only where that is not enough.
+#![allow(missing_docs)]
+
 use cairn_diagnostics::Span;
 use dashu_int::IBig;
 

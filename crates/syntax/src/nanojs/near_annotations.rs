@@ -9,9 +9,11 @@ use crate::session::MAX_ERRORS;
 const OPEN_IT_EXACTLY: &str = "an annotation opens with exactly `/*@`, and closes with `*/`";
 const WRITE_A_STATEMENT: &str = "NanoJS has no such annotation; write it as a statement, such as `requires(x > 0);` in the function's body";
 
+/// A plain comment that was most likely meant as an annotation.
 pub struct NearAnnotation {
     /// From the start of the comment, or of its line in the comment, to the `@`.
     pub span: Span,
+    /// What to write instead, as a diagnostic's help.
     pub fix: &'static str,
 }
 

@@ -106,7 +106,8 @@ impl Display for Expr {
             ExprKind::Not(operand) => write!(f, "!{}", Operand(operand)),
             ExprKind::TypeOf(operand) => write!(f, "typeof {}", Operand(operand)),
             ExprKind::Binary(operator, _, left, right) => {
-                // A chain of one operator is no deeper in text than it was.
+                // A chain of one operator prints with no parentheses, so that its text nests no deeper than the
+                // source did.
                 match left.kind {
                     ExprKind::Binary(inner, ..)
                         if inner.precedence() == operator.precedence()

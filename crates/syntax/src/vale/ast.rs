@@ -1,5 +1,8 @@
 //! The syntax tree of a `.vaf` file.
 
+// Fields and variants are named after the grammar, and have a comment only where that is not enough.
+#![allow(missing_docs)]
+
 use cairn_diagnostics::Span;
 pub use dashu_int::IBig as Int;
 

@@ -11,6 +11,7 @@ const OPEN: u8 = 0;
 const PREFIX: u8 = 10;
 const POSTFIX: u8 = 11;
 
+/// The expression as source text.
 pub fn print_expr(e: &Expr) -> String {
     expr(e).to_string()
 }

@@ -1,4 +1,11 @@
 //! Subtyping with unknowns. Equations are solved at once, and bounds wait for the end of the problem.
+//!
+//! ```text
+//! function id#[a:Type(0)](x:a):a extern;
+//!
+//! id(5)      `a` is unknown, and the argument gives the bound int_range(5, 5) <: a
+//!            at the end of the expression, `a` is solved from its bounds
+//! ```
 
 use std::mem::take;
 

@@ -36,7 +36,8 @@ impl Checker {
                     binding.meaning = Meaning::Invalid;
                 }
             }
-            // After an earlier error, this one's may have been passed over as a consequence.
+            // After an earlier error, this procedure's own error may have been suppressed as a consequence of
+            // it.
             if !failed && self.diagnostics.is_empty() {
                 let message =
                     format!("{} is marked `{{:testShouldFail}}`, but has no error", quoted(&name.text));

@@ -1,4 +1,11 @@
 //! Turns the tree form into SSA, making each run-time check an instruction.
+//!
+//! ```text
+//! x = a[i]            n = length a
+//! x = x + 1      ⇒    check bounds i, n
+//!                     x₀ = load a, i
+//!                     x₁ = add x₀, 1
+//! ```
 
 mod entries;
 mod expressions;
@@ -14,6 +21,7 @@ use super::{Body, Exit, Function, Inst, Module, Op, Operation, Site, Tables, Tex
 use crate::tree::{self, LocalId};
 use crate::{FuncId, Int, Type};
 
+/// Converts a program. Its functions, globals and shapes keep their numbers.
 pub fn build(program: &tree::Program) -> Module {
     let mut pools = Pools::default();
     let ids = (0..program.functions.len()).map(FuncId::new);
