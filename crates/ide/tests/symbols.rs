@@ -126,7 +126,7 @@ fn eta_has_scopes_in_spite_of_errors() {
 fn imp_locations_are_visible_everywhere() {
     assert_references(
         "imp",
-        &["«x» := 1; y := («x») + «x»", "«b» :: bool\nif «b» then «b» := F else x := 1"],
+        &["«x» := 1; y := («x») + «x»", "«b» :: bool;\nif «b» then «b» := F else x := 1"],
     );
     assert_eq!(visible("imp", "‸x := 1; b := x < 2"), ["b :: bool", "x :: int"]);
 }
