@@ -1,4 +1,10 @@
 //! Finds the definition of every function that is called, checking the files that this brings in.
+//!
+//! ```text
+//! main.eta:   use lib … twice(1)
+//! lib.eti:    twice(n: int): int            declares it,
+//! lib.eta:    twice(n: int): int { … }      so this file is checked, and defines it
+//! ```
 
 use std::sync::Arc;
 
@@ -198,10 +204,10 @@ impl Linker<'_> {
             Ok(file) => match self.linked.modules.iter().position(|module| module.file == file) {
                 Some(known) => Source::Module(known),
                 None => {
-                    let (module, diagnostics) =
-                        check::module(self.sources, file, dialect, FileKind::Program, self.loader);
-                    self.diagnostics.extend(diagnostics);
-                    module.map_or(Source::Faulty, |module| self.add(module))
+                    let checked =
+                        check::module(self.sources, file, dialect, FileKind::Program, self.loader).strict();
+                    self.diagnostics.extend(checked.diagnostics);
+                    checked.value.map_or(Source::Faulty, |module| self.add(module))
                 }
             },
         };
