@@ -1,6 +1,16 @@
-//! Source text, spans and diagnostics for cairn. It never knows a language.
+//! Source text, spans and diagnostics: the vocabulary that every other crate shares.
+//!
+//! A file's bytes go in through [`decode`] and [`Sources`]. A step of a front end gives a [`Diagnosed`] value,
+//! whose [`Diagnostic`]s come out as text for a terminal or as JSON. An [`Index`] holds what an editor can
+//! learn of a file. Start reading at [`Diagnostic`].
+//!
+//! It never knows a language, and does no I/O: other files come through a [`Loader`].
 
+#![warn(missing_docs)]
+
+mod code;
 mod decode;
+mod diagnosed;
 mod diagnostic;
 mod index;
 mod json;
@@ -8,12 +18,16 @@ mod loader;
 mod render;
 mod sources;
 mod span;
+mod typings;
 mod wording;
 
+pub use code::{Code, Phase};
 pub use decode::{DecodeError, Decoded, MAX_SOURCE_BYTES, decode};
-pub use diagnostic::{Code, Diagnostic, Label, Severity, has_errors};
-pub use index::{Index, Occurrence, Symbol, SymbolKind};
+pub use diagnosed::Diagnosed;
+pub use diagnostic::{Diagnostic, Label, Severity, has_errors};
+pub use index::{Heading, Index, Occurrence, Symbol, SymbolId, SymbolKind};
 pub use loader::{LoadError, Loader, MemoryLoader, Search};
 pub use sources::{Position, Respelling, Sources};
 pub use span::{FileId, Span};
+pub use typings::Typings;
 pub use wording::{count, nearest, one_of, printable, quoted};

@@ -1,4 +1,10 @@
 //! Which functions code outside the program may call.
+//!
+//! ```text
+//! stock.eti:   take(n: int): int
+//! stock.eta:   take(n: int): int { … }     open, since the interface beside it declares it
+//!              tidy() { … }                called only from this file
+//! ```
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -57,7 +63,7 @@ fn declared_beside(
         Err(LoadError::Unreadable(_)) => return None,
     };
     let parsed = parse(file, sources.text(file), module.dialect, FileKind::Interface);
-    let items = parsed.file.filter(|_| parsed.errors.is_empty())?.items;
+    let items = parsed.strict().value?.items;
     interfaces.insert(file);
     let name = |item| if let Item::Declaration(header) = item { Some(header.name.text) } else { None };
     Some(items.into_iter().filter_map(name).collect())

@@ -103,6 +103,7 @@ pub fn constraints(program: &Program, file: FileId) -> Constraints<'_> {
 }
 
 impl Constraints<'_> {
+    /// Infers the refinements that are not written, and proves each obligation with them.
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let system = &self.0.system;
         let solved = decide(system, prover);
@@ -130,6 +131,7 @@ impl Constraints<'_> {
             .listing(solved.as_ref().map(|solved| &solved.solution), |source| source.describe(sources))
     }
 
+    /// The obligations as an SMT-LIB script, with what was inferred filled in.
     pub fn smt_script(&self, prover: &mut dyn Prover, sources: &Sources) -> String {
         self.0.system.smt_script(&solve(&self.0.system, prover).solution, |source| source.describe(sources))
     }
