@@ -150,6 +150,8 @@ pub enum Routine {
     Remainder,
     /// Gives -1, 0 or 1.
     Order,
+    /// `(word)`: the exact integer, when it does not fit in 63 bits.
+    Widen,
     PrintInt,
     ParseInt,
     Refuse,
@@ -193,6 +195,7 @@ impl Routine {
                 | Multiply
                 | Divide
                 | Remainder
+                | Widen
                 | InitialInt
                 | ParseInt
         )

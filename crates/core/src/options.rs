@@ -48,6 +48,8 @@ pub struct Options {
     pub include: Vec<PathBuf>,
     /// Evaluate FUN lazily.
     pub lazy: bool,
+    /// Compile each FUN function once, with no specialised copies, as a trace should show it.
+    pub as_written: bool,
     /// The types of a FUN expression's free variables, as in `x :: X, n :: int`.
     pub context: Option<String>,
     /// Lower NanoJS without a proof, to test its refinements as it runs.

@@ -310,6 +310,7 @@ impl Options {
     /// Those that concern the core.
     pub fn for_core(&self) -> cairn_core::Options {
         cairn_core::Options {
+            as_written: self.level == Some(Level::None),
             include: self.include.clone(),
             lazy: self.lazy,
             context: self.context.clone(),

@@ -20,6 +20,7 @@ mod resolve;
 mod term;
 mod types;
 
+pub use crate::lower::Copies;
 use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, Typings};
 use cairn_syntax::fun;
 pub use term::Strategy;
@@ -100,7 +101,7 @@ impl Checked {
     }
 
     /// Compiles the program, which must have an expression and no free variables.
-    pub fn lower(&self, strategy: Strategy) -> cairn_ir::tree::Program {
-        lower::program(&self.program, strategy)
+    pub fn lower(&self, strategy: Strategy, copies: Copies) -> cairn_ir::tree::Program {
+        lower::program(&self.program, strategy, copies)
     }
 }

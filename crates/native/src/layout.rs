@@ -96,7 +96,7 @@ fn slot_offset(slot: usize) -> usize {
 fn allocates(op: Op) -> bool {
     match op {
         Op::Service(service) => routine(service).may_collect(),
-        Op::Exact(_) | Op::Apply | Op::Force => true,
+        Op::Exact(_) | Op::FromWord | Op::Apply | Op::Force => true,
         _ => op.only_allocates(),
     }
 }

@@ -9,7 +9,6 @@
 mod layout;
 mod link;
 mod listing;
-mod liveness;
 mod object_file;
 mod placement;
 mod target;

@@ -9,8 +9,8 @@
 //! x = numbers[j]      reads that of `int` cells, so neither store changes it
 //! ```
 
-use cairn_ir::Type;
 use cairn_ir::ssa::{Body, CallGraph, Module, Op, Operation, Tables};
+use cairn_ir::{Leaf, Type};
 
 pub const REGIONS: usize = 64;
 const CELL_REGIONS: usize = 8;
@@ -36,6 +36,7 @@ impl Effects {
         match operation.op {
             Op::Call(id) => self.by_function[id.index()],
             Op::Apply | Op::Force => Regions::MAX,
+            Op::Kernel(id) => 1 << cell_region(tables.kernel(id).cell, 1),
             Op::Store | Op::SetGlobal(_) => region(operation, tables).map_or(0, |region| 1 << region),
             _ => 0,
         }
@@ -53,9 +54,13 @@ pub fn region(operation: &Operation, tables: &Tables) -> Option<usize> {
     match operation.op {
         Op::GetGlobal(id) | Op::SetGlobal(id) => Some(CELL_REGIONS + id.index() % (REGIONS - CELL_REGIONS)),
         Op::Load | Op::Store => match tables.ty(operation.args[0]) {
-            Type::Array { leaf, depth } => Some((2 * depth as usize + leaf as usize) % CELL_REGIONS),
+            Type::Array { leaf, depth } => Some(cell_region(leaf, depth)),
             _ => None,
         },
         _ => None,
     }
+}
+
+fn cell_region(leaf: Leaf, depth: u32) -> usize {
+    (2 * depth as usize + leaf as usize) % CELL_REGIONS
 }

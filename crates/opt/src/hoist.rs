@@ -60,6 +60,7 @@ impl Hoister<'_> {
                 .map_or(0, |last| last + 1),
             // A test stays in the loop: beside its branch it fuses with it, and hoisted it would occupy a
             // register.
+            (Op::Overflows(_) | Op::IsSmall, _) => self.loops.len(),
             (Op::Compare(_) | Op::Not | Op::Is(_) | Op::Same | Op::Unbox, _) => self.loops.len(),
             (op, _) if op.is_speculable() => {
                 operation.args.iter().map(|arg| self.depths[arg.index()]).max().unwrap_or(0)

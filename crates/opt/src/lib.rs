@@ -1,18 +1,22 @@
 //! The optimiser.
 //!
 //! An SSA [`Module`] goes into [`optimise`], which changes it in place. Every pass keeps a program's output, its
-//! run-time error and that error's position. Start reading at the lists `EARLY` and `LATE` in this file. Each
-//! pass is a module whose comment shows an example, written as source text for brevity.
+//! run-time error and that error's position. Start reading at the lists `EARLY`, `MIDDLE` and `LATE` in this
+//! file. Each pass is a module whose comment shows an example, written as source text for brevity.
 //!
 //! It never knows a source language or a back end.
 
 #![warn(missing_docs)]
 
 mod base_cases;
+mod counters;
 mod dead_code;
 mod effects;
+mod guards;
 mod hoist;
 mod inline;
+mod narrow;
+mod objects;
 mod outline;
 mod ranges;
 mod rename;
@@ -23,6 +27,8 @@ mod share_texts;
 mod simplify;
 mod tail_calls;
 mod thread_jumps;
+mod unroll;
+mod vectorise;
 mod version_loops;
 
 use cairn_ir::FuncId;
@@ -45,6 +51,8 @@ type Pass = (&'static str, fn(&mut Function, &Context));
 const SIMPLIFY: Pass = ("simplify", simplify::run);
 const DEAD_CODE: Pass = ("dead code", dead_code::run);
 
+const OBJECTS: Pass = ("objects", objects::run);
+
 /// The early passes, which leave a function in the form in which its callers inline it.
 const EARLY: &[Pass] = &[
     SIMPLIFY,
@@ -58,16 +66,22 @@ const EARLY: &[Pass] = &[
     DEAD_CODE,
 ];
 
+/// These show which objects a function returns. They wait until no function is very long.
+const MIDDLE: &[Pass] = &[("unroll", unroll::run), OBJECTS];
+
 /// The late passes, which grow the code or hide what it does, and so wait until all inlining is done.
 const LATE: &[Pass] = &[
     ("inline recursion", inline::unfold_recursion),
     ("base cases", base_cases::run),
+    OBJECTS,
+    ("narrow", narrow::run),
     ("hoist", hoist::run),
     SIMPLIFY,
     ("ranges", ranges::run),
     SIMPLIFY,
     DEAD_CODE,
     ("selects", selects::run),
+    ("vectorise", vectorise::run),
     ("version loops", version_loops::run),
     SIMPLIFY,
     DEAD_CODE,
@@ -83,6 +97,9 @@ pub fn optimise(module: &mut Module) {
     apply(EARLY, &schedule::waves(module, &graph), module, &graph);
     split_long_functions(module);
     let graph = CallGraph::new(module);
+    apply(MIDDLE, &[schedule::reachable(&graph)], module, &graph);
+    objects::results::run(module, &graph);
+    let graph = CallGraph::new(module);
     apply(LATE, &[schedule::reachable(&graph)], module, &graph);
 }
 
@@ -90,6 +107,12 @@ pub fn optimise(module: &mut Module) {
 pub fn split_long_functions(module: &mut Module) {
     outline::run(module);
     debug_assert_eq!(module.functions.iter().try_for_each(|function| validate(module, function)), Ok(()));
+}
+
+/// Clears up after a pass that has changed something.
+fn tidy(function: &mut Function, context: &Context) {
+    simplify::run(function, context);
+    dead_code::run(function, context);
 }
 
 /// The functions of one wave are shared among the cores, and see each other as they were before it.

@@ -35,6 +35,11 @@ impl<'a> Renamer<'a> {
         self.values.extend(old.iter().copied().zip(new.iter().copied()));
     }
 
+    /// Sends the copy's jumps to `old` to `new` instead.
+    pub fn bind_label(&mut self, old: Label, new: Label) {
+        self.labels.insert(old, new);
+    }
+
     pub fn body(&mut self, body: &Body) -> Body {
         Body { insts: body.insts.iter().map(|inst| self.inst(inst)).collect(), exit: self.exit(&body.exit) }
     }

@@ -18,8 +18,8 @@ const MOST: usize = 5;
 pub fn run(function: &mut Function, _: &Context) {
     let tables = &function.tables;
     function.body.each_body_mut(&mut |outer| {
-        for mut inst in mem::take(&mut outer.insts) {
-            match flattened(&mut inst, tables) {
+        for inst in mem::take(&mut outer.insts) {
+            match flattened(&inst, tables, is_cheap) {
                 Some(insts) => outer.insts.extend(insts),
                 None => outer.insts.push(inst),
             }
@@ -27,18 +27,22 @@ pub fn run(function: &mut Function, _: &Context) {
     });
 }
 
-fn is_cheap(inst: &Inst, tables: &Tables) -> bool {
-    let Inst::Do(Operation { op, args, .. }) = inst else { return false };
+pub fn is_cheap(Operation { op, args, .. }: &Operation, tables: &Tables) -> bool {
     match op {
         // A shift, which is harmless even if the operand turns out to be negative.
-        Op::Arith(Arith::Div) | Op::Unsigned(_) => {
+        Op::Arith(Arith::Div) | Op::Unsigned(_) | Op::Floor(_) => {
             tables.as_word(args[1]).is_some_and(|by| by > 0 && by.count_ones() == 1)
         }
         _ => op.is_speculable() && *op != Op::Arith(Arith::MulHigh),
     }
 }
 
-fn flattened(inst: &mut Inst, tables: &Tables) -> Option<Vec<Inst>> {
+/// What replaces the instruction, if it is a join of two short ways whose operations are all cheap.
+pub fn flattened(
+    inst: &Inst,
+    tables: &Tables,
+    is_cheap: fn(&Operation, &Tables) -> bool,
+) -> Option<Vec<Inst>> {
     let Inst::Join { label, results, body: Body { insts, exit: Exit::Jump(target, otherwise) } } = inst
     else {
         return None;
@@ -49,11 +53,15 @@ fn flattened(inst: &mut Inst, tables: &Tables) -> Option<Vec<Inst>> {
     if target != label
         || side_target != label
         || side.insts.len() + rest.len() + results.len() > MOST
-        || !side.insts.iter().chain(rest).all(|inst| is_cheap(inst, tables))
+        || !side
+            .insts
+            .iter()
+            .chain(rest)
+            .all(|inst| matches!(inst, Inst::Do(operation) if is_cheap(operation, tables)))
     {
         return None;
     }
-    let (yes, no) = if *is { (taken, &*otherwise) } else { (&*otherwise, taken) };
+    let (yes, no) = if *is { (taken, otherwise) } else { (otherwise, taken) };
     let selects =
         (0..results.len()).map(|k| Inst::op(Op::Select, &[*test, yes[k], no[k]], &[results[k]], SiteId(0)));
     Some(insts[..branch].iter().chain(&side.insts).chain(rest).cloned().chain(selects).collect())

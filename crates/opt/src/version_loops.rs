@@ -13,16 +13,19 @@
 
 use std::mem;
 
-use cairn_ir::ssa::{Body, Check, Exit, Function, Inst, Label, Op, Operation, SiteId, Tables, Value, Values};
+use cairn_ir::ssa::{Body, Check, Exit, Function, Inst, Label, Op, Operation, Value, Values};
 use cairn_ir::{Arith, Compare, MAX_LENGTH, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Context;
 use crate::effects::{Regions, region};
+use crate::guards::Guards;
 use crate::rename::Renamer;
 
 /// The most instructions of a loop that is worth having twice.
 const MAX_SIZE: usize = 100;
+/// The most stores that a load is tested against.
+const MOST_RIVALS: usize = 3;
 
 pub fn run(function: &mut Function, context: &Context) {
     let tables = &mut function.tables;
@@ -40,23 +43,30 @@ pub fn run(function: &mut Function, context: &Context) {
                     .insert(operation.results[0], (operation.op, operation.args[0], operation.args[1]));
             }
         });
-        let (written, fallback) = (context.effects.written_in(body, tables), tables.label());
+        let (mut written, mut stores) = (0, Vec::new());
+        body.each_operation(&mut |operation| match operation.op {
+            Op::Store => stores.push(operation),
+            _ => written |= context.effects.written_by(operation, tables),
+        });
         let mut version = Version {
-            tables,
+            guards: Guards::new(tables, &[]),
             varying,
             definitions,
             written,
-            fallback,
-            before: Vec::new(),
+            stores: stores.iter().map(|store| [store.args[0], store.args[1]]).collect(),
             counter: None,
             gain: 0,
         };
         let mut fast = (**body).clone();
         version.strip(&mut fast, Some((*label, params, args)));
+        // Some loads can leave only now that the arrays that are stored to have.
+        if version.gain > 0 && !stores.is_empty() {
+            version.strip(&mut fast, Some((*label, params, args)));
+        }
         if version.gain == 0 {
             return;
         }
-        let insts = version.before;
+        let Guards { insts, fallback, .. } = version.guards;
         let exit =
             Exit::Loop { label: *label, params: params.clone(), args: args.clone(), body: Box::new(fast) };
         outer.exit = Renamer::within(tables).exit(&outer.exit);
@@ -85,15 +95,15 @@ struct Counter {
 }
 
 struct Version<'a> {
-    tables: &'a mut Tables,
+    /// The tests and the hoisted code.
+    guards: Guards<'a>,
     /// The values that may differ from pass to pass.
     varying: FxHashSet<Value>,
     /// The loop's sums, differences and comparisons.
     definitions: FxHashMap<Value, (Op, Value, Value)>,
+    /// Other than by the stores, each of which is an array and an index.
     written: Regions,
-    fallback: Label,
-    /// The tests and the hoisted code.
-    before: Vec<Inst>,
+    stores: Vec<[Value; 2]>,
     counter: Option<Counter>,
     /// How many checks and loads have left the loop.
     gain: usize,
@@ -149,7 +159,7 @@ impl Version<'_> {
         if ![a, b].contains(&param) || ![x, y].contains(&param) || !self.are_fixed(&[bound, step]) {
             return None;
         }
-        let known = self.tables.as_word(step);
+        let known = self.guards.tables.as_word(step);
         let inset = match (compare, known) {
             (Compare::Lt, None | Some(1..=MAX_LENGTH)) => -1,
             (Compare::Le, None | Some(1..=MAX_LENGTH)) => 0,
@@ -170,7 +180,7 @@ impl Version<'_> {
         let Operation { op, args, results, .. } = operation;
         let is_fixed = self.are_fixed(args);
         match *op {
-            Op::Check(Check::Bounds) if is_fixed => self.require_in_bounds(args[0], args[1]),
+            Op::Check(Check::Bounds) if is_fixed => self.guards.require_in_bounds(args[0], args[1]),
             Op::Check(Check::Bounds) if self.are_fixed(&args[1..]) => {
                 // A guarded index such as `i - 1` is often out of bounds for the first or last `i`, so its
                 // check stays.
@@ -180,18 +190,19 @@ impl Version<'_> {
                 }
                 for end in self.ends(args[0] == param) {
                     let index = self.evaluate_at(args[0], param, end);
-                    self.require_in_bounds(index, args[1]);
+                    self.guards.require_in_bounds(index, args[1]);
                 }
             }
-            Op::Load
-                if is_fixed && region(operation, self.tables).is_some_and(|r| self.written & 1 << r == 0) =>
-            {
-                let length = self.compute(Op::Length, &args[..1], Type::Word);
-                self.require_in_bounds(args[1], length);
-                self.before.push(Inst::Do(operation.clone()));
+            Op::Load if is_fixed => {
+                if !self.require_unchanged(operation) {
+                    return false;
+                }
+                let length = self.guards.compute(Op::Length, &args[..1], Type::Word);
+                self.guards.require_in_bounds(args[1], length);
+                self.guards.insts.push(Inst::Do(operation.clone()));
             }
-            Op::Compare(_) | Op::Not => return false,
-            _ if is_fixed && op.is_speculable() => self.before.push(Inst::Do(operation.clone())),
+            Op::Compare(_) | Op::Not | Op::Overflows(_) | Op::IsSmall => return false,
+            _ if is_fixed && op.is_speculable() => self.guards.insts.push(Inst::Do(operation.clone())),
             _ => return false,
         }
         self.gain += usize::from(!op.is_speculable());
@@ -213,7 +224,7 @@ impl Version<'_> {
         }
         let (op, a, b) = self.definitions[&value];
         let args = [self.evaluate_at(a, counter, at), self.evaluate_at(b, counter, at)];
-        self.compute(op, &args, Type::Word)
+        self.guards.compute(op, &args, Type::Word)
     }
 
     /// The counter's first and last values. They and the step must be small, so that nothing between the two
@@ -223,29 +234,42 @@ impl Version<'_> {
         if let Some(ends) = counter.ends {
             return ends;
         }
-        let (inset, minus_one, limit) =
-            (self.tables.word(counter.inset), self.tables.word(-1), self.tables.word(MAX_LENGTH));
-        let ends = [counter.start, self.compute(Op::Arith(Arith::Add), &[counter.bound, inset], Type::Word)];
+        let (inset, minus_one, limit) = (
+            self.guards.tables.word(counter.inset),
+            self.guards.tables.word(-1),
+            self.guards.tables.word(MAX_LENGTH),
+        );
+        let ends =
+            [counter.start, self.guards.compute(Op::Arith(Arith::Add), &[counter.bound, inset], Type::Word)];
         if !are_indices {
-            ends.into_iter().for_each(|end| self.require_in_bounds(end, limit));
+            ends.into_iter().for_each(|end| self.guards.require_in_bounds(end, limit));
         }
         if let Some(step) = counter.step {
-            let less_one = self.compute(Op::Arith(Arith::Add), &[step, minus_one], Type::Word);
-            self.require_in_bounds(less_one, limit);
+            let less_one = self.guards.compute(Op::Arith(Arith::Add), &[step, minus_one], Type::Word);
+            self.guards.require_in_bounds(less_one, limit);
         }
         counter.ends = Some(ends);
         self.counter = Some(counter);
         ends
     }
 
-    fn require_in_bounds(&mut self, index: Value, length: Value) {
-        let test = self.compute(Op::InBounds, &[index, length], Type::Bool);
-        self.before.push(Inst::When { test, is: false, body: Body::jump(self.fallback, &[]) });
-    }
-
-    fn compute(&mut self, op: Op, args: &[Value], ty: Type) -> Value {
-        let result = self.tables.fresh(ty);
-        self.before.push(Inst::op(op, args, &[result], SiteId(0)));
-        result
+    /// Tests that no store in the loop changes the cell that a load reads. Returns whether that can be done.
+    fn require_unchanged(&mut self, load: &Operation) -> bool {
+        let (tables, [array, index]) = (&self.guards.tables, [load.args[0], load.args[1]]);
+        let rivals: Vec<[Value; 2]> =
+            self.stores.iter().copied().filter(|&[other, _]| tables.ty(other) == tables.ty(array)).collect();
+        let can_test = |&[other, at]: &[Value; 2]| match other == array {
+            true => self.are_fixed(&[at]) && at != index,
+            false => self.are_fixed(&[other]),
+        };
+        let is_stored_only = region(load, tables).is_some_and(|region| self.written & 1 << region == 0);
+        if !is_stored_only || rivals.len() > MOST_RIVALS || !rivals.iter().all(can_test) {
+            return false;
+        }
+        for [other, at] in rivals {
+            let pair = if other == array { [at, index] } else { [other, array] };
+            self.guards.require(Op::Compare(Compare::Ne), &pair, true);
+        }
+        true
     }
 }

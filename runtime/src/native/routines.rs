@@ -110,6 +110,7 @@ impl Process<'_, '_> {
                 Routine::Divide => mutator.int(&exact::divide(&read_int(a), &read_int(b))?)?,
                 Routine::Remainder => mutator.int(&exact::remainder(&read_int(a), &read_int(b))?)?,
                 Routine::Order => digits::order(read_digits(a, left), read_digits(b, right)) as i64 as u64,
+                Routine::Widen => mutator.int(&(a as i64).into())?,
                 Routine::PrintInt => console.print_str(&read_int(a).to_string()).map(|()| 0)?,
                 Routine::ParseInt => {
                     let parsed = exact::parse(&text::string(Object::of(a).words()));

@@ -1,6 +1,6 @@
 //! FUN, the functional language of the semantics course, with its polymorphic extension.
 
-use cairn_fun::{Checked, Strategy};
+use cairn_fun::{Checked, Copies, Strategy};
 use cairn_syntax::Lexicon;
 
 use super::listings;
@@ -20,7 +20,7 @@ pub const FUN: Language = Language {
         (Stage::Types, |unit| Some(check(unit)?.types().to_string())),
     ],
     derivation: Some(|unit, format| Some(check(unit)?.derivation(format))),
-    lower: Some(|unit, _| Some(Tree::Program(runnable(unit)?.lower(strategy(unit))))),
+    lower: Some(|unit, _| lower(unit)),
     interpreters: &[(Engine::BigStep, evaluator)],
     ..Language::checked_by("fun", &["fun"], &Lexicon::COMMON, |unit| check(unit).map(drop))
 };
@@ -44,6 +44,11 @@ fn runnable(unit: &mut Unit) -> Option<Checked> {
     let Some(error) = checked.missing_expression() else { return Some(checked) };
     unit.diagnostics.push(error);
     None
+}
+
+fn lower(unit: &mut Unit) -> Option<Tree> {
+    let copies = if unit.options.as_written { Copies::One } else { Copies::Specialised };
+    Some(Tree::Program(runnable(unit)?.lower(strategy(unit), copies)))
 }
 
 fn evaluator(unit: &mut Unit) -> Option<Interpreter> {

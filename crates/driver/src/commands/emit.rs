@@ -9,7 +9,8 @@ use crate::{back_end, engines};
 
 pub fn emit(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) -> Result<Status> {
     let Program { file, options } = program;
-    let request = program::request(file.as_deref(), options)?;
+    let mut request = program::request(file.as_deref(), options)?;
+    request.options.as_written |= !stage.is_of_back_end();
     let host = program::host(&request, options, reporter);
     let text = if stage.is_of_back_end() {
         cairn_core::require_emit(&request, stage, format.into())?;

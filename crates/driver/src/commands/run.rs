@@ -32,7 +32,8 @@ fn invoke(
     };
     let deadline = timeout.map(watch).transpose()?;
     let (file, arguments) = call.file_and_arguments();
-    let request = program::request(file, &call.options)?;
+    let mut request = program::request(file, &call.options)?;
+    request.options.as_written |= trace.is_some();
     let host = program::host(&request, &call.options, reporter);
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned()).collect();
     let level = call.options.level.unwrap_or_default();

@@ -62,6 +62,11 @@ impl Failures {
         Failures(Dfs::new(&walk.causes, error).iter(&walk.causes).collect())
     }
 
+    /// Whether a call of the function with this index may fail, in its own code or in what it forces.
+    pub fn call_may_fail(&self, function: usize) -> bool {
+        self.0.contains(&Subject::Function(function))
+    }
+
     pub fn may_fail(&self, var: Var) -> bool {
         self.0.contains(&Subject::Variable(var))
     }

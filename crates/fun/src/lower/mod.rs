@@ -5,11 +5,13 @@ mod casts;
 mod constants;
 mod convert;
 mod core;
+mod demand;
 mod expressions;
 mod failure;
 mod frame;
 mod helpers;
 mod lift;
+mod specialise;
 mod strictness;
 mod termination;
 mod thunks;
@@ -24,15 +26,28 @@ use self::helpers::Helper;
 use self::strictness::Strictness;
 use crate::term::{self, Strategy};
 
+/// How many functions of the IR each function of the source becomes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Copies {
+    /// One, so that the code can be read beside the source.
+    One,
+    /// One for each set of functions that it is given, which is faster.
+    Specialised,
+}
+
 /// A program whose entry prints the value of the main expression.
-pub fn program(source: &term::Program, strategy: Strategy) -> tree::Program {
+pub fn program(source: &term::Program, strategy: Strategy, copies: Copies) -> tree::Program {
     let is_lazy = strategy == Strategy::Lazy;
-    let program = convert::program(source, is_lazy);
+    let mut program = convert::program(source, is_lazy);
+    if copies == Copies::Specialised && source.main.is_some() {
+        program = specialise::program(&program);
+    }
     let strictness = if is_lazy { Strictness::of(&program) } else { Strictness::none(&program) };
     let mut lowering = Lowering {
         program: &program,
         strictness: &strictness,
         is_lazy,
+        copies,
         at: At(program.functions[program.main.index()].body.span),
         functions: vec![None; program.functions.len()],
         helpers: HashMap::new(),
@@ -60,6 +75,7 @@ struct Lowering<'p> {
     program: &'p core::Program,
     strictness: &'p Strictness,
     is_lazy: bool,
+    copies: Copies,
     /// The main expression, which stands for code that has no place in the source.
     at: At,
     /// Empty while a function is being written.

@@ -17,6 +17,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::core::{Kind, Node, Program, Selector, Var};
+use super::demand;
 use super::failure::Failures;
 use super::termination::Counters;
 
@@ -74,6 +75,13 @@ impl Strictness {
         }
         for (_, constant) in &program.constants {
             Walk::new(&mut known, &|_| false).node(constant);
+        }
+        // Callers know nothing of what follows an opening, so more may be forced there.
+        for (opening, demands) in known.functions.iter_mut().zip(demand::harmless_demands(program, &failures))
+        {
+            let more: Vec<usize> =
+                demands.into_iter().filter(|position| !opening.forced.contains(position)).collect();
+            opening.forced.extend(more);
         }
         known
     }

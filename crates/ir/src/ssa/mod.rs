@@ -7,6 +7,8 @@
 
 mod build;
 mod call_graph;
+pub mod kernel;
+mod liveness;
 mod op;
 mod print;
 mod validate;
@@ -18,9 +20,11 @@ use smallvec::SmallVec;
 
 pub use build::build;
 pub use call_graph::CallGraph;
+pub use liveness::Liveness;
 pub use op::{Check, Op};
 pub use validate::validate;
 
+use self::kernel::{Kernel, KernelId};
 use crate::script::Location;
 use crate::{FuncId, Global, Int, Shape, ShapeId, Type, index_type};
 
@@ -219,6 +223,7 @@ pub struct Tables {
     values: Vec<(Type, Option<Constant>)>,
     constants: FxHashMap<Constant, Value>,
     labels: usize,
+    kernels: Vec<Kernel>,
     /// The first is the function's own heading.
     pub sites: Vec<Site>,
 }
@@ -263,6 +268,17 @@ impl Tables {
     pub fn site(&mut self, site: Site) -> SiteId {
         self.sites.push(site);
         SiteId::new(self.sites.len() - 1)
+    }
+
+    /// Adds a kernel, for an operation to run. Inlining does not copy kernels, so they are made after it.
+    pub fn add_kernel(&mut self, kernel: Kernel) -> KernelId {
+        self.kernels.push(kernel);
+        KernelId::new(self.kernels.len() - 1)
+    }
+
+    /// The kernel that [`Tables::add_kernel`] gave this id.
+    pub fn kernel(&self, id: KernelId) -> &Kernel {
+        &self.kernels[id.index()]
     }
 
     /// The type that the value was made with.

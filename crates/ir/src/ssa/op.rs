@@ -1,6 +1,7 @@
 //! The operations of the SSA form, with their operands in brackets.
 
 use super::TextId;
+use super::kernel::KernelId;
 use crate::{Arith, Class, Compare, FuncId, GlobalId, Service, ShapeId};
 
 /// What an [`Operation`](super::Operation) does.
@@ -12,6 +13,16 @@ pub enum Op {
     Unsigned(Arith),
     /// `(a, b)`, on exact integers; a divisor is not zero.
     Exact(Arith),
+    /// `(a, b)`: a division that rounds down, or its remainder, on words with `b > 0`.
+    Floor(Arith),
+    /// `(a, b)`: whether the sum, difference or product of two words wraps.
+    Overflows(Arith),
+    /// `(value)`: whether it is an exact integer that fits in 63 bits.
+    IsSmall,
+    /// `(value)`: the word that a small integer is. Of anything else, it is some word that fits in 63 bits.
+    ToWord,
+    /// `(word)`: the exact integer.
+    FromWord,
     /// `(a, b)`
     Compare(Compare),
     /// `(index, length)`: whether `0 <= index < length`, for a length that is not negative.
@@ -78,6 +89,10 @@ pub enum Op {
     Update,
     /// `()`: stops the program with the text as its message.
     Fail(TextId),
+    /// `(passes, operands...)`: that many passes of a vectorised loop. It gives their reductions.
+    Kernel(KernelId),
+    /// `()`: does nothing, and says that the code from here on seldom runs.
+    Rarely,
 }
 
 /// A condition that [`Op::Check`] tests at run time.
@@ -101,6 +116,11 @@ impl Op {
             Op::Arith(_)
                 | Op::Unsigned(_)
                 | Op::Exact(_)
+                | Op::Floor(_)
+                | Op::Overflows(_)
+                | Op::IsSmall
+                | Op::ToWord
+                | Op::FromWord
                 | Op::Compare(_)
                 | Op::InBounds
                 | Op::LowBits
@@ -121,7 +141,8 @@ impl Op {
     pub fn is_speculable(self) -> bool {
         match self {
             Op::Arith(arith) => !arith.divides(),
-            Op::Unsigned(_) | Op::Exact(_) | Op::Field(_) | Op::Capture(_) | Op::Arity => false,
+            Op::Unsigned(_) | Op::Floor(_) | Op::Exact(_) | Op::FromWord => false,
+            Op::Field(_) | Op::Capture(_) | Op::Arity => false,
             _ => self.is_pure(),
         }
     }

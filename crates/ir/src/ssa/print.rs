@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use rustc_hash::FxHashSet;
 
+use super::kernel::{Kernel, Lane};
 use super::{Body, CallGraph, Constant, Exit, Function, Inst, Module, Op, Value};
 use crate::{Class, FuncId};
 
@@ -102,6 +103,9 @@ impl Printer<'_> {
             Op::Arith(arith) => snake_case(arith),
             Op::Unsigned(arith) => format!("unsigned_{}", snake_case(arith)),
             Op::Exact(arith) => format!("exact_{}", snake_case(arith)),
+            Op::Floor(arith) => format!("floor_{}", snake_case(arith)),
+            Op::Overflows(arith) => format!("{}_overflows", snake_case(arith)),
+            Op::Kernel(id) => kernel(self.function.tables.kernel(id)),
             Op::Compare(compare) => snake_case(compare),
             Op::Check(check) => format!("check_{}", snake_case(check)),
             Op::GetGlobal(id) => format!("get {}", module.globals[id.index()].name),
@@ -148,6 +152,30 @@ impl Printer<'_> {
     fn typed(&self, values: &[Value]) -> String {
         list(values.iter().map(|&value| format!("v{}: {}", value.0, self.function.tables.ty(value))))
     }
+}
+
+/// `$1` is the argument after the number of passes, and `l0` the first lane.
+fn kernel(kernel: &Kernel) -> String {
+    let lanes = kernel.lanes.iter().map(|&lane| {
+        let name = match lane {
+            Lane::Arith(arith, ..) => snake_case(arith),
+            _ => snake_case(lane).chars().take_while(|&letter| letter != '(').collect(),
+        };
+        let operands =
+            { lane }.operands_mut().iter().map(|operand| format!(" ${operand}")).collect::<String>();
+        let inputs: String = lane.inputs().iter().map(|input| format!(" l{input}")).collect();
+        let amount = match lane {
+            Lane::Ramp(_, step) => format!(" {step}"),
+            Lane::ShiftLeft(_, power) | Lane::ShiftRight(_, power) | Lane::Quotient(_, power) => {
+                format!(" {power}")
+            }
+            _ => String::new(),
+        };
+        format!("{name}{operands}{inputs}{amount}")
+    });
+    let reductions =
+        kernel.reductions.iter().map(|(reduction, lane)| format!("{} of l{lane}", snake_case(reduction)));
+    format!("kernel {} [{}]", if kernel.descends { "down" } else { "up" }, list(lanes.chain(reductions)))
 }
 
 fn list(items: impl Iterator<Item = String>) -> String {

@@ -5,7 +5,7 @@
 //! - each operation's operands and results have the types that it is defined on.
 
 use super::{Body, Check, Exit, Function, Inst, Label, Module, Op, Operation, Value};
-use crate::{Compare, Type};
+use crate::{Arith, Compare, Type};
 
 /// Says what is wrong with one of the module's functions, which need not be in the module at present.
 pub fn validate(module: &Module, function: &Function) -> Result<(), String> {
@@ -122,7 +122,11 @@ impl<'a> Validator<'a> {
             | (Op::Field(_) | Op::Capture(_) | Op::Force, [Any], [Any])
             | (Op::Arity, [Any], [Word])
             | (Op::Update, [Any, Any], [])
-            | (Op::Fail(_), [], [])
+            | (Op::Fail(_) | Op::Rarely, [], [])
+            | (Op::IsSmall, [Any], [Bool])
+            | (Op::ToWord, [Any], [Word])
+            | (Op::FromWord, [Word], [Any])
+            | (Op::Overflows(Arith::Add | Arith::Sub | Arith::Mul), [Word, Word], [Bool])
             | (Op::Check(Check::Divisor), [Any, Any], [])
             | (Op::Not, [Bool], [Bool])
             | (Op::Check(Check::Bounds | Check::Divisor), [Word, Word], [])
@@ -131,7 +135,10 @@ impl<'a> Validator<'a> {
             | (Op::Length, [Array { .. }], [Word])
             | (Op::NewArray, [Word], [Array { .. }])
             | (Op::Text(_) | Op::SharedText(_), [], [Type::TEXT]) => true,
-            (Op::Unsigned(arith), [Word, Word], [Word]) => arith.divides(),
+            (Op::Unsigned(arith) | Op::Floor(arith), [Word, Word], [Word]) => arith.divides(),
+            (Op::Kernel(id), [Word, ..], results) => {
+                results == vec![Word; self.function.tables.kernel(id).reductions.len()]
+            }
             (Op::LowBits, [Word, Word], [Word]) => true,
             (Op::Compare(Compare::Eq | Compare::Ne), [a, b], [Bool]) => a == b,
             (Op::Select, [Bool, a, b], [result]) | (Op::Concat, [a, b], [result @ Array { .. }]) => {

@@ -1,5 +1,7 @@
 //! Traversals that analyses and passes share.
 
+use rustc_hash::FxHashMap;
+
 use super::{Body, Exit, Function, Inst, Label, Operation, Value};
 
 impl Body {
@@ -15,7 +17,8 @@ impl Body {
         })
     }
 
-    fn children_mut(&mut self) -> impl Iterator<Item = &mut Body> {
+    /// The bodies directly inside this one, to change them.
+    pub fn children_mut(&mut self) -> impl Iterator<Item = &mut Body> {
         let nested = self.insts.iter_mut().filter_map(|inst| match inst {
             Inst::When { body, .. } | Inst::Join { body, .. } => Some(body),
             Inst::Do(_) => None,
@@ -50,6 +53,47 @@ impl Body {
                 visit(call);
             }
         });
+    }
+
+    /// Visits each use of a value at any depth, to change it.
+    pub fn each_use_mut(&mut self, visit: &mut impl FnMut(&mut Value)) {
+        self.each_body_mut(&mut |body| {
+            for inst in &mut body.insts {
+                match inst {
+                    Inst::Do(operation) => operation.args.iter_mut().for_each(&mut *visit),
+                    Inst::When { test, .. } => visit(test),
+                    Inst::Join { .. } => {}
+                }
+            }
+            body.exit.args_mut().iter_mut().for_each(&mut *visit);
+        });
+    }
+
+    /// Visits each jump and each entry to a loop at any depth, with the values that it passes and those that take
+    /// them. A jump to a label outside the body is left out.
+    pub fn each_transfer<'a>(&'a self, visit: &mut impl FnMut(Label, &'a [Value], &'a [Value])) {
+        let mut takes: FxHashMap<Label, &[Value]> = FxHashMap::default();
+        self.each_body(&mut |body| {
+            for inst in &body.insts {
+                if let Inst::Join { label, results, .. } = inst {
+                    takes.insert(*label, results);
+                }
+            }
+            if let Exit::Loop { label, params, .. } = &body.exit {
+                takes.insert(*label, params);
+            }
+            if let Exit::Jump(label, args) | Exit::Loop { label, args, .. } = &body.exit
+                && let Some(takes) = takes.get(label)
+            {
+                visit(*label, args, takes);
+            }
+        });
+    }
+
+    /// Whether a jump to `label` is at any depth.
+    pub fn jumps_to(&self, label: Label) -> bool {
+        matches!(self.exit, Exit::Jump(target, _) if target == label)
+            || self.children().any(|child| child.jumps_to(label))
     }
 
     /// Visits each value defined at any depth.

@@ -63,6 +63,11 @@ impl Translator<'_> {
     /// The Euclidean quotient, not doubled. A negative divisor takes the slow path.
     fn floor_quotient(&mut self, a: clif::Value, divisor: Divisor, slow: Block) -> clif::Value {
         self.unless_positive(divisor.value, divisor.known, slow);
+        self.rounded_down(a, divisor)
+    }
+
+    /// For a positive divisor.
+    fn rounded_down(&mut self, a: clif::Value, divisor: Divisor) -> clif::Value {
         if let Some(power) = divisor.known.filter(|&known| known > 0 && known.count_ones() == 1) {
             return self.builder.ins().sshr_imm_u(a, i64::from(power.ilog2()));
         }
@@ -71,6 +76,38 @@ impl Translator<'_> {
         let magnitude = self.builder.ins().bxor(a, sign);
         let quotient = self.unsigned_quotient(magnitude, divisor);
         self.builder.ins().bxor(quotient, sign)
+    }
+
+    pub(super) fn floor(&mut self, arith: Arith, args: [Value; 2]) -> clif::Value {
+        let [a, b] = args.map(|arg| self.get(arg));
+        let divisor = Divisor { value: b, known: self.function.tables.as_word(args[1]) };
+        let quotient = self.rounded_down(a, divisor);
+        if arith == Arith::Div { quotient } else { self.left_over(a, quotient, divisor) }
+    }
+
+    pub(super) fn overflows(&mut self, arith: Arith, args: [Value; 2]) -> clif::Value {
+        let [a, b] = args.map(|arg| self.get(arg));
+        let (result, overflows) = match arith {
+            Arith::Add => self.builder.ins().sadd_overflow(a, b),
+            Arith::Sub => self.builder.ins().ssub_overflow(a, b),
+            _ => self.builder.ins().smul_overflow(a, b),
+        };
+        self.tested = Some((arith, args, result));
+        overflows
+    }
+
+    pub(super) fn is_small(&mut self, value: Value, result: Value) -> clif::Value {
+        let value = self.get(value);
+        let (low_bit, zero) = (self.builder.ins().band_imm_u(value, 1), self.word(0));
+        self.comparison(IntCC::Equal, low_bit, zero, result)
+    }
+
+    pub(super) fn exact_of_word(&mut self, word: Value, live: &[Value]) -> clif::Value {
+        let (word, slow) = (self.get(word), self.builder.create_block());
+        let (doubled, overflows) = self.builder.ins().sadd_overflow(word, word);
+        self.leave_if(overflows, slow);
+        self.builder.seal_block(slow);
+        self.meet_slow_path(doubled, slow, live, |this| this.ask(Routine::Widen, &[word], live))
     }
 
     fn unless_positive(&mut self, value: clif::Value, known: Option<i64>, slow: Block) {

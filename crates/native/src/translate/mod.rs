@@ -5,14 +5,16 @@ mod calls;
 mod division;
 mod exact;
 mod inner_loops;
+mod jump_tables;
+mod kernels;
 mod objects;
 mod operations;
 mod roots;
 
 use std::mem::offset_of;
 
-use cairn_ir::ssa::{Body, Constant, Exit, Function, Inst, Label, Value};
-use cairn_ir::{FuncId, Type};
+use cairn_ir::ssa::{Body, Constant, Exit, Function, Inst, Label, Liveness, Operation, Value};
+use cairn_ir::{Arith, FuncId, Type};
 use cairn_runtime::abi::{Context, Routine};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
@@ -23,7 +25,6 @@ use rustc_hash::FxHashMap;
 
 use self::roots::Roots;
 use crate::layout::{Layout, REGISTER_RESULTS};
-use crate::liveness::Liveness;
 
 /// Accesses that cannot fault.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -40,6 +41,8 @@ struct Translator<'a> {
     uses: Vec<u32>,
     /// The comparisons that have one use, which has not come yet.
     comparisons: FxHashMap<Value, (IntCC, clif::Value, clif::Value)>,
+    /// The result that came with the last test for overflow, if that test was on the way here.
+    tested: Option<(Arith, [Value; 2], clif::Value)>,
     blocks: Vec<Option<Block>>,
     /// How many loops are around each label's target, and around this point.
     depths: Vec<usize>,
@@ -56,12 +59,15 @@ pub fn function(layout: &Layout, id: FuncId, isa: &dyn TargetIsa, target: &mut c
     // Sites are stored relative to this base, and one just below it would read as no site.
     target.params.ensure_base_srcloc(SourceLoc::new(0));
     let mut context = FunctionBuilderContext::new();
+    let may_move = |value| function.tables.ty(value).is_traced() && function.tables.constant(value).is_none();
+    let may_collect = |operation: &Operation| layout.may_collect(operation.op);
     let mut translator = Translator {
         layout,
         function,
-        liveness: &Liveness::new(layout, function),
+        liveness: &Liveness::new(function, &may_move, &may_collect),
         builder: FunctionBuilder::new(target, &mut context),
         comparisons: FxHashMap::default(),
+        tested: None,
         copies: FxHashMap::default(),
         uses: function.use_counts(),
         homes: vec![None; function.tables.value_count()],
@@ -96,7 +102,15 @@ impl Translator<'_> {
     }
 
     fn body(&mut self, body: &Body) {
+        let mut translated = 0;
         for (index, inst) in body.insts.iter().enumerate() {
+            if index == translated {
+                translated += self.jump_table(&body.insts[index..]);
+            }
+            if index < translated {
+                continue;
+            }
+            translated += 1;
             match inst {
                 Inst::Do(_) if self.exact_test(&body.insts[index..]).is_some() => {}
                 Inst::Do(operation) => {
@@ -117,13 +131,7 @@ impl Translator<'_> {
                         }
                     };
                     let (side, rest) = if side_is_true { (yes, no) } else { (no, yes) };
-                    let path = self.roots.path();
-                    if matches!(side_body.exit, Exit::Unreachable) {
-                        self.builder.set_cold_block(side);
-                    }
-                    self.builder.switch_to_block(side);
-                    self.body(side_body);
-                    self.return_to(path);
+                    self.side(side, side_body);
                     self.builder.switch_to_block(rest);
                 }
                 Inst::Join { label, results, body } => {
@@ -160,6 +168,18 @@ impl Translator<'_> {
         }
     }
 
+    /// Translates one way out of a branch, and forgets what happened on it.
+    fn side(&mut self, block: Block, body: &Body) {
+        let (path, tested) = (self.roots.path(), self.tested);
+        if matches!(body.exit, Exit::Unreachable) {
+            self.builder.set_cold_block(block);
+        }
+        self.builder.switch_to_block(block);
+        self.body(body);
+        self.return_to(path);
+        self.tested = tested;
+    }
+
     /// Whether a side exit only skips ahead, returns or leaves the loop, and so belongs after the rest.
     fn leaves_early(&self, side: &Body) -> bool {
         match side.exit {
@@ -193,6 +213,7 @@ impl Translator<'_> {
     fn enter(&mut self, block: Block, takes: &[Value], live: &[Value]) {
         self.builder.switch_to_block(block);
         self.roots.saved.clear();
+        self.tested = None;
         let params = self.builder.block_params(block).to_vec();
         takes.iter().zip(&params).for_each(|(&value, &param)| self.define(value, param));
         live.iter().zip(&params[takes.len()..]).for_each(|(&value, &param)| self.relocate(value, param));

@@ -34,6 +34,19 @@ impl Translator<'_> {
                 return;
             }
             Op::Exact(arith) => self.exact(arith, [args[0], args[1]], live),
+            Op::Floor(arith) => self.floor(arith, [args[0], args[1]]),
+            Op::Overflows(arith) => self.overflows(arith, [args[0], args[1]]),
+            Op::IsSmall => self.is_small(args[0], results[0]),
+            Op::ToWord => {
+                let doubled = self.get(args[0]);
+                self.builder.ins().sshr_imm_u(doubled, 1)
+            }
+            Op::FromWord => self.exact_of_word(args[0], live),
+            Op::Kernel(id) => return self.kernel(self.function.tables.kernel(id), args, results),
+            Op::Rarely => {
+                let block = self.builder.current_block().expect("a block is open");
+                return self.builder.set_cold_block(block);
+            }
             Op::Compare(compare) if self.is_exact(args[0]) => self.compare_exact(compare, [args[0], args[1]]),
             Op::Check(Check::Divisor) if self.is_exact(args[0]) => {
                 let operands = self.get_all(args);
@@ -95,6 +108,11 @@ impl Translator<'_> {
     }
 
     fn arithmetic(&mut self, arith: Arith, is_unsigned: bool, args: &[Value]) -> clif::Value {
+        if let Some((_, _, result)) =
+            self.tested.filter(|(tested, operands, _)| *tested == arith && operands == args)
+        {
+            return result;
+        }
         let (a, b, known) = (self.get(args[0]), self.get(args[1]), self.function.tables.as_word(args[1]));
         let divisor = Divisor { value: b, known };
         match arith {

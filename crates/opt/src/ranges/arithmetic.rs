@@ -6,10 +6,10 @@ use cairn_ir::{Arith, Compare};
 use super::facts::{Facts, Interval};
 
 impl Facts<'_> {
-    /// Learns from `result = a op b`, and returns whether the result cannot have wrapped.
-    pub fn arithmetic(&mut self, arith: Arith, a: Value, b: Value, result: Value) -> bool {
+    /// What `a op b` would be within if it did not wrap.
+    pub fn range(&self, arith: Arith, a: Value, b: Value) -> Option<Interval> {
         let (x, y) = (self.interval(a), self.interval(b));
-        let range = match arith {
+        Some(match arith {
             Arith::Add => Interval::new(x.low + y.low, x.high + y.high),
             Arith::Sub => {
                 let known = [1, 0].into_iter().find(|&gap| self.proves(b, a, -gap));
@@ -28,11 +28,19 @@ impl Facts<'_> {
                 let most = (y.high.max(-y.low) - 1).max(0);
                 Interval::new(x.low.clamp(-most, 0), x.high.clamp(0, most))
             }
-            Arith::Div | Arith::MulHigh => return false,
-        };
-        if !range.is_within(Interval::WORD) {
+            Arith::Div | Arith::MulHigh => return None,
+        })
+    }
+
+    /// Learns from `result = a op b`, and returns whether the result cannot have wrapped. `is_tested` says that a
+    /// test has shown so.
+    pub fn arithmetic(&mut self, arith: Arith, [a, b]: [Value; 2], result: Value, is_tested: bool) -> bool {
+        let (x, y) = (self.interval(a), self.interval(b));
+        let Some(range) =
+            self.range(arith, a, b).filter(|range| is_tested || range.is_within(Interval::WORD))
+        else {
             return false;
-        }
+        };
         self.restrict(result, range);
         match arith {
             Arith::Add => {

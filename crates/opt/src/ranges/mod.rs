@@ -27,6 +27,7 @@ use crate::Context;
 const MAX_WALKS: usize = 8;
 /// A join that is entered once passes on what was learnt inside it, if that is at most this many facts.
 const MAX_CARRIED: usize = 64;
+const SMALL: Interval = Interval { low: -(1 << 62), high: (1 << 62) - 1 };
 const LENGTH: Interval = Interval { low: 0, high: MAX_LENGTH as i128 };
 
 #[derive(Clone, Copy)]
@@ -59,6 +60,7 @@ pub fn run(function: &mut Function, _: &Context) {
         targets: (0..tables.label_count()).map(|_| Target::Closed).collect(),
         has_struck: function.body.has_loop(),
         rewrites: false,
+        tested: None,
     };
     for _ in 0..MAX_WALKS {
         if mem::take(&mut walk.has_struck) {
@@ -97,12 +99,15 @@ struct Walk<'a> {
     has_struck: bool,
     /// Set for the last walk, when all the guesses that are left hold.
     rewrites: bool,
+    /// The arithmetic that the instruction before this one has shown not to wrap.
+    tested: Option<(Op, Value, Value)>,
 }
 
 impl Walk<'_> {
     fn body(&mut self, body: &mut Body) {
         let mark = self.facts.mark();
         body.insts.retain_mut(|inst| self.inst(inst));
+        self.tested = None;
         match &mut body.exit {
             Exit::Jump(label, args) => self.jump(*label, args),
             Exit::Loop { label, params, args, body } => {
@@ -120,8 +125,9 @@ impl Walk<'_> {
 
     /// Returns whether the instruction stays.
     fn inst(&mut self, inst: &mut Inst) -> bool {
+        let tested = self.tested.take();
         match inst {
-            Inst::Do(operation) => return self.operation(operation),
+            Inst::Do(operation) => return self.operation(operation, tested),
             Inst::When { test, is, body } => {
                 let (original, mark) = (*test, self.facts.mark());
                 if self.rewrites
@@ -133,6 +139,10 @@ impl Walk<'_> {
                 self.body(body);
                 self.facts.forget(mark);
                 self.assume(original, !*is);
+                if let (Some((Op::Overflows(arith), a, b)), true) = (self.definitions[original.index()], *is)
+                {
+                    self.tested = Some((Op::Arith(arith), a, b));
+                }
             }
             Inst::Join { label, results, body } => {
                 let mark = self.facts.mark();
@@ -228,6 +238,9 @@ impl Walk<'_> {
     }
 
     fn decide(&self, test: Value) -> Option<bool> {
+        if let Some((Op::Overflows(arith), a, b)) = self.definitions[test.index()] {
+            return self.facts.range(arith, a, b)?.is_within(Interval::WORD).then_some(false);
+        }
         let Some((Op::Compare(compare), a, b)) = self.definitions[test.index()] else { return None };
         [true, false]
             .into_iter()
@@ -235,7 +248,7 @@ impl Walk<'_> {
     }
 
     /// Returns whether the operation stays.
-    fn operation(&mut self, operation: &mut Operation) -> bool {
+    fn operation(&mut self, operation: &mut Operation, tested: Option<(Op, Value, Value)>) -> bool {
         match (operation.op, &operation.args[..], &operation.results[..]) {
             (Op::Check(check), args, _) => {
                 let is_implied = self.rewrites && self.implies(check, args);
@@ -243,11 +256,29 @@ impl Walk<'_> {
                 return !is_implied;
             }
             (Op::Length, _, &[length]) => self.facts.restrict(length, LENGTH),
-            (op @ Op::Compare(_), &[a, b], &[result]) if self.is_word(a) => {
+            (Op::ToWord, _, &[word]) => self.facts.restrict(word, SMALL),
+            (Op::LowBits, &[_, mask], &[bits]) => {
+                self.facts.restrict(bits, Interval { low: 0, ..self.facts.interval(mask) })
+            }
+            (Op::Select, &[_, yes, no], &[chosen]) if self.is_word(chosen) => {
+                self.facts.restrict(chosen, self.facts.interval(yes).hull(self.facts.interval(no)));
+            }
+            (Op::Floor(arith), &[a, b], &[result]) => {
+                if self.facts.is_at_least(a, 0) {
+                    self.facts.arithmetic(arith, [a, b], result, false);
+                    if self.rewrites {
+                        operation.op = Op::Unsigned(arith);
+                    }
+                } else if arith == Arith::Rem {
+                    self.facts.restrict(result, Interval { low: 0, ..Interval::WORD });
+                    self.facts.order(result, b, -1);
+                }
+            }
+            (op @ (Op::Compare(_) | Op::Overflows(_)), &[a, b], &[result]) if self.is_word(a) => {
                 self.definitions[result.index()] = Some((op, a, b));
             }
             (op @ (Op::Arith(arith) | Op::Unsigned(arith)), &[a, b], &[result]) => {
-                let is_exact = self.facts.arithmetic(arith, a, b, result);
+                let is_exact = self.facts.arithmetic(arith, [a, b], result, tested == Some((op, a, b)));
                 self.definitions[result.index()] = is_exact.then_some((op, a, b));
                 // The divisor has passed its check, so it is not zero.
                 if arith.divides() && self.facts.is_at_least(a, 0) && self.facts.is_at_least(b, 0) {

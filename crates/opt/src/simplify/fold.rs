@@ -25,15 +25,21 @@ impl Simplifier<'_> {
         let &[a, b] = &args[..] else { return };
         if self.tables.constant(a).is_some() && self.tables.constant(b).is_none() {
             match *op {
-                Op::Arith(Arith::Add | Arith::Mul | Arith::MulHigh) | Op::Exact(Arith::Add | Arith::Mul) => {
-                    args.swap(0, 1)
-                }
+                Op::Arith(Arith::Add | Arith::Mul | Arith::MulHigh)
+                | Op::Exact(Arith::Add | Arith::Mul)
+                | Op::Overflows(Arith::Add | Arith::Mul) => args.swap(0, 1),
                 Op::Compare(compare) => {
                     *op = Op::Compare(compare.mirrored());
                     args.swap(0, 1);
                 }
                 _ => {}
             }
+        }
+        if let (Op::Floor(Arith::Rem), Some(power)) = (*op, self.tables.as_word(args[1]))
+            && power > 1
+            && power.count_ones() == 1
+        {
+            (*op, args[1]) = (Op::LowBits, self.tables.word(power - 1));
         }
         let mut added = match (*op, self.tables.as_word(args[1])) {
             (Op::Arith(Arith::Add), Some(word)) => word,
@@ -89,7 +95,9 @@ impl Simplifier<'_> {
 
     fn class_of(&self, value: Value) -> Option<Class> {
         Some(match (self.tables.constant(value), self.definition(value).map(|(op, _)| op)) {
-            (Some(Constant::Small(_) | Constant::Big(_)), _) | (_, Some(Op::Exact(_))) => Class::Int,
+            (Some(Constant::Small(_) | Constant::Big(_)), _) | (_, Some(Op::Exact(_) | Op::FromWord)) => {
+                Class::Int
+            }
             (Some(Constant::Truth(_)), _) | (_, Some(Op::Box)) => Class::Bool,
             (Some(Constant::Atom(shape)), _) | (_, Some(Op::Record(shape))) => Class::Record(shape),
             (_, Some(Op::Closure(_))) => Class::Function,
@@ -131,6 +139,9 @@ impl Simplifier<'_> {
             (Op::Compare(compare), Some(Bool(a)), Some(Bool(b))) => Bool(compare.holds(a, b)),
             (Op::Compare(compare), ..) if args[0] == args[1] => Bool(compare.holds(0, 0)),
             (Op::Compare(compare), _, Some(Bool(b))) if compare.holds(true, b) => return Some(args[0]),
+            (Op::FromWord, Some(Word(word)), _) => Constant::small(word)?,
+            (Op::ToWord, Some(Small(small)), _) => Word(small),
+            (Op::IsSmall, Some(constant), _) => Bool(matches!(constant, Small(_))),
             (Op::InBounds, Some(Word(index)), Some(Word(length))) => Bool((0..length).contains(&index)),
             (Op::LowBits, Some(Word(word)), Some(Word(mask))) => Word(word & mask),
             (Op::Not, Some(Bool(truth)), _) => Bool(!truth),

@@ -14,7 +14,7 @@ mod fold;
 use std::mem;
 
 use cairn_ir::ssa::{
-    Body, Check, Constant, Exit, Function, Inst, Label, Op, Operation, Tables, Value, Values,
+    Body, Check, Constant, Exit, Function, Inst, Label, Op, Operation, SiteId, Tables, Value, Values,
 };
 use rustc_hash::FxHashMap;
 
@@ -33,6 +33,11 @@ pub fn run(function: &mut Function, context: &Context) {
         clock: 0,
     };
     function.body = simplifier.body(mem::take(&mut function.body));
+}
+
+/// An instruction that gives `to` the value of `from`, which this pass removes.
+pub fn copy(from: Value, to: Value, tables: &mut Tables) -> Inst {
+    Inst::op(Op::Select, &[tables.bool(true), from, from], &[to], SiteId(0))
 }
 
 /// For each region, a number that changes whenever the region may.

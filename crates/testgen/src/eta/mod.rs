@@ -3,8 +3,11 @@
 //! Functions call only earlier ones, or themselves with a smaller depth; loops count; and a budget keeps the
 //! product of the repetitions small. Everything computed flows into a printed digest.
 
+mod chains;
 mod expressions;
+mod kernels;
 mod loops;
+mod small_arrays;
 mod statements;
 
 use std::fmt::{self, Display};
@@ -90,7 +93,7 @@ pub fn eta_program(seed: u64) -> String {
         repeats: 1,
         cost: 0,
     };
-    let mut text = PRELUDE.to_string();
+    let mut text = [PRELUDE, kernels::PRELUDE, small_arrays::PRELUDE].concat();
     for _ in 0..generator.rng.usize(1..5) {
         text += &generator.function();
     }
@@ -202,6 +205,12 @@ impl Generator {
             body += &self.call_statement(&function);
             body += "\nshow()\n";
         }
-        format!("main(args: int[][]) {{\n{body}{}\nshow()\n}}\n", self.observe(0))
+        let mut before = String::new();
+        for _ in 0..3 {
+            let (name, text) = match self.rng.u32(..10) { 0..=4 => self.kernel(), 5..=8 => self.small_arrays(), _ => self.chain() };
+            before += &text;
+            body = format!("{name}(length(args)) show()\n{body}");
+        }
+        format!("{before}main(args: int[][]) {{\n{body}{}\nshow()\n}}\n", self.observe(0))
     }
 }

@@ -1,24 +1,29 @@
-//! Which traced values are still needed at each label and after each operation that may collect.
+//! Which values are still needed at each label and after each operation.
 
-use cairn_ir::ssa::{Body, Exit, Function, Inst, Label, Operation, Value};
 use rustc_hash::FxHashMap;
 
-use crate::layout::Layout;
+use super::{Body, Exit, Function, Inst, Label, Operation, Value};
 
-/// Sorted, without constants.
+/// Sorted.
 type Set = Vec<Value>;
 
+/// It may count a value as live in an inner loop because the outer loop needs it, but it never misses one.
 pub struct Liveness<'a> {
-    layout: &'a Layout<'a>,
-    function: &'a Function,
+    is_tracked: &'a dyn Fn(Value) -> bool,
+    is_noted: &'a dyn Fn(&Operation) -> bool,
     labels: Vec<Set>,
     operations: FxHashMap<*const Operation, Set>,
 }
 
 impl<'a> Liveness<'a> {
-    pub fn new(layout: &'a Layout<'a>, function: &'a Function) -> Liveness<'a> {
+    /// It follows only the values that are tracked, and answers only for the operations that are noted.
+    pub fn new(
+        function: &'a Function,
+        is_tracked: &'a dyn Fn(Value) -> bool,
+        is_noted: &'a dyn Fn(&Operation) -> bool,
+    ) -> Liveness<'a> {
         let labels = vec![Set::new(); function.tables.label_count()];
-        let mut liveness = Liveness { layout, function, labels, operations: FxHashMap::default() };
+        let mut liveness = Liveness { is_tracked, is_noted, labels, operations: FxHashMap::default() };
         // The first pass finds what each loop needs from outside, and the second carries that round it.
         liveness.body(&function.body, None);
         if function.body.has_loop() {
@@ -59,7 +64,7 @@ impl<'a> Liveness<'a> {
         for inst in body.insts.iter().rev() {
             remove(&mut live, inst.results());
             match inst {
-                Inst::Do(operation) if self.layout.may_collect(operation.op) => {
+                Inst::Do(operation) if (self.is_noted)(operation) => {
                     self.operations.insert(operation, live.clone());
                 }
                 Inst::Do(_) => {}
@@ -78,8 +83,7 @@ impl<'a> Liveness<'a> {
     }
 
     fn add(&self, set: &mut Set, values: &[Value]) {
-        let tables = &self.function.tables;
-        for &value in values.iter().filter(|&&v| tables.ty(v).is_traced() && tables.constant(v).is_none()) {
+        for &value in values.iter().filter(|&&value| (self.is_tracked)(value)) {
             if let Err(at) = set.binary_search(&value) {
                 set.insert(at, value);
             }
