@@ -6,7 +6,8 @@
 use cairn_ir::Class;
 use cairn_runtime::exact::{self, Int};
 use cairn_runtime::{Fault, Settings};
-use smallvec::SmallVec;
+
+use crate::packets::{ENTRY_BYTES, PARTS, Packet, Packets, Progress};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -25,6 +26,8 @@ pub(crate) enum Kind {
     Record,
     Closure,
     Thunk,
+    /// Only inside a packet: the entry that holds its other parts.
+    Rest,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,31 +63,6 @@ pub(crate) struct Object {
     marked: bool,
 }
 
-/// A record, a closure or a thunk.
-#[derive(Default)]
-pub(crate) struct Packet {
-    /// A record's shape, or else a function.
-    pub tag: u32,
-    pub progress: Progress,
-    /// The fields or the captures; a thunk that is done has its value here.
-    pub parts: SmallVec<[Value; 2]>,
-    /// What it counts against the heap's limit, or 0 if it is free.
-    weight: u32,
-    marked: bool,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Progress {
-    #[default]
-    Waiting,
-    Running,
-    Done,
-}
-
-pub(crate) fn packet_bytes(parts: usize) -> u64 {
-    (size_of::<Packet>() + if parts > 2 { parts * size_of::<Value>() } else { 0 }) as u64
-}
-
 pub(crate) enum Extra {
     Big(Int),
     /// Microseconds since the run began.
@@ -114,11 +92,11 @@ pub(crate) struct Heap {
     free: Vec<usize>,
     /// By length, until the next collection. The allocator is slow to take many back at once.
     spare_cells: [Vec<Box<[i64]>>; SHORT],
-    pub packets: Vec<Packet>,
-    free_packets: Vec<usize>,
+    pub packets: Packets,
     arrays_made: u64,
-    bytes: u64,
-    /// A collection is due when `bytes` passes this.
+    /// Of the objects alone.
+    object_bytes: u64,
+    /// A collection is due when [`Heap::bytes`] passes this.
     threshold: u64,
     pub limit: u64,
     stress: bool,
@@ -136,10 +114,9 @@ impl Heap {
             objects,
             free: Vec::new(),
             spare_cells: [const { Vec::new() }; SHORT],
-            packets: Vec::new(),
-            free_packets: Vec::new(),
+            packets: Packets::default(),
             arrays_made: 0,
-            bytes: 0,
+            object_bytes: 0,
             threshold: 0,
             limit,
             stress,
@@ -148,9 +125,26 @@ impl Heap {
         }
     }
 
+    #[inline(always)]
+    fn bytes(&self) -> u64 {
+        self.object_bytes + ENTRY_BYTES * self.packets.counted
+    }
+
+    /// Whether making room for this many bytes would collect.
+    #[inline(always)]
+    pub fn is_due(&self, requested: u64) -> bool {
+        self.bytes().saturating_add(requested) > self.threshold
+    }
+
+    /// Whether this many more bytes would pass a limit.
+    pub fn is_exhausted(&self, requested: u64) -> bool {
+        self.bytes().saturating_add(requested) > self.limit
+            || self.swept.saturating_add(requested) > self.max_turnover
+    }
+
     /// No less than the bytes allocated so far.
     pub fn turnover(&self) -> u64 {
-        self.swept.saturating_add(self.bytes)
+        self.swept.saturating_add(self.bytes())
     }
 
     #[inline(always)]
@@ -172,20 +166,23 @@ impl Heap {
     /// Makes room for new objects. Nothing else collects.
     #[inline]
     pub fn reserve(&mut self, requested: u64, roots: [&[Value]; 2]) -> Result<(), Fault> {
-        if self.bytes.saturating_add(requested) <= self.threshold {
+        if !self.is_due(requested) {
             return Ok(());
         }
         self.swept = self.turnover();
-        self.collect(roots)?;
-        let needed = self.bytes.saturating_add(requested);
-        if needed > self.limit || self.swept.saturating_add(requested) > self.max_turnover {
+        self.collect(roots).inspect_err(|_| self.packets.mark_all())?;
+        let needed = self.bytes().saturating_add(requested);
+        if self.is_exhausted(requested) {
             return Err(Fault::HeapExhausted { requested, limit: self.limit });
         }
         // The next collection waits for as much allocation as this one's work, stack included, so the cost is
         // linear.
-        let work =
-            size_of_val(roots[0]) as u64 + HEADER / 2 * (self.objects.len() + self.packets.len()) as u64;
-        let due = needed.saturating_mul(2).max(needed.saturating_add(work)).max(LEAST_THRESHOLD);
+        let work = size_of_val(roots[0]) as u64
+            + HEADER / 2 * self.objects.len() as u64
+            + self.packets.entries.len() as u64;
+        // Packets are small and marking them is slow, so they may triple where the rest may double.
+        let growth = needed.saturating_add(ENTRY_BYTES * self.packets.counted);
+        let due = needed.saturating_add(growth.max(work)).max(LEAST_THRESHOLD);
         self.threshold = if self.stress { 0 } else { due.min(self.limit) };
         Ok(())
     }
@@ -218,25 +215,16 @@ impl Heap {
 
     #[inline(always)]
     pub fn packet(&self, reference: Value) -> &Packet {
-        &self.packets[reference.bits as usize]
+        &self.packets.entries[reference.bits as usize]
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn packet_mut(&mut self, reference: Value) -> &mut Packet {
+        &mut self.packets.entries[reference.bits as usize]
+    }
+
     pub fn pack(&mut self, kind: Kind, tag: usize, parts: &[Value]) -> Result<Value, Fault> {
-        let weight = packet_bytes(parts.len());
-        self.bytes += weight;
-        let packet = Packet {
-            tag: tag as u32,
-            parts: SmallVec::from_slice(parts),
-            weight: weight as u32,
-            ..Packet::default()
-        };
-        if let Some(index) = self.free_packets.pop() {
-            self.packets[index] = packet;
-            return Ok(Value { kind, bits: index as i64 });
-        }
-        try_push(&mut self.packets, packet)?;
-        Ok(Value { kind, bits: self.packets.len() as i64 - 1 })
+        Ok(Value { kind, bits: self.packets.insert(tag as u32, parts, self.stress)? })
     }
 
     /// The value itself, or that of a thunk that is done; `None` for any other thunk.
@@ -246,20 +234,7 @@ impl Heap {
             return Some(value);
         }
         let thunk = self.packet(value);
-        (thunk.progress == Progress::Done).then(|| thunk.parts[0])
-    }
-
-    /// Starts a thunk that is waiting, and gives its captures.
-    pub fn claim(&mut self, thunk: Value) -> SmallVec<[Value; 2]> {
-        let thunk = &mut self.packets[thunk.bits as usize];
-        thunk.progress = Progress::Running;
-        std::mem::take(&mut thunk.parts)
-    }
-
-    pub fn settle(&mut self, thunk: Value, value: Value) {
-        let thunk = &mut self.packets[thunk.bits as usize];
-        thunk.progress = Progress::Done;
-        thunk.parts.push(value);
+        (thunk.progress == Progress::Done).then(|| thunk.slot(0))
     }
 
     #[inline(always)]
@@ -278,7 +253,7 @@ impl Heap {
     #[inline(always)]
     fn insert(&mut self, kind: Kind, mut object: Object) -> Result<Value, Fault> {
         object.in_use = true;
-        self.bytes += object.bytes();
+        self.object_bytes += object.bytes();
         if let Some(index) = self.free.pop() {
             self.objects[index] = object;
             return Ok(Value { kind, bits: index as i64 });
@@ -290,6 +265,7 @@ impl Heap {
     #[cold]
     fn collect(&mut self, roots: [&[Value]; 2]) -> Result<(), Fault> {
         let mut waiting = Vec::new();
+        self.packets.unmark();
         for &root in roots.into_iter().flatten() {
             waiting.push(root);
             while let Some(Value { kind, bits }) = waiting.pop() {
@@ -302,27 +278,25 @@ impl Heap {
                             }
                         }
                     }
-                    Kind::Record | Kind::Closure | Kind::Thunk => {
-                        let packet = &mut self.packets[bits as usize];
-                        if !std::mem::replace(&mut packet.marked, true) {
-                            packet.parts.iter().rev().try_for_each(|&part| try_push(&mut waiting, part))?;
+                    Kind::Record | Kind::Closure | Kind::Thunk | Kind::Rest => {
+                        if self.packets.mark(bits as usize) {
+                            let packet = &self.packets.entries[bits as usize];
+                            for part in (0..PARTS).rev().map(|index| packet.slot(index)) {
+                                if !matches!(part.kind, Kind::Unset | Kind::Word | Kind::Bool | Kind::Atom) {
+                                    try_push(&mut waiting, part)?;
+                                }
+                            }
                         }
                     }
                     Kind::Unset | Kind::Word | Kind::Bool | Kind::Atom => {}
                 }
             }
         }
-        for (index, packet) in self.packets.iter_mut().enumerate() {
-            if !std::mem::take(&mut packet.marked) && packet.weight > 0 {
-                self.bytes -= u64::from(std::mem::take(packet).weight);
-                try_push(&mut self.free_packets, index)?;
-            }
-        }
         self.spare_cells.iter_mut().for_each(Vec::clear);
         for (index, object) in self.objects.iter_mut().enumerate().skip(1) {
             if !std::mem::take(&mut object.marked) && object.in_use {
                 let dead = std::mem::take(object);
-                self.bytes -= dead.bytes();
+                self.object_bytes -= dead.bytes();
                 if (1..SHORT).contains(&dead.cells.len()) {
                     try_push(&mut self.spare_cells[dead.cells.len()], dead.cells)?;
                 }

@@ -17,6 +17,7 @@ mod flat;
 mod heap;
 mod load;
 mod machine;
+mod packets;
 mod print;
 mod view;
 mod world;

@@ -7,7 +7,8 @@ use cairn_runtime::state::{Location, Sort, State};
 use cairn_runtime::{Console, Fault, RunError, Settings, Stop};
 
 use crate::code::{Code, END, Function, Instr, Pc, Primitive, TOP};
-use crate::heap::{Kind, Progress, Value};
+use crate::heap::{Kind, Value};
+use crate::packets::Progress;
 use crate::world::{self, MORE_VALUES, NoStep, World};
 use crate::{assigned, check, codes, flat};
 
@@ -237,7 +238,8 @@ impl<'a, 'io> Machine<'a, 'io> {
                     let function = self.world.heap.packet(thunk).tag as usize;
                     self.require_one_result(function)?;
                     self.make_room_for(function, true)?;
-                    self.values.extend(self.world.heap.claim(thunk));
+                    self.values.extend(self.world.heap.packets.parts(thunk));
+                    self.world.heap.packet_mut(thunk).claim();
                     rest = self.enter(function, top + 1);
                 }
             }
@@ -247,7 +249,7 @@ impl<'a, 'io> Machine<'a, 'io> {
                 self.values.drain(base..results);
                 if let Instr::Force = code.nodes[self.frame.pc].instr {
                     let thunk = self.values.swap_remove(base - 1);
-                    self.world.heap.settle(thunk, self.values[base - 1]);
+                    self.world.heap.packet_mut(thunk).settle(self.values[base - 1]);
                 }
                 rest = code.nodes[self.frame.pc].next;
             }
@@ -290,8 +292,8 @@ impl<'a, 'io> Machine<'a, 'io> {
         }
         self.require_one_result(function)?;
         self.make_room_for(function, waits)?;
-        let captures = &self.world.heap.packet(self.values[first]).parts;
-        self.values.splice(first..=first, captures.iter().copied());
+        let captures = self.world.heap.packets.parts(self.values[first]);
+        self.values.splice(first..=first, captures);
         Ok((function, first))
     }
 

@@ -6,8 +6,9 @@ use cairn_runtime::Stop;
 use cairn_runtime::state::{Constant, State};
 
 use crate::code::{Code, END, Function, Instr, Pc, TOP};
-use crate::heap::{Kind, Progress, Value};
+use crate::heap::{Kind, Value};
 use crate::machine::Machine;
+use crate::packets::Progress;
 
 /// How many cells are shown of an array, those of the arrays in it included.
 const CELLS_SHOWN: usize = 12;
@@ -174,8 +175,14 @@ impl<'a> Machine<'a, '_> {
         }
         *cells_left -= 1;
         let packet = self.world.heap.packet(value);
-        let parts = packet.parts.iter().take(CELLS_SHOWN).map(|&part| self.show_within(part, cells_left));
-        let more = (packet.parts.len() > CELLS_SHOWN).then(|| "...".to_string());
+        let parts = self
+            .world
+            .heap
+            .packets
+            .parts(value)
+            .take(CELLS_SHOWN)
+            .map(|part| self.show_within(part, cells_left));
+        let more = (self.world.heap.packets.count_parts(value) > CELLS_SHOWN).then(|| "...".to_string());
         let parts = parts.chain(more).collect::<Vec<_>>().join(", ");
         let function = || &self.code.functions[packet.tag as usize].label;
         match (value.kind, packet.progress) {
@@ -190,7 +197,9 @@ impl<'a> Machine<'a, '_> {
     fn show_within(&self, value: Value, cells_left: &mut usize) -> String {
         match value.kind {
             Kind::Atom => return self.code.shapes[value.bits as usize].name.clone(),
-            Kind::Record | Kind::Closure | Kind::Thunk => return self.show_packet(value, cells_left),
+            Kind::Record | Kind::Closure | Kind::Thunk | Kind::Rest => {
+                return self.show_packet(value, cells_left);
+            }
             _ => {}
         }
         if value.kind != Kind::Array {

@@ -10,7 +10,8 @@ use cairn_runtime::{Console, Fault, Settings, Stop, text};
 
 use crate::Clock;
 use crate::code::{Code, Packed, Primitive};
-use crate::heap::{Extra, Heap, Kind, Object, Value, array_bytes, packet_bytes};
+use crate::heap::{Extra, Heap, Kind, Object, Value, array_bytes};
+use crate::packets::packet_bytes;
 
 /// Why no step is taken. The configuration is as it was.
 pub(crate) enum NoStep {
@@ -57,6 +58,16 @@ pub(crate) fn truth(value: Value) -> Result<bool, NoStep> {
 fn size(value: Value) -> Result<usize, NoStep> {
     let size = word(value)?;
     if (0..=MAX_LENGTH).contains(&size) { Ok(size as usize) } else { Err(Fault::BadSize { size }.into()) }
+}
+
+impl Packed {
+    pub fn kind(self) -> Kind {
+        match self {
+            Packed::Record => Kind::Record,
+            Packed::Closure => Kind::Closure,
+            Packed::Thunk => Kind::Thunk,
+        }
+    }
 }
 
 impl Kind {
@@ -177,8 +188,8 @@ impl<'a, 'io> World<'a, 'io> {
             (Primitive::Assert, &[b]) => truth(b)?.then_some(Value::UNSET).ok_or(Fault::AssertionFailed)?,
             (&Primitive::Pack(packed, tag, _), parts) => self.pack(packed, tag, parts.len(), live)?,
             (&Primitive::Field(index), &[r]) => {
-                let field = (r.kind == Kind::Record).then(|| self.heap.packet(r).parts.get(index));
-                *field.flatten().ok_or(NoStep::Stuck("a record with that field"))?
+                let field = (r.kind == Kind::Record).then(|| self.heap.packets.parts(r).nth(index));
+                field.flatten().ok_or(NoStep::Stuck("a record with that field"))?
             }
             (&Primitive::Is(class), &[v]) => Value::bool(self.heap.is(class, v)),
             (Primitive::Arity, &[f]) => Value::word(self.closure(f)?.1 as i64),
@@ -192,14 +203,11 @@ impl<'a, 'io> World<'a, 'io> {
     /// Packs the last `count` of `live`.
     #[inline]
     pub fn pack(&mut self, packed: Packed, tag: usize, count: usize, live: &[Value]) -> Result<Value, Fault> {
-        let kind = match packed {
-            Packed::Record if count == 0 => return Ok(Value { kind: Kind::Atom, bits: tag as i64 }),
-            Packed::Record => Kind::Record,
-            Packed::Closure => Kind::Closure,
-            Packed::Thunk => Kind::Thunk,
-        };
+        if packed == Packed::Record && count == 0 {
+            return Ok(Value { kind: Kind::Atom, bits: tag as i64 });
+        }
         self.reserve(packet_bytes(count), live)?;
-        self.heap.pack(kind, tag, &live[live.len() - count..])
+        self.heap.pack(packed.kind(), tag, &live[live.len() - count..])
     }
 
     /// A closure's function, and how many arguments it still needs.
@@ -208,11 +216,14 @@ impl<'a, 'io> World<'a, 'io> {
             return Err(NoStep::Stuck("a closure"));
         }
         let closure = self.heap.packet(value);
-        Ok((closure.tag as usize, self.code.functions[closure.tag as usize].params - closure.parts.len()))
+        Ok((
+            closure.tag as usize,
+            self.code.functions[closure.tag as usize].params - self.heap.packets.count_parts(value),
+        ))
     }
 
     #[inline]
-    fn reserve(&mut self, bytes: u64, live: &[Value]) -> Result<(), Fault> {
+    pub fn reserve(&mut self, bytes: u64, live: &[Value]) -> Result<(), Fault> {
         self.heap.reserve(bytes, [live, &self.globals])
     }
 

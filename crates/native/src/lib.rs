@@ -15,6 +15,7 @@ mod target;
 mod translate;
 
 use std::fmt;
+use std::io::Write;
 use std::ops::Range;
 
 use cairn_diagnostics::Sources;
@@ -57,8 +58,23 @@ impl Compiled {
         if !self.has_entry {
             return Ending::Finished;
         }
+        let mapped = |start| {
+            if std::env::var_os("CAIRN_PERF_MAP").is_some_and(|value| value == "1") {
+                self.write_perf_map(start);
+            }
+        };
         // SAFETY: `compile` made the code and the tables together.
-        unsafe { cairn_runtime::native::run(&self.code, &self.tables, console, settings) }
+        unsafe { cairn_runtime::native::run(&self.code, &self.tables, console, settings, &mapped) }
+    }
+
+    /// Names the functions for `perf`, which looks for this file. A profile without names is no reason to stop.
+    fn write_perf_map(&self, start: u64) {
+        let line = |(name, bytes): &(String, Range<usize>)| format!("{:x} {:x} {name}\n", start + bytes.start as u64, bytes.len());
+        let lines: String = self.symbols.iter().map(line).collect();
+        let path = format!("/tmp/perf-{}.map", std::process::id());
+        // The folder is shared, so what is there already must not be written through.
+        _ = std::fs::remove_file(&path);
+        _ = std::fs::File::create_new(path).and_then(|mut file| file.write_all(lines.as_bytes()));
     }
 }
 

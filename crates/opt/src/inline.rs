@@ -52,11 +52,21 @@ pub fn unfold_recursion(function: &mut Function, context: &Context) {
     let Some(size) = original.body.size_within(UNFOLDED) else { return };
     for _ in 0..2 {
         let count = calls(&function.body, |called| called == context.id);
-        if count == 0 || original.body.has_loop() || function.body.size() + count * size > UNFOLDED {
+        if count == 0 || has_own_loop(original) || function.body.size() + count * size > UNFOLDED {
             return;
         }
         let mut choose = |id, _| (id == context.id).then_some(original);
         inline_calls(&mut function.body, &mut function.tables, false, &mut choose);
+    }
+}
+
+/// Apart from one that its tail calls have become.
+fn has_own_loop(function: &Function) -> bool {
+    match &function.body.exit {
+        Exit::Loop { args, body, .. } if function.body.insts.is_empty() && *args == function.params => {
+            body.has_loop()
+        }
+        _ => function.body.has_loop(),
     }
 }
 

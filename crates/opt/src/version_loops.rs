@@ -24,6 +24,7 @@ use crate::rename::Renamer;
 
 /// The most instructions of a loop that is worth having twice.
 const MAX_SIZE: usize = 100;
+const FEW_CHECKS: usize = 2;
 /// The most stores that a load is tested against.
 const MOST_RIVALS: usize = 3;
 
@@ -63,7 +64,8 @@ pub fn run(function: &mut Function, context: &Context) {
         if version.gain > 0 && !stores.is_empty() {
             version.strip(&mut fast, Some((*label, params, args)));
         }
-        if version.gain == 0 {
+        // A search often ends in its first pass, before a few checks have cost as much as the tests.
+        if version.gain <= if ways_out(*label, body) > 1 { FEW_CHECKS } else { 0 } {
             return;
         }
         let Guards { insts, fallback, .. } = version.guards;
@@ -205,7 +207,7 @@ impl Version<'_> {
             _ if is_fixed && op.is_speculable() => self.guards.insts.push(Inst::Do(operation.clone())),
             _ => return false,
         }
-        self.gain += usize::from(!op.is_speculable());
+        self.gain += usize::from(!op.is_speculable()) + usize::from(*op == Op::Load);
         results.iter().for_each(|result| _ = self.varying.remove(result));
         true
     }
@@ -272,4 +274,10 @@ impl Version<'_> {
         }
         true
     }
+}
+
+/// How many of the loop's own tests can end it.
+fn ways_out(label: Label, body: &Body) -> usize {
+    let leaves = |inst: &&Inst| matches!(inst, Inst::When { body, .. } if !body.jumps_to(label));
+    body.insts.iter().filter(leaves).count()
 }

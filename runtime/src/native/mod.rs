@@ -46,14 +46,16 @@ struct Process<'a, 'io> {
     ending: Ending,
 }
 
-/// Maps the code into executable memory and runs it.
+/// Maps the code into executable memory, tells `mapped` its address, and runs it.
 ///
 /// # Safety
 /// `code` must be what cairn's back end generated along with `tables`.
-pub unsafe fn run(code: &[u8], tables: &Tables, console: &mut Console, settings: &Settings) -> Ending {
-    // SAFETY: the pages hold the caller's code.
-    let ran =
-        os::map_code(code).and_then(|pages| unsafe { run_mapped(pages.start, tables, console, settings) });
+pub unsafe fn run(code: &[u8], tables: &Tables, console: &mut Console, settings: &Settings, mapped: &dyn Fn(u64)) -> Ending {
+    let ran = os::map_code(code).and_then(|pages| {
+        mapped(pages.start);
+        // SAFETY: the pages hold the caller's code.
+        unsafe { run_mapped(pages.start, tables, console, settings) }
+    });
     ran.unwrap_or_else(|fault| Ending::Failed(unplaced(fault)))
 }
 

@@ -22,7 +22,8 @@ use crate::{cargo, setup};
 pub fn run(filter: &str, runs: u32) -> Result<ExitCode> {
     let mut chosen = Vec::new();
     for suite in SUITES {
-        let programs = programs_in(suite.folder, suite.extension, filter)?;
+        let mut programs = programs_in(suite.folder, suite.extension, "")?;
+        programs.retain(|program| format!("{}/{}", suite.name, stem(program)).contains(filter));
         if !programs.is_empty() {
             chosen.push((suite, programs));
         }
@@ -65,7 +66,8 @@ fn run_suite(cairn: &Path, suite: &Suite, programs: &[PathBuf], runs: u32) -> Re
     println!("{name} against `{} {}`, median of {runs}", peer.program, peer.options.join(" "));
     print_heading("cairn", "peer");
     let scratch = tempfile::tempdir()?;
-    let mut ratios = Vec::new();
+    let (mut ratios, mut to_fastest) = (Vec::new(), Vec::new());
+    let rivals: Vec<&Peer> = suite.rivals.iter().filter(|rival| setup::is_installed(rival.program)).collect();
     for program in programs {
         let mut ours = Command::new(cairn);
         ours.arg("run").args(suite.options).arg(program);
@@ -73,8 +75,23 @@ fn run_suite(cairn: &Path, suite: &Suite, programs: &[PathBuf], runs: u32) -> Re
         let comparison = compare(&mut ours, &mut theirs, runs)?;
         print_row(&stem(program), &comparison);
         ratios.push(comparison.ratio);
+        let mut fastest = comparison.seconds[1];
+        for rival in &rivals {
+            let mut build = prepare_twin(rival, &program.with_extension(rival.extension), scratch.path())?;
+            let seconds = (0..runs).map(|_| Ok(measure(&mut build)?.seconds)).collect::<Result<Vec<f64>>>()?;
+            fastest = fastest.min(median(seconds.into_iter()));
+        }
+        to_fastest.push(comparison.ratio * comparison.seconds[1] / fastest);
     }
     println!("{:<38}{:>8.3}", "geometric mean", geometric_mean(&ratios));
+    if !rivals.is_empty() {
+        let names: Vec<_> = rivals.iter().map(|rival| format!("`{} {}`", rival.program, rival.options.join(" "))).collect();
+        println!("{name} against the fastest of that and {}", names.join(" and "));
+        for (program, ratio) in programs.iter().zip(&to_fastest) {
+            println!("{:<38}{ratio:>8.3}", stem(program));
+        }
+        println!("{:<38}{:>8.3}", "geometric mean", geometric_mean(&to_fastest));
+    }
     Ok(())
 }
 

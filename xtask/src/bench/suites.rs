@@ -11,6 +11,8 @@ pub struct Suite {
     /// Options for `cairn run`.
     pub options: &'static [&'static str],
     pub peer: Peer,
+    /// Other builds of the same twins. The fastest of these and the peer gives a second ratio.
+    pub rivals: &'static [Peer],
 }
 
 pub struct Peer {
@@ -37,16 +39,32 @@ const GCC: Peer =
 const OCAML: Peer =
     Peer { program: "ocamlopt", options: &[], extension: "ml", package: "ocaml-nox", is_compiler: true };
 
+const OCAML_BYTECODE: Peer = Peer { program: "ocamlc", ..OCAML };
+
+const FASTEST_C: &[Peer] = &[
+    Peer { options: &["-O3", "-march=native", "-fwrapv"], ..GCC },
+    Peer { program: "clang", options: &["-O3", "-march=native", "-fwrapv"], package: "clang", ..GCC },
+];
+
 const GHC: Peer =
     Peer { program: "ghc", options: &["-O2"], extension: "hs", package: "ghc", is_compiler: true };
 
 const LUA: Peer =
     Peer { program: "lua5.4", options: &[], extension: "lua", package: "lua5.4", is_compiler: false };
 
+const ON_THE_MACHINE: &[&str] = &["--engine", "css"];
+
+const fn suite(name: &'static str, extension: &'static str, peer: Peer) -> Suite {
+    Suite { name, folder: name, extension, options: &[], peer, rivals: &[] }
+}
+
 pub const SUITES: &[Suite] = &[
-    Suite { name: "eta", folder: "eta", extension: "eta", options: &[], peer: GCC },
-    Suite { name: "fun-eager", folder: "fun-eager", extension: "fun", options: &[], peer: OCAML },
-    Suite { name: "fun-lazy", folder: "fun-lazy", extension: "fun", options: &["--lazy"], peer: GHC },
-    Suite { name: "css-imp", folder: "css-imp", extension: "imp", options: &["--engine", "css"], peer: LUA },
-    Suite { name: "css-eta", folder: "css-eta", extension: "eta", options: &["--engine", "css"], peer: LUA },
+    Suite { rivals: FASTEST_C, ..suite("eta", "eta", GCC) },
+    suite("fun-eager", "fun", OCAML),
+    Suite { options: &["--lazy"], ..suite("fun-lazy", "fun", GHC) },
+    suite("imp-loops", "imp", GCC),
+    suite("nanojs-loops", "js", GCC),
+    Suite { options: ON_THE_MACHINE, ..suite("css-imp", "imp", LUA) },
+    Suite { options: ON_THE_MACHINE, ..suite("css-eta", "eta", LUA) },
+    Suite { folder: "fun-eager", options: ON_THE_MACHINE, ..suite("css-fun", "fun", OCAML_BYTECODE) },
 ];

@@ -3,12 +3,17 @@
 use cairn_ir::{Arith, Class, Compare};
 use cairn_runtime::Stop;
 
+use super::dead::DeadLocations;
 use super::window::Window;
 use super::{Flat, Op, Operand, Point};
-use crate::code::{Instr, Node, Primitive, TOP};
-use crate::heap::{Heap, Kind, Progress, Value};
+use crate::code::{Code, Instr, Node, Pc, Primitive, TOP};
+use crate::heap::{Heap, Kind, Value};
 use crate::machine::{CALL_SLACK, Frame, MAX_CALLS, MAX_VALUES, Machine};
+use crate::packets::{PARTS, Packet, Progress, packet_bytes};
 use crate::world::{NoStep, World};
+
+/// More than one packet or one modest integer takes.
+const HEADROOM: u64 = 256;
 
 /// A call that is waiting: the operation after it, and where its frame starts.
 type Caller = (u32, u32);
@@ -62,7 +67,7 @@ impl Flat {
         }
         let (ops, mut next, mut base, mut stopped) = (&self.ops[..], 0, 0, None);
         let mut frame = W::at(values, 0);
-        let mut steps = *steps_left;
+        let (mut steps, mut dead) = (*steps_left, DeadLocations::default());
         'run: loop {
             let at = next;
             next += 1;
@@ -93,6 +98,39 @@ impl Flat {
                     }
                 };
             }
+            // Collects, if a little more would, once the frames hold only what they need.
+            macro_rules! collect_if_due {
+                () => {
+                    if world.heap.is_due(HEADROOM) {
+                        let live =
+                            self.forget_dead(&mut dead, code, values, (&self.points[at], base), &callers);
+                        // If this fails, so does what needs the room.
+                        _ = world.reserve(HEADROOM, &values[..live]);
+                    }
+                };
+            }
+            macro_rules! pack {
+                ($kind:expr, $tag:expr, $to:expr, $parts:expr) => {{
+                    let mut parts = [Value::UNSET; PARTS];
+                    for index in 0..$parts.len() {
+                        parts[index] = read!($parts[index]);
+                    }
+                    let bits = match world.heap.packets.try_insert(Packet::new($tag, parts)) {
+                        Some(bits) => bits,
+                        None => {
+                            std::hint::cold_path();
+                            collect_if_due!();
+                            if world.heap.is_exhausted(packet_bytes(1)) {
+                                break 'run;
+                            }
+                            frame = W::at(values, base);
+                            let parts = $parts.map(|part| read!(part));
+                            or_leave!(world.heap.pack($kind, $tag as usize, &parts).ok()).bits
+                        }
+                    };
+                    reg!($to) = Value { kind: $kind, bits };
+                }};
+            }
             // `small` gives the result for two words, if that is a word too.
             macro_rules! exact {
                 ($arith:ident, $small:expr, $to:expr, $a:expr, $b:expr) => {{
@@ -104,6 +142,7 @@ impl Flat {
                         reg!($to) = Value::word(word);
                     } else {
                         std::hint::cold_path();
+                        collect_if_due!();
                         let live = base + self.layouts[self.points[next - 1].function].registers as usize;
                         let result = or_leave!(world.exact(Arith::$arith, a, b, &values[..live]).ok());
                         frame = W::at(values, base);
@@ -167,15 +206,21 @@ impl Flat {
             // Puts the captures and then the arguments in the registers from `to`.
             macro_rules! unpack_closure {
                 ($first:expr, $count:expr, $to:expr) => {{
-                    let closure = &world.heap.packets[bits!($first, Closure) as usize];
-                    let callee = make_room!(closure.tag, $to);
-                    let (first, to, captures) = ($first as usize, $to as usize, closure.parts.len());
+                    let closure = Value { kind: Kind::Closure, bits: bits!($first, Closure) };
+                    let callee = make_room!(world.heap.packet(closure).tag, $to);
+                    let (first, to, captures) =
+                        ($first as usize, $to as usize, world.heap.packets.count_parts(closure));
                     if captures + $count as usize != callee.params as usize || !callee.has_one_result {
                         break 'run;
                     }
                     let frame = &mut values[base..];
-                    frame.copy_within(first + 1..first + 1 + $count as usize, to + captures);
-                    frame[to..to + captures].copy_from_slice(&closure.parts);
+                    if $count == 1 {
+                        frame[to + captures] =
+                            Value { kind: frame[first + 1].kind, bits: frame[first + 1].bits };
+                    } else {
+                        frame.copy_within(first + 1..first + 1 + $count as usize, to + captures);
+                    }
+                    world.heap.packets.unpack(closure, &mut frame[to..to + captures]);
                     callee
                 }};
             }
@@ -184,6 +229,10 @@ impl Flat {
             }
             match ops[at] {
                 Op::Move(to, from) => reg!(to) = read!(from),
+                Op::Moves([(to, from), (next_to, next_from)]) => {
+                    reg!(to) = read!(from);
+                    reg!(next_to) = read!(next_from);
+                }
                 Op::Load(to, value) => reg!(to) = value,
                 Op::Swap(lower) => (reg!(lower), reg!(lower + 1)) = (read!(lower + 1), read!(lower)),
                 Op::Get(to, global) => match world.globals[global as usize] {
@@ -247,6 +296,16 @@ impl Flat {
                         next = jump(to);
                     }
                 }
+                Op::JumpIs(on, value, class, to) => {
+                    if world.heap.is(class, read!(value)) == on {
+                        next = jump(to);
+                    }
+                }
+                Op::JumpAtom(on, value, shape, to) => {
+                    if (read!(value) == Value { kind: Kind::Atom, bits: shape.into() }) == on {
+                        next = jump(to);
+                    }
+                }
                 Op::JumpEq(a, b, to) => jump_if!(Eq, a, read!(b), to),
                 Op::JumpNe(a, b, to) => jump_if!(Ne, a, read!(b), to),
                 Op::JumpLt(a, b, to) => jump_if!(Lt, a, read!(b), to),
@@ -261,13 +320,15 @@ impl Flat {
                     let callee = make_room!(function, first);
                     enter!(callee, first);
                 }
-                Op::Tail(function, first) => {
+                Op::Tail(function, start, end) => {
                     let callee = make_room!(function, 0);
                     if callers.is_empty() || !callee.has_one_result {
                         break;
                     }
                     frame = W::at(values, base);
-                    (0..callee.params).for_each(|index| reg!(index) = read!(first + index));
+                    for &(to, from) in &self.arguments[start as usize..end as usize] {
+                        reg!(to) = read!(from);
+                    }
                     begin!(callee);
                 }
                 Op::Apply(first, count, _) => {
@@ -291,23 +352,37 @@ impl Flat {
                         if world.heap.packet(thunk).progress == Progress::Running || !callee.has_one_result {
                             break;
                         }
-                        let parts = world.heap.claim(thunk);
                         values[base + to as usize] = thunk;
-                        values[base + to as usize + 1..][..parts.len()].copy_from_slice(&parts);
+                        let captures = &mut values[base + to as usize + 1..][..callee.params as usize];
+                        world.heap.packets.unpack(thunk, captures);
+                        world.heap.packet_mut(thunk).claim();
                         enter!(callee, to + 1);
                     }
                 }
                 Op::Settle(thunk) => {
-                    world.heap.settle(read!(thunk), read!(thunk + 1));
+                    world.heap.packet_mut(read!(thunk)).settle(read!(thunk + 1));
                     reg!(thunk) = read!(thunk + 1);
                 }
                 Op::Field(to, record, index) => {
-                    reg!(to) = *or_leave!(
-                        world.heap.packets[bits!(record, Record) as usize].parts.get(index as usize)
-                    );
+                    let record = Value { kind: Kind::Record, bits: bits!(record, Record) };
+                    let field = match index as usize {
+                        index if index < PARTS - 1 => world.heap.packet(record).slot(index),
+                        index => or_leave!(world.heap.packets.parts(record).nth(index)),
+                    };
+                    if field.kind == Kind::Unset {
+                        break;
+                    }
+                    reg!(to) = field;
                 }
+                Op::Arity(to, closure) => {
+                    reg!(to) = Value::word(or_leave!(world.closure(read!(closure)).ok()).1 as i64)
+                }
+                Op::Pack1(kind, tag, to, parts) => pack!(kind, tag, to, parts),
+                Op::Pack2(kind, tag, to, parts) => pack!(kind, tag, to, parts),
+                Op::Pack3(kind, tag, to, parts) => pack!(kind, tag, to, parts),
                 Op::Is(to, value, class) => reg!(to) = Value::bool(world.heap.is(class, reg!(value))),
                 Op::Pack(packed, first, count, tag) => {
+                    collect_if_due!();
                     let live = &values[..base + (first + count) as usize];
                     let packet = or_leave!(world.pack(packed, tag as usize, count as usize, live).ok());
                     frame = W::at(values, base);
@@ -358,12 +433,36 @@ impl Flat {
         }
         machine.frame = Frame { function: point.function, pc: point.pc, base };
         machine.dump.extend(callers.iter().map(|&(after, base)| {
-            let call = after as usize - 1;
-            let (Op::Call(.., pc) | Op::Apply(.., pc) | Op::Force(.., pc)) = self.ops[call] else {
-                unreachable!("only a call waits")
-            };
-            Frame { function: self.points[call].function, pc, base: base as usize }
+            let (function, pc) = self.waiting_at(after);
+            Frame { function, pc, base: base as usize }
         }));
+    }
+
+    /// The function and the instruction of the call before this operation.
+    fn waiting_at(&self, after: u32) -> (usize, Pc) {
+        let call = after as usize - 1;
+        let (Op::Call(.., pc) | Op::Apply(.., pc) | Op::Force(.., pc)) = self.ops[call] else {
+            unreachable!("only a call waits")
+        };
+        (self.points[call].function, pc)
+    }
+
+    /// Empties the dead locations of the waiting calls, and gives how many of the values are in use.
+    #[cold]
+    #[inline(never)]
+    fn forget_dead(
+        &self,
+        dead: &mut DeadLocations,
+        code: &Code,
+        values: &mut [Value],
+        (point, base): (&Point, usize),
+        callers: &[Caller],
+    ) -> usize {
+        for &(after, base) in callers {
+            let (function, pc) = self.waiting_at(after);
+            dead.empty(code, function, code.nodes[pc].next, &mut values[base as usize..]);
+        }
+        base + point.top as usize
     }
 }
 

@@ -9,6 +9,7 @@
 //! four steps of the machine become one operation on registers
 //! ```
 
+mod dead;
 mod execute;
 mod select;
 mod translate;
@@ -19,7 +20,7 @@ use cairn_runtime::Stop;
 
 use self::window::{NARROW, Narrow, Wide};
 use crate::code::{Packed, Pc};
-use crate::heap::Value;
+use crate::heap::{Kind, Value};
 use crate::machine::Machine;
 
 /// A frame's locations come first, and then its stack from the bottom.
@@ -30,6 +31,8 @@ type Target = u32;
 #[derive(Clone, Copy)]
 enum Op {
     Move(Reg, Reg),
+    /// Two moves, in order.
+    Moves([(Reg, Reg); 2]),
     Load(Reg, Value),
     Swap(Reg),
     Get(Reg, u32),
@@ -66,6 +69,9 @@ enum Op {
     Update(Reg, Reg, Reg),
     Jump(Target),
     JumpIf(bool, Reg, Target),
+    /// Jumps if whether the value is of the class, or is the record of a shape with no fields, is as given.
+    JumpIs(bool, Reg, Class, Target),
+    JumpAtom(bool, Reg, u32, Target),
     JumpEq(Reg, Reg, Target),
     JumpNe(Reg, Reg, Target),
     JumpLt(Reg, Reg, Target),
@@ -78,7 +84,8 @@ enum Op {
     JumpGeK(Reg, i64, Target),
     /// A function, the register of its first argument, and the `CALL` itself.
     Call(u32, Reg, Pc),
-    Tail(u32, Reg),
+    /// A function, and the start and the end of its arguments among [`Flat::arguments`].
+    Tail(u32, u32, u32),
     /// The register of the closure, the number of arguments above it, and the `APPLY` itself.
     Apply(Reg, u32, Pc),
     TailApply(Reg, u32),
@@ -88,6 +95,11 @@ enum Op {
     Settle(Reg),
     Field(Reg, Reg, u32),
     Is(Reg, Reg, Class),
+    Arity(Reg, Reg),
+    /// The kind, the shape or function, the result, and the one, two or three parts.
+    Pack1(Kind, u32, Reg, [Reg; 1]),
+    Pack2(Kind, u32, Reg, [Reg; 2]),
+    Pack3(Kind, u32, Reg, [Reg; 3]),
     /// The register of the first part, their number, and the shape or function.
     Pack(Packed, Reg, u32, u32),
     /// The register of the first result, and their number.
@@ -132,6 +144,8 @@ struct Flat {
     /// For each operation, the configuration before those rewrites.
     points: Vec<Point>,
     layouts: Vec<Layout>,
+    /// The moves that put the arguments of tail calls in place.
+    arguments: Vec<(Reg, Reg)>,
 }
 
 /// Takes a machine from its first configuration as far as the flat form can, which may be nowhere.

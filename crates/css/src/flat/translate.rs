@@ -1,6 +1,6 @@
 //! Translates code to the flat form, by following it with a stack of operands.
 
-use cairn_ir::Arith;
+use cairn_ir::{Arith, Class};
 use cairn_runtime::state::Constant;
 use rustc_hash::FxHashMap;
 
@@ -9,6 +9,7 @@ use super::{Flat, Layout, Op, Operand, Point, Reg, Target};
 use crate::assigned;
 use crate::code::{Code, END, Instr, Packed, Pc, Primitive, TOP};
 use crate::heap::{Kind, Value};
+use crate::packets::PARTS;
 
 const MAX_DEFERRED: usize = 6;
 
@@ -71,6 +72,7 @@ pub(super) fn translate(code: &Code, state: &[Value], counts_steps: bool) -> Opt
 fn target(op: &mut Op) -> Option<&mut Target> {
     match op {
         Op::Jump(to) | Op::JumpIf(.., to) | Op::JumpEq(.., to) | Op::JumpNe(.., to) => Some(to),
+        Op::JumpIs(.., to) | Op::JumpAtom(.., to) => Some(to),
         Op::JumpLt(.., to) | Op::JumpLe(.., to) | Op::JumpEqK(.., to) | Op::JumpNeK(.., to) => Some(to),
         Op::JumpLtK(.., to) | Op::JumpLeK(.., to) | Op::JumpGtK(.., to) | Op::JumpGeK(.., to) => Some(to),
         _ => None,
@@ -162,7 +164,15 @@ impl Translator<'_> {
     fn settle(&mut self, chosen: impl Fn(Reg, Operand) -> bool) {
         while let Some(index) = self.now.deferred.iter().position(|&(reg, operand)| chosen(reg, operand)) {
             let (reg, operand) = self.now.deferred.remove(index);
-            self.copy(reg, operand);
+            match (operand, self.now.deferred.get(index)) {
+                (Operand::Reg(from), Some(&(next, operand @ Operand::Reg(next_from))))
+                    if chosen(next, operand) =>
+                {
+                    self.now.deferred.remove(index);
+                    self.emit(Op::Moves([(reg, from), (next, next_from)]));
+                }
+                _ => self.copy(reg, operand),
+            }
         }
     }
 
@@ -308,10 +318,7 @@ impl Translator<'_> {
                 self.emit(Op::Call(function as u32, first, pc));
             }
             Instr::Tail(function) => {
-                self.settle(|_, _| true);
-                let first = self.below(code.functions[function].params)?;
-                self.advance();
-                self.emit(Op::Tail(function as u32, first));
+                self.tail_call(function)?;
                 return Some(false);
             }
             Instr::Apply(count) => {
@@ -335,10 +342,10 @@ impl Translator<'_> {
             Instr::Primitive(Primitive::Pack(Packed::Record, shape, 0)) => {
                 self.defer(Operand::Constant(Value { kind: Kind::Atom, bits: shape as i64 }))?;
             }
-            Instr::Primitive(Primitive::Pack(packed, tag, count)) => {
-                self.settle(|_, _| true);
-                let first = self.replace(count, 1)?;
-                self.emit(Op::Pack(packed, first, count as u32, tag as u32));
+            Instr::Primitive(Primitive::Pack(packed, tag, count)) => self.pack(packed, tag as u32, count)?,
+            Instr::Primitive(Primitive::Arity) => {
+                let closure = self.register(0)?;
+                self.compute(1, |to| Op::Arity(to, closure))?;
             }
             Instr::Primitive(Primitive::Field(index)) => {
                 let record = self.register(0)?;
@@ -346,6 +353,17 @@ impl Translator<'_> {
             }
             Instr::Primitive(Primitive::Is(class)) => {
                 let value = self.register(0)?;
+                if let Instr::Br(yes, no) = code.nodes[node.next].instr {
+                    let own = self.below(1)?;
+                    self.settle(|reg, _| reg < own);
+                    self.replace(1, 1)?;
+                    return self.branch(yes, no, |on, to| match class {
+                        Class::Record(shape) if code.shapes[shape.index()].fields == 0 => {
+                            Op::JumpAtom(on, value, shape.0, to)
+                        }
+                        _ => Op::JumpIs(on, value, class, to),
+                    });
+                }
                 self.compute(1, |to| Op::Is(to, value, class))?;
             }
             Instr::Primitive(Primitive::Fail(_)) => {
@@ -390,6 +408,41 @@ impl Translator<'_> {
             Instr::Primitive(ref primitive) => self.general(primitive.arity())?,
         }
         Some(true)
+    }
+
+    /// An argument that is in a location goes straight from there, unless an earlier one will have overwritten it.
+    fn tail_call(&mut self, function: usize) -> Option<()> {
+        let count = self.code.functions[function].params;
+        let mut moves: Vec<(Reg, Reg)> = Vec::new();
+        for (to, depth) in (0..).zip((0..count).rev()) {
+            let (mut from, own) = (self.register(depth)?, self.below(depth + 1)?);
+            if from < to && moves.binary_search_by_key(&from, |&(overwritten, _)| overwritten).is_ok() {
+                self.settle(|reg, _| reg == own);
+                from = own;
+            }
+            moves.extend((from != to).then_some((to, from)));
+        }
+        let start = self.flat.arguments.len() as u32;
+        self.flat.arguments.append(&mut moves);
+        self.advance();
+        self.emit(Op::Tail(function as u32, start, self.flat.arguments.len() as u32));
+        Some(())
+    }
+
+    fn pack(&mut self, packed: Packed, tag: u32, count: usize) -> Option<()> {
+        let (kind, first) = (packed.kind(), self.below(count)?);
+        self.settle(|reg, _| reg < first || count > PARTS);
+        let parts: Vec<Reg> = (0..count).rev().map(|depth| self.register(depth)).collect::<Option<_>>()?;
+        match parts[..] {
+            [a] => self.compute(count, |to| Op::Pack1(kind, tag, to, [a])),
+            [a, b] => self.compute(count, |to| Op::Pack2(kind, tag, to, [a, b])),
+            [a, b, c] => self.compute(count, |to| Op::Pack3(kind, tag, to, [a, b, c])),
+            _ => {
+                self.replace(count, 1)?;
+                self.emit(Op::Pack(packed, first, count as u32, tag));
+                Some(())
+            }
+        }
     }
 
     fn general(&mut self, (takes, gives): (usize, usize)) -> Option<()> {

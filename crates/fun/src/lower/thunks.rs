@@ -21,7 +21,8 @@ const BUDGET: usize = 24;
 
 impl Frame<'_, '_> {
     pub fn delay(&mut self, at: At, delay: &Delay) -> Expr {
-        let mut attempt = Attempt { frame: self, guards: Vec::new(), budget: BUDGET, arguments: HashMap::new() };
+        let mut attempt =
+            Attempt { frame: self, guards: Vec::new(), budget: BUDGET, arguments: HashMap::new() };
         let Some(value) = attempt.delayed(delay).map(boxed) else { return self.thunk(at, delay) };
         let Some(test) = attempt.guards.into_iter().reduce(|all, guard| at.and(all, guard)) else {
             return value;
@@ -108,7 +109,9 @@ impl Attempt<'_, '_, '_> {
 
     fn known_of(&self, node: &Node) -> Known {
         match node.as_var().and_then(|var| self.arguments.get(&var)) {
-            Some(argument) if argument.ty == Type::Int || matches!(node.kind, Kind::Force(_)) => Known::Evaluated,
+            Some(argument) if argument.ty == Type::Int || matches!(node.kind, Kind::Force(_)) => {
+                Known::Evaluated
+            }
             Some(_) => Known::Nothing,
             None => self.frame.known_of(node),
         }

@@ -45,6 +45,11 @@ impl Translator<'_> {
     }
 
     pub(super) fn quotient(&mut self, a: clif::Value, divisor: Divisor) -> clif::Value {
+        if let Some(magnitude) = divisor.known.filter(|&known| known < 0).and_then(i64::checked_neg) {
+            let divisor = Divisor { value: self.word(magnitude), known: Some(magnitude) };
+            let quotient = self.quotient(a, divisor);
+            return self.builder.ins().ineg(quotient);
+        }
         let Some(d) = divisor.positive() else {
             // The processor traps on the least word over -1, which must wrap.
             let is_safe = self.builder.ins().icmp_imm_s(IntCC::NotEqual, divisor.value, -1);

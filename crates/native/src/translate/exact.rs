@@ -88,6 +88,12 @@ impl Translator<'_> {
     pub(super) fn overflows(&mut self, arith: Arith, args: [Value; 2]) -> clif::Value {
         let [a, b] = args.map(|arg| self.get(arg));
         let (result, overflows) = match arith {
+            // Cranelift does not branch on the processor's flag, but it does fuse a comparison.
+            Arith::Add if let Some(amount) = self.function.tables.as_word(args[1]) => {
+                let sum = self.builder.ins().iadd(a, b);
+                let wraps = if amount < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
+                (sum, self.builder.ins().icmp(wraps, sum, a))
+            }
             Arith::Add => self.builder.ins().sadd_overflow(a, b),
             Arith::Sub => self.builder.ins().ssub_overflow(a, b),
             _ => self.builder.ins().smul_overflow(a, b),

@@ -10,7 +10,13 @@ impl Generator {
         let mut arms = String::new();
         for arm in 0..self.rng.usize(3..12) {
             let constant = if self.chance(5) { self.rng.i64(-999..999) } else { base + self.rng.i64(0..=12) };
-            let action = self.pick(&["mix(x)", "kept = {x} + {i}", "x = x + 1", "if i > 13 { return }", "mixAll(kept)"]);
+            let action = self.pick(&[
+                "mix(x)",
+                "kept = {x} + {i}",
+                "x = x + 1",
+                "if i > 13 { return }",
+                "mixAll(kept)",
+            ]);
             let test = if self.chance(5) { format!("x > {constant}") } else { format!("x == {constant}") };
             arms += &format!("if {test} {{ mix({arm}) {action} }} else ");
         }

@@ -20,7 +20,8 @@ impl Generator {
     /// The name and the text of a procedure that takes the number 1.
     pub(super) fn kernel(&mut self) -> (String, String) {
         let (name, caller, of_truths) = (self.fresh("kernel"), self.fresh("call"), self.chance(25));
-        let (cell, make, observe) = if of_truths { ("bool", "truths", "mixTruths") } else { ("int", "words", "mixAll") };
+        let (cell, make, observe) =
+            if of_truths { ("bool", "truths", "mixTruths") } else { ("int", "words", "mixAll") };
         let (start, guard, step) = self.pick(&[
             ("low", "i < high", 1),
             ("low", "i < high", 1),
@@ -32,7 +33,8 @@ impl Generator {
             ("high", "i > low", -1),
             ("low", "i < high", 2),
         ]);
-        let statements: Vec<String> = (0..self.rng.usize(1..4)).map(|_| self.lane_statement(of_truths, 2)).collect();
+        let statements: Vec<String> =
+            (0..self.rng.usize(1..4)).map(|_| self.lane_statement(of_truths, 2)).collect();
         let other_step = self.pick(&[step, step, step, -step, 3]);
         let text = format!(
             "{name}(a: {cell}[], b: {cell}[], c: {cell}[], low: int, high: int, k: int, d: int) {{
@@ -49,10 +51,14 @@ impl Generator {
             let arrays = [(); 3].map(|()| self.pick(&["x", "x", "y", "z"])).join(", ");
             // `j` may run three times as fast as `i`, either way.
             let low = MARGIN + if other_step == step { 0 } else { 3 * passes };
-            let missing = if self.is_risky() || self.is_risky() { low + self.rng.i64(-2..=passes) } else { 0 };
+            let missing =
+                if self.is_risky() || self.is_risky() { low + self.rng.i64(-2..=passes) } else { 0 };
             let length = (2 * low + passes - missing).max(0);
-            let (k, d) = (self.rng.i64(-4..9), self.pick(&[0, 0, 1, -1, 2, -2, 7, 8, -8, 15, 16, 63, 64, -64]));
-            let made: String = ["x", "y", "z"].map(|it| format!("{it}: {cell}[] = {make}({length} * one, {}) ", self.rng.u16(..))).concat();
+            let (k, d) =
+                (self.rng.i64(-4..9), self.pick(&[0, 0, 1, -1, 2, -2, 7, 8, -8, 15, 16, 63, 64, -64]));
+            let made: String = ["x", "y", "z"]
+                .map(|it| format!("{it}: {cell}[] = {make}({length} * one, {}) ", self.rng.u16(..)))
+                .concat();
             calls += &format!(
                 "{{ {made}{name}({arrays}, {low} * one, {} * one, {k} * one, {d} * one) {observe}(x) {observe}(y) {observe}(z) }}\n",
                 low + passes
@@ -70,8 +76,20 @@ impl Generator {
             4 | 5 => format!("sum = sum {} {word}", self.pick(&["+", "+", "-", "* 3 +"])),
             6 => format!("if {word} {} least {{ least = {word} }}", self.pick(&["<", "<=", ">"])),
             7 => format!("if most {} {word} {{ most = {word} }}", self.pick(&["<", "<=", "!="])),
-            8 => format!("if {test} {{ {} }}", self.pick(&["sum = sum + 1", "sum = sum + k", "found = true", "found = false", "last = d", "last = i"])),
-            9 if of_truths => format!("if {test} {{ {} = {} }}", self.lane_cell(), self.pick(&["true", "false"])),
+            8 => format!(
+                "if {test} {{ {} }}",
+                self.pick(&[
+                    "sum = sum + 1",
+                    "sum = sum + k",
+                    "found = true",
+                    "found = false",
+                    "last = d",
+                    "last = i"
+                ])
+            ),
+            9 if of_truths => {
+                format!("if {test} {{ {} = {} }}", self.lane_cell(), self.pick(&["true", "false"]))
+            }
             9 => {
                 let cell = self.lane_cell();
                 format!("if {word} < {cell} {{ {cell} = {word} }}")
@@ -86,7 +104,9 @@ impl Generator {
 
     fn lane_cell(&mut self) -> String {
         let array = self.pick(&["a", "a", "b", "b", "c", "rows[1]"]);
-        let index = self.pick(&["i", "i", "i", "i", "i", "i + 1", "i - 1", "i + d", "i - d", "j", "i + 4", "low + 3", "high + 2"]);
+        let index = self.pick(&[
+            "i", "i", "i", "i", "i", "i + 1", "i - 1", "i + d", "i - d", "j", "i + 4", "low + 3", "high + 2",
+        ]);
         format!("{array}[{index}]")
     }
 
@@ -104,7 +124,11 @@ impl Generator {
             5..=8 => self.lane_cell(),
             _ => {
                 let operand = self.lane_word(false, depth - 1);
-                format!("({operand} {} {})", self.pick(&["/", "%", "*"]), self.pick(&["2", "4", "4611686018427387904", "8", "3"]))
+                format!(
+                    "({operand} {} {})",
+                    self.pick(&["/", "%", "*"]),
+                    self.pick(&["2", "4", "4611686018427387904", "8", "3"])
+                )
             }
         }
     }

@@ -207,7 +207,11 @@ impl Generator {
         }
         let mut before = String::new();
         for _ in 0..3 {
-            let (name, text) = match self.rng.u32(..10) { 0..=4 => self.kernel(), 5..=8 => self.small_arrays(), _ => self.chain() };
+            let (name, text) = match self.rng.u32(..10) {
+                0..=4 => self.kernel(),
+                5..=8 => self.small_arrays(),
+                _ => self.chain(),
+            };
             before += &text;
             body = format!("{name}(length(args)) show()\n{body}");
         }

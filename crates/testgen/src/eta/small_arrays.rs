@@ -20,7 +20,13 @@ impl Generator {
         let count = self.rng.usize(2..6);
         let body = self.pair_statements(count, 2);
         let first = self.pick(&["{one, 2}", "{one, 2}", "kept", "fresh(one)"]);
-        let last = self.pick(&["mix(p[0] + q[1] * r[0])", "mix(p[0] + q[1] * r[0])", "mixAll(p)", "spoil(p, 1) mix(q[1])", "mixAll(q) mixAll(r)"]);
+        let last = self.pick(&[
+            "mix(p[0] + q[1] * r[0])",
+            "mix(p[0] + q[1] * r[0])",
+            "mixAll(p)",
+            "spoil(p, 1) mix(q[1])",
+            "mixAll(q) mixAll(r)",
+        ]);
         let text = format!(
             "{name}(one: int) {{ kept = {{one, one}} n: int = one p: int[] = {first} q: int[] = {{3, one}} r: int[2]\n\
              {body}{last} mix(n) mixAll(kept) }}\n"
@@ -54,13 +60,17 @@ impl Generator {
                 _ => format!("{a}[(n % 2 + 2) % 2] = n"),
             },
             14..=16 => {
-                let [yes, no] = [self.rng.usize(1..3), self.rng.usize(..2)].map(|count| self.pair_statements(count, depth - 1));
+                let [yes, no] = [self.rng.usize(1..3), self.rng.usize(..2)]
+                    .map(|count| self.pair_statements(count, depth - 1));
                 format!("if ({a}[0] + n) % 3 == 0 {{ {yes}}} else {{ {no}}}")
             }
             _ => {
                 let (i, count) = (self.fresh("i"), self.rng.usize(1..4));
                 let bound = self.pick(&["3 * one", "4 * one", "one - 1", "2"]);
-                format!("{{ {i}: int = 0 while {i} < {bound} {{ {}{i} = {i} + 1 }} }}", self.pair_statements(count, depth - 1))
+                format!(
+                    "{{ {i}: int = 0 while {i} < {bound} {{ {}{i} = {i} + 1 }} }}",
+                    self.pair_statements(count, depth - 1)
+                )
             }
         }
     }
