@@ -159,6 +159,7 @@ impl Source {
 }
 
 impl Obligations {
+    /// Proves each obligation, and reports those that fail or stay undecided.
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let mut tally = Tally { trusted: self.trusted, ..Tally::default() };
         let mut diagnostics = Vec::new();
@@ -225,10 +226,12 @@ impl Obligations {
         (tally, diagnostics)
     }
 
+    /// Each obligation, with its place and the facts that it rests on.
     pub fn listing(&self, sources: &Sources) -> String {
         self.system.listing(None, |source| source.describe(sources))
     }
 
+    /// The obligations as an SMT-LIB script.
     pub fn smt_script(&self, sources: &Sources) -> String {
         self.system.smt_script(&cairn_logic::Solution::default(), |source| source.describe(sources))
     }
