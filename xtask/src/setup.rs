@@ -36,7 +36,7 @@ const REQUIREMENTS: &[Requirement] = &[
     },
     Requirement {
         name: "the z3 program",
-        is_present: || is_installed("z3"),
+        is_present: has_z3_program,
         packages: |manager| match manager {
             Manager::Pip => &["z3-solver"],
             _ => &["z3"],
@@ -61,6 +61,13 @@ pub fn chromium() -> Option<&'static str> {
 fn linker_finds(library: &str) -> bool {
     let found = Command::new("cc").arg(format!("-print-file-name={library}")).output();
     found.is_ok_and(|found| found.stdout.starts_with(b"/"))
+}
+
+/// On Windows, pip leaves it off `PATH`, and cairn looks for it in Python's folder.
+fn has_z3_program() -> bool {
+    let is_from_pip =
+        || Command::new("pip").args(["show", "z3-solver"]).output().is_ok_and(|shown| shown.status.success());
+    is_installed("z3") || (cfg!(windows) && is_from_pip())
 }
 
 /// On Windows, cairn links no Z3.

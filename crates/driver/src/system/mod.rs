@@ -6,6 +6,7 @@ pub mod input;
 #[cfg(executables)]
 pub mod link;
 pub mod os;
+mod pip;
 pub mod progress;
 pub mod solver;
 pub mod threads;

@@ -12,7 +12,7 @@ use cairn_core::{codes, failure};
 use cairn_diagnostics::{Diagnostic, quoted};
 use cairn_logic::{ProofRequest, Solver, SolverError, Transport, TransportError, prove_over};
 
-use super::{os, threads};
+use super::{os, pip, threads};
 
 /// What a build that links no Z3 runs.
 const DEFAULT_COMMAND: &str = "z3 -in";
@@ -131,7 +131,8 @@ struct Running {
 
 impl Running {
     fn start(words: &[String]) -> Result<Running, SolverError> {
-        let mut command = Command::new(&words[0]);
+        let from_pip = if cfg!(windows) && words[0] == "z3" { pip::find("z3.exe") } else { None };
+        let mut command = Command::new(from_pip.unwrap_or_else(|| words[0].as_str().into()));
         command.args(&words[1..]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut children = CHILDREN.lock().unwrap_or_else(PoisonError::into_inner);
         let mut child = command.spawn().map_err(|error| SolverError::Missing(failure::reason(&error)))?;
