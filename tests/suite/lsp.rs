@@ -35,7 +35,11 @@ impl Drop for Editor {
 impl Editor {
     fn start(files: &[(&str, &str)]) -> Editor {
         let folder = Folder::with(files);
-        let mut server = folder.start("lsp --stdio");
+        let server = folder.start("lsp --stdio");
+        Editor::of(folder, server)
+    }
+
+    fn of(folder: Folder, mut server: Child) -> Editor {
         let mut stream = BufReader::new(server.stdout.take().unwrap());
         let (sender, output) = mpsc::channel();
         thread::spawn(move || {
@@ -170,6 +174,19 @@ fn imp_reports_errors_while_typing() {
     assert_eq!((errors.len(), &errors[0]["severity"]), (1, &json!(1)));
     assert_eq!(errors[0]["range"]["start"], editor.position("true"));
     assert!(editor.edit("didChange", "a.imp", "count := 1").is_empty());
+}
+
+#[test]
+fn a_change_may_give_the_range_of_the_whole_text() {
+    let mut editor = Editor::start(&[]);
+    editor.open("a.imp", "x := 1");
+    let range = json!({"start": {"line": 0, "character": 0}, "end": {"line": 0, "character": 6}});
+    let params = json!({
+        "textDocument": {"uri": editor.uri("a.imp"), "version": 9},
+        "contentChanges": [{"range": range, "text": "x := 1 +"}],
+    });
+    editor.send(Notification::new("textDocument/didChange".into(), params));
+    assert_eq!(editor.diagnostics("a.imp", 9).len(), 1);
 }
 
 #[test]
@@ -315,6 +332,21 @@ fn an_unproved_check_is_a_warning_and_an_unproved_contract_an_error() {
         editor.open(name, text);
         assert_eq!(editor.proof().1[0]["severity"], severity, "{name}");
     }
+}
+
+#[cfg(not(feature = "z3"))]
+#[test]
+fn a_missing_solver_is_a_message_and_no_error_in_the_text() {
+    use std::process::Stdio;
+
+    let folder = Folder::with(&[]);
+    let mut command = folder.command("lsp");
+    let server =
+        command.env("PATH", "/nowhere").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut editor = Editor::of(folder, server);
+    editor.open("a.imp", "y := 1 / x");
+    let next = editor.wait_for(|_| true);
+    assert!(next["message"].as_str().is_some_and(|message| message.contains("install")), "{next}");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use cairn_core::{Buffers, Host, Language, Options, languages};
+use cairn_core::{Buffers, Host, Language, Options, codes, languages};
 use cairn_ide::{Analysis, Answers, Edits, Problem, Snapshot};
 
 use super::uris;
@@ -22,6 +22,8 @@ pub struct Documents {
     /// The lines of finished proofs that the editor has yet to be shown.
     summaries: Vec<String>,
     proving: Option<RunningProof>,
+    /// Whether the editor has been told that there is no solver.
+    has_missed_solver: bool,
 }
 
 struct RunningProof {
@@ -82,6 +84,7 @@ impl Documents {
             closed: Vec::new(),
             summaries: Vec::new(),
             proving: None,
+            has_missed_solver: false,
         }
     }
 
@@ -243,7 +246,13 @@ impl Documents {
     /// Drops a proof of a text that has since changed.
     pub fn accept(&mut self, proof: Analysis) {
         let Some(RunningProof { uri, .. }) = self.proving.take() else { return };
-        if proof.is_current(&self.buffers)
+        // A missing solver is no fault of the document, so it is said once, and not shown in the text.
+        if let Some(missing) = proof.problems().into_iter().find(|problem| problem.code == codes::NO_SOLVER) {
+            if !self.has_missed_solver {
+                self.summaries.push(missing.message);
+            }
+            self.has_missed_solver = true;
+        } else if proof.is_current(&self.buffers)
             && let Some(document) = self.open.get_mut(&uri)
         {
             self.summaries.extend(proof.summary.clone());

@@ -13,7 +13,7 @@ use std::thread;
 use cairn_core::{Status, codes, failure};
 use cairn_diagnostics::Diagnostic;
 use cairn_ide::{Analysis, Point};
-use gen_lsp_types as proto;
+use gen_lsp_types::{self as proto, TextDocumentContentChangeEvent as Change};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -151,14 +151,13 @@ fn notify(method: &str, params: Value, documents: &mut Documents) -> Option<()> 
         }
         "textDocument/didChange" => {
             let mut params: proto::DidChangeTextDocumentParams = read(params).ok()?;
-            // The server asks for the whole text with each change.
-            let proto::TextDocumentContentChangeEvent::TextDocumentContentChangeWholeDocument(whole) =
-                params.content_changes.pop()?
-            else {
-                return None;
+            // The server asks for the whole text with each change, so a range can only be that of the whole text.
+            let text = match params.content_changes.pop()? {
+                Change::TextDocumentContentChangeWholeDocument(change) => change.text,
+                Change::TextDocumentContentChangePartial(change) => change.text,
             };
             let document = params.text_document;
-            documents.change(&document.text_document_identifier.uri.0, document.version, &whole.text);
+            documents.change(&document.text_document_identifier.uri.0, document.version, &text);
         }
         "textDocument/didSave" => {
             documents.save(&read::<proto::DidSaveTextDocumentParams>(params).ok()?.text_document.uri.0)
