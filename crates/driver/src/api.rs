@@ -1,9 +1,10 @@
 //! The library's way to check, verify, run and trace a program, with no use of the process's streams.
 
 use std::ffi::OsString;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
-use cairn_core::{Engine, Format, Input, Job, Options, Report, Request, Status, languages};
+use cairn_core::{Engine, Format, Input, Job, Options, Report, Request, Status, failure, languages};
 use cairn_diagnostics::{Diagnostic as Placed, Sources};
 
 use crate::engines::{self, Level, default_engine};
@@ -201,9 +202,13 @@ impl Program {
                 text => vec![Ok(text.clone())],
             };
             for source in sources {
-                match source.and_then(|source| self.request(&source)) {
-                    Ok(request) => work(&request, outcome),
-                    Err(error) => outcome.add(Status::Usage, &[error], &Sources::new()),
+                let done = source.and_then(|source| self.request(&source)).and_then(|request| {
+                    // A bug that one file brings out must not stop the rest, or the caller.
+                    panic::catch_unwind(AssertUnwindSafe(|| work(&request, outcome)))
+                        .map_err(|_| failure::bug(Path::new(&request.input.name())))
+                });
+                if let Err(error) = done {
+                    outcome.add(Status::Usage, &[error], &Sources::new());
                 }
             }
             Ok(())
