@@ -205,8 +205,10 @@ fn a_listing_names_the_callee_of_each_call() {
 #[test]
 fn the_repl_runs_entries() {
     if std::env::var_os("CAIRN_RUNNER").is_none() {
-        let ended =
-            finish(&mut Folder::with(&[]).command("repl --lang imp"), b"x := 6\r\nx / 0\r\nx * 7\r\n");
+        let folder = Folder::with(&[("my work/a.imp", "x := 6")]);
+        let entries =
+            format!(":load \"{}\"\r\nx / 0\r\nx * 7\r\n", own_path(&folder.0.path().join("my work/a.imp")));
+        let ended = finish(&mut folder.command("repl --lang imp"), entries.as_bytes());
         assert!(ended.out == "x = 6\n42\n" && ended.err.contains("R0002"), "{ended:?}");
     }
 }

@@ -88,6 +88,8 @@ fn typed_path(text: &str) -> Result<PathBuf> {
     if text.is_empty() {
         Err(Diagnostic::error(codes::BAD_USAGE, "`:load` needs the name of a file"))?;
     }
+    // Windows puts a path in quotation marks when it is copied, or its file is dropped on the console.
+    let text = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
     let in_home = text
         .strip_prefix('~')
         .and_then(|rest| rest.strip_prefix(std::path::is_separator))
