@@ -1,6 +1,6 @@
 //! Code that evaluates a predicate, and itself never fails.
 //!
-//! The outcome is a value, no value (as for `10 / 0`), or unknown (as for a measure, which has no code).
+//! The result is a value, no value (as for `10 / 0`), or unknown (as for a measure, which has no code).
 //! [`Formula`] says when a formula has a value.
 
 use cairn_ir::tree::{At, Expr, ExprKind, Stmt, StmtKind};
@@ -24,8 +24,8 @@ pub(super) struct Truth {
     pub may_hold: Expr,
 }
 
-/// A formula's outcome. It is unknown where neither flag is true.
-struct Outcome {
+/// The code that evaluates a formula. The result is unknown where neither flag is true.
+struct Evaluated {
     /// Of use only where `has_value` is true.
     value: Expr,
     has_value: Expr,
@@ -50,9 +50,9 @@ impl Lowering<'_> {
         out: &mut Vec<Stmt>,
     ) -> Truth {
         let at = At(predicate.span);
-        let outcome = Evaluator { lowering: self, meanings, out, at }.boolean(&predicate.formula);
-        let is_refuted = at.either(outcome.has_no_value.clone(), outcome.is(false, at));
-        Truth { holds: outcome.is(true, at), may_hold: at.negation(is_refuted) }
+        let evaluated = Evaluator { lowering: self, meanings, out, at }.boolean(&predicate.formula);
+        let is_refuted = at.either(evaluated.has_no_value.clone(), evaluated.is(false, at));
+        Truth { holds: evaluated.is(true, at), may_hold: at.negation(is_refuted) }
     }
 
     /// An expression with the same value that is cheap to repeat.
@@ -68,13 +68,18 @@ impl Lowering<'_> {
     }
 }
 
-impl Outcome {
-    fn known(value: Expr, at: At) -> Outcome {
-        Outcome { value, has_value: at.truth(true), has_no_value: at.truth(false), may_divide_by_zero: false }
+impl Evaluated {
+    fn known(value: Expr, at: At) -> Evaluated {
+        Evaluated {
+            value,
+            has_value: at.truth(true),
+            has_no_value: at.truth(false),
+            may_divide_by_zero: false,
+        }
     }
 
-    fn unknown(at: At) -> Outcome {
-        Outcome { has_value: at.truth(false), ..Outcome::known(at.int(0), at) }
+    fn unknown(at: At) -> Evaluated {
+        Evaluated { has_value: at.truth(false), ..Evaluated::known(at.int(0), at) }
     }
 
     /// Whether a boolean is known to have this value.
@@ -89,25 +94,25 @@ impl Evaluator<'_, '_> {
         self.lowering.keep(expr, self.out)
     }
 
-    fn formula(&mut self, formula: &Formula) -> Outcome {
-        let outcome = self.operation(formula);
-        Outcome {
-            value: self.keep(outcome.value),
-            has_value: self.keep(outcome.has_value),
-            has_no_value: self.keep(outcome.has_no_value),
-            may_divide_by_zero: outcome.may_divide_by_zero || formula.is_partial_division(),
+    fn formula(&mut self, formula: &Formula) -> Evaluated {
+        let evaluated = self.operation(formula);
+        Evaluated {
+            value: self.keep(evaluated.value),
+            has_value: self.keep(evaluated.has_value),
+            has_no_value: self.keep(evaluated.has_no_value),
+            may_divide_by_zero: evaluated.may_divide_by_zero || formula.is_partial_division(),
         }
     }
 
-    fn operation(&mut self, formula: &Formula) -> Outcome {
+    fn operation(&mut self, formula: &Formula) -> Evaluated {
         let at = self.at;
         match formula {
-            Formula::Int(int) => Outcome::known(at.int(int.clone()), at),
-            Formula::Bool(truth) => Outcome::known(at.truth(*truth), at),
-            Formula::Str(text) => Outcome::known(self.lowering.constant(Form::Text(text.clone()), at), at),
+            Formula::Int(int) => Evaluated::known(at.int(int.clone()), at),
+            Formula::Bool(truth) => Evaluated::known(at.truth(*truth), at),
+            Formula::Str(text) => Evaluated::known(self.lowering.constant(Form::Text(text.clone()), at), at),
             Formula::Value => match &self.meanings.value {
-                Some(value) => Outcome::known(value.clone(), at),
-                None => Outcome::unknown(at),
+                Some(value) => Evaluated::known(value.clone(), at),
+                None => Evaluated::unknown(at),
             },
             Formula::Var(id) => self.variable(*id),
             Formula::AsInt(operand) => self.integer(operand),
@@ -116,15 +121,15 @@ impl Evaluator<'_, '_> {
             Formula::Field(object, name) => self.helper(Helper::Field(name.clone()), object),
             Formula::IsNull(operand) => {
                 let operand = self.formula(operand);
-                Outcome { value: self.lowering.is_null(at.boxed(operand.value), at), ..operand }
+                Evaluated { value: self.lowering.is_null(at.boxed(operand.value), at), ..operand }
             }
             Formula::Measure(_, args) => {
-                let mut outcome = Outcome::unknown(at);
+                let mut evaluated = Evaluated::unknown(at);
                 for arg in args {
                     let arg = self.formula(arg);
-                    outcome = self.strict(at.int(0), outcome, arg);
+                    evaluated = self.strict(at.int(0), evaluated, arg);
                 }
-                outcome
+                evaluated
             }
             Formula::Arith(arith, a, b) => self.arithmetic(*arith, a, b),
             Formula::Compare(compare @ (Compare::Eq | Compare::Ne), a, b) => {
@@ -150,64 +155,64 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    fn variable(&mut self, id: VarId) -> Outcome {
+    fn variable(&mut self, id: VarId) -> Evaluated {
         if let Some(value) = self.meanings.names.get(&id) {
-            Outcome::known(value.clone(), self.at)
+            Evaluated::known(value.clone(), self.at)
         } else if self.lowering.frame.variables.contains_key(&id)
             || self.lowering.global_ids.contains_key(&id)
         {
-            Outcome::known(self.lowering.read(id, self.at), self.at)
+            Evaluated::known(self.lowering.read(id, self.at), self.at)
         } else {
-            Outcome::unknown(self.at)
+            Evaluated::unknown(self.at)
         }
     }
 
     /// Only `true` counts as true.
-    fn boolean(&mut self, formula: &Formula) -> Outcome {
+    fn boolean(&mut self, formula: &Formula) -> Evaluated {
         let at = self.at;
-        let outcome = self.formula(formula);
-        let value = match outcome.value.ty {
-            Type::Bool => outcome.value,
+        let evaluated = self.formula(formula);
+        let value = match evaluated.value.ty {
+            Type::Bool => evaluated.value,
             Type::Int => at.truth(false),
-            _ => self.keep(at.and(at.is(Class::Bool, outcome.value.clone()), at.unboxed(outcome.value))),
+            _ => self.keep(at.and(at.is(Class::Bool, evaluated.value.clone()), at.unboxed(evaluated.value))),
         };
-        Outcome { value, ..outcome }
+        Evaluated { value, ..evaluated }
     }
 
-    fn negation(&mut self, formula: &Formula) -> Outcome {
+    fn negation(&mut self, formula: &Formula) -> Evaluated {
         let operand = self.boolean(formula);
-        Outcome { value: self.at.negation(operand.value), ..operand }
+        Evaluated { value: self.at.negation(operand.value), ..operand }
     }
 
-    fn integer(&mut self, formula: &Formula) -> Outcome {
+    fn integer(&mut self, formula: &Formula) -> Evaluated {
         let at = self.at;
-        let outcome = self.formula(formula);
-        if outcome.value.ty == Type::Int {
-            return outcome;
+        let evaluated = self.formula(formula);
+        if evaluated.value.ty == Type::Int {
+            return evaluated;
         }
-        let value = at.boxed(outcome.value.clone());
-        self.only_if(at.is(Class::Int, value.clone()), Outcome { value, ..outcome })
+        let value = at.boxed(evaluated.value.clone());
+        self.only_if(at.is(Class::Int, value.clone()), Evaluated { value, ..evaluated })
     }
 
     /// An integer that has a value, and is computed, only where `test` is true.
-    fn only_if(&mut self, test: Expr, outcome: Outcome) -> Outcome {
+    fn only_if(&mut self, test: Expr, evaluated: Evaluated) -> Evaluated {
         let at = self.at;
         let test = self.keep(test);
         let local = self.lowering.new_local("part", Type::Int);
         self.out.push(at.set(local, at.int(0)));
-        self.out.push(at.when(test.clone(), vec![at.set(local, outcome.value)]));
-        let fails_test = at.both(outcome.has_value.clone(), at.negation(test.clone()));
-        Outcome {
+        self.out.push(at.when(test.clone(), vec![at.set(local, evaluated.value)]));
+        let fails_test = at.both(evaluated.has_value.clone(), at.negation(test.clone()));
+        Evaluated {
             value: at.expr(ExprKind::Local(local), Type::Int),
-            has_value: at.both(outcome.has_value, test),
-            has_no_value: at.either(outcome.has_no_value, fails_test),
-            may_divide_by_zero: outcome.may_divide_by_zero,
+            has_value: at.both(evaluated.has_value, test),
+            has_no_value: at.either(evaluated.has_no_value, fails_test),
+            may_divide_by_zero: evaluated.may_divide_by_zero,
         }
     }
 
-    /// The outcome of an operation that needs the values of both operands.
-    fn strict(&mut self, value: Expr, a: Outcome, b: Outcome) -> Outcome {
-        Outcome {
+    /// The result of an operation that needs the values of both operands.
+    fn strict(&mut self, value: Expr, a: Evaluated, b: Evaluated) -> Evaluated {
+        Evaluated {
             value,
             has_value: self.at.both(a.has_value, b.has_value),
             has_no_value: self.at.either(a.has_no_value, b.has_no_value),
@@ -215,12 +220,15 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    fn helper(&mut self, helper: Helper, operand: &Formula) -> Outcome {
+    fn helper(&mut self, helper: Helper, operand: &Formula) -> Evaluated {
         let operand = self.formula(operand);
-        Outcome { value: self.lowering.help(helper, vec![self.at.boxed(operand.value)], self.at), ..operand }
+        Evaluated {
+            value: self.lowering.help(helper, vec![self.at.boxed(operand.value)], self.at),
+            ..operand
+        }
     }
 
-    fn arithmetic(&mut self, arith: Arith, a: &Formula, b: &Formula) -> Outcome {
+    fn arithmetic(&mut self, arith: Arith, a: &Formula, b: &Formula) -> Evaluated {
         let at = self.at;
         let [a, b] = [a, b].map(|side| self.integer(side));
         let value = at.arith(arith, a.value.clone(), b.value.clone());
@@ -228,7 +236,7 @@ impl Evaluator<'_, '_> {
             return self.strict(value, a, b);
         }
         let is_not_zero = at.compare(Compare::Ne, b.value.clone(), at.int(0));
-        let quotient = self.only_if(is_not_zero, Outcome { value, ..b });
+        let quotient = self.only_if(is_not_zero, Evaluated { value, ..b });
         self.strict(quotient.value.clone(), a, quotient)
     }
 
@@ -245,7 +253,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// `||` if `decisive` is true, and `&&` if it is false: an operand with that value gives the whole its value.
-    fn connective(&mut self, decisive: bool, a: Outcome, b: Outcome) -> Outcome {
+    fn connective(&mut self, decisive: bool, a: Evaluated, b: Evaluated) -> Evaluated {
         let at = self.at;
         let goes_on = self.keep(a.is(!decisive, at));
         let right_may_decide = if a.may_divide_by_zero { goes_on.clone() } else { at.truth(true) };
@@ -256,7 +264,7 @@ impl Evaluator<'_, '_> {
         } else {
             at.either(b.is(!decisive, at), b.has_no_value.clone())
         };
-        Outcome {
+        Evaluated {
             value: if decisive { is_decided.clone() } else { at.negation(is_decided.clone()) },
             has_value: at.either(is_decided, at.both(goes_on.clone(), b.is(!decisive, at))),
             has_no_value: at
@@ -265,7 +273,7 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    fn choice(&mut self, test: &Formula, yes: &Formula, no: &Formula) -> Outcome {
+    fn choice(&mut self, test: &Formula, yes: &Formula, no: &Formula) -> Evaluated {
         let at = self.at;
         let test = self.boolean(test);
         let [yes, no] = [yes, no].map(|arm| self.formula(arm));
@@ -276,7 +284,7 @@ impl Evaluator<'_, '_> {
             otherwise: vec![at.set(local, at.boxed(no.value))],
         }));
         let chosen = |yes, no| at.either(at.both(test.is(true, at), yes), at.both(test.is(false, at), no));
-        Outcome {
+        Evaluated {
             value: at.local(local),
             has_value: chosen(yes.has_value, no.has_value),
             has_no_value: at.either(test.has_no_value.clone(), chosen(yes.has_no_value, no.has_no_value)),
