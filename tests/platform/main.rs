@@ -60,6 +60,17 @@ fn endless_recursion_exhausts_the_stack() {
     }
 }
 
+/// qemu 7 gives its program the size of page that the variable names. Elsewhere it has no effect.
+#[test]
+fn pages_may_be_larger_than_4_kib() {
+    let program = "upto n = if n = 0 then nil else n : upto (n - 1)\nin hd(upto 500000)";
+    let folder = Folder::with(&[("a.fun", program)]);
+    for size in ["16384", "65536"] {
+        let ended = finish(folder.command("run a.fun").env("QEMU_PAGESIZE", size), b"");
+        assert_eq!((ended.status, ended.out.as_str()), (0, "500000\n"), "{}", ended.err);
+    }
+}
+
 /// Each frame is several pages long, and holds arrays that the collector moves.
 #[test]
 fn large_frames_grow_the_stack_and_keep_their_roots() {
