@@ -42,7 +42,7 @@ pub fn optimised(host: &dyn Host, request: &Request, purpose: Purpose, level: Le
 
 /// A program that is ready to run.
 pub enum Runnable {
-    Native(Compiled, Locations),
+    Native(Box<Compiled>, Locations),
     Stepping(Prepared),
 }
 
@@ -56,7 +56,7 @@ pub fn prepare(host: &dyn Host, request: &Request, engine: Engine, level: Level)
     let mut runnable = None;
     if let Some(Lowered { module, locations }) = value {
         match back_end::compile(&module, &files.sources) {
-            Ok(compiled) => runnable = Some(Runnable::Native(compiled, locations)),
+            Ok(compiled) => runnable = Some(Runnable::Native(Box::new(compiled), locations)),
             Err(error) => {
                 diagnostics.push(error);
                 status = Status::Usage;
