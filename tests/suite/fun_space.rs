@@ -132,3 +132,22 @@ fn an_accumulator_that_cannot_fail_is_still_evaluated_at_once() {
     let program = "add n a = if n = 0 then a else add (n - 1) (a + sum 0 (upto 1 2))\nin add 400000 0";
     check(program, &[LAZY], SMALL_HEAP, Ok("1200000"));
 }
+
+#[test]
+fn a_waiting_call_keeps_nothing_that_it_no_longer_needs() {
+    check("f l = sum 0 l + 1\nin f (upto 1 400000)", &[LAZY], SMALL_HEAP, Ok("80000200001"));
+    check("in let l = upto 1 400000 in sum 0 l + 1", &[LAZY], SMALL_HEAP, Ok("80000200001"));
+}
+
+#[test]
+fn an_accumulator_that_goes_through_a_function_argument_takes_no_space() {
+    let folder = folder_with(
+        "fold f a l = if elist(l) then a else fold f (f a hd(l)) tl(l)
+in fold (fn a. fn x. if x > a then x else a) 0 (map (fn x. x * x % 1009) (upto 1 600000))",
+    );
+    for engine in ["--engine=native", "--engine=css"] {
+        let ended =
+            finish(&mut cairn(folder.path(), &["run", "--lazy", "--max-heap=8M", engine, "p.fun"]), b"");
+        assert_eq!((ended.status, &*ended.out), (0, "1008\n"), "{ended:?}");
+    }
+}

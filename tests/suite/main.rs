@@ -9,7 +9,7 @@ mod course;
 mod explanations;
 mod fun_space;
 mod fun_theorems;
-mod generated_eta;
+mod generated;
 mod graders;
 mod hostile;
 mod imp_theorems;

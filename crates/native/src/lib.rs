@@ -69,7 +69,9 @@ impl Compiled {
 
     /// Names the functions for `perf`, which looks for this file. A profile without names is no reason to stop.
     fn write_perf_map(&self, start: u64) {
-        let line = |(name, bytes): &(String, Range<usize>)| format!("{:x} {:x} {name}\n", start + bytes.start as u64, bytes.len());
+        let line = |(name, bytes): &(String, Range<usize>)| {
+            format!("{:x} {:x} {name}\n", start + bytes.start as u64, bytes.len())
+        };
         let lines: String = self.symbols.iter().map(line).collect();
         let path = format!("/tmp/perf-{}.map", std::process::id());
         // The folder is shared, so what is there already must not be written through.

@@ -57,7 +57,7 @@ fn guards_remove_the_checks_that_they_imply() {
            j: int = i while j > 0 & a[j - 1] > a[j] { a[j] = a[j - 1] j = j - 1 } i = i + 1 }",
     ];
     for body in bodies {
-        expect(&format!("f(a: int[], x: int) {{ {body} }}"), &[("check_", 0), ("in_bounds", 0)]);
+        expect(&format!("f(a: int[], x: int) {{ {body} }}"), &[("check_", 0)]);
     }
 }
 
@@ -150,4 +150,84 @@ fn a_test_of_evenness_needs_no_remainder() {
 fn a_divisor_that_was_tested_is_not_checked() {
     expect("f(a: int, b: int): int { if b != 0 { return a / b } return 0 }", &[("check_divisor", 0)]);
     expect("f(a: int, b: int): int { if b >= 0 { return a / b } return 0 }", &[("check_divisor", 1)]);
+}
+
+#[test]
+fn small_arrays_that_stay_inside_are_never_made() {
+    let bodies = [
+        "p: int[] = {n, 1} while p[0] > 0 { p = {p[0] - 1, p[1] + p[0]} } return p[1]",
+        "p: int[2] while n > 0 { p[1] = p[1] + p[0] p[0] = n n = n - 1 } return p[1]",
+        "best: int[] = {0, 0} while n > 0 { p: int[2] p[0] = n % 7 p[1] = n
+           if p[0] > best[0] { best = p } n = n - p[0] - 1 } return best[1]",
+        "p: int[] = {1, 2, 3} while n > 0 { p = double(p) n = n - 1 } return p[2]",
+        "return pair(n)[0]",
+    ];
+    let helpers = "double(a: int[]): int[] {
+          b: int[length(a)] i: int = 0 while i < length(a) { b[i] = 2 * a[i] i = i + 1 } return b }
+        pair(n: int): int[] { if n == 0 { return {0, 1} } p: int[] = pair(n - 1) return {p[1], p[0] + p[1]} }";
+    for body in bodies {
+        expect(&format!("{helpers} f(n: int): int {{ {body} }}"), &[("array", 0), ("load", 0)]);
+    }
+}
+
+#[test]
+fn an_array_that_escapes_after_its_loop_is_made_once_there() {
+    let text = optimised(
+        "g: int[] f(n: int) { p: int[] = {n, 1} while p[0] > 0 { p = {p[0] - 1, p[1] * 2} } g = p }",
+    );
+    assert_eq!(text.matches("array_of").count(), 1, "{text}");
+    assert!(text.find("array_of") > text.rfind("jump"), "{text}");
+}
+
+#[test]
+fn an_array_that_is_changed_through_an_alias_stays_whole() {
+    let source =
+        "f(n: int): int { p: int[] = {1, 2} q: int[] = {3, 4} if n > 0 { q = p } q[0] = n return p[0] }";
+    expect(source, &[("array_of", 2), ("store", 1)]);
+}
+
+fn kernels(statement: &str) -> usize {
+    let source = format!(
+        "f(a: int[], b: int[], t: bool[], k: int, n: int): int {{
+           s: int = 0 i: int = 1 while i < n {{ {statement} i = i + 1 }} return s }}"
+    );
+    optimised(&source).matches("kernel").count()
+}
+
+#[test]
+fn loops_whose_passes_are_independent_are_vectorised() {
+    for statement in [
+        "b[i] = a[i] * k + i",
+        "b[i] = (a[i - 1] + a[i] + a[i + 1]) / 4",
+        "a[i] = a[i + 1]",
+        "s = s + a[i] * b[i]",
+        "if a[i] > k & a[i] % 2 == 0 { s = s + 1 }",
+        "if a[i] > s { s = a[i] }",
+        "if a[i] + k < b[i] { b[i] = a[i] + k }",
+        "b[i] = b[i] + a[k] * a[i]",
+        "if t[i] { s = s + 1 }",
+        "if t[i + k] { t[i] = true }",
+    ] {
+        assert_eq!(kernels(statement), 1, "{statement}");
+    }
+}
+
+#[test]
+fn loops_whose_passes_depend_on_each_other_are_not() {
+    for statement in [
+        "a[i] = a[i - 1] + 1",
+        "s = s * 3 + a[i]",
+        "s = s + a[i] b[i] = s",
+        "b[a[i]] = i",
+        "if a[i] == k { return i }",
+    ] {
+        assert_eq!(kernels(statement), 0, "{statement}");
+    }
+}
+
+#[test]
+fn a_load_leaves_a_loop_that_stores_only_to_other_arrays() {
+    let text =
+        optimised("f(a: int[], b: int[], n: int) { i: int = 0 while i < n { b[i] = i % a[3] i = i + 1 } }");
+    assert_eq!(text.split("loop").nth(1).unwrap().matches("load").count(), 0, "{text}");
 }

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use cairn_testgen::{
     Agreement, Audit, Counts, Difference, VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit, audit_nanojs,
-    audit_vale, compare_engines, eta_program, nanojs_source, proof_case,
+    audit_vale, compare_engines, compare_fun_engines, eta_program, fun_program, nanojs_source, proof_case,
 };
 use rayon::prelude::*;
 use tempfile::TempDir;
@@ -81,15 +81,27 @@ impl Subject {
     }
 }
 
+/// One program in this many is in FUN, and the others are in Eta.
+const FUN_EVERY: u64 = 3;
+
 fn compare(cairn: &Subject, seeds: Range<u64>) -> Result<usize> {
     let [finished, failed, different] = (seeds.into_par_iter())
         .map(|seed| -> Result<[usize; 3]> {
-            let source = eta_program(seed);
-            Ok(match compare_engines(&cairn.copy, &source, seed % 2 == 1)? {
+            let stress = seed % 2 == 1;
+            let (extension, source, agreement) = if seed % FUN_EVERY == 0 {
+                let source = fun_program(seed);
+                let agreement = compare_fun_engines(&cairn.copy, &source, seed / FUN_EVERY % 4 < 2, stress)?;
+                ("fun", source, agreement)
+            } else {
+                let source = eta_program(seed);
+                let agreement = compare_engines(&cairn.copy, &source, stress)?;
+                ("eta", source, agreement)
+            };
+            Ok(match agreement {
                 Agreement::Finished => [1, 0, 0],
                 Agreement::Failed => [0, 1, 0],
                 Agreement::Differ(difference) => {
-                    cairn.report(seed, &format!("fuzz-{seed}.eta"), &source, &difference)?;
+                    cairn.report(seed, &format!("fuzz-{seed}.{extension}"), &source, &difference)?;
                     [0, 0, 1]
                 }
             })

@@ -50,7 +50,13 @@ struct Process<'a, 'io> {
 ///
 /// # Safety
 /// `code` must be what cairn's back end generated along with `tables`.
-pub unsafe fn run(code: &[u8], tables: &Tables, console: &mut Console, settings: &Settings, mapped: &dyn Fn(u64)) -> Ending {
+pub unsafe fn run(
+    code: &[u8],
+    tables: &Tables,
+    console: &mut Console,
+    settings: &Settings,
+    mapped: &dyn Fn(u64),
+) -> Ending {
     let ran = os::map_code(code).and_then(|pages| {
         mapped(pages.start);
         // SAFETY: the pages hold the caller's code.

@@ -78,14 +78,16 @@ fn run_suite(cairn: &Path, suite: &Suite, programs: &[PathBuf], runs: u32) -> Re
         let mut fastest = comparison.seconds[1];
         for rival in &rivals {
             let mut build = prepare_twin(rival, &program.with_extension(rival.extension), scratch.path())?;
-            let seconds = (0..runs).map(|_| Ok(measure(&mut build)?.seconds)).collect::<Result<Vec<f64>>>()?;
+            let seconds =
+                (0..runs).map(|_| Ok(measure(&mut build)?.seconds)).collect::<Result<Vec<f64>>>()?;
             fastest = fastest.min(median(seconds.into_iter()));
         }
         to_fastest.push(comparison.ratio * comparison.seconds[1] / fastest);
     }
     println!("{:<38}{:>8.3}", "geometric mean", geometric_mean(&ratios));
     if !rivals.is_empty() {
-        let names: Vec<_> = rivals.iter().map(|rival| format!("`{} {}`", rival.program, rival.options.join(" "))).collect();
+        let names: Vec<_> =
+            rivals.iter().map(|rival| format!("`{} {}`", rival.program, rival.options.join(" "))).collect();
         println!("{name} against the fastest of that and {}", names.join(" and "));
         for (program, ratio) in programs.iter().zip(&to_fastest) {
             println!("{:<38}{ratio:>8.3}", stem(program));

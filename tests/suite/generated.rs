@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cairn_testgen::{Agreement, compare_engines, eta_program};
+use cairn_testgen::{Agreement, compare_engines, compare_fun_engines, eta_program, fun_program};
 
 #[test]
 fn the_machine_and_native_code_agree_on_generated_programs() {
@@ -16,4 +16,18 @@ fn the_machine_and_native_code_agree_on_generated_programs() {
         }
     }
     assert!(finished >= 10 && failed >= 2, "only {finished} programs finished and {failed} failed");
+}
+
+#[test]
+fn specialised_and_narrowed_fun_agrees_with_the_code_as_written() {
+    let mut finished = 0;
+    for seed in 0..24 {
+        let (cairn, source) = (Path::new(env!("CARGO_BIN_EXE_cairn")), fun_program(seed));
+        match compare_fun_engines(cairn, &source, seed % 4 < 2, seed % 2 == 1).unwrap() {
+            Agreement::Finished => finished += 1,
+            Agreement::Failed => {}
+            Agreement::Differ(difference) => panic!("seed {seed}:\n{source}\n{difference}"),
+        }
+    }
+    assert!(finished >= 8, "only {finished} programs finished");
 }
