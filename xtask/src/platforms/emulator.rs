@@ -52,9 +52,10 @@ pub const ALL: [Emulator; 2] = [
             },
         }],
         // A server that stays for a while saves each run a second, and keeps its own output away from the run's.
+        // The lock stops a second run from starting Wine's services meanwhile, which would then hold its pipes.
         // The folder `z3` stands for Python's: it is on the path, and pip has put `z3.exe` in its `bin`.
         prelude: "export WINEPREFIX=\"$here/wine\" WINEDEBUG=-all LC_ALL=C.UTF-8 WINEPATH=\"Z:$here;Z:$here/z3\"\n\
-                  if wineserver -p60 </dev/null >/dev/null 2>&1; then wine cmd /c exit </dev/null >/dev/null 2>&1; fi",
+                  flock -o \"$here/lock\" sh -c 'wineserver -p60 && wine cmd /c exit' </dev/null >/dev/null 2>&1",
         runner: "wine",
         furnish: furnish_wine,
         can_build: false,
