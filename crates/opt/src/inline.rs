@@ -31,7 +31,7 @@ pub fn run(function: &mut Function, context: &Context) {
         let is_absorbed = is_entry && context.graph.is_called_once(id);
         let limit = allowance.min(if is_absorbed {
             ALLOWANCE
-        } else if in_loop {
+        } else if in_loop || works_on_tuples(callee) {
             SMALL_IN_LOOP
         } else {
             SMALL
@@ -68,6 +68,18 @@ fn has_own_loop(function: &Function) -> bool {
         }
         _ => function.body.has_loop(),
     }
+}
+
+/// Whether it uses arrays as pairs or points are used, so that inlining it may let them be split.
+fn works_on_tuples(function: &Function) -> bool {
+    let mut uses = 0;
+    if function.body.size_within(SMALL_IN_LOOP).is_some() && !function.body.has_loop() {
+        function.body.each_operation(&mut |operation| match operation.op {
+            Op::Load | Op::Store => uses += usize::from(function.tables.as_word(operation.args[1]).is_some()),
+            _ => {}
+        });
+    }
+    uses > 1
 }
 
 fn calls(body: &Body, counts: impl Fn(FuncId) -> bool) -> usize {
