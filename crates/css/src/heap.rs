@@ -170,7 +170,10 @@ impl Heap {
             return Ok(());
         }
         self.swept = self.turnover();
-        self.collect(roots).inspect_err(|_| self.packets.mark_all())?;
+        self.collect(roots).inspect_err(|_| {
+            self.packets.mark_all();
+            self.objects.iter_mut().for_each(|object| object.marked = false);
+        })?;
         let needed = self.bytes().saturating_add(requested);
         if self.is_exhausted(requested) {
             return Err(Fault::HeapExhausted { requested, limit: self.limit });

@@ -160,7 +160,9 @@ impl Narrower<'_> {
     fn body(&mut self, body: &mut Body) -> Option<()> {
         let mut insts = mem::take(&mut body.insts).into_iter();
         while let Some(mut inst) = insts.next() {
-            if let Some(flat) = selects::flattened(&inst, self.guards.tables, is_cheap) {
+            if let Some(flat) = selects::flattened(&inst, self.guards.tables, is_cheap)
+                && flat.iter().all(|inst| matches!(inst, Inst::Do(operation) if can_repeat(operation.op)))
+            {
                 insts = flat.into_iter().chain(insts).collect::<Vec<_>>().into_iter();
                 continue;
             }

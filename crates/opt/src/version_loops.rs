@@ -62,6 +62,8 @@ pub fn run(function: &mut Function, context: &Context) {
         version.strip(&mut fast, Some((*label, params, args)));
         // Some loads can leave only now that the arrays that are stored to have.
         if version.gain > 0 && !stores.is_empty() {
+            // The counter is bounded only after its test.
+            version.counter = None;
             version.strip(&mut fast, Some((*label, params, args)));
         }
         // A search often ends in its first pass, before a few checks have cost as much as the tests.

@@ -231,3 +231,9 @@ fn a_load_leaves_a_loop_that_stores_only_to_other_arrays() {
         optimised("f(a: int[], b: int[], n: int) { i: int = 0 while i < n { b[i] = i % a[3] i = i + 1 } }");
     assert_eq!(text.split("loop").nth(1).unwrap().matches("load").count(), 0, "{text}");
 }
+
+#[test]
+fn many_conditional_sums_in_one_loop_take_no_long_search() {
+    let sums = "if a[i] > k { s = s + 1 } if a[i] < n { s = s + 2 } ".repeat(17);
+    assert!(kernels(&sums) <= 1 && kernels(&sums[..52]) == 1);
+}

@@ -9,7 +9,10 @@
 
 use std::collections::BTreeSet;
 
-use super::core::{Kind, Node, Program, Var};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use super::core::{Function, Kind, Node, Program, Var};
 use super::failure::Failures;
 
 /// The variables that are sure to be forced. `None` is all of them, for code that never returns.
@@ -21,24 +24,22 @@ const LARGEST: usize = 24;
 /// For each function, the positions of the parameters that may be evaluated before it is called.
 pub fn harmless_demands(program: &Program, failures: &Failures) -> Vec<Vec<usize>> {
     let count = program.functions.len();
-    let mut callers = vec![Vec::new(); count];
+    let mut calls = DiGraph::<(), (), usize>::default();
+    (0..count).for_each(|_| _ = calls.add_node(()));
     for (index, function) in program.functions.iter().enumerate() {
-        each_callee(&function.body, &mut |callee| callers[callee].push(index));
+        each_callee(&function.body, &mut |callee| _ = calls.add_edge(index.into(), callee.into(), ()));
     }
-    // It starts from "every call diverges", and weakens that until it holds.
+    // It starts from "every call diverges", and weakens that until it holds, callees first.
     let mut walk = Walk { functions: vec![None; count] };
-    let mut waiting: BTreeSet<usize> = (0..count).collect();
-    while !waiting.is_empty() {
-        for index in std::mem::take(&mut waiting) {
-            let function = &program.functions[index];
-            let positions = |forced: BTreeSet<Var>| {
-                (0..function.params.len())
-                    .filter(|&position| forced.contains(&function.params[position]))
-                    .collect()
-            };
-            let demand = either(walk.node(&function.body).map(positions), walk.functions[index].clone());
-            if std::mem::replace(&mut walk.functions[index], demand) != walk.functions[index] {
-                waiting.extend(&callers[index]);
+    for group in kosaraju_scc(&calls) {
+        let group: BTreeSet<usize> = group.iter().map(|node| node.index()).collect();
+        let mut waiting = group.clone();
+        while !waiting.is_empty() {
+            for index in std::mem::take(&mut waiting) {
+                if walk.weaken(index, &program.functions[index]) {
+                    let callers = calls.neighbors_directed(index.into(), petgraph::Incoming);
+                    waiting.extend(callers.map(|node| node.index()).filter(|caller| group.contains(caller)));
+                }
             }
         }
     }
@@ -74,6 +75,17 @@ struct Walk {
 }
 
 impl Walk {
+    /// Makes a function's demand agree with its body, and returns whether that changed it.
+    fn weaken(&mut self, index: usize, function: &Function) -> bool {
+        let positions = |forced: BTreeSet<Var>| {
+            (0..function.params.len())
+                .filter(|&position| forced.contains(&function.params[position]))
+                .collect()
+        };
+        let demand = either(self.node(&function.body).map(positions), self.functions[index].clone());
+        std::mem::replace(&mut self.functions[index], demand) != self.functions[index]
+    }
+
     /// What evaluating the node and forcing its value demands.
     fn force(&self, node: &Node) -> Demand {
         match &node.kind {

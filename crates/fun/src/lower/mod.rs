@@ -39,6 +39,7 @@ pub enum Copies {
 pub fn program(source: &term::Program, strategy: Strategy, copies: Copies) -> tree::Program {
     let is_lazy = strategy == Strategy::Lazy;
     let mut program = convert::program(source, is_lazy);
+    let at = At(program.functions[program.main.index()].body.span);
     if copies == Copies::Specialised && source.main.is_some() {
         program = specialise::program(&program);
     }
@@ -48,7 +49,7 @@ pub fn program(source: &term::Program, strategy: Strategy, copies: Copies) -> tr
         strictness: &strictness,
         is_lazy,
         copies,
-        at: At(program.functions[program.main.index()].body.span),
+        at,
         functions: vec![None; program.functions.len()],
         helpers: HashMap::new(),
     };

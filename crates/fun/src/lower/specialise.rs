@@ -177,7 +177,8 @@ impl<'p> Specialiser<'p> {
                 let bound = self.bound(value, name, &mut bindings);
                 self.scope.insert(*var, bound);
                 let body = self.applied(&parts[1], args, span);
-                bindings.into_iter().rfold(body, |body, (var, value)| bind(var, value, body))
+                let wrap = |body, (var, value)| Kind::Let(var, Box::new([value, body])).at(node.span);
+                bindings.into_iter().rfold(body, wrap)
             }
             _ => {
                 let args = args.iter().map(|&arg| Known::Leaf(Kind::Var(arg).at(span))).collect();
@@ -304,7 +305,7 @@ impl<'p> Specialiser<'p> {
     /// A constant that is only a closure of closures and literals needs no evaluation, so it can be put in place.
     fn constant(&mut self, global: GlobalId) -> Option<Value> {
         let body = *self.constants.get(&global)?;
-        if !self.is_plain(body, MOST_UNFOLDED) || self.unfolded >= DEEPEST {
+        if !self.is_plain(body, MOST_UNFOLDED) || self.unfolded >= DEEPEST || size(body) > 2 * MOST_VALUES {
             return None;
         }
         self.unfolded += 1;

@@ -7,6 +7,7 @@
 use cairn_ir::ssa::kernel::{Lane, LaneId, Reduction};
 use cairn_ir::ssa::{Tables, Value};
 use cairn_ir::{Arith, Type};
+use rustc_hash::FxHashMap;
 
 use super::lanes::Lanes;
 
@@ -47,7 +48,10 @@ pub fn find(
     }
     for reduction in [Reduction::Sum, Reduction::Least, Reduction::Most] {
         let identity = lanes.splat(tables.word(reduction.identity()));
-        let Some(term) = (Terms { lanes, tables, reduction, identity }).of(next) else { continue };
+        let Some(term) = (Terms { lanes, tables, reduction, identity, found: FxHashMap::default() }).of(next)
+        else {
+            continue;
+        };
         return match chosen_over(lanes, term, |_, id| id == identity) {
             Some((test, amount)) if reduction == Reduction::Sum => counted(Carried::Counted(amount), test),
             _ => Some((Carried::Reduced(reduction), (reduction, term))),
@@ -76,11 +80,22 @@ struct Terms<'a> {
     tables: &'a Tables,
     reduction: Reduction,
     identity: LaneId,
+    /// Both sides of a select lead to the same lanes.
+    found: FxHashMap<LaneId, LaneId>,
 }
 
 impl Terms<'_> {
     /// What a lane joins to the parameter, if it is the parameter joined to something that does not depend on it.
     fn of(&mut self, id: LaneId) -> Option<LaneId> {
+        if let Some(&term) = self.found.get(&id) {
+            return Some(term);
+        }
+        let term = self.search(id)?;
+        self.found.insert(id, term);
+        Some(term)
+    }
+
+    fn search(&mut self, id: LaneId) -> Option<LaneId> {
         let depends = |id| self.lanes.depends(id) != 0;
         let mut lane = self.lanes.get(id);
         let (chain, other) = match (self.reduction, lane) {

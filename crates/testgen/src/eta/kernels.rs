@@ -36,11 +36,19 @@ impl Generator {
         let statements: Vec<String> =
             (0..self.rng.usize(1..4)).map(|_| self.lane_statement(of_truths, 2)).collect();
         let other_step = self.pick(&[step, step, step, -step, 3]);
+        // An access before the test is made once more than those after it.
+        let head = match self.chance(15) {
+            true => format!(
+                "while true {{ {} if !({guard}) {{ mix(sum) return }}",
+                self.lane_statement(of_truths, 0)
+            ),
+            false => format!("while {guard} {{"),
+        };
         let text = format!(
             "{name}(a: {cell}[], b: {cell}[], c: {cell}[], low: int, high: int, k: int, d: int) {{
   rows: {cell}[][] = {{a, b, c}} sum: int = k least: int = 9 most: int = d found: bool = k > 3 last: int = 0
   i: int = {start} j: int = i + d
-  while {guard} {{\n{}\ni = i + {step} j = j + {other_step} }}
+  {head}\n{}\ni = i + {step} j = j + {other_step} }}
   mix(sum) mix(least) mix(most) mix(last) mix(i) mix(j) if found {{ mix(5) }} }}\n",
             statements.join("\n")
         );
@@ -53,6 +61,7 @@ impl Generator {
             let low = MARGIN + if other_step == step { 0 } else { 3 * passes };
             let missing =
                 if self.is_risky() || self.is_risky() { low + self.rng.i64(-2..=passes) } else { 0 };
+            let missing = if self.chance(4) { low } else { missing };
             let length = (2 * low + passes - missing).max(0);
             let (k, d) =
                 (self.rng.i64(-4..9), self.pick(&[0, 0, 1, -1, 2, -2, 7, 8, -8, 15, 16, 63, 64, -64]));
