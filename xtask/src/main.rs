@@ -60,6 +60,9 @@ enum Task {
         /// Also run the test programs there, and compare the engines on this many generated ones
         #[arg(long, value_name = "PROGRAMS")]
         test: Option<u64>,
+        /// Of the test programs, run only the examples and those of the platform
+        #[arg(long, requires = "test")]
+        quick: bool,
     },
     /// Type-check cairn for WebAssembly, macOS and a platform with no native code
     CheckPlatforms,
@@ -149,7 +152,9 @@ fn carry_out(task: Task) -> Result<ExitCode> {
         Task::InstallTest { quick } => install_test::run(quick),
         Task::Valgrind { filter } => valgrind::run(filter.as_deref().unwrap_or("")),
         Task::CompareSolvers { paths } => fuzz::solvers::run(&paths),
-        Task::Cross { target, test } => platforms::cross::run(&target, test).map(|()| ExitCode::SUCCESS),
+        Task::Cross { target, test, quick } => {
+            platforms::cross::run(&target, test, quick).map(|()| ExitCode::SUCCESS)
+        }
         Task::CheckPlatforms => platforms::check::run().map(|()| ExitCode::SUCCESS),
         Task::Dist { target } => platforms::dist::run(target.as_deref()).map(|()| ExitCode::SUCCESS),
         Task::LintWorkflows => platforms::workflows::lint().map(|()| ExitCode::SUCCESS),

@@ -15,7 +15,7 @@ pub fn targets() -> [&'static str; 2] {
 }
 
 /// With a number of programs, it also runs the tests, and compares the engines on that many generated ones.
-pub fn run(target: &str, programs: Option<u64>) -> Result<()> {
+pub fn run(target: &str, programs: Option<u64>, is_quick: bool) -> Result<()> {
     let emulator = Emulator::of(target).context("no emulator is known for this target")?;
     let built = cargo::build(emulator.cargo("build")?.args([
         "--release",
@@ -35,29 +35,21 @@ pub fn run(target: &str, programs: Option<u64>) -> Result<()> {
     println!("{} runs it", cairn.display());
     let Some(programs) = programs else { return Ok(()) };
 
-    let mut tests = cargo::command();
-    tests.args([
-        "test",
-        "--package",
-        "cairn",
-        "--test",
-        "programs",
-        "--test",
-        "platform",
-        "--",
-        "--skip",
-        "tests/rules",
-    ]);
-    tests.env("CAIRN_UNDER_TEST", &cairn).env("CAIRN_TARGET", target);
-    if emulator.can_build {
-        tests.env("CAIRN_RUNNER", &runner);
+    let chosen: &[&str] = if is_quick { &["examples/"] } else { &["--skip", "tests/rules"] };
+    for (name, filter) in [("platform", &[][..]), ("programs", chosen)] {
+        let mut tests = cargo::command();
+        tests.args(["test", "--package", "cairn", "--test", name, "--"]).args(filter);
+        tests.env("CAIRN_UNDER_TEST", &cairn).env("CAIRN_TARGET", target);
+        if emulator.can_build {
+            tests.env("CAIRN_RUNNER", &runner);
+        }
+        succeed(&mut tests)?;
     }
-    succeed(&mut tests)?;
-    let mut unit_tests = emulator.cargo("test")?;
-    unit_tests
-        .args(["--release", "--lib", "--package", "cairn-native"])
-        .env(emulator.cargo_variable("RUNNER"), &runner);
-    succeed(&mut unit_tests)?;
+    if !is_quick {
+        let mut unit_tests = emulator.cargo("test")?;
+        unit_tests.args(["--release", "--lib", "--package", "cairn-native"]);
+        succeed(unit_tests.env(emulator.cargo_variable("RUNNER"), &runner))?;
+    }
     succeed(&mut fuzz::generated::command("engines", &cairn, 0, programs))
 }
 
