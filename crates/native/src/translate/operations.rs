@@ -45,7 +45,11 @@ impl Translator<'_> {
             Op::Kernel(id) => return self.kernel(self.function.tables.kernel(id), args, results),
             Op::Rarely => {
                 let block = self.builder.current_block().expect("a block is open");
-                return self.builder.set_cold_block(block);
+                // It is in the entry block if its test has folded, and the entry must stay first.
+                if self.builder.func.layout.entry_block().is_some_and(|entry| entry != block) {
+                    self.builder.set_cold_block(block);
+                }
+                return;
             }
             Op::Compare(compare) if self.is_exact(args[0]) => self.compare_exact(compare, [args[0], args[1]]),
             Op::Check(Check::Divisor) if self.is_exact(args[0]) => {
