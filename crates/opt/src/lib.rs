@@ -9,6 +9,8 @@
 #![warn(missing_docs)]
 
 mod base_cases;
+mod carry_globals;
+mod columns;
 mod counters;
 mod dead_code;
 mod effects;
@@ -85,6 +87,8 @@ const LATE: &[Pass] = &[
     ("version loops", version_loops::run),
     SIMPLIFY,
     DEAD_CODE,
+    ("columns", columns::run),
+    ("carry globals", carry_globals::run),
     ("rotate loops", rotate_loops::run),
     SIMPLIFY,
     DEAD_CODE,

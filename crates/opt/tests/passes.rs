@@ -237,3 +237,26 @@ fn many_conditional_sums_in_one_loop_take_no_long_search() {
     let sums = "if a[i] > k { s = s + 1 } if a[i] < n { s = s + 2 } ".repeat(17);
     assert!(kernels(&sums) <= 1 && kernels(&sums[..52]) == 1);
 }
+
+#[test]
+fn a_global_is_not_read_back_in_the_loop_that_stores_it() {
+    let text = optimised(
+        "g: int f(a: int[], n: int) { i: int = 0 while i < n { g = g * 5 + 1 a[g % 7] = i i = i + 1 } }",
+    );
+    let (before, inside) = text.split_once("loop").unwrap();
+    assert_eq!([before, inside].map(|part| part.matches("get").count()), [1, 0], "{text}");
+}
+
+#[test]
+fn a_walk_down_a_column_has_a_copy_with_no_check_unless_a_row_may_be_replaced() {
+    let has_unchecked_walk = |after: &str| {
+        let text = optimised(&format!(
+            "f(b: int[][], n: int): int {{ s: int = 0 j: int = 0 while j < n {{ k: int = 0
+             while k < n {{ s = s * 3 + b[k][j] k = k + 1 }} {after} j = j + 1 }} return s }}"
+        ));
+        let mut passes = text.split("loop").map(|rest| rest.split("unless").next().unwrap());
+        passes.any(|pass| pass.contains("mul") && !pass.contains("check_bounds"))
+    };
+    assert!(has_unchecked_walk(""));
+    assert!(!has_unchecked_walk("b[0] = {s}"));
+}

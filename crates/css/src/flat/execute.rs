@@ -102,8 +102,13 @@ impl Flat {
             macro_rules! collect_if_due {
                 () => {
                     if world.heap.is_due(HEADROOM) {
-                        let live =
-                            self.forget_dead(&mut dead, code, values, (&self.points[at], base), &callers);
+                        let live = self.forget_dead(
+                            &mut dead,
+                            code,
+                            values,
+                            (&self.points[next - 1], base),
+                            &callers,
+                        );
                         // If this fails, so does what needs the room.
                         _ = world.reserve(HEADROOM, &values[..live]);
                     }
@@ -131,23 +136,31 @@ impl Flat {
                     reg!($to) = Value { kind: $kind, bits };
                 }};
             }
-            // `small` gives the result for two words, if that is a word too.
+            // `small` gives the result for two words, if that is a word too. The slow way keeps nothing from the
+            // fast one, which would otherwise save its registers on every pass.
             macro_rules! exact {
-                ($arith:ident, $small:expr, $to:expr, $a:expr, $b:expr) => {{
+                ($small:expr, $a:expr, $b:expr, |$word:ident| $then:expr) => {{
                     let (a, b) = (read!($a), $b);
                     if a.kind == Kind::Word
                         && b.kind == Kind::Word
-                        && let Some(word) = $small(a.bits, b.bits)
+                        && let Some($word) = $small(a.bits, b.bits)
                     {
-                        reg!($to) = Value::word(word);
+                        $then;
                     } else {
                         std::hint::cold_path();
                         collect_if_due!();
-                        let live = base + self.layouts[self.points[next - 1].function].registers as usize;
-                        let result = or_leave!(world.exact(Arith::$arith, a, b, &values[..live]).ok());
+                        or_leave!(self.exact_slowly(next - 1, world, values, base));
                         frame = W::at(values, base);
-                        reg!($to) = result;
                     }
+                }};
+                ($small:expr, $to:expr, $a:expr, $b:expr) => {
+                    exact!($small, $a, $b, |word| reg!($to) = Value::word(word))
+                };
+            }
+            macro_rules! go_back {
+                ($caller:expr) => {{
+                    (next, base) = ($caller.0 as usize, $caller.1 as usize);
+                    frame = W::at(values, base);
                 }};
             }
             macro_rules! holds {
@@ -253,20 +266,20 @@ impl Flat {
                 Op::Word(arith, to, a, b) => {
                     reg!(to) = Value::word(or_leave!(arith.on_words(bits!(a, Word), bits!(b, Word))));
                 }
-                Op::ExactAdd(to, a, b) => exact!(Add, i64::checked_add, to, a, read!(b)),
-                Op::ExactAddK(to, a, k) => exact!(Add, i64::checked_add, to, a, Value::word(k)),
-                Op::ExactSub(to, a, b) => exact!(Sub, i64::checked_sub, to, a, read!(b)),
-                Op::ExactSubK(to, a, k) => exact!(Sub, i64::checked_sub, to, a, Value::word(k)),
-                Op::ExactMul(to, a, b) => exact!(Mul, i64::checked_mul, to, a, read!(b)),
-                Op::ExactMulK(to, a, k) => exact!(Mul, i64::checked_mul, to, a, Value::word(k)),
-                Op::ExactDiv(to, a, b) => exact!(Div, i64::checked_div_euclid, to, a, read!(b)),
-                Op::ExactDivK(to, a, k) => exact!(Div, i64::checked_div_euclid, to, a, Value::word(k)),
-                Op::ExactRem(to, a, b) => exact!(Rem, i64::checked_rem_euclid, to, a, read!(b)),
-                Op::ExactRemK(to, a, k) => exact!(Rem, i64::checked_rem_euclid, to, a, Value::word(k)),
+                Op::ExactAdd(to, a, b) => exact!(i64::checked_add, to, a, read!(b)),
+                Op::ExactAddK(to, a, k) => exact!(i64::checked_add, to, a, Value::word(k)),
+                Op::ExactSub(to, a, b) => exact!(i64::checked_sub, to, a, read!(b)),
+                Op::ExactSubK(to, a, k) => exact!(i64::checked_sub, to, a, Value::word(k)),
+                Op::ExactMul(to, a, b) => exact!(i64::checked_mul, to, a, read!(b)),
+                Op::ExactMulK(to, a, k) => exact!(i64::checked_mul, to, a, Value::word(k)),
+                Op::ExactDiv(to, a, b) => exact!(i64::checked_div_euclid, to, a, read!(b)),
+                Op::ExactDivK(to, a, k) => exact!(i64::checked_div_euclid, to, a, Value::word(k)),
+                Op::ExactRem(to, a, b) => exact!(i64::checked_rem_euclid, to, a, read!(b)),
+                Op::ExactRemK(to, a, k) => exact!(i64::checked_rem_euclid, to, a, Value::word(k)),
                 Op::Shift(to, a, k) => {
-                    exact!(Div, |a, k: i64| Some(a >> k.trailing_zeros()), to, a, Value::word(k))
+                    exact!(|a, k: i64| Some(a >> k.trailing_zeros()), to, a, Value::word(k))
                 }
-                Op::Mask(to, a, k) => exact!(Rem, |a, k| Some(a & (k - 1)), to, a, Value::word(k)),
+                Op::Mask(to, a, k) => exact!(|a, k| Some(a & (k - 1)), to, a, Value::word(k)),
                 Op::Compare(compare, to, a, b) => reg!(to) = Value::bool(holds!(compare, a, read!(b))),
                 Op::CompareK(compare, to, a, k) => reg!(to) = Value::bool(holds!(compare, a, Value::word(k))),
                 Op::Same(to, a, b) => {
@@ -395,8 +408,28 @@ impl Flat {
                     } else if count > 1 {
                         frame.as_mut().copy_within(first as usize..(first + count) as usize, 0);
                     }
-                    (next, base) = (caller.0 as usize, caller.1 as usize);
-                    frame = W::at(values, base);
+                    go_back!(caller);
+                }
+                Op::RetSum(_, a, b) => exact!(i64::checked_add, a, read!(b), |sum| {
+                    let caller = or_leave!(callers.pop());
+                    reg!(0) = Value::word(sum);
+                    go_back!(caller);
+                }),
+                Op::Fields(record, [(to, index), (next_to, next_index)]) => {
+                    let record = world.heap.packet(Value { kind: Kind::Record, bits: bits!(record, Record) });
+                    let fields = [index, next_index].map(|index| record.slot(index as usize % (PARTS - 1)));
+                    if fields.iter().any(|field| field.kind == Kind::Unset) {
+                        break;
+                    }
+                    (reg!(to), reg!(next_to)) = (fields[0], fields[1]);
+                    next += 1;
+                }
+                Op::JumpArity(to, closure, expected, target) => {
+                    let closure = Value { kind: Kind::Closure, bits: bits!(closure, Closure) };
+                    let params = self.layouts[world.heap.packet(closure).tag as usize].params;
+                    let arity = params - world.heap.packets.count_parts(closure) as u32;
+                    reg!(to) = Value::word(arity.into());
+                    next = if arity == expected { next + 1 } else { jump(target) };
                 }
                 Op::General(pc, top) => {
                     match general(&code.nodes[pc], world, values, base + top as usize) {
@@ -421,6 +454,21 @@ impl Flat {
             machine.frame.pc = pc;
             Err(stop)
         })
+    }
+
+    /// Does the arithmetic of this operation on integers of any size.
+    #[cold]
+    #[inline(never)]
+    fn exact_slowly(&self, at: usize, world: &mut World, values: &mut [Value], base: usize) -> Option<()> {
+        let (arith, to, a, b) = self.ops[at].as_exact()?;
+        let b = match b {
+            Operand::Reg(b) => values[base + b as usize],
+            Operand::Constant(value) => value,
+        };
+        let live = base + self.layouts[self.points[at].function].registers as usize;
+        values[base + to as usize] =
+            world.exact(arith, values[base + a as usize], b, &values[..live]).ok()?;
+        Some(())
     }
 
     fn rebuild(&self, machine: &mut Machine, point: &Point, base: usize, callers: &[Caller]) {

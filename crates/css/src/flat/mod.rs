@@ -11,6 +11,8 @@
 
 mod dead;
 mod execute;
+mod fuse;
+mod instructions;
 mod select;
 mod translate;
 mod window;
@@ -104,10 +106,36 @@ enum Op {
     Pack(Packed, Reg, u32, u32),
     /// The register of the first result, and their number.
     Ret(Reg, u32),
+    /// Two `Field`s of one record.
+    Fields(Reg, [(Reg, u32); 2]),
+    /// An `Arity`, and a jump if its result is not this number.
+    JumpArity(Reg, Reg, u32, Target),
+    /// An `ExactAdd`, and a `Ret` of its result.
+    RetSum(Reg, Reg, Reg),
     /// Any other instruction, with the register above its operands.
     General(Pc, Reg),
     /// Hands over to the rules.
     Leave,
+}
+
+impl Op {
+    /// The operator, the result and the operands, if it is arithmetic on exact integers.
+    fn as_exact(self) -> Option<(Arith, Reg, Reg, Operand)> {
+        let constant = |k| Operand::Constant(Value::word(k));
+        Some(match self {
+            Op::ExactAdd(to, a, b) | Op::RetSum(to, a, b) => (Arith::Add, to, a, Operand::Reg(b)),
+            Op::ExactSub(to, a, b) => (Arith::Sub, to, a, Operand::Reg(b)),
+            Op::ExactMul(to, a, b) => (Arith::Mul, to, a, Operand::Reg(b)),
+            Op::ExactDiv(to, a, b) => (Arith::Div, to, a, Operand::Reg(b)),
+            Op::ExactRem(to, a, b) => (Arith::Rem, to, a, Operand::Reg(b)),
+            Op::ExactAddK(to, a, k) => (Arith::Add, to, a, constant(k)),
+            Op::ExactSubK(to, a, k) => (Arith::Sub, to, a, constant(k)),
+            Op::ExactMulK(to, a, k) => (Arith::Mul, to, a, constant(k)),
+            Op::ExactDivK(to, a, k) | Op::Shift(to, a, k) => (Arith::Div, to, a, constant(k)),
+            Op::ExactRemK(to, a, k) | Op::Mask(to, a, k) => (Arith::Rem, to, a, constant(k)),
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

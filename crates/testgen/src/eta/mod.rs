@@ -4,6 +4,7 @@
 //! product of the repetitions small. Everything computed flows into a printed digest.
 
 mod chains;
+mod columns;
 mod expressions;
 mod kernels;
 mod loops;
@@ -207,9 +208,10 @@ impl Generator {
         }
         let mut before = String::new();
         for _ in 0..3 {
-            let (name, text) = match self.rng.u32(..10) {
+            let (name, text) = match self.rng.u32(..12) {
                 0..=4 => self.kernel(),
                 5..=8 => self.small_arrays(),
+                9 | 10 => self.columns(),
                 _ => self.chain(),
             };
             before += &text;

@@ -8,20 +8,20 @@ use cairn_syntax::vale::ast::{
     Block, Declaration, Expr, ExprForm, File, IfMode, Mode, Procedure, Statement, StatementForm,
 };
 
-use super::machine::{Fault, Operand, State};
+use super::machine::{Operand, State, Violation};
 
 /// How many statements and tests a run may take. A generated loop that ends takes far fewer.
 const FUEL: u32 = 5000;
 
-pub enum Ending {
+pub enum Run {
     Finished(State),
-    Faulted(Fault),
+    Faulted(Violation),
     NeverEnds,
 }
 
-enum Stop {
+enum Interruption {
     Return,
-    Fault(Fault),
+    Violation(Violation),
     OutOfFuel,
 }
 
@@ -36,7 +36,7 @@ pub fn parse(text: &str) -> File {
 }
 
 /// Runs the last procedure of the files, which has only ghost parameters.
-pub fn run(files: &[&File], state: State) -> Ending {
+pub fn run(files: &[&File], state: State) -> Run {
     let declarations = files.iter().flat_map(|file| &file.declarations);
     let procedures: Vec<&Procedure> = declarations
         .filter_map(|declaration| match declaration {
@@ -47,9 +47,9 @@ pub fn run(files: &[&File], state: State) -> Ending {
     let body = procedures.last().and_then(|main| main.body.as_ref()).expect("the last procedure has a body");
     let mut interpreter = Interpreter { procedures, state, fuel: FUEL };
     match interpreter.block(body, &Bindings::new()) {
-        Ok(()) | Err(Stop::Return) => Ending::Finished(interpreter.state),
-        Err(Stop::Fault(fault)) => Ending::Faulted(fault),
-        Err(Stop::OutOfFuel) => Ending::NeverEnds,
+        Ok(()) | Err(Interruption::Return) => Run::Finished(interpreter.state),
+        Err(Interruption::Violation(fault)) => Run::Faulted(fault),
+        Err(Interruption::OutOfFuel) => Run::NeverEnds,
     }
 }
 
@@ -60,20 +60,20 @@ struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    fn burn(&mut self) -> Result<(), Stop> {
-        self.fuel = self.fuel.checked_sub(1).ok_or(Stop::OutOfFuel)?;
+    fn burn(&mut self) -> Result<(), Interruption> {
+        self.fuel = self.fuel.checked_sub(1).ok_or(Interruption::OutOfFuel)?;
         Ok(())
     }
 
-    fn block(&mut self, block: &'a Block, bindings: &Bindings) -> Result<(), Stop> {
+    fn block(&mut self, block: &'a Block, bindings: &Bindings) -> Result<(), Interruption> {
         block.statements.iter().try_for_each(|statement| self.statement(statement, bindings))
     }
 
-    fn statement(&mut self, statement: &'a Statement, bindings: &Bindings) -> Result<(), Stop> {
+    fn statement(&mut self, statement: &'a Statement, bindings: &Bindings) -> Result<(), Interruption> {
         self.burn()?;
         match &statement.form {
             StatementForm::Assign(_, value) | StatementForm::Let(_, value) => self.call(value, bindings),
-            StatementForm::Return => Err(Stop::Return),
+            StatementForm::Return => Err(Interruption::Return),
             StatementForm::If { mode: IfMode::Plain | IfMode::Inline, test, yes, no } => {
                 let branch = if self.test(test, bindings)? { Some(yes) } else { no.as_ref() };
                 branch.map_or(Ok(()), |branch| self.block(branch, bindings))
@@ -90,7 +90,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Does nothing unless the expression calls a procedure that is not ghost.
-    fn call(&mut self, call: &Expr, bindings: &Bindings) -> Result<(), Stop> {
+    fn call(&mut self, call: &Expr, bindings: &Bindings) -> Result<(), Interruption> {
         let ExprForm::Call { callee, args, .. } = &call.form else { return Ok(()) };
         let ExprForm::Variable(name) = &callee.form else { return Ok(()) };
         let procedure = self.procedures.iter().copied().find(|it| it.name.text == *name && !it.is_ghost);
@@ -99,19 +99,19 @@ impl<'a> Interpreter<'a> {
         let (names, operands): (Vec<&str>, Vec<Operand>) =
             real.map(|(param, arg)| (param.name.text.as_str(), operand(arg, bindings))).unzip();
         let Some(body) = &procedure.body else {
-            return self.state.execute(name, &operands).map_err(Stop::Fault);
+            return self.state.execute(name, &operands).map_err(Interruption::Violation);
         };
         match self.block(body, &names.into_iter().zip(operands).collect()) {
-            Err(Stop::Return) => Ok(()),
+            Err(Interruption::Return) => Ok(()),
             result => result,
         }
     }
 
-    fn test(&mut self, test: &Expr, bindings: &Bindings) -> Result<bool, Stop> {
+    fn test(&mut self, test: &Expr, bindings: &Bindings) -> Result<bool, Interruption> {
         self.burn()?;
         let ExprForm::Binary(op, left, right) = &test.form else { unreachable!("a test is a comparison") };
-        let left = self.state.load(operand(left, bindings)).map_err(Stop::Fault)?;
-        let right = self.state.load(operand(right, bindings)).map_err(Stop::Fault)?;
+        let left = self.state.load(operand(left, bindings)).map_err(Interruption::Violation)?;
+        let right = self.state.load(operand(right, bindings)).map_err(Interruption::Violation)?;
         Ok(match op.text.as_str() {
             "<" => left < right,
             "<=" => left <= right,

@@ -7,7 +7,7 @@ pub const DECLARATIONS: &str = include_str!("machine.vaf");
 const WORDS: i64 = 8;
 
 /// Why a run stopped where a proof would rule that out.
-pub type Fault = &'static str;
+pub type Violation = &'static str;
 
 #[derive(Clone)]
 pub struct State {
@@ -91,7 +91,7 @@ impl State {
     }
 
     /// Carries out an instruction. Every address and input comes from the state before it.
-    pub fn execute(&mut self, instruction: &str, operands: &[Operand]) -> Result<(), Fault> {
+    pub fn execute(&mut self, instruction: &str, operands: &[Operand]) -> Result<(), Violation> {
         let targets: Vec<Target> = operands.iter().map(|&it| self.target(it)).collect::<Result<_, _>>()?;
         let input = |index: usize| self.word(targets[index]);
         let outputs = match instruction {
@@ -109,13 +109,13 @@ impl State {
     }
 
     /// Loads an operand for a comparison.
-    pub fn load(&mut self, operand: Operand) -> Result<i64, Fault> {
+    pub fn load(&mut self, operand: Operand) -> Result<i64, Violation> {
         let value = self.word(self.target(operand)?)?;
         self.step(operand);
         Ok(value)
     }
 
-    fn target(&self, operand: Operand) -> Result<Target, Fault> {
+    fn target(&self, operand: Operand) -> Result<Target, Violation> {
         let wrapped = |address: i64| Target::Cell(address as usize % self.memory.len());
         Ok(match operand {
             Operand::Near { base } if self.registers[base] as usize >= self.memory.len() => {
@@ -133,7 +133,7 @@ impl State {
         }
     }
 
-    fn word(&self, target: Target) -> Result<i64, Fault> {
+    fn word(&self, target: Target) -> Result<i64, Violation> {
         let value = match target {
             Target::Cell(address) => self.memory[address],
             Target::Direct(Operand::Constant(value)) => value,
@@ -147,7 +147,7 @@ impl State {
         if value < WORDS { Ok(value) } else { Err("more than a word was loaded") }
     }
 
-    fn store(&mut self, target: Target, value: i64) -> Result<(), Fault> {
+    fn store(&mut self, target: Target, value: i64) -> Result<(), Violation> {
         match target {
             Target::Cell(address) => self.memory[address] = value,
             Target::Direct(Operand::Register(number)) => self.registers[number] = value,

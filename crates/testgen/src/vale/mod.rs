@@ -18,7 +18,7 @@ use std::{fs, io};
 
 use cairn_syntax::vale::ast::File;
 use fastrand::Rng;
-use interpreter::Ending;
+use interpreter::Run;
 use machine::State;
 
 use crate::compare::{Difference, describe};
@@ -130,7 +130,7 @@ fn case(rng: &mut Rng, number: usize, machine: &File) -> Case {
     let claim = |conclusion: String| format!("old({}) ==> {conclusion}", equations(&free));
     let mut claims = Vec::new();
     let refutation = match ending {
-        Ending::Finished(end) => {
+        Run::Finished(end) => {
             let parts = end.parts();
             for _ in 0..TRUE_CLAIMS {
                 let index = rng.usize(..parts.len());
@@ -139,9 +139,9 @@ fn case(rng: &mut Rng, number: usize, machine: &File) -> Case {
             claims.push(claim(format!("!({})", equations(&parts))));
             Some(format!("a run refutes the last postcondition of `Main{number}`"))
         }
-        Ending::Faulted(fault) => Some(format!("{fault}, in a run from {}", equations(&start.parts()))),
-        Ending::NeverEnds if draft.may_diverge => None,
-        Ending::NeverEnds => Some(format!("a run from {} never ends", equations(&start.parts()))),
+        Run::Faulted(fault) => Some(format!("{fault}, in a run from {}", equations(&start.parts()))),
+        Run::NeverEnds if draft.may_diverge => None,
+        Run::NeverEnds => Some(format!("a run from {} never ends", equations(&start.parts()))),
     };
     let text = draft.text(&equations(&fixed), &claims);
     let body = text.lines().count() - 1;
