@@ -139,28 +139,19 @@ impl Flat {
             // `small` gives the result for two words, if that is a word too. The slow way keeps nothing from the
             // fast one, which would otherwise save its registers on every pass.
             macro_rules! exact {
-                ($small:expr, $a:expr, $b:expr, |$word:ident| $then:expr) => {{
+                ($small:expr, $to:expr, $a:expr, $b:expr) => {{
                     let (a, b) = (read!($a), $b);
                     if a.kind == Kind::Word
                         && b.kind == Kind::Word
-                        && let Some($word) = $small(a.bits, b.bits)
+                        && let Some(word) = $small(a.bits, b.bits)
                     {
-                        $then;
+                        reg!($to) = Value::word(word);
                     } else {
                         std::hint::cold_path();
                         collect_if_due!();
                         or_leave!(self.exact_slowly(next - 1, world, values, base));
                         frame = W::at(values, base);
                     }
-                }};
-                ($small:expr, $to:expr, $a:expr, $b:expr) => {
-                    exact!($small, $a, $b, |word| reg!($to) = Value::word(word))
-                };
-            }
-            macro_rules! go_back {
-                ($caller:expr) => {{
-                    (next, base) = ($caller.0 as usize, $caller.1 as usize);
-                    frame = W::at(values, base);
                 }};
             }
             macro_rules! holds {
@@ -408,28 +399,8 @@ impl Flat {
                     } else if count > 1 {
                         frame.as_mut().copy_within(first as usize..(first + count) as usize, 0);
                     }
-                    go_back!(caller);
-                }
-                Op::RetSum(_, a, b) => exact!(i64::checked_add, a, read!(b), |sum| {
-                    let caller = or_leave!(callers.pop());
-                    reg!(0) = Value::word(sum);
-                    go_back!(caller);
-                }),
-                Op::Fields(record, [(to, index), (next_to, next_index)]) => {
-                    let record = world.heap.packet(Value { kind: Kind::Record, bits: bits!(record, Record) });
-                    let fields = [index, next_index].map(|index| record.slot(index as usize % (PARTS - 1)));
-                    if fields.iter().any(|field| field.kind == Kind::Unset) {
-                        break;
-                    }
-                    (reg!(to), reg!(next_to)) = (fields[0], fields[1]);
-                    next += 1;
-                }
-                Op::JumpArity(to, closure, expected, target) => {
-                    let closure = Value { kind: Kind::Closure, bits: bits!(closure, Closure) };
-                    let params = self.layouts[world.heap.packet(closure).tag as usize].params;
-                    let arity = params - world.heap.packets.count_parts(closure) as u32;
-                    reg!(to) = Value::word(arity.into());
-                    next = if arity == expected { next + 1 } else { jump(target) };
+                    (next, base) = (caller.0 as usize, caller.1 as usize);
+                    frame = W::at(values, base);
                 }
                 Op::General(pc, top) => {
                     match general(&code.nodes[pc], world, values, base + top as usize) {

@@ -11,7 +11,6 @@
 
 mod dead;
 mod execute;
-mod fuse;
 mod instructions;
 mod select;
 mod translate;
@@ -106,12 +105,6 @@ enum Op {
     Pack(Packed, Reg, u32, u32),
     /// The register of the first result, and their number.
     Ret(Reg, u32),
-    /// Two `Field`s of one record.
-    Fields(Reg, [(Reg, u32); 2]),
-    /// An `Arity`, and a jump if its result is not this number.
-    JumpArity(Reg, Reg, u32, Target),
-    /// An `ExactAdd`, and a `Ret` of its result.
-    RetSum(Reg, Reg, Reg),
     /// Any other instruction, with the register above its operands.
     General(Pc, Reg),
     /// Hands over to the rules.
@@ -123,7 +116,7 @@ impl Op {
     fn as_exact(self) -> Option<(Arith, Reg, Reg, Operand)> {
         let constant = |k| Operand::Constant(Value::word(k));
         Some(match self {
-            Op::ExactAdd(to, a, b) | Op::RetSum(to, a, b) => (Arith::Add, to, a, Operand::Reg(b)),
+            Op::ExactAdd(to, a, b) => (Arith::Add, to, a, Operand::Reg(b)),
             Op::ExactSub(to, a, b) => (Arith::Sub, to, a, Operand::Reg(b)),
             Op::ExactMul(to, a, b) => (Arith::Mul, to, a, Operand::Reg(b)),
             Op::ExactDiv(to, a, b) => (Arith::Div, to, a, Operand::Reg(b)),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Flat, Layout, Op, Operand, Point, Reg, Target, fuse};
+use super::{Flat, Layout, Op, Operand, Point, Reg, Target};
 use crate::assigned;
 use crate::code::{Code, Instr, Pc, TOP};
 use crate::heap::{Kind, Value};
@@ -61,7 +61,6 @@ pub(super) fn translate(code: &Code, state: &[Value], counts_steps: bool) -> Opt
                 *target = further;
             }
         }
-        fuse::pairs(&mut flat.ops);
     }
     Some(flat)
 }
