@@ -53,7 +53,8 @@ pub fn run(function: &mut Function, context: &Context) {
             let is_usable = |walk: &Walk| {
                 !varying.contains(&walk.rows) && !later.contains(&walk.start) && !later.contains(&walk.bound)
             };
-            Some((at, walks.into_iter().find(is_usable)?))
+            // Of a loop's versions, the one that is tried first lies deepest.
+            Some((at, walks.into_iter().rfind(is_usable)?))
         });
         let Some((at, walk)) = found else { return };
 

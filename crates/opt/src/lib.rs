@@ -38,6 +38,7 @@ use cairn_ir::ssa::{CallGraph, Function, Module, validate};
 use rayon::prelude::*;
 
 use crate::effects::Effects;
+use crate::ranges::GlobalRanges;
 
 /// What a pass may know beyond the function that it changes.
 struct Context<'a> {
@@ -46,6 +47,7 @@ struct Context<'a> {
     module: &'a Module,
     graph: &'a CallGraph,
     effects: &'a Effects,
+    globals: &'a GlobalRanges,
 }
 
 type Pass = (&'static str, fn(&mut Function, &Context));
@@ -98,13 +100,14 @@ const LATE: &[Pass] = &[
 /// Runs every pass on each function that a run can reach.
 pub fn optimise(module: &mut Module) {
     let graph = CallGraph::new(module);
-    apply(EARLY, &schedule::waves(module, &graph), module, &graph);
+    apply(EARLY, &schedule::waves(module, &graph), module, &graph, &GlobalRanges::default());
     split_long_functions(module);
     let graph = CallGraph::new(module);
-    apply(MIDDLE, &[schedule::reachable(&graph)], module, &graph);
+    apply(MIDDLE, &[schedule::reachable(&graph)], module, &graph, &GlobalRanges::default());
     objects::results::run(module, &graph);
     let graph = CallGraph::new(module);
-    apply(LATE, &[schedule::reachable(&graph)], module, &graph);
+    let globals = GlobalRanges::new(module);
+    apply(LATE, &[schedule::reachable(&graph)], module, &graph, &globals);
 }
 
 /// Splits very long functions, to keep the time to compile linear. Unoptimised code needs only this pass.
@@ -120,12 +123,18 @@ fn tidy(function: &mut Function, context: &Context) {
 }
 
 /// The functions of one wave are shared among the cores, and see each other as they were before it.
-fn apply(passes: &[Pass], waves: &[Vec<FuncId>], module: &mut Module, graph: &CallGraph) {
+fn apply(
+    passes: &[Pass],
+    waves: &[Vec<FuncId>],
+    module: &mut Module,
+    graph: &CallGraph,
+    globals: &GlobalRanges,
+) {
     let effects = Effects::new(module, graph);
     for wave in waves {
         let improve = |&id: &FuncId| {
             let mut function = module.functions[id.index()].clone();
-            let context = Context { id, module, graph, effects: &effects };
+            let context = Context { id, module, graph, effects: &effects, globals };
             for (name, pass) in passes {
                 pass(&mut function, &context);
                 debug_assert_eq!(validate(module, &function), Ok(()), "after the pass `{name}`");

@@ -260,3 +260,12 @@ fn a_walk_down_a_column_has_a_copy_with_no_check_unless_a_row_may_be_replaced() 
     assert!(has_unchecked_walk(""));
     assert!(!has_unchecked_walk("b[0] = {s}"));
 }
+
+#[test]
+fn a_global_that_holds_remainders_is_in_range_unless_a_dividend_may_be_negative() {
+    let checks = |next: &str| {
+        let source = format!("g: int = 3 f(): int {{ a: int[8] a[g] = 1 g = ({next}) % 8 return a[g] }}");
+        optimised(&source).matches("check_bounds").count()
+    };
+    assert_eq!([checks("g * 5 + 1"), checks("g * 5 - 1")], [0, 2]);
+}

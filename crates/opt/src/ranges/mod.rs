@@ -14,6 +14,7 @@
 
 mod arithmetic;
 mod facts;
+mod globals;
 
 use std::mem;
 
@@ -21,6 +22,7 @@ use cairn_ir::ssa::{Body, Check, Exit, Function, Inst, Label, Op, Operation, Tab
 use cairn_ir::{Arith, Compare, MAX_LENGTH, Type};
 
 use self::facts::{Fact, Facts, Interval};
+pub use self::globals::GlobalRanges;
 use crate::Context;
 
 /// If this many walks each strike out some guess, all the guesses are given up.
@@ -48,30 +50,8 @@ const GUESSES: [Guess; 6] = [
     Guess::AtMost(1 << 33),
 ];
 
-pub fn run(function: &mut Function, _: &Context) {
-    let truths = [function.tables.bool(false), function.tables.bool(true)];
-    let tables = &function.tables;
-    let mut walk = Walk {
-        tables,
-        truths,
-        facts: Facts::new(tables),
-        definitions: vec![None; tables.value_count()],
-        struck: vec![[false; GUESSES.len()]; tables.value_count()],
-        targets: (0..tables.label_count()).map(|_| Target::Closed).collect(),
-        has_struck: function.body.has_loop(),
-        rewrites: false,
-        tested: None,
-    };
-    for _ in 0..MAX_WALKS {
-        if mem::take(&mut walk.has_struck) {
-            walk.body(&mut function.body);
-        }
-    }
-    if walk.has_struck {
-        walk.struck.fill([true; GUESSES.len()]);
-    }
-    walk.rewrites = true;
-    walk.body(&mut function.body);
+pub fn run(function: &mut Function, context: &Context) {
+    Walk::through(function, context.globals);
 }
 
 enum Target {
@@ -90,6 +70,8 @@ enum Target {
 
 struct Walk<'a> {
     tables: &'a Tables,
+    globals: &'a GlobalRanges,
+    refuted: Vec<usize>,
     truths: [Value; 2],
     facts: Facts<'a>,
     /// Comparisons, and additions that do not wrap.
@@ -104,6 +86,36 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
+    /// Rewrites the function, and gives the globals that it may store a value outside their ranges to.
+    fn through(function: &mut Function, globals: &GlobalRanges) -> Vec<usize> {
+        let truths = [function.tables.bool(false), function.tables.bool(true)];
+        let tables = &function.tables;
+        let mut walk = Walk {
+            tables,
+            globals,
+            refuted: Vec::new(),
+            truths,
+            facts: Facts::new(tables),
+            definitions: vec![None; tables.value_count()],
+            struck: vec![[false; GUESSES.len()]; tables.value_count()],
+            targets: (0..tables.label_count()).map(|_| Target::Closed).collect(),
+            has_struck: function.body.has_loop(),
+            rewrites: false,
+            tested: None,
+        };
+        for _ in 0..MAX_WALKS {
+            if mem::take(&mut walk.has_struck) {
+                walk.body(&mut function.body);
+            }
+        }
+        if walk.has_struck {
+            walk.struck.fill([true; GUESSES.len()]);
+        }
+        walk.rewrites = true;
+        walk.body(&mut function.body);
+        walk.refuted
+    }
+
     fn body(&mut self, body: &mut Body) {
         let mark = self.facts.mark();
         body.insts.retain_mut(|inst| self.inst(inst));
@@ -254,6 +266,17 @@ impl Walk<'_> {
                 let is_implied = self.rewrites && self.implies(check, args);
                 self.pass(check, args);
                 return !is_implied;
+            }
+            (Op::GetGlobal(global), _, &[value]) => {
+                if let Some(range) = self.globals.of(global.index()) {
+                    self.facts.restrict(value, range);
+                }
+            }
+            (Op::SetGlobal(global), &[value], _) if self.rewrites => {
+                let range = self.globals.of(global.index());
+                if range.is_some_and(|range| !self.facts.interval(value).is_within(range)) {
+                    self.refuted.push(global.index());
+                }
             }
             (Op::Length, _, &[length]) => self.facts.restrict(length, LENGTH),
             (Op::ToWord, _, &[word]) => self.facts.restrict(word, SMALL),

@@ -19,6 +19,7 @@ impl Generator {
             "count = count * 5 + t[k][c] s = s + count",
             "s = s + t[k / 2][c] count = count + s if s % 3 == 0 { count = 7 }",
             "if k == 2 { count = count + 1 } s = s + count + t[k][c] count = s % 100",
+            "count = count * 3 + t[k][c] + k if count % 5 == 0 { return } count = count + 1",
             "s = s + count mix(t[k][c]) count = count + k",
         ]);
         let between = match self.rng.u32(..6) {
@@ -27,12 +28,23 @@ impl Generator {
             2 => "if j == 1 { u: int[length(t)][j + 2] t = u }".into(),
             _ => String::new(),
         };
+        // A generator of random numbers, whose seed may or may not turn negative.
+        let initial = self.pick(&["42", "42", "0", "-3", "9223372036854775807"]);
+        let factor = self.pick(&["5", "1103515245", "-7", "6364136223846793005"]);
+        let next = self.pick(&["+ 12345", "+ 1", "- 40", "+ n"]);
+        let modulus = self.pick(&["2147483648", "1000003", "16", "4611686018427387904"]);
+        let reset = self.pick(&["", "", "7", "-9", "s % 4"]);
+        let reset =
+            if reset.is_empty() { reset.into() } else { format!("if j == 2 {{ {name}Seed = {reset} }}") };
         let text = format!(
-            "{name}Swap(t: int[][], n: int) {{ r: int[n] if n > 99 {{ {name}Swap(t, 0) }} \
+            "{name}Seed: int = {initial}\n\
+             {name}Next(n: int): int {{ {name}Seed = ({name}Seed * {factor} {next}) % {modulus} \
+             return {name}Seed / 4 % 10 }}\n\
+             {name}Swap(t: int[][], n: int) {{ r: int[n] if n > 99 {{ {name}Swap(t, 0) }} \
              if length(t) > 0 {{ t[length(t) - 1] = r }} count = count + n }}\n\
              {name}(one: int) {{ t: int[{rows} * one][{width} * one] {row} s: int = 1 j: int = 0\n\
              while j < {width} * one {{ c: int = {column} k: int = {first} n: int = {last}\n\
-             while k < n {{ {inside} k = k + 1 }} {between} j = j + 1 }} mix(s) mix(count) }}\n"
+             while k < n {{ {inside} k = k + 1 }} {between} {reset} s = s + {name}Next(1 - j) j = j + 1 }} mix(s) mix(count) }}\n"
         );
         (name, text)
     }
