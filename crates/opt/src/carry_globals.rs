@@ -16,9 +16,8 @@ use std::mem;
 
 use cairn_ir::ssa::{Body, Exit, Function, Inst, Label, Op, Operation, SiteId, Tables, Value};
 use cairn_ir::{Arith, GlobalId, Type};
-use rustc_hash::FxHashSet;
 
-use crate::Context;
+use crate::{Context, labels};
 
 /// A larger loop has no registers to spare, and neither has one that carries more globals.
 const MAX_SIZE: usize = 400;
@@ -36,14 +35,14 @@ pub fn run(function: &mut Function, _: &Context) {
             outer.insts.push(Inst::op(Op::GetGlobal(global), &[], &[first], SiteId(0)));
             args.push(first);
             params.push(param);
-            let inner_labels = labels_in(body);
+            let inner_labels = labels::defined_in(body);
             Carrier { global, label: *label, inner_labels, current: param, zero: tables.word(0) }.body(body);
         }
     });
 }
 
-/// The words that only the loop's own instructions store, so that the last store is known at every point. There
-/// are none if it makes a call, which might use them.
+/// The words that the loop stores, but never inside a branch or an inner loop, so that the last store is known at
+/// every point. There are none if it makes a call, which might use them.
 fn updated_globals(body: &Body, tables: &Tables) -> Vec<GlobalId> {
     let stored = |operation: &Operation| match operation.op {
         Op::SetGlobal(global) if tables.ty(operation.args[0]) == Type::Word => Some(global),
@@ -66,25 +65,10 @@ fn updated_globals(body: &Body, tables: &Tables) -> Vec<GlobalId> {
     globals
 }
 
-fn labels_in(body: &Body) -> FxHashSet<Label> {
-    let mut labels = FxHashSet::default();
-    body.each_body(&mut |inner| {
-        for inst in &inner.insts {
-            if let Inst::Join { label, .. } = inst {
-                labels.insert(*label);
-            }
-        }
-        if let Exit::Loop { label, .. } = inner.exit {
-            labels.insert(label);
-        }
-    });
-    labels
-}
-
 struct Carrier {
     global: GlobalId,
     label: Label,
-    inner_labels: FxHashSet<Label>,
+    inner_labels: Vec<Label>,
     /// What the global would hold by now.
     current: Value,
     zero: Value,

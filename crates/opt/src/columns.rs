@@ -17,15 +17,15 @@ use rustc_hash::FxHashSet;
 use crate::effects::{Regions, region};
 use crate::guards::Guards;
 use crate::rename::Renamer;
-use crate::{Context, counters};
+use crate::{Context, counters, labels};
 
 /// The most instructions of the outer loop.
-const MAX_SIZE: usize = 300;
+const MAX_SIZE: usize = 400;
 /// The shortest length before it has been looked for. No index is below it.
 const NOT_KNOWN: i64 = -1;
 
-/// An inner loop that checks `rows[k][column]` for each `k` from `start` up to `bound`.
-struct Walk {
+/// An inner loop that counts from `start` up to `bound`, and checks `column` against some row of `rows` in each pass.
+struct ColumnWalk {
     label: Label,
     rows: Value,
     row_type: Type,
@@ -37,38 +37,31 @@ struct Walk {
 }
 
 pub fn run(function: &mut Function, context: &Context) {
-    let tables = &mut function.tables;
-    function.body.each_body_mut(&mut |outer| {
-        let Exit::Loop { label, params, args, body } = &mut outer.exit else { return };
-        if body.size_within(MAX_SIZE).is_none() {
-            return;
-        }
+    visit(&mut function.body, &mut FxHashSet::default(), &mut function.tables, context);
+}
+
+/// Outer loops come first, so that a length is kept for as long as the rows stay the same. `done` holds the rows
+/// and column of each walk so far, which its other versions share.
+fn visit(outer: &mut Body, done: &mut FxHashSet<[Value; 2]>, tables: &mut Tables, context: &Context) {
+    while let Exit::Loop { params, body, .. } = &outer.exit
+        && body.size_within(MAX_SIZE).is_some()
+        && body.has_loop()
+    {
         let written = context.effects.written_in(body, tables);
         let varying = defined_in(body, params);
-        let found = body.insts.iter().enumerate().find_map(|(at, inst)| {
-            let Inst::Join { body: join, .. } = inst else { return None };
-            let later = defined_in(join, &[]);
-            let mut walks = Vec::new();
-            join.each_body(&mut |inner| walks.extend(Walk::of(&inner.exit, written, tables)));
-            let is_usable = |walk: &Walk| {
-                !varying.contains(&walk.rows) && !later.contains(&walk.start) && !later.contains(&walk.bound)
-            };
-            // Of a loop's versions, the one that is tried first lies deepest.
-            Some((at, walks.into_iter().rfind(is_usable)?))
-        });
-        let Some((at, walk)) = found else { return };
-
-        let (known, shortest) = (tables.fresh(Type::Word), tables.fresh(Type::Word));
-        params.push(known);
-        args.push(tables.word(NOT_KNOWN));
-        let mut rest = Body { insts: body.insts.split_off(at), exit: std::mem::take(&mut body.exit) };
-        pass_round(body, *label, known);
-        pass_round(&mut rest, *label, shortest);
-        rest.each_body_mut(&mut |around| walk.version(around, shortest, tables));
-        body.insts.push(walk.measure(known, shortest, tables));
-        body.insts.append(&mut rest.insts);
-        body.exit = rest.exit;
-    });
+        let mut walks = Vec::new();
+        body.each_body(&mut |inner| walks.extend(ColumnWalk::of(&inner.exit, written, tables)));
+        // Of a loop's versions, the one that is tried first lies deepest.
+        let is_new =
+            |walk: &ColumnWalk| !varying.contains(&walk.rows) && !done.contains(&[walk.rows, walk.column]);
+        let Some(walk) = walks.into_iter().rfind(is_new) else { break };
+        done.insert([walk.rows, walk.column]);
+        let not_known = tables.word(NOT_KNOWN);
+        Carrier { walk, labels: FxHashSet::default(), tables }.exit(outer, not_known);
+    }
+    for inner in outer.children_mut() {
+        visit(inner, done, tables, context);
+    }
 }
 
 fn defined_in(body: &Body, params: &[Value]) -> FxHashSet<Value> {
@@ -77,16 +70,56 @@ fn defined_in(body: &Body, params: &[Value]) -> FxHashSet<Value> {
     values
 }
 
-fn pass_round(body: &mut Body, label: Label, value: Value) {
-    body.each_body_mut(&mut |inner| match &mut inner.exit {
-        Exit::Jump(target, next) if *target == label => next.push(value),
-        _ => {}
-    });
+/// Passes the shortest length, once the walk has found it, through the joins and loops around the walk.
+struct Carrier<'a> {
+    walk: ColumnWalk,
+    /// Those that have gained a result or a parameter for it.
+    labels: FxHashSet<Label>,
+    tables: &'a mut Tables,
 }
 
-impl Walk {
+impl Carrier<'_> {
+    fn body(&mut self, body: &mut Body, mut known: Value) {
+        for inst in &mut body.insts {
+            match inst {
+                Inst::Join { label, results, body } if body.jumps_to(self.walk.label) => {
+                    self.labels.insert(*label);
+                    self.body(body, known);
+                    known = self.tables.fresh(Type::Word);
+                    results.push(known);
+                }
+                Inst::When { body, .. } | Inst::Join { body, .. } => self.body(body, known),
+                Inst::Do(_) => {}
+            }
+        }
+        self.exit(body, known);
+    }
+
+    fn exit(&mut self, around: &mut Body, known: Value) {
+        match &mut around.exit {
+            Exit::Jump(target, next) if self.labels.contains(target) => next.push(known),
+            Exit::Loop { label, body, .. } if *label == self.walk.label => {
+                let shortest = self.tables.fresh(Type::Word);
+                self.body(body, shortest);
+                around.insts.push(self.walk.measure(known, shortest, self.tables));
+                self.walk.version(around, shortest, self.tables);
+            }
+            Exit::Loop { label, params, args, body } if body.jumps_to(self.walk.label) => {
+                self.labels.insert(*label);
+                let param = self.tables.fresh(Type::Word);
+                params.push(param);
+                args.push(known);
+                self.body(body, param);
+            }
+            Exit::Loop { body, .. } => self.body(body, known),
+            _ => {}
+        }
+    }
+}
+
+impl ColumnWalk {
     /// The rows must stay the same arrays while the outer loop, which writes `written`, runs.
-    fn of(exit: &Exit, written: Regions, tables: &Tables) -> Option<Walk> {
+    fn of(exit: &Exit, written: Regions, tables: &Tables) -> Option<ColumnWalk> {
         let Exit::Loop { label, params, args, body } = exit else { return None };
         // A loop with a second way out may end long before it has paid for the measuring.
         let mut tests = body.insts.iter().filter_map(|inst| match inst {
@@ -96,6 +129,13 @@ impl Walk {
         let (Some((test, false)), None, false) = (tests.next(), tests.next(), body.has_loop()) else {
             return None;
         };
+        if body
+            .insts
+            .iter()
+            .any(|inst| matches!(inst, Inst::Join { label, body, .. } if leaves(*label, body)))
+        {
+            return None;
+        }
         let definition = |value: Value, op: Op| -> Option<&Operation> {
             body.insts.iter().find_map(|inst| match inst {
                 Inst::Do(operation) if operation.op == op && operation.results[0] == value => Some(operation),
@@ -104,10 +144,10 @@ impl Walk {
         };
         let [counter, bound] = definition(test, Op::Compare(Compare::Lt))?.args[..] else { return None };
         let k = params.iter().position(|&param| param == counter)?;
-        if counters::steps(*label, params, body, tables)[k] != Some(1) {
+        let varying = defined_in(body, params);
+        if counters::steps(*label, params, body, tables)[k] != Some(1) || varying.contains(&bound) {
             return None;
         }
-        let varying = defined_in(body, params);
         body.insts.iter().enumerate().find_map(|(check, inst)| {
             let Inst::Do(Operation { op: Op::Check(Check::Bounds), args: checked, .. }) = inst else {
                 return None;
@@ -115,7 +155,7 @@ impl Walk {
             let row = definition(checked[1], Op::Length)?.args[0];
             let load = definition(row, Op::Load)?;
             let (rows, column, row_type) = (load.args[0], checked[0], tables.ty(row));
-            (written & 1 << region(load, tables)? == 0 && !varying.contains(&column)).then_some(Walk {
+            (written & 1 << region(load, tables)? == 0 && !varying.contains(&column)).then_some(ColumnWalk {
                 label: *label,
                 rows,
                 row_type,
@@ -156,11 +196,8 @@ impl Walk {
         Inst::Join { label: done, results: [shortest][..].into(), body: Body { insts, exit } }
     }
 
-    /// If `around` ends in the walk, puts a copy without the check before it.
+    /// Puts a copy without the check before the walk, which `around` ends in.
     fn version(&self, around: &mut Body, shortest: Value, tables: &mut Tables) {
-        if !matches!(around.exit, Exit::Loop { label, .. } if label == self.label) {
-            return;
-        }
         let as_written = Renamer::within(tables).exit(&around.exit);
         let mut exit = std::mem::replace(&mut around.exit, as_written);
         if let Exit::Loop { body, .. } = &mut exit {
@@ -173,4 +210,18 @@ impl Walk {
         let Guards { insts, fallback, .. } = guards;
         around.insts.push(Inst::Join { label: fallback, results: Values::new(), body: Body { insts, exit } });
     }
+}
+
+/// Whether a join's body has a way out other than its own end.
+fn leaves(label: Label, body: &Body) -> bool {
+    let inner_labels = labels::defined_in(body);
+    let mut leaves = false;
+    body.each_body(&mut |inner| {
+        leaves |= match inner.exit {
+            Exit::Jump(target, _) => target != label && !inner_labels.contains(&target),
+            Exit::Return(_) | Exit::TailCall(_) => true,
+            Exit::Loop { .. } | Exit::Unreachable => false,
+        }
+    });
+    leaves
 }

@@ -17,6 +17,7 @@ mod effects;
 mod guards;
 mod hoist;
 mod inline;
+mod labels;
 mod narrow;
 mod objects;
 mod outline;
@@ -89,6 +90,7 @@ const LATE: &[Pass] = &[
     ("version loops", version_loops::run),
     SIMPLIFY,
     DEAD_CODE,
+    // These two would hide a loop's shape from the two above, and leave sums with zero for `SIMPLIFY`.
     ("columns", columns::run),
     ("carry globals", carry_globals::run),
     ("rotate loops", rotate_loops::run),
@@ -106,7 +108,7 @@ pub fn optimise(module: &mut Module) {
     apply(MIDDLE, &[schedule::reachable(&graph)], module, &graph, &GlobalRanges::default());
     objects::results::run(module, &graph);
     let graph = CallGraph::new(module);
-    let globals = GlobalRanges::new(module);
+    let globals = GlobalRanges::new(module, &schedule::reachable(&graph));
     apply(LATE, &[schedule::reachable(&graph)], module, &graph, &globals);
 }
 

@@ -269,3 +269,15 @@ fn a_global_that_holds_remainders_is_in_range_unless_a_dividend_may_be_negative(
     };
     assert_eq!([checks("g * 5 + 1"), checks("g * 5 - 1")], [0, 2]);
 }
+
+#[test]
+fn rows_are_measured_once_for_a_whole_nest_and_never_for_a_search() {
+    let measurings = |inside: &str| {
+        let text = optimised(&format!(
+            "f(b: int[][], n: int): int {{ s: int = 0 i: int = 0 while i < n {{ j: int = 0 while j < n {{ k: int = 0
+             while k < n {{ x: int = b[k][j] {inside} k = k + 1 }} j = j + 1 }} i = i + 1 }} return s }}"
+        ));
+        text.matches("from (0, 4294967295)").count()
+    };
+    assert_eq!([measurings("s = s * 3 + x"), measurings("if x >= 0 & x < 5 { return k }")], [1, 0]);
+}

@@ -427,7 +427,8 @@ impl Flat {
         })
     }
 
-    /// Does the arithmetic of this operation on integers of any size.
+    /// Does the arithmetic of this operation on integers of any size. `None` leaves it to the rules. An operand may
+    /// lie above the stack's top, so the whole frame counts as live.
     #[cold]
     #[inline(never)]
     fn exact_slowly(&self, at: usize, world: &mut World, values: &mut [Value], base: usize) -> Option<()> {

@@ -1,4 +1,4 @@
-//! Finds the globals that are only ever given remainders, and so stay small and not negative.
+//! Finds the ranges of the globals that are only ever given constants and remainders.
 //!
 //! A guess about each is assumed at its reads and tested at its stores; one that survives them all is inductive.
 //!
@@ -8,7 +8,7 @@
 //! ```
 
 use cairn_ir::ssa::{Function, Module, Op};
-use cairn_ir::{Arith, Type};
+use cairn_ir::{Arith, FuncId, Type};
 use rustc_hash::FxHashMap;
 
 use super::Walk;
@@ -22,20 +22,19 @@ const MAX_ROUNDS: usize = 3;
 pub struct GlobalRanges(FxHashMap<usize, Interval>);
 
 impl GlobalRanges {
-    pub fn new(module: &Module) -> GlobalRanges {
-        // A script's state comes from outside.
-        if module.locations.is_some() {
-            return GlobalRanges::default();
-        }
-        let mut ranges = GlobalRanges::guess(module);
+    pub fn new(module: &Module, reachable: &[FuncId]) -> GlobalRanges {
+        let functions = Vec::from_iter(reachable.iter().map(|id| &module.functions[id.index()]));
+        let mut ranges = GlobalRanges::guess(module, &functions);
         for _ in 0..MAX_ROUNDS {
-            let storers = module.functions.iter().filter(|function| ranges.is_stored_by(function));
-            let refuted =
-                Vec::from_iter(storers.flat_map(|function| Walk::through(&mut function.clone(), &ranges)));
+            let storers = functions.iter().filter(|function| ranges.is_stored_by(function));
+            // A walk rewrites what it walks, on the strength of guesses that may yet be struck out.
+            let refuted = Vec::from_iter(storers.flat_map(|&it| Walk::through(&mut it.clone(), &ranges)));
             if refuted.is_empty() {
                 return ranges;
             }
-            ranges.0.retain(|global, _| !refuted.contains(global));
+            for global in refuted {
+                ranges.0.remove(&global);
+            }
         }
         GlobalRanges::default()
     }
@@ -44,12 +43,12 @@ impl GlobalRanges {
         self.0.get(&global).copied()
     }
 
-    fn guess(module: &Module) -> GlobalRanges {
+    fn guess(module: &Module, functions: &[&Function]) -> GlobalRanges {
         let words = module.globals.iter().enumerate().filter(|(_, global)| global.ty == Type::Word);
         let mut guesses = FxHashMap::from_iter(
             words.map(|(index, global)| (index, Interval::new(global.initial, global.initial))),
         );
-        for Function { body, tables, .. } in &module.functions {
+        for Function { body, tables, .. } in functions {
             if guesses.is_empty() {
                 break;
             }

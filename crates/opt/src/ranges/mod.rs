@@ -71,6 +71,7 @@ enum Target {
 struct Walk<'a> {
     tables: &'a Tables,
     globals: &'a GlobalRanges,
+    /// The indices of the globals whose stores the last walk could not show to be in range.
     refuted: Vec<usize>,
     truths: [Value; 2],
     facts: Facts<'a>,
