@@ -47,7 +47,8 @@ pub fn run(target: &str, programs: Option<u64>, is_quick: bool) -> Result<()> {
     }
     if !is_quick {
         let mut unit_tests = emulator.cargo("test")?;
-        unit_tests.args(["--release", "--lib", "--package", "cairn-native"]);
+        // Naming `cairn` too keeps the dependencies' features as they were built above.
+        unit_tests.args(["--release", "--lib", "--no-default-features", "-p", "cairn", "-p", "cairn-native"]);
         succeed(unit_tests.env(emulator.cargo_variable("RUNNER"), &runner))?;
     }
     succeed(&mut fuzz::generated::command("engines", &cairn, 0, programs))
