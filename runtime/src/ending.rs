@@ -73,17 +73,35 @@ pub enum Halt<Place> {
     Fault(Fault, Place),
     /// The limit on steps was reached.
     OutOfSteps,
+    /// No rule applies, as can happen only to a program that was not checked.
+    Stuck(Box<NoRule<Place>>),
     /// The result or the trace could not be written.
     Output(io::Error),
 }
 
+/// A term to which no rule applies.
+#[derive(Debug)]
+pub struct NoRule<Place> {
+    /// As it prints.
+    pub term: String,
+    /// Where it comes from.
+    pub place: Place,
+    /// What the rules for its form need, and what it has instead.
+    pub reason: String,
+}
+
 impl<Place: PartialEq> Halt<Place> {
-    /// `describe` gives the position of a fault's place.
-    pub fn ending<Stuck>(self, describe: impl Fn(Place) -> Frame) -> io::Result<Ending<Stuck>> {
+    /// `describe` gives the position of a fault's place, and `explain` the account of a stuck term.
+    pub fn ending<Stuck>(
+        self,
+        describe: impl Fn(Place) -> Frame,
+        explain: impl FnOnce(NoRule<Place>) -> Stuck,
+    ) -> io::Result<Ending<Stuck>> {
         match self {
             Halt::Refused(refusal) => Ok(Ending::Refused(refusal)),
             Halt::Fault(fault, place) => Ok(Ending::Failed(RunError::new(fault, [place], describe))),
             Halt::OutOfSteps => Ok(Ending::OutOfSteps),
+            Halt::Stuck(stuck) => Ok(Ending::Stuck(explain(*stuck))),
             Halt::Output(error) => Err(error),
         }
     }

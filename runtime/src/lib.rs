@@ -30,6 +30,6 @@ pub mod state;
 pub mod text;
 
 pub use console::{Buffering, Console};
-pub use ending::{Ending, Halt, Stop};
+pub use ending::{Ending, Halt, NoRule, Stop};
 pub use error::{Fault, Frame, RunError};
 pub use settings::{Limits, Settings, parse_size};

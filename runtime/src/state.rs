@@ -78,10 +78,11 @@ pub struct Refusal {
 pub struct State(pub BTreeMap<String, Constant>);
 
 impl State {
-    /// Reads `name=value` arguments, which may name locations that the script does not mention.
+    /// Reads `name=value` arguments, or one state written `⟨l ↦ 1, b ↦ T⟩`. They may name locations that the script
+    /// does not mention.
     pub fn parse(arguments: &[String]) -> Result<State, Refusal> {
         let mut state = State::default();
-        for argument in arguments {
+        for argument in &entries(arguments).unwrap_or_else(|| arguments.to_vec()) {
             let refuse = |message| Err(Refusal { message, location: None });
             if argument.starts_with('-') {
                 return refuse(format!(
@@ -128,6 +129,14 @@ impl State {
         }
         Ok(state)
     }
+}
+
+/// The entries of `⟨l ↦ 1, b ↦ T⟩` or `<l |-> 1, b |-> T>` as `name=value`, however a shell has split it into words.
+fn entries(arguments: &[String]) -> Option<Vec<String>> {
+    let whole = arguments.join(" ");
+    let inside = whole.trim().strip_prefix(['⟨', '<'])?.strip_suffix(['⟩', '>'])?;
+    let entries = inside.split(',').map(str::trim).filter(|entry| !entry.is_empty());
+    Some(entries.map(|entry| entry.replace('↦', "=").replace("|->", "=").replace('−', "-")).collect())
 }
 
 fn is_name(text: &str) -> bool {

@@ -238,6 +238,10 @@ pub(crate) type Block = Vec<(Item, Place)>;
 pub(crate) struct Function {
     /// Unique. Call stacks show what comes before any `#`.
     pub label: String,
+    /// What traces call it: its name, or else its source text or its purpose between `«` and `»`.
+    pub title: String,
+    /// Whether it stands for nothing in the source.
+    pub is_generated: bool,
     pub file: String,
     /// How many of the first `locations` are parameters.
     pub params: usize,

@@ -1,8 +1,9 @@
 //! The compiler from the IR's tree form. It never optimises.
 
+use cairn_derivation::elide;
 use cairn_diagnostics::{Sources, Span};
 use cairn_ir::script::Script;
-use cairn_ir::tree::{Callee, Expr, ExprKind, Program, Stmt, StmtKind};
+use cairn_ir::tree::{self, Callee, Expr, ExprKind, Origin, Program, Stmt, StmtKind};
 use cairn_ir::{Compare, Shape, Type};
 use cairn_runtime::state::{Constant, Location, Sort};
 use cairn_runtime::text;
@@ -40,7 +41,7 @@ pub fn compile_program(program: &Program, sources: &Sources) -> Code {
         top.emit(Instr::Set(index), span);
     }
     program.entry.iter().for_each(|&entry| top.call(Callee::Function(entry), &[], span));
-    code.define(Function { file: sources.name(span.file).into(), ..Function::default() }, top.out);
+    code.define(Function { file: sources.name(span.file).into(), is_generated: true, ..Function::default() }, top.out);
 
     let labels = distinct(program.functions.iter().map(|function| &function.name));
     for (function, label) in program.functions.iter().zip(labels) {
@@ -53,12 +54,28 @@ pub fn compile_program(program: &Program, sources: &Sources) -> Code {
         }
         let file = sources.name(function.span.file).into();
         let locations = distinct(function.locals.iter().map(|local| &local.name));
+        let (title, is_generated) = (title(function, sources), matches!(function.origin, Origin::Generated(_)));
         code.define(
-            Function { label, file, params: function.params, locations, ..Function::default() },
+            Function { label, title, is_generated, file, params: function.params, locations, ..Function::default() },
             compiler.out,
         );
     }
     code
+}
+
+/// How much of an expression's text is its title.
+const LONGEST_TITLE: usize = 40;
+
+fn title(function: &tree::Function, sources: &Sources) -> String {
+    match function.origin {
+        Origin::Expression(span) => {
+            let words = sources.slice(span).split_whitespace().take(LONGEST_TITLE);
+            format!("«{}»", elide(&Vec::from_iter(words).join(" "), LONGEST_TITLE))
+        }
+        Origin::Generated(purpose) if function.name.is_empty() => format!("«{purpose}»"),
+        _ if function.name.is_empty() => "«top level»".into(),
+        _ => function.name.clone(),
+    }
 }
 
 /// The second `x` becomes `x#2`, and the first empty name `#1`.

@@ -18,6 +18,7 @@ mod heap;
 mod load;
 mod machine;
 mod packets;
+mod picture;
 mod print;
 mod view;
 mod world;

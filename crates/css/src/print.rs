@@ -37,6 +37,7 @@ struct Printer<'a> {
     budget: usize,
     /// The source line last written. Only the functions of a file have positions and line breaks.
     line: Option<u32>,
+    is_for_file: bool,
 }
 
 impl Printer<'_> {
@@ -72,6 +73,12 @@ impl Printer<'_> {
         }
     }
 
+    /// A file needs a label that can be read back. A configuration is for people.
+    fn function_name(&self, function: usize) -> &str {
+        let Function { label, title, .. } = &self.code.functions[function];
+        if self.is_for_file { label } else { title }
+    }
+
     fn shape(&self, shape: usize) -> String {
         format!("{}/{}", self.code.shapes[shape].name, self.code.shapes[shape].fields)
     }
@@ -93,10 +100,10 @@ impl Printer<'_> {
             Instr::Push(ref constant) => constant.to_string(),
             Instr::Fetch(location) | Instr::Sto(location) => self.function.locations[location].clone(),
             Instr::Get(global) | Instr::Set(global) => code.globals[global].clone(),
-            Instr::Call(function) | Instr::Tail(function) => code.functions[function].label.clone(),
+            Instr::Call(function) | Instr::Tail(function) => self.function_name(function).into(),
             Instr::Primitive(Primitive::Pack(Packed::Record, shape, _)) => self.shape(shape),
             Instr::Primitive(Primitive::Pack(_, function, count)) => {
-                format!("{}/{count}", code.functions[function].label)
+                format!("{}/{count}", self.function_name(function))
             }
             Instr::Primitive(Primitive::Is(Class::Record(shape))) => self.shape(shape.index()),
             Instr::Primitive(Primitive::Is(class)) => spelling(&CLASSES, class).into(),
@@ -123,7 +130,7 @@ impl Printer<'_> {
 
 impl Code {
     fn printer<'a>(&'a self, function: &'a Function, budget: usize) -> Printer<'a> {
-        Printer { code: self, function, out: String::new(), budget, line: None }
+        Printer { code: self, function, out: String::new(), budget, line: None, is_for_file: false }
     }
 
     /// The code from `pc` on, with `...` for the instructions that start beyond `budget` bytes.
@@ -147,9 +154,11 @@ impl Display for Code {
             writeln!(f, "VERSION {VERSION}")?;
         }
         let top = &self.functions[TOP];
-        writeln!(f, "{}", self.text(top, top.entry, usize::MAX))?;
+        let mut printer = Printer { is_for_file: true, ..self.printer(top, usize::MAX) };
+        printer.list(top.entry, END, 0);
+        writeln!(f, "{}", printer.out)?;
         for function in &self.functions[TOP + 1..] {
-            let mut printer = Printer { line: Some(0), ..self.printer(function, usize::MAX) };
+            let mut printer = Printer { line: Some(0), is_for_file: true, ..self.printer(function, usize::MAX) };
             printer.list(function.entry, END, 1);
             let params = function.locations[..function.params].join(", ");
             let file = string(function.file.chars().map(|character| character as i64));

@@ -22,12 +22,18 @@ impl Code {
         for (index, function) in self.functions.iter().enumerate() {
             let text = match index {
                 TOP => "start".into(),
-                _ => format!("{}({})", function.label, function.locations[..function.params].join(", ")),
+                _ => format!("{}({})", function.title, function.locations[..function.params].join(", ")),
             };
-            lines.push(CodeLine { depth: 0, text, instruction: None });
+            lines.push(CodeLine { depth: 0, text, instruction: None, is_generated: function.is_generated });
             self.list(function, function.entry, END, 1, &mut lines);
         }
         lines
+    }
+
+    /// A front end gives an empty span to what it adds to a function of the source.
+    fn is_generated(&self, function: &Function, pc: Pc) -> bool {
+        let span = self.nodes[pc].place.span;
+        function.is_generated || span.start == span.end
     }
 
     fn list(&self, function: &Function, mut pc: Pc, to: Pc, depth: usize, lines: &mut Vec<CodeLine>) {
@@ -35,6 +41,7 @@ impl Code {
             depth,
             text: text.into(),
             instruction: pc.map(|pc| (pc, self.nodes[pc].place.span)),
+            is_generated: pc.map_or(function.is_generated, |pc| self.is_generated(function, pc)),
         };
         if pc == to {
             lines.push(line("•", None));
@@ -73,6 +80,11 @@ impl<'a> Machine<'a, '_> {
         if self.frame.pc == END { Next::Nothing } else { Next::Instruction(self.frame.pc) }
     }
 
+    /// Whether the next instruction stands for nothing in the source.
+    pub fn is_in_generated_code(&self) -> bool {
+        self.frame.pc != END && self.code.is_generated(self.function(), self.frame.pc)
+    }
+
     /// The code, with `...` for the instructions that start beyond `budget` bytes.
     pub fn code(&self, budget: usize) -> String {
         self.code.text(self.function(), self.frame.pc, budget)
@@ -85,16 +97,7 @@ impl<'a> Machine<'a, '_> {
 
     /// The locations that are set, sorted by name.
     pub fn state(&self) -> Vec<(String, String)> {
-        self.state_within(CELLS_SHOWN)
-    }
-
-    /// The state and the globals, with up to so many cells of each array.
-    pub fn in_detail(&self, cells: usize) -> [Vec<(String, String)>; 2] {
-        [self.state_within(cells), self.bindings(&self.code.globals, &self.world.globals, cells)]
-    }
-
-    fn state_within(&self, cells: usize) -> Vec<(String, String)> {
-        let mut state = self.bindings(&self.function().locations, &self.values[self.frame.base..], cells);
+        let mut state = self.bindings(&self.function().locations, &self.values[self.frame.base..]);
         state.extend(self.unmentioned.0.iter().map(|(name, value)| (name.clone(), value.to_string())));
         state.sort();
         state
@@ -102,13 +105,13 @@ impl<'a> Machine<'a, '_> {
 
     /// The globals that are set.
     pub fn globals(&self) -> Vec<(String, String)> {
-        self.bindings(&self.code.globals, &self.world.globals, CELLS_SHOWN)
+        self.bindings(&self.code.globals, &self.world.globals)
     }
 
     /// The functions that are running, innermost first.
     pub fn calls(&self) -> impl ExactSizeIterator<Item = &'a str> {
         let function = |depth: usize| self.dump.get(depth + 1).unwrap_or(&self.frame).function;
-        (0..self.dump.len()).rev().map(move |depth| self.code.functions[function(depth)].label.as_str())
+        (0..self.dump.len()).rev().map(move |depth| self.code.functions[function(depth)].title.as_str())
     }
 
     /// The source file and position of the next instruction.
@@ -117,12 +120,9 @@ impl<'a> Machine<'a, '_> {
         (pc != END).then(|| (self.function().file.as_str(), self.code.nodes[pc].place.position))
     }
 
-    fn bindings(&self, names: &[String], values: &[Value], cells: usize) -> Vec<(String, String)> {
+    fn bindings(&self, names: &[String], values: &[Value]) -> Vec<(String, String)> {
         let set = names.iter().zip(values).filter(|(_, value)| value.kind != Kind::Unset);
-        let show = |value: Value| {
-            self.show_within(value, &mut if value.kind == Kind::Array { cells } else { CELLS_SHOWN })
-        };
-        set.map(|(name, &value)| (name.clone(), show(value))).collect()
+        set.map(|(name, &value)| (name.clone(), self.show(value))).collect()
     }
 
     /// Prints what a finished run has left: its stack, or else a script's state.
@@ -165,7 +165,7 @@ impl<'a> Machine<'a, '_> {
         format!("{} ‖ {} ‖ ⟨{}⟩", self.code(80), stack.join(" : "), state.join(", "))
     }
 
-    fn show(&self, value: Value) -> String {
+    pub(crate) fn show(&self, value: Value) -> String {
         self.show_within(value, &mut { CELLS_SHOWN })
     }
 
@@ -184,7 +184,7 @@ impl<'a> Machine<'a, '_> {
             .map(|part| self.show_within(part, cells_left));
         let more = (self.world.heap.packets.count_parts(value) > CELLS_SHOWN).then(|| "...".to_string());
         let parts = parts.chain(more).collect::<Vec<_>>().join(", ");
-        let function = || &self.code.functions[packet.tag as usize].label;
+        let function = || &self.code.functions[packet.tag as usize].title;
         match (value.kind, packet.progress) {
             (Kind::Record, _) => format!("{}({parts})", self.code.shapes[packet.tag as usize].name),
             (Kind::Closure, _) => format!("<{}({parts})>", function()),

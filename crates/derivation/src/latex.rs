@@ -27,7 +27,8 @@ pub const LINE: usize = 170;
 const SYMBOLS: &str = "•bullet ↦mapsto ⟨langle ⟩rangle ⇓Downarrow ⇝rightsquigarrow ⊢vdash ⊣dashv …ldots ≤leq \
     ≥geq ≠neq →rightarrow ‖Vert ∈in αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa \
     λlambda μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda \
-    ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ∀forall";
+    ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ∀forall ∧wedge ∨vee ¬neg ⇒Rightarrow ⇔Leftrightarrow \
+    ∪cup ∅emptyset ·cdot «ll »gg ₀sb0 ₁sb1 ₂sb2 ₃sb3 ₄sb4 ₅sb5 ₆sb6 ₇sb7 ₈sb8 ₉sb9";
 
 /// Text that prints as itself. A character that the fonts lack prints as its code point.
 pub fn escape(text: &str) -> String {

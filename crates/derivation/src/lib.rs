@@ -7,21 +7,32 @@
 
 #![warn(missing_docs)]
 
+mod constructors;
 mod elide;
 mod latex;
+pub mod memory;
 pub mod page;
+mod redex;
+mod sheet;
 mod table;
+mod terminal;
 mod tree;
 mod typeset;
 
+pub use constructors::Constructor;
+pub use elide::elide;
+pub use redex::{HOLE, Redex, chain};
+pub use sheet::Sheet;
 pub use table::{Cell, Table};
 pub use tree::Tree;
 
 /// How a tree or a table is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    /// Aligned for a terminal, with long parts elided.
+    /// Aligned in columns, with long parts elided.
     Text,
+    /// Text that fits a terminal of this many columns.
+    Terminal(usize),
     /// One object a line, with nothing elided.
     Json,
     /// A whole document for pdflatex.

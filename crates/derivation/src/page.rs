@@ -1,5 +1,5 @@
 //! The stepper page. Between [`begin`] and [`end`] go the records of a table or of trees, one JSON value a
-//! line, which `page/stepper.js` reads.
+//! line, which the script in `page` reads.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -7,11 +7,31 @@ use std::io::{self, Write};
 use cairn_diagnostics::{FileId, Sources, Span};
 use serde_json::{Value, json};
 
-use crate::Cell;
 use crate::elide::elide;
+use crate::memory::Memory;
+use crate::redex::LONGEST_PROGRAM;
+use crate::{Cell, Redex};
 
 const LONGEST_VALUE: usize = 400;
 const MOST_PHRASES: usize = 100_000;
+
+/// The modules of the script, each after those that it imports.
+const MODULES: [&str; 8] = [
+    include_str!("../page/elements.js"),
+    include_str!("../page/player.js"),
+    include_str!("../page/source.js"),
+    include_str!("../page/figures.js"),
+    include_str!("../page/memory.js"),
+    include_str!("../page/steps.js"),
+    include_str!("../page/trees.js"),
+    include_str!("../page/stepper.js"),
+];
+
+/// A page is one file, so the modules become one, in which their names are all in scope.
+fn script() -> String {
+    let lines = MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
+    lines.flat_map(|line| [line.strip_prefix("export ").unwrap_or(line), "\n"]).collect()
+}
 
 /// Writes the page up to its records, which follow one to a line until [`end`].
 pub fn begin(out: &mut dyn Write) -> io::Result<()> {
@@ -24,7 +44,7 @@ pub fn begin(out: &mut dyn Write) -> io::Result<()> {
 pub fn end(out: &mut dyn Write, sources: &Sources, root: FileId, failure: Option<&str>) -> io::Result<()> {
     let files: Vec<_> = sources.files().map(|file| [sources.name(file), sources.text(file)]).collect();
     record(out, &json!({ "files": files, "root": root.0, "failure": failure }))?;
-    writeln!(out, "</script>\n<script type=\"module\">\n{}</script>", include_str!("../page/stepper.js"))?;
+    writeln!(out, "</script>\n<script type=\"module\">\n{}</script>", script())?;
     out.flush()
 }
 
@@ -55,22 +75,23 @@ pub struct CodeLine {
     pub text: String,
     /// The number by which steps name the line's instruction, and where it comes from.
     pub instruction: Option<(usize, Span)>,
+    /// Whether it stands for nothing in the source, so that the page passes over it by default.
+    pub is_generated: bool,
 }
 
 /// What is about to be rewritten.
-#[derive(Clone, Copy)]
 pub enum Next {
     /// The configuration is final, or nothing is marked.
     Nothing,
     /// An instruction, by its number in a [`CodeLine`].
     Instruction(usize),
-    /// A part of the source.
-    Term(Span),
+    /// A part of the program.
+    Redex(Redex),
 }
 
 /// Writes each step as `[rule, next, edit...]`, with an edit of the step before for each column.
 pub struct Steps {
-    shown: Vec<Vec<String>>,
+    shown: Vec<Vec<Value>>,
 }
 
 impl Steps {
@@ -78,10 +99,15 @@ impl Steps {
     pub fn new(out: &mut dyn Write, columns: &[&str], code: &[CodeLine]) -> io::Result<Steps> {
         let line = |line: &CodeLine| {
             let (number, span) = line.instruction.unzip();
-            json!([line.depth, line.text, number, place(span)])
+            json!([line.depth, line.text, number, place(span), line.is_generated])
         };
         record(out, &json!({ "columns": columns, "code": code.iter().map(line).collect::<Vec<_>>() }))?;
         Ok(Steps { shown: vec![Vec::new(); columns.len()] })
+    }
+
+    /// Like [`new`](Self::new), for steps that each come with a [`Memory`].
+    pub fn with_memory(out: &mut dyn Write, code: &[CodeLine]) -> io::Result<Steps> {
+        Steps::new(out, &Memory::COLUMNS, code)
     }
 
     /// What the program printed on its way to the next row.
@@ -97,14 +123,37 @@ impl Steps {
         next: Next,
         cells: &[Cell],
     ) -> io::Result<()> {
+        self.write(out, rule, next, cells.iter().map(items).collect())
+    }
+
+    /// Like [`row`](Self::row), for a page that was started [`with_memory`](Self::with_memory).
+    pub fn memory(
+        &mut self,
+        out: &mut dyn Write,
+        rule: Option<&str>,
+        next: Next,
+        memory: &Memory,
+    ) -> io::Result<()> {
+        self.write(out, rule, next, memory.columns())
+    }
+
+    fn write(
+        &mut self,
+        out: &mut dyn Write,
+        rule: Option<&str>,
+        next: Next,
+        columns: Vec<Vec<Value>>,
+    ) -> io::Result<()> {
         let next = match next {
             Next::Nothing => Value::Null,
             Next::Instruction(number) => number.into(),
-            Next::Term(span) => place(Some(span)),
+            Next::Redex(Redex { span, margins }) => {
+                let place = [span.file.0, span.start, span.end].map(|number| number as usize);
+                place.into_iter().chain(margins.into_iter().flatten()).collect()
+            }
         };
         let mut row = vec![rule.into(), next];
-        for (shown, cell) in self.shown.iter_mut().zip(cells) {
-            let items = items(cell);
+        for (shown, items) in self.shown.iter_mut().zip(columns) {
             row.push(edit(shown, &items));
             *shown = items;
         }
@@ -116,25 +165,25 @@ impl Steps {
 }
 
 /// Text is taken word by word, so that a small change to a long program is a small edit.
-fn items(cell: &Cell) -> Vec<String> {
+fn items(cell: &Cell) -> Vec<Value> {
     match cell {
-        Cell::Text(text) => text.to_string().split(' ').map(|word| elide(&word, LONGEST_VALUE)).collect(),
-        Cell::List(items) => items.iter().map(|item| elide(item, LONGEST_VALUE)).collect(),
+        Cell::Text(text) => elide(text, LONGEST_PROGRAM).split(' ').map(Value::from).collect(),
+        Cell::List(items) => items.iter().map(|item| elide(item, LONGEST_VALUE).into()).collect(),
         Cell::Map(entries) => entries
             .iter()
-            .map(|(name, value)| elide(&format_args!("{name} ↦ {value}"), LONGEST_VALUE))
+            .map(|(name, value)| elide(&format_args!("{name} ↦ {value}"), LONGEST_VALUE).into())
             .collect(),
     }
 }
 
 /// `[start, how many go, what comes...]`, or 0 for no change.
-fn edit(old: &[String], new: &[String]) -> Value {
+fn edit(old: &[Value], new: &[Value]) -> Value {
     if old == new {
         return 0.into();
     }
     let start = old.iter().zip(new).take_while(|(a, b)| a == b).count();
     let kept = old[start..].iter().rev().zip(new[start..].iter().rev()).take_while(|(a, b)| a == b).count();
-    let added = new[start..new.len() - kept].iter().map(|item| item.as_str().into());
+    let added = new[start..new.len() - kept].iter().cloned();
     [start, old.len() - start - kept].into_iter().map(Value::from).chain(added).collect()
 }
 

@@ -8,7 +8,7 @@ use cairn_diagnostics::Span;
 use crate::elide::elide;
 use crate::page::Judgements;
 use crate::typeset::{Figure, Typesetter};
-use crate::{Format, json};
+use crate::{Format, json, terminal};
 
 /// Deeper lines give their depth as a number.
 const DEEPEST_INDENT: usize = 30;
@@ -63,7 +63,7 @@ impl<'a> Tree<'a> {
         match self.format {
             Format::Json => value.to_string(),
             Format::Html => elide(value, LONGEST_PART_ON_A_PAGE),
-            Format::Text | Format::Latex => elide(value, LONGEST_PART),
+            Format::Text | Format::Terminal(_) | Format::Latex => elide(value, LONGEST_PART),
         }
     }
 
@@ -71,6 +71,12 @@ impl<'a> Tree<'a> {
     pub fn open(&mut self) {
         let id = self.cite_next();
         self.goals.push(Goal { id, ..Goal::default() });
+    }
+
+    /// Starts a judgement about this part of the source.
+    pub fn open_at(&mut self, span: Span) {
+        self.open();
+        self.locate(span);
     }
 
     /// Says what source the innermost open judgement is about, for a page to mark.
@@ -87,6 +93,17 @@ impl<'a> Tree<'a> {
                 writeln!(self.out, "{}({depth}) {conclusion}  [{rule}]", "│ ".repeat(DEEPEST_INDENT))
             }
             Format::Text => writeln!(self.out, "{}{conclusion}  [{rule}]", "│ ".repeat(depth)),
+            Format::Terminal(room) => {
+                let deepest = room / 6;
+                let number = if depth > deepest { format!("({depth}) ") } else { String::new() };
+                let bars = "│ ".repeat(depth.min(deepest));
+                let text = format!("{number}{conclusion}  [{rule}]");
+                let room = room.saturating_sub(2 * depth.min(deepest) + 2).max(1);
+                for (index, line) in terminal::lines("conclusion", &text, 0..0, room).iter().enumerate() {
+                    writeln!(self.out, "{bars}{}{line}", if index == 0 { "" } else { "  " })?;
+                }
+                Ok(())
+            }
             Format::Json => writeln!(
                 self.out,
                 "{{\"id\":{},\"rule\":{},\"conclusion\":{},\"premises\":{}}}",

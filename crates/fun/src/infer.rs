@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use crate::resolve::Notes;
 use crate::term::{Builtin, Declaration, Kind, Operator, Pattern, Program, Term, VariableId};
 use crate::types::{MAX_TOTAL, Namer, Node, Type, Types};
-use crate::{codes, mismatch};
+use crate::{Polymorphism, codes, mismatch};
 
 #[derive(Default)]
 pub struct Typing {
@@ -32,6 +32,7 @@ pub struct Typing {
 struct Inference<'a> {
     program: &'a Program,
     notes: &'a Notes,
+    polymorphism: Polymorphism,
     typing: Typing,
     /// The type variables that the programmer has named here.
     written: FxHashMap<Rc<str>, Type>,
@@ -41,10 +42,11 @@ struct Inference<'a> {
 /// Inference stops at a type that is too large, and goes on after any other error.
 type Inferred<T = Type> = Result<T, Box<Diagnostic>>;
 
-pub fn program(program: &Program, notes: &Notes) -> (Typing, Vec<Diagnostic>) {
+pub fn program(program: &Program, notes: &Notes, polymorphism: Polymorphism) -> (Typing, Vec<Diagnostic>) {
     let mut inference = Inference {
         program,
         notes,
+        polymorphism,
         typing: Typing::default(),
         written: FxHashMap::default(),
         errors: Vec::new(),
@@ -64,13 +66,35 @@ pub fn signature(operator: Operator) -> (&'static str, Node, Node) {
     }
 }
 
+/// The declarations with no signature, in groups that mention one another, each after those that it mentions.
+pub fn groups(Notes { signatures, mentions, .. }: &Notes) -> Vec<Vec<usize>> {
+    let mut uses = DiGraph::<(), ()>::new();
+    signatures.iter().for_each(|_| _ = uses.add_node(()));
+    for (user, used) in mentions.iter().enumerate() {
+        let unsigned = used.iter().filter(|&&used| signatures[used].is_none());
+        uses.extend_with_edges(unsigned.map(|&used| (NodeIndex::new(user), NodeIndex::new(used))));
+    }
+    let mut groups = Vec::new();
+    for group in kosaraju_scc(&uses) {
+        let mut group = Vec::from_iter(group.into_iter().map(NodeIndex::index));
+        group.retain(|&index| signatures[index].is_none());
+        group.sort_unstable();
+        groups.extend((!group.is_empty()).then_some(group));
+    }
+    groups
+}
+
 impl Inference<'_> {
     fn declarations(&mut self) -> Inferred<()> {
-        let Notes { signatures, mentions, .. } = self.notes;
-        let mut uses = DiGraph::<(), ()>::new();
+        let Notes { signatures, assumed, .. } = self.notes;
+        for (variable, signature) in assumed {
+            (self.typing.types.level, self.written) = (1, FxHashMap::default());
+            let scheme = self.written_type(signature, true);
+            let quantified = self.generalise(scheme, 0, signature.span)?;
+            self.typing.variables.insert(*variable, (scheme, quantified));
+        }
         let mut signed = Vec::new();
         for (index, signature) in signatures.iter().enumerate() {
-            uses.add_node(());
             let Some(signature) = signature else { continue };
             self.typing.types.level = 1;
             let [scheme, rigid] = [(); 2].map(|()| {
@@ -81,17 +105,7 @@ impl Inference<'_> {
             self.generalise(scheme, 0, signature.span)?;
             self.typing.declarations.insert(index, scheme);
         }
-        for (user, used) in mentions.iter().enumerate() {
-            let unsigned = used.iter().filter(|&&used| signatures[used].is_none());
-            uses.extend_with_edges(unsigned.map(|&used| (NodeIndex::new(user), NodeIndex::new(used))));
-        }
-        for group in kosaraju_scc(&uses) {
-            let mut group: Vec<_> = group
-                .into_iter()
-                .map(NodeIndex::index)
-                .filter(|&index| signatures[index].is_none())
-                .collect();
-            group.sort_unstable();
+        for group in groups(self.notes) {
             self.group(&group)?;
         }
         for (index, rigid, written) in signed {
@@ -303,7 +317,7 @@ impl Inference<'_> {
 
     fn rule_let(&mut self, variable: VariableId, value: &Term, body: &Term, ty: Type) -> Inferred<()> {
         let outer = self.typing.types.level;
-        self.typing.types.level += 1;
+        self.typing.types.level += u32::from(self.polymorphism == Polymorphism::Allowed);
         let scheme = self.infer(value)?;
         let quantified = self.generalise(scheme, outer, value.span)?;
         self.typing.variables.insert(variable, (scheme, quantified));

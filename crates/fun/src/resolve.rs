@@ -26,6 +26,10 @@ pub struct Notes {
     /// For each declaration, those that it mentions.
     pub mentions: Vec<Vec<usize>>,
     pub annotations: Vec<ast::Type>,
+    /// The identifiers that have a signature and no equation. They can be typed, but not run.
+    pub assumed: Vec<(VariableId, ast::Type)>,
+    /// Those of them whose names are nearly that of an equation, with that name.
+    pub near_misses: Vec<(Name, Rc<str>)>,
     /// The variables that are free in the main expression.
     pub context: Vec<(VariableId, ast::Type)>,
 }
@@ -79,7 +83,7 @@ pub fn file(file: File, context: Vec<(Name, ast::Type)>) -> (Program, Notes, Vec
     (resolver.program, resolver.notes, resolver.errors)
 }
 
-fn twice(name: &Name, complaint: &str, first: Span) -> Diagnostic {
+pub fn twice(name: &Name, complaint: &str, first: Span) -> Diagnostic {
     Diagnostic::error(codes::DECLARED_TWICE, format!("{} {complaint}", quoted(&name.text)))
         .label(name.span, "this is the second")
         .label(first, "this is the first")
@@ -88,13 +92,15 @@ fn twice(name: &Name, complaint: &str, first: Span) -> Diagnostic {
 impl Resolver {
     fn signature(&mut self, name: &Name, ty: ast::Type) {
         let Some(&(index, _)) = self.declared.get(&name.text) else {
-            let message = format!("{} has a signature but no equation", quoted(&name.text));
-            let error =
-                Diagnostic::error(codes::NO_EQUATION, message).label(name.span, "nothing defines this");
-            self.errors.push(error.maybe_help(self.suggestion(name)));
-            // A stand-in variable keeps each use of the name from being a further error.
-            let stand_in = self.variable(name.clone());
-            return self.bound.entry(name.text.clone()).or_default().push(stand_in);
+            if let Some(first) = self.bound.get(&name.text).and_then(|binders| binders.first()) {
+                return self.errors.push(twice(name, "has two signatures", self.program.variables[first.0].span));
+            }
+            let unsigned = self.declared.iter().filter(|(_, (index, _))| self.notes.signatures[*index].is_none());
+            let unsigned = unsigned.map(|(name, _)| &**name).filter(|_| self.notes.assumed.len() < MOST_SUGGESTIONS);
+            self.notes.near_misses.extend(nearest(&name.text, unsigned).map(|near| (name.clone(), near.into())));
+            let variable = self.variable(name.clone());
+            self.notes.assumed.push((variable, ty));
+            return self.bound.entry(name.text.clone()).or_default().push(variable);
         };
         self.notes.signed_at.insert(index, name.span);
         match &self.notes.signatures[index] {
@@ -172,6 +178,17 @@ impl Resolver {
         }
     }
 
+    /// `nil_int` and its like, unless the program has something of that name.
+    fn typed_nil(&self, name: &Name) -> Option<Expr> {
+        let cell = name.text.strip_prefix("nil_")?;
+        let is_type = matches!(cell, "int" | "bool") || cell.starts_with(char::is_uppercase);
+        let is_bound = self.bound.get(&name.text).is_some_and(|binders| !binders.is_empty());
+        (is_type && !is_bound && !self.declared.contains_key(&name.text)).then(|| {
+            let span = Span { start: name.span.start + "nil_".len() as u32, ..name.span };
+            Expr::typed_nil(name.span, ast::Type { kind: ast::TypeKind::Named(Name { text: cell.into(), span }), span })
+        })
+    }
+
     fn part(&mut self, expr: Expr) -> Box<Term> {
         Box::new(self.term(expr))
     }
@@ -179,6 +196,7 @@ impl Resolver {
     fn term(&mut self, expr: Expr) -> Term {
         let depth = self.scope.len();
         let kind = match expr.kind {
+            ast::Kind::Name(name) if let Some(nil) = self.typed_nil(&name) => return self.term(nil),
             ast::Kind::Name(name) => return Term { span: name.span, kind: self.name(name) },
             ast::Kind::Int(value) => Kind::Int(value),
             ast::Kind::Bool(truth) => Kind::Bool(truth),

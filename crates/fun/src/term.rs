@@ -76,6 +76,34 @@ pub struct Term {
     pub span: Span,
 }
 
+impl Term {
+    /// The terms directly inside it, left to right.
+    pub(crate) fn parts(&self) -> Vec<&Term> {
+        match &self.kind {
+            Kind::Int(_) | Kind::Bool(_) | Kind::Nil => Vec::new(),
+            Kind::Variable(_) | Kind::Declared(_) | Kind::Builtin(_) => Vec::new(),
+            Kind::Not(a) | Kind::Fn(_, a) | Kind::Annotated(a, _) => vec![a],
+            Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) | Kind::Let(_, a, b) => vec![a, b],
+            Kind::If(a, b, c) => vec![a, b, c],
+            Kind::Cons(cells, rest) => cells.iter().chain([&**rest]).collect(),
+        }
+    }
+
+    /// Visits it and all the terms inside it.
+    pub(crate) fn each_term<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
+        let mut waiting = vec![self];
+        while let Some(term) = waiting.pop() {
+            visit(term);
+            waiting.extend(term.parts());
+        }
+    }
+
+    /// Whether it was written `nil_σ`, and so has no bracket before its `nil`.
+    pub(crate) fn is_typed_nil(&self) -> bool {
+        matches!(&self.kind, Kind::Annotated(inner, _) if matches!(inner.kind, Kind::Nil) && inner.span.start == self.span.start)
+    }
+}
+
 #[derive(Debug)]
 pub enum Kind {
     Int(Int),

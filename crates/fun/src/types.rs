@@ -220,17 +220,52 @@ pub struct Namer<'t> {
     names: FxHashMap<Type, Rc<str>>,
     reserved: Vec<Rc<str>>,
     used: usize,
+    /// The types that are written in place of some quantified variables.
+    instance: FxHashMap<Type, Type>,
 }
 
 impl<'t> Namer<'t> {
     pub fn new(types: &'t Types) -> Namer<'t> {
-        Namer { types, names: FxHashMap::default(), reserved: Vec::new(), used: 0 }
+        Namer { types, names: FxHashMap::default(), reserved: Vec::new(), used: 0, instance: FxHashMap::default() }
     }
 
     /// Lets these rigid variables keep the names that the programmer gave them.
     pub fn keeping(types: &'t Types, written: &FxHashMap<Rc<str>, Type>) -> Namer<'t> {
         let names = written.iter().map(|(name, &ty)| (types.root(ty), name.clone())).collect();
         Namer { names, reserved: written.keys().cloned().collect(), ..Namer::new(types) }
+    }
+
+    /// Until they are forgotten, writes the scheme's quantified variables as the types that they are in `instance`.
+    pub fn instantiate(&mut self, scheme: Type, quantified: &[Type], instance: Type) {
+        let mut waiting = vec![(scheme, instance)];
+        while let Some((general, special)) = waiting.pop() {
+            match (self.types.node(general), self.types.node(special)) {
+                _ if self.types.root(general) == self.types.root(special) => {}
+                _ if quantified.contains(&self.types.root(general)) => {
+                    self.instance.insert(self.types.root(general), special);
+                }
+                (&Node::List(a), &Node::List(b)) => waiting.push((a, b)),
+                (&Node::Pair(a1, a2), &Node::Pair(b1, b2)) | (&Node::Function(a1, a2), &Node::Function(b1, b2)) => {
+                    waiting.extend([(a1, b1), (a2, b2)]);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub fn forget(&mut self, quantified: &[Type]) {
+        self.instance.retain(|variable, _| !quantified.contains(variable));
+    }
+
+    pub fn has_named_any(&self) -> bool {
+        !self.names.is_empty()
+    }
+
+    fn resolved(&self, mut ty: Type) -> Type {
+        while let Some(&special) = self.instance.get(&self.types.root(ty)) {
+            ty = special;
+        }
+        ty
     }
 
     /// A type beyond the limit on size is cut short.
@@ -244,12 +279,13 @@ impl<'t> Namer<'t> {
 
     fn write(&mut self, ty: Type, text: &mut String, room: &mut usize) -> Result<(), Clash> {
         spend(room)?;
+        let ty = self.resolved(ty);
         let (parts, end): (&[(&str, Type)], _) = match *self.types.node(ty) {
             Node::Int => (&[], "int"),
             Node::Bool => (&[], "bool"),
             Node::List(cell) => (&[("[", cell)], "]"),
             Node::Pair(a, b) => (&[("(", a), (", ", b)], ")"),
-            Node::Function(a, b) if matches!(self.types.node(a), Node::Function(..)) => {
+            Node::Function(a, b) if matches!(self.types.node(self.resolved(a)), Node::Function(..)) => {
                 (&[("(", a), (") -> ", b)], "")
             }
             Node::Function(a, b) => (&[("", a), (" -> ", b)], ""),
@@ -265,8 +301,7 @@ impl<'t> Namer<'t> {
 
     fn name(&mut self, variable: Type) -> Rc<str> {
         while !self.names.contains_key(&variable) {
-            let (letter, round) = (["X", "Y", "Z"][self.used % 3], self.used / 3);
-            let name: Rc<str> = if round == 0 { letter.into() } else { format!("{letter}{round}").into() };
+            let name = usual_name(self.used);
             self.used += 1;
             if !self.reserved.contains(&name) {
                 self.names.insert(variable, name);
@@ -274,4 +309,10 @@ impl<'t> Namer<'t> {
         }
         self.names[&variable].clone()
     }
+}
+
+/// `X`, `Y`, `Z`, `X1`, and so on.
+pub fn usual_name(index: usize) -> Rc<str> {
+    let (letter, round) = (["X", "Y", "Z"][index % 3], index / 3);
+    if round == 0 { letter.into() } else { format!("{letter}{round}").into() }
 }

@@ -10,3 +10,5 @@ pub const TWO_TYPES: Code = Code::new("E0302", Phase::Semantic);
 pub const STORED_COMMAND: Code = Code::new("E0303", Phase::Semantic);
 /// A location declared twice.
 pub const DECLARED_TWICE: Code = Code::new("E0304", Phase::Semantic);
+/// Loops with `repeat` that nest so deeply that their code would be too large.
+pub const TOO_MANY_COPIES: Code = Code::new("E0305", Phase::Semantic);

@@ -31,11 +31,12 @@ impl Checked {
             Kind::Sequence(..) => ("SEQ", Type::Cmd),
             Kind::If(..) => ("COND", Type::Cmd),
             Kind::While(..) => ("LOOP", Type::Cmd),
+            Kind::Repeat(..) => ("REPEAT", Type::Cmd),
         }
     }
 
     fn derive(&self, term: &Term, tree: &mut Tree) -> io::Result<()> {
-        tree.open();
+        tree.open_at(term.span);
         if let Kind::Assign(name, _) = &term.kind {
             self.derive(&Term::new(Kind::Location(name.clone()), name.span), tree)?;
         }

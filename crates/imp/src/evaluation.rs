@@ -7,7 +7,7 @@ use cairn_derivation::{Cell, Format, Tree};
 use cairn_syntax::common::Operator::{And, Or};
 use cairn_syntax::imp::ast::{Kind, Term};
 
-use crate::run::{Halt, Store, truth};
+use crate::run::{Halt, Store, require_skip, truth};
 
 /// How many conclusions in a row wait for the result of their last premise. Later ones are written ahead
 /// of it, so that a long loop is traced in constant memory.
@@ -43,56 +43,74 @@ impl Evaluator<'_, '_> {
         let new = |kind| Value(Term::new(kind, term.span));
         Ok(match &term.kind {
             Kind::Int(_) | Kind::Bool(_) => ("CONST", Value(term.clone())),
-            Kind::Location(name) => ("LOC", Value(self.store.read(name))),
+            Kind::Location(name) => ("LOC", Value(self.store.read(name)?)),
             Kind::Skip => ("SKIP", Value(term.clone())),
-            Kind::Binary(And, _, left, right) => match self.holds(left)? {
+            Kind::Binary(And, _, left, right) => match self.holds(term, left)? {
                 true => ("AND1", SameAs(right)),
                 false => ("AND2", new(Kind::Bool(false))),
             },
-            Kind::Binary(Or, _, left, right) => match self.holds(left)? {
+            Kind::Binary(Or, _, left, right) => match self.holds(term, left)? {
                 true => ("OR1", new(Kind::Bool(true))),
                 false => ("OR2", SameAs(right)),
             },
-            Kind::Binary(operator, at, left, right) => {
+            Kind::Binary(_, _, left, right) => {
                 let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
-                ("OP", Value(self.store.compute(*operator, *at, &left, &right)?))
+                ("OP", Value(self.store.compute(term, &left, &right)?))
             }
-            Kind::Not(operand) => ("NOT", new(Kind::Bool(!self.holds(operand)?))),
+            Kind::Not(operand) => ("NOT", new(Kind::Bool(!self.holds(term, operand)?))),
             Kind::Assign(name, value) => {
                 let constant = self.evaluate(value)?;
-                self.store.update(name, &constant);
+                self.store.update(term, name, &constant)?;
                 ("ASS", new(Kind::Skip))
             }
             Kind::Sequence(first, second) => {
-                self.evaluate(first)?;
+                self.execute(term, first)?;
                 ("SEQ", SameAs(second))
             }
-            Kind::If(test, then, otherwise) => match self.holds(test)? {
+            Kind::If(test, then, otherwise) => match self.holds(term, test)? {
                 true => ("COND1", SameAs(then)),
                 false => ("COND2", SameAs(otherwise)),
             },
-            Kind::While(test, body) => match self.holds(test)? {
+            Kind::While(test, body) => match self.holds(term, test)? {
                 true => {
-                    self.evaluate(body)?;
+                    self.execute(term, body)?;
                     ("LOOP1", SameAs(term))
                 }
                 false => ("LOOP2", new(Kind::Skip)),
             },
+            Kind::Repeat(body, test) => {
+                self.execute(term, body)?;
+                match self.holds(term, test)? {
+                    true => ("REPEAT1", new(Kind::Skip)),
+                    false => ("REPEAT2", SameAs(term)),
+                }
+            }
         })
     }
 
-    fn holds(&mut self, test: &Rc<Term>) -> Result<bool, Halt> {
-        self.evaluate(test).map(|value| truth(&value))
+    fn holds(&mut self, whole: &Term, test: &Rc<Term>) -> Result<bool, Halt> {
+        truth(whole, &*self.evaluate(test)?)
+    }
+
+    fn execute(&mut self, whole: &Term, command: &Rc<Term>) -> Result<(), Halt> {
+        require_skip(whole, &*self.evaluate(command)?)
     }
 
     fn evaluate(&mut self, mut term: &Rc<Term>) -> Result<Rc<Term>, Halt> {
         let mut waiting = Vec::new();
+        // The last sequence or conditional, whose rules ask that their last premise end in `skip`.
+        let mut command = None;
         self.tree.iter_mut().for_each(Tree::open);
         loop {
             self.tree.iter_mut().for_each(|tree| tree.locate(term.span));
             self.store.count_step()?;
             let start = self.configuration(term);
             let (rule, gives) = self.rule(term)?;
+            match (&gives, command) {
+                (Gives::Value(value), Some(command)) => require_skip(command, value)?,
+                _ if matches!(term.kind, Kind::Sequence(..) | Kind::If(..)) => command = Some(&**term),
+                _ => {}
+            }
             match (gives, &mut self.tree) {
                 (Gives::Value(value), None) => return Ok(value),
                 (Gives::Value(value), Some(_)) => {

@@ -9,11 +9,11 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use cairn_diagnostics::{Diagnosed, Diagnostic, Span, quoted};
+use cairn_diagnostics::{Diagnostic, Span, quoted};
 use cairn_syntax::common::Operator;
 use cairn_syntax::imp::ast::{File, Kind, Name, Term, Type};
 
-use crate::{Checked, Location, codes};
+use crate::{Location, Unchecked, codes};
 
 /// What Φ gives.
 #[derive(Clone, Copy)]
@@ -39,14 +39,12 @@ struct Inference<'a> {
     errors: Vec<Diagnostic>,
 }
 
-pub fn file(file: File) -> Diagnosed<Checked> {
+/// The program with its locations, its type and its errors.
+pub fn file(file: File) -> (Unchecked, Type, Vec<Diagnostic>) {
     let mut inference = Inference::default();
     file.environment.iter().for_each(|(name, ty)| inference.declare(name, *ty));
     let found = inference.phi(&file.program);
-    if !inference.errors.is_empty() {
-        inference.errors.sort_by_key(Diagnostic::span);
-        return Diagnosed::failed(inference.errors);
-    }
+    inference.errors.sort_by_key(Diagnostic::span);
     let mut locations = BTreeMap::new();
     for (text, (_, span)) in inference.locations.clone() {
         let decided = inference.decided(&Name { text: text.clone(), span });
@@ -54,7 +52,7 @@ pub fn file(file: File) -> Diagnosed<Checked> {
         locations.insert(text, Location { ty, first_mention: span, typed_at, unset_read: None });
     }
     let ty = inference.known(found).unwrap_or(Type::Int);
-    Diagnosed::clean(Checked { program: file.program.clone(), ty, locations })
+    (Unchecked { program: file.program.clone(), locations }, ty, inference.errors)
 }
 
 /// An operator's typing rule, the type of its operands and that of its result.
@@ -90,7 +88,8 @@ impl<'a> Inference<'a> {
             }
             // NOT
             Kind::Not(operand) => {
-                self.expect(operand, Type::Bool, "the operand of `not`", Some(keyword(3)));
+                let sign = Span { end: operand.span.start.min(term.span.start + 3), ..term.span };
+                self.expect(operand, Type::Bool, "the operand of `not`", Some(sign));
                 Type::Bool
             }
             // SKIP
@@ -117,6 +116,12 @@ impl<'a> Inference<'a> {
             Kind::While(test, body) => {
                 self.expect(test, Type::Bool, "the test of `while`", Some(keyword(5)));
                 self.expect(body, Type::Cmd, "the body of `while`", Some(keyword(5)));
+                Type::Cmd
+            }
+            // REPEAT
+            Kind::Repeat(body, test) => {
+                self.expect(body, Type::Cmd, "the body of `repeat`", Some(keyword(6)));
+                self.expect(test, Type::Bool, "the test after `until`", Some(keyword(6)));
                 Type::Cmd
             }
         })

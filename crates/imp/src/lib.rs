@@ -10,11 +10,13 @@
 #![warn(missing_docs)]
 
 pub mod codes;
+mod constructors;
 mod derivation;
 mod evaluation;
 mod index;
 mod infer;
 mod lower;
+mod phi;
 mod reads;
 mod run;
 mod transitions;
@@ -22,9 +24,9 @@ mod transitions;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use cairn_diagnostics::{Diagnosed, FileId, Sources, Span, Typings};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, Span, Typings};
 use cairn_syntax::imp;
-use cairn_syntax::imp::ast::Term;
+use cairn_syntax::imp::ast::{File, Term};
 pub use cairn_syntax::imp::ast::Type;
 pub use run::{Semantics, Terminal};
 
@@ -32,6 +34,12 @@ pub use run::{Semantics, Terminal};
 pub struct Checked {
     program: Rc<Term>,
     ty: Type,
+    locations: BTreeMap<Rc<str>, Location>,
+}
+
+/// A program that parses, whatever its types.
+pub struct Unchecked {
+    program: Rc<Term>,
     locations: BTreeMap<Rc<str>, Location>,
 }
 
@@ -53,14 +61,28 @@ pub fn check(sources: &Sources, file: FileId) -> Diagnosed<Checked> {
 
 /// Like [`check`], with the declarations of an `earlier` program, which has no errors, in force.
 pub fn check_after(sources: &Sources, earlier: Option<FileId>, file: FileId) -> Diagnosed<Checked> {
-    imp::parse(file, sources.text(file)).and_then(|mut file| {
+    parse_after(sources, earlier, file).and_then(|file| {
+        let (Unchecked { program, mut locations }, ty, mut errors) = infer::file(file);
+        errors.extend(lower::refuse_if_too_large(&program));
+        reads::mark_unset_reads(&program, &mut locations);
+        Diagnosed::unless_errors(errors, || Checked { program, ty, locations })
+    })
+}
+
+/// Only parses. The type errors come with the program, for a caller that wants them.
+pub fn read(sources: &Sources, earlier: Option<FileId>, file: FileId) -> Diagnosed<(Unchecked, Vec<Diagnostic>)> {
+    parse_after(sources, earlier, file).map(|file| {
+        let (unchecked, _, errors) = infer::file(file);
+        (unchecked, errors)
+    })
+}
+
+fn parse_after(sources: &Sources, earlier: Option<FileId>, file: FileId) -> Diagnosed<File> {
+    imp::parse(file, sources.text(file)).map(|mut file| {
         if let Some(earlier) = earlier.and_then(|id| imp::parse(id, sources.text(id)).value) {
             file.environment.splice(..0, earlier.environment);
         }
-        infer::file(file).map(|mut checked| {
-            reads::mark_unset_reads(&checked.program, &mut checked.locations);
-            checked
-        })
+        file
     })
 }
 

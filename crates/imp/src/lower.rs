@@ -2,14 +2,34 @@
 
 use std::collections::HashMap;
 
-use cairn_diagnostics::Span;
+use cairn_diagnostics::{Diagnostic, Span};
 use cairn_ir::script::{Location, Script};
 use cairn_ir::tree::{Expr, ExprKind, LocalId, Stmt, StmtKind};
 use cairn_ir::{self as ir, Arith, Compare};
 use cairn_syntax::common::Operator;
 use cairn_syntax::imp::ast::{Kind, Term, Type};
 
-use crate::Checked;
+use crate::{Checked, codes};
+
+/// How many terms the second copies of the bodies of `repeat` may have in all.
+const MOST_COPIED: usize = 1_000_000;
+
+/// `repeat P until B` becomes `P; while not B do P`, so each level of nesting doubles the code.
+pub fn refuse_if_too_large(program: &Term) -> Option<Diagnostic> {
+    fn size(term: &Term, copied: &mut usize) -> Result<usize, Span> {
+        let mut sum = 1;
+        for (index, part) in term.kind.parts().enumerate() {
+            let own = size(part, copied)?;
+            let copy = if index == 0 && matches!(term.kind, Kind::Repeat(..)) { own } else { 0 };
+            sum += own + copy;
+            *copied += copy;
+        }
+        if *copied > MOST_COPIED { Err(term.span) } else { Ok(sum) }
+    }
+    let span = size(program, &mut 0).err()?;
+    let error = Diagnostic::error(codes::TOO_MANY_COPIES, "these `repeat` loops nest too deeply to compile");
+    Some(error.label(span, "the limit is reached here").help("write some of them with `while`"))
+}
 
 impl Checked {
     /// Compiles the program to a script of the IR.
@@ -57,6 +77,11 @@ impl Lowering<'_> {
             },
             Kind::While(test, body) => {
                 StmtKind::While { test: self.expression(test), body: self.block(body) }
+            }
+            Kind::Repeat(body, test) => {
+                self.command(body, block);
+                let goes_on = Term::new(Kind::Not(test.clone()), test.span);
+                StmtKind::While { test: self.expression(&goes_on), body: self.block(body) }
             }
             _ => unreachable!("only commands have type cmd"),
         };

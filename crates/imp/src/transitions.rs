@@ -6,12 +6,11 @@
 use std::io::Write;
 use std::rc::Rc;
 
-use cairn_derivation::page::Next;
-use cairn_derivation::{Cell, Format, Table};
+use cairn_derivation::{Cell, Format, HOLE, Redex, Table, chain};
 use cairn_syntax::common::Operator::{And, Or};
-use cairn_syntax::imp::ast::{Kind, Term};
+use cairn_syntax::imp::ast::{Kind, Name, Term};
 
-use crate::run::{Halt, Store, stuck, truth};
+use crate::run::{Halt, Store, require_skip, truth};
 
 type Rule = &'static str;
 
@@ -26,16 +25,16 @@ pub fn run(
         return Ok(program.focus);
     };
     let mut table = Table::new(out, format, &["program", "state"]);
-    let mut chain = None;
+    let mut rules = None;
     let ending = loop {
         let whole = program.whole();
         table.row_before(
             || redex(&whole),
-            chain.as_deref(),
+            rules.as_deref(),
             &[Cell::Text(&whole), Cell::Map(&store.entries())],
         )?;
         match program.step(store) {
-            Ok(Some(axiom)) => chain = Some(program.chain(axiom, format)),
+            Ok(Some(axiom)) => rules = Some(chain(program.context.iter().map(|(rule, _)| *rule), axiom, format)),
             Ok(None) => break Ok(program.focus),
             Err(halt) => break Err(halt),
         }
@@ -71,26 +70,15 @@ impl Program {
     fn whole(&self) -> Rc<Term> {
         self.context.iter().rfold(self.focus.clone(), |inner, (_, outer)| replace_premise(outer, inner))
     }
-
-    /// The last step's rules, from its conclusion up to its axiom.
-    fn chain(&self, axiom: Rule, format: Format) -> String {
-        let mut chain = String::new();
-        for run in self.context.chunk_by(|a, b| a.0 == b.0) {
-            chain += &match (run[0].0, run.len()) {
-                (rule, times @ 4..) if format != Format::Json => format!("{rule}*{times} "),
-                (rule, times) => format!("{rule} ").repeat(times),
-            };
-        }
-        chain + axiom
-    }
 }
 
 /// The subterm to which the next step's axiom applies.
-fn redex(mut term: &Term) -> Next {
-    while let Some((_, inner)) = premise(term) {
-        term = inner;
-    }
-    if is_terminal(term) { Next::Nothing } else { Next::Term(term.span) }
+fn redex(whole: &Term) -> Option<Redex> {
+    let path = Vec::from_iter(std::iter::successors(Some(whole), |term| premise(term).map(|(_, inner)| &**inner)));
+    let redex = path.last().filter(|redex| !is_terminal(redex))?;
+    let hole = Term::new(Kind::Location(Name { text: HOLE.into(), span: redex.span }), redex.span);
+    let holed = |level: usize| path[..level].iter().rfold(hole.clone(), |inner, outer| replace_premise(outer, inner));
+    Some(Redex::new(redex.span, path.len() - 1, holed))
 }
 
 fn is_terminal(term: &Term) -> bool {
@@ -103,7 +91,7 @@ fn premise(term: &Term) -> Option<(Rule, &Rc<Term>)> {
         Kind::Binary(And, _, left, _) => ("AND1", left),
         Kind::Binary(Or, _, left, _) => ("OR1", left),
         Kind::Binary(_, _, left, _) if !is_terminal(left) => ("OP1", left),
-        Kind::Binary(_, _, _, right) => ("OP2", right),
+        Kind::Binary(_, _, left, right) if !matches!(left.kind, Kind::Skip) => ("OP2", right),
         Kind::Not(operand) => ("NOT1", operand),
         Kind::Assign(_, value) => ("ASS1", value),
         Kind::Sequence(first, _) => ("SEQ1", first),
@@ -123,7 +111,7 @@ fn replace_premise(outer: &Term, new: Rc<Term>) -> Rc<Term> {
         | Kind::Assign(_, old)
         | Kind::Sequence(old, _)
         | Kind::If(old, ..) => *old = new,
-        _ => stuck(outer),
+        _ => unreachable!("no rule steps inside it"),
     }
     Term::new(kind, outer.span)
 }
@@ -132,24 +120,31 @@ fn replace_premise(outer: &Term, new: Rc<Term>) -> Rc<Term> {
 fn axiom(term: &Rc<Term>, store: &mut Store) -> Result<(Rule, Rc<Term>), Halt> {
     let new = |kind| Term::new(kind, term.span);
     Ok(match &term.kind {
-        Kind::Location(name) => ("LOC", store.read(name)),
-        Kind::Binary(And, _, left, right) if truth(left) => ("AND2", right.clone()),
+        Kind::Location(name) => ("LOC", store.read(name)?),
+        Kind::Binary(And, _, left, right) if truth(term, left)? => ("AND2", right.clone()),
         Kind::Binary(And, _, left, _) => ("AND3", left.clone()),
-        Kind::Binary(Or, _, left, _) if truth(left) => ("OR2", left.clone()),
+        Kind::Binary(Or, _, left, _) if truth(term, left)? => ("OR2", left.clone()),
         Kind::Binary(Or, _, _, right) => ("OR3", right.clone()),
-        Kind::Binary(operator, at, left, right) => ("OP3", store.compute(*operator, *at, left, right)?),
-        Kind::Not(operand) => ("NOT2", new(Kind::Bool(!truth(operand)))),
+        Kind::Binary(_, _, left, right) => ("OP3", store.compute(term, left, right)?),
+        Kind::Not(operand) => ("NOT2", new(Kind::Bool(!truth(term, operand)?))),
         Kind::Assign(name, constant) => {
-            store.update(name, constant);
+            store.update(term, name, constant)?;
             ("ASS2", new(Kind::Skip))
         }
-        Kind::Sequence(_, second) => ("SEQ2", second.clone()),
-        Kind::If(test, then, _) if truth(test) => ("COND2", then.clone()),
+        Kind::Sequence(first, second) => {
+            require_skip(term, first)?;
+            ("SEQ2", second.clone())
+        }
+        Kind::If(test, then, _) if truth(term, test)? => ("COND2", then.clone()),
         Kind::If(_, _, otherwise) => ("COND3", otherwise.clone()),
+        Kind::Repeat(body, test) => {
+            let again = new(Kind::If(test.clone(), new(Kind::Skip), term.clone()));
+            ("REPEAT", new(Kind::Sequence(body.clone(), again)))
+        }
         Kind::While(test, body) => {
             let again = new(Kind::Sequence(body.clone(), term.clone()));
             ("LOOP", new(Kind::If(test.clone(), again, new(Kind::Skip))))
         }
-        Kind::Int(_) | Kind::Bool(_) | Kind::Skip => stuck(term),
+        Kind::Int(_) | Kind::Bool(_) | Kind::Skip => unreachable!("a terminal configuration takes no step"),
     })
 }

@@ -96,6 +96,7 @@ impl Script {
         let function = Function {
             name: String::new(),
             span,
+            origin: crate::tree::Origin::Declared,
             params: 0,
             locals: values.chain(marks).collect(),
             results: Vec::new(),

@@ -7,7 +7,7 @@ use cairn_diagnostics::Span;
 use cairn_runtime::exact::{self, Int};
 use cairn_syntax::fun::printer::{Form, Printable};
 
-use crate::Checked;
+use crate::Resolved;
 use crate::term::{self, Builtin, Operator, Strategy, Term, VariableId};
 
 /// Above the number of every variable.
@@ -27,7 +27,7 @@ pub type Expr = Rc<Node>;
 pub struct Node {
     pub head: Head,
     parts: [Option<Expr>; 3],
-    /// Where it fails, if it does.
+    /// Where it comes from.
     pub span: Span,
     /// The free variable whose binder is outermost, or [`CLOSED`].
     pub outermost_free: VariableId,
@@ -44,7 +44,8 @@ pub enum Head {
     Variable(Binder),
     Declared(Rc<Identifier>),
     Builtin(Builtin),
-    Binary(Operator),
+    /// With how far into the expression its operator is written, which is where it fails.
+    Binary(Operator, u32),
     Not,
     If,
     Pair,
@@ -156,7 +157,7 @@ impl<'a> Printable<'a> for &'a Node {
             Head::Declared(identifier) => Form::Word(&identifier.name),
             Head::Builtin(builtin) => Form::Word(builtin.name()),
             Head::Nil => Form::Word("nil"),
-            Head::Binary(operator) => Form::Binary(*operator, part(0), part(1)),
+            Head::Binary(operator, _) => Form::Binary(*operator, part(0), part(1)),
             Head::Not => Form::Not(part(0)),
             Head::If => Form::If(part(0), part(1), part(2)),
             Head::Pair => Form::Pair(part(0), part(1)),
@@ -168,17 +169,23 @@ impl<'a> Printable<'a> for &'a Node {
     }
 }
 
+impl std::fmt::Display for Node {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.printed().fmt(f)
+    }
+}
+
 /// Makes expressions of a program's terms.
 pub struct Loader<'a> {
-    checked: &'a Checked,
+    resolved: &'a Resolved,
     strategy: Strategy,
     identifiers: Vec<Rc<Identifier>>,
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(checked: &'a Checked, strategy: Strategy) -> Loader<'a> {
-        let mut loader = Loader { checked, strategy, identifiers: Vec::new() };
-        for (index, declaration) in checked.program.declarations.iter().enumerate() {
+    pub fn new(resolved: &'a Resolved, strategy: Strategy) -> Loader<'a> {
+        let mut loader = Loader { resolved, strategy, identifiers: Vec::new() };
+        for (index, declaration) in resolved.program.declarations.iter().enumerate() {
             let parameters =
                 declaration.parameters.iter().map(|parameter| loader.pattern(parameter)).collect();
             loader.identifiers.push(Rc::new(Identifier {
@@ -191,7 +198,7 @@ impl<'a> Loader<'a> {
     }
 
     fn binder(&self, id: VariableId) -> Binder {
-        Binder { id, name: self.checked.program.variables[id.0].name.clone() }
+        Binder { id, name: self.resolved.program.variables[id.0].name.clone() }
     }
 
     fn pattern(&self, pattern: &term::Pattern) -> Pattern {
@@ -205,12 +212,12 @@ impl<'a> Loader<'a> {
         use term::Kind;
         let (head, parts): (Head, &[&Term]) = match &term.kind {
             Kind::Int(value) => (Head::Int(value.clone()), &[]),
-            Kind::Bool(truth) => (Head::Bool(*truth, self.checked.truth_words[usize::from(*truth)]), &[]),
+            Kind::Bool(truth) => (Head::Bool(*truth, self.resolved.truth_words[usize::from(*truth)]), &[]),
             Kind::Variable(id) => (Head::Variable(self.binder(*id)), &[]),
             Kind::Declared(index) => (Head::Declared(self.identifiers[*index].clone()), &[]),
             Kind::Builtin(builtin) => (Head::Builtin(*builtin), &[]),
             Kind::Nil => (Head::Nil, &[]),
-            Kind::Binary(operator, _, a, b) => (Head::Binary(*operator), &[a, b]),
+            Kind::Binary(operator, at, a, b) => (Head::Binary(*operator, at.start - term.span.start), &[a, b]),
             Kind::Not(a) => (Head::Not, &[a]),
             Kind::If(a, b, c) => (Head::If, &[a, b, c]),
             Kind::Pair(a, b) => (Head::Pair, &[a, b]),
@@ -224,7 +231,6 @@ impl<'a> Loader<'a> {
                 return cells.iter().rfold(self.load(rest), cons);
             }
         };
-        let span = if let Kind::Binary(_, at, ..) = term.kind { at } else { term.span };
-        Node::new(self.strategy, head, parts.iter().map(|part| self.load(part)), span)
+        Node::new(self.strategy, head, parts.iter().map(|part| self.load(part)), term.span)
     }
 }

@@ -1,19 +1,21 @@
-//! The reference semantics: builds a derivation of `P ⇓ V` rule by rule, on a stack of its own.
+//! The reference semantics. One builds a derivation of `P ⇓ V` rule by rule, on a stack of its own, and the other
+//! makes transitions.
 
 mod expression;
 mod rules;
 mod substitution;
+mod transitions;
 
 use std::io::{self, Write};
 
-use cairn_derivation::{Format, Tree};
+use cairn_derivation::{Cell, Format, Table, Tree, chain};
 use cairn_diagnostics::Span;
 use cairn_runtime::{Fault, Limits};
 use cairn_syntax::fun::printer::Printable;
 use expression::{Expr, Head, Loader, live_bytes};
 use rules::{Next, Rules};
 
-use crate::Checked;
+use crate::Resolved;
 use crate::term::Strategy;
 
 /// How many judgements may wait for a premise other than their last.
@@ -27,10 +29,20 @@ const FLUSH_INTERVAL: u64 = 1 << 14;
 /// Why a run did not reach a value.
 type Halt = cairn_runtime::Halt<Span>;
 
-impl Checked {
-    /// Prints the whole value of the program's expression, which must be closed, or else its derivation.
+/// The rules by which a program runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Semantics {
+    /// Small-step: each transition rewrites one redex.
+    Transitions,
+    /// Big-step: one derivation leads to the value.
+    Evaluation,
+}
+
+impl Resolved {
+    /// Prints the whole value of the program's expression, which must be closed, or else its trace.
     pub fn run(
         &self,
+        semantics: Semantics,
         strategy: Strategy,
         limits: Limits,
         out: &mut dyn Write,
@@ -40,8 +52,14 @@ impl Checked {
         let loader = Loader::new(self, strategy);
         let rules = Rules::new(self, &loader, strategy, limits.max_heap, trace.is_some());
         let main = loader.load(main);
-        let mut evaluator = Evaluator { rules, limits, steps: 0, program_bytes: live_bytes() };
+        let mut evaluator = Evaluator { semantics, rules, limits, steps: 0, program_bytes: live_bytes() };
         let Some(format) = trace else { return evaluator.print(main, out) };
+        if semantics == Semantics::Transitions {
+            let mut table = Table::new(out, format, &["program"]);
+            let ending = evaluator.trace_transitions(main, &mut table, format);
+            table.finish()?;
+            return ending;
+        }
         let mut tracer = Tracer { tree: Tree::new(out, format), waiting: Vec::new() };
         let ending = evaluator.evaluate(main, &mut tracer);
         tracer.tree.finish()?;
@@ -67,6 +85,8 @@ trait Observer {
         Ok(())
     }
 }
+
+impl Observer for () {}
 
 impl Observer for &mut dyn Write {
     fn flush(&mut self) -> io::Result<()> {
@@ -108,6 +128,7 @@ impl Observer for Tracer<'_> {
 }
 
 struct Evaluator {
+    semantics: Semantics,
     rules: Rules,
     limits: Limits,
     steps: u64,
@@ -124,6 +145,34 @@ enum Piece {
 }
 
 impl Evaluator {
+    fn value(&mut self, program: Expr, observer: &mut impl Observer) -> Result<Expr, Halt> {
+        if self.semantics == Semantics::Evaluation {
+            return self.evaluate(program, observer);
+        }
+        let mut program = transitions::Program::new(program);
+        while program.find_redex(&mut self.rules)? {
+            self.count_step(program.depth(), program.focus().span, observer)?;
+            program.step(&mut self.rules)?;
+        }
+        Ok(program.focus().clone())
+    }
+
+    fn trace_transitions(&mut self, program: Expr, table: &mut Table, format: Format) -> Result<(), Halt> {
+        let (mut program, strategy) = (transitions::Program::new(program), self.rules.strategy);
+        let mut last_rules = None;
+        loop {
+            let found = program.find_redex(&mut self.rules);
+            let redex = || (!matches!(found, Ok(false))).then(|| program.redex(strategy));
+            table.row_before(redex, last_rules.as_deref(), &[Cell::Text(&program.whole(strategy))])?;
+            if !found? {
+                return Ok(());
+            }
+            self.count_step(program.depth(), program.focus().span, &mut ())?;
+            let axiom = program.step(&mut self.rules)?;
+            last_rules = Some(chain(program.rules(), axiom, format));
+        }
+    }
+
     fn evaluate(&mut self, mut program: Expr, observer: &mut impl Observer) -> Result<Expr, Halt> {
         // The judgements that wait for a premise, each with the place in `values` where its own start.
         let mut goals: Vec<(Expr, usize)> = Vec::new();
@@ -175,7 +224,7 @@ impl Evaluator {
     /// Evaluates each part of a value when its turn to be printed comes.
     fn print(&mut self, main: Expr, mut out: &mut dyn Write) -> Result<(), Halt> {
         use Piece::{Element, Text, Whole};
-        let mut pending = vec![Text("\n"), Whole(self.evaluate(main, &mut out)?)];
+        let mut pending = vec![Text("\n"), Whole(self.value(main, &mut out)?)];
         while let Some(piece) = pending.pop() {
             let is_element = matches!(piece, Element(_));
             let value = match piece {
@@ -184,7 +233,7 @@ impl Evaluator {
                     continue;
                 }
                 Whole(value) | Element(value) if value.is_value => value,
-                Whole(program) | Element(program) => self.evaluate(program, &mut out)?,
+                Whole(program) | Element(program) => self.value(program, &mut out)?,
             };
             let part = |index| value.part(index).clone();
             match &value.head {

@@ -2,16 +2,18 @@
 
 use std::rc::Rc;
 
-use cairn_runtime::Fault;
-use cairn_runtime::exact::{self, Int};
-use cairn_syntax::fun::printer::Printable;
+use cairn_derivation::elide;
+use cairn_diagnostics::Span;
+use cairn_runtime::{Fault, NoRule, exact};
 use rustc_hash::FxHashSet;
 
 use super::Halt;
 use super::expression::{Expr, Head, Loader, Node};
 use super::substitution::Substitution;
-use crate::Checked;
+use crate::Resolved;
 use crate::term::{Builtin, HEAD_OF_NIL, Operator, Strategy};
+
+const LONGEST_QUOTE: usize = 60;
 
 /// What a judgement needs next.
 pub enum Next {
@@ -24,11 +26,11 @@ pub enum Next {
 }
 
 pub struct Rules {
-    strategy: Strategy,
+    pub strategy: Strategy,
     max_heap: u64,
-    bodies: Vec<Expr>,
+    pub bodies: Vec<Expr>,
     /// For each constant, whether it is being evaluated.
-    entered: Vec<bool>,
+    pub entered: Vec<bool>,
     truth_words: [&'static str; 2],
     /// Every name in the program, if names show.
     names: Option<FxHashSet<Rc<str>>>,
@@ -36,13 +38,13 @@ pub struct Rules {
 
 impl Rules {
     pub fn new(
-        checked: &Checked,
+        resolved: &Resolved,
         loader: &Loader,
         strategy: Strategy,
         max_heap: u64,
         names_show: bool,
     ) -> Rules {
-        let program = &checked.program;
+        let program = &resolved.program;
         let bodies: Vec<_> =
             program.declarations.iter().map(|declaration| loader.load(&declaration.body)).collect();
         let declared = program.declarations.iter().map(|declaration| &declaration.name);
@@ -53,7 +55,7 @@ impl Rules {
             max_heap,
             entered: vec![false; bodies.len()],
             bodies,
-            truth_words: checked.truth_words,
+            truth_words: resolved.truth_words,
             names,
         }
     }
@@ -62,14 +64,16 @@ impl Rules {
     pub fn next(&mut self, program: &Expr, premises: &[Expr]) -> Result<Next, Halt> {
         use Next::{Premise, SameAs, Value};
         let part = |index| program.part(index).clone();
-        let boolean = |truth| self.leaf(self.boolean(truth), program);
         let is_eager = self.strategy == Strategy::Eager;
+        if let [earlier @ .., last] = premises {
+            // The one premise of a built-in function's rule is about its argument.
+            let is_selection = matches!(program.head, Head::Apply) && matches!(program.part(0).head, Head::Builtin(_));
+            require(program, earlier.len() + usize::from(is_selection), last)?;
+        }
         Ok(match (&program.head, premises) {
             _ if program.is_value => Value("VAL", program.clone()),
             (Head::Declared(constant), []) => {
-                if std::mem::replace(&mut self.entered[constant.index], true) {
-                    return Err(Halt::Fault(Fault::SelfDependent, program.span));
-                }
+                self.enter(constant.index, program.span)?;
                 Premise(self.bodies[constant.index].clone())
             }
             (Head::Declared(constant), [value]) => {
@@ -85,21 +89,16 @@ impl Rules {
             (_, []) => Premise(part(0)),
             (Head::If, [test]) if holds(test) => SameAs("COND1", part(1)),
             (Head::If, [_]) => SameAs("COND2", part(2)),
-            (Head::Not, [operand]) => Value("NOT", boolean(!holds(operand))),
-            (Head::Binary(Operator::And), [left]) if holds(left) => SameAs("AND1", part(1)),
-            (Head::Binary(Operator::And), [left]) => Value("AND2", left.clone()),
-            (Head::Binary(Operator::Or), [left]) if holds(left) => Value("OR1", left.clone()),
-            (Head::Binary(Operator::Or), [_]) => SameAs("OR2", part(1)),
+            (Head::Not, [operand]) => Value("NOT", self.leaf(self.boolean(!holds(operand)), program)),
+            (Head::Binary(Operator::And, _), [left]) if holds(left) => SameAs("AND1", part(1)),
+            (Head::Binary(Operator::And, _), [left]) => Value("AND2", left.clone()),
+            (Head::Binary(Operator::Or, _), [left]) if holds(left) => Value("OR1", left.clone()),
+            (Head::Binary(Operator::Or, _), [_]) => SameAs("OR2", part(1)),
             (_, [_]) => Premise(part(1)),
-            (Head::Binary(operator), [left, right]) => {
-                let (Head::Int(a), Head::Int(b)) = (&left.head, &right.head) else { stuck(program) };
-                let result =
-                    self.compute(*operator, a, b).map_err(|fault| Halt::Fault(fault, program.span))?;
-                Value("OP", self.leaf(result, program))
-            }
+            (Head::Binary(..), [left, right]) => Value("OP", self.compute(program, left, right)?),
             (Head::Pair, _) => Value("PAIR", self.rebuilt(program, premises)),
             (Head::Cons, _) => Value("CONS", self.rebuilt(program, premises)),
-            _ => stuck(program),
+            _ => unreachable!("no form has more premises"),
         })
     }
 
@@ -147,13 +146,13 @@ impl Rules {
     }
 
     /// The body of `F`, with the arguments of `F P1 ... Pk` for its parameters.
-    fn call(&self, mut spine: &Expr) -> Expr {
+    pub fn call(&self, mut spine: &Expr) -> Expr {
         let mut arguments = Vec::new();
         while let Head::Apply = spine.head {
             arguments.push(spine.part(1));
             spine = spine.part(0);
         }
-        let Head::Declared(function) = &spine.head else { stuck(spine) };
+        let Head::Declared(function) = &spine.head else { unreachable!("only an identifier has parameters") };
         let mut substitution = self.substitution();
         for (parameter, argument) in function.parameters.iter().zip(arguments.into_iter().rev()) {
             substitution.match_pattern(parameter, argument);
@@ -161,26 +160,39 @@ impl Rules {
         substitution.apply(&self.bodies[function.index])
     }
 
-    fn compute(&self, operator: Operator, a: &Int, b: &Int) -> Result<Head, Fault> {
-        Ok(Head::Int(match operator {
-            Operator::Add => a + b,
-            Operator::Subtract => a - b,
-            Operator::Multiply => exact::multiply(a, b, self.max_heap)?,
-            Operator::Divide => exact::divide(a, b)?,
-            Operator::Remainder => exact::remainder(a, b)?,
-            comparison => return Ok(self.boolean(comparison.accepts(a.cmp(b)))),
-        }))
+    /// Starts on a constant, unless its own evaluation needs it.
+    pub fn enter(&mut self, constant: usize, at: Span) -> Result<(), Halt> {
+        let was_entered = std::mem::replace(&mut self.entered[constant], true);
+        if was_entered { Err(Halt::Fault(Fault::SelfDependent, at)) } else { Ok(()) }
     }
 
-    fn substitution(&self) -> Substitution<'_> {
+    /// `n1 op n2`, for the term `whole`.
+    pub fn compute(&self, whole: &Expr, left: &Expr, right: &Expr) -> Result<Expr, Halt> {
+        let (&Head::Binary(operator, offset), Head::Int(a), Head::Int(b)) = (&whole.head, &left.head, &right.head)
+        else {
+            unreachable!("`require` has seen the operands")
+        };
+        let result = match operator {
+            Operator::Add => Ok(a + b),
+            Operator::Subtract => Ok(a - b),
+            Operator::Multiply => exact::multiply(a, b, self.max_heap),
+            Operator::Divide => exact::divide(a, b),
+            Operator::Remainder => exact::remainder(a, b),
+            comparison => return Ok(self.leaf(self.boolean(comparison.accepts(a.cmp(b))), whole)),
+        };
+        let at = Span { start: whole.span.start + offset, ..whole.span };
+        Ok(self.leaf(Head::Int(result.map_err(|fault| Halt::Fault(fault, at))?), whole))
+    }
+
+    pub fn substitution(&self) -> Substitution<'_> {
         Substitution::new(self.strategy, self.names.as_ref())
     }
 
-    fn boolean(&self, truth: bool) -> Head {
+    pub fn boolean(&self, truth: bool) -> Head {
         Head::Bool(truth, self.truth_words[usize::from(truth)])
     }
 
-    fn leaf(&self, head: Head, at: &Expr) -> Expr {
+    pub fn leaf(&self, head: Head, at: &Expr) -> Expr {
         Node::new(self.strategy, head, [], at.span)
     }
 
@@ -189,10 +201,32 @@ impl Rules {
     }
 }
 
-fn holds(value: &Expr) -> bool {
+pub fn holds(value: &Expr) -> bool {
     matches!(value.head, Head::Bool(true, _))
 }
 
-fn stuck(expr: &Node) -> ! {
-    unreachable!("a well-typed program is never stuck, but this one is at `{}`", expr.printed())
+/// Stuck, unless the value of this part of `whole` is of the kind that its rules need. Types rule that out.
+pub fn require(whole: &Expr, part: usize, value: &Expr) -> Result<(), Halt> {
+    let is_boolean = matches!(value.head, Head::Bool(..));
+    let (form, wanted) = match (&whole.head, part) {
+        (Head::Binary(Operator::And | Operator::Or, _) | Head::Not | Head::If, _) if is_boolean => return Ok(()),
+        (Head::Binary(operator @ (Operator::And | Operator::Or), _), _) => (operator.symbol(), "`T` or `F`"),
+        (Head::Not, _) => ("not", "`T` or `F`"),
+        (Head::If, _) => ("if", "`T` or `F`"),
+        (Head::Binary(operator, _), _) if !matches!(value.head, Head::Int(_)) => (operator.symbol(), "two integers"),
+        (Head::Apply, 0) if value.missing == 0 && !matches!(value.head, Head::Fn(_) | Head::Builtin(_)) => {
+            ("", "a function")
+        }
+        (Head::Apply, 1) => match (&whole.part(0).head, &value.head) {
+            (Head::Builtin(Builtin::Fst | Builtin::Snd), Head::Pair) => return Ok(()),
+            (Head::Builtin(builtin @ (Builtin::Fst | Builtin::Snd)), _) => (builtin.name(), "a pair"),
+            (Head::Builtin(_), Head::Nil | Head::Cons) => return Ok(()),
+            (Head::Builtin(builtin), _) => (builtin.name(), "a list"),
+            _ => return Ok(()),
+        },
+        _ => return Ok(()),
+    };
+    let form = if form.is_empty() { "application".into() } else { format!("`{form}`") };
+    let reason = format!("the rules for {form} need {wanted}, but here they have `{}`", elide(value, LONGEST_QUOTE));
+    Err(Halt::Stuck(Box::new(NoRule { term: elide(whole, LONGEST_QUOTE), place: whole.span, reason })))
 }

@@ -73,7 +73,7 @@ pub fn program(source: &term::Program, is_lazy: bool) -> Program {
             this.declared.remove(&later);
             value = bind(var, Kind::Take(global).at(body.span), value);
         }
-        let (value, var) = (this.lifter.delay(mark, value), this.lifter.fresh(name));
+        let (value, var) = (this.lifter.delay(mark, body.span, value), this.lifter.fresh(name));
         this.declared.insert(index, Meaning::Delayed(var));
         bindings.push((var, value));
     }
@@ -96,24 +96,12 @@ pub fn program(source: &term::Program, is_lazy: bool) -> Program {
 
 /// The declarations that a term names.
 fn mentioned(term: &Term) -> Vec<usize> {
-    let (mut found, mut waiting) = (Vec::new(), vec![term]);
-    while let Some(term) = waiting.pop() {
-        match &term.kind {
-            term::Kind::Declared(index) => found.push(*index),
-            term::Kind::Not(a) | term::Kind::Fn(_, a) | term::Kind::Annotated(a, _) => waiting.push(a),
-            term::Kind::Binary(_, _, a, b)
-            | term::Kind::Pair(a, b)
-            | term::Kind::Apply(a, b)
-            | term::Kind::Let(_, a, b) => waiting.extend([&**a, b]),
-            term::Kind::If(a, b, c) => waiting.extend([&**a, b, c]),
-            term::Kind::Cons(heads, rest) => waiting.extend(heads.iter().chain([&**rest])),
-            term::Kind::Int(_)
-            | term::Kind::Bool(_)
-            | term::Kind::Nil
-            | term::Kind::Variable(_)
-            | term::Kind::Builtin(_) => {}
+    let mut found = Vec::new();
+    term.each_term(&mut |term| {
+        if let term::Kind::Declared(index) = term.kind {
+            found.push(index);
         }
-    }
+    });
     found
 }
 
@@ -157,9 +145,9 @@ impl<'t> Converter<'t> {
         parts.push(if let Some(&Term { span, .. }) = far.first() {
             let (outer, inner) = (self.lifter.mark(), self.lifter.mark());
             let body = self.cells(far, rest).at(span);
-            let function = self.lifter.lift(inner, "cells", Vec::new(), body);
+            let function = self.lifter.lift(inner, None, span.to(rest.span), Vec::new(), body);
             let call = self.lifter.apply_name(function, span, Vec::new(), span);
-            if self.is_lazy { self.lifter.delay(outer, call) } else { call }
+            if self.is_lazy { self.lifter.delay(outer, span.to(rest.span), call) } else { call }
         } else {
             self.argument(rest)
         });
@@ -170,7 +158,7 @@ impl<'t> Converter<'t> {
     fn argument(&mut self, term: &'t Term) -> Node {
         let mark = self.lifter.mark();
         let node = self.term(term);
-        if self.is_lazy { self.lifter.delay(mark, node) } else { node }
+        if self.is_lazy { self.lifter.delay(mark, term.span, node) } else { node }
     }
 
     fn enter(&mut self, id: VariableId) -> Var {
@@ -181,7 +169,7 @@ impl<'t> Converter<'t> {
 
     fn local_declaration(&mut self, id: VariableId, value: &'t Term, body: &'t Term) -> Node {
         if let term::Kind::Fn(..) = value.kind {
-            let function = self.lambda(&self.variables[id.0].name, value);
+            let function = self.lambda(Some(&self.variables[id.0].name), value);
             self.scope.insert(id, function);
             return self.term(body);
         }
@@ -190,14 +178,14 @@ impl<'t> Converter<'t> {
     }
 
     /// Nothing happens between the parameters of `fn x. fn y. E`, so it is one function of two.
-    fn lambda(&mut self, name: &str, mut term: &'t Term) -> Meaning {
-        let (mark, mut patterns) = (self.lifter.mark(), Vec::new());
+    fn lambda(&mut self, name: Option<&str>, mut term: &'t Term) -> Meaning {
+        let (mark, source, mut patterns) = (self.lifter.mark(), term.span, Vec::new());
         while let term::Kind::Fn(pattern, body) = &term.kind {
             patterns.push(pattern);
             term = body;
         }
         let (params, body) = self.abstraction(patterns, term);
-        self.lifter.lift(mark, name, params, body)
+        self.lifter.lift(mark, name, source, params, body)
     }
 
     fn abstraction(&mut self, patterns: Vec<&'t Pattern>, body: &'t Term) -> (Vec<Var>, Node) {
@@ -213,11 +201,13 @@ impl<'t> Converter<'t> {
         match pattern {
             Pattern::Variable(id) => self.enter(*id),
             Pattern::Pair(first, second) => {
-                let whole = self.lifter.fresh("pair");
+                let whole = self.lifter.fresh("");
                 for (builtin, pattern) in [(Builtin::Fst, first), (Builtin::Snd, second)] {
                     let (var, mark) = (self.pattern(pattern, span, parts), self.lifter.mark());
                     let part = self.builtin_of(builtin, whole, span);
-                    parts.push((var, if self.is_lazy { self.lifter.delay(mark, part) } else { part }));
+                    let names = pattern.variables().into_iter().map(|id| self.variables[id.0].span);
+                    let source = names.reduce(Span::to).unwrap_or(span);
+                    parts.push((var, if self.is_lazy { self.lifter.delay(mark, source, part) } else { part }));
                 }
                 whole
             }
@@ -234,7 +224,7 @@ impl<'t> Converter<'t> {
         let meaning = match &head.kind {
             term::Kind::Variable(id) => Some(self.scope[id].clone()),
             term::Kind::Declared(index) => Some(self.declared[index].clone()),
-            term::Kind::Fn(..) => Some(self.lambda("fn", head)),
+            term::Kind::Fn(..) => Some(self.lambda(None, head)),
             term::Kind::Builtin(builtin) if args.is_empty() => Some(self.builtin_function(*builtin, span)),
             _ => None,
         };
@@ -274,7 +264,7 @@ impl<'t> Converter<'t> {
     fn builtin_function(&mut self, builtin: Builtin, span: Span) -> Meaning {
         let (mark, param) = (self.lifter.mark(), self.lifter.fresh("x"));
         let body = self.builtin_of(builtin, param, span);
-        self.lifter.lift(mark, builtin.name(), vec![param], body)
+        self.lifter.lift(mark, Some(builtin.name()), span, vec![param], body)
     }
 }
 

@@ -3,6 +3,7 @@
 //! It has one semantics, whatever the strategy: a node evaluates its parts from left to right.
 
 use cairn_diagnostics::Span;
+use cairn_ir::tree::Origin;
 use cairn_ir::{Arith, Compare, FuncId, GlobalId, Int, ShapeId};
 
 pub const NIL: ShapeId = ShapeId(0);
@@ -25,6 +26,7 @@ pub struct Program {
 
 pub struct Function {
     pub name: String,
+    pub origin: Origin,
     pub params: Vec<Var>,
     /// Gives no thunk.
     pub body: Node,
@@ -69,7 +71,10 @@ pub enum Kind {
 }
 
 pub struct Delay {
+    /// Of the declaration that it is in.
     pub name: String,
+    /// The whole of what is put off.
+    pub source: Span,
     pub free: Vec<Var>,
     pub body: Node,
 }

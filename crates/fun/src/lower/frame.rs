@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::mem;
 
 use cairn_ir::Type;
-use cairn_ir::tree::{At, Expr, ExprKind, Function, Local, LocalId, Stmt};
+use cairn_ir::tree::{At, Expr, ExprKind, Function, Local, LocalId, Origin, Stmt};
 
 use super::Lowering;
 use super::core::{Kind, Node, Var};
@@ -32,7 +32,7 @@ pub struct Frame<'a, 'p> {
 }
 
 impl Lowering<'_> {
-    pub fn function(&mut self, name: &str, params: &[(Var, Known)], body: &Node) -> Function {
+    pub fn function(&mut self, name: &str, origin: Origin, params: &[(Var, Known)], body: &Node) -> Function {
         let (places, known) = (HashMap::new(), params.iter().copied().collect());
         let mut frame = Frame { lowering: self, block: vec![], locals: vec![], places, known, undo: vec![] };
         for &(var, _) in params {
@@ -40,7 +40,7 @@ impl Lowering<'_> {
         }
         frame.tail(body);
         let function = At(body.span).function(name.to_owned(), Vec::new(), frame.block);
-        Function { params: params.len(), locals: frame.locals, ..function }
+        Function { origin, params: params.len(), locals: frame.locals, ..function }
     }
 }
 
@@ -56,7 +56,7 @@ impl Frame<'_, '_> {
     }
 
     pub fn temporary(&mut self, ty: Type) -> LocalId {
-        self.local(format!("t{}", self.locals.len()), ty)
+        self.local(String::new(), ty)
     }
 
     fn local(&mut self, name: String, ty: Type) -> LocalId {

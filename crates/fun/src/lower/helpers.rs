@@ -1,6 +1,6 @@
 //! The functions that compiled code calls but the source does not declare, each made when first needed.
 
-use cairn_ir::tree::{At, Callee, Expr, ExprKind, Function, LocalId, StmtKind};
+use cairn_ir::tree::{At, Callee, Expr, ExprKind, Function, LocalId, Origin, StmtKind};
 use cairn_ir::{Class, Compare, FuncId, Int, Service, Type};
 
 use super::Lowering;
@@ -42,7 +42,7 @@ impl Lowering<'_> {
             Helper::Apply(count) => self.apply(count),
             Helper::Resume(arity) => {
                 let call = at.tail_call(Callee::Closure, at.params(0..=arity));
-                at.function(format!("resume{arity}"), closure_and_arguments(arity), vec![call])
+                at.generated("partial application", closure_and_arguments(arity), vec![call])
             }
             Helper::Entry(function, count) => self.entry(function, count),
             Helper::IsModest => is_modest(at),
@@ -74,7 +74,8 @@ impl Lowering<'_> {
             forces.chain([at.tail_call(Callee::Function(id), at.params(0..count))]).collect()
         };
         let params = function.params[..count].iter().map(|&var| self.program.var_names[var].clone());
-        at.function(format!("{}_entry", function.name), params.collect(), body)
+        let origin = if function.origin == Origin::Declared { Origin::Generated("entry") } else { function.origin };
+        Function { origin, ..at.function(function.name.clone(), params.collect(), body) }
     }
 
     fn apply(&mut self, count: usize) -> Function {
@@ -99,7 +100,7 @@ impl Lowering<'_> {
                 at.branch(at.has_arity(at.param(0), arity), vec![step], vec![])
             });
         }
-        at.function(format!("apply{count}"), closure_and_arguments(count), body)
+        at.generated("apply", closure_and_arguments(count), body)
     }
 
     /// Its one variable moves along a list, so the cells already printed can be collected.
@@ -126,7 +127,7 @@ impl Lowering<'_> {
         let body = cases.into_iter().rfold(vec![at.stmt(cells), text("nil")], |otherwise, (class, then)| {
             vec![at.branch(at.is(class, value()), then, otherwise)]
         });
-        Function { results: Vec::new(), ..at.function("print".into(), names(&["value"]), body) }
+        Function { results: Vec::new(), ..at.generated("print", names(&["value"]), body) }
     }
 }
 
@@ -140,6 +141,6 @@ fn is_modest(at: At) -> Function {
     let test = at.test(ExprKind::Or(within(Int::from(1) << 60), within(Int::from(1) << 1024)));
     Function {
         results: vec![Type::Bool],
-        ..at.function("is_modest".into(), names(&["n"]), vec![at.give_as_is(test)])
+        ..at.generated("is it small?", names(&["n"]), vec![at.give_as_is(test)])
     }
 }

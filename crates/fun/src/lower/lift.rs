@@ -1,11 +1,12 @@
 //! Builds the core form: finds free variables, lifts functions out, and applies what a name stands for.
 //!
 //! ```text
-//! add n = fn x. x + n     ⇒     add_fn n x = x + n
-//!                               add n = a closure of add_fn that holds n
+//! add n = fn x. x + n     ⇒     add' n x = x + n
+//!                               add n = a closure of add' that holds n
 //! ```
 
 use cairn_diagnostics::Span;
+use cairn_ir::tree::Origin;
 use cairn_ir::{FuncId, GlobalId};
 
 use super::core::{Delay, Function, Kind, Node, Program, Var};
@@ -51,7 +52,7 @@ impl Lifter {
     }
 
     pub fn function(&mut self, name: String, params: Vec<Var>, body: Node) -> FuncId {
-        self.program.functions.push(Function { name, params, body });
+        self.program.functions.push(Function { name, origin: Origin::Declared, params, body });
         FuncId::new(self.program.functions.len() - 1)
     }
 
@@ -73,7 +74,7 @@ impl Lifter {
     }
 
     /// Puts off a node that was made since the mark. A value or a variable needs no thunk.
-    pub fn delay(&mut self, mark: Mark, body: Node) -> Node {
+    pub fn delay(&mut self, mark: Mark, source: Span, body: Node) -> Node {
         let free = self.free_since(mark);
         self.mentioned.extend(&free);
         match body.kind {
@@ -81,15 +82,19 @@ impl Lifter {
             _ if body.is_inert() => body,
             _ => {
                 let span = body.span;
-                Kind::Delay(Box::new(Delay { name: format!("{}_thunk", self.owner), free, body })).at(span)
+                Kind::Delay(Box::new(Delay { name: self.owner.clone(), source, free, body })).at(span)
             }
         }
     }
 
-    /// The parameters and the body were made since the mark.
-    pub fn lift(&mut self, mark: Mark, name: &str, params: Vec<Var>, body: Node) -> Meaning {
+    /// The parameters and the body were made since the mark. With no name of its own, the function takes its
+    /// owner's, and stands for the text at `source`.
+    pub fn lift(&mut self, mark: Mark, name: Option<&str>, source: Span, params: Vec<Var>, body: Node) -> Meaning {
         let (captures, arity) = (self.free_since(mark), params.len());
-        let id = self.function(format!("{}_{name}", self.owner), [captures.clone(), params].concat(), body);
+        let id = self.function(name.unwrap_or(&self.owner).to_owned(), [captures.clone(), params].concat(), body);
+        if name.is_none() {
+            self.program.functions[id.index()].origin = Origin::Expression(source);
+        }
         Meaning::Function { id, captures, arity }
     }
 

@@ -18,7 +18,7 @@ mod thunks;
 
 use std::collections::HashMap;
 
-use cairn_ir::tree::{self, At, Callee, ExprKind, Function, StmtKind};
+use cairn_ir::tree::{self, At, Callee, ExprKind, Function, Origin, StmtKind};
 use cairn_ir::{FuncId, Global, Shape, Type};
 
 use self::frame::Known;
@@ -58,7 +58,7 @@ pub fn program(source: &term::Program, strategy: Strategy, copies: Copies) -> tr
         for &position in strictness.params(FuncId::new(index)) {
             params[position].1 = Known::Evaluated;
         }
-        lowering.functions[index] = Some(lowering.function(&function.name, &params, &function.body));
+        lowering.functions[index] = Some(lowering.function(&function.name, function.origin, &params, &function.body));
     }
     let entry = lowering.start();
     let global = |name: &String| Global { name: name.clone(), ty: Type::Any, initial: 0 };
@@ -100,12 +100,12 @@ impl Lowering<'_> {
         let (at, program) = (self.at, self.program);
         let mut body = Vec::new();
         for (global, value) in &program.constants {
-            let function = self.function(&program.global_names[global.index()], &[], value);
+            let function = self.function(&program.global_names[global.index()], Origin::Declared, &[], value);
             let thunk = at.any(ExprKind::Thunk(self.add(function), Vec::new()));
             body.push(at.stmt(StmtKind::SetGlobal(*global, thunk)));
         }
         let print = Callee::Function(self.helper(Helper::Print));
         body.extend([at.call_procedure(print, vec![at.call(program.main, Vec::new())]), at.print("\n")]);
-        self.add(Function { results: Vec::new(), ..at.function("start".into(), Vec::new(), body) })
+        self.add(Function { results: Vec::new(), ..at.generated("start", Vec::new(), body) })
     }
 }

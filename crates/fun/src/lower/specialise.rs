@@ -131,10 +131,11 @@ impl<'p> Specialiser<'p> {
         if let Some(&id) = self.copies.get(&wanted) {
             return id;
         }
-        let (id, Function { name, body, .. }) =
+        let (id, Function { name, origin, body, .. }) =
             (FuncId::new(self.program.functions.len()), self.function(wanted.function));
         self.program.functions.push(Function {
             name: name.clone(),
+            origin: *origin,
             params: Vec::new(),
             body: Kind::Nil.at(body.span),
         });
@@ -268,6 +269,7 @@ impl<'p> Specialiser<'p> {
                     free.dedup();
                     Kind::Delay(Box::new(Delay {
                         name: delay.name.clone(),
+                        source: delay.source,
                         free,
                         body: self.emit(body, span),
                     }))

@@ -7,7 +7,7 @@
 
 use std::collections::HashMap;
 
-use cairn_ir::tree::{At, Callee, Expr, ExprKind};
+use cairn_ir::tree::{At, Callee, Expr, ExprKind, Origin};
 use cairn_ir::{Arith, Class, Compare, Type};
 
 use super::Copies;
@@ -34,7 +34,7 @@ impl Frame<'_, '_> {
 
     fn thunk(&mut self, at: At, delay: &Delay) -> Expr {
         let params: Vec<_> = delay.free.iter().map(|&var| (var, self.known(var))).collect();
-        let function = self.lowering.function(&delay.name, &params, &delay.body);
+        let function = self.lowering.function(&delay.name, Origin::Expression(delay.source), &params, &delay.body);
         let captures = delay.free.iter().map(|&var| at.local(self.place(var))).collect();
         at.any(ExprKind::Thunk(self.lowering.add(function), captures))
     }

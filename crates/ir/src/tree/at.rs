@@ -220,6 +220,12 @@ impl At {
     /// A function from `Any` values to one, with no other locals.
     pub fn function(self, name: String, params: Vec<String>, body: Vec<Stmt>) -> Function {
         let locals: Vec<_> = params.into_iter().map(|name| Local { name, ty: Type::Any }).collect();
-        Function { name, span: self.0, params: locals.len(), locals, results: vec![Type::Any], body }
+        let (origin, params) = (super::Origin::Declared, locals.len());
+        Function { name, span: self.0, origin, params, locals, results: vec![Type::Any], body }
+    }
+
+    /// Like [`function`](Self::function), for one with no name that the compiler adds for this purpose.
+    pub fn generated(self, purpose: &'static str, params: Vec<String>, body: Vec<Stmt>) -> Function {
+        Function { origin: super::Origin::Generated(purpose), ..self.function(String::new(), params, body) }
     }
 }

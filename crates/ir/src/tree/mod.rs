@@ -40,6 +40,8 @@ pub struct Function {
     pub name: String,
     /// Where it is declared.
     pub span: Span,
+    /// What it stands for, which traces show.
+    pub origin: Origin,
     /// How many of the first `locals` are parameters.
     pub params: usize,
     /// Each is assigned before it is read.
@@ -48,6 +50,17 @@ pub struct Function {
     pub results: Vec<Type>,
     /// Only a function without results may reach the end of its body.
     pub body: Vec<Stmt>,
+}
+
+/// What a function stands for in the source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// A declaration of its name.
+    Declared,
+    /// This expression in the declaration of its name, such as an unnamed function or a delayed argument.
+    Expression(Span),
+    /// Nothing. If it has no name, these words say what it is for.
+    Generated(&'static str),
 }
 
 /// A parameter or a local variable.

@@ -14,23 +14,34 @@ spellings! {
     #[logos(skip(r"--[^\n]*", allow_greedy = true))]
     closers { OpenParen CloseParen, OpenBrace CloseBrace, OpenBracket CloseBracket }
     patterns {
-        #[regex(r"\p{L}[\p{L}\p{M}\p{Nd}_']*")]
+        #[regex(r"\p{L}[\p{L}\p{M}\p{Nd}₀-₉_']*")]
         Name "name" "a name",
         #[regex("[0-9]+")]
         Integer "integer" "an integer",
         /// Put by FUN's layout rule before a line that starts in the first column.
         Boundary "layout" "the end of the declaration",
+        /// These two are names, except where IMP's lexer sees that they cannot be.
+        Repeat "keyword" "`repeat`",
+        Until "keyword" "`until`",
     }
     "keyword" {
-        True "T" | "true", False "F" | "false", Not "not", And "and", Or "or", If "if", Then "then",
+        True "T" | "true", False "F" | "false", Not "not" | "¬", And "and" | "∧", Or "or" | "∨", If "if", Then "then",
         Else "else", While "while", Do "do", Skip "skip", Int "int", Bool "bool", Fn "fn", Let "let", In "in",
         Nil "nil"
     }
     "symbol" {
-        Plus "+", Minus "-", Star "*", Slash "/", Percent "%", Equal "=" | "==", NotEqual "!=" | "≠",
+        Plus "+", Minus "-", Star "*" | "⋆", Slash "/", Percent "%", Equal "=" | "==", NotEqual "!=" | "≠" | "<>",
         Less "<", LessEqual "<=" | "≤", Greater ">", GreaterEqual ">=" | "≥", Assign ":=", HasType "::",
         Comma ",", Semicolon ";", OpenParen "(", CloseParen ")", OpenBrace "{", CloseBrace "}",
-        OpenBracket "[", CloseBracket "]", Colon ":", Dot ".", Arrow "->" | "→"
+        OpenBracket "[", CloseBracket "]", Colon ":", Dot ".", Arrow "->" | "→",
+        OpenAngle "⟨", CloseAngle "⟩", MapsTo "↦" | "|->", Compose "·"
+    }
+}
+
+impl Token {
+    /// Whether only a substitution has it, and so no program.
+    pub(crate) fn is_of_substitutions(self) -> bool {
+        matches!(self, Token::OpenAngle | Token::CloseAngle | Token::MapsTo | Token::Compose)
     }
 }
 
@@ -50,6 +61,7 @@ pub fn lex_dialect(file: FileId, source: &str, dialect: fn(Token, &str) -> Token
             ":=" => Some("nothing is assigned in FUN; `let x = E in E` names a value"),
             ";" => Some("each declaration starts on a line of its own"),
             "\\" => Some("a function is written `fn x. E` in FUN"),
+            "⟨" | "⟩" | "↦" => Some("a state such as `⟨l ↦ 1⟩` is an argument of `run` or `trace`, after the file"),
             "#" => Some("a comment starts with `--`"),
             "." => Some("the only numbers are integers"),
             _ => None,

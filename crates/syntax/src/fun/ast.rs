@@ -24,19 +24,19 @@ pub enum Item {
     Equation(Name, Vec<Pattern>, Expr),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Pattern {
     Name(Name),
     Pair(Box<Pattern>, Box<Pattern>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Type {
     pub kind: TypeKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TypeKind {
     /// `int`, `bool` or a variable.
     Named(Name),
@@ -45,14 +45,14 @@ pub enum TypeKind {
     Function(Box<Type>, Box<Type>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: Kind,
     pub span: Span,
     height: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Kind {
     Int(IBig),
     /// `true` or `false`. `T` and `F` are names, since a file may declare them.
@@ -74,16 +74,37 @@ pub enum Kind {
 
 impl Expr {
     pub fn new(kind: Kind, span: Span) -> Expr {
-        let below = match &kind {
-            Kind::Int(_) | Kind::Bool(_) | Kind::Name(_) | Kind::Nil => 0,
-            Kind::Not(a) | Kind::Fn(_, a) | Kind::Annotated(a, _) => a.height,
-            Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) | Kind::Let(_, a, b) => {
-                a.height.max(b.height)
-            }
-            Kind::If(a, b, c) => a.height.max(b.height).max(c.height),
-            Kind::Cons(cells, rest) => cells.iter().fold(rest.height, |most, cell| most.max(cell.height)),
-        };
-        Expr { kind, span, height: below + 1 }
+        let mut expr = Expr { kind, span, height: 0 };
+        expr.height = 1 + expr.parts().iter().map(|part| part.height).max().unwrap_or(0);
+        expr
+    }
+
+    /// The expressions directly inside it.
+    pub fn parts(&self) -> Vec<&Expr> {
+        match &self.kind {
+            Kind::Int(_) | Kind::Bool(_) | Kind::Name(_) | Kind::Nil => Vec::new(),
+            Kind::Not(a) | Kind::Fn(_, a) | Kind::Annotated(a, _) => vec![a],
+            Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) | Kind::Let(_, a, b) => vec![a, b],
+            Kind::If(a, b, c) => vec![a, b, c],
+            Kind::Cons(cells, rest) => cells.iter().chain([&**rest]).collect(),
+        }
+    }
+
+    /// `nil_σ`, which starts at `start`. Unlike `(nil :: [σ])`, it starts where its `nil` does.
+    pub fn typed_nil(start: Span, cell: Type) -> Expr {
+        let nil = Expr::new(Kind::Nil, Span { end: start.start + 3, ..start });
+        let span = start.to(cell.span);
+        Expr::new(Kind::Annotated(nil.into(), Type { span: cell.span, kind: TypeKind::List(cell.into()) }), span)
+    }
+}
+
+impl Pattern {
+    /// Left to right.
+    pub fn names(&self) -> Vec<&Name> {
+        match self {
+            Pattern::Name(name) => vec![name],
+            Pattern::Pair(a, b) => [a.names(), b.names()].concat(),
+        }
     }
 }
 

@@ -8,11 +8,19 @@ use crate::common::{Token, Tokens, lex_dialect};
 /// Splits a file into tokens, before the layout rule. IMP's keywords are names here.
 pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
     lex_dialect(file, source, |kind, text| match kind {
+        Token::Assign | Token::Semicolon | Token::OpenBrace | Token::CloseBrace => Token::Invalid,
+        _ if kind.is_of_substitutions() => Token::Invalid,
+        _ => word(kind, text),
+    })
+}
+
+/// What one of IMP's keywords is in FUN.
+pub fn word(kind: Token, text: &str) -> Token {
+    match kind {
         Token::While | Token::Do | Token::Skip | Token::Int | Token::Bool => Token::Name,
         Token::True | Token::False if text.len() == 1 => Token::Name,
-        Token::Assign | Token::Semicolon | Token::OpenBrace | Token::CloseBrace => Token::Invalid,
         _ => kind,
-    })
+    }
 }
 
 /// Whether a file opens with declarations, and not with its expression.

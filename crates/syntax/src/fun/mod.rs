@@ -1,6 +1,7 @@
 //! The syntax of FUN.
 
 pub mod ast;
+pub mod exercises;
 mod hints;
 mod layout;
 mod parser;

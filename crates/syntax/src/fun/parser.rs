@@ -33,7 +33,7 @@ pub fn parse_context(file: FileId, source: &str) -> Diagnosed<Vec<(Name, Type)>>
     finish(&session, entry.separated_by(just(Token::Comma)).collect().boxed(), errors)
 }
 
-fn finish<'a, O>(session: &'a Session<'a>, grammar: Rule<'a, O>, errors: Vec<Diagnostic>) -> Diagnosed<O> {
+pub(super) fn finish<'a, O>(session: &'a Session<'a>, grammar: Rule<'a, O>, errors: Vec<Diagnostic>) -> Diagnosed<O> {
     let tokens = session.tokens;
     let (parsed, faults) = grammar.parse(&tokens.kinds).into_output_errors();
     faults.into_iter().for_each(|fault| session.report(fault));
@@ -72,7 +72,7 @@ fn name_at(tokens: &Tokens, at: usize) -> Name {
     Name { text: tokens.text(at).into(), span: tokens.span(at) }
 }
 
-fn name<'a>(session: &'a Session<'a>) -> Rule<'a, Name> {
+pub(super) fn name<'a>(session: &'a Session<'a>) -> Rule<'a, Name> {
     quiet(Token::Name).map(|at| name_at(session.tokens, at)).labelled("a name").boxed()
 }
 
@@ -93,7 +93,7 @@ fn pattern<'a>(session: &'a Session<'a>) -> Rule<'a, Pattern> {
     .boxed()
 }
 
-fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
+pub(super) fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
     recursive(|ty| {
         let ty: Rule<Type> = session.nested(ty);
         let list = ty.clone().delimited_by(quiet(Token::OpenBracket), just(Token::CloseBracket));
@@ -117,7 +117,7 @@ fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
     .boxed()
 }
 
-fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
+pub(super) fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
     recursive(|expression| {
         let expression = session.nested(expression);
         let atom =
@@ -183,8 +183,21 @@ fn atom<'a>(session: &'a Session<'a>, expression: Rule<'a, Expr>) -> Rule<'a, Ex
             && tokens.kind(at + 1) == Some(Token::OpenParen)
             && tokens.span(at).end == tokens.span(at + 1).start
     };
+    // `nil_[int]` is the empty list of lists, unless the file has something of its own called `nil_`.
+    let has_subscript = move |&at: &usize| {
+        tokens.text(at) == "nil_"
+            && matches!(tokens.kind(at + 1), Some(Token::OpenBracket | Token::OpenParen))
+            && tokens.span(at).end == tokens.span(at + 1).start
+            && (at == 0 || tokens.kind(at - 1) != Some(Token::Boundary))
+    };
+    let mut mentions = (0..tokens.kinds.len()).filter(|&at| tokens.text(at) == "nil_");
+    let declares = tokens.text(0) == "nil_" && layout::has_declarations(tokens);
+    let is_notation = !declares && mentions.all(|at| has_subscript(&at));
+    let typed_nil = quiet(Token::Name).filter(move |at| is_notation && has_subscript(at)).then(ty(session));
+    let typed_nil = typed_nil.map(move |(at, cell)| Expr::typed_nil(tokens.span(at), cell));
     let named = move |at| Expr::new(Kind::Name(name_at(tokens, at)), tokens.span(at));
     choice((
+        typed_nil,
         quiet(Token::Name).filter(move |at| !touches(at)).map(named),
         quiet(Token::Name)
             .filter(touches)

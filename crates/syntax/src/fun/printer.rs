@@ -27,6 +27,8 @@ pub enum Form<'a, T> {
     Fn(String, T),
     Let(&'a str, T, T),
     Annotated(T, &'a Type),
+    /// The empty list of this type of cell.
+    Nil(&'a Type),
     /// A list that was written as a whole after a `:`.
     Bracketed(T),
 }
@@ -98,6 +100,8 @@ impl<'a, T: Printable<'a>> Display for Within<T> {
                 write!(f, "let {name} = {} in {}", value.printed(), body.printed())
             }
             Form::Annotated(inner, ty) => write!(f, "({} :: {ty})", inner.printed()),
+            Form::Nil(cell) if matches!(cell.kind, TypeKind::Function(..)) => write!(f, "nil_({cell})"),
+            Form::Nil(cell) => write!(f, "nil_{cell}"),
             Form::Bracketed(inner) => write!(f, "({})", inner.printed()),
         }
     }

@@ -35,9 +35,9 @@ fn thens_with_else(tokens: &Tokens) -> Vec<bool> {
     for (index, kind) in tokens.kinds.iter().enumerate() {
         let is_then = |open: &mut usize| tokens.kinds[*open] == Token::Then;
         match kind {
-            Token::Then | Token::OpenParen | Token::OpenBrace => waiting.push(index),
+            Token::Then | Token::OpenParen | Token::OpenBrace | Token::Repeat => waiting.push(index),
             Token::Else => waiting.pop_if(is_then).into_iter().for_each(|then| has_else[then] = true),
-            Token::CloseParen | Token::CloseBrace => {
+            Token::CloseParen | Token::CloseBrace | Token::Until => {
                 while waiting.pop().is_some_and(|mut open| is_then(&mut open)) {}
             }
             _ => {}
@@ -77,7 +77,10 @@ fn command<'a>(session: &'a Session<'a>, has_else: &'a [bool]) -> TermRule<'a> {
             None => Kind::Location(name),
         });
         let test = quiet(Token::While).ignore_then(command.clone()).then_ignore(just(Token::Do));
+        let repeated = quiet(Token::Repeat).ignore_then(sequence(session, command.clone(), Some(Token::Until)));
+        let repeated = repeated.then_ignore(just(Token::Until)).then(command.clone());
         let atom = choice((
+            repeated.map(|(body, test)| Kind::Repeat(body, test)),
             named,
             quiet(Token::True).to(Kind::Bool(true)),
             quiet(Token::False).to(Kind::Bool(false)),
@@ -165,7 +168,7 @@ fn next_command(tokens: &Tokens, start: usize, fault: usize, closer: Option<Toke
         if depth == 0 && index >= fault {
             let starts_command = matches!(
                 tokens.kinds[index..],
-                [Token::If | Token::While, ..] | [Token::Name, Token::Assign, ..]
+                [Token::If | Token::While | Token::Repeat, ..] | [Token::Name, Token::Assign, ..]
             );
             let was_unseparated = index == fault && index > start && tokens.indentation(index).is_some();
             if kind == Token::Semicolon {

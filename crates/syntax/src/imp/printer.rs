@@ -60,6 +60,22 @@ impl Display for Term {
             Kind::While(test, body) => {
                 write!(f, "while {} do {}", Within(test, COMMAND), Within(body, COMMAND))
             }
+            Kind::Repeat(body, test) => {
+                write!(f, "repeat {} until {}", Repeated(body), Within(test, COMMAND))
+            }
+        }
+    }
+}
+
+/// The body of `repeat`, which is in brackets unless it is a single command.
+struct Repeated<'a>(&'a Term);
+
+impl Display for Repeated<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match &self.0.kind {
+            Kind::Assign(name, _) if &*name.text != "until" => self.0.fmt(f),
+            Kind::Skip | Kind::If(..) | Kind::While(..) | Kind::Repeat(..) => self.0.fmt(f),
+            _ => write!(f, "({})", self.0),
         }
     }
 }
@@ -72,7 +88,7 @@ impl Display for Within<'_> {
         let Within(term, least) = *self;
         let own = match term.kind {
             Kind::Sequence(..) => SEQUENCE,
-            Kind::Assign(..) | Kind::If(..) | Kind::While(..) => COMMAND,
+            Kind::Assign(..) | Kind::If(..) | Kind::While(..) | Kind::Repeat(..) => COMMAND,
             Kind::Not(_) => Operator::NOT,
             Kind::Binary(operator, ..) => operator.precedence(),
             Kind::Int(_) | Kind::Bool(_) | Kind::Location(_) | Kind::Skip => u8::MAX,
