@@ -135,7 +135,13 @@ fn evaluation_preserves_types() {
             let (mut trace, limits) = (Vec::new(), Limits { steps: Some(2000), max_heap: 1 << 30 });
             if checked(&text)
                 .unwrap()
-                .run(strategy, limits, &mut trace, Some(cairn_derivation::Format::Json))
+                .run(
+                    cairn_fun::Semantics::Evaluation,
+                    strategy,
+                    limits,
+                    &mut trace,
+                    Some(cairn_derivation::Format::Json),
+                )
                 .is_ok()
             {
                 let last: serde_json::Value =

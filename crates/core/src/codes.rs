@@ -38,6 +38,8 @@ pub const BAD_SOLVER: Code = Code::new("E0014", Phase::Environment);
 pub const DENIED: Code = Code::new("E0015", Phase::Environment);
 /// Too little memory for cairn itself.
 pub const NO_MEMORY: Code = Code::new("E0016", Phase::Environment);
+/// A configuration of an unchecked program that no rule applies to.
+pub const STUCK: Code = Code::new("E0017", Phase::Run);
 /// A command that reached its limit on time.
 pub const TIME_LIMIT: Code = Code::new("E0020", Phase::Environment);
 /// A bug in cairn.

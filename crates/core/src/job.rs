@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::io::{self, ErrorKind, Read, Write};
 
 use cairn_derivation::{Format, page};
-use cairn_diagnostics::{Code, Diagnostic, Label, Phase, Position, Sources, Span, count, printable};
+use cairn_diagnostics::{Code, Diagnostic, Label, Phase, Position, Sources, Span, count, printable, quoted};
 use cairn_runtime::state::{Refusal, State};
-use cairn_runtime::{Buffering, Console, Frame, Halt, RunError, Settings};
+use cairn_runtime::{Buffering, Console, Frame, Halt, NoRule, RunError, Settings};
 
 use crate::codes;
 use crate::failure::{self, Status};
@@ -64,10 +64,15 @@ pub(crate) type Interpreter = Box<dyn Fn(&dyn Host, &Sources, &mut Job) -> io::R
 
 /// How a run of a reference semantics ends when it reaches no value.
 pub(crate) fn halted(halt: Halt<Span>, sources: &Sources) -> io::Result<Ending> {
-    halt.ending(|span| {
+    let describe = |span: Span| {
         let Position { line, column } = sources.position(span.file, span.start);
         Frame { function: String::new(), file: sources.name(span.file).to_owned(), line, column, repeats: 1 }
-    })
+    };
+    let explain = |NoRule { term, place, reason }| {
+        Diagnostic::error(codes::STUCK, format!("the program is stuck: no rule applies to {}", quoted(&term)))
+            .label(place, reason)
+    };
+    halt.ending(describe, explain)
 }
 
 /// Runs the interpreter, inside a page if the job asks for one. A reader that has gone away ends the run quietly.

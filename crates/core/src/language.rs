@@ -23,6 +23,16 @@ pub(crate) type Step<T> = fn(&mut Unit) -> Option<T>;
 /// Checks a whole program, and lowers it to `T`.
 pub(crate) type Lowering<T> = fn(&mut Unit, Purpose) -> Option<T>;
 
+/// Shows the working of one stage. It may do so in spite of errors.
+pub(crate) type Showing = fn(&mut Unit, Format) -> Option<Working>;
+
+/// Working, written in one format.
+pub(crate) enum Working {
+    /// In HTML these are records, which still need the stepper's page around them.
+    Trees(String),
+    Document(String),
+}
+
 pub(crate) enum Tree {
     Script(Script),
     Program(tree::Program),
@@ -60,8 +70,8 @@ pub struct Language {
     pub(crate) annotated: Option<Lowering<Annotated>>,
     /// What `emit` prints from the front end.
     pub(crate) stages: &'static [(Stage, Step<String>)],
-    /// The typing derivation.
-    pub(crate) derivation: Option<fn(&mut Unit, Format) -> Option<String>>,
+    /// The stages that take a format.
+    pub(crate) workings: &'static [(Stage, Showing)],
     /// With it come native code, the CSS machine, `build` and the later stages of `emit`.
     pub(crate) lower: Option<Lowering<Tree>>,
     /// Its own engines, which take steps and so can trace.
@@ -89,7 +99,7 @@ impl Language {
             verify: None,
             annotated: None,
             stages: &[],
-            derivation: None,
+            workings: &[],
             lower: None,
             interpreters: &[],
         }
@@ -121,7 +131,7 @@ impl Language {
     pub fn has_stage(&self, stage: Stage) -> bool {
         match stage {
             _ if self.stages.iter().any(|(own, _)| *own == stage) => true,
-            Stage::Derivation => self.derivation.is_some(),
+            _ if self.workings.iter().any(|(own, _)| *own == stage) => true,
             _ => (stage == Stage::Css || stage.is_of_back_end()) && self.lower.is_some(),
         }
     }
@@ -155,6 +165,12 @@ impl Language {
     pub(crate) fn interpreter(&self, engine: Engine, unit: &mut Unit) -> Option<Interpreter> {
         match self.interpreters.iter().find(|(own, _)| *own == engine) {
             Some((_, prepare)) => prepare(unit),
+            None if unit.options.unchecked => {
+                let message =
+                    "`--unchecked` does not apply to the CSS machine, whose code is compiled from types";
+                let error = Diagnostic::error(codes::DOES_NOT_APPLY, message);
+                unit.refuse(error.help("use `--engine small-step` or `--engine big-step`"))
+            }
             None => self.machine_code(unit, Purpose::Run).map(machine::interpreter),
         }
     }

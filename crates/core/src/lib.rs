@@ -37,6 +37,7 @@ pub use cairn_derivation::Format;
 use cairn_derivation::page;
 pub use cairn_diagnostics::Typings;
 use cairn_diagnostics::{Diagnostic, Index};
+pub use cairn_fun::Exercise;
 use cairn_ir::ssa;
 
 pub use self::explanations::Explanation;
@@ -46,6 +47,7 @@ pub use self::host::{Buffers, Host, MemoryHost, Overlay, ReadError};
 use self::job::Interpreter;
 pub use self::job::{Ending, Job, Locations, RunFailure};
 pub use self::language::Language;
+use self::language::Working;
 pub use self::options::{Choice, Engine, Input, Options, Purpose, Stage};
 pub use self::proving::Proof;
 pub use self::request::Request;
@@ -96,35 +98,39 @@ pub fn typings(host: &dyn Host, request: &Request) -> Report<Typings> {
 }
 
 /// Prints a program as one stage sees it. For a stage of the back end, see [`lower`].
+///
+/// The stage `inference` has a value in spite of type errors: the working up to the failure.
 pub fn emit(host: &dyn Host, request: &Request, stage: Stage, format: Format) -> Report<String> {
     let language = request.language;
     if let Err(error) = require_emit(request, stage, format) {
         return error.into();
     }
+    if let Some((_, show)) = language.workings.iter().find(|(own, _)| *own == stage) {
+        return request.partial(host, |unit| match show(unit, format)? {
+            Working::Trees(records) if format == Format::Html => {
+                Some(page::around(&records, &unit.sources, unit.root))
+            }
+            Working::Trees(text) | Working::Document(text) => Some(text),
+        });
+    }
     request.whole(host, |unit| match language.stages.iter().find(|(own, _)| *own == stage) {
         Some((_, step)) => step(unit),
-        None if stage == Stage::Derivation => {
-            let trees = language.derivation?(unit, format)?;
-            Some(if format == Format::Html { page::around(&trees, &unit.sources, unit.root) } else { trees })
-        }
         None if stage == Stage::Css => Some(language.machine_code(unit, Purpose::Emit)?.to_string()),
         None => {
             let message = format!("the stage `{}` needs the native back end", stage.name());
-            unit.error_status = Status::Usage;
-            unit.diagnostics.push(Diagnostic::error(codes::NO_NATIVE_CODE, message));
-            None
+            unit.refuse(Diagnostic::error(codes::NO_NATIVE_CODE, message))
         }
     })
 }
 
 /// Refuses a stage that does not go with the language, the format or the options.
 pub fn require_emit(request: &Request, stage: Stage, format: Format) -> Result<(), Diagnostic> {
-    if !matches!(stage, Stage::Types | Stage::Derivation) {
+    if !matches!(stage, Stage::Types | Stage::Derivation | Stage::Inference) {
         require_closed(request)?;
     }
-    if format != Format::Text && stage != Stage::Derivation {
+    if format != Format::Text && !stage.is_working() {
         let message = format!("the stage `{}` has no format but `text`", stage.name());
-        let help = "`--format` applies to `emit derivation` and to `trace`";
+        let help = "`--format` applies to `emit derivation`, `emit inference`, `emit tree` and `trace`";
         return Err(Diagnostic::error(codes::DOES_NOT_APPLY, message).help(help));
     }
     request.language.require_stage(stage)
@@ -132,12 +138,17 @@ pub fn require_emit(request: &Request, stage: Stage, format: Format) -> Result<(
 
 /// An open expression has a type, but no value and no code.
 fn require_closed(request: &Request) -> Result<(), Diagnostic> {
-    let message = "`--context` applies only to `check`, `emit types` and `emit derivation`";
+    let message = "`--context` applies only to `check`, `emit types`, `emit derivation` and `emit inference`";
     if request.options.context.is_some() {
         Err(Diagnostic::error(codes::DOES_NOT_APPLY, message))
     } else {
         Ok(())
     }
+}
+
+/// Answers one of the slides' small calculations, whose text is that of a FUN request.
+pub fn solve(host: &dyn Host, request: &Request, exercise: Exercise) -> Report<String> {
+    request.whole(host, |unit| unit.absorb(exercise.solve(&unit.sources, unit.earlier, unit.root)))
 }
 
 /// A program as the optimiser and the native back end take it.

@@ -16,7 +16,6 @@ const TRACE_VERSION: &str = "1";
 const CODE_SHOWN: usize = 2000;
 const VALUES_SHOWN: usize = 200;
 const CALLS_SHOWN: usize = 8;
-const CELLS_ON_A_PAGE: usize = 100;
 
 pub fn interpreter(code: Code) -> Interpreter {
     Box::new(move |host, _, job| {
@@ -53,15 +52,26 @@ fn trace(code: &Code, job: &mut Job, format: Format, clock: Clock) -> io::Result
         Err(ending) => return Ok(ending),
     };
     let take_output = || String::from_utf8_lossy(&printed.take()).into_owned();
-    if format == Format::Html {
-        let mut page = Steps::new(out, &["stack", "calls", "state", "globals"], &code.listing())?;
+    if format == Format::Html && code.is_script() {
+        let mut page = Steps::new(out, &["stack", "state"], &code.listing())?;
         return each_step(&mut machine, max_steps, |rule, machine| {
-            page.print(out, &take_output())?;
-            let (stack, calls) = (top_of(machine.stack()), top_of(machine.calls().map(String::from)));
-            let [state, globals] = machine.in_detail(CELLS_ON_A_PAGE);
-            let cells = [Cell::List(&stack), Cell::List(&calls), Cell::Map(&state), Cell::Map(&globals)];
+            let cells = [Cell::List(&top_of(machine.stack())), Cell::Map(&machine.state())];
             page.row(out, rule, machine.upcoming(), &cells)
         });
+    } else if format == Format::Html {
+        let mut page = Steps::with_memory(out, &code.listing())?;
+        return each_step(&mut machine, max_steps, |rule, machine| {
+            page.print(out, &take_output())?;
+            page.memory(out, rule, machine.upcoming(), &machine.memory())
+        });
+    } else if matches!(format, Format::Terminal(_)) && !code.is_script() {
+        let mut table = Table::new(out, format, &["line", "in", "code", "stack", "state"]);
+        let ending = each_step(&mut machine, max_steps, |rule, machine| {
+            table.remark(&take_output());
+            narrow_row(&mut table, rule, machine)
+        })?;
+        table.remark(&take_output());
+        return table.finish().map(|()| ending);
     }
     let columns: &[&str] = match format {
         _ if code.is_script() => &["code", "stack", "state"],
@@ -110,6 +120,24 @@ fn top_of(stack: impl ExactSizeIterator<Item = String>) -> Vec<String> {
     }
     items.reverse();
     items
+}
+
+/// A terminal is shown the innermost call alone, and none of the code that the compiler added.
+fn narrow_row(table: &mut Table, rule: Option<&str>, machine: &Machine) -> io::Result<()> {
+    if machine.is_in_generated_code() {
+        table.pass_over();
+        return Ok(());
+    }
+    let line = machine.position().map(|(_, at)| at.line.to_string()).unwrap_or_default();
+    let function = machine.calls().next().unwrap_or_default();
+    let code = machine.code(CODE_SHOWN);
+    let stack = Vec::from_iter(machine.stack().take(VALUES_SHOWN));
+    let mut state = machine.state();
+    state.extend(machine.globals());
+    table.row(
+        rule,
+        &[Cell::Text(&line), Cell::Text(&function), Cell::Text(&code), Cell::List(&stack), Cell::Map(&state)],
+    )
 }
 
 /// A script has no `output`.

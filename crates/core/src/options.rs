@@ -52,6 +52,10 @@ pub struct Options {
     pub as_written: bool,
     /// The types of a FUN expression's free variables, as in `x :: X, n :: int`.
     pub context: Option<String>,
+    /// Type FUN by the monomorphic rules.
+    pub mono: bool,
+    /// Leave out IMP's or FUN's type check, so that a reference semantics may get stuck.
+    pub unchecked: bool,
     /// Lower NanoJS without a proof, to test its refinements as it runs.
     pub no_verify: bool,
     /// Leave the checks that are proved out of native code.
@@ -69,18 +73,23 @@ pub struct Options {
 pub(crate) enum Flag {
     Lazy,
     Context,
+    Mono,
+    Unchecked,
     NoVerify,
     Prove,
     Audit,
 }
 
 impl Flag {
-    pub const ALL: [Flag; 5] = [Flag::Lazy, Flag::Context, Flag::NoVerify, Flag::Prove, Flag::Audit];
+    pub const ALL: [Flag; 7] =
+        [Flag::Lazy, Flag::Context, Flag::Mono, Flag::Unchecked, Flag::NoVerify, Flag::Prove, Flag::Audit];
 
     pub fn name(self) -> &'static str {
         match self {
             Flag::Lazy => "--lazy",
             Flag::Context => "--context",
+            Flag::Mono => "--mono",
+            Flag::Unchecked => "--unchecked",
             Flag::NoVerify => "--no-verify",
             Flag::Prove => "--prove",
             Flag::Audit => "--audit",
@@ -91,6 +100,8 @@ impl Flag {
         match self {
             Flag::Lazy => options.lazy,
             Flag::Context => options.context.is_some(),
+            Flag::Mono => options.mono,
+            Flag::Unchecked => options.unchecked,
             Flag::NoVerify => options.no_verify,
             Flag::Prove => options.prove,
             Flag::Audit => options.audit,
@@ -153,8 +164,12 @@ choices! {
     Stage {
         Tokens "tokens" "The tokens, with their positions"
         Ast "ast" "The syntax tree"
+        Tree "tree" "The abstract syntax, as constructors"
+        Ssa "ssa" "The program with each variable assigned once"
+        Anf "anf" "The program with every intermediate value named"
         Types "types" "The types of the program's names"
         Derivation "derivation" "The typing derivation"
+        Inference "inference" "The steps by which types are inferred"
         Ir "ir" "cairn's intermediate code, after its optimiser"
         Css "css" "The code for the CSS machine"
         Clif "clif" "The code handed to Cranelift"
@@ -165,6 +180,11 @@ choices! {
 }
 
 impl Stage {
+    /// Whether it can be written in every [`Format`](crate::Format).
+    pub fn is_working(self) -> bool {
+        matches!(self, Stage::Tree | Stage::Derivation | Stage::Inference)
+    }
+
     /// Whether it comes after [`lower`](crate::lower), so that the core cannot print it.
     pub fn is_of_back_end(self) -> bool {
         matches!(self, Stage::Ir | Stage::Clif | Stage::Asm)

@@ -123,6 +123,13 @@ impl<'a> Unit<'a> {
         }
     }
 
+    /// Ends a step with a fault of the request, not of the program.
+    pub fn refuse<T>(&mut self, error: Diagnostic) -> Option<T> {
+        self.error_status = Status::Usage;
+        self.diagnostics.push(error);
+        None
+    }
+
     /// Keeps the diagnostics of a front end's answer, and gives its result.
     pub fn absorb<T>(&mut self, answer: Diagnosed<T>) -> Option<T> {
         self.diagnostics.extend(answer.diagnostics);

@@ -41,7 +41,10 @@ pub fn compile_program(program: &Program, sources: &Sources) -> Code {
         top.emit(Instr::Set(index), span);
     }
     program.entry.iter().for_each(|&entry| top.call(Callee::Function(entry), &[], span));
-    code.define(Function { file: sources.name(span.file).into(), is_generated: true, ..Function::default() }, top.out);
+    code.define(
+        Function { file: sources.name(span.file).into(), is_generated: true, ..Function::default() },
+        top.out,
+    );
 
     let labels = distinct(program.functions.iter().map(|function| &function.name));
     for (function, label) in program.functions.iter().zip(labels) {
@@ -54,9 +57,18 @@ pub fn compile_program(program: &Program, sources: &Sources) -> Code {
         }
         let file = sources.name(function.span.file).into();
         let locations = distinct(function.locals.iter().map(|local| &local.name));
-        let (title, is_generated) = (title(function, sources), matches!(function.origin, Origin::Generated(_)));
+        let (title, is_generated) =
+            (title(function, sources), matches!(function.origin, Origin::Generated(_)));
         code.define(
-            Function { label, title, is_generated, file, params: function.params, locations, ..Function::default() },
+            Function {
+                label,
+                title,
+                is_generated,
+                file,
+                params: function.params,
+                locations,
+                ..Function::default()
+            },
             compiler.out,
         );
     }

@@ -60,7 +60,10 @@ fn resolve(tree: &css::File, sources: &Sources, file: FileId) -> Diagnosed<Code>
         let (file, body) = (source.map_or(own_file.into(), letters), loader.block(&function.code));
         let (label, params) = (function.name.text.into(), function.params.len());
         let locations = std::mem::take(&mut loader.names.locations).list;
-        code.define(Function { title: String::clone(&label), label, file, params, locations, ..Function::default() }, body);
+        code.define(
+            Function { title: String::clone(&label), label, file, params, locations, ..Function::default() },
+            body,
+        );
     }
     (code.globals, code.shapes) = (loader.names.globals.list, loader.names.shapes);
     loader.errors.sort_by_key(Diagnostic::span);

@@ -54,7 +54,8 @@ impl Machine<'_, '_> {
         let end = if level == self.dump.len() { self.values.len() } else { frame_at(level + 1).base };
         let (locations, stack) = self.values[frame_at(level).base..end].split_at(function.locations.len());
         let globals = self.code.globals.iter().zip(&self.world.globals).filter(|_| level == 0);
-        let set = globals.chain(function.locations.iter().zip(locations)).filter(|(_, it)| it.kind != Kind::Unset);
+        let set =
+            globals.chain(function.locations.iter().zip(locations)).filter(|(_, it)| it.kind != Kind::Unset);
         Frame {
             title: if level == 0 { "globals".into() } else { function.title.clone() },
             is_generated: level > 0 && function.is_generated,

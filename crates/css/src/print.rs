@@ -158,7 +158,8 @@ impl Display for Code {
         printer.list(top.entry, END, 0);
         writeln!(f, "{}", printer.out)?;
         for function in &self.functions[TOP + 1..] {
-            let mut printer = Printer { line: Some(0), is_for_file: true, ..self.printer(function, usize::MAX) };
+            let mut printer =
+                Printer { line: Some(0), is_for_file: true, ..self.printer(function, usize::MAX) };
             printer.list(function.entry, END, 1);
             let params = function.locations[..function.params].join(", ");
             let file = string(function.file.chars().map(|character| character as i64));

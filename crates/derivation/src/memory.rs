@@ -69,7 +69,8 @@ impl Memory {
             frames.extend(frame.variables.iter().map(|(name, slot)| json!([name, slot.json()])));
         }
         let object = |Object { id, kind, title, cells, more }: &Object| {
-            let labels = Vec::from_iter(cells.iter().map(|(label, _)| label).filter(|label| !label.is_empty()));
+            let labels =
+                Vec::from_iter(cells.iter().map(|(label, _)| label).filter(|label| !label.is_empty()));
             json!([id, kind, title, Vec::from_iter(cells.iter().map(|(_, slot)| slot.json())), labels, more])
         };
         let stack = self.frames.last().map_or(Vec::new(), |frame| slots(&frame.stack));

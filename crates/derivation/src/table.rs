@@ -230,7 +230,11 @@ impl<'a> Table<'a> {
     fn write_remark(&mut self, remark: &str) -> io::Result<()> {
         match self.format {
             Format::Terminal(room) if !remark.is_empty() => {
-                writeln!(self.out, "{}", elide(&format_args!("{:1$}  prints {remark:?}", "", self.widths[0]), room))
+                writeln!(
+                    self.out,
+                    "{}",
+                    elide(&format_args!("{:1$}  prints {remark:?}", "", self.widths[0]), room)
+                )
             }
             _ => Ok(()),
         }
@@ -244,7 +248,9 @@ impl<'a> Table<'a> {
         };
         let cells: Vec<Vec<String>> = self.names().into_iter().enumerate().map(wrap).collect();
         for line in 0..cells.iter().map(Vec::len).max().unwrap_or(0) {
-            self.write_line(&Vec::from_iter(cells.iter().map(|cell| cell.get(line).cloned().unwrap_or_default())))?;
+            self.write_line(&Vec::from_iter(
+                cells.iter().map(|cell| cell.get(line).cloned().unwrap_or_default()),
+            ))?;
         }
         Ok(())
     }

@@ -74,6 +74,9 @@ mod tests {
 
     #[test]
     fn a_mark_follows_its_text_over_a_line_break() {
-        assert_eq!(lines("program", "a := 1 + 22; skip", 5..11, 9), ["a := 1 +", "     ^^^", "22; skip", "^^      "]);
+        assert_eq!(
+            lines("program", "a := 1 + 22; skip", 5..11, 9),
+            ["a := 1 +", "     ^^^", "22; skip", "^^      "]
+        );
     }
 }

@@ -179,10 +179,13 @@ pub struct Run {
 
 #[derive(Args)]
 pub struct Trace {
-    /// Whose steps to show
+    /// Whose steps to show [default: css, but small-step with --unchecked]
     // `native` is let through, to be told why it has no trace.
-    #[arg(long, value_parser = one_of(&[Engine::Native]), default_value = "css")]
-    pub engine: Engine,
+    #[arg(long, value_parser = one_of(&[Engine::Native]))]
+    pub engine: Option<Engine>,
+    /// Run IMP or FUN with no type check, until it ends or gets stuck
+    #[arg(long)]
+    pub unchecked: bool,
     /// The form of the trace
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
@@ -254,7 +257,7 @@ pub struct Emit {
     /// What to print
     #[arg(value_parser = one_of::<Stage>(&[]))]
     pub stage: Stage,
-    /// The form of a derivation
+    /// The form of a derivation, an inference or a tree
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
     #[command(flatten)]
@@ -288,6 +291,9 @@ pub struct Options {
     /// The types of a FUN expression's free variables, as in 'x :: X, n :: int'
     #[arg(long, value_name = "TEXT")]
     pub context: Option<String>,
+    /// Type FUN by the monomorphic rules, in which every expression has one type
+    #[arg(long)]
+    pub mono: bool,
     /// Run NanoJS without proving it, and test its refinements as it runs
     #[arg(long)]
     pub no_verify: bool,
@@ -314,6 +320,7 @@ impl Options {
             include: self.include.clone(),
             lazy: self.lazy,
             context: self.context.clone(),
+            mono: self.mono,
             no_verify: self.no_verify,
             prove: self.prove,
             audit: self.audit,

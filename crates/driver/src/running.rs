@@ -1,5 +1,6 @@
 //! Runs or traces a program on the process's standard streams.
 
+use std::env;
 use std::io::{self, IsTerminal};
 
 use cairn_core::{Engine, Format, Job, Request, Status, codes};
@@ -13,6 +14,8 @@ use crate::system::host::System;
 
 /// Keeps an endless trace from flooding a terminal.
 const STEPS_ON_A_TERMINAL: u64 = 1000;
+/// Of a terminal that does not say.
+const USUAL_WIDTH: usize = 80;
 /// A page is of use only once it is whole.
 const STEPS_ON_A_PAGE: u64 = 1_000_000;
 
@@ -53,6 +56,9 @@ pub fn on_standard_streams(
     let is_watched = io::stdout().is_terminal();
     if is_watched {
         job.buffering = Buffering::None;
+        if job.trace == Some(Format::Text) {
+            job.trace = Some(Format::Terminal(terminal_width()));
+        }
     } else if manner.deadline.is_some() {
         job.buffering = Buffering::InOutput;
     }
@@ -68,4 +74,11 @@ pub fn on_standard_streams(
     let ran = runnable.run(host, &files, &mut job);
     drop(manner.deadline);
     Ok(reporter.conclude(ran, &files.sources))
+}
+
+/// `COLUMNS` overrules the terminal, as it does for other tools.
+fn terminal_width() -> usize {
+    let asked = env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let measured = || terminal_size::terminal_size().map(|(width, _)| width.0.into());
+    asked.or_else(measured).filter(|&width| width > 0).unwrap_or(USUAL_WIDTH)
 }

@@ -64,7 +64,15 @@ pub fn program(linked: &Linked, open: &FxHashSet<Place>) -> Annotated {
 
 fn function(header: &Header, locals: Vec<Local>, body: Vec<Stmt>) -> tree::Function {
     let (name, results) = (header.name.text.clone(), header.results.iter().copied().map(lowered).collect());
-    tree::Function { name, span: header.span, origin: tree::Origin::Declared, params: header.params.len(), locals, results, body }
+    tree::Function {
+        name,
+        span: header.span,
+        origin: tree::Origin::Declared,
+        params: header.params.len(),
+        locals,
+        results,
+        body,
+    }
 }
 
 /// `main` fetches its own arguments, unless the program calls it too; then a nameless function does.

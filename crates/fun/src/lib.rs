@@ -54,6 +54,12 @@ impl Deref for Checked {
     }
 }
 
+impl From<Checked> for Resolved {
+    fn from(checked: Checked) -> Resolved {
+        checked.resolved
+    }
+}
+
 /// Which of the slides' two type systems applies.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Polymorphism {
@@ -95,9 +101,12 @@ pub fn read(
     }
     let (program, notes, mut diagnostics) = resolve::file(file, context);
     diagnostics.extend(notes.near_misses.iter().map(|(name, near)| {
-        Diagnostic::warning(codes::STRAY_SIGNATURE, format!("{} has a signature but no equation", quoted(&name.text)))
-            .label(name.span, "nothing defines this")
-            .help(format!("did you mean {}?", quoted(near)))
+        Diagnostic::warning(
+            codes::STRAY_SIGNATURE,
+            format!("{} has a signature but no equation", quoted(&name.text)),
+        )
+        .label(name.span, "nothing defines this")
+        .help(format!("did you mean {}?", quoted(near)))
     }));
     let names =
         || program.declarations.iter().map(|it| &it.name).chain(program.variables.iter().map(|it| &it.name));
@@ -128,18 +137,26 @@ impl Resolved {
         for body in self.program.declarations.iter().map(|it| &it.body).chain(&self.program.main) {
             body.each_term(&mut |term| match term.kind {
                 // Those identifiers are the first variables to be numbered.
-                term::Kind::Variable(id) if id.0 < self.notes.assumed.len() => _ = first_use.get_or_insert((id, term.span)),
+                term::Kind::Variable(id) if id.0 < self.notes.assumed.len() => {
+                    _ = first_use.get_or_insert((id, term.span))
+                }
                 _ => {}
             });
         }
         if let Some((id, used_at)) = first_use {
             let variable = &self.program.variables[id.0];
             let message = format!("{} has a signature but no equation", quoted(&variable.name));
-            let error = Diagnostic::error(codes::NO_EQUATION, message).label(variable.span, "nothing defines this");
-            return Some(error.label(used_at, "it is used here").help("a signature is enough for `check`, but not for a run"));
+            let error =
+                Diagnostic::error(codes::NO_EQUATION, message).label(variable.span, "nothing defines this");
+            return Some(
+                error
+                    .label(used_at, "it is used here")
+                    .help("a signature is enough for `check`, but not for a run"),
+            );
         }
         let names = self.program.declarations.iter().map(|it| it.span);
-        let last = names.chain(self.program.variables[..self.notes.assumed.len()].iter().map(|it| it.span)).max();
+        let last =
+            names.chain(self.program.variables[..self.notes.assumed.len()].iter().map(|it| it.span)).max();
         let error = Diagnostic::error(codes::NO_EXPRESSION, "there is no expression to evaluate");
         Some(
             error

@@ -46,9 +46,9 @@ pub fn ambiguity(Resolved { program, .. }: &Resolved, typing: &Typing) -> Option
 
 fn first_variable(ty: &ast::Type) -> Option<Span> {
     match &ty.kind {
-        TypeKind::Named(name) => {
-            (name.text.starts_with(char::is_uppercase) && !matches!(&*name.text, "Int" | "Bool")).then_some(name.span)
-        }
+        TypeKind::Named(name) => (name.text.starts_with(char::is_uppercase)
+            && !matches!(&*name.text, "Int" | "Bool"))
+        .then_some(name.span),
         TypeKind::List(cell) => first_variable(cell),
         TypeKind::Pair(a, b) | TypeKind::Function(a, b) => first_variable(a).or_else(|| first_variable(b)),
     }

@@ -93,11 +93,19 @@ impl Resolver {
     fn signature(&mut self, name: &Name, ty: ast::Type) {
         let Some(&(index, _)) = self.declared.get(&name.text) else {
             if let Some(first) = self.bound.get(&name.text).and_then(|binders| binders.first()) {
-                return self.errors.push(twice(name, "has two signatures", self.program.variables[first.0].span));
+                return self.errors.push(twice(
+                    name,
+                    "has two signatures",
+                    self.program.variables[first.0].span,
+                ));
             }
-            let unsigned = self.declared.iter().filter(|(_, (index, _))| self.notes.signatures[*index].is_none());
-            let unsigned = unsigned.map(|(name, _)| &**name).filter(|_| self.notes.assumed.len() < MOST_SUGGESTIONS);
-            self.notes.near_misses.extend(nearest(&name.text, unsigned).map(|near| (name.clone(), near.into())));
+            let unsigned =
+                self.declared.iter().filter(|(_, (index, _))| self.notes.signatures[*index].is_none());
+            let unsigned =
+                unsigned.map(|(name, _)| &**name).filter(|_| self.notes.assumed.len() < MOST_SUGGESTIONS);
+            self.notes
+                .near_misses
+                .extend(nearest(&name.text, unsigned).map(|near| (name.clone(), near.into())));
             let variable = self.variable(name.clone());
             self.notes.assumed.push((variable, ty));
             return self.bound.entry(name.text.clone()).or_default().push(variable);
@@ -185,7 +193,10 @@ impl Resolver {
         let is_bound = self.bound.get(&name.text).is_some_and(|binders| !binders.is_empty());
         (is_type && !is_bound && !self.declared.contains_key(&name.text)).then(|| {
             let span = Span { start: name.span.start + "nil_".len() as u32, ..name.span };
-            Expr::typed_nil(name.span, ast::Type { kind: ast::TypeKind::Named(Name { text: cell.into(), span }), span })
+            Expr::typed_nil(
+                name.span,
+                ast::Type { kind: ast::TypeKind::Named(Name { text: cell.into(), span }), span },
+            )
         })
     }
 

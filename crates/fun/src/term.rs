@@ -83,7 +83,9 @@ impl Term {
             Kind::Int(_) | Kind::Bool(_) | Kind::Nil => Vec::new(),
             Kind::Variable(_) | Kind::Declared(_) | Kind::Builtin(_) => Vec::new(),
             Kind::Not(a) | Kind::Fn(_, a) | Kind::Annotated(a, _) => vec![a],
-            Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) | Kind::Let(_, a, b) => vec![a, b],
+            Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) | Kind::Let(_, a, b) => {
+                vec![a, b]
+            }
             Kind::If(a, b, c) => vec![a, b, c],
             Kind::Cons(cells, rest) => cells.iter().chain([&**rest]).collect(),
         }

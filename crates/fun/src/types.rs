@@ -226,7 +226,13 @@ pub struct Namer<'t> {
 
 impl<'t> Namer<'t> {
     pub fn new(types: &'t Types) -> Namer<'t> {
-        Namer { types, names: FxHashMap::default(), reserved: Vec::new(), used: 0, instance: FxHashMap::default() }
+        Namer {
+            types,
+            names: FxHashMap::default(),
+            reserved: Vec::new(),
+            used: 0,
+            instance: FxHashMap::default(),
+        }
     }
 
     /// Lets these rigid variables keep the names that the programmer gave them.
@@ -245,7 +251,8 @@ impl<'t> Namer<'t> {
                     self.instance.insert(self.types.root(general), special);
                 }
                 (&Node::List(a), &Node::List(b)) => waiting.push((a, b)),
-                (&Node::Pair(a1, a2), &Node::Pair(b1, b2)) | (&Node::Function(a1, a2), &Node::Function(b1, b2)) => {
+                (&Node::Pair(a1, a2), &Node::Pair(b1, b2))
+                | (&Node::Function(a1, a2), &Node::Function(b1, b2)) => {
                     waiting.extend([(a1, b1), (a2, b2)]);
                 }
                 _ => {}

@@ -29,7 +29,9 @@ impl Checked {
                 Kind::Int(_) => Type::Int,
                 Kind::Bool(_) | Kind::Not(_) => Type::Bool,
                 Kind::Binary(operator, ..) => infer::signature(*operator).2,
-                Kind::Skip | Kind::Sequence(..) | Kind::If(..) | Kind::While(..) | Kind::Repeat(..) => continue,
+                Kind::Skip | Kind::Sequence(..) | Kind::If(..) | Kind::While(..) | Kind::Repeat(..) => {
+                    continue;
+                }
             };
             index.expression(term.span, ty.to_string());
         }

@@ -26,8 +26,8 @@ use std::rc::Rc;
 
 use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, Span, Typings};
 use cairn_syntax::imp;
-use cairn_syntax::imp::ast::{File, Term};
 pub use cairn_syntax::imp::ast::Type;
+use cairn_syntax::imp::ast::{File, Term};
 pub use run::{Semantics, Terminal};
 
 /// A well-typed program.
@@ -70,7 +70,11 @@ pub fn check_after(sources: &Sources, earlier: Option<FileId>, file: FileId) -> 
 }
 
 /// Only parses. The type errors come with the program, for a caller that wants them.
-pub fn read(sources: &Sources, earlier: Option<FileId>, file: FileId) -> Diagnosed<(Unchecked, Vec<Diagnostic>)> {
+pub fn read(
+    sources: &Sources,
+    earlier: Option<FileId>,
+    file: FileId,
+) -> Diagnosed<(Unchecked, Vec<Diagnostic>)> {
     parse_after(sources, earlier, file).map(|file| {
         let (unchecked, _, errors) = infer::file(file);
         (unchecked, errors)

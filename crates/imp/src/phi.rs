@@ -12,7 +12,8 @@ impl Unchecked {
     /// The calls of Φ, each after those that it makes. A location that is not declared has the type of its first use.
     pub fn inference(&self, format: Format) -> String {
         Tree::render(format, |tree| {
-            let entries = Vec::from_iter(self.locations.iter().map(|(name, it)| format!("{name} :: {}", it.ty)));
+            let entries =
+                Vec::from_iter(self.locations.iter().map(|(name, it)| format!("{name} :: {}", it.ty)));
             if !entries.is_empty() {
                 tree.axiom("environment", &format!("L = {}", entries.join(", ")))?;
             }

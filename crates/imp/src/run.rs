@@ -108,7 +108,8 @@ impl Store {
             Some(Constant::Int(value)) => Kind::Int(value.clone()),
             Some(Constant::Bool(truth)) => Kind::Bool(*truth),
             None => {
-                let reason = format!("reading a location needs its value, and the state has none for `{}`", name.text);
+                let reason =
+                    format!("reading a location needs its value, and the state has none for `{}`", name.text);
                 return Err(stuck(&Term::new(Kind::Location(name.clone()), name.span), reason));
             }
         };
@@ -167,7 +168,11 @@ pub fn truth(whole: &Term, value: &Term) -> Result<bool, Halt> {
 
 /// Fails unless a part of `whole` that must be a command has ended as one does.
 pub fn require_skip(whole: &Term, value: &Term) -> Result<(), Halt> {
-    if let Kind::Skip = value.kind { Ok(()) } else { Err(needs(whole, "a command, which ends in `skip`", value)) }
+    if let Kind::Skip = value.kind {
+        Ok(())
+    } else {
+        Err(needs(whole, "a command, which ends in `skip`", value))
+    }
 }
 
 fn needs(whole: &Term, wanted: &str, found: &Term) -> Halt {
@@ -180,7 +185,10 @@ fn needs(whole: &Term, wanted: &str, found: &Term) -> Halt {
         Kind::Repeat(..) => "repeat",
         _ => "if",
     };
-    stuck(whole, format!("the rules for `{form}` need {wanted}, but here they have `{}`", elide(found, LONGEST_QUOTE)))
+    stuck(
+        whole,
+        format!("the rules for `{form}` need {wanted}, but here they have `{}`", elide(found, LONGEST_QUOTE)),
+    )
 }
 
 fn stuck(term: &Term, reason: String) -> Halt {

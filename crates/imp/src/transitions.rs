@@ -34,7 +34,9 @@ pub fn run(
             &[Cell::Text(&whole), Cell::Map(&store.entries())],
         )?;
         match program.step(store) {
-            Ok(Some(axiom)) => rules = Some(chain(program.context.iter().map(|(rule, _)| *rule), axiom, format)),
+            Ok(Some(axiom)) => {
+                rules = Some(chain(program.context.iter().map(|(rule, _)| *rule), axiom, format))
+            }
             Ok(None) => break Ok(program.focus),
             Err(halt) => break Err(halt),
         }
@@ -74,10 +76,12 @@ impl Program {
 
 /// The subterm to which the next step's axiom applies.
 fn redex(whole: &Term) -> Option<Redex> {
-    let path = Vec::from_iter(std::iter::successors(Some(whole), |term| premise(term).map(|(_, inner)| &**inner)));
+    let path =
+        Vec::from_iter(std::iter::successors(Some(whole), |term| premise(term).map(|(_, inner)| &**inner)));
     let redex = path.last().filter(|redex| !is_terminal(redex))?;
     let hole = Term::new(Kind::Location(Name { text: HOLE.into(), span: redex.span }), redex.span);
-    let holed = |level: usize| path[..level].iter().rfold(hole.clone(), |inner, outer| replace_premise(outer, inner));
+    let holed =
+        |level: usize| path[..level].iter().rfold(hole.clone(), |inner, outer| replace_premise(outer, inner));
     Some(Redex::new(redex.span, path.len() - 1, holed))
 }
 

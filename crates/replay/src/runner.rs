@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use cairn_css::{Code, Machine, Probe, compile_program};
 use cairn_diagnostics::Sources;
 use cairn_ir::ssa::Check;
-use cairn_ir::tree::{Callee, Expr, ExprKind, Function, LocalId, Program, Stmt, StmtKind};
+use cairn_ir::tree::{Callee, Expr, ExprKind, Function, LocalId, Origin, Program, Stmt, StmtKind};
 use cairn_ir::{FuncId, Service};
 use cairn_runtime::state::Constant;
 use cairn_runtime::{Console, Fault, Settings};
@@ -140,6 +140,7 @@ fn part_for(program: &Program, root: FuncId, survey: &Survey) -> (Program, u64) 
         }
         let body = vec![Stmt { kind: StmtKind::Fail(String::new()), span: function.span }];
         Function {
+            origin: Origin::Generated("replaying a counterexample"),
             name: String::new(),
             params: 0,
             locals: vec![],
@@ -173,6 +174,7 @@ fn harness(program: &Program, id: FuncId, arguments: &[Value]) -> Function {
     let call = StmtKind::Call { callee: Callee::Function(id), args, results: vec![None; results.len()] };
     body.push(Stmt { kind: call, span });
     Function {
+        origin: Origin::Generated("replaying a counterexample"),
         name: String::new(),
         span,
         params: 0,

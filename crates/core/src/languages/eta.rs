@@ -8,7 +8,7 @@ use cairn_syntax::Lexicon;
 use cairn_syntax::eta as syntax;
 
 use super::listings;
-use crate::language::{Language, Tree};
+use crate::language::{Language, Tree, Working};
 use crate::options::{Flag, Purpose, Stage};
 use crate::safety;
 use crate::unit::Unit;
@@ -35,7 +35,9 @@ macro_rules! language {
                 }),
                 (Stage::Smt, |unit| safety::smt(&annotated(unit, $dialect, Purpose::Emit)?, unit)),
             ],
-            derivation: Some(|unit, format| Some(check(unit, $dialect)?.derivation(&unit.sources, format))),
+            workings: &[(Stage::Derivation, |unit, format| {
+                Some(Working::Trees(check(unit, $dialect)?.derivation(&unit.sources, format)))
+            })],
             lower: Some(|unit, purpose| lower(unit, $dialect, purpose)),
             ..Language::checked_by($name, $extensions, &Lexicon::ETA, |unit| check(unit, $dialect).map(drop))
         }

@@ -1,20 +1,24 @@
 //! IMP, the imperative language of the semantics course.
 
-use cairn_diagnostics::Label;
-use cairn_imp::{Checked, Semantics};
+use std::io;
+
+use cairn_derivation::Format;
+use cairn_diagnostics::{Diagnostic, Label, Sources, Span};
+use cairn_imp::{Checked, Semantics, Terminal, Unchecked};
 use cairn_ir::contract::Annotated;
+use cairn_runtime::Halt;
 use cairn_syntax::Lexicon;
 
 use super::listings;
-use crate::job::{self, Ending, Interpreter};
-use crate::language::{Language, Tree};
+use crate::job::{self, Ending, Interpreter, Job};
+use crate::language::{Language, Tree, Working};
 use crate::options::{Engine, Flag, Stage};
 use crate::safety;
 use crate::unit::Unit;
 
 pub const IMP: Language = Language {
     late_options: true,
-    flags: &[Flag::Prove, Flag::Audit],
+    flags: &[Flag::Prove, Flag::Audit, Flag::Unchecked],
     index: Some(|unit| Some(check(unit)?.index())),
     typings: Some(|unit| Some(check(unit)?.types())),
     verify: Some(|unit| safety::verify(&annotated(unit)?, unit)),
@@ -26,11 +30,15 @@ pub const IMP: Language = Language {
         (Stage::Constraints, |unit| Some(safety::constraints(&annotated(unit)?, unit))),
         (Stage::Smt, |unit| safety::smt(&annotated(unit)?, unit)),
     ],
-    derivation: Some(|unit, format| Some(check(unit)?.derivation(format))),
+    workings: &[
+        (Stage::Tree, |unit, format| Some(Working::Trees(read(unit)?.0.tree(format)))),
+        (Stage::Derivation, |unit, format| Some(Working::Trees(check(unit)?.derivation(format)))),
+        (Stage::Inference, inference),
+    ],
     lower: Some(|unit, _| Some(Tree::Script(check(unit)?.lower()))),
     interpreters: &[
-        (Engine::SmallStep, |unit| Some(interpreter(check(unit)?, Semantics::Transitions))),
-        (Engine::BigStep, |unit| Some(interpreter(check(unit)?, Semantics::Evaluation))),
+        (Engine::SmallStep, |unit| interpreter(unit, Semantics::Transitions)),
+        (Engine::BigStep, |unit| interpreter(unit, Semantics::Evaluation)),
     ],
     ..Language::checked_by("imp", &["imp"], &Lexicon::COMMON, |unit| check(unit).map(drop))
 };
@@ -51,16 +59,38 @@ fn annotated(unit: &mut Unit) -> Option<Annotated> {
     Some(check(unit)?.lower().into_program().into())
 }
 
-fn interpreter(checked: Checked, semantics: Semantics) -> Interpreter {
-    Box::new(move |_, sources, job| {
-        let trace = job.trace.map(|format| (&mut *job.output as _, format));
-        let ran = checked.run(semantics, &job.settings.arguments[1..], job.settings.limits, trace);
-        if let Ok(terminal) = &ran
-            && job.trace.is_none()
-        {
-            write!(job.output, "{terminal}")?;
-        }
-        job.output.flush()?;
-        ran.map_or_else(|halt| job::halted(halt, sources), |_| Ok(Ending::Finished))
-    })
+/// The program and its type errors.
+fn read(unit: &mut Unit) -> Option<(Unchecked, Vec<Diagnostic>)> {
+    unit.absorb(cairn_imp::read(&unit.sources, unit.earlier, unit.root)).filter(|_| !unit.has_errors())
+}
+
+fn inference(unit: &mut Unit, format: Format) -> Option<Working> {
+    let (program, type_errors) = read(unit)?;
+    unit.diagnostics.extend(type_errors);
+    Some(Working::Trees(program.inference(format)))
+}
+
+fn interpreter(unit: &mut Unit, semantics: Semantics) -> Option<Interpreter> {
+    // The two kinds of program have a `run` of the same form.
+    macro_rules! running {
+        ($program:expr) => {{
+            let program = $program;
+            Box::new(move |_, sources, job| {
+                let trace = job.trace.map(|format| (&mut *job.output as _, format));
+                let ran = program.run(semantics, &job.settings.arguments[1..], job.settings.limits, trace);
+                conclude(ran, sources, job)
+            })
+        }};
+    }
+    Some(if unit.options.unchecked { running!(read(unit)?.0) } else { running!(check(unit)?) })
+}
+
+fn conclude(ran: Result<Terminal, Halt<Span>>, sources: &Sources, job: &mut Job) -> io::Result<Ending> {
+    if let Ok(terminal) = &ran
+        && job.trace.is_none()
+    {
+        write!(job.output, "{terminal}")?;
+    }
+    job.output.flush()?;
+    ran.map_or_else(|halt| job::halted(halt, sources), |_| Ok(Ending::Finished))
 }

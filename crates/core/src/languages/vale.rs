@@ -6,7 +6,7 @@ use cairn_syntax::Lexicon;
 use cairn_vale::Checked;
 
 use super::listings;
-use crate::language::Language;
+use crate::language::{Language, Working};
 use crate::options::Stage;
 use crate::proving::{conclude, with_prover};
 use crate::unit::Unit;
@@ -21,7 +21,9 @@ pub const VALE: Language = Language {
         (Stage::Constraints, |unit| Some(check(unit)?.obligations().listing(&unit.sources))),
         (Stage::Smt, |unit| Some(check(unit)?.obligations().smt_script(&unit.sources))),
     ],
-    derivation: Some(|unit, format| Some(check(unit)?.derivation(&unit.sources, format))),
+    workings: &[(Stage::Derivation, |unit, format| {
+        Some(Working::Trees(check(unit)?.derivation(&unit.sources, format)))
+    })],
     ..Language::checked_by("vale", &["vaf"], &Lexicon::VALE, |unit| check(unit).map(drop))
 };
 

@@ -21,7 +21,12 @@ pub fn emit(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) ->
             _ => back_end::listing(stage, &module, &files.sources)?,
         }
     } else {
-        reporter.require(cairn_core::emit(&host, &request, stage, format.into()))?.0
+        let mut report = cairn_core::emit(&host, &request, stage, format.into());
+        // Working that ends in a failure comes before the error that it explains.
+        if let Some(working) = report.value.take_if(|_| report.status != Status::Success) {
+            reporter.print(&working)?;
+        }
+        reporter.require(report)?.0
     };
     reporter.print(&text)?;
     Ok(Status::Success)

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use cairn_core::{Engine, Format, Status};
+use cairn_core::{Engine, Status};
 
 use super::program;
 use crate::cli::{Invocation, Run, Trace};
@@ -15,13 +15,14 @@ pub fn run(run: &Run, reporter: &Reporter) -> Result<Status> {
 }
 
 pub fn trace(trace: &Trace, reporter: &Reporter) -> Result<Status> {
-    invoke(&trace.invocation, Some(trace.engine), Some(trace.format.into()), None, reporter)
+    let engine = trace.engine.unwrap_or(if trace.unchecked { Engine::SmallStep } else { Engine::Css });
+    invoke(&trace.invocation, Some(engine), Some(trace), None, reporter)
 }
 
 fn invoke(
     call: &Invocation,
     engine: Option<Engine>,
-    trace: Option<Format>,
+    trace: Option<&Trace>,
     timeout: Option<Duration>,
     reporter: &Reporter,
 ) -> Result<Status> {
@@ -34,6 +35,8 @@ fn invoke(
     let (file, arguments) = call.file_and_arguments();
     let mut request = program::request(file, &call.options)?;
     request.options.as_written |= trace.is_some();
+    request.options.unchecked = trace.is_some_and(|trace| trace.unchecked);
+    let trace = trace.map(|trace| trace.format.into());
     let host = program::host(&request, &call.options, reporter);
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned()).collect();
     let level = call.options.level.unwrap_or_default();

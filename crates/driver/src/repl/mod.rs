@@ -8,7 +8,7 @@ mod session;
 use std::env;
 use std::path::{Path, PathBuf};
 
-use cairn_core::{ReadError, Status, codes, failure, languages};
+use cairn_core::{Exercise, ReadError, Status, codes, failure, languages};
 use cairn_diagnostics::{DecodeError, Diagnostic, decode};
 use rustyline::error::ReadlineError;
 
@@ -24,6 +24,11 @@ const HELP: &str = "\
 :type ENTRY    its type
 :css ENTRY     its code for the CSS machine
 :trace ENTRY   its run on the machine, which changes nothing here
+:mgu σ, τ      unify two types, call by call
+:apply S{σ}    apply a substitution, such as <X ↦ int, Y ↦ X>, to a type or a context
+:compose S · S compose substitutions
+:subst E[E/x]  substitute expressions for variables, all at once and without capture
+:free E        the free variables of an expression
 :lazy [on|off] switch FUN between eager and lazy evaluation
 :load FILE     enter what the file holds
 :{ ... :}      enter the lines between these two as one entry
@@ -70,6 +75,11 @@ pub fn repl(repl: &Repl, reporter: &Reporter) -> Result<Status> {
             (":type" | ":t", entry) => session.show_type(Entry::typed(entry)),
             (":css", entry) => session.show_code(Entry::typed(entry)),
             (":trace", entry) => session.run(Action::Trace, Entry::typed(entry)),
+            (":mgu", question) => session.solve(Exercise::Unify, question),
+            (":apply", question) => session.solve(Exercise::Apply, question),
+            (":compose", question) => session.solve(Exercise::Compose, question),
+            (":subst", question) => session.solve(Exercise::Substitute, question),
+            (":free", question) => session.solve(Exercise::Free, question),
             (":lazy", setting) => session.set_lazy(setting),
             (":load" | ":l", file) => typed_path(file).and_then(|file| load(&file, &mut session)),
             (":state", _) => reporter.print(&session.state()),

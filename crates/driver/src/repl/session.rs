@@ -1,6 +1,6 @@
 //! What the REPL remembers between entries.
 
-use cairn_core::{Format, Stage, Typings, codes};
+use cairn_core::{Exercise, Format, Stage, Typings, codes};
 use cairn_diagnostics::{Diagnostic, quoted};
 use cairn_runtime::state::{Sort, State};
 use cairn_syntax::imp::ast::Type;
@@ -44,6 +44,7 @@ impl<'a> Session<'a> {
     pub fn enter(&mut self, entry: Entry) -> Result<()> {
         match self.dialect {
             _ if entry::is_blank(entry.text) => Ok(()),
+            Dialect::Imp if entry.text.trim_start().starts_with('⟨') => self.set_state(entry.text),
             Dialect::Imp => self.enter_imp(entry),
             Dialect::Fun => self.enter_fun(entry),
         }
@@ -55,6 +56,13 @@ impl<'a> Session<'a> {
             Some((new, true)) => self.declare(new, file).and_then(|()| self.run(Action::Run, file)),
             _ => self.enter(file),
         }
+    }
+
+    /// A state that is written out takes the place of the one so far.
+    fn set_state(&mut self, text: &str) -> Result<()> {
+        let parsed = State::parse(&[text.trim().to_owned()]);
+        self.state = parsed.map_err(|refusal| Diagnostic::error(codes::BAD_USAGE, refusal.message))?;
+        self.reporter.print(&self.state.to_string())
     }
 
     /// Of a command's final state, only the changes are shown.
@@ -122,6 +130,19 @@ impl<'a> Session<'a> {
             Format::Text,
         ))?;
         self.reporter.print(&code)
+    }
+
+    /// The exercises are FUN's, whichever language the session is in.
+    pub fn solve(&self, exercise: Exercise, question: &str) -> Result<()> {
+        let declarations = if self.dialect == Dialect::Fun { self.state() } else { String::new() };
+        let errand = Errand {
+            language: Dialect::Fun.name().into(),
+            declarations,
+            ..self.errand(Entry::typed(question))
+        };
+        let (answer, _) =
+            self.reporter.require(cairn_core::solve(&System::default(), &errand.request()?, exercise))?;
+        self.reporter.print(&answer)
     }
 
     pub fn run(&self, action: Action, entry: Entry) -> Result<()> {

@@ -217,7 +217,9 @@ impl<'a> Loader<'a> {
             Kind::Declared(index) => (Head::Declared(self.identifiers[*index].clone()), &[]),
             Kind::Builtin(builtin) => (Head::Builtin(*builtin), &[]),
             Kind::Nil => (Head::Nil, &[]),
-            Kind::Binary(operator, at, a, b) => (Head::Binary(*operator, at.start - term.span.start), &[a, b]),
+            Kind::Binary(operator, at, a, b) => {
+                (Head::Binary(*operator, at.start - term.span.start), &[a, b])
+            }
             Kind::Not(a) => (Head::Not, &[a]),
             Kind::If(a, b, c) => (Head::If, &[a, b, c]),
             Kind::Pair(a, b) => (Head::Pair, &[a, b]),

@@ -67,7 +67,8 @@ impl Rules {
         let is_eager = self.strategy == Strategy::Eager;
         if let [earlier @ .., last] = premises {
             // The one premise of a built-in function's rule is about its argument.
-            let is_selection = matches!(program.head, Head::Apply) && matches!(program.part(0).head, Head::Builtin(_));
+            let is_selection =
+                matches!(program.head, Head::Apply) && matches!(program.part(0).head, Head::Builtin(_));
             require(program, earlier.len() + usize::from(is_selection), last)?;
         }
         Ok(match (&program.head, premises) {
@@ -168,7 +169,8 @@ impl Rules {
 
     /// `n1 op n2`, for the term `whole`.
     pub fn compute(&self, whole: &Expr, left: &Expr, right: &Expr) -> Result<Expr, Halt> {
-        let (&Head::Binary(operator, offset), Head::Int(a), Head::Int(b)) = (&whole.head, &left.head, &right.head)
+        let (&Head::Binary(operator, offset), Head::Int(a), Head::Int(b)) =
+            (&whole.head, &left.head, &right.head)
         else {
             unreachable!("`require` has seen the operands")
         };
@@ -209,11 +211,15 @@ pub fn holds(value: &Expr) -> bool {
 pub fn require(whole: &Expr, part: usize, value: &Expr) -> Result<(), Halt> {
     let is_boolean = matches!(value.head, Head::Bool(..));
     let (form, wanted) = match (&whole.head, part) {
-        (Head::Binary(Operator::And | Operator::Or, _) | Head::Not | Head::If, _) if is_boolean => return Ok(()),
+        (Head::Binary(Operator::And | Operator::Or, _) | Head::Not | Head::If, _) if is_boolean => {
+            return Ok(());
+        }
         (Head::Binary(operator @ (Operator::And | Operator::Or), _), _) => (operator.symbol(), "`T` or `F`"),
         (Head::Not, _) => ("not", "`T` or `F`"),
         (Head::If, _) => ("if", "`T` or `F`"),
-        (Head::Binary(operator, _), _) if !matches!(value.head, Head::Int(_)) => (operator.symbol(), "two integers"),
+        (Head::Binary(operator, _), _) if !matches!(value.head, Head::Int(_)) => {
+            (operator.symbol(), "two integers")
+        }
         (Head::Apply, 0) if value.missing == 0 && !matches!(value.head, Head::Fn(_) | Head::Builtin(_)) => {
             ("", "a function")
         }
@@ -227,6 +233,7 @@ pub fn require(whole: &Expr, part: usize, value: &Expr) -> Result<(), Halt> {
         _ => return Ok(()),
     };
     let form = if form.is_empty() { "application".into() } else { format!("`{form}`") };
-    let reason = format!("the rules for {form} need {wanted}, but here they have `{}`", elide(value, LONGEST_QUOTE));
+    let reason =
+        format!("the rules for {form} need {wanted}, but here they have `{}`", elide(value, LONGEST_QUOTE));
     Err(Halt::Stuck(Box::new(NoRule { term: elide(whole, LONGEST_QUOTE), place: whole.span, reason })))
 }

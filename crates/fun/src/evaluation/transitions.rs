@@ -93,7 +93,8 @@ impl Program {
 
 impl Layer {
     fn around(&self, inner: Expr, strategy: Strategy) -> Expr {
-        let part = |(index, old): (usize, &Expr)| if index == self.part { inner.clone() } else { old.clone() };
+        let part =
+            |(index, old): (usize, &Expr)| if index == self.part { inner.clone() } else { old.clone() };
         Node::new(strategy, self.term.head.clone(), self.term.parts().enumerate().map(part), self.term.span)
     }
 }

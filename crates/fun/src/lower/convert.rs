@@ -207,7 +207,8 @@ impl<'t> Converter<'t> {
                     let part = self.builtin_of(builtin, whole, span);
                     let names = pattern.variables().into_iter().map(|id| self.variables[id.0].span);
                     let source = names.reduce(Span::to).unwrap_or(span);
-                    parts.push((var, if self.is_lazy { self.lifter.delay(mark, source, part) } else { part }));
+                    parts
+                        .push((var, if self.is_lazy { self.lifter.delay(mark, source, part) } else { part }));
                 }
                 whole
             }

@@ -74,7 +74,8 @@ impl Lowering<'_> {
             forces.chain([at.tail_call(Callee::Function(id), at.params(0..count))]).collect()
         };
         let params = function.params[..count].iter().map(|&var| self.program.var_names[var].clone());
-        let origin = if function.origin == Origin::Declared { Origin::Generated("entry") } else { function.origin };
+        let origin =
+            if function.origin == Origin::Declared { Origin::Generated("entry") } else { function.origin };
         Function { origin, ..at.function(function.name.clone(), params.collect(), body) }
     }
 

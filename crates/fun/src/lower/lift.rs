@@ -89,9 +89,17 @@ impl Lifter {
 
     /// The parameters and the body were made since the mark. With no name of its own, the function takes its
     /// owner's, and stands for the text at `source`.
-    pub fn lift(&mut self, mark: Mark, name: Option<&str>, source: Span, params: Vec<Var>, body: Node) -> Meaning {
+    pub fn lift(
+        &mut self,
+        mark: Mark,
+        name: Option<&str>,
+        source: Span,
+        params: Vec<Var>,
+        body: Node,
+    ) -> Meaning {
         let (captures, arity) = (self.free_since(mark), params.len());
-        let id = self.function(name.unwrap_or(&self.owner).to_owned(), [captures.clone(), params].concat(), body);
+        let id =
+            self.function(name.unwrap_or(&self.owner).to_owned(), [captures.clone(), params].concat(), body);
         if name.is_none() {
             self.program.functions[id.index()].origin = Origin::Expression(source);
         }

@@ -58,7 +58,8 @@ pub fn program(source: &term::Program, strategy: Strategy, copies: Copies) -> tr
         for &position in strictness.params(FuncId::new(index)) {
             params[position].1 = Known::Evaluated;
         }
-        lowering.functions[index] = Some(lowering.function(&function.name, function.origin, &params, &function.body));
+        lowering.functions[index] =
+            Some(lowering.function(&function.name, function.origin, &params, &function.body));
     }
     let entry = lowering.start();
     let global = |name: &String| Global { name: name.clone(), ty: Type::Any, initial: 0 };

@@ -34,7 +34,8 @@ impl Frame<'_, '_> {
 
     fn thunk(&mut self, at: At, delay: &Delay) -> Expr {
         let params: Vec<_> = delay.free.iter().map(|&var| (var, self.known(var))).collect();
-        let function = self.lowering.function(&delay.name, Origin::Expression(delay.source), &params, &delay.body);
+        let function =
+            self.lowering.function(&delay.name, Origin::Expression(delay.source), &params, &delay.body);
         let captures = delay.free.iter().map(|&var| at.local(self.place(var))).collect();
         at.any(ExprKind::Thunk(self.lowering.add(function), captures))
     }

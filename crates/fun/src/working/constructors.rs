@@ -7,7 +7,8 @@ use cairn_syntax::fun::ast::{Expr, File, Item, Kind, Name, Pattern};
 pub fn tree(file: &File, format: Format) -> String {
     let equation = |item: &Item| {
         let Item::Equation(name, parameters, body) = item else { return None };
-        let head = Constructor::new(&name.text, name.span, parameters.iter().map(|it| pattern(it, name)).collect());
+        let head =
+            Constructor::new(&name.text, name.span, parameters.iter().map(|it| pattern(it, name)).collect());
         Some(Constructor::new("declare", name.span.to(body.span), vec![head, constructor(body)]))
     };
     let trees = file.items.iter().filter_map(equation).chain(file.main.iter().map(constructor));
@@ -18,7 +19,9 @@ pub fn tree(file: &File, format: Format) -> String {
 fn pattern(parameter: &Pattern, nearby: &Name) -> Constructor {
     match parameter {
         Pattern::Name(name) => Constructor::new(&name.text, name.span, Vec::new()),
-        Pattern::Pair(a, b) => Constructor::new("pair", nearby.span, vec![pattern(a, nearby), pattern(b, nearby)]),
+        Pattern::Pair(a, b) => {
+            Constructor::new("pair", nearby.span, vec![pattern(a, nearby), pattern(b, nearby)])
+        }
     }
 }
 

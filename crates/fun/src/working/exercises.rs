@@ -47,23 +47,30 @@ impl Exercise {
                 match &subject {
                     Subject::Type(ty) => applied(ty).to_string(),
                     Subject::Context(entries) => {
-                        let entries = entries.iter().map(|(name, ty)| format!("{} :: {}", name.text, applied(ty)));
+                        let entries =
+                            entries.iter().map(|(name, ty)| format!("{} :: {}", name.text, applied(ty)));
                         Vec::from_iter(entries).join(", ")
                     }
                 }
             }),
             Exercise::Compose => syntax::parse_composition(file, text).map(|factors| {
                 let factors = Vec::from_iter(factors.iter().map(|pairs| reader.substitution(pairs)));
-                factors.iter().rfold(Substitution::default(), |earlier, next| next.after(&earlier)).to_string()
+                factors
+                    .iter()
+                    .rfold(Substitution::default(), |earlier, next| next.after(&earlier))
+                    .to_string()
             }),
-            Exercise::Substitute => {
-                syntax::parse_replacement(file, text).map(|question| reader.replaced(question, Span::new(file, 0, text.len() as u32)))
-            }
+            Exercise::Substitute => syntax::parse_replacement(file, text)
+                .map(|question| reader.replaced(question, Span::new(file, 0, text.len() as u32))),
             Exercise::Free => syntax::parse_expression(file, text).map(|expr| {
                 let mut names = free_names(&expr);
-                names.retain(|name| !BUILTINS.contains(&&**name) && !matches!(&**name, "T" | "F" | "nil_int" | "nil_bool"));
+                names.retain(|name| {
+                    !BUILTINS.contains(&&**name) && !matches!(&**name, "T" | "F" | "nil_int" | "nil_bool")
+                });
                 let declared = earlier.and_then(|id| cairn_syntax::fun::parse(id, sources.text(id)).value);
-                for Item::Signature(name, _) | Item::Equation(name, ..) in declared.iter().flat_map(|it| &it.items) {
+                for Item::Signature(name, _) | Item::Equation(name, ..) in
+                    declared.iter().flat_map(|it| &it.items)
+                {
                     names.remove(&name.text);
                 }
                 format!("{{{}}}", Vec::from_iter(names).join(", "))
@@ -84,9 +91,12 @@ impl Reader {
     fn variable(&mut self, name: &Name) -> Type {
         if !name.text.starts_with(char::is_uppercase) || matches!(&*name.text, "Int" | "Bool") {
             self.errors.push(
-                Diagnostic::error(codes::UNKNOWN_NAME, format!("{} is not a type variable", quoted(&name.text)))
-                    .label(name.span, "expected a type variable")
-                    .help("a type variable starts with a capital letter"),
+                Diagnostic::error(
+                    codes::UNKNOWN_NAME,
+                    format!("{} is not a type variable", quoted(&name.text)),
+                )
+                .label(name.span, "expected a type variable")
+                .help("a type variable starts with a capital letter"),
             );
         }
         Form::Variable(name.text.clone()).into()

@@ -27,7 +27,8 @@ pub struct Lets<'a> {
 impl<'a> Lets<'a> {
     pub fn new(resolved: &'a Resolved) -> Lets<'a> {
         let program = &resolved.program;
-        let names = program.variables.iter().map(|it| &it.name).chain(program.declarations.iter().map(|it| &it.name));
+        let names =
+            program.variables.iter().map(|it| &it.name).chain(program.declarations.iter().map(|it| &it.name));
         let mut lets = Lets {
             resolved,
             uses: vec![0; program.variables.len()],
@@ -61,7 +62,9 @@ impl<'a> Lets<'a> {
     fn choose(&mut self, term: &'a Term) -> usize {
         let own = match &term.kind {
             Kind::Variable(id) => self.copies.get(id).map_or(1, |&(_, size)| size),
-            Kind::Annotated(_, index) if has_variable(&self.resolved.notes.annotations[*index]) => MOST_COPIED,
+            Kind::Annotated(_, index) if has_variable(&self.resolved.notes.annotations[*index]) => {
+                MOST_COPIED
+            }
             Kind::Let(id, value, body) => {
                 let size = self.choose(value);
                 if size.saturating_mul(self.uses[id.0].max(1)) <= MOST_COPIED {

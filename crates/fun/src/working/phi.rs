@@ -3,8 +3,8 @@
 //! `infer.rs` is what checks programs. This is slower, and the tests show that the two find the same types. The
 //! forms that the slides leave out follow the pattern of their clause for operators.
 
-use std::rc::Rc;
 use std::fmt;
+use std::rc::Rc;
 
 use cairn_derivation::{Format, Tree};
 use cairn_diagnostics::Span;
@@ -69,7 +69,9 @@ impl Resolved {
 impl<'a> Phi<'a, '_, '_> {
     fn program(&mut self) -> Result<(), NoResult> {
         let Resolved { program, notes, .. } = self.notation.resolved;
-        let signed = Vec::from_iter(notes.signatures.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?))));
+        let signed = Vec::from_iter(
+            notes.signatures.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?))),
+        );
         let given = signed.iter().map(|&(index, ty)| (Named::Declared(index), ty));
         for (name, ty) in given.chain(notes.assumed.iter().map(|(id, ty)| (Named::Variable(*id), ty))) {
             let ty = Type::written(ty, &mut |name| Form::Rigid(name.text.clone()).into());
@@ -120,7 +122,8 @@ impl<'a> Phi<'a, '_, '_> {
         }
         for (&index, ty) in group.iter().zip(&types) {
             let (declaration, outer) = (&program.declarations[index], progress.context.len());
-            let parameters = Vec::from_iter(declaration.parameters.iter().map(|it| self.pattern(it, &mut progress)));
+            let parameters =
+                Vec::from_iter(declaration.parameters.iter().map(|it| self.pattern(it, &mut progress)));
             let result = self.call(&mut progress, &declaration.body, 0)?;
             progress.context.truncate(outer);
             let whole = parameters.into_iter().rfold(result, |to, from| Form::Function(from, to).into());
@@ -145,18 +148,25 @@ impl<'a> Phi<'a, '_, '_> {
         }
         let mut progress = Progress::new(context);
         let ty = self.call(&mut progress, main, 0)?;
-        let whole = progress.context.iter().rfold(ty.clone(), |rest, (_, it)| Form::Pair(it.1.clone(), rest).into());
+        let whole =
+            progress.context.iter().rfold(ty.clone(), |rest, (_, it)| Form::Pair(it.1.clone(), rest).into());
         let renaming = renamed(&given, &whole);
         self.advance(&mut progress, &renaming)?;
         let typing = format!("{} :: {}", self.question(&progress.context, main, 0), renaming.apply(&ty));
         let substitution = progress.substitution.only(|variable| given.contains(variable));
-        Ok(if progress.context.is_empty() { typing } else { format!("{typing}, by the substitution {substitution}") })
+        Ok(if progress.context.is_empty() {
+            typing
+        } else {
+            format!("{typing}, by the substitution {substitution}")
+        })
     }
 
     /// `Φ(Γ ⊢ E)` in the context so far. `skipped` leaves out a list's first cells.
     fn call(&mut self, outer: &mut Progress, term: &'a Term, skipped: usize) -> Result<Type, NoResult> {
         match &term.kind {
-            Kind::Variable(id) if let Some(copy) = self.notation.lets.copy(*id) => return self.call(outer, copy, 0),
+            Kind::Variable(id) if let Some(copy) = self.notation.lets.copy(*id) => {
+                return self.call(outer, copy, 0);
+            }
             Kind::Cons(cells, rest) if skipped == cells.len() => return self.call(outer, rest, 0),
             _ => {}
         }
@@ -170,7 +180,10 @@ impl<'a> Phi<'a, '_, '_> {
             Err(why) => failure(why).into(),
         };
         let question = self.question(&outer.context, term, skipped);
-        self.tree.close(super::derivation::rule(self.notation.resolved, term), &format!("Φ({question}) = {shown}"))?;
+        self.tree.close(
+            super::derivation::rule(self.notation.resolved, term),
+            &format!("Φ({question}) = {shown}"),
+        )?;
         let ty = result?;
         if ty.parts > MAX_PARTS {
             return Err(NoResult::TooLarge);
@@ -204,7 +217,9 @@ impl<'a> Phi<'a, '_, '_> {
                 let ty = self.call(progress, then, 0)?;
                 self.expect(progress, otherwise, &ty)?
             }
-            Kind::Pair(first, second) => Form::Pair(self.call(progress, first, 0)?, self.call(progress, second, 0)?).into(),
+            Kind::Pair(first, second) => {
+                Form::Pair(self.call(progress, first, 0)?, self.call(progress, second, 0)?).into()
+            }
             Kind::Cons(cells, _) => {
                 let list = Form::List(self.call(progress, &cells[skipped], 0)?).into();
                 let rest = self.call(progress, term, skipped + 1)?;
@@ -223,7 +238,9 @@ impl<'a> Phi<'a, '_, '_> {
                 self.unify(progress, &found, &Form::Function(from, to.clone()).into())?;
                 to
             }
-            Kind::Fn(parameter, body) => Form::Function(self.pattern(parameter, progress), self.call(progress, body, 0)?).into(),
+            Kind::Fn(parameter, body) => {
+                Form::Function(self.pattern(parameter, progress), self.call(progress, body, 0)?).into()
+            }
             Kind::Let(id, value, body) => {
                 let earlier = Vec::from_iter(self.written.values().map(|ty| progress.substitution.apply(ty)));
                 let ty = self.call(progress, value, 0)?;
@@ -295,7 +312,10 @@ impl<'a> Phi<'a, '_, '_> {
         match builtin {
             Builtin::Fst | Builtin::Snd => {
                 let second = self.fresh(progress);
-                [Form::Pair(first.clone(), second.clone()).into(), if builtin == Builtin::Fst { first } else { second }]
+                [
+                    Form::Pair(first.clone(), second.clone()).into(),
+                    if builtin == Builtin::Fst { first } else { second },
+                ]
             }
             Builtin::Hd => [list, first],
             Builtin::Tl => [list.clone(), list],
@@ -306,7 +326,8 @@ impl<'a> Phi<'a, '_, '_> {
     /// A name that nothing binds has no type.
     fn instance(&mut self, progress: &mut Progress, name: Named) -> Result<Type, NoResult> {
         let in_context = progress.context.iter().rfind(|(own, _)| *own == name).map(|(_, scheme)| scheme);
-        let Scheme(quantified, ty) = in_context.or(self.identifiers.get(&name)).cloned().ok_or(NoResult::Fail)?;
+        let Scheme(quantified, ty) =
+            in_context.or(self.identifiers.get(&name)).cloned().ok_or(NoResult::Fail)?;
         let renaming: Substitution = quantified.into_iter().map(|old| (old, self.fresh(progress))).collect();
         Ok(renaming.apply(&ty))
     }
@@ -316,11 +337,14 @@ impl<'a> Phi<'a, '_, '_> {
     fn generalised(&mut self, ty: Type, context: &Context, earlier: &[Type]) -> Scheme {
         let mut variables = Vec::new();
         ty.variables(&mut variables);
-        let is_free = |variable: &Type| context.iter().map(|(_, it)| &it.1).chain(earlier).any(|it| it.contains(variable));
+        let is_free = |variable: &Type| {
+            context.iter().map(|(_, it)| &it.1).chain(earlier).any(|it| it.contains(variable))
+        };
         variables.retain(|variable| !is_free(variable));
         self.written.retain(|_, written| !variables.contains(written));
         let mut unused = Progress::new(Vec::new());
-        let renaming: Substitution = variables.into_iter().map(|old| (old, self.fresh(&mut unused))).collect();
+        let renaming: Substitution =
+            variables.into_iter().map(|old| (old, self.fresh(&mut unused))).collect();
         Scheme(unused.own, renaming.apply(&ty))
     }
 

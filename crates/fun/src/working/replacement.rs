@@ -20,7 +20,9 @@ pub fn free_names(expr: &Expr) -> Names {
     match &expr.kind {
         Kind::Name(name) => [name.text.clone()].into(),
         Kind::Fn(parameter, body) => under(parameter.names(), body),
-        Kind::Let(name, value, body) => free_names(value).into_iter().chain(under(vec![name], body)).collect(),
+        Kind::Let(name, value, body) => {
+            free_names(value).into_iter().chain(under(vec![name], body)).collect()
+        }
         _ => expr.parts().into_iter().flat_map(free_names).collect(),
     }
 }
@@ -45,7 +47,9 @@ pub fn replace(expr: &mut Expr, values: &BTreeMap<Rc<str>, Expr>) {
             [a, b].into_iter().for_each(|part| replace(part, values))
         }
         Kind::If(a, b, c) => [a, b, c].into_iter().for_each(|part| replace(part, values)),
-        Kind::Cons(cells, rest) => cells.iter_mut().chain([&mut **rest]).for_each(|part| replace(part, values)),
+        Kind::Cons(cells, rest) => {
+            cells.iter_mut().chain([&mut **rest]).for_each(|part| replace(part, values))
+        }
     }
 }
 

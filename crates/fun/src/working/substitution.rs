@@ -59,7 +59,9 @@ impl Type {
         match &*self.form {
             Form::Variable(_) | Form::Rigid(_) if !found.contains(self) => found.push(self.clone()),
             Form::List(cell) => cell.variables(found),
-            Form::Pair(a, b) | Form::Function(a, b) => [a, b].into_iter().for_each(|part| part.variables(found)),
+            Form::Pair(a, b) | Form::Function(a, b) => {
+                [a, b].into_iter().for_each(|part| part.variables(found))
+            }
             _ => {}
         }
     }
@@ -91,14 +93,18 @@ impl Substitution {
             Form::List(cell) => Form::List(self.apply(cell)),
             Form::Pair(a, b) => Form::Pair(self.apply(a), self.apply(b)),
             Form::Function(a, b) => Form::Function(self.apply(a), self.apply(b)),
-            _ => return self.0.iter().find(|(variable, _)| variable == ty).map_or(ty, |(_, new)| new).clone(),
+            _ => {
+                return self.0.iter().find(|(variable, _)| variable == ty).map_or(ty, |(_, new)| new).clone();
+            }
         })
     }
 
     /// `S · earlier`, which applies `earlier` first. Its pairs are `S`'s own, and then those of `earlier`.
     pub fn after(&self, earlier: &Substitution) -> Substitution {
         let own = self.0.iter().filter(|(variable, _)| earlier.0.iter().all(|(other, _)| other != variable));
-        own.cloned().chain(earlier.0.iter().map(|(variable, ty)| (variable.clone(), self.apply(ty)))).collect()
+        own.cloned()
+            .chain(earlier.0.iter().map(|(variable, ty)| (variable.clone(), self.apply(ty))))
+            .collect()
     }
 
     /// Only the pairs of the variables that are wanted. `S^V` is one use of it.

@@ -22,12 +22,15 @@ impl Lowering<'_> {
         let (function, at) = (&self.source.functions[id.0], At(span));
         let name = &function.name.text;
         self.primitives.insert(target);
-        self.write(target, (name, span), &vec!["x"; function.signature.params.len()], |this, params| {
-            match function.definition {
+        self.write(
+            target,
+            (name, span, cairn_ir::tree::Origin::Generated("a built-in function")),
+            &vec!["x"; function.signature.params.len()],
+            |this, params| match function.definition {
                 Definition::Builtin(builtin) => this.builtin_body(builtin, params, at),
                 _ => vec![at.fail(format!("`{name}` has a signature but no code"))],
-            }
-        });
+            },
+        );
     }
 
     fn builtin_body(&mut self, builtin: Builtin, params: &[LocalId], at: At) -> Vec<Stmt> {

@@ -76,6 +76,7 @@ impl Lowering<'_> {
         self.functions[id.index()] = Some(tree::Function {
             name: String::new(),
             span: at.0,
+            origin: tree::Origin::Generated("starting the program"),
             params: 0,
             locals,
             results: Vec::new(),

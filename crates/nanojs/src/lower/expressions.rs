@@ -16,23 +16,28 @@ impl Lowering<'_> {
         };
         let variables = [self.captures.of_function(id), code.params.clone()].concat();
         let names: Vec<&str> = variables.iter().map(|id| self.source.variables[id.0].text.as_str()).collect();
-        self.write(target, (&function.name.text, function.name.span), &names, |this, params| {
-            this.frame.variables = variables.iter().copied().zip(params.iter().copied()).collect();
-            this.frame.function = Some(id);
-            let mut body = Vec::new();
-            if this.refinements == Refinements::Tested {
-                this.test_entry(id, code, &mut body);
-            }
-            this.statements(&code.body, &mut body);
-            let at = At(code.end);
-            let nothing = if function.style == Style::Contract {
-                at.int(0)
-            } else {
-                this.constant(Form::Undefined, at)
-            };
-            this.give(nothing, at, &mut body);
-            body
-        });
+        self.write(
+            target,
+            (&function.name.text, function.name.span, cairn_ir::tree::Origin::Declared),
+            &names,
+            |this, params| {
+                this.frame.variables = variables.iter().copied().zip(params.iter().copied()).collect();
+                this.frame.function = Some(id);
+                let mut body = Vec::new();
+                if this.refinements == Refinements::Tested {
+                    this.test_entry(id, code, &mut body);
+                }
+                this.statements(&code.body, &mut body);
+                let at = At(code.end);
+                let nothing = if function.style == Style::Contract {
+                    at.int(0)
+                } else {
+                    this.constant(Form::Undefined, at)
+                };
+                this.give(nothing, at, &mut body);
+                body
+            },
+        );
     }
 
     pub(super) fn code(&self, id: FunId) -> Option<&'_ Code> {

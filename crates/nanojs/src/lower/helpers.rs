@@ -40,21 +40,26 @@ impl Lowering<'_> {
             Helper::Print => ("print".into(), vec!["x"]),
         };
         let at = At(self.nowhere);
-        self.write(self.helpers[helper], (&name, at.0), &params, |this, params| match helper {
-            Helper::Equal => this.equal(at.local(params[0]), at.local(params[1]), at),
-            Helper::TypeOf => this.type_of(at.local(params[0]), at),
-            Helper::Field(name) => this.get_field(name, at.local(params[0]), at),
-            Helper::Object(names) => {
-                let mut fields: Vec<(String, Expr)> =
-                    names.iter().cloned().zip(params.iter().map(|&param| at.local(param))).collect();
-                fields.sort_by(|(a, _), (b, _)| a.cmp(b));
-                let (names, values) = fields.into_iter().unzip();
-                vec![at.give(this.object(names, values, at))]
-            }
-            Helper::Length => this.length(params[0], at),
-            Helper::Random => random(at),
-            Helper::Print => this.print(params[0], at),
-        });
+        self.write(
+            self.helpers[helper],
+            (&name, at.0, cairn_ir::tree::Origin::Generated("a helper")),
+            &params,
+            |this, params| match helper {
+                Helper::Equal => this.equal(at.local(params[0]), at.local(params[1]), at),
+                Helper::TypeOf => this.type_of(at.local(params[0]), at),
+                Helper::Field(name) => this.get_field(name, at.local(params[0]), at),
+                Helper::Object(names) => {
+                    let mut fields: Vec<(String, Expr)> =
+                        names.iter().cloned().zip(params.iter().map(|&param| at.local(param))).collect();
+                    fields.sort_by(|(a, _), (b, _)| a.cmp(b));
+                    let (names, values) = fields.into_iter().unzip();
+                    vec![at.give(this.object(names, values, at))]
+                }
+                Helper::Length => this.length(params[0], at),
+                Helper::Random => random(at),
+                Helper::Print => this.print(params[0], at),
+            },
+        );
     }
 
     fn equal(&mut self, a: Expr, b: Expr, at: At) -> Vec<Stmt> {

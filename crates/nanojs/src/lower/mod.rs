@@ -182,7 +182,7 @@ impl Lowering<'_> {
     fn write(
         &mut self,
         id: FuncId,
-        (name, span): (&str, Span),
+        (name, span, origin): (&str, Span, tree::Origin),
         params: &[&str],
         write: impl FnOnce(&mut Self, &[LocalId]) -> Vec<tree::Stmt>,
     ) {
@@ -193,6 +193,7 @@ impl Lowering<'_> {
         let function = tree::Function {
             name: identifier(name),
             span,
+            origin,
             params: params.len(),
             locals,
             results: vec![Type::Any],

@@ -61,7 +61,9 @@ pub fn lex_dialect(file: FileId, source: &str, dialect: fn(Token, &str) -> Token
             ":=" => Some("nothing is assigned in FUN; `let x = E in E` names a value"),
             ";" => Some("each declaration starts on a line of its own"),
             "\\" => Some("a function is written `fn x. E` in FUN"),
-            "⟨" | "⟩" | "↦" => Some("a state such as `⟨l ↦ 1⟩` is an argument of `run` or `trace`, after the file"),
+            "⟨" | "⟩" | "↦" => {
+                Some("a state such as `⟨l ↦ 1⟩` is an argument of `run` or `trace`, after the file")
+            }
             "#" => Some("a comment starts with `--`"),
             "." => Some("the only numbers are integers"),
             _ => None,

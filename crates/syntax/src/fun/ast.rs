@@ -84,7 +84,9 @@ impl Expr {
         match &self.kind {
             Kind::Int(_) | Kind::Bool(_) | Kind::Name(_) | Kind::Nil => Vec::new(),
             Kind::Not(a) | Kind::Fn(_, a) | Kind::Annotated(a, _) => vec![a],
-            Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) | Kind::Let(_, a, b) => vec![a, b],
+            Kind::Binary(_, _, a, b) | Kind::Pair(a, b) | Kind::Apply(a, b) | Kind::Let(_, a, b) => {
+                vec![a, b]
+            }
             Kind::If(a, b, c) => vec![a, b, c],
             Kind::Cons(cells, rest) => cells.iter().chain([&**rest]).collect(),
         }
@@ -94,7 +96,10 @@ impl Expr {
     pub fn typed_nil(start: Span, cell: Type) -> Expr {
         let nil = Expr::new(Kind::Nil, Span { end: start.start + 3, ..start });
         let span = start.to(cell.span);
-        Expr::new(Kind::Annotated(nil.into(), Type { span: cell.span, kind: TypeKind::List(cell.into()) }), span)
+        Expr::new(
+            Kind::Annotated(nil.into(), Type { span: cell.span, kind: TypeKind::List(cell.into()) }),
+            span,
+        )
     }
 }
 

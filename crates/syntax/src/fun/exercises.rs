@@ -98,8 +98,10 @@ pub fn parse_replacement(file: FileId, source: &str) -> Diagnosed<Option<Replace
     let values = expression(&session).separated_by(just(Token::Comma)).collect();
     let variables = name(&session).separated_by(just(Token::Comma)).collect();
     let grammar = expression(&session).then_ignore(quiet(Token::OpenAngle)).then(values);
-    let grammar = grammar.then_ignore(quiet(Token::MapsTo)).then(variables).then_ignore(just(Token::CloseBracket));
-    let grammar = grammar.map(|((within, values), variables)| Some(Replacement { within, values, variables }));
+    let grammar =
+        grammar.then_ignore(quiet(Token::MapsTo)).then(variables).then_ignore(just(Token::CloseBracket));
+    let grammar =
+        grammar.map(|((within, values), variables)| Some(Replacement { within, values, variables }));
     finish(&session, grammar.boxed(), errors)
 }
 

@@ -33,7 +33,11 @@ pub fn parse_context(file: FileId, source: &str) -> Diagnosed<Vec<(Name, Type)>>
     finish(&session, entry.separated_by(just(Token::Comma)).collect().boxed(), errors)
 }
 
-pub(super) fn finish<'a, O>(session: &'a Session<'a>, grammar: Rule<'a, O>, errors: Vec<Diagnostic>) -> Diagnosed<O> {
+pub(super) fn finish<'a, O>(
+    session: &'a Session<'a>,
+    grammar: Rule<'a, O>,
+    errors: Vec<Diagnostic>,
+) -> Diagnosed<O> {
     let tokens = session.tokens;
     let (parsed, faults) = grammar.parse(&tokens.kinds).into_output_errors();
     faults.into_iter().for_each(|fault| session.report(fault));

@@ -67,7 +67,9 @@ impl Kind {
         let parts = match self {
             Kind::Int(_) | Kind::Bool(_) | Kind::Location(_) | Kind::Skip => [None; 3],
             Kind::Not(a) | Kind::Assign(_, a) => [Some(a), None, None],
-            Kind::Binary(_, _, a, b) | Kind::Sequence(a, b) | Kind::While(a, b) | Kind::Repeat(a, b) => [Some(a), Some(b), None],
+            Kind::Binary(_, _, a, b) | Kind::Sequence(a, b) | Kind::While(a, b) | Kind::Repeat(a, b) => {
+                [Some(a), Some(b), None]
+            }
             Kind::If(a, b, c) => [a, b, c].map(Some),
         };
         parts.into_iter().flatten()

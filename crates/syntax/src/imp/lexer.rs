@@ -20,8 +20,11 @@ pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
 /// Two terms never stand side by side, so `repeat` is a keyword before a term, and `until` after one.
 fn find_repeats(tokens: &mut Tokens) {
     use Token::*;
-    let starts_term = |kind| matches!(kind, Some(Name | Integer | True | False | Not | Skip | If | While | OpenParen | OpenBrace));
-    let ends_term = |kind| matches!(kind, Some(Name | Integer | True | False | Skip | CloseParen | CloseBrace));
+    let starts_term = |kind| {
+        matches!(kind, Some(Name | Integer | True | False | Not | Skip | If | While | OpenParen | OpenBrace))
+    };
+    let ends_term =
+        |kind| matches!(kind, Some(Name | Integer | True | False | Skip | CloseParen | CloseBrace));
     let mut open = 0_usize;
     for at in 0..tokens.kinds.len() {
         let before = at.checked_sub(1).and_then(|index| tokens.kind(index));

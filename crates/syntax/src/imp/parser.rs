@@ -77,7 +77,8 @@ fn command<'a>(session: &'a Session<'a>, has_else: &'a [bool]) -> TermRule<'a> {
             None => Kind::Location(name),
         });
         let test = quiet(Token::While).ignore_then(command.clone()).then_ignore(just(Token::Do));
-        let repeated = quiet(Token::Repeat).ignore_then(sequence(session, command.clone(), Some(Token::Until)));
+        let repeated =
+            quiet(Token::Repeat).ignore_then(sequence(session, command.clone(), Some(Token::Until)));
         let repeated = repeated.then_ignore(just(Token::Until)).then(command.clone());
         let atom = choice((
             repeated.map(|(body, test)| Kind::Repeat(body, test)),
