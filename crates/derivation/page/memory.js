@@ -28,6 +28,13 @@ const isNamed = (name) => showsGenerated() || !name.startsWith("#");
 /** A second `x` is `x#2` in the code. @param {string} name */
 const sourceName = (name) => name.replace(/(.)#\d+$/, "$1");
 
+/** A string is an array of character codes, so an array that has a word in it is also shown as text. @param {Slot[]} cells */
+function asText(cells) {
+  const codes = cells.map((slot) => (typeof slot === "string" ? Number(slot) : 0));
+  const text = codes.every((code) => code === 10 || (code >= 32 && code < 127)) ? String.fromCharCode(...codes) : "";
+  return /[a-z]{2}/i.test(text) ? ` ${JSON.stringify(text)}` : "";
+}
+
 /** One drawing of the frames and the heap. */
 class Picture {
   /** @param {HeapObject[]} heap @param {HeapObject[]} earlier */
@@ -77,7 +84,7 @@ class Picture {
     const row = make("div", "cells", ...slots, ...rest, isCode || cells.length ? "" : make("span", "slot", "empty"));
     const box = isCode ? make("div", "code", title.replace(/^«|»$/g, ""), row) : row;
     this.targets.set(id, box);
-    const heading = { array: `array ${title}`, record: title, running: "thunk, being evaluated" }[kind] ?? kind;
+    const heading = { array: `array ${title}${asText(cells)}`, record: title, running: "thunk, being evaluated" }[kind] ?? kind;
     return make("div", `object ${kind}`, make("div", "title", heading), box);
   }
 

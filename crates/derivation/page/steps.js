@@ -116,11 +116,14 @@ export function stepsView({ columns, code }) {
     const isLast = at + 1 === steps.length;
     const [rule, nextRule] = [stepAt(at)[0], isLast ? "" : (stepAt(at + 1)[0] ?? "")];
     drawMemory?.(before, cells);
-    boxes.forEach((box, column) => {
-      if (box.id !== "program") return showItems(box, before[column], cells[column]);
-      box.replaceChildren(...programWith(cells[column].join(" "), marginsAt(at), marginsAt(at - 1)));
-      reveal(box, box.querySelector(".redex"));
-    });
+    for (const [column, box] of boxes.entries()) {
+      if (box.id === "program") {
+        box.replaceChildren(...programWith(cells[column].join(" "), marginsAt(at), marginsAt(at - 1)));
+        reveal(box, box.querySelector(".redex"));
+      } else {
+        showItems(box, before[column], cells[column]);
+      }
+    }
     if (deduction) {
       deduction.replaceChildren(isLast ? "" : deductionOf(nextRule, marginsAt(at), cells, cellsAt(at + 1)));
     }

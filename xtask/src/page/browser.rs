@@ -11,6 +11,10 @@ use serde_json::{Value, json};
 /// Chromium reads requests from descriptor 3 and answers on 4. The limit turns a hung page into a failure.
 const LAUNCH: &str = r#"exec timeout 300 "$@" 3<&0 4>&1 >/dev/null 2>&1"#;
 
+/// Screens, as width and height.
+pub const LAPTOP: [u32; 2] = [1200, 620];
+pub const PHONE: [u32; 2] = [375, 720];
+
 pub struct Browser {
     process: Child,
     requests: ChildStdin,
@@ -42,8 +46,7 @@ impl Browser {
         browser.session = Some(browser.call("Target.attachToTarget", attach)?["sessionId"].take());
         browser.call("Page.enable", json!({}))?;
         browser.call("Runtime.enable", json!({}))?;
-        let screen = json!({ "width": 1200, "height": 620, "deviceScaleFactor": 1, "mobile": false });
-        browser.call("Emulation.setDeviceMetricsOverride", screen)?;
+        browser.resize(LAPTOP)?;
         Ok(browser)
     }
 
@@ -121,6 +124,11 @@ impl Browser {
             self.call("Input.dispatchMouseEvent", event)?;
         }
         Ok(())
+    }
+
+    pub fn resize(&mut self, [width, height]: [u32; 2]) -> Result<()> {
+        let screen = json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
+        self.call("Emulation.setDeviceMetricsOverride", screen).map(drop)
     }
 
     pub fn prefer(&mut self, scheme: &str) -> Result<()> {
