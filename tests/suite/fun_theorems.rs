@@ -1,8 +1,9 @@
 //! The theorems about FUN, tested on generated programs.
 
+use cairn_derivation::Format;
 use cairn_diagnostics::Sources;
-use cairn_fun::Strategy;
-use cairn_runtime::Limits;
+use cairn_fun::{Semantics, Strategy};
+use cairn_runtime::{Halt, Limits};
 use fastrand::Rng;
 use rayon::prelude::*;
 
@@ -135,13 +136,7 @@ fn evaluation_preserves_types() {
             let (mut trace, limits) = (Vec::new(), Limits { steps: Some(2000), max_heap: 1 << 30 });
             if checked(&text)
                 .unwrap()
-                .run(
-                    cairn_fun::Semantics::Evaluation,
-                    strategy,
-                    limits,
-                    &mut trace,
-                    Some(cairn_derivation::Format::Json),
-                )
+                .run(Semantics::Evaluation, strategy, limits, &mut trace, Some(Format::Json))
                 .is_ok()
             {
                 let last: serde_json::Value =
@@ -153,6 +148,84 @@ fn evaluation_preserves_types() {
         }
     }
     assert!(values > 100);
+}
+
+/// What a run prints, and its fault. `None` if it is cut short.
+fn result(
+    program: &cairn_fun::Resolved,
+    semantics: Semantics,
+    strategy: Strategy,
+) -> Option<(Vec<u8>, String)> {
+    let mut printed = Vec::new();
+    let limits = Limits { steps: Some(20_000), max_heap: 1 << 30 };
+    match program.run(semantics, strategy, limits, &mut printed, None) {
+        Ok(()) => Some((printed, String::new())),
+        Err(Halt::Fault(fault, _)) => Some((printed, fault.to_string())),
+        Err(Halt::OutOfSteps) => None,
+        Err(other) => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn small_steps_agree_with_big_steps() {
+    let compared = (0..400u64).into_par_iter().flat_map_iter(|seed| {
+        let text = program(seed, ['i', 'l', 'p', 'b'][seed as usize % 4]);
+        let program = checked(&text).unwrap();
+        [Strategy::Eager, Strategy::Lazy].map(|strategy| {
+            let big = result(&program, Semantics::Evaluation, strategy)?;
+            assert_eq!(result(&program, Semantics::Transitions, strategy).as_ref(), Some(&big), "{text}");
+            Some(big.1.is_empty())
+        })
+    });
+    let endings = Vec::from_iter(compared.collect::<Vec<_>>().into_iter().flatten());
+    assert!([true, false].iter().all(|ending| endings.iter().filter(|it| *it == ending).count() > 50));
+}
+
+#[test]
+fn each_small_step_is_a_program_of_the_same_type() {
+    let mut steps = 0;
+    for (seed, (sort, ty, _)) in (0..30).zip(SORTS.into_iter().cycle()) {
+        let program = checked(&program(seed, sort)).unwrap();
+        for strategy in [Strategy::Eager, Strategy::Lazy] {
+            let mut trace = Vec::new();
+            let limits = Limits { steps: Some(12), max_heap: 1 << 30 };
+            _ = program.run(Semantics::Transitions, strategy, limits, &mut trace, Some(Format::Json));
+            for row in str::from_utf8(&trace).unwrap().lines() {
+                let row: serde_json::Value = serde_json::from_str(row).unwrap();
+                let term = row["program"].as_str().unwrap();
+                assert!(checked(&format!("{PRELUDE}({term} :: {ty})")).is_some(), "seed {seed}: {term}");
+                steps += 1;
+            }
+        }
+    }
+    assert!(steps > 300, "{steps}");
+}
+
+/// The last line of `emit inference`, and what `check` makes of the same text.
+fn assert_working_ends_as_checking_does(text: &str) {
+    let mut sources = Sources::new();
+    let file = sources.add("generated.fun".to_owned(), text.to_owned());
+    // The parser itself refuses a number that is applied.
+    let Some(program) = cairn_fun::read(&sources, None, file, None).value else { return };
+    let working = program.inference(Format::Json);
+    let last: serde_json::Value = serde_json::from_str(working.lines().last().unwrap()).unwrap();
+    let conclusion = last["conclusion"].as_str().unwrap();
+    match checked(text).and_then(|checked| checked.ty()) {
+        Some(ty) => assert!(conclusion.ends_with(&format!(" :: {ty}")), "{text}\n{conclusion}\n{ty}"),
+        None => assert!(conclusion.contains("FAIL"), "{text}\n{conclusion}"),
+    }
+}
+
+#[test]
+fn the_working_of_inference_ends_as_checking_does() {
+    for seed in 0..300 {
+        assert_working_ends_as_checking_does(&untyped(&mut Rng::with_seed(seed), 0, 4).1);
+    }
+    for (seed, (sort, ..)) in (0..60).zip(SORTS.into_iter().cycle()) {
+        let text = program(seed, sort);
+        assert_working_ends_as_checking_does(&text);
+        assert_working_ends_as_checking_does(&text.replacen("let x = 5", "let x = T", 1));
+    }
 }
 
 /// The fragment that the textbook algorithm Φ covers. A variable is the depth of its binder.

@@ -42,7 +42,7 @@ impl Generator {
     }
 
     fn command(&mut self, depth: u8) -> String {
-        match self.0.u8(if depth == 0 { 0..5 } else { 3..10 }) {
+        match self.0.u8(if depth == 0 { 0..5 } else { 3..11 }) {
             0 => format!("{} := {}", self.pick("p q"), self.bool(2)),
             1 => format!("x := {} {} {}", self.int(1), self.pick("/ %"), self.int(0)),
             2..5 => format!("{} := {}", self.pick("x y z"), self.int(2)),
@@ -56,6 +56,11 @@ impl Generator {
             7 => format!(
                 "(i{depth} := 3; while i{depth} > 0 do (i{depth} := i{depth} - 1; {}))",
                 self.command(depth - 1)
+            ),
+            8 => format!(
+                "(i{depth} := 2; repeat i{depth} := i{depth} - 1; {} until i{depth} <= 0 or {})",
+                self.command(depth - 1),
+                self.bool(1)
             ),
             _ => format!("({}; {})", self.command(depth - 1), self.command(depth - 1)),
         }

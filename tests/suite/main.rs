@@ -31,3 +31,4 @@ mod traces;
 mod vale;
 mod vale_soundness;
 mod verify_options;
+mod working;

@@ -65,10 +65,11 @@ fn trace(code: &Code, job: &mut Job, format: Format, clock: Clock) -> io::Result
             page.memory(out, rule, machine.upcoming(), &machine.memory())
         });
     } else if matches!(format, Format::Terminal(_)) && !code.is_script() {
-        let mut table = Table::new(out, format, &["line", "in", "code", "stack", "state"]);
+        let mut table = Table::new(out, format, &NarrowRows::COLUMNS);
+        let mut rows = NarrowRows::default();
         let ending = each_step(&mut machine, max_steps, |rule, machine| {
             table.remark(&take_output());
-            narrow_row(&mut table, rule, machine)
+            rows.write(&mut table, rule, machine)
         })?;
         table.remark(&take_output());
         return table.finish().map(|()| ending);
@@ -122,22 +123,43 @@ fn top_of(stack: impl ExactSizeIterator<Item = String>) -> Vec<String> {
     items
 }
 
-/// A terminal is shown the innermost call alone, and none of the code that the compiler added.
-fn narrow_row(table: &mut Table, rule: Option<&str>, machine: &Machine) -> io::Result<()> {
-    if machine.is_in_generated_code() {
-        table.pass_over();
-        return Ok(());
+/// The rows for a terminal. They have only what has changed since the row before, and none of the code that the
+/// compiler added.
+#[derive(Default)]
+struct NarrowRows {
+    function: String,
+    depth: usize,
+    state: Vec<(String, String)>,
+}
+
+impl NarrowRows {
+    const COLUMNS: [&str; 5] = ["line", "in", "code", "stack", "new in the state"];
+
+    fn write(&mut self, table: &mut Table, rule: Option<&str>, machine: &Machine) -> io::Result<()> {
+        if machine.is_in_generated_code() {
+            table.pass_over();
+            return Ok(());
+        }
+        let mut state = machine.state();
+        state.extend(machine.globals());
+        let function = machine.calls().next().unwrap_or_default().to_owned();
+        let before = std::mem::replace(self, NarrowRows { function, depth: machine.calls().len(), state });
+        let is_same_call = before.function == self.function && before.depth == self.depth;
+        let new = self.state.iter().filter(|entry| !is_same_call || !before.state.contains(entry));
+        let new = Vec::from_iter(new.map(|(name, value)| format!("{name} ↦ {value}"))).join(", ");
+        let function = if is_same_call { "" } else { &self.function };
+        let line = machine.position().map(|(_, at)| at.line.to_string()).unwrap_or_default();
+        let code = machine.code(CODE_SHOWN);
+        let stack = Vec::from_iter(machine.stack().take(VALUES_SHOWN));
+        let cells = [
+            Cell::Text(&line),
+            Cell::Text(&function),
+            Cell::Text(&code),
+            Cell::List(&stack),
+            Cell::Text(&new),
+        ];
+        table.row(rule, &cells)
     }
-    let line = machine.position().map(|(_, at)| at.line.to_string()).unwrap_or_default();
-    let function = machine.calls().next().unwrap_or_default();
-    let code = machine.code(CODE_SHOWN);
-    let stack = Vec::from_iter(machine.stack().take(VALUES_SHOWN));
-    let mut state = machine.state();
-    state.extend(machine.globals());
-    table.row(
-        rule,
-        &[Cell::Text(&line), Cell::Text(&function), Cell::Text(&code), Cell::List(&stack), Cell::Map(&state)],
-    )
 }
 
 /// A script has no `output`.
