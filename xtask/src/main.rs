@@ -7,6 +7,7 @@ mod fuzz;
 mod install_test;
 mod page;
 mod platforms;
+mod playground;
 mod setup;
 mod valgrind;
 
@@ -34,6 +35,18 @@ enum Task {
     },
     /// Lint and type-check the stepper page, and use it in headless Chromium
     TestPage,
+    /// Build the playground in target/playground, and serve it on this machine
+    Playground {
+        /// Only build it
+        #[arg(long)]
+        no_serve: bool,
+        #[arg(long, default_value_t = 8000)]
+        port: u16,
+    },
+    /// Lint and type-check the playground, and use it in headless Chromium
+    TestPlayground,
+    /// Measure the playground's download, and time it against the command line
+    BenchPlayground,
     /// Time the programs in benches/ against their twins in other languages, and the compiler itself
     Bench {
         /// Only benchmarks whose SUITE/NAME contains this
@@ -159,6 +172,15 @@ fn carry_out(task: Task) -> Result<ExitCode> {
         Task::Dist { target } => platforms::dist::run(target.as_deref()).map(|()| ExitCode::SUCCESS),
         Task::LintWorkflows => platforms::workflows::lint().map(|()| ExitCode::SUCCESS),
         Task::TestPage => page::run(),
+        Task::Playground { no_serve, port } => {
+            playground::build()?;
+            if !no_serve {
+                playground::serve(port)?;
+            }
+            Ok(ExitCode::SUCCESS)
+        }
+        Task::TestPlayground => playground::test().map(|()| ExitCode::SUCCESS),
+        Task::BenchPlayground => playground::bench().map(|()| ExitCode::SUCCESS),
         Task::Setup => Ok(ExitCode::SUCCESS),
         Task::BenchVerify { folder } => bench::verify::run(&folder),
         Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),

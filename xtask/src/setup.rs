@@ -44,11 +44,20 @@ const REQUIREMENTS: &[Requirement] = &[
     },
 ];
 
-/// Only `test-page` needs these.
-pub const FOR_THE_PAGE: &[Requirement] = &[
-    Requirement { name: "Chromium", is_present: || chromium().is_some(), packages: |_| &["chromium"] },
-    Requirement { name: "Node.js", is_present: || is_installed("npx"), packages: |_| &["nodejs", "npm"] },
-];
+/// Only the playground and the tests of pages need this.
+pub const NODE: &[Requirement] = &[Requirement {
+    name: "Node.js",
+    is_present: || is_installed("npx") || (cfg!(windows) && is_installed("node")),
+    packages: |manager| match manager {
+        Manager::Homebrew => &["node"],
+        Manager::Pip => &[],
+        _ => &["nodejs", "npm"],
+    },
+}];
+
+/// Only the tests of pages need this.
+pub const CHROMIUM: &[Requirement] =
+    &[Requirement { name: "Chromium", is_present: || chromium().is_some(), packages: |_| &["chromium"] }];
 
 /// Only `compare-solvers` needs this.
 pub const SECOND_SOLVER: &[Requirement] =

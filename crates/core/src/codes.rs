@@ -42,5 +42,7 @@ pub const NO_MEMORY: Code = Code::new("E0016", Phase::Environment);
 pub const STUCK: Code = Code::new("E0017", Phase::Run);
 /// A command that reached its limit on time.
 pub const TIME_LIMIT: Code = Code::new("E0020", Phase::Environment);
+/// A run that reached its limit on output.
+pub const OUTPUT_LIMIT: Code = Code::new("E0022", Phase::Run);
 /// A bug in cairn.
 pub const INTERNAL: Code = Code::new("E0021", Phase::Environment);

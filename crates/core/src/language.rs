@@ -5,7 +5,7 @@ use std::path::Path;
 
 use cairn_css::Code;
 use cairn_derivation::Format;
-use cairn_diagnostics::{Diagnostic, Index, Typings, one_of};
+use cairn_diagnostics::{Diagnostic, Index, Span, Typings, one_of};
 use cairn_ir::contract::Annotated;
 use cairn_ir::script::Script;
 use cairn_ir::tree;
@@ -56,6 +56,7 @@ pub struct Language {
     /// Its programs' arguments never look like options, so options may follow the file.
     pub late_options: bool,
     pub(crate) lexicon: &'static Lexicon,
+    pub(crate) classes: fn(&str) -> Vec<(Span, &'static str)>,
     /// Those that it takes, of the options that only some languages do.
     pub(crate) flags: &'static [Flag],
     pub(crate) check: Step<()>,
@@ -91,6 +92,7 @@ impl Language {
             extensions,
             late_options: false,
             lexicon,
+            classes: |_| Vec::new(),
             flags: &[],
             check,
             index: None,
@@ -109,6 +111,21 @@ impl Language {
     pub fn claims(&self, path: &Path) -> bool {
         path.extension()
             .is_some_and(|found| self.extensions.iter().any(|own| found.eq_ignore_ascii_case(own)))
+    }
+
+    /// The tokens of any text, each with its class in `emit tokens`.
+    pub fn tokens(&self, text: &str) -> Vec<(Span, &'static str)> {
+        (self.classes)(text)
+    }
+
+    /// What starts a comment that ends with its line.
+    pub fn line_comment(&self) -> &'static str {
+        self.lexicon.line_comment
+    }
+
+    /// Those that it takes of the options that only some languages do, as the command line spells them.
+    pub fn options(&self) -> impl Iterator<Item = &'static str> {
+        self.flags.iter().map(|flag| flag.name())
     }
 
     /// Whether [`verify`](crate::verify) applies.

@@ -12,9 +12,11 @@ use crate::packets::Progress;
 use crate::world::{self, MORE_VALUES, NoStep, World};
 use crate::{assigned, check, codes, flat};
 
-pub(crate) const MAX_CALLS: usize = 10_000_000;
+/// A browser's tab has far less memory than a process.
+const IS_IN_A_BROWSER: bool = cfg!(target_family = "wasm");
+pub(crate) const MAX_CALLS: usize = if IS_IN_A_BROWSER { 1_000_000 } else { 10_000_000 };
 /// In the stacks and states of all frames.
-pub(crate) const MAX_VALUES: usize = 1 << 26;
+pub(crate) const MAX_VALUES: usize = if IS_IN_A_BROWSER { 1 << 23 } else { 1 << 26 };
 
 /// If the machine is stuck, the diagnostic shows the instruction and the configuration.
 type Ending = cairn_runtime::Ending<Diagnostic>;

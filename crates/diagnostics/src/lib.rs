@@ -27,6 +27,7 @@ pub use diagnosed::Diagnosed;
 pub use diagnostic::{Diagnostic, Label, Severity, has_errors};
 pub use index::{Heading, Index, Occurrence, Symbol, SymbolId, SymbolKind};
 pub use loader::{LoadError, Loader, MemoryLoader, Search};
+pub use render::render_for_people;
 pub use sources::{Position, Respelling, Sources};
 pub use span::{FileId, Span};
 pub use typings::Typings;

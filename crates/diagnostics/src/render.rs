@@ -97,6 +97,18 @@ fn shown(sources: &Sources, span: Span) -> Span {
     Span::new(span.file, start, end)
 }
 
+/// Text stops after a screenful or two, since the rest would bury the first errors.
+pub fn render_for_people(diagnostics: &[Diagnostic], sources: &Sources, colour: bool) -> Vec<String> {
+    const MOST: usize = 100;
+    let render = |diagnostic: &Diagnostic| diagnostic.render(sources, colour);
+    if diagnostics.len() <= MOST {
+        return diagnostics.iter().map(render).collect();
+    }
+    let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics.iter().partition(|it| it.is_error());
+    let rest = format!("and {} more; `--message-format json` lists them all\n", diagnostics.len() - MOST);
+    errors.into_iter().chain(warnings).take(MOST).map(render).chain([rest]).collect()
+}
+
 impl Diagnostic {
     /// The report, ending in a line break.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {

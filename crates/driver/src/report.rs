@@ -101,19 +101,11 @@ impl Reporter {
         if self.json { diagnostic.to_json(sources) + "\n" } else { diagnostic.render(sources, self.colour) }
     }
 
-    /// Text stops after a screenful or two, since the rest would bury the first errors; JSON holds them all.
     pub fn render_all(&self, diagnostics: &[Diagnostic], sources: &Sources) -> Vec<String> {
-        const MOST_AS_TEXT: usize = 100;
-        if self.json || diagnostics.len() <= MOST_AS_TEXT {
+        if self.json {
             return diagnostics.iter().map(|diagnostic| self.render(diagnostic, sources)).collect();
         }
-        let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics.iter().partition(|d| d.is_error());
-        let shown = errors.into_iter().chain(warnings).take(MOST_AS_TEXT);
-        let rest = format!(
-            "and {} more; `--message-format json` lists them all\n",
-            diagnostics.len() - MOST_AS_TEXT
-        );
-        shown.map(|diagnostic| self.render(diagnostic, sources)).chain([rest]).collect()
+        cairn_diagnostics::render_for_people(diagnostics, sources, self.colour)
     }
 
     pub fn write(&self, rendered: &str) {

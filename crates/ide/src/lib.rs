@@ -20,10 +20,12 @@
 mod analysis;
 mod answers;
 mod edits;
+mod highlight;
 mod position;
 
 pub use analysis::{Analysis, Location, Problem, Snapshot};
 pub use answers::{Answers, Hover, OutlineEntry, Symbol};
 pub use cairn_diagnostics::{SymbolId, SymbolKind};
 pub use edits::Edits;
+pub use highlight::{Highlight, highlights};
 pub use position::{Point, Range};

@@ -11,6 +11,7 @@
 pub mod codes;
 pub mod common;
 pub mod css;
+mod depth;
 pub mod eta;
 pub mod fun;
 pub mod imp;

@@ -12,7 +12,8 @@ use crate::lookalikes::{Lookalike, Reading, advice, lookalike, named};
 
 /// As much of a language's lexical rules as tells its code from its literals and comments.
 pub struct Lexicon {
-    line_comment: &'static str,
+    /// What starts a comment that ends with its line.
+    pub line_comment: &'static str,
     block_comments: BlockComments,
     /// Starts a comment that holds code.
     annotation: Option<&'static str>,

@@ -9,13 +9,10 @@ use chumsky::input::InputRef;
 use chumsky::prelude::*;
 
 use crate::codes;
+use crate::depth::{MAX_HEIGHT, MAX_NESTING};
 use crate::parse_error::ParseError;
 use crate::tokens::{Token, Tokens};
 
-/// How deep brackets, prefix operators and statements may nest.
-const MAX_NESTING: usize = 2_000;
-/// How tall a tree may grow from flat text, such as a sum or a chain of `else if`.
-const MAX_HEIGHT: usize = 250_000;
 /// After this many errors, the rest of a file is skipped.
 pub const MAX_ERRORS: usize = 100;
 

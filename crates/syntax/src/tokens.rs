@@ -29,6 +29,12 @@ pub struct Lexed<'s, T> {
 }
 
 impl<T: Token> Lexed<'_, T> {
+    /// The span of each token that has text, with its class, such as "keyword".
+    pub fn classes(&self) -> Vec<(Span, &'static str)> {
+        let written = self.tokens.iter().filter(|(_, span)| span.start < span.end);
+        written.map(|(kind, span)| (span, kind.class())).collect()
+    }
+
     /// A line for each token, with its position, class and text, unless there is an error.
     pub fn listing(self, sources: &Sources) -> Diagnosed<String> {
         Diagnosed::unless_errors(self.errors, || self.tokens.listing(sources))

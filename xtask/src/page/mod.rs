@@ -21,7 +21,8 @@ const TYPE_CHECKER: &str =
 const LINTER: &str = "@biomejs/biome@2.3.9 lint --error-on-warnings";
 
 pub fn run() -> Result<ExitCode> {
-    setup::install(setup::FOR_THE_PAGE)?;
+    setup::install(setup::NODE)?;
+    setup::install(setup::CHROMIUM)?;
     let page = cargo::workspace_root().join("crates/derivation/page");
     check(TYPE_CHECKER, &page, &["js"])?;
     check(LINTER, &page, &["js", "css"])?;

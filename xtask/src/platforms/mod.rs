@@ -4,5 +4,5 @@ pub mod check;
 pub mod cross;
 pub mod dist;
 mod emulator;
-mod toolchain;
+pub mod toolchain;
 pub mod workflows;

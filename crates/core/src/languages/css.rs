@@ -10,6 +10,7 @@ use crate::options::{Engine, Stage};
 use crate::unit::Unit;
 
 pub const CSS: Language = Language {
+    classes: listings::classes!(css),
     stages: &[
         listings::tokens!(css),
         listings::ast!(css),

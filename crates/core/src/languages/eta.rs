@@ -26,6 +26,7 @@ macro_rules! language {
             }),
             verify: Some(|unit| safety::verify(&annotated(unit, $dialect, Purpose::Emit)?, unit)),
             annotated: Some(|unit, purpose| annotated(unit, $dialect, purpose)),
+            classes: listings::classes!(eta, $dialect),
             stages: &[
                 listings::tokens!(eta, $dialect),
                 (Stage::Ast, |unit| Some(parse(unit, $dialect)?.to_string())),

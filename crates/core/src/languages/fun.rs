@@ -16,6 +16,7 @@ pub const FUN: Language = Language {
     flags: &[Flag::Lazy, Flag::Context, Flag::Mono, Flag::Unchecked],
     index: Some(|unit| Some(check(unit)?.index())),
     typings: Some(|unit| Some(check(unit)?.types())),
+    classes: listings::classes!(fun),
     stages: &[
         listings::tokens!(fun),
         listings::ast!(fun),

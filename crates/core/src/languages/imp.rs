@@ -23,6 +23,7 @@ pub const IMP: Language = Language {
     typings: Some(|unit| Some(check(unit)?.types())),
     verify: Some(|unit| safety::verify(&annotated(unit)?, unit)),
     annotated: Some(|unit, _| annotated(unit)),
+    classes: listings::classes!(imp),
     stages: &[
         listings::tokens!(imp),
         listings::ast!(imp),

@@ -20,4 +20,11 @@ macro_rules! ast {
     };
 }
 
-pub(super) use {ast, tokens};
+/// A language's `classes`.
+macro_rules! classes {
+    ($syntax:ident $(, $dialect:expr)?) => {
+        |text| cairn_syntax::$syntax::lex(Default::default(), text $(, $dialect)?).classes()
+    };
+}
+
+pub(super) use {ast, classes, tokens};

@@ -17,6 +17,7 @@ pub const NANOJS: Language = Language {
     index: Some(|unit| Some(check(unit)?.index(None))),
     inferred_index: Some(inferred_index),
     verify: Some(|unit| verify(&check(unit)?, unit)),
+    classes: listings::classes!(nanojs),
     stages: &[
         listings::tokens!(nanojs),
         listings::ast!(nanojs),

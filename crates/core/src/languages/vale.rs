@@ -14,6 +14,7 @@ use crate::unit::Unit;
 pub const VALE: Language = Language {
     index: Some(index),
     verify: Some(verify),
+    classes: listings::classes!(vale),
     stages: &[
         listings::tokens!(vale),
         listings::ast!(vale),

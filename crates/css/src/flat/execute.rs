@@ -175,7 +175,7 @@ impl Flat {
                 ($to:expr, $array:expr, $index:expr) => {{
                     let array = &world.heap.objects[bits!($array, Array) as usize];
                     reg!($to) =
-                        Value { kind: array.kind, bits: *or_leave!(array.cells.get($index as usize)) };
+                        Value { kind: array.kind, bits: *or_leave!(array.cells.get(cell($index.into()))) };
                 }};
             }
             // Gives the function's layout, once there is room for its frame at the register `first`.
@@ -292,7 +292,7 @@ impl Flat {
                     if array.kind != value.kind {
                         break;
                     }
-                    *or_leave!(array.cells.get_mut(bits!(index, Word) as usize)) = value.bits;
+                    *or_leave!(array.cells.get_mut(cell(bits!(index, Word)))) = value.bits;
                 }
                 Op::Jump(to) => next = to as usize,
                 Op::JumpIf(on, test, to) => {
@@ -491,4 +491,10 @@ impl Flat {
 fn jump(to: u32) -> usize {
     std::hint::black_box(());
     to as usize
+}
+
+/// The place of an index among an array's cells. A cast alone would turn 2³² into 0 where addresses have 32 bits.
+#[inline(always)]
+fn cell(index: i64) -> usize {
+    usize::try_from(index as u64).unwrap_or(usize::MAX)
 }

@@ -19,7 +19,7 @@ use crate::Resolved;
 use crate::term::Strategy;
 
 /// How many judgements may wait for a premise other than their last.
-const MAX_DEPTH: usize = 4_000_000;
+const MAX_DEPTH: usize = if cfg!(target_family = "wasm") { 1_000_000 } else { 4_000_000 };
 /// After this many in a row, a conclusion is written ahead of its last premise, so that a loop is traced in
 /// constant memory.
 const MOST_WAITING: usize = 24;

@@ -13,6 +13,11 @@ pub trait Transport {
     /// Sends whole commands, and returns all that the solver prints for them. After an error, the next exchange
     /// is with a solver that has just started.
     fn exchange(&mut self, commands: &str, patience: Duration) -> Result<String, TransportError>;
+
+    /// Whether the solver can be told to keep declarations when their scope ends. Z3 as a library cannot.
+    fn has_global_declarations(&self) -> bool {
+        true
+    }
 }
 
 /// Why an exchange with a solver gave no reply.
@@ -31,10 +36,11 @@ const TO_START: Duration = Duration::from_secs(10);
 /// What a query gets beyond its limit on time, for the solver to read it.
 const TO_READ: Duration = Duration::from_millis(500);
 
+const GLOBAL_DECLARATIONS: &str = "(set-option :global-declarations true)\n";
+
 /// Ends with two checks whose answers are known, so that no program's chance output is taken for a proof.
 const GREETING: &str = "(set-option :print-success false)
 (set-option :produce-models true)
-(set-option :global-declarations true)
 (get-info :name)
 (set-logic ALL)
 (push 1)
@@ -71,12 +77,16 @@ struct State {
     counted: u32,
     /// The scopes that are open in the solver.
     depth: usize,
+    /// If declarations end with their scope, those in force, by the depth that they were made at.
+    scoped_declarations: Option<Vec<(usize, String)>>,
 }
 
 impl Session<'_> {
     fn greet(&mut self) -> Result<State, SolverError> {
         let refusal = |said: &str| SolverError::NotSmtLib(first_line(said));
-        let text = self.transport.exchange(GREETING, TO_START).map_err(|error| match error {
+        let is_global = self.transport.has_global_declarations();
+        let greeting = [if is_global { GLOBAL_DECLARATIONS } else { "" }, GREETING].concat();
+        let text = self.transport.exchange(&greeting, TO_START).map_err(|error| match error {
             TransportError::Broken(said) => refusal(&said),
             TransportError::Interrupted => refusal(""),
             TransportError::Unavailable(failure) => failure,
@@ -88,13 +98,15 @@ impl Session<'_> {
             return Err(refusal(&text));
         }
         let is_z3 = replies.iter().any(|reply| reply.field(":name") == Some("Z3"));
-        Ok(State { is_z3, printer: Printer::default(), counted: 0, depth: 0 })
+        let scoped_declarations = if is_global { None } else { Some(Vec::new()) };
+        Ok(State { is_z3, printer: Printer::default(), counted: 0, depth: 0, scoped_declarations })
     }
 
-    /// Asks whether the facts can hold, once `prepare` has written the commands that assert them.
+    /// Asks whether the facts can hold, once `prepare` has asserted them above the first `kept` scopes.
     fn query(
         &mut self,
         limits: QueryLimits,
+        kept: usize,
         watched: &[Term],
         prepare: impl FnOnce(&mut State, &mut String) -> &'static str,
     ) -> Answer {
@@ -103,7 +115,7 @@ impl Session<'_> {
         }
         let greeted = self.state.take().map_or_else(|| self.greet().map_err(TransportError::Unavailable), Ok);
         let answer = greeted.and_then(|mut state| {
-            let answer = self.converse(&mut state, limits, watched, prepare)?;
+            let answer = self.converse(&mut state, limits, kept, watched, prepare)?;
             self.state = Some(state);
             Ok(answer)
         });
@@ -124,14 +136,17 @@ impl Session<'_> {
         &mut self,
         state: &mut State,
         limits: QueryLimits,
+        kept: usize,
         watched: &[Term],
         prepare: impl FnOnce(&mut State, &mut String) -> &'static str,
     ) -> Result<Answer, TransportError> {
+        let mut commands = state.keep_scopes(kept);
         let mut assertions = String::new();
         let check = prepare(state, &mut assertions);
         // Written now, since a declaration after the check would discard the model.
         let watched_text: Vec<String> = watched.iter().map(|term| state.printer.term(term)).collect();
-        let mut commands = std::mem::take(&mut state.printer.declarations) + &assertions;
+        commands += &state.take_declarations(kept);
+        commands += &assertions;
         if state.is_z3 {
             let rlimit = limits.resources;
             _ = writeln!(
@@ -176,11 +191,19 @@ impl Session<'_> {
 }
 
 impl State {
-    fn keep_scopes(&mut self, kept: usize, commands: &mut String) {
-        if self.depth > kept {
-            _ = writeln!(commands, "(pop {})", self.depth - kept);
-        }
-        self.depth = kept;
+    fn keep_scopes(&mut self, kept: usize) -> String {
+        let closed = std::mem::replace(&mut self.depth, kept).saturating_sub(kept);
+        if closed > 0 { format!("(pop {closed})\n") } else { String::new() }
+    }
+
+    /// What has to be declared at this depth: the new names, after those that deeper scopes took with them.
+    fn take_declarations(&mut self, depth: usize) -> String {
+        let new = std::mem::take(&mut self.printer.declarations);
+        let Some(scoped) = &mut self.scoped_declarations else { return new };
+        let lost = scoped.drain(scoped.partition_point(|&(made_at, _)| made_at <= depth)..);
+        let all: String = lost.map(|(_, text)| text).chain([new]).collect();
+        scoped.push((depth, all.clone()));
+        all
     }
 
     fn push(&mut self, facts: &[Term], commands: &mut String) {
@@ -194,8 +217,7 @@ impl State {
 
 impl Backend for Session<'_> {
     fn check(&mut self, kept: usize, facts: &[Term], watched: &[Term], limits: QueryLimits) -> Answer {
-        self.query(limits, watched, |state, commands| {
-            state.keep_scopes(kept, commands);
+        self.query(limits, kept, watched, |state, commands| {
             for fact in facts.chunks(1) {
                 state.push(fact, commands);
             }
@@ -204,8 +226,7 @@ impl Backend for Session<'_> {
     }
 
     fn check_afresh(&mut self, facts: &[Term], watched: &[Term], limits: QueryLimits) -> Answer {
-        self.query(limits, watched, |state, commands| {
-            state.keep_scopes(0, commands);
+        self.query(limits, 0, watched, |state, commands| {
             state.push(facts, commands);
             if state.is_z3 { "(check-sat-using (then simplify solve-eqs smt))" } else { "(check-sat)" }
         })

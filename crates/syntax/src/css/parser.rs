@@ -10,7 +10,7 @@ use crate::parse_error::ParseError;
 use crate::session::{Rule, Session, quiet};
 
 /// A chain of `else if` compiles to nested code, so this is as high as the limit on such chains.
-const MAX_NESTING: usize = 250_000;
+const MAX_NESTING: usize = crate::depth::MAX_HEIGHT;
 
 /// Parses a `.cssm` file. It stops at the first error, and then gives no tree.
 pub fn parse(file: FileId, source: &str) -> Diagnosed<File<'_>> {
