@@ -59,7 +59,11 @@ impl Session<'_> {
             Command::Check => require(cairn_core::check(&self.host, &request)).map(|_| Status::Success),
             Command::Verify => {
                 let report = cairn_core::verify(&self.host, &request);
-                Ok(self.print(report.map(|proof| proof.summary(&request.input.name()))))
+                complain(&report.diagnostics, &report.files.sources);
+                if let Some(proof) = report.value {
+                    _ = writeln!(self.output, "{}", proof.summary(&request.input.name()));
+                }
+                Ok(report.status)
             }
             Command::Run => self.run(&request, Engine::Css, None),
             Command::Trace { engine, format } => {
@@ -76,6 +80,7 @@ impl Session<'_> {
             let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
             _ = write!(self.output, "{text}{ending}");
         }
+        _ = self.output.flush();
         complain(&report.diagnostics, &report.files.sources);
         report.status
     }

@@ -96,6 +96,7 @@ async function start() {
     byId(proves ? "verify" : "run").click();
   });
 
+  for (const part of document.querySelectorAll("[inert]")) part.removeAttribute("inert");
   if (!follow(location.hash)) {
     const draft = drafts.current();
     const isKnown = catalogue.languages.some(({ name }) => name === draft?.project.language);

@@ -7,15 +7,19 @@ import { photograph, press, result, visit } from "./support.js";
 const isDark = (frame) =>
   frame.evaluate(() => parseInt(getComputedStyle(document.body).backgroundColor.slice(4), 10) < 128);
 
-test("it follows the system's light or dark, until the switch is used", () =>
+test("the choice of light or dark is kept, and reaches the stepper", () =>
   visit(
     "",
     async (page) => {
-      assert(await isDark(page));
+      assert(!(await isDark(page)));
+      await page.click("#theme");
       await press(page, "#run");
       await photograph(page, "dark");
-      await page.click("#theme");
       await page.reload();
+      await press(page, "#step");
+      await page.frameLocator("iframe").getByText(/^step \d+ of/).waitFor();
+      assert((await isDark(page)) && (await isDark(page.frames()[1])));
+      await page.click("#theme");
       await page.click("#learn");
       assert(!(await isDark(page)));
       await page.selectOption("#lessons", { index: 8 });
@@ -26,7 +30,7 @@ test("it follows the system's light or dark, until the switch is used", () =>
       await page.frameLocator("iframe").getByText("b[0] = 7").click();
       await photograph(page, "stepper");
     },
-    { colorScheme: "dark", viewport: { width: 1440, height: 780 } },
+    { colorScheme: null, viewport: { width: 1440, height: 780 } },
   ));
 
 test("the keyboard alone can edit, leave the editor and run", () =>

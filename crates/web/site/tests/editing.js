@@ -19,9 +19,9 @@ test("colours, errors and types come while typing, and a code is explained", () 
     assert.match(await page.textContent("#explanation"), /E0504.*does not have the type/s);
     await page.keyboard.press("Escape");
 
-    await type(page, "fn n. n + 1");
+    await type(page, "fn number. 1 + number");
     await page.locator("#problem", { hasText: "No syntax or type errors" }).waitFor();
-    await page.hover(".token-integer");
+    await page.hover(".cm-line", { position: { x: 55, y: 10 } });
     assert.match(await page.textContent(".type"), /int/);
   }));
 

@@ -7,6 +7,7 @@ import { link, open, press, program, result, startServer, type, visit } from "./
 test("a draft survives a reload, and a link overwrites none", () =>
   visit(link({ lang: "imp", code: "a := 1" }), async (page) => {
     await type(page, "mine := 2");
+    await page.waitForURL((address) => !address.hash);
     await page.reload();
     await page.waitForSelector(".cm-line");
     assert.equal(await program(page), "mine := 2");

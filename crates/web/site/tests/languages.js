@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { link, open, press, program, result, type, visit } from "./support.js";
+import { link, open, press, program, result, type, unfoldSettings, visit } from "./support.js";
 
 const ETA = {
   text: 'use io\nmain(args: int[][]) {\n  if length(args) > 1 { println(args[1] + "+" + readln()) }\n}',
@@ -73,6 +73,7 @@ for (const [language, { text, args, input, prints, proves, endless }] of Object.
 
       if (!endless) return;
       await type(page, endless);
+      await unfoldSettings(page);
       if (args) await page.fill("#arguments", "");
       await page.selectOption("#limit", "600");
       await page.click("#run");
@@ -105,7 +106,7 @@ test("Z3 is fetched only for a proof, with a progress bar, and a proof can be st
     assert.equal(await page.textContent("#status"), "Stopped");
     const { status, output } = await press(page, "#verify");
     assert.equal(status, "Not proved (status 1)");
-    assert.match(output, /E0801.*n = 0/);
+    assert.match(output, /E0801.*n=0/);
     assert((await fetched()) && (await page.evaluate("hasSeenProgress")));
   }));
 
@@ -114,6 +115,7 @@ test("with no Z3 it says so, and the rest works", () =>
     link({ lang: "nanojs", run: true, code: "function main() { return 6 / 2; }" }),
     async (page, context) => {
       assert.match((await result(page)).output, /E0013.*proving needs Z3, which cannot run here/);
+      await unfoldSettings(page);
       await page.check("#no-verify");
       assert.equal((await press(page, "#run")).output, "3\n");
       await context.unrouteAll();

@@ -112,3 +112,5 @@ export const projectOf = (language, files, more = {}) => ({
   context: "",
   ...more,
 });
+
+export const unfoldSettings = (page) => page.locator("#settings").evaluate((details) => details.toggleAttribute("open", true));
