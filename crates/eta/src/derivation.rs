@@ -1,46 +1,128 @@
-//! The typing derivation of each function, which shows every statement's unit or void.
+//! The typing derivation of a file: the first pass, and then each definition, with every statement's unit or void.
 
 use std::fmt::{self, Display, Formatter, Write};
 use std::io;
 
 use cairn_derivation::Tree;
 use cairn_diagnostics::{Sources, Span};
-use cairn_syntax::eta::ast::{Binary, Unary};
+use cairn_syntax::eta::FileKind;
+use cairn_syntax::eta::ast::{self, Binary, Unary};
 
-use crate::typed::{Body, Dest, Expr, ExprKind, Module, Stmt, StmtKind};
+use crate::typed::{Declaration, Dest, Expr, ExprKind, Module, Signature, Stmt, StmtKind, Var, Variable};
 use crate::types::{StatementType, Type};
 
+/// `⊢ gd1 … gdn prog`.
 pub fn module(module: &Module, sources: &Sources, tree: &mut Tree) -> io::Result<()> {
-    for (global, _) in &module.globals {
-        tree.axiom("Global", &format!("Γ ⊢ {}: {} def", global.name.text, global.ty))?;
+    let mut deriver = Deriver { module, sources, locals: &[], is_context_empty: true, tree };
+    deriver.tree.open();
+    for declaration in &module.declarations {
+        deriver.first_pass(declaration)?;
     }
-    let mut functions: Vec<_> =
-        module.functions.iter().filter(|f| f.header.span.file == module.file).collect();
-    functions.sort_by_key(|function| function.header.span);
-    for function in functions {
-        tree.open();
-        let rule = match &function.body {
-            None => "FnDecl",
-            Some(body) => {
-                Deriver { sources, body, tree }.statement(&body.block)?;
-                if function.header.results.is_empty() { "ProcDef" } else { "FnDef" }
-            }
-        };
-        tree.close(rule, &format!("Γ ⊢ {} def", tree.part(&function.header)))?;
+    for declaration in &module.declarations {
+        deriver.definition(declaration)?;
     }
-    Ok(())
+    let (rule, word) = match module.kind {
+        FileKind::Program => ("Prog", "prog"),
+        FileKind::Interface => ("Interface", "interface"),
+    };
+    let text = tree.part(&OneLine(sources.text(module.file)));
+    tree.close(rule, &format!("⊢ {} {word}", text.trim_start()))
 }
 
 struct Deriver<'a, 'w> {
+    module: &'a Module,
     sources: &'a Sources,
-    body: &'a Body,
+    /// Those of the function that is being derived.
+    locals: &'a [Variable],
+    is_context_empty: bool,
     tree: &'a mut Tree<'w>,
 }
 
 impl Deriver<'_, '_> {
+    /// `Γ ⊢ gd ⊣ Γ'`.
+    fn first_pass(&mut self, declaration: &Declaration) -> io::Result<()> {
+        let context = self.context();
+        match declaration {
+            Declaration::Use(name, signatures) => {
+                self.tree.open_at(name.span);
+                let mut added = Vec::new();
+                for signature in signatures {
+                    self.signature("Header", signature)?;
+                    if signature.is_new {
+                        added.push(self.function_binding(signature));
+                    }
+                }
+                self.extend("Use", context, &format!("use {}", name.text), &added)
+            }
+            Declaration::Global { global, span, .. } => {
+                self.tree.open_at(*span);
+                let (variable, _) = &self.module.globals[*global];
+                self.extend("GlobalDecl", context, &self.source(*span), &[binding(variable)])
+            }
+            Declaration::Function(signature) => {
+                let function = &self.module.functions[signature.function];
+                let rule = match function.body {
+                    None => "Header",
+                    Some(_) if function.header.results.is_empty() => "ProcDecl",
+                    Some(_) => "FnDecl",
+                };
+                self.signature(rule, signature)
+            }
+        }
+    }
+
+    fn signature(&mut self, rule: &str, signature: &Signature) -> io::Result<()> {
+        self.tree.open();
+        if signature.span.file == self.module.file {
+            self.tree.locate(signature.span);
+        }
+        let added = if signature.is_new { vec![self.function_binding(signature)] } else { Vec::new() };
+        self.extend(rule, self.context(), &self.source(signature.span), &added)
+    }
+
+    fn function_binding(&self, signature: &Signature) -> String {
+        let header = &self.module.functions[signature.function].header;
+        let list = |types: Vec<ast::Type>| {
+            types.into_iter().map(|ty| Type::from(ty).to_string()).collect::<Vec<_>>().join(", ")
+        };
+        let params = list(header.params.iter().map(|param| param.ty).collect());
+        format!("{}: fn ({params}) → ({})", header.name.text, list(header.results.clone()))
+    }
+
+    fn context(&self) -> &'static str {
+        if self.is_context_empty { "∅" } else { "Γ" }
+    }
+
+    /// Concludes a step of the first pass.
+    fn extend(&mut self, rule: &str, context: &str, subject: &str, added: &[String]) -> io::Result<()> {
+        self.is_context_empty &= added.is_empty();
+        let added: String = added.iter().map(|binding| format!(", {binding}")).collect();
+        self.tree.close(rule, &format!("{context} ⊢ {subject} ⊣ {context}{}", self.tree.part(&added)))
+    }
+
+    /// `Γ ⊢ gd def`.
+    fn definition(&mut self, declaration: &Declaration) -> io::Result<()> {
+        let (rule, subject) = match declaration {
+            Declaration::Use(..) => return Ok(()),
+            Declaration::Global { value, span, .. } => {
+                self.tree.open_at(*span);
+                (self.premises(if value.is_some() { "GlobalInit" } else { "Global" }, value)?, *span)
+            }
+            Declaration::Function(signature) => {
+                let function = &self.module.functions[signature.function];
+                let Some(body) = &function.body else { return Ok(()) };
+                self.tree.open_at(signature.span.to(body.block.span));
+                self.locals = &body.locals;
+                self.statement(&body.block)?;
+                (if function.header.results.is_empty() { "ProcDef" } else { "FnDef" }, signature.span)
+            }
+        };
+        self.tree.close(rule, &format!("Γ ⊢ {} def", self.source(subject)))
+    }
+
     /// `Γ ⊢ s : R ⊣ Γ'`.
     fn statement(&mut self, stmt: &Stmt) -> io::Result<()> {
-        self.tree.open();
+        self.tree.open_at(stmt.span);
         let mut declared = Vec::new();
         let rule = match &stmt.kind {
             StmtKind::Block(items) => {
@@ -62,44 +144,67 @@ impl Deriver<'_, '_> {
                 self.premises(if sizes.is_empty() { "VarDecl" } else { "ArrayDecl" }, sizes)?
             }
             StmtKind::Assign(dests, values) => {
-                self.destinations(dests, &mut declared)?;
-                let rule = match dests[..] {
-                    [Dest::Variable(_, _)] => "Assign",
-                    [Dest::Cell { .. }] => "ArrAssign",
-                    [Dest::Declare(_)] => "VarInit",
-                    _ => "MultiAssign",
-                };
-                self.premises(rule, values)?
+                declared.extend(declared_by(dests));
+                match &dests[..] {
+                    [Dest::Variable(..)] => self.premises("Assign", values)?,
+                    [Dest::Cell { array, index, .. }] => {
+                        self.premises("ArrAssign", [array, index].into_iter().chain(values))?
+                    }
+                    [Dest::Declare(..)] => self.premises("VarInit", values)?,
+                    _ => {
+                        let rule = self.premises("MultiAssign", values)?;
+                        self.destinations(dests, values.iter().map(|value| value.ty))?;
+                        rule
+                    }
+                }
             }
             StmtKind::Call(dests, call) => {
-                self.destinations(dests, &mut declared)?;
-                self.premises(if dests.is_empty() { "PrCall" } else { "MultiAssignCall" }, &call.args)?
+                declared.extend(declared_by(dests));
+                let rule =
+                    self.premises(if dests.is_empty() { "PrCall" } else { "MultiAssignCall" }, &call.args)?;
+                let results = &self.module.functions[call.function].header.results;
+                self.destinations(dests, results.iter().map(|&result| result.into()))?;
+                rule
             }
             StmtKind::Return(values) => self.premises("Return", values)?,
             StmtKind::Error => unreachable!("the module is well typed"),
         };
         let outcome = if stmt.outcome == StatementType::Unit { "unit" } else { "void" };
-        let locals = declared.into_iter().map(|local| &self.body.locals[local]);
-        let added: String = locals.map(|local| format!(", {}: {}", local.name.text, local.ty)).collect();
+        let added: String =
+            declared.iter().map(|&local| format!(", {}", binding(&self.locals[local]))).collect();
         self.tree.close(rule, &format!("Γ ⊢ {} : {outcome} ⊣ Γ{added}", self.source(stmt.span)))
     }
 
-    fn destinations(&mut self, dests: &[Dest], declared: &mut Vec<usize>) -> io::Result<()> {
-        for dest in dests {
-            match dest {
-                Dest::Declare(local) => declared.push(*local),
-                Dest::Cell { array, index, .. } => {
-                    [array, index].into_iter().try_for_each(|e| self.expression(e))?
+    /// `Γ, Γi ⊢ d :: t ⊣ Γi+1` for each destination, where `Γ1` is `Γ`. A `_` takes the type that it is given.
+    fn destinations(&mut self, dests: &[Dest], given: impl Iterator<Item = Type>) -> io::Result<()> {
+        for (position, (dest, given)) in (1..).zip(dests.iter().zip(given)) {
+            self.tree.open();
+            let mut added = String::new();
+            let (rule, span, ty) = match dest {
+                Dest::Discard(span) => ("DestDiscard", span, given),
+                Dest::Declare(local, span) => {
+                    added = format!(", {}", binding(&self.locals[*local]));
+                    ("DestDecl", span, self.locals[*local].ty)
                 }
-                Dest::Discard | Dest::Variable(_, _) => {}
-            }
+                Dest::Variable(Var::Local(local), span) => ("DestVar", span, self.locals[*local].ty),
+                Dest::Variable(Var::Global(global), span) => {
+                    ("DestVar", span, self.module.globals[*global].0.ty)
+                }
+                Dest::Cell { array, index, span } => {
+                    let cell = array.ty.element().and_then(|cell| cell.unify(given)).unwrap_or(given);
+                    (self.premises("DestIndex", [array, index])?, span, cell)
+                }
+            };
+            self.tree.locate(*span);
+            let subject = self.source(*span);
+            self.tree.close(rule, &format!("Γ, Γ{position} ⊢ {subject} :: {ty} ⊣ Γ{position}{added}"))?;
         }
         Ok(())
     }
 
     /// `Γ ⊢ e : t`.
     fn expression(&mut self, expr: &Expr) -> io::Result<()> {
-        self.tree.open();
+        self.tree.open_at(expr.span);
         let rule = match &expr.kind {
             ExprKind::Int(_) => "Int",
             ExprKind::Bool(_) => "Bool",
@@ -139,6 +244,14 @@ impl Deriver<'_, '_> {
     fn source(&self, span: Span) -> String {
         self.tree.part(&OneLine(self.sources.slice(span)))
     }
+}
+
+fn binding(variable: &Variable) -> String {
+    format!("{}: {}", variable.name.text, variable.ty)
+}
+
+fn declared_by(dests: &[Dest]) -> impl Iterator<Item = usize> {
+    dests.iter().filter_map(|dest| if let Dest::Declare(local, _) = dest { Some(*local) } else { None })
 }
 
 /// Source text with one space for each gap or comment between tokens.

@@ -167,7 +167,7 @@ impl<'a> Walk<'a> {
             match dest {
                 Dest::Variable(var, span) => self.variable(*var, *span),
                 Dest::Cell { array, index, .. } => self.expressions([array, index]),
-                Dest::Discard | Dest::Declare(_) => {}
+                Dest::Discard(_) | Dest::Declare(..) => {}
             }
         }
     }

@@ -71,7 +71,7 @@ impl Checked {
         listing::types(&self.0)
     }
 
-    /// The typing derivation of each definition.
+    /// The typing derivation of the whole file.
     pub fn derivation(&self, sources: &Sources, format: Format) -> String {
         Tree::render(format, |tree| derivation::module(&self.0, sources, tree))
     }

@@ -201,9 +201,9 @@ impl<'a> Lowering<'a> {
         let (mut results, mut stores) = (Vec::new(), Vec::new());
         for (dest, &ty) in dests.iter().zip(&self.header(call).results) {
             results.push(match dest {
-                Dest::Discard => None,
+                Dest::Discard(_) => None,
                 // No other destination can mention a new variable.
-                Dest::Declare(local) => Some(LocalId::new(*local)),
+                Dest::Declare(local, _) => Some(LocalId::new(*local)),
                 _ => {
                     let (local, read) = self.temporary(lowered(ty), span);
                     stores.push(self.store(dest, read, span));
@@ -224,8 +224,8 @@ impl<'a> Lowering<'a> {
 
     fn stored_type(&self, dest: &Dest, value: types::Type) -> Type {
         match *dest {
-            Dest::Discard => value.lowered(),
-            Dest::Declare(local) | Dest::Variable(Var::Local(local), _) => self.locals[local].ty,
+            Dest::Discard(_) => value.lowered(),
+            Dest::Declare(local, _) | Dest::Variable(Var::Local(local), _) => self.locals[local].ty,
             Dest::Variable(Var::Global(global), _) => {
                 self.linked.modules[self.module].globals[global].0.ty.lowered()
             }
@@ -235,8 +235,8 @@ impl<'a> Lowering<'a> {
 
     fn store(&self, dest: &Dest, value: Expr, span: Span) -> Stmt {
         let kind = match *dest {
-            Dest::Discard => StmtKind::Discard(value),
-            Dest::Declare(local) | Dest::Variable(Var::Local(local), _) => {
+            Dest::Discard(_) => StmtKind::Discard(value),
+            Dest::Declare(local, _) | Dest::Variable(Var::Local(local), _) => {
                 StmtKind::SetLocal(LocalId::new(local), value)
             }
             Dest::Variable(Var::Global(global), _) => {

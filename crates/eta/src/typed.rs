@@ -19,6 +19,31 @@ pub struct Module {
     pub globals: Vec<(Variable, i64)>,
     /// Those defined here and those only declared.
     pub functions: Vec<Function>,
+    /// The steps of the first pass, in order.
+    pub declarations: Vec<Declaration>,
+}
+
+/// What extends the top-level context.
+#[derive(Debug)]
+pub enum Declaration {
+    /// With the headers of its interface, unless that has been used already.
+    Use(Name, Vec<Signature>),
+    Global {
+        global: usize,
+        value: Option<Expr>,
+        span: Span,
+    },
+    /// A definition, or in an interface a header.
+    Function(Signature),
+}
+
+/// A function's header, where the first pass meets it.
+#[derive(Debug)]
+pub struct Signature {
+    pub function: usize,
+    pub span: Span,
+    /// Otherwise an interface has declared it already, and the two agree.
+    pub is_new: bool,
 }
 
 /// An interface that a file uses.
@@ -112,8 +137,8 @@ pub enum StmtKind {
 
 #[derive(Debug)]
 pub enum Dest {
-    Discard,
-    Declare(usize),
+    Discard(Span),
+    Declare(usize, Span),
     Variable(Var, Span),
     Cell { array: Expr, index: Expr, span: Span },
 }

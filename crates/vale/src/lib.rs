@@ -58,9 +58,9 @@ impl Checked {
         listing::types(&self.program, self.root)
     }
 
-    /// The typing derivation of each procedure.
+    /// The typing derivation of each declaration.
     pub fn derivation(&self, sources: &Sources, format: Format) -> String {
-        derivation::render(&self.program, self.root, sources, format)
+        derivation::render(&self.program, sources, format)
     }
 
     /// Indexes the program for an editor. For one that may have errors, see [`index()`].

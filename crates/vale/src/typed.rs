@@ -35,6 +35,37 @@ pub struct Program {
     pub bindings: Vec<Binding>,
     /// For editors: every use of a name.
     pub references: Vec<Reference>,
+    /// For derivations: the root file's declarations, in order.
+    pub declarations: Vec<Declaration>,
+}
+
+pub struct Declaration {
+    pub name: Name,
+    pub meaning: Meaning,
+    /// The outermost types that are written anywhere in it.
+    pub types: Vec<WrittenType>,
+}
+
+/// A type as the source has it, with the kinding rule that admitted it.
+pub struct WrittenType {
+    pub rule: KindingRule,
+    pub parts: Vec<WrittenType>,
+    /// With its abbreviations expanded.
+    pub meaning: Type,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum KindingRule {
+    /// An `extern` type, a primitive one or a type parameter, with its arguments if it takes any.
+    Named,
+    Abbreviation,
+    Range,
+    Bool,
+    Prop,
+    Tuple,
+    Fun,
+    Dependent,
 }
 
 pub struct Binding {
@@ -128,12 +159,21 @@ pub struct OperandType {
     pub name: Name,
     pub ty: Type,
     pub location: Option<Type>,
+    pub members: Vec<Member>,
     pub includes: Inclusion,
     /// Present for an operand constructor.
     pub params: Option<Vec<LocalId>>,
     /// A constructor's `C_in` and `C_out`.
     pub reader: Option<ProcedureId>,
     pub writer: Option<ProcedureId>,
+}
+
+/// An alternative in the declaration of an operand type.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Member {
+    Const,
+    State(Direction, CellId),
+    Operand(OperandTypeId),
 }
 
 /// All that an operand type includes, directly or through its members.

@@ -30,14 +30,14 @@ impl Checker {
     /// Dest: the type that a destination takes.
     fn rule_dest(&mut self, dest: &ast::Dest, next_local: &mut usize) -> (Dest, Type) {
         match dest {
-            ast::Dest::Discard(_) => (Dest::Discard, Type::ANY),
+            ast::Dest::Discard(span) => (Dest::Discard(*span), Type::ANY),
             ast::Dest::Declare(binding) => {
                 *next_local += 1;
-                (Dest::Declare(*next_local - 1), binding.ty.into())
+                (Dest::Declare(*next_local - 1, binding.span()), binding.ty.into())
             }
             ast::Dest::Variable(name) => match self.resolve_variable(&name.text, name.span) {
                 Some(var) => (Dest::Variable(var, name.span), self.variable(var).ty),
-                None => (Dest::Discard, Type::ERROR),
+                None => (Dest::Discard(name.span), Type::ERROR),
             },
             ast::Dest::Cell { array, index, span } => {
                 let (array, index, ty) = self.rule_index(array, index);

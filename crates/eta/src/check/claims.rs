@@ -80,7 +80,7 @@ impl Checker {
             StmtKind::Declare(local, _) => self.reveal(*local),
             StmtKind::Assign(dests, _) | StmtKind::Call(dests, _) => {
                 for dest in dests {
-                    if let Dest::Declare(local) = dest {
+                    if let Dest::Declare(local, _) = dest {
                         self.reveal(*local);
                     }
                 }

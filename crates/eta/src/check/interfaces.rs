@@ -6,7 +6,7 @@ use cairn_syntax::eta::{FileKind, parse};
 
 use super::context::{Checker, Meaning};
 use crate::loader::{file_name, placed};
-use crate::typed::Import;
+use crate::typed::{Declaration, Import, Signature};
 use crate::types::same_signature;
 use crate::{LoadError, Loader, builtin, codes};
 
@@ -24,7 +24,7 @@ impl Checker {
     /// Use: every header of the interface extends Γ.
     pub(super) fn rule_use(&mut self, name: &Name, sources: &mut Sources, loader: &mut dyn Loader) {
         if self.module.imports.iter().any(|import| import.name.text == name.text) {
-            return;
+            return self.module.declarations.push(Declaration::Use(name.clone(), Vec::new()));
         }
         let builtin = builtin::INTERFACES.iter().find(|(builtin, _)| *builtin == name.text);
         let file = match builtin {
@@ -36,11 +36,13 @@ impl Checker {
         self.excuse_all |= !parsed.diagnostics.is_empty();
         self.diagnostics.extend(parsed.diagnostics);
         self.module.imports.push(Import { name: name.clone(), file, builtin: builtin.is_some() });
+        let mut signatures = Vec::new();
         for item in parsed.value.iter().flat_map(|file| &file.items) {
             if let Item::Declaration(header) = item {
-                self.rule_header(header, Some(self.module.imports.len() - 1));
+                signatures.extend(self.rule_header(header, Some(self.module.imports.len() - 1)));
             }
         }
+        self.module.declarations.push(Declaration::Use(name.clone(), signatures));
     }
 
     fn load_interface(
@@ -75,17 +77,16 @@ impl Checker {
     }
 
     /// Header: `f ∉ Γ`, or Γ already gives `f` the same signature.
-    pub(super) fn rule_header(&mut self, header: &Header, import: Option<usize>) {
-        let function = match self.lookup(&header.name.text) {
+    pub(super) fn rule_header(&mut self, header: &Header, import: Option<usize>) -> Option<Signature> {
+        let signature = match self.lookup(&header.name.text) {
             Some(Meaning::Function(index)) => {
                 self.require_agreement(header, &self.module.functions[index].header.clone());
-                Some(index)
+                Signature { function: index, span: header.span, is_new: false }
             }
-            _ => self.add_function(header),
+            _ => self.add_function(header)?,
         };
-        if let Some(function) = function {
-            self.module.functions[function].declared_in.extend(import);
-        }
+        self.module.functions[signature.function].declared_in.extend(import);
+        Some(signature)
     }
 
     /// After a conflict, calls are not checked against either signature.

@@ -13,7 +13,7 @@ use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, quoted};
 use cairn_syntax::eta::ast::{self, Item};
 use cairn_syntax::eta::{Dialect, FileKind, parse};
 
-use crate::typed::{Body, Claims, Expr, ExprKind, Function, Module, Variable};
+use crate::typed::{Body, Claims, Declaration, Expr, ExprKind, Function, Module, Signature, Variable};
 use crate::types::{StatementType, Type};
 use crate::{Loader, codes, unset};
 pub use claims::claims;
@@ -32,8 +32,15 @@ pub fn module(
     let parsed = parse(file, sources.text(file), dialect, kind);
     let mut diagnostics = parsed.diagnostics;
     let Some(syntax) = parsed.value else { return Diagnosed::failed(diagnostics) };
-    let mut checker =
-        Checker::new(Module { file, dialect, kind, imports: vec![], globals: vec![], functions: vec![] });
+    let mut checker = Checker::new(Module {
+        file,
+        dialect,
+        kind,
+        imports: vec![],
+        globals: vec![],
+        functions: vec![],
+        declarations: vec![],
+    });
     syntax.uses.iter().for_each(|name| checker.rule_use(name, sources, loader));
     diagnostics.append(&mut checker.diagnostics);
     checker.rule_program(&syntax.items, kind);
@@ -51,7 +58,10 @@ impl Checker {
             let cut_short = matches!(items.get(index + 1), Some(Item::Broken(_)));
             match item {
                 Item::Global(binding, value) => self.rule_global(binding, value.as_ref()),
-                Item::Declaration(header) if kind == FileKind::Interface => self.rule_header(header, None),
+                Item::Declaration(header) if kind == FileKind::Interface => {
+                    let signature = self.rule_header(header, None);
+                    self.module.declarations.extend(signature.map(Declaration::Function));
+                }
                 Item::Declaration(header) => drop(self.rule_function_decl(header)),
                 Item::Function(header, body) => {
                     bodies.push((self.rule_function_decl(header), header, body, cut_short))
@@ -78,30 +88,40 @@ impl Checker {
             }
         }
         let ty = Type::from(binding.ty);
-        let initial = value.map_or(0, |value| constant(&self.expect_declared(value, binding.ty)));
-        self.module.globals.push((Variable { name: binding.name.clone(), ty }, initial));
-        self.bind(&binding.name, Meaning::Global(self.module.globals.len() - 1));
+        let value = value.map(|value| self.expect_declared(value, binding.ty));
+        let global = self.module.globals.len();
+        self.module
+            .globals
+            .push((Variable { name: binding.name.clone(), ty }, value.as_ref().map_or(0, constant)));
+        self.bind(&binding.name, Meaning::Global(global));
+        let span = value.as_ref().map_or(binding.span(), |value| binding.span().to(value.span));
+        self.module.declarations.push(Declaration::Global { global, value, span });
     }
 
     /// FnDecl: `f ∉ Γ`, unless only interfaces have declared it, with the same signature.
     fn rule_function_decl(&mut self, header: &ast::Header) -> Option<usize> {
-        if let Some(Meaning::Function(index)) = self.lookup(&header.name.text)
+        let signature = if let Some(Meaning::Function(index)) = self.lookup(&header.name.text)
             && self.module.functions[index].header.span.file != header.span.file
         {
             let declared =
                 std::mem::replace(&mut self.module.functions[index].header, Arc::new(header.clone()));
             self.require_agreement(header, &declared);
-            return Some(index);
-        }
-        self.add_function(header)
+            Signature { function: index, span: header.span, is_new: false }
+        } else {
+            self.add_function(header)?
+        };
+        let function = signature.function;
+        self.module.declarations.push(Declaration::Function(signature));
+        Some(function)
     }
 
-    fn add_function(&mut self, header: &ast::Header) -> Option<usize> {
+    fn add_function(&mut self, header: &ast::Header) -> Option<Signature> {
         let index = self.module.functions.len();
         let function =
             Function { header: Arc::new(header.clone()), declared_in: vec![], first_call: None, body: None };
         self.module.functions.push(function);
-        self.bind(&header.name, Meaning::Function(index)).then_some(index)
+        let signature = Signature { function: index, span: header.span, is_new: true };
+        self.bind(&header.name, Meaning::Function(index)).then_some(signature)
     }
 
     /// FnDef and ProcDef: parameters shadow nothing, and the body of a function has type void.

@@ -9,7 +9,7 @@ use cairn_syntax::vale::print_expr;
 use super::calls::overload;
 use super::{Checker, attribute, fault, switch};
 use crate::codes::DECLARATION;
-use crate::typed::{Cell, Function, Local, Meaning, Name, OperandType, Role};
+use crate::typed::{self, Cell, Function, Local, Meaning, Name, OperandType, Role};
 use crate::types::{Head, TYPE_0, Type, commas};
 
 const PRIMITIVES: [(&str, usize); 3] = [("state", 0), ("string", 0), ("list", 1)];
@@ -27,6 +27,7 @@ impl Checker {
 
     pub(super) fn declaration(&mut self, declaration: &Declaration, is_root: bool) {
         self.rewind();
+        self.written_types.clear();
         let (key, name, meaning) = match declaration {
             Declaration::Directive(_) => return,
             Declaration::Module(name) => return self.names.open(&name.text),
@@ -50,6 +51,18 @@ impl Checker {
         if let (Declaration::Type(it), Meaning::Type(_, ty)) = (declaration, &meaning) {
             self.names.declared_types.insert(key.clone(), self.program.types.len());
             self.program.types.push((it.name.clone(), ty.clone()));
+        }
+        self.declare_global(key, name, meaning, is_root);
+    }
+
+    pub(super) fn declare_global(&mut self, key: String, name: &Name, meaning: Meaning, is_root: bool) {
+        if is_root {
+            let types = std::mem::take(&mut self.written_types);
+            self.program.declarations.push(typed::Declaration {
+                name: name.clone(),
+                meaning: meaning.clone(),
+                types,
+            });
         }
         self.bind_global(key, name, meaning);
     }
@@ -117,11 +130,15 @@ impl Checker {
 
     fn operand_type(&mut self, declaration: &ast::OperandType) -> Meaning {
         let id = self.program.operand_types.len();
+        let ty = self.ty(&declaration.ty);
+        let location = declaration.location.as_ref().map(|ty| self.ty(ty));
+        let members = self.members(declaration);
         let operand_type = OperandType {
             name: declaration.name.clone(),
-            ty: self.ty(&declaration.ty),
-            location: declaration.location.as_ref().map(|ty| self.ty(ty)),
-            includes: self.inclusion(id, declaration),
+            ty,
+            location,
+            includes: self.inclusion(id, declaration, &members),
+            members,
             params: declaration.params.as_ref().map(|params| self.parameters(params, false)),
             reader: None,
             writer: None,

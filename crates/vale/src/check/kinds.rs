@@ -9,7 +9,7 @@ use super::names::Wanted;
 use super::{Checker, fault};
 use crate::codes::{ARITY, KIND};
 use crate::range::Range;
-use crate::typed::{Meaning, Mention, Name};
+use crate::typed::{KindingRule, Meaning, Mention, Name, WrittenType};
 use crate::types::{Former, Head, INT, Instance, Kind, TYPE_0, Type};
 
 /// Abbreviations and inference can double a type's size at each step.
@@ -18,23 +18,37 @@ const MAX_PARTS: usize = 10_000;
 impl Checker {
     pub(super) fn ty(&mut self, ty: &ast::Type) -> Type {
         self.reach(ty.span.end);
-        match &ty.form {
+        let first_part = self.written_types.len();
+        let (rule, meaning) = match &ty.form {
             TypeForm::Named(name, args) => {
-                self.kind_application(name, args.as_deref().unwrap_or_default(), ty.span)
+                let meaning = self.kind_application(name, args.as_deref().unwrap_or_default(), ty.span);
+                let unqualified = name.text.rsplit('.').next();
+                match &meaning {
+                    Type::Formed(Former::Named(head), _) if Some(&*head.name) == unqualified => {
+                        (KindingRule::Named, meaning)
+                    }
+                    _ => (KindingRule::Abbreviation, meaning),
+                }
             }
-            TypeForm::Int => INT,
-            TypeForm::Bool => Type::Bool,
-            TypeForm::Prop => Type::Prop,
-            TypeForm::Range(low, high) => Type::Range(Range::new(low.clone(), high.clone())),
+            TypeForm::Int => (KindingRule::Range, INT),
+            TypeForm::Bool => (KindingRule::Bool, Type::Bool),
+            TypeForm::Prop => (KindingRule::Prop, Type::Prop),
+            TypeForm::Range(low, high) => {
+                (KindingRule::Range, Type::Range(Range::new(low.clone(), high.clone())))
+            }
             TypeForm::Tuple(parts) => {
-                Type::Formed(Former::Tuple, parts.iter().map(|part| self.of_kind(part, &TYPE_0)).collect())
+                let parts = parts.iter().map(|part| self.of_kind(part, &TYPE_0));
+                (KindingRule::Tuple, Type::Formed(Former::Tuple, parts.collect()))
             }
             TypeForm::Fun(params, result) => {
-                let parts = params.iter().chain([&**result]);
-                Type::Formed(Former::Fun, parts.map(|part| self.of_kind(part, &TYPE_0)).collect())
+                let parts = params.iter().chain([&**result]).map(|part| self.of_kind(part, &TYPE_0));
+                (KindingRule::Fun, Type::Formed(Former::Fun, parts.collect()))
             }
-            TypeForm::Dependent(name) => self.kind_dependent(name),
-        }
+            TypeForm::Dependent(name) => (KindingRule::Dependent, self.kind_dependent(name)),
+        };
+        let parts = self.written_types.split_off(first_part);
+        self.written_types.push(WrittenType { rule, parts, meaning: meaning.clone(), span: ty.span });
+        meaning
     }
 
     pub(super) fn of_kind(&mut self, written: &ast::Type, kind: &Kind) -> Type {

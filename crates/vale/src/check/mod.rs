@@ -15,7 +15,7 @@ use cairn_diagnostics::{Code, Diagnosed, Diagnostic, Span};
 use cairn_syntax::vale::ast::{self, Attribute, ExprForm};
 use rustc_hash::FxHashSet;
 
-use crate::typed::{CellId, Program};
+use crate::typed::{CellId, Program, WrittenType};
 
 #[derive(Default)]
 struct Checker {
@@ -32,6 +32,8 @@ struct Checker {
     is_ghost: bool,
     is_in_procedure: bool,
     state_uses: Vec<StateUse>,
+    /// Those of the current declaration. The last ones are the parts of a type that is still being read.
+    written_types: Vec<WrittenType>,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,14 +1,14 @@
 //! Operand inclusion, and the typing of a procedure's arguments.
 
 use cairn_diagnostics::{Span, quoted};
-use cairn_syntax::vale::ast::{self, ExprForm, Member};
+use cairn_syntax::vale::ast::{self, ExprForm};
 
 use super::names::Wanted;
 use super::{Checker, Restriction, StateUse, fault};
 use crate::codes::OPERAND;
 use crate::listing::keyword;
 use crate::typed::{
-    Access, Argument, ArgumentForm, CellId, Direction, Inclusion, LocalId, Meaning, OperandTypeId,
+    Access, Argument, ArgumentForm, CellId, Direction, Inclusion, LocalId, Meaning, Member, OperandTypeId,
     ProcedureId, Role,
 };
 use crate::types::{Instance, Type};
@@ -22,32 +22,48 @@ struct Slot {
 }
 
 impl Checker {
-    /// The rules of operand inclusion: a type includes itself, its members, and what they include.
-    pub(super) fn inclusion(&mut self, own: OperandTypeId, declaration: &ast::OperandType) -> Inclusion {
-        let others = declaration.members.is_empty() || declaration.params.is_some();
-        let mut all = Inclusion { types: [own].into(), others, ..Inclusion::default() };
+    pub(super) fn members(&mut self, declaration: &ast::OperandType) -> Vec<Member> {
+        let mut members = Vec::new();
         for member in &declaration.members {
             match member {
-                Member::Const => all.constants = true,
-                Member::State(direction, name) => match self.resolve(&name.text, name.span) {
-                    Some(Meaning::State(cell)) => {
-                        *all.cells.entry(cell).or_default() |= *direction != Direction::In
-                    }
+                ast::Member::Const => members.push(Member::Const),
+                ast::Member::State(direction, name) => match self.resolve(&name.text, name.span) {
+                    Some(Meaning::State(cell)) => members.push(Member::State(*direction, cell)),
                     _ => self.misnamed(&name.text, name.span, Wanted::State),
                 },
-                Member::Operand(name) => match self.resolve(&name.text, name.span) {
-                    Some(Meaning::OperandType(id)) => {
-                        let inner = &self.program.operand_types[id].includes;
-                        all.constants |= inner.constants;
-                        all.others |= inner.others;
-                        all.types.extend(&inner.types);
-                        inner
-                            .cells
-                            .iter()
-                            .for_each(|(&cell, writes)| *all.cells.entry(cell).or_default() |= writes);
-                    }
+                ast::Member::Operand(name) => match self.resolve(&name.text, name.span) {
+                    Some(Meaning::OperandType(id)) => members.push(Member::Operand(id)),
                     _ => self.misnamed(&name.text, name.span, Wanted::OperandType),
                 },
+            }
+        }
+        members
+    }
+
+    /// The rules of operand inclusion: a type includes itself, its members, and what they include.
+    pub(super) fn inclusion(
+        &self,
+        own: OperandTypeId,
+        declaration: &ast::OperandType,
+        members: &[Member],
+    ) -> Inclusion {
+        let others = declaration.members.is_empty() || declaration.params.is_some();
+        let mut all = Inclusion { types: [own].into(), others, ..Inclusion::default() };
+        for member in members {
+            match *member {
+                Member::Const => all.constants = true,
+                Member::State(direction, cell) => {
+                    *all.cells.entry(cell).or_default() |= direction != Direction::In
+                }
+                Member::Operand(id) => {
+                    let inner = &self.program.operand_types[id].includes;
+                    all.constants |= inner.constants;
+                    all.others |= inner.others;
+                    all.types.extend(&inner.types);
+                    for (&cell, writes) in &inner.cells {
+                        *all.cells.entry(cell).or_default() |= writes;
+                    }
+                }
             }
         }
         all

@@ -22,7 +22,7 @@ impl Checker {
         let name = &procedure.name;
         if switch(&procedure.attributes, "testShouldFail") != Some(true) {
             let id = self.scoped(|this| this.procedure(procedure, is_root));
-            self.bind_global(name.text.clone(), name, Meaning::Procedure(id));
+            self.declare_global(name.text.clone(), name, Meaning::Procedure(id), is_root);
             if switch(&procedure.attributes, "operand") == Some(true) {
                 self.attach_to_constructor(name, id);
             }

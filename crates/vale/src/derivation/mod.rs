@@ -1,14 +1,19 @@
-//! `emit derivation`: a tree for each procedure, read off the checked program.
+//! `emit derivation`: a tree for each declaration, read off the checked program.
 
+mod inclusion;
+mod kinding;
+
+use std::collections::BTreeMap;
 use std::io::Result;
 
 use cairn_derivation::{Format, Tree};
-use cairn_diagnostics::{FileId, Sources, Span};
+use cairn_diagnostics::{Sources, Span};
+use rustc_hash::FxHashSet;
 
 use crate::listing::keyword;
 use crate::typed::{
-    Argument, ArgumentForm, Clause, Expr, Form, LocalId, Operator, Program, Quantifier, Role, Statement,
-    StatementForm,
+    Argument, ArgumentForm, Clause, Declaration, Expr, Form, LocalId, Meaning, Member, Operator, Program,
+    Quantifier, Role, Statement, StatementForm, WrittenType,
 };
 
 /// More of a phrase than any format shows.
@@ -17,23 +22,57 @@ const MAX_PHRASE: usize = 2_000;
 struct Deriver<'a, 'b> {
     program: &'a Program,
     sources: &'a Sources,
+    /// The declaration's written types that have no derivation yet, by where they start.
+    unkinded: BTreeMap<u32, &'a WrittenType>,
+    /// The long derivations of inclusion that have been written out.
+    inclusions: FxHashSet<String>,
     tree: &'a mut Tree<'b>,
 }
 
-pub fn render(program: &Program, root: FileId, sources: &Sources, format: Format) -> String {
+pub fn render(program: &Program, sources: &Sources, format: Format) -> String {
     Tree::render(format, |tree| {
-        let mut deriver = Deriver { program, sources, tree };
-        for procedure in program.procedures.iter().filter(|procedure| procedure.name.span.file == root) {
-            deriver.tree.open();
-            deriver.clauses(&procedure.signature.clauses)?;
-            deriver.block(procedure.body.as_deref().unwrap_or_default())?;
-            deriver.tree.close("Procedure", &format!("G ⊢ procedure {}", procedure.name.text))?;
-        }
-        Ok(())
+        let mut deriver =
+            Deriver { program, sources, unkinded: BTreeMap::new(), inclusions: FxHashSet::default(), tree };
+        program.declarations.iter().try_for_each(|declaration| deriver.declaration(declaration))
     })
 }
 
-impl Deriver<'_, '_> {
+impl<'a> Deriver<'a, '_> {
+    fn declaration(&mut self, Declaration { name, meaning, types }: &'a Declaration) -> Result<()> {
+        self.unkinded = types.iter().map(|ty| (ty.span.start, ty)).collect();
+        self.tree.open_at(name.span);
+        let (rule, keyword, clauses, body): (_, _, &[Clause], _) = match meaning {
+            Meaning::Procedure(id) => {
+                let procedure = &self.program.procedures[*id];
+                ("Procedure", "procedure", &procedure.signature.clauses, procedure.body.as_deref())
+            }
+            Meaning::Function(id) => match &self.program.functions[*id] {
+                function if function.params.is_some() => ("Function", "function", &function.clauses, None),
+                _ => ("Const", "const", &[], None),
+            },
+            Meaning::Type(..) => ("Type", "type", &[], None),
+            Meaning::State(_) => ("State", "var", &[], None),
+            Meaning::OperandType(_) => ("OperandType", "operand_type", &[], None),
+            Meaning::Local(_) | Meaning::Invalid => unreachable!("a checked program declares no such global"),
+        };
+        let body = body.unwrap_or_default();
+        let starts =
+            clauses.iter().map(|clause| clause.expr.span.start).chain(body.first().map(|it| it.span.start));
+        self.written_types(0..starts.min().unwrap_or(u32::MAX))?;
+        self.clauses(clauses)?;
+        self.block(body)?;
+        self.written_types(0..u32::MAX)?;
+        self.tree.close(rule, &format!("G ⊢ {keyword} {}", name.text))
+    }
+
+    /// The premises of the phrase at `span`: the types that it writes ahead of its parts, and then the parts.
+    fn premises(&mut self, span: Span, parts: &[&Expr]) -> Result<()> {
+        if let Some(first) = parts.iter().map(|part| part.span.start).min() {
+            self.written_types(span.start..first)?;
+        }
+        parts.iter().try_for_each(|part| self.expr(part))
+    }
+
     fn phrase(&self, span: Span) -> String {
         let whole = self.sources.slice(span);
         let shown = &whole[..whole.floor_char_boundary(MAX_PHRASE)];
@@ -50,7 +89,7 @@ impl Deriver<'_, '_> {
     }
 
     fn statement(&mut self, statement: &Statement) -> Result<()> {
-        self.tree.open();
+        self.tree.open_at(statement.span);
         let (rule, premises): (_, Vec<&Expr>) = match &statement.form {
             StatementForm::Call(call) => {
                 self.arguments(&self.program.procedures[call.callee].signature.params, &call.args)?;
@@ -74,15 +113,21 @@ impl Deriver<'_, '_> {
                 ("Calc", [first].into_iter().chain(steps.iter().map(|step| &step.line)).collect())
             }
         };
-        premises.into_iter().try_for_each(|premise| self.expr(premise))?;
+        self.premises(statement.span, &premises)?;
         statement.blocks().into_iter().try_for_each(|block| self.block(block))?;
+        self.written_types(statement.span.start..statement.span.end)?;
         self.tree.close(rule, &format!("G ⊢ {} : G'", self.phrase(statement.span)))
     }
 
     fn arguments(&mut self, params: &[LocalId], args: &[Argument]) -> Result<()> {
         for (&param, arg) in params.iter().zip(args) {
-            self.tree.open();
+            self.tree.open_at(arg.span);
             let param = &self.program.locals[param];
+            if let Role::Operand(direction, slot) = param.role
+                && let Some(member) = self.member(direction, &arg.form)
+            {
+                self.inclusion(slot, member)?;
+            }
             let rule = match &arg.form {
                 ArgumentForm::Value(value) => {
                     self.expr(value)?;
@@ -116,11 +161,17 @@ impl Deriver<'_, '_> {
         let ty = self.program.resolve(&expr.ty);
         let wider = expr.expected.as_ref().map(|it| self.program.resolve(it)).filter(|it| *it != ty);
         if wider.is_some() {
-            self.tree.open();
+            self.tree.open_at(expr.span);
         }
-        self.tree.open();
+        self.tree.open_at(expr.span);
         let (rule, premises) = self.rule(expr);
-        premises.into_iter().try_for_each(|premise| self.expr(premise))?;
+        if let Form::Local(id) = expr.form
+            && let Role::Operand(_, own) = self.program.locals[id].role
+        {
+            self.inclusion(own, Member::Operand(own))?;
+        }
+        self.premises(expr.span, &premises)?;
+        self.written_types(expr.span.start..expr.span.end)?;
         let phrase = self.phrase(expr.span);
         self.tree.close(rule, &format!("G ⊢ {phrase} : {ty}"))?;
         let Some(wider) = wider else { return Ok(()) };
