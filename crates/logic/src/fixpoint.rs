@@ -74,6 +74,28 @@ pub struct Solved {
     pub contradictions: Vec<usize>,
 }
 
+/// One visit of the fixpoint to a constraint.
+#[derive(Clone, Debug)]
+pub struct Visit {
+    /// From 1. A round ends where the fixpoint goes back to a constraint that an earlier weakening has upset.
+    pub round: usize,
+    /// Its position among the system's constraints.
+    pub constraint: usize,
+    /// The unknown that the constraint demands.
+    pub unknown: UnknownId,
+    /// `None` if the constraint held already.
+    pub weakening: Option<Weakening>,
+}
+
+/// How an unknown's conjuncts were divided. For one that was still false, they are all its candidates.
+#[derive(Clone, Debug)]
+pub struct Weakening {
+    /// Those that the constraint's context implies.
+    pub kept: Vec<Term>,
+    /// Those that it does not, or of which the solver could not tell.
+    pub dropped: Vec<Term>,
+}
+
 /// What each unknown stands for.
 #[derive(Default)]
 pub struct Solution {
@@ -99,7 +121,8 @@ impl Solution {
         })
     }
 
-    pub(crate) fn body(&self, id: UnknownId) -> Term {
+    /// What the unknown stands for, over its own parameters.
+    pub fn body(&self, id: UnknownId) -> Term {
         self.unknowns[id.0].conjuncts.clone().map_or(Term::bool(false), Term::and)
     }
 
@@ -119,12 +142,18 @@ pub fn solve_watched<S>(
     prover: &mut dyn Prover,
     progress: &dyn Fn(usize, usize),
 ) -> Solved {
-    solve_for(Wanted::Solution, system, prover, progress)
+    solve_for(Wanted::Solution, system, prover, progress, None)
+}
+
+/// Like [`solve`], with each visit to a constraint, in order.
+pub fn solve_logged<S>(system: &System<S>, prover: &mut dyn Prover) -> (Solved, Vec<Visit>) {
+    let mut log = Vec::new();
+    (solve_for(Wanted::Solution, system, prover, &|_, _| {}, Some(&mut log)), log)
 }
 
 /// Like [`solve`], but it spends nothing on unknowns that no obligation rests on.
 pub fn decide<S>(system: &System<S>, prover: &mut dyn Prover) -> Solved {
-    solve_for(Wanted::Verdicts, system, prover, &|_, _| {})
+    solve_for(Wanted::Verdicts, system, prover, &|_, _| {}, None)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -138,6 +167,7 @@ fn solve_for<S>(
     system: &System<S>,
     prover: &mut dyn Prover,
     progress: &dyn Fn(usize, usize),
+    log: Option<&mut Vec<Visit>>,
 ) -> Solved {
     let start =
         |params: &[Symbol]| Current { params: params.to_vec(), conjuncts: None, version: 0, doubt: None };
@@ -146,7 +176,7 @@ fn solve_for<S>(
     let mut fixpoint =
         Fixpoint { system, prover, solution, facts: FxHashMap::default(), given_up: FxHashMap::default() };
     let total = system.constraints.len() + system.obligations.len();
-    fixpoint.weaken_all(wanted, &|done| progress(done, total));
+    fixpoint.weaken_all(wanted, &|done| progress(done, total), log);
     let verdicts = (system.obligations.iter().enumerate())
         .map(|(index, obligation)| {
             progress(system.constraints.len() + index, total);
@@ -228,7 +258,7 @@ impl<S> Fixpoint<'_, S> {
     }
 
     /// Works through the groups of mutually dependent unknowns, each after those that it depends on.
-    fn weaken_all(&mut self, wanted: Wanted, progress: &dyn Fn(usize)) {
+    fn weaken_all(&mut self, wanted: Wanted, progress: &dyn Fn(usize), mut log: Option<&mut Vec<Visit>>) {
         let System { constraints, unknowns, .. } = self.system;
         let mut graph = DiGraph::<(), (), usize>::default();
         unknowns.iter().for_each(|_| _ = graph.add_node(()));
@@ -254,13 +284,21 @@ impl<S> Fixpoint<'_, S> {
         let mut waiting: BTreeSet<(usize, usize)> =
             (0..constraints.len()).filter(is_needed).map(entry).collect();
         let mut done = 0;
-        while let Some((_, index)) = waiting.pop_first() {
+        let mut round = 1;
+        let mut previous = None;
+        while let Some(next @ (_, index)) = waiting.pop_first() {
+            round += usize::from(previous.replace(next) >= Some(next));
             done = done.max(constraints.len() - waiting.len());
             progress(done);
-            if self.weaken(&constraints[index]) {
-                waiting.extend(
-                    readers[constraints[index].unknown.0].iter().copied().filter(is_needed).map(entry),
-                );
+            let unknown = constraints[index].unknown;
+            let dropped = self.weaken(&constraints[index]);
+            if dropped.is_some() {
+                waiting.extend(readers[unknown.0].iter().copied().filter(is_needed).map(entry));
+            }
+            if let Some(log) = &mut log {
+                let kept = || self.solution.unknowns[unknown.0].conjuncts.clone().unwrap_or_default();
+                let weakening = dropped.map(|dropped| Weakening { kept: kept(), dropped });
+                log.push(Visit { round, constraint: index, unknown, weakening });
             }
         }
     }
@@ -278,15 +316,15 @@ impl<S> Fixpoint<'_, S> {
         dependencies.node_indices().map(|node| search.discovered.contains(node.index())).collect()
     }
 
-    /// Drops the candidates that the context does not imply, and returns whether there were any.
-    fn weaken(&mut self, Constraint { context, unknown, args, account }: &Constraint) -> bool {
+    /// Drops the candidates that the context does not imply, and returns them if the unknown has changed.
+    fn weaken(&mut self, Constraint { context, unknown, args, account }: &Constraint) -> Option<Vec<Term>> {
         self.prover.charge_to(*account);
         let assumptions = self.assumptions(context);
         let current = &self.solution.unknowns[unknown.0];
         let was_false = current.conjuncts.is_none();
         let conjuncts = current.conjuncts.as_ref().unwrap_or(&self.system.unknowns[unknown.0].candidates);
         if !was_false && conjuncts.is_empty() || assumptions.iter().any(|fact| fact.is(false)) {
-            return false;
+            return None;
         }
         let binding = self.solution.binding(*unknown, args);
         let mut kept: Vec<(Term, Term)> =
@@ -313,13 +351,18 @@ impl<S> Fixpoint<'_, S> {
 
         let doubt = doubt.or_else(|| self.doubt(context));
         let current = &mut self.solution.unknowns[unknown.0];
-        let has_changed = is_false != was_false || kept.len() != count;
-        if has_changed {
-            current.conjuncts = Some(kept.into_iter().map(|(conjunct, _)| conjunct).collect());
-            current.version += 1;
-            current.doubt = current.doubt.take().or(doubt);
+        if is_false == was_false && kept.len() == count {
+            return None;
         }
-        has_changed
+        let kept: Vec<Term> = kept.into_iter().map(|(conjunct, _)| conjunct).collect();
+        let before = current.conjuncts.as_ref().unwrap_or(&self.system.unknowns[unknown.0].candidates);
+        let mut survivors = kept.iter().peekable();
+        let dropped =
+            before.iter().filter(|conjunct| survivors.next_if_eq(conjunct).is_none()).cloned().collect();
+        current.conjuncts = Some(kept);
+        current.version += 1;
+        current.doubt = current.doubt.take().or(doubt);
+        Some(dropped)
     }
 
     /// Asks of each candidate alone, and returns the solver's reason if it gave up on one.

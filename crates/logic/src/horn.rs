@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::{Node, Symbol, Term};
 
-/// A predicate to infer.
+/// Names an [`Unknown`]. It is shown as `K1`, `K2` and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct UnknownId(pub(crate) usize);
 
@@ -36,7 +36,8 @@ impl Context {
         self.0.as_ref().is_some_and(|link| link.has_unknown)
     }
 
-    pub(crate) fn length(&self) -> usize {
+    /// How many facts it has.
+    pub fn length(&self) -> usize {
         self.0.as_ref().map_or(0, |link| link.length)
     }
 
@@ -46,7 +47,7 @@ impl Context {
     }
 
     /// Its last `count` facts, oldest first.
-    pub(crate) fn latest(&self, count: usize) -> Vec<Term> {
+    pub fn latest(&self, count: usize) -> Vec<Term> {
         let links = iter::successors(self.0.as_deref(), |link| link.rest.0.as_deref());
         let mut facts: Vec<Term> = links.take(count).map(|link| link.fact.clone()).collect();
         facts.reverse();
@@ -65,8 +66,11 @@ impl Context {
     }
 }
 
-pub(crate) struct Unknown {
+/// A predicate to infer, with what it may turn out to be.
+pub struct Unknown {
+    /// What it refines, in the front end's words.
     pub about: String,
+    /// The symbols that its solution may mention.
     pub params: Vec<Symbol>,
     /// Formulas over the parameters. The solution is the conjunction of as many as can hold.
     pub candidates: Vec<Term>,
@@ -146,6 +150,21 @@ impl<S> System<S> {
         let term = Term::new(Node::Unknown(id), params.iter().map(Symbol::term).collect());
         self.unknowns.push(Unknown { about: about.into(), params, candidates: Vec::new() });
         (id, term)
+    }
+
+    /// All the unknowns, oldest first.
+    pub fn unknowns(&self) -> impl Iterator<Item = (UnknownId, &Unknown)> {
+        self.unknowns.iter().enumerate().map(|(index, unknown)| (UnknownId(index), unknown))
+    }
+
+    /// The unknown of this name.
+    pub fn declaration(&self, id: UnknownId) -> &Unknown {
+        &self.unknowns[id.0]
+    }
+
+    /// How many of the goals so far are unknowns.
+    pub fn constraint_count(&self) -> usize {
+        self.constraints.len()
     }
 
     /// Earlier candidates are preferred when a solution is shown without its redundant parts.

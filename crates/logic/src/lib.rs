@@ -26,8 +26,10 @@ mod term;
 
 pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
-pub use fixpoint::{Solution, Solved, Tally, Trust, Verdict, decide, solve, solve_watched};
-pub use horn::{Context, Obligation, System, TrustedStep, UnknownId};
+pub use fixpoint::{
+    Solution, Solved, Tally, Trust, Verdict, Visit, Weakening, decide, solve, solve_logged, solve_watched,
+};
+pub use horn::{Context, Obligation, System, TrustedStep, Unknown, UnknownId};
 #[cfg(all(feature = "z3", unix))]
 pub use linked::LinkedZ3;
 pub use prover::{Answer, ProofRequest, Prover, QueryLimits, Solver, SolverError, Value, with_prover};

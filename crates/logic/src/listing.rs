@@ -34,7 +34,7 @@ impl Display for Placed<'_> {
         };
         match term.node() {
             Node::Apply(function) => call(&function.name),
-            Node::Unknown(id) => call(&format_args!("K{}", id.0)),
+            Node::Unknown(id) => call(id),
             Node::Op(Op::Distinct) => call(&"distinct"),
             Node::Int(int) => int.fmt(f),
             Node::Bool(truth) => truth.fmt(f),
@@ -59,6 +59,12 @@ impl Display for Placed<'_> {
     }
 }
 
+impl Display for UnknownId {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "K{}", self.0 + 1)
+    }
+}
+
 impl Display for Term {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Placed(self, 0).fmt(f)
@@ -68,22 +74,42 @@ impl Display for Term {
 impl<S> System<S> {
     /// The axioms, unknowns, constraints and obligations; the last under what `describe` says of their source.
     pub fn listing(&self, solution: Option<&Solution>, describe: impl Fn(&S) -> String) -> String {
-        let mut out = String::new();
-        self.axioms.iter().for_each(|axiom| _ = writeln!(out, "axiom {axiom}"));
-        for (index, unknown) in self.unknowns.iter().enumerate() {
-            let params: Vec<&str> = unknown.params.iter().map(|param| &*param.name).collect();
+        let axioms: String = self.axioms.iter().map(|axiom| format!("axiom {axiom}\n")).collect();
+        self.list_after(axioms, solution, describe, Term::clone)
+    }
+
+    /// [`System::listing`] without the axioms, and with each term as `shown` makes it. A fact that it makes `true` is left out.
+    pub fn plain_listing(
+        &self,
+        solution: Option<&Solution>,
+        describe: impl Fn(&S) -> String,
+        shown: impl Fn(&Term) -> Term,
+    ) -> String {
+        self.list_after(String::new(), solution, describe, shown)
+    }
+
+    fn list_after(
+        &self,
+        mut out: String,
+        solution: Option<&Solution>,
+        describe: impl Fn(&S) -> String,
+        shown: impl Fn(&Term) -> Term,
+    ) -> String {
+        for (id, unknown) in self.unknowns() {
+            let params: Vec<String> =
+                unknown.params.iter().map(|param| shown(&param.term()).to_string()).collect();
             let (about, count) = (&unknown.about, unknown.candidates.len());
-            _ = writeln!(
-                out,
-                "unknown K{index}({}), for {about}, from {count} candidates",
-                params.join(", ")
-            );
-            solution.inspect(|solution| _ = writeln!(out, "  = {}", solution.body(UnknownId(index))));
+            _ = writeln!(out, "unknown {id}({}), for {about}, from {count} candidates", params.join(", "));
+            if let Some(solution) = solution {
+                _ = writeln!(out, "  = {}", shown(&solution.body(id)));
+            }
         }
         let mut entailment = |heading: String, context: &Context, goal: &Term| {
             _ = writeln!(out, "{}{heading}", if out.is_empty() { "" } else { "\n" });
-            context.facts().iter().for_each(|fact| _ = writeln!(out, "    {fact}"));
-            _ = writeln!(out, "  |- {goal}");
+            for fact in context.facts().iter().map(&shown).filter(|fact| !fact.is(true)) {
+                _ = writeln!(out, "    {fact}");
+            }
+            _ = writeln!(out, "  |- {}", shown(goal));
         };
         for constraint in &self.constraints {
             entailment("constraint".into(), &constraint.context, &constraint.goal());

@@ -175,6 +175,11 @@ impl Term {
         self.0.has_unknown
     }
 
+    /// A number that its clones share, and that no other term has while it lives, not even an equal one.
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     /// An integer literal.
     pub fn int(value: impl Into<Int>) -> Term {
         Term::new(Node::Int(value.into()), Vec::new())

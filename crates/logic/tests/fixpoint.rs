@@ -34,7 +34,7 @@ fn counting_loop(goals: &[Term]) -> (System<()>, Term) {
 #[test]
 fn a_listing_shows_each_constraint_under_its_assumptions() {
     let listing = counting_loop(&[]).0.listing(None, |()| String::new());
-    assert!(listing.contains("    K0(i, n)\n    i < n\n  |- K0(i + 1, n)\n"), "{listing}");
+    assert!(listing.contains("    K1(i, n)\n    i < n\n  |- K1(i + 1, n)\n"), "{listing}");
 }
 
 #[cfg(all(feature = "z3", unix))]
