@@ -34,6 +34,8 @@ pub const DISJOINT: Code = Code::new("E0614", Phase::Semantic);
 pub const BAD_MAIN: Code = Code::new("E0615", Phase::Semantic);
 /// A type beyond a limit on size.
 pub const TYPE_TOO_LARGE: Code = Code::new("E0616", Phase::Semantic);
+/// A cast whose outcome does not follow from the value's tag.
+pub const BAD_CAST: Code = Code::new("E0617", Phase::Semantic);
 /// A refinement, an assertion or a contract that does not follow from what is known.
 pub const NOT_PROVED: Code = Code::new("E0650", Phase::Proof);
 /// The solver gave up, so the program is neither proved nor refuted.
@@ -42,6 +44,8 @@ pub const UNDECIDED: Code = Code::new("E0651", Phase::Proof);
 pub const NEAR_ANNOTATION: Code = Code::new("W0601", Phase::Semantic);
 /// A signature that names no function and is never used.
 pub const STRAY_SIGNATURE: Code = Code::new("W0602", Phase::Semantic);
+/// A signature that gives two parameters one name.
+pub const REPEATED_PARAMETER: Code = Code::new("W0603", Phase::Semantic);
 /// A function's precondition cannot hold.
 pub const VACUOUS: Code = Code::new("W0650", Phase::Proof);
 /// Something that is trusted contradicts what is known, so the code after it is proved whatever it does.

@@ -25,7 +25,9 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
     // A variable's type changes as it is assigned, so its symbol shows the first.
     let mut first_hovers = FxHashMap::default();
 
-    for alias in program.aliases.iter().filter(|alias| alias.name.span.file == file) {
+    for alias in
+        program.aliases.iter().filter(|alias| alias.name.span.file == file && alias.anonymous.is_none())
+    {
         index.heading(&alias.name.text, SymbolKind::Type, alias.name.span, alias_hover(alias));
     }
     let mut bodies = vec![&program.top_level];

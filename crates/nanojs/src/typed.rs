@@ -2,6 +2,7 @@
 
 use cairn_diagnostics::Span;
 use cairn_ir::{Arith, Compare, Int};
+use cairn_syntax::nanojs::ast;
 
 use crate::types::{Annotation, Arrow, Type, TypeVar};
 
@@ -75,6 +76,8 @@ pub struct Alias {
     pub name: Name,
     pub params: Vec<TypeVar>,
     pub body: Annotation,
+    /// The `μX.T` that it stands for, if no `type` annotation declares it. Its name is then `X`.
+    pub anonymous: Option<ast::Type>,
 }
 
 #[derive(Debug)]
@@ -165,7 +168,9 @@ pub enum Stmt {
     /// The span is the variable's.
     Assign(VarId, Expr, Span),
     Eval(Expr),
-    If(Expr, Vec<Stmt>, Vec<Stmt>),
+    /// With the φ variables that have written types, if one of those types is refined. Each branch must establish
+    /// them all, and nothing else is known of them afterwards. Other variables are joined exactly.
+    If(Expr, Vec<Stmt>, Vec<Stmt>, Vec<Phi>),
     While(Loop),
     /// A bare `return` gives `Undefined`, or in a function with no signature `Arbitrary`.
     Return(Expr),
@@ -175,6 +180,14 @@ pub enum Stmt {
     Define(Vec<FunId>),
     /// Narrowing left a variable no type here, so the code that was written is dropped.
     Unreachable(Span),
+}
+
+#[derive(Debug)]
+pub struct Phi {
+    pub variable: VarId,
+    /// A variable in it means its value at the end of the branch.
+    pub ty: Annotation,
+    pub span: Span,
 }
 
 #[derive(Debug)]
@@ -206,7 +219,9 @@ pub enum ExprKind {
     Arbitrary,
     Var(VarId),
     /// With an argument for each of its type parameters. `l[i]` is a call of the built-in `nth`.
-    Function(FunId, Vec<Type>),
+    Function(FunId, Vec<TypeArgument>),
+    /// The value's tag decides whether it has the ordinary type.
+    Cast(Box<Expr>, Annotation),
     Call(Box<Expr>, Vec<Expr>),
     /// Negation is subtraction from 0. The span is the operator's.
     Arith(Arith, Span, Box<Expr>, Box<Expr>),
@@ -220,8 +235,20 @@ pub enum ExprKind {
     /// In the order written, without repeats.
     Object(Vec<(String, Expr)>),
     Field(Box<Expr>, String),
+    /// A field that the object is known to lack, and so `undefined`.
+    AbsentField(Box<Expr>, String),
     /// The right side of `&&` or `||`, where narrowing left a variable no type.
     Unreachable,
+}
+
+#[derive(Debug)]
+pub enum TypeArgument {
+    /// It is not written.
+    Inferred(Type),
+    /// It is written with no refinement, so those are inferred.
+    Plain(Type),
+    /// It is written with a refinement, and stands as written.
+    Refined(Annotation),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -296,7 +323,7 @@ pub fn each_statement<'a>(body: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
     for statement in body {
         visit(statement);
         match statement {
-            Stmt::If(_, then, otherwise) => {
+            Stmt::If(_, then, otherwise, _) => {
                 [then, otherwise].into_iter().for_each(|arm| each_statement(arm, visit))
             }
             Stmt::While(repeat) => each_statement(&repeat.body, visit),
@@ -306,7 +333,7 @@ pub fn each_statement<'a>(body: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
 }
 
 /// Visits the expressions of one function, at any depth.
-pub fn each_expression(body: &[Stmt], visit: &mut impl FnMut(&Expr)) {
+pub fn each_expression<'a>(body: &'a [Stmt], visit: &mut impl FnMut(&'a Expr)) {
     each_statement(body, &mut |statement| {
         let mut waiting = match statement {
             Stmt::Assign(_, expr, _) | Stmt::Eval(expr) | Stmt::Return(expr) | Stmt::If(expr, ..) => {
@@ -323,7 +350,11 @@ pub fn each_expression(body: &[Stmt], visit: &mut impl FnMut(&Expr)) {
                 | ExprKind::Compare(_, a, b)
                 | ExprKind::And(a, b)
                 | ExprKind::Or(a, b) => waiting.extend([&**a, b]),
-                ExprKind::Not(a) | ExprKind::TypeOf(a) | ExprKind::Field(a, _) => waiting.push(a),
+                ExprKind::Not(a)
+                | ExprKind::TypeOf(a)
+                | ExprKind::Field(a, _)
+                | ExprKind::AbsentField(a, _)
+                | ExprKind::Cast(a, _) => waiting.push(a),
                 ExprKind::Object(fields) => waiting.extend(fields.iter().map(|(_, value)| value)),
                 _ => {}
             }

@@ -1,5 +1,7 @@
 //! Types, with or without their refinements.
 
+use cairn_syntax::nanojs::ast::{self, TypeKind};
+
 use crate::typed::{Predicate, Program, VarId};
 
 /// An index into `Program::type_vars`.
@@ -64,6 +66,17 @@ impl From<Base<()>> for Type {
 }
 
 impl<R> Base<R> {
+    /// The types directly inside it.
+    pub fn parts(&self) -> Vec<&Union<R>> {
+        match self {
+            Base::List(element) => vec![element],
+            Base::Object(fields) => fields.iter().map(|(_, ty)| ty).collect(),
+            Base::Named(_, args) => args.iter().collect(),
+            Base::Function(arrow) => arrow.params.iter().map(|(_, ty)| ty).chain([&arrow.result]).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The same constructor, with `inner` for each type directly inside it.
     fn map(&self, inner: &impl Fn(&Union<R>) -> Type) -> Base<()> {
         match self {
@@ -154,12 +167,9 @@ impl Type {
                 "{{{}}}",
                 list(&mut fields.iter().map(|(name, ty)| format!("{name}: {}", ty.text(program))))
             ),
-            Base::Named(alias, args) if args.is_empty() => program.aliases[alias.0].name.text.clone(),
-            Base::Named(alias, args) => format!(
-                "{}[{}]",
-                program.aliases[alias.0].name.text,
-                list(&mut args.iter().map(|ty| ty.text(program)))
-            ),
+            Base::Named(alias, args) => {
+                program.alias_text(*alias, &args.iter().map(|ty| ty.text(program)).collect::<Vec<_>>())
+            }
             Base::Function(Arrow { params, result }) => {
                 let text = format!(
                     "({}) => {}",
@@ -174,5 +184,35 @@ impl Type {
         } else {
             self.0.iter().map(member).collect::<Vec<_>>().join(" + ")
         }
+    }
+}
+
+impl Program {
+    /// A named type with these arguments, as an annotation writes it.
+    pub fn alias_text(&self, id: AliasId, args: &[String]) -> String {
+        let alias = &self.aliases[id.0];
+        let Some(mut written) = alias.anonymous.clone() else {
+            let name = &alias.name.text;
+            return if args.is_empty() { name.clone() } else { format!("{name}[{}]", args.join(", ")) };
+        };
+        let names = alias.params.iter().map(|param| self.type_vars[param.0].text.as_str());
+        respell(&mut written, &names.zip(args).collect::<Vec<_>>());
+        format!("({written})")
+    }
+}
+
+/// Puts each text in place of the free uses of its name.
+fn respell(ty: &mut ast::Type, texts: &[(&str, &String)]) {
+    match &mut ty.kind {
+        TypeKind::Named(own, args) if args.is_empty() => {
+            if let Some((_, text)) = texts.iter().find(|(name, _)| *name == own.text) {
+                own.text = if text.contains("=>") { format!("({text})") } else { text.to_string() };
+            }
+        }
+        TypeKind::Recursive(variable, body) => respell(
+            body,
+            &texts.iter().copied().filter(|(name, _)| *name != variable.text).collect::<Vec<_>>(),
+        ),
+        _ => ty.parts_mut().into_iter().for_each(|part| respell(part, texts)),
     }
 }

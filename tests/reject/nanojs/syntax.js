@@ -5,7 +5,7 @@ function f(n) {
   if (n !== 2) return 1;
   return n > 0 ? 1 : 2;
 }
-/*@ g :: (int) => {v >= 0} */
+/*@ g :: (int) => {v >= } */
 function h(n) {
   n--;
   ++n;

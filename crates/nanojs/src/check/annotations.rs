@@ -1,13 +1,16 @@
 //! Resolves written types and checks that they are well formed.
 
-use cairn_diagnostics::{Diagnostic, Span, count, nearest, quoted};
+use std::rc::Rc;
+
+use cairn_diagnostics::{Diagnostic, Span, count, has_errors, nearest, quoted};
 use cairn_syntax::nanojs::ast::{self, Annotation as Note, Stmt, StmtKind, TypeKind};
+use rustc_hash::FxHashMap;
 
 use super::predicates::Binder;
 use super::scopes::{BUILT_IN, ScopeId, TOP};
 use super::{Checker, duplicate, own};
 use crate::codes;
-use crate::typed::{Alias, Bound, FunId, Measure, Qualifier, QualifierSort, Style};
+use crate::typed::{Alias, Bound, FunId, Measure, Predicate, Qualifier, QualifierSort, Style};
 use crate::types::{AliasId, Annotation, Arrow, Base, Member, TypeVar, Union};
 
 /// Where a type is written.
@@ -17,13 +20,24 @@ pub(super) struct Setting<'a> {
     /// The parameters of the named type that is being defined.
     pub type_vars: Vec<(&'a str, TypeVar)>,
     pub binders: Vec<Binder<'a>>,
+    /// The parameters further left, from which an omitted base type is inferred. One with a function in it has `None`.
+    pub earlier: Vec<(&'a str, Option<Rc<Annotation>>)>,
+    /// The variable of the innermost `μX.T` around it.
+    pub recursion: Option<(&'a str, AliasId)>,
     /// Only the shape is wanted, so predicates are left out.
     pub erases: bool,
 }
 
 impl Setting<'_> {
     pub fn new(scope: ScopeId) -> Self {
-        Setting { scope, type_vars: Vec::new(), binders: Vec::new(), erases: false }
+        Setting {
+            scope,
+            type_vars: Vec::new(),
+            binders: Vec::new(),
+            earlier: Vec::new(),
+            recursion: None,
+            erases: false,
+        }
     }
 }
 
@@ -36,12 +50,17 @@ enum Unfolding {
     Circular,
 }
 
-fn plain(base: Base<Vec<crate::typed::Predicate>>) -> Annotation {
+pub(super) fn plain(base: Base<Vec<Predicate>>) -> Annotation {
     Union(vec![Member { base, refinement: Vec::new() }])
 }
 
 fn has_refinement(ty: &ast::Type) -> bool {
     matches!(ty.kind, TypeKind::Refined(..)) || ty.parts().into_iter().any(has_refinement)
+}
+
+fn has_function(ty: &Annotation) -> bool {
+    ty.0.iter()
+        .any(|it| matches!(it.base, Base::Function(_)) || it.base.parts().into_iter().any(has_function))
 }
 
 /// What a refinement's predicate calls the value.
@@ -75,13 +94,18 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
+        definitions.extend(self.declare_recursive_types(&notes));
         for (body, setting) in &definitions {
             let shape = self.annotation(body, &Setting { erases: true, ..setting.clone() }).erased();
             self.alias_types.push(shape);
         }
         self.reject_circular_aliases();
         for (index, (body, setting)) in definitions.iter().enumerate() {
+            let errors = self.diagnostics.len();
             self.program.aliases[index].body = self.annotation(body, setting);
+            if setting.recursion.is_some() {
+                self.explain_closed_type(errors);
+            }
         }
         for note in notes {
             match note {
@@ -138,7 +162,12 @@ impl<'a> Checker<'a> {
         }
         self.bind(name, Bound::Alias(self.program.aliases.len()), Span::whole(name.span.file));
         let params = type_vars.iter().map(|&(_, id)| id).collect();
-        self.program.aliases.push(Alias { name: own(name), params, body: Union(Vec::new()) });
+        self.program.aliases.push(Alias {
+            name: own(name),
+            params,
+            body: Union(Vec::new()),
+            anonymous: None,
+        });
         Setting { type_vars, ..Setting::new(if is_built_in(name.span) { BUILT_IN } else { TOP }) }
     }
 
@@ -295,18 +324,38 @@ impl<'a> Checker<'a> {
                 None
             }
         };
-        self.declared[id.0].is_broken = self.diagnostics.len() > errors;
+        self.declared[id.0].is_broken = has_errors(&self.diagnostics[errors..]);
         let function = &mut self.program.functions[id.0];
         function.signature = arrow.unwrap_or(by_default);
         function.style =
             if !has_refinement(&scheme.ty) && code.is_some() { Style::Template } else { Style::Refined };
     }
 
+    /// Whether a refinement is written in it, or in a named type that it uses.
+    pub(super) fn is_refined(&self, ty: &Annotation) -> bool {
+        let mut is_seen = vec![false; self.program.aliases.len()];
+        let mut waiting = Vec::from_iter(&ty.0);
+        while let Some(member) = waiting.pop() {
+            if !member.refinement.is_empty() {
+                return true;
+            }
+            waiting.extend(member.base.parts().into_iter().flat_map(|part| &part.0));
+            if let Base::Named(alias, _) = member.base
+                && !std::mem::replace(&mut is_seen[alias.0], true)
+            {
+                waiting.extend(&self.program.aliases[alias.0].body.0);
+            }
+        }
+        false
+    }
+
     /// W-Base and W-Fun
-    fn annotation(&mut self, ty: &'a ast::Type, setting: &Setting<'a>) -> Annotation {
+    pub(super) fn annotation(&mut self, ty: &'a ast::Type, setting: &Setting<'a>) -> Annotation {
         self.limits.place.set(ty.span);
         match &ty.kind {
             TypeKind::Named(name, args) => self.named(name, args, setting),
+            TypeKind::Recursive(..) => self.recursive_type(ty, setting),
+            TypeKind::Omitted => unreachable!("it stands only in a refinement"),
             TypeKind::Union(members) => {
                 let members: Vec<_> =
                     members.iter().flat_map(|member| self.annotation(member, setting).0).collect();
@@ -326,7 +375,10 @@ impl<'a> Checker<'a> {
                 plain(Base::Object(fields))
             }
             TypeKind::Refined(binder, base, predicate) => {
-                let mut refined = self.annotation(base, setting);
+                let mut refined = match base.kind {
+                    TypeKind::Omitted => self.omitted_base(predicate, ty.span, setting),
+                    _ => self.annotation(base, setting),
+                };
                 if !setting.erases {
                     if let Some(name) = binder {
                         self.bind(name, Bound::Logical(base.to_string()), predicate.span);
@@ -347,36 +399,87 @@ impl<'a> Checker<'a> {
                 refined
             }
             TypeKind::Function(params, result) => {
-                let scope = ty.span;
-                let mut inner = setting.clone();
-                let mut ids = Vec::new();
-                for (name, ty) in params.iter().filter(|_| !setting.erases) {
-                    let shape = self.annotation(ty, &Setting { erases: true, ..setting.clone() }).erased();
-                    ids.push(parameter_name(name.as_ref(), ty).map(|name| {
-                        let id = self.new_variable(name);
-                        self.bind(name, Bound::Logical(ty.to_string()), scope);
-                        inner.binders.push(Binder {
-                            name: &name.text,
-                            declaration: Some(name.span),
-                            id: Some(id),
-                            ty: shape,
-                        });
-                        id
-                    }));
-                }
-                let params = params
-                    .iter()
-                    .enumerate()
-                    .map(|(k, (_, ty))| (ids.get(k).copied().flatten(), self.annotation(ty, &inner)));
-                plain(Base::Function(Arrow {
-                    params: params.collect(),
-                    result: self.annotation(result, &inner),
-                }))
+                plain(Base::Function(self.arrow(params, result, ty.span, setting)))
             }
         }
     }
 
-    fn named(&mut self, name: &ast::Name, args: &'a [ast::Type], setting: &Setting<'a>) -> Annotation {
+    /// W-Fun. The parameters' shapes come first, since each parameter is in scope in all the predicates.
+    fn arrow(
+        &mut self,
+        params: &'a [(Option<ast::Name>, ast::Type)],
+        result: &'a ast::Type,
+        scope: Span,
+        setting: &Setting<'a>,
+    ) -> Arrow<Vec<Predicate>> {
+        let names: Vec<_> = params.iter().map(|(label, ty)| parameter_name(label.as_ref(), ty)).collect();
+        let mut erasing = Setting { erases: true, ..setting.clone() };
+        let mut shapes = Vec::new();
+        for ((_, ty), name) in params.iter().zip(&names) {
+            let shape = self.annotation(ty, &erasing);
+            if let Some(name) = name {
+                let usable = if has_function(&shape) { None } else { Some(Rc::new(shape.clone())) };
+                erasing.earlier.push((&name.text, usable));
+            }
+            shapes.push((None, shape));
+        }
+        if setting.erases {
+            return Arrow { params: shapes, result: self.annotation(result, &erasing) };
+        }
+
+        self.warn_of_repeated_names(names.iter().flatten().copied());
+        let mut inner = setting.clone();
+        let mut ids = Vec::new();
+        for (((_, ty), name), (_, shape)) in params.iter().zip(&names).zip(&shapes) {
+            ids.push(name.map(|name| {
+                let id = self.new_variable(name);
+                self.bind(name, Bound::Logical(ty.to_string()), scope);
+                inner.binders.push(Binder {
+                    name: &name.text,
+                    declaration: Some(name.span),
+                    id: Some(id),
+                    ty: shape.erased(),
+                });
+                id
+            }));
+        }
+        let mut typed = Vec::new();
+        for ((_, ty), id) in params.iter().zip(ids) {
+            typed.push((id, self.annotation(ty, &inner)));
+            if id.is_some() {
+                inner.earlier.push(erasing.earlier[inner.earlier.len()].clone());
+            }
+        }
+        Arrow { params: typed, result: self.annotation(result, &inner) }
+    }
+
+    /// `v` is left alone, since it is the usual binder of every refinement.
+    fn warn_of_repeated_names(&mut self, names: impl Iterator<Item = &'a ast::Name>) {
+        let mut seen = FxHashMap::default();
+        for name in names.filter(|name| name.text != "v") {
+            if let Some(earlier) = seen.insert(&name.text, name.span) {
+                let message = format!("two parameters are called {}", quoted(&name.text));
+                self.report(
+                    Diagnostic::warning(codes::REPEATED_PARAMETER, message)
+                        .label(name.span, "the other predicates mean this one")
+                        .label(earlier, "so they cannot mention this one")
+                        .help("give each parameter a name of its own"),
+                );
+            }
+        }
+    }
+
+    pub(super) fn named(
+        &mut self,
+        name: &ast::Name,
+        args: &'a [ast::Type],
+        setting: &Setting<'a>,
+    ) -> Annotation {
+        if let Some((_, alias)) = setting.recursion.filter(|(own, _)| *own == name.text && args.is_empty()) {
+            self.refer(name, self.program.aliases[alias.0].name.span);
+            let params = self.program.aliases[alias.0].params.iter();
+            return plain(Base::Named(alias, params.map(|&param| plain(Base::Var(param))).collect()));
+        }
         let mut args: Vec<Annotation> = args.iter().map(|arg| self.annotation(arg, setting)).collect();
         let text =
             if name.text == "array" && !self.aliases.contains_key("array") { "list" } else { &name.text };

@@ -43,27 +43,15 @@ impl Checker<'_> {
     }
 
     fn record_uses(&mut self, statement: &ast::Stmt, scope: ScopeId) {
-        let mut names = Vec::new();
-        let mut waiting = Vec::new();
-        match &statement.kind {
-            StmtKind::Var(declared) => {
-                for (name, value) in declared {
-                    names.push(name);
-                    waiting.extend(value);
-                }
-            }
-            StmtKind::Assign(name, value) => {
+        let mut names = match &statement.kind {
+            StmtKind::Var(declared) => declared.iter().map(|(name, _)| name).collect(),
+            StmtKind::Assign(name, _) => vec![name],
+            StmtKind::If(.., phis) => phis.iter().map(|phi| &phi.name).collect(),
+            _ => Vec::new(),
+        };
+        for expr in statement.expressions().into_iter().flat_map(ast::Expr::descendants) {
+            if let ExprKind::Name(name) | ExprKind::Instance(name, _) = &expr.kind {
                 names.push(name);
-                waiting.push(value);
-            }
-            StmtKind::Call(expr) | StmtKind::If(expr, ..) | StmtKind::While(expr, _) => waiting.push(expr),
-            StmtKind::Return(value) => waiting.extend(value),
-            StmtKind::Block(_) | StmtKind::Function(_) | StmtKind::Annotation(_) => {}
-        }
-        while let Some(expr) = waiting.pop() {
-            match &expr.kind {
-                ExprKind::Name(name) => names.push(name),
-                _ => waiting.extend(expr.parts()),
             }
         }
         for name in names {

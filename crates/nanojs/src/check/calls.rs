@@ -1,12 +1,13 @@
 //! Calls, and the inference of their type arguments.
 
-use cairn_diagnostics::{Diagnostic, Span, count};
+use cairn_diagnostics::{Diagnostic, Span, count, quoted};
 use cairn_syntax::nanojs::ast;
 
 use super::Checker;
+use super::annotations::Setting;
 use super::expressions::failed;
 use crate::codes;
-use crate::typed::{Definition, Expr, ExprKind, FunId};
+use crate::typed::{Definition, Expr, ExprKind, FunId, TypeArgument};
 use crate::types::{Arrow, Base, Type, TypeVar, Union};
 
 /// Matching stops this deep in types that keep unfolding.
@@ -39,7 +40,7 @@ impl Bounds {
     }
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     fn declared_type(&self, id: FunId) -> Type {
         Base::Function(self.program.functions[id.0].signature.erased()).into()
     }
@@ -64,11 +65,54 @@ impl Checker<'_> {
             &self.program.functions[id.0].type_params,
             &args,
         );
-        Expr { kind: ExprKind::Function(id, args), ty, span }
+        Expr {
+            kind: ExprKind::Function(id, args.into_iter().map(TypeArgument::Inferred).collect()),
+            ty,
+            span,
+        }
     }
 
+    /// `f[T]`, where `f` is called on this many arguments.
+    pub(super) fn rule_instance(
+        &mut self,
+        name: &ast::Name,
+        types: &'a [ast::Type],
+        arguments: Option<usize>,
+        span: Span,
+    ) -> Expr {
+        let function = self.rule_var(name, arguments);
+        let id = match function.kind {
+            ExprKind::Function(id, _) => id,
+            ExprKind::Unreachable => return function,
+            _ => {
+                let message = format!("{} is a variable, so it takes no type arguments", quoted(&name.text));
+                let error = Diagnostic::error(codes::BAD_TYPE, message)
+                    .label(types[0].span, "this is read as a type");
+                self.report(error.help("if it is meant as an index, declare the variable in it"));
+                return failed(span);
+            }
+        };
+        let wanted = self.program.functions[id.0].type_params.len();
+        if types.len() != wanted {
+            let message = format!("{} takes {}", quoted(&name.text), count(wanted, "type argument"));
+            self.error(codes::ARITY, message, span, &format!("it is given {}", types.len()));
+            return failed(span);
+        }
+        let setting = Setting::new(self.scope);
+        let written: Vec<_> = types.iter().map(|ty| self.annotation(ty, &setting)).collect();
+        let ty = self.instance(id, written.iter().map(Union::erased).collect(), span).ty;
+        let argument = |ty| {
+            if self.is_refined(&ty) { TypeArgument::Refined(ty) } else { TypeArgument::Plain(ty.erased()) }
+        };
+        Expr { kind: ExprKind::Function(id, written.into_iter().map(argument).collect()), ty, span }
+    }
+
+    /// The function, if the expression is one whose type arguments are to be inferred.
     fn polymorphic(&self, expr: &Expr) -> Option<FunId> {
-        if let ExprKind::Function(id, args) = &expr.kind { (!args.is_empty()).then_some(*id) } else { None }
+        match &expr.kind {
+            ExprKind::Function(id, args) if matches!(args[..], [TypeArgument::Inferred(_), ..]) => Some(*id),
+            _ => None,
+        }
     }
 
     /// Chooses the type arguments of a function that is used as a value, from the type that is wanted of it.
@@ -90,7 +134,7 @@ impl Checker<'_> {
     }
 
     /// E-Call
-    pub(super) fn rule_call(&mut self, mut callee: Expr, args: &[&ast::Expr], span: Span) -> Expr {
+    pub(super) fn rule_call(&mut self, mut callee: Expr, args: &[&'a ast::Expr], span: Span) -> Expr {
         let mut args: Vec<Expr> = args.iter().map(|arg| self.expression(arg)).collect();
         self.limits.place.set(span);
         if let Some(id) = self.polymorphic(&callee) {

@@ -9,7 +9,7 @@ use crate::codes;
 use crate::typed::{Builtin, Definition, Expr, ExprKind, Formula, Predicate};
 use crate::types::Base;
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// The form's name and its expression, if the statement is one.
     pub(super) fn contract<'s>(&self, statement: &'s Stmt) -> Option<(&'s str, &'s ast::Expr)> {
         let StmtKind::Call(ast::Expr { kind: ast::ExprKind::Call(callee, args), .. }) = &statement.kind
@@ -22,7 +22,7 @@ impl Checker<'_> {
     }
 
     /// The conjuncts of the forms of this name that stand directly in `body`.
-    pub(super) fn contracts(&mut self, form: &str, body: &[Stmt]) -> Vec<Predicate> {
+    pub(super) fn contracts(&mut self, form: &str, body: &'a [Stmt]) -> Vec<Predicate> {
         let mut conjuncts = Vec::new();
         for statement in body {
             if let Some((_, expr)) = self.contract(statement).filter(|(name, _)| *name == form) {
@@ -77,7 +77,9 @@ impl Checker<'_> {
             (ExprKind::And(a, b), _) => Formula::And(part(a), part(b)),
             (ExprKind::Or(a, b), _) => Formula::Or(part(a), part(b)),
             (ExprKind::TypeOf(a), _) => Formula::Tag(part(a)),
-            (ExprKind::Field(object, name), _) => Formula::Field(part(object), name.clone()),
+            (ExprKind::Field(object, name) | ExprKind::AbsentField(object, name), _) => {
+                Formula::Field(part(object), name.clone())
+            }
             (ExprKind::Call(_, args), Some(Builtin::Length)) => Formula::Len(part(&args[0])),
             (ExprKind::Call(_, args), Some(Builtin::IsEmpty)) if !has_record_lists => Formula::Compare(
                 Compare::Eq,

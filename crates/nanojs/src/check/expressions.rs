@@ -42,9 +42,9 @@ pub(super) fn failed(span: Span) -> Expr {
     Expr { kind: ExprKind::Unreachable, ty: Union(Vec::new()), span }
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// Checks the expression where `role`, such as "a condition", needs this type.
-    pub(super) fn expect(&mut self, expr: &ast::Expr, wanted: &Type, role: &str) -> Expr {
+    pub(super) fn expect(&mut self, expr: &'a ast::Expr, wanted: &Type, role: &str) -> Expr {
         let mut typed = self.expression(expr);
         self.instantiate_for(&mut typed, wanted);
         self.require(&typed, wanted, role, None);
@@ -59,6 +59,7 @@ impl Checker<'_> {
         let members = self.members(&expr.ty);
         let fits = |base: &Base<()>| self.is_subtype(&base.clone().into(), wanted);
         let help = match members.iter().find(|base| !fits(base)).filter(|_| members.iter().any(fits)) {
+            _ if matches!(expr.kind, ExprKind::AbsentField(..)) => Some("the object has no such field"),
             Some(Base::Null | Base::Undefined) => {
                 Some("it may be null; put it in a variable, and test that with `!= null`")
             }
@@ -75,7 +76,7 @@ impl Checker<'_> {
         self.report(because.into_iter().fold(error, |error, span| error.label(span, "required here")));
     }
 
-    pub(super) fn expression(&mut self, expr: &ast::Expr) -> Expr {
+    pub(super) fn expression(&mut self, expr: &'a ast::Expr) -> Expr {
         if !self.limits.hold() {
             return failed(expr.span);
         }
@@ -85,7 +86,7 @@ impl Checker<'_> {
         if self.limits.allow_type(typed.ty.parts(&[])) { typed } else { failed(expr.span) }
     }
 
-    fn apply_rule(&mut self, expr: &ast::Expr) -> Expr {
+    fn apply_rule(&mut self, expr: &'a ast::Expr) -> Expr {
         let (span, int) = (expr.span, Type::from(Base::Int));
         let (kind, ty) = match &expr.kind {
             // E-Const
@@ -94,9 +95,14 @@ impl Checker<'_> {
             ast::ExprKind::Str(text) => (ExprKind::Str(text.clone()), Base::Str.into()),
             ast::ExprKind::Null => (ExprKind::Null, Base::Null.into()),
             ast::ExprKind::Name(name) => return self.rule_var(name, None),
+            ast::ExprKind::Instance(name, types) => return self.rule_instance(name, types, None, span),
+            ast::ExprKind::Cast(value, ty) => return self.rule_cast(value, ty, span),
             ast::ExprKind::Call(callee, args) => {
                 let callee = match &callee.kind {
                     ast::ExprKind::Name(name) => self.rule_var(name, Some(args.len())),
+                    ast::ExprKind::Instance(name, types) => {
+                        self.rule_instance(name, types, Some(args.len()), callee.span)
+                    }
                     _ => self.expression(callee),
                 };
                 return self.rule_call(callee, &args.iter().collect::<Vec<_>>(), span);
@@ -134,13 +140,13 @@ impl Checker<'_> {
     }
 
     /// E-Var
-    fn rule_var(&mut self, name: &ast::Name, arguments: Option<usize>) -> Expr {
+    pub(super) fn rule_var(&mut self, name: &ast::Name, arguments: Option<usize>) -> Expr {
         let (span, text) = (name.span, name.text.as_str());
         let result = self.result_variable.filter(|_| text == "$result").map(Meaning::Variable);
         let error = match result.or_else(|| self.lookup(self.scope, text, arguments)) {
             Some(Meaning::Function(id)) => return self.function_value(id, span),
             Some(Meaning::Variable(id)) => match self.env.get(&id) {
-                Some((ty, _)) => return Expr { kind: ExprKind::Var(id), ty: ty.clone(), span },
+                Some(assigned) => return Expr { kind: ExprKind::Var(id), ty: assigned.ty.clone(), span },
                 None => {
                     Diagnostic::error(codes::UNBOUND, format!("{} may not have a value here", quoted(text)))
                         .label(span, "some path reaches this before it is assigned")
@@ -174,7 +180,13 @@ impl Checker<'_> {
         failed(span)
     }
 
-    fn rule_equality(&mut self, compare: Compare, at: Span, left: &ast::Expr, right: &ast::Expr) -> ExprKind {
+    fn rule_equality(
+        &mut self,
+        compare: Compare,
+        at: Span,
+        left: &'a ast::Expr,
+        right: &'a ast::Expr,
+    ) -> ExprKind {
         let (left, right) = (self.expression(left), self.expression(right));
         if !self.can_compare(&left.ty, &right.ty) {
             self.report(
@@ -187,7 +199,7 @@ impl Checker<'_> {
         ExprKind::Compare(compare, left.into(), right.into())
     }
 
-    fn rule_object_literal(&mut self, fields: &[(ast::Name, ast::Expr)], span: Span) -> Expr {
+    fn rule_object_literal(&mut self, fields: &'a [(ast::Name, ast::Expr)], span: Span) -> Expr {
         let (mut typed, mut types) = (Vec::new(), std::collections::BTreeMap::new());
         for (name, value) in fields {
             let value = self.expression(value);
@@ -200,10 +212,21 @@ impl Checker<'_> {
         Expr { kind: ExprKind::Object(typed), ty: ty.into(), span }
     }
 
-    /// E-DotRef. Width subtyping may have hidden a field, so one that the type lacks is an error.
-    fn rule_dot_ref(&mut self, object: &ast::Expr, name: &ast::Name, span: Span) -> Expr {
+    /// E-DotRef. Width subtyping may have hidden a field, so one that the type lacks is an error, unless the
+    /// object is known to lack it too.
+    fn rule_dot_ref(&mut self, object: &'a ast::Expr, name: &ast::Name, span: Span) -> Expr {
         let (object, mut ty) = (self.expression(object), Union(Vec::new()));
-        for member in self.members(&object.ty) {
+        let members = self.members(&object.ty);
+        let are_objects =
+            !members.is_empty() && members.iter().all(|member| matches!(member, Base::Object(_)));
+        if are_objects && self.known_fields(&object).is_some_and(|fields| fields.lacks(&name.text)) {
+            return Expr {
+                kind: ExprKind::AbsentField(object.into(), name.text.clone()),
+                ty: Base::Undefined.into(),
+                span,
+            };
+        }
+        for member in members {
             let fields = if let Base::Object(fields) = &member { &fields[..] } else { &[] };
             let Some((_, field)) = fields.iter().find(|(own, _)| *own == name.text) else {
                 let help = match (&member, nearest(&name.text, fields.iter().map(|(own, _)| own.as_str()))) {

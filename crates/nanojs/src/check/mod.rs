@@ -4,11 +4,16 @@ mod annotations;
 mod bindings;
 mod builtins;
 mod calls;
+mod casts;
 mod contracts;
+mod exact_objects;
 mod expressions;
 mod limits;
 mod narrowing;
+mod omitted_bases;
+mod phis;
 mod predicates;
+mod recursive_types;
 mod relations;
 mod scopes;
 mod statements;
@@ -22,12 +27,21 @@ use cairn_diagnostics::{Code, Diagnosed, Diagnostic, FileId, Sources, Span, has_
 use cairn_syntax::nanojs::{self as syntax, ast};
 use rustc_hash::FxHashMap;
 
+use self::exact_objects::Fields;
 use self::scopes::{Declared, Scope, ScopeId};
 use crate::typed::{FunId, Name, Program, VarId};
 use crate::types::{AliasId, Type};
 
-/// The types of the variables that every path here has assigned, each with the number of its assignment.
-type Env = Rc<BTreeMap<VarId, (Type, usize)>>;
+/// The variables that every path here has assigned.
+type Env = Rc<BTreeMap<VarId, Assigned>>;
+
+#[derive(Clone)]
+struct Assigned {
+    ty: Type,
+    /// The number of its assignment.
+    assignment: usize,
+    fields: Option<Rc<Fields>>,
+}
 
 struct Checker<'a> {
     program: Program,
@@ -40,6 +54,8 @@ struct Checker<'a> {
     /// Where each variable is last assigned.
     last_assigned: FxHashMap<VarId, Span>,
     aliases: FxHashMap<&'a str, AliasId>,
+    /// The alias of each `μX.T`, with the free names of `T`, which are its parameters.
+    recursive_types: FxHashMap<*const ast::Type, (AliasId, Vec<&'a ast::Name>)>,
     /// Each alias's body without its refinements.
     alias_types: Vec<Type>,
     /// Each measure's index and number of parameters.
@@ -68,6 +84,7 @@ pub fn check(file: &ast::File, id: FileId, sources: &mut Sources) -> Diagnosed<P
         anchors: FxHashMap::default(),
         last_assigned: FxHashMap::default(),
         aliases: FxHashMap::default(),
+        recursive_types: FxHashMap::default(),
         alias_types: Vec::new(),
         measures: FxHashMap::default(),
         scope: scopes::TOP,

@@ -13,7 +13,8 @@ use std::rc::Rc;
 use cairn_ir::Compare;
 use cairn_syntax::nanojs::ast::{self, Operator};
 
-use super::{Checker, Env};
+use super::exact_objects::Fields;
+use super::{Assigned, Checker, Env};
 use crate::typed::{Builtin, Definition, Expr, ExprKind, VarId};
 use crate::types::{Base, Member, Type, Union};
 
@@ -26,8 +27,8 @@ pub(super) struct Condition {
 /// Every tag that `== null` accepts.
 const NULL_TAGS: &[&str] = &["null", "undefined"];
 
-impl Checker<'_> {
-    pub(super) fn condition(&mut self, expr: &ast::Expr) -> Condition {
+impl<'a> Checker<'a> {
+    pub(super) fn condition(&mut self, expr: &'a ast::Expr) -> Condition {
         let (kind, outcomes) = match &expr.kind {
             ast::ExprKind::Not(operand) => {
                 let Condition { expr, outcomes: [yes, no] } = self.condition(operand);
@@ -57,7 +58,7 @@ impl Checker<'_> {
         Condition { expr: Expr { kind, ty: Base::Bool.into(), span: expr.span }, outcomes }
     }
 
-    fn condition_in(&mut self, env: Option<Env>, expr: &ast::Expr) -> Condition {
+    fn condition_in(&mut self, env: Option<Env>, expr: &'a ast::Expr) -> Condition {
         let Some(env) = env else {
             let expr = Expr { kind: ExprKind::Unreachable, ty: Union(Vec::new()), span: expr.span };
             return Condition { expr, outcomes: [None, None] };
@@ -98,11 +99,11 @@ impl Checker<'_> {
     }
 
     fn narrowed(&self, variable: VarId, tags: &[&str], has_tag: bool) -> Option<Env> {
-        let Some((ty, assignment)) = self.env.get(&variable).filter(|(ty, _)| !ty.0.is_empty()) else {
+        let Some(assigned) = self.env.get(&variable).filter(|it| !it.ty.0.is_empty()) else {
             return Some(self.env.clone());
         };
         let mut kept = Union(Vec::new());
-        for member in &ty.0 {
+        for member in &assigned.ty.0 {
             let whole = Union(vec![member.clone()]);
             let parts = self.members(&whole);
             let narrowed: Vec<Base<()>> =
@@ -113,7 +114,7 @@ impl Checker<'_> {
         }
         let mut env = self.env.clone();
         (!kept.0.is_empty()).then(|| {
-            Rc::make_mut(&mut env).insert(variable, (kept, *assignment));
+            Rc::make_mut(&mut env).insert(variable, Assigned { ty: kept, ..assigned.clone() });
             env
         })
     }
@@ -124,15 +125,17 @@ impl Checker<'_> {
             (Some(a), Some(b)) if !Rc::ptr_eq(&a, &b) => (a, b),
             (a, b) => return a.or(b),
         };
-        let both = a.iter().filter_map(|(id, (ty, assignment))| {
-            let (other, other_assignment) = b.get(id)?;
-            let (joined, assignment) = (self.join(ty, other), *assignment.max(other_assignment));
+        let both = a.iter().filter_map(|(id, one)| {
+            let other = b.get(id)?;
+            let joined = self.join(&one.ty, &other.ty);
+            let assignment = one.assignment.max(other.assignment);
             // A type variable that was narrowed to a primitive type is itself again.
             let before = self
                 .env
                 .get(id)
-                .filter(|(before, then)| *then == assignment && !self.is_subtype(&joined, before));
-            Some((*id, (before.map_or(joined, |(before, _)| before.clone()), assignment)))
+                .filter(|it| it.assignment == assignment && !self.is_subtype(&joined, &it.ty));
+            let ty = before.map_or(joined, |before| before.ty.clone());
+            Some((*id, Assigned { ty, assignment, fields: Fields::either(&one.fields, &other.fields) }))
         });
         Some(Rc::new(both.collect()))
     }

@@ -66,7 +66,7 @@ impl Checker<'_> {
                 return Formula::If(test, yes, no);
             }
             Formula::Value => bound(None),
-            Formula::Var(id) => bound(Some(id)).or(self.env.get(&id).map(|(ty, _)| ty)),
+            Formula::Var(id) => bound(Some(id)).or(self.env.get(&id).map(|it| &it.ty)),
             _ => None,
         };
         match ty {
@@ -151,9 +151,9 @@ impl Checker<'_> {
             return (binder.id.map_or(Formula::Value, Formula::Var), binder.ty.clone());
         }
         if let Some(Meaning::Variable(id)) = self.lookup(setting.scope, &name.text, None)
-            && let Some((ty, _)) = self.env.get(&id)
+            && let Some(assigned) = self.env.get(&id)
         {
-            let ty = ty.clone();
+            let ty = assigned.ty.clone();
             self.refer(name, self.program.variables[id.0].span);
             return (Formula::Var(id), ty);
         }

@@ -8,7 +8,7 @@ use cairn_syntax::nanojs::ast::{self, StmtKind};
 
 use super::narrowing::Condition;
 use super::scopes::{Meaning, TOP, each_statement};
-use super::{Checker, Env};
+use super::{Assigned, Checker, Env};
 use crate::codes;
 use crate::typed::{Code, Definition, Expr, ExprKind, FunId, Loop, Stmt, Style, VarId};
 use crate::types::{AliasId, Base, Type, Union};
@@ -125,7 +125,8 @@ impl<'a> Checker<'a> {
 
     fn assign(&mut self, variable: VarId, ty: Type) {
         self.assignments += 1;
-        Rc::make_mut(&mut self.env).insert(variable, (ty, self.assignments));
+        Rc::make_mut(&mut self.env)
+            .insert(variable, Assigned { ty, assignment: self.assignments, fields: None });
     }
 
     /// Seq. Returns whether the end is reached. The contract forms in `skipped` have been dealt with.
@@ -160,13 +161,15 @@ impl<'a> Checker<'a> {
             StmtKind::Assign(name, value) => self.rule_assign(name, Some(value), out),
             StmtKind::Call(call) => out.push(Stmt::Eval(self.expression(call))),
             StmtKind::Block(body) => return self.block(body, &[], out),
-            StmtKind::If(test, then, otherwise) => return self.rule_branch(test, then, otherwise, out),
+            StmtKind::If(test, then, otherwise, phis) => {
+                return self.rule_branch(test, [then, otherwise], phis, out);
+            }
             StmtKind::While(test, body) => return self.rule_while(test, body, span, out),
             StmtKind::Return(value) => {
                 self.rule_return(value.as_ref(), span, out);
                 return self.scope == TOP;
             }
-            StmtKind::Function(_) | StmtKind::Annotation(_) => {}
+            StmtKind::Skip | StmtKind::Function(_) | StmtKind::Annotation(_) => {}
         }
         true
     }
@@ -183,19 +186,21 @@ impl<'a> Checker<'a> {
     }
 
     /// Assign. A `var` with no value leaves a bound variable as it is.
-    fn rule_assign(&mut self, name: &ast::Name, value: Option<&ast::Expr>, out: &mut Vec<Stmt>) {
+    fn rule_assign(&mut self, name: &ast::Name, value: Option<&'a ast::Expr>, out: &mut Vec<Stmt>) {
         let Some(Meaning::Variable(id)) = self.lookup(self.scope, &name.text, None) else { return };
         let value = match value {
             Some(value) => self.expression(value),
             None if self.env.contains_key(&id) || self.program.variables[id.0].span != name.span => return,
             None => self.nothing(name.span),
         };
+        let fields = self.known_fields(&value);
         self.assign(id, value.ty.clone());
+        Rc::make_mut(&mut self.env).entry(id).and_modify(|assigned| assigned.fields = fields);
         out.push(Stmt::Assign(id, value, name.span));
     }
 
     /// Ret
-    fn rule_return(&mut self, value: Option<&ast::Expr>, span: Span, out: &mut Vec<Stmt>) {
+    fn rule_return(&mut self, value: Option<&'a ast::Expr>, span: Span, out: &mut Vec<Stmt>) {
         let Some(id) = self.scopes[self.scope].function else {
             return self.error(
                 codes::MISSING_RETURN,
@@ -230,22 +235,24 @@ impl<'a> Checker<'a> {
     /// Branch
     fn rule_branch(
         &mut self,
-        test: &ast::Expr,
-        then: &'a [ast::Stmt],
-        otherwise: &'a [ast::Stmt],
+        test: &'a ast::Expr,
+        [then, otherwise]: [&'a [ast::Stmt]; 2],
+        phis: &'a [ast::Phi],
         out: &mut Vec<Stmt>,
     ) -> bool {
         let Condition { expr, outcomes: [yes, no] } = self.condition(test);
         let ((then, yes), (otherwise, no)) =
             (self.branch(yes, then, &[], test.span), self.branch(no, otherwise, &[], test.span));
-        out.push(Stmt::If(expr, then, otherwise));
-        self.meet(yes, no).map(|env| self.env = env).is_some()
+        let reaches_end = self.meet(yes, no).map(|env| self.env = env).is_some();
+        let phis = if reaches_end { self.rule_phis(phis) } else { Vec::new() };
+        out.push(Stmt::If(expr, then, otherwise, phis));
+        reaches_end
     }
 
     /// Checks the loop again until the types that its body leaves are within those that it started from.
     fn rule_while(
         &mut self,
-        test: &ast::Expr,
+        test: &'a ast::Expr,
         body: &'a [ast::Stmt],
         span: Span,
         out: &mut Vec<Stmt>,
@@ -262,10 +269,10 @@ impl<'a> Checker<'a> {
             let (body, end) = self.branch(yes, body, &["invariant"], test.span);
             let mut has_grown = false;
             for (id, ty) in &mut carried {
-                if let Some((last, _)) =
-                    end.as_ref().and_then(|end| end.get(id)).filter(|(last, _)| !self.is_subtype(last, ty))
+                if let Some(last) =
+                    end.as_ref().and_then(|end| end.get(id)).filter(|last| !self.is_subtype(&last.ty, ty))
                 {
-                    *ty = self.widened(self.join(ty, last), round);
+                    *ty = self.widened(self.join(ty, &last.ty), round);
                     has_grown = true;
                 }
             }
@@ -293,7 +300,7 @@ impl<'a> Checker<'a> {
             };
             for name in names {
                 if let Some(Meaning::Variable(id)) = self.lookup(self.scope, &name.text, None) {
-                    assigned.extend(self.env.get(&id).map(|(ty, _)| (id, ty.clone())));
+                    assigned.extend(self.env.get(&id).map(|it| (id, it.ty.clone())));
                 }
             }
         });

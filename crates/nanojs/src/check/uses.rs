@@ -13,7 +13,7 @@
 use std::collections::BTreeMap;
 
 use cairn_diagnostics::Span;
-use cairn_syntax::nanojs::ast::{self, Expr, ExprKind, Stmt, StmtKind, TypeKind};
+use cairn_syntax::nanojs::ast::{self, Expr, ExprKind, Stmt, TypeKind};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -74,8 +74,11 @@ impl<'a> Checker<'a> {
         let (mut all, mut waiting) = (Mentions::new(), Vec::new());
         each_statement(body, &mut |statement| {
             let mut own = Mentions::new();
-            for expr in expressions(statement) {
+            for expr in statement.expressions() {
                 self.mentions(scope, expr, &mut own);
+            }
+            for ty in statement.types() {
+                self.type_mentions(scope, ty, &mut Vec::new(), &mut own);
             }
             waiting.extend(own.keys().map(|&used| (used, blocks.places[&std::ptr::from_ref(statement)])));
             merge(&mut all, own);
@@ -134,7 +137,7 @@ impl<'a> Checker<'a> {
     }
 
     fn mentions(&self, scope: ScopeId, expr: &Expr, found: &mut Mentions) {
-        if let ExprKind::Name(name) = &expr.kind
+        if let ExprKind::Name(name) | ExprKind::Instance(name, _) = &expr.kind
             && let Some(meaning) = self.lookup(scope, &name.text, None)
         {
             found.entry(meaning).or_insert(name.span);
@@ -186,16 +189,4 @@ impl<'a> Checker<'a> {
 
 fn merge(all: &mut Mentions, more: Mentions) {
     more.into_iter().for_each(|(meaning, span)| _ = all.entry(meaning).or_insert(span));
-}
-
-fn expressions(statement: &Stmt) -> Vec<&Expr> {
-    match &statement.kind {
-        StmtKind::Var(declared) => declared.iter().filter_map(|(_, value)| value.as_ref()).collect(),
-        StmtKind::Assign(_, expr)
-        | StmtKind::Call(expr)
-        | StmtKind::If(expr, ..)
-        | StmtKind::While(expr, _) => vec![expr],
-        StmtKind::Return(value) => value.iter().collect(),
-        StmtKind::Block(_) | StmtKind::Function(_) | StmtKind::Annotation(_) => Vec::new(),
-    }
 }

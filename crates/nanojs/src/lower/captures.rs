@@ -35,14 +35,16 @@ impl Captures {
             let Definition::Code(code) = &function.definition else { continue };
             let (mut read, mut predicates) =
                 (BTreeSet::new(), Vec::from_iter(code.requires.iter().chain(&code.ensures)));
-            each_expression(&code.body, &mut |expr| match expr.kind {
-                ExprKind::Var(id) => _ = read.insert(id),
+            each_expression(&code.body, &mut |expr| match &expr.kind {
+                ExprKind::Var(id) => _ = read.insert(*id),
+                ExprKind::Cast(_, ty) => refinements(ty, &mut predicates),
                 ExprKind::Function(id, _) => users[id.0].push(index),
                 _ => {}
             });
             own[index].extend(&code.params);
             each_statement(&code.body, &mut |statement| match statement {
                 Stmt::Assign(id, _, _) => _ = own[index].insert(*id),
+                Stmt::If(.., phis) => phis.iter().for_each(|phi| refinements(&phi.ty, &mut predicates)),
                 Stmt::While(repeat) => predicates.extend(&repeat.invariants),
                 _ => {}
             });
@@ -86,7 +88,7 @@ fn refinements<'a>(ty: &'a Annotation, found: &mut Vec<&'a Predicate>) {
     }
 }
 
-fn variables(formula: &Formula, found: &mut BTreeSet<VarId>) {
+pub fn variables(formula: &Formula, found: &mut BTreeSet<VarId>) {
     if let Formula::Var(id) = formula {
         found.insert(*id);
     }

@@ -1,14 +1,17 @@
 //! Refinements and contracts as run-time tests. Only a value's own refinement is tested, not those of its parts.
 
+use std::collections::BTreeSet;
+
 use cairn_diagnostics::{Span, quoted};
-use cairn_ir::tree::{At, Expr, Stmt, constant};
+use cairn_ir::tree::{At, Expr, Origin, Stmt, constant};
 use cairn_ir::{Class, Type};
 
 use super::alternatives::{Alternative, alternatives};
+use super::captures::variables;
 use super::helpers::Helper;
 use super::predicates::{Meanings, Truth};
 use super::{Form, Lowering, Refinements};
-use crate::typed::{Code, Definition, FunId, Predicate};
+use crate::typed::{Code, Definition, FunId, Phi, Predicate};
 use crate::types::{Annotation, Base};
 
 /// A message quotes at most this many members of a union.
@@ -155,6 +158,55 @@ impl Lowering<'_> {
         out.push(at.set(result, value));
         out.append(&mut testing);
         at.local(result)
+    }
+
+    pub(super) fn test_phis(&mut self, phis: &[Phi], out: &mut Vec<Stmt>) {
+        if self.refinements == Refinements::Proved {
+            return;
+        }
+        for phi in phis {
+            let value = self.read(phi.variable, At(phi.span));
+            let meanings = Meanings { value: Some(value.clone()), ..Meanings::default() };
+            insist_on(self.refinement_tests(&phi.ty, &value, &meanings), None, "the refinement", out);
+        }
+    }
+
+    /// Gives the value, after any tests of it. Those are statements, so each cast has a function of its own.
+    pub(super) fn test_cast(&mut self, value: Expr, ty: &Annotation, at: At) -> Expr {
+        if self.refinements == Refinements::Proved {
+            return value;
+        }
+        let members = alternatives(ty, self.source).unwrap_or_default();
+        let mut mentioned = BTreeSet::new();
+        for conjunct in members.iter().flat_map(|member| &member.conjuncts) {
+            variables(&conjunct.formula, &mut mentioned);
+        }
+        let function = self.reserve();
+        self.primitives.insert(function);
+        let names = vec!["x"; 1 + mentioned.len()];
+        self.write(function, ("Cast", at.0, Origin::Generated("a cast")), &names, |this, params| {
+            let value = at.local(params[0]);
+            let mut fits = at.truth(false);
+            for member in &members {
+                let has_tag = match member.base {
+                    // `null` is not of these types, though it equals their value.
+                    Base::Undefined | Base::Void => this.is(Form::Undefined, value.clone(), at),
+                    base => this.has_tag(base, &value, at),
+                };
+                fits = at.either(fits, has_tag);
+            }
+            let message =
+                format!("the value that is cast is not of type {}", quoted(&ty.erased().text(this.source)));
+            let mut body = vec![at.when(at.negation(fits), vec![at.fail(message)])];
+            let names = mentioned.iter().zip(&params[1..]).map(|(&id, &param)| (id, at.local(param)));
+            let meanings = Meanings { value: Some(value.clone()), names: names.collect() };
+            insist_on(this.refinement_tests(ty, &value, &meanings), Some(at), "the refinement", &mut body);
+            body.push(at.give(value));
+            body
+        });
+        let mut args = vec![value];
+        args.extend(mentioned.iter().map(|&id| self.read(id, at)));
+        at.call(function, args)
     }
 
     pub(super) fn test_invariants(&mut self, invariants: &[Predicate], out: &mut Vec<Stmt>) {

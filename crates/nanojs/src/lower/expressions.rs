@@ -94,12 +94,13 @@ impl Lowering<'_> {
                     _ => at.stmt(StmtKind::Discard(self.value(expr))),
                 });
             }
-            Stmt::If(test, then, otherwise) => {
+            Stmt::If(test, then, otherwise, phis) => {
                 out.push(At(test.span).stmt(StmtKind::If {
                     test: self.test(test),
                     then: self.block(then),
                     otherwise: self.block(otherwise),
                 }));
+                self.test_phis(phis, out);
             }
             Stmt::While(repeat) => {
                 self.test_invariants(&repeat.invariants, out);
@@ -203,7 +204,11 @@ impl Lowering<'_> {
                     fields.iter().map(|(name, value)| (name.clone(), self.value(value))).unzip();
                 self.object(names, values, at)
             }
-            ExprKind::Field(object, name) => {
+            ExprKind::Cast(value, ty) => {
+                let value = self.value(value);
+                self.test_cast(value, ty, at)
+            }
+            ExprKind::Field(object, name) | ExprKind::AbsentField(object, name) => {
                 let object = self.value(object);
                 self.help(Helper::Field(name.clone()), vec![object], at)
             }

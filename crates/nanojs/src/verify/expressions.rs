@@ -8,8 +8,8 @@ use super::encoding::{self, as_formula, as_value, comparison, has_tag};
 use super::refined::{Arrow, Base, Clause, Member, Refined};
 use super::report::Demand;
 use super::{Generator, Value};
-use crate::typed::{Builtin, Definition, Expr, ExprKind, FunId};
-use crate::types::Type;
+use crate::typed::{Builtin, Definition, Expr, ExprKind, FunId, TypeArgument};
+use crate::types::Annotation;
 
 fn primitive(term: Term, base: Base) -> Value {
     Value { term, ty: base.into() }
@@ -52,6 +52,8 @@ impl Generator<'_> {
             }
             ExprKind::Object(fields) => self.rule_object_literal(fields),
             ExprKind::Field(object, name) => self.rule_dot_ref(object, name, expr.span),
+            ExprKind::AbsentField(object, name) => self.rule_absent_field(object, name, expr.span),
+            ExprKind::Cast(value, ty) => self.rule_cast(value, ty),
             ExprKind::Unreachable => self.unreachable(expr.span),
             ExprKind::Bool(_)
             | ExprKind::Compare(..)
@@ -149,8 +151,8 @@ impl Generator<'_> {
         }
     }
 
-    /// The function's type with a fresh template for each type argument.
-    fn instance(&mut self, id: FunId, type_args: &[Type], span: Span) -> Refined {
+    /// The function's type with a fresh template for each type argument that has no written refinement.
+    fn instance(&mut self, id: FunId, type_args: &[TypeArgument], span: Span) -> Refined {
         let function = &self.program.functions[id.0];
         let Some(defined) = self.defined.get(&id) else { return self.unreachable(span).ty };
         let ty: Refined = Base::Function(defined.arrow.clone()).into();
@@ -158,8 +160,11 @@ impl Generator<'_> {
             return ty;
         }
         let (scope, about) = (self.scope(), format!("a type argument of `{}`", function.name.text));
-        let args: Vec<Refined> =
-            type_args.iter().map(|arg| self.template(arg, Some(&scope), &about)).collect();
+        let args = type_args.iter().map(|arg| match arg {
+            TypeArgument::Inferred(ty) | TypeArgument::Plain(ty) => self.template(ty, Some(&scope), &about),
+            TypeArgument::Refined(ty) => self.annotation(ty),
+        });
+        let args: Vec<Refined> = args.collect();
         ty.instantiate(&function.type_params, &args)
     }
 
@@ -169,6 +174,7 @@ impl Generator<'_> {
             ExprKind::Function(id, type_args) => {
                 if let (Definition::Builtin(builtin), [arg]) =
                     (&self.program.functions[id.0].definition, args)
+                    && !matches!(type_args[..], [TypeArgument::Refined(_)])
                     && let Some(value) = self.exact_builtin(*builtin, arg, span)
                 {
                     return value;
@@ -306,6 +312,23 @@ impl Generator<'_> {
         }
         types.sort_by(|(a, _), (b, _)| a.cmp(b));
         self.bind(object, &Base::Object(types).into())
+    }
+
+    /// Cast. The value keeps its own type, as after narrowing, and the context rules out the other members.
+    fn rule_cast(&mut self, expr: &Expr, ty: &Annotation) -> Value {
+        let value = self.tagged(expr);
+        let target = self.annotation(ty);
+        self.subtype(&value, &target, expr.span, "what is cast");
+        self.assume_type(&target, &value.term);
+        value
+    }
+
+    /// E-DotRef, where ordinary typing has shown that the object is a literal without the field.
+    fn rule_absent_field(&mut self, object: &Expr, name: &str, span: Span) -> Value {
+        let value = self.expression(object);
+        self.subtype(&value, &Base::Object(Vec::new()).into(), object.span, "this object");
+        self.place = span;
+        self.bind(encoding::field(&value.term, name), &Base::Undefined.into())
     }
 
     /// E-DotRef

@@ -127,11 +127,7 @@ impl Printer<'_> {
                 if fields.is_empty() { "{ }".into() } else { format!("{{{}}}", fields.join(", ")) }
             }
             Base::Named(alias, args) => {
-                let (name, args) = (
-                    &program.aliases[alias.0].name.text,
-                    args.iter().map(|arg| self.union(arg)).collect::<Vec<_>>(),
-                );
-                if args.is_empty() { name.clone() } else { format!("{name}[{}]", args.join(", ")) }
+                program.alias_text(*alias, &args.iter().map(|arg| self.union(arg)).collect::<Vec<_>>())
             }
             Base::Function(arrow) if is_one_of_many => return format!("({})", self.arrow(arrow, false).0),
             Base::Function(arrow) => return self.arrow(arrow, false).0,

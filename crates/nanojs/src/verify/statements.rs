@@ -8,7 +8,7 @@ use super::refined::{Clause, Refined};
 use super::report::Demand;
 use super::templates::Scope;
 use super::{Generator, State, Value};
-use crate::typed::{Expr, Loop, Predicate, Stmt, Style, VarId};
+use crate::typed::{Expr, Loop, Phi, Predicate, Stmt, Style, VarId};
 
 impl Generator<'_> {
     /// S-Seq
@@ -18,7 +18,10 @@ impl Generator<'_> {
                 _ if self.state.has_returned => return,
                 Stmt::Assign(variable, value, _) => self.rule_assign(*variable, value),
                 Stmt::Eval(expr) => _ = self.expression(expr),
-                Stmt::If(test, then, otherwise) => self.rule_branch(test, then, otherwise),
+                Stmt::If(test, then, otherwise, phis) => {
+                    self.rule_branch(test, then, otherwise, phis);
+                    self.bind_phis(phis);
+                }
                 Stmt::While(repeat) => self.rule_while(repeat),
                 Stmt::Return(value) => self.rule_return(value),
                 Stmt::Define(functions) => self.define(functions),
@@ -54,15 +57,18 @@ impl Generator<'_> {
     }
 
     /// Branch, with an exact join: each phi variable equals its value on the path that was taken.
-    fn rule_branch(&mut self, test: &Expr, then: &[Stmt], otherwise: &[Stmt]) {
+    fn rule_branch(&mut self, test: &Expr, then: &[Stmt], otherwise: &[Stmt], phis: &[Phi]) {
         let test = self.condition(test);
         self.mine(&test);
         let before = self.state.clone();
-        let [yes, no] = [(test.clone(), then), (test.negated(), otherwise)].map(|(guard, statements)| {
-            self.assume(guard);
-            self.statements(statements);
-            mem::replace(&mut self.state, before.clone())
-        });
+        let [yes, no] = [(test.clone(), then, "true"), (test.negated(), otherwise, "false")].map(
+            |(guard, statements, outcome)| {
+                self.assume(guard);
+                self.statements(statements);
+                self.establish_phis(phis, outcome);
+                mem::replace(&mut self.state, before.clone())
+            },
+        );
         if yes.has_returned || no.has_returned {
             self.state = if yes.has_returned { no } else { yes };
             return;
@@ -87,6 +93,38 @@ impl Generator<'_> {
             self.state.variables.insert(variable, phi);
         }
         self.assume(Term::or(paths.map(Term::and)));
+    }
+
+    /// `G1 |- G1(x) <: T` for each `x: T` of a written φ, at the end of a branch.
+    fn establish_phis(&mut self, phis: &[Phi], outcome: &str) {
+        if self.state.has_returned {
+            return;
+        }
+        for Phi { variable, ty, span } in phis {
+            let value =
+                self.state.variables.get(variable).cloned().unwrap_or_else(|| self.unreachable(*span));
+            let wanted = self.annotation(ty);
+            let role = format!("`{}` where the test is {outcome}", self.program.variables[variable.0].text);
+            self.subtype(&value, &wanted, *span, &role);
+        }
+    }
+
+    /// `G + φ`: the variables of a written φ are known by their types alone. All get their new symbols first, since
+    /// each type may mention the others.
+    fn bind_phis(&mut self, phis: &[Phi]) {
+        if self.state.has_returned {
+            return;
+        }
+        for phi in phis {
+            let term = self.version(phi.variable);
+            self.state.variables.insert(phi.variable, Value { term, ty: Refined::default() });
+        }
+        for phi in phis {
+            self.place = phi.span;
+            let ty = self.annotation(&phi.ty);
+            let value = self.bind(self.state.variables[&phi.variable].term.clone(), &ty);
+            self.state.variables.insert(phi.variable, value);
+        }
     }
 
     /// The carried variables get fresh values, known through their templates and the invariants, which must hold

@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::ast::{Annotation, Expr, ExprKind, Name, Operator, Scheme, Type, TypeKind};
 use super::expressions::{AND, OR, ORDER, PRODUCT, SUM, chains, literal, name, name_at, negation, node};
-use super::{Rule, Session, Token};
+use super::{Rule, Session, Token, Tokens};
 use crate::parse_error::ParseError;
 use crate::session::quiet;
 
@@ -51,7 +51,34 @@ pub fn annotation<'a>(session: &'a Session<'a>) -> Rule<'a, Annotation> {
     .boxed()
 }
 
-fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
+/// Whether the `{` at this token opens a predicate alone, as in `{v >= 0}`. A predicate has no braces and no `|`.
+fn omits_base(tokens: &Tokens, open: usize) -> bool {
+    use Token::*;
+    let inside = &tokens.kinds[open + 1..];
+    let end = inside.iter().find(|kind| matches!(kind, OpenBrace | CloseBrace | Bar | CloseAnnotation));
+    end == Some(&CloseBrace) && !matches!(inside, [CloseBrace, ..] | [_, Colon, ..])
+}
+
+/// The `μX.` of a recursive type, which gives `X`. Being a letter, `μ` may be in one token with `X`.
+fn recursion_variable<'a>(session: &'a Session<'a>) -> Rule<'a, Name> {
+    const MU: [char; 2] = ['\u{3bc}', '\u{b5}'];
+    let apart = quiet(Token::Name)
+        .filter(|&at| session.tokens.text(at).strip_prefix(MU) == Some(""))
+        .ignore_then(quiet(Token::Name))
+        .map(|at| name_at(session, at));
+    let joined = quiet(Token::Name)
+        .filter(|&at| {
+            session.tokens.text(at).strip_prefix(MU).is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+        })
+        .map(|at| {
+            let Name { mut text, mut span } = name_at(session, at);
+            span.start += text.remove(0).len_utf8() as u32;
+            Name { text, span }
+        });
+    apart.or(joined).then_ignore(quiet(Token::Dot)).boxed()
+}
+
+pub fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
     let predicate = predicate(session);
     recursive(|ty| {
         let ty = session.nested(ty);
@@ -62,6 +89,17 @@ fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
         let named = head
             .then(args.or_not())
             .map(|(name, args)| Some(TypeKind::Named(name, args.unwrap_or_default())));
+        let recursive_type = recursion_variable(session)
+            .then(ty.clone())
+            .map(|(variable, body)| Some(TypeKind::Recursive(variable, body.into())));
+        let shorthand = quiet(Token::OpenBrace)
+            .filter(|&open| omits_base(session.tokens, open))
+            .then(predicate.clone())
+            .then_ignore(just(Token::CloseBrace))
+            .map(|(open, predicate)| {
+                let base = Type { kind: TypeKind::Omitted, span: session.tokens.span(open) };
+                Some(TypeKind::Refined(None, base.into(), predicate))
+            });
         let refinement = just(Token::Bar).ignore_then(predicate).or_not();
         let braced = enclosed(Token::OpenBrace, entries.clone().then(refinement).boxed(), Token::CloseBrace);
         let braced =
@@ -86,8 +124,7 @@ fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
                     .filter(|(name, _)| name.is_none() && params.is_empty())
                     .map(|(_, inner)| inner.kind),
             });
-        let atom = choice((named, braced, bracketed)).labelled("a type").map_with(|kind, e| {
-            let (run, span): (SimpleSpan, _) = (e.span(), session.span(e.span()));
+        let locate = |kind: Option<TypeKind>, run: SimpleSpan| {
             let kind = kind.unwrap_or_else(|| {
                 let is_braced = session.tokens.kind(run.start) == Some(Token::OpenBrace);
                 session.report(if is_braced {
@@ -97,10 +134,26 @@ fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
                 });
                 TypeKind::Union(Vec::new())
             });
-            Type { kind, span }
+            Type { kind, span: session.span(run) }
+        };
+        let atom = recursive(|atom| {
+            // `list int`
+            let applied = (word(session, "list").or(word(session, "array")))
+                .then_ignore(
+                    any()
+                        .filter(|next| {
+                            matches!(next, Token::Name | Token::Null | Token::OpenBrace | Token::OpenParen)
+                        })
+                        .rewind(),
+                )
+                .then(session.nested(atom))
+                .map(|(at, element)| Some(TypeKind::Named(name_at(session, at), vec![element])));
+            let atom =
+                choice((recursive_type, applied, named, shorthand, braced, bracketed)).labelled("a type");
+            session.failing_once(atom.map_with(move |kind, e| locate(kind, e.span())))
         });
         let members =
-            session.failing_once(atom).separated_by(quiet(Token::Plus)).at_least(1).collect::<Vec<Type>>();
+            atom.separated_by(quiet(Token::Plus).or(quiet(Token::Union))).at_least(1).collect::<Vec<Type>>();
         members.map_with(|mut members, e| match members.len() {
             1 => members.remove(0),
             _ => Type { kind: TypeKind::Union(members), span: session.span(e.span()) },

@@ -3,7 +3,9 @@
 use cairn_diagnostics::Span;
 use chumsky::prelude::*;
 
+use super::annotations::ty;
 use super::ast::{Expr, ExprKind, Name, Operator};
+use super::declared::Declared;
 use super::lexer::string_value;
 use super::{Rule, Session, Token};
 use crate::session::quiet;
@@ -98,14 +100,43 @@ enum Suffix {
     Index(Expr),
 }
 
-pub fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
+/// A name, `Cast(e, T)`, or the `f[T]` of a call.
+fn named<'a>(
+    session: &'a Session<'a>,
+    declared: &'a Declared<'a>,
+    expr: Rule<'a, Expr>,
+) -> Rule<'a, ExprKind> {
+    let ty = ty(session);
+    let cast = quiet(Token::Name)
+        .filter(|&at| declared.is_cast(session.tokens, at))
+        .ignore_then(just(Token::OpenParen))
+        .ignore_then(expr)
+        .then_ignore(just(Token::Comma))
+        .then(ty.clone())
+        .then_ignore(just(Token::CloseParen))
+        .map(|(value, ty)| ExprKind::Cast(value.into(), ty.into()));
+    let instance = quiet(Token::Name)
+        .filter(|&at| declared.may_be_instance(session.tokens, at))
+        .then_ignore(quiet(Token::OpenBracket))
+        .then(ty.separated_by(quiet(Token::Comma)).at_least(1).collect())
+        .then_ignore(just(Token::CloseBracket))
+        .then_ignore(just(Token::OpenParen).rewind())
+        .map(|(at, args)| ExprKind::Instance(name_at(session, at), args));
+    // A cast with a fault is not read again as a call, which would take exponential time in a nest of them.
+    let plain = quiet(Token::Name)
+        .filter(|&at| !declared.is_cast(session.tokens, at))
+        .map(|at| ExprKind::Name(name_at(session, at)));
+    choice((cast, instance, plain)).boxed()
+}
+
+pub fn expression<'a>(session: &'a Session<'a>, declared: &'a Declared<'a>) -> Rule<'a, Expr> {
     recursive(|expr| {
         let expr = session.nested(expr);
         let field = name(session).or(string(session)).then_ignore(just(Token::Colon)).then(expr.clone());
         let fields = field.separated_by(just(Token::Comma)).allow_trailing().collect();
         let atom = choice((
             literal(session),
-            name(session).map(ExprKind::Name),
+            named(session, declared, expr.clone()),
             quiet(Token::OpenBrace)
                 .ignore_then(fields)
                 .then_ignore(just(Token::CloseBrace))

@@ -40,12 +40,6 @@ pub fn in_annotation(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'sta
         ([.., OpenAnnotation, Name, Name], [Assign, ..]) => {
             "a type is named without `=`, as in `type pair {a: int, b: int}`"
         }
-        ([.., OpenBrace, Name], [Less | LessEqual | Greater | GreaterEqual | Assign | NotEqual, ..]) => {
-            "a refinement starts with its base type, as in `{v: int | v >= 0}`"
-        }
-        ([.., Name], [Name, ..]) if matches!(tokens.text(fault.at - 1), "list" | "array") => {
-            "type arguments go in brackets: `list[int]`"
-        }
         _ => return None,
     })
 }

@@ -35,9 +35,17 @@ spellings! {
     }
     "symbol" {
         Plus "+", Minus "-", Star "*", Slash "/", Percent "%", Assign "=", Equal "==" | "===", NotEqual "!=",
-        Less "<", LessEqual "<=", Greater ">", GreaterEqual ">=", Not "!", And "&&", Or "||", Bar "|", Arrow "=>",
+        Less "<", LessEqual "<=", Greater ">", GreaterEqual ">=", Not "!" | "¬",
+        And "&&" | "∧" | "/\\", Or "||" | "∨" | "\\/", Union "∪", Bar "|", Arrow "=>",
         Iff "<=>", Question "?", Colon ":", HasType "::", Comma ",", Semicolon ";", Dot ".", OpenParen "(",
         CloseParen ")", OpenBrace "{", CloseBrace "}", OpenBracket "[", CloseBracket "]"
+    }
+}
+
+impl Token {
+    /// The rule sheets leave out the `*/` of a signature that stands right before its function.
+    pub(super) fn ends_annotation(self) -> bool {
+        matches!(self, Token::CloseAnnotation | Token::Function)
     }
 }
 
@@ -57,7 +65,12 @@ fn block_comment(lexer: &mut Lexer<Token>) -> Filter<()> {
 /// Faulty text becomes a [`Token::Invalid`], so that parsing can go on.
 pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
     let (mut tokens, mut errors) = (Tokens::new(file, source), Vec::new());
-    for (kind, bytes) in Token::lexer(source).spanned() {
+    let mut lexer = Token::lexer(source);
+    while let Some(kind) = lexer.next() {
+        let bytes = lexer.span();
+        if kind.is_ok_and(Token::ends_annotation) {
+            lexer.extras = false;
+        }
         let (text, span) = (&source[bytes.clone()], Span::new(file, bytes.start as u32, bytes.end as u32));
         let flaw = match kind {
             Ok(Token::Unclosed) => Some((codes::UNCLOSED_LITERAL, "this comment is not closed".into())),

@@ -2,6 +2,7 @@
 
 mod annotations;
 pub mod ast;
+mod declared;
 mod expressions;
 mod hints;
 mod lexer;

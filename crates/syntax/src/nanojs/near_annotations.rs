@@ -27,8 +27,7 @@ pub fn near_annotations(file: FileId, source: &str) -> Vec<NearAnnotation> {
         if !is_in_annotation {
             search_gap(file, &source[..span.start as usize], gap_start, &mut found);
         }
-        is_in_annotation =
-            kind == Token::OpenAnnotation || is_in_annotation && kind != Token::CloseAnnotation;
+        is_in_annotation = kind == Token::OpenAnnotation || is_in_annotation && !kind.ends_annotation();
         gap_start = span.end as usize;
     }
     search_gap(file, source, gap_start, &mut found);

@@ -3,9 +3,10 @@
 use cairn_diagnostics::{Diagnosed, FileId};
 use chumsky::prelude::*;
 
-use super::annotations::annotation;
-use super::ast::{ExprKind, File, Function, Stmt, StmtKind};
-use super::expressions::{LEVELS, expression, name};
+use super::annotations::{annotation, ty};
+use super::ast::{Expr, ExprKind, File, Function, Phi, Stmt, StmtKind};
+use super::declared::Declared;
+use super::expressions::{expression, name};
 use super::{Rule, Session, Token, Tokens, hints, lex};
 use crate::Lexed;
 use crate::parse_error::ParseError;
@@ -17,14 +18,22 @@ pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
     let [mut code, mut notes] = [(); 2].map(|()| Tokens::new(file, source));
     let mut is_inside = false;
     for (kind, span) in all.iter() {
+        if is_inside && kind == Token::Function {
+            let end = notes.span(notes.kinds.len() - 1).end as usize;
+            notes.push(Token::CloseAnnotation, end..end);
+            is_inside = false;
+        }
         is_inside |= kind == Token::OpenAnnotation;
         if is_inside { &mut notes } else { &mut code }.push(kind, span.range());
         is_inside &= kind != Token::CloseAnnotation;
     }
 
+    let declared = Declared::new(&code, &notes);
     let session = Session::new(&code);
-    let mut body =
-        statements(&session, statement(&session), false).parse(&code.kinds).into_output().unwrap_or_default();
+    let mut body = statements(&session, statement(&session, &declared), false)
+        .parse(&code.kinds)
+        .into_output()
+        .unwrap_or_default();
     let errors =
         session.diagnostics(errors, |fault| fault.diagnostic(&code).maybe_help(hints::in_code(&code, fault)));
     let session = Session::new(&notes);
@@ -34,19 +43,24 @@ pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
     });
 
     place(annotations, &mut body, true);
-    let has_records =
-        all.kinds.contains(&Token::Null) || code.kinds.contains(&Token::Dot) || has_object(&code);
+    let has_records = all.kinds.contains(&Token::Null) || uses_objects(&body);
     Diagnosed::unless_errors(errors, || File { body, has_records })
 }
 
-/// A `{` is a block's only where a statement may start.
-fn has_object(code: &Tokens) -> bool {
-    use Token::*;
-    code.kinds.windows(2).any(|pair| {
-        pair[1] == OpenBrace
-            && (matches!(pair[0], Assign | OpenParen | OpenBracket | Comma | Colon | Return | Not | TypeOf)
-                || LEVELS.iter().copied().flatten().any(|&(operator, _)| operator == pair[0]))
-    })
+/// Whether there is an object literal or a field read.
+fn uses_objects(body: &[Stmt]) -> bool {
+    let mut waiting = Vec::from_iter(body);
+    while let Some(statement) = waiting.pop() {
+        let mut all = statement.expressions().into_iter().flat_map(Expr::descendants);
+        if all.any(|expr| matches!(expr.kind, ExprKind::Object(_) | ExprKind::Field(..))) {
+            return true;
+        }
+        waiting.extend(statement.blocks().into_iter().flatten());
+        if let StmtKind::Function(function) = &statement.kind {
+            waiting.extend(&function.body);
+        }
+    }
+    false
 }
 
 /// Puts each annotation, which are in order, into the innermost function around it. Returns those that belong to
@@ -62,7 +76,7 @@ fn place(annotations: Vec<Stmt>, body: &mut Vec<Stmt>, is_whole: bool) -> Vec<St
             _ if inside.is_empty() => inside,
             StmtKind::Function(function) => place(inside, &mut function.body, true),
             StmtKind::Block(body) | StmtKind::While(_, body) => place(inside, body, false),
-            StmtKind::If(_, then, otherwise) => place(place(inside, then, false), otherwise, false),
+            StmtKind::If(_, then, otherwise, _) => place(place(inside, then, false), otherwise, false),
             _ => inside,
         });
     }
@@ -156,8 +170,8 @@ fn terminator<'a>(session: &'a Session<'a>) -> Rule<'a, ()> {
     .boxed()
 }
 
-fn statement<'a>(session: &'a Session<'a>) -> Rule<'a, Stmt> {
-    let (expr, name) = (expression(session), name(session));
+fn statement<'a>(session: &'a Session<'a>, declared: &'a Declared<'a>) -> Rule<'a, Stmt> {
+    let (expr, name) = (expression(session, declared), name(session));
     recursive(|statement| {
         let statement = session.nested(statement);
         let block = just(Token::OpenBrace).ignore_then(statements(session, statement.clone(), true));
@@ -174,8 +188,9 @@ fn statement<'a>(session: &'a Session<'a>) -> Rule<'a, Stmt> {
             let at = position(input);
             if session.tokens.indentation(at).is_none() { Ok(()) } else { Err(ParseError::at(at)) }
         });
-        let call = expr.clone().try_map(|expr, run: SimpleSpan| match expr.kind {
-            ExprKind::Call(..) => Ok(StmtKind::Call(expr)),
+        let call = expr.clone().try_map(|expr, run: SimpleSpan| match &expr.kind {
+            ExprKind::Name(name) if name.text == "skip" => Ok(StmtKind::Skip),
+            ExprKind::Call(..) | ExprKind::Cast(..) => Ok(StmtKind::Call(expr)),
             _ => Err(ParseError::expecting(run.end, "an assignment or a call")),
         });
         let simple = choice((
@@ -210,15 +225,28 @@ fn statement<'a>(session: &'a Session<'a>) -> Rule<'a, Stmt> {
     .boxed()
 }
 
+/// The `[x: T, y :: T, z]` that may follow an `if`.
+fn phis<'a>(session: &'a Session<'a>) -> Rule<'a, Vec<Phi>> {
+    let ty = just(Token::Colon).ignored().or(quiet(Token::HasType).ignored()).ignore_then(ty(session));
+    let phi = name(session).then(ty.or_not()).map(|(name, ty)| Phi { name, ty });
+    let list = quiet(Token::OpenBracket).ignore_then(phi.separated_by(just(Token::Comma)).collect());
+    list.then_ignore(just(Token::CloseBracket)).or_not().map(Option::unwrap_or_default).boxed()
+}
+
 /// Reads a chain of `else if` as a list, so that its length does not count as nesting.
 fn conditional<'a>(
     session: &'a Session<'a>,
-    test: Rule<'a, super::ast::Expr>,
+    test: Rule<'a, Expr>,
     arm: Rule<'a, Vec<Stmt>>,
 ) -> Rule<'a, StmtKind> {
     let otherwise = quiet(Token::Semicolon).or_not().then(quiet(Token::Else));
-    let arms =
-        quiet(Token::If).then(test).then(arm.clone()).separated_by(otherwise).at_least(1).collect::<Vec<_>>();
+    let arms = quiet(Token::If)
+        .then(phis(session))
+        .then(test)
+        .then(arm.clone())
+        .separated_by(otherwise)
+        .at_least(1)
+        .collect::<Vec<_>>();
     let last =
         otherwise.ignore_then(any().filter(|&first| first != Token::If).rewind()).ignore_then(arm).or_not();
     let chain = arms.then(last).map_with(|(mut arms, last), e| {
@@ -226,8 +254,11 @@ fn conditional<'a>(
         if !session.allows_height(arms.len(), whole) {
             arms.truncate(1);
         }
-        let nest = |rest: Vec<Stmt>, ((keyword, test), then)| {
-            vec![Stmt { kind: StmtKind::If(test, then, rest), span: session.tokens.span(keyword).to(whole) }]
+        let nest = |rest: Vec<Stmt>, (((keyword, phis), test), then)| {
+            vec![Stmt {
+                kind: StmtKind::If(test, then, rest, phis),
+                span: session.tokens.span(keyword).to(whole),
+            }]
         };
         arms.into_iter().rfold(last.unwrap_or_default(), nest).remove(0).kind
     });

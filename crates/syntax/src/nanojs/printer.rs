@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::ast::{Annotation, Expr, ExprKind, File, Name, Operator, Scheme, Stmt, StmtKind, Type, TypeKind};
+use super::ast::{
+    Annotation, Expr, ExprKind, File, Name, Operator, Phi, Scheme, Stmt, StmtKind, Type, TypeKind,
+};
 
 /// Deeper blocks are indented no further, which keeps the text's size linear.
 const MAX_INDENT: usize = 30;
@@ -21,6 +23,15 @@ impl Display for Name {
     }
 }
 
+impl Display for Phi {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match &self.ty {
+            Some(ty) => write!(f, "{}: {ty}", self.name),
+            None => self.name.fmt(f),
+        }
+    }
+}
+
 impl Display for File {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.body.iter().try_for_each(|statement| write_statement(f, statement, 0))
@@ -35,8 +46,11 @@ fn write_block(f: &mut Formatter<'_>, body: &[Stmt], depth: usize) -> fmt::Resul
 
 fn write_statement(f: &mut Formatter<'_>, mut statement: &Stmt, depth: usize) -> fmt::Result {
     f.write_str(&"  ".repeat(depth.min(MAX_INDENT)))?;
-    while let StmtKind::If(test, then, otherwise) = &statement.kind {
-        write!(f, "if ({test}) ")?;
+    while let StmtKind::If(test, then, otherwise, phis) = &statement.kind {
+        match &phis[..] {
+            [] => write!(f, "if ({test}) ")?,
+            _ => write!(f, "if [{}] ({test}) ", list(phis, ", ", Phi::to_string))?,
+        }
         write_block(f, then, depth)?;
         f.write_str(if otherwise.is_empty() { "" } else { " else " })?;
         match &otherwise[..] {
@@ -54,6 +68,7 @@ fn write_statement(f: &mut Formatter<'_>, mut statement: &Stmt, depth: usize) ->
         }
         StmtKind::Assign(name, value) => write!(f, "{name} = {value};"),
         StmtKind::Call(call) => write!(f, "{call};"),
+        StmtKind::Skip => write!(f, "skip;"),
         StmtKind::Block(body) => write_block(f, body, depth),
         StmtKind::While(test, body) => {
             write!(f, "while ({test}) ").and_then(|()| write_block(f, body, depth))
@@ -92,6 +107,8 @@ impl Display for Expr {
             ExprKind::Str(text) => f.write_str(&string(text)),
             ExprKind::Null => f.write_str("null"),
             ExprKind::Name(name) => name.fmt(f),
+            ExprKind::Instance(name, args) => write!(f, "{name}[{}]", list(args, ", ", Type::to_string)),
+            ExprKind::Cast(value, ty) => write!(f, "Cast({value}, {ty})"),
             ExprKind::Call(callee, args) => match &args[..] {
                 [only @ Expr { kind: ExprKind::List(_), .. }] => write!(f, "{callee}[{only}]"),
                 _ => write!(f, "{}({})", Operand(callee), list(args, ", ", Expr::to_string)),
@@ -142,11 +159,18 @@ impl Display for Type {
             TypeKind::Named(name, args) if args.is_empty() => name.fmt(f),
             TypeKind::Named(name, args) => write!(f, "{name}[{}]", list(args, ", ", Type::to_string)),
             TypeKind::Object(fields) => write!(f, "{{{}}}", list(fields, ", ", labelled)),
+            TypeKind::Omitted => Ok(()),
+            TypeKind::Recursive(variable, body) => write!(f, "μ{variable}.{body}"),
+            TypeKind::Refined(_, base, predicate) if matches!(base.kind, TypeKind::Omitted) => {
+                write!(f, "{{{predicate}}}")
+            }
             TypeKind::Refined(binder, base, predicate) => {
                 write!(f, "{{{}{base} | {predicate}}}", label(binder))
             }
             TypeKind::Union(members) => f.write_str(&list(members, " + ", |member| match member.kind {
-                TypeKind::Function(..) | TypeKind::Union(_) => format!("({member})"),
+                TypeKind::Function(..) | TypeKind::Recursive(..) | TypeKind::Union(_) => {
+                    format!("({member})")
+                }
                 _ => member.to_string(),
             })),
             TypeKind::Function(params, result) => {
