@@ -21,7 +21,7 @@ use cairn_ir::tree;
 use cairn_logic::Prover;
 use cairn_syntax::nanojs as syntax;
 pub use lower::Refinements;
-pub use verify::Constraints;
+pub use verify::{Constraints, Shown, Working};
 
 /// A program that ordinary typing accepts.
 pub struct Checked {
@@ -54,6 +54,11 @@ impl Checked {
     /// The Horn constraints that hold if the program meets its refinements.
     pub fn constraints(&self) -> Constraints<'_> {
         verify::constraints(&self.program, self.file)
+    }
+
+    /// The same constraints, with a record of the rules that made them.
+    pub fn working(&self) -> Working<'_> {
+        verify::working(&self.program, self.file)
     }
 
     /// Indexes the program for an editor. With a prover, functions and parameters show their refinements, written and inferred.

@@ -1,12 +1,13 @@
 //! NanoJS, the subset of JavaScript with refinement types.
 
+use cairn_derivation::Format;
 use cairn_diagnostics::Index;
 use cairn_logic::{QueryLimits, Tally};
-use cairn_nanojs::{Checked, Refinements};
+use cairn_nanojs::{Checked, Refinements, Shown};
 use cairn_syntax::Lexicon;
 
 use super::listings;
-use crate::language::{Language, Tree};
+use crate::language::{Language, Tree, Working};
 use crate::options::{Flag, Purpose, Stage};
 use crate::proving::{conclude, try_prover, with_prover};
 use crate::unit::Unit;
@@ -24,6 +25,7 @@ pub const NANOJS: Language = Language {
         (Stage::Constraints, constraints),
         (Stage::Smt, smt),
     ],
+    workings: &[(Stage::Derivation, derivation), (Stage::Inference, inference)],
     lower: Some(lower),
     ..Language::checked_by("nanojs", &["js"], &Lexicon::NANOJS, |unit| check(unit).map(drop))
 };
@@ -47,9 +49,35 @@ fn signatures(unit: &mut Unit) -> Option<String> {
 fn constraints(unit: &mut Unit) -> Option<String> {
     let checked = check(unit)?;
     let solved = try_prover(unit, QueryLimits::default(), |prover, sources| {
-        checked.constraints().listing(Some(prover), sources)
+        checked.working().listing(Some(prover), sources)
     });
-    Some(solved.unwrap_or_else(|_| checked.constraints().listing(None, &unit.sources)))
+    Some(solved.unwrap_or_else(|_| checked.working().listing(None, &unit.sources)))
+}
+
+/// With no solver, the implications are marked as unchecked.
+fn derivation(unit: &mut Unit, format: Format) -> Option<Working> {
+    let checked = check(unit)?;
+    let solved = try_prover(unit, QueryLimits::default(), |prover, sources| {
+        checked.working().derivation(Some(prover), sources, format)
+    });
+    let shown = solved.unwrap_or_else(|_| checked.working().derivation(None, &unit.sources, format));
+    Some(Working::Trees(reported(unit, shown)))
+}
+
+fn inference(unit: &mut Unit, format: Format) -> Option<Working> {
+    let checked = check(unit)?;
+    let shown = with_prover(unit, QueryLimits::default(), |prover, sources| {
+        checked.working().inference(prover, sources, format)
+    })?;
+    Some(Working::Document(reported(unit, shown)))
+}
+
+/// What is not proved is an error, as it is for `verify`.
+fn reported(unit: &mut Unit, Shown { text, report }: Shown) -> String {
+    if let Some(report) = report {
+        conclude(unit, report);
+    }
+    text
 }
 
 fn smt(unit: &mut Unit) -> Option<String> {

@@ -57,13 +57,16 @@ impl Generator<'_> {
         let symbol = |(index, (binder, _)): (usize, &(Option<VarId>, _))| {
             let own = names.get(index).copied();
             let symbol = self.fresh(own.or(*binder).map_or("", |name| &self.program.variables[name.0].text));
+            if let Some(variable) = own {
+                self.name_parameter(&symbol, variable);
+            }
             self.binders.extend(own.into_iter().chain(*binder).map(|name| (name, symbol.term())));
             symbol
         };
         arrow.params.iter().enumerate().map(symbol).collect()
     }
 
-    fn definition(&mut self, alias: AliasId, args: &[Refined]) -> Refined {
+    pub(super) fn definition(&mut self, alias: AliasId, args: &[Refined]) -> Refined {
         let key = (alias, args.to_vec());
         if let Some(known) = self.unfolded.get(&key) {
             return known.clone();

@@ -7,6 +7,7 @@ use cairn_logic::Term;
 use super::encoding::{self, as_formula, as_value, comparison, has_tag};
 use super::refined::{Arrow, Base, Clause, Member, Refined};
 use super::report::Demand;
+use super::working::Tags;
 use super::{Generator, Value};
 use crate::typed::{Builtin, Definition, Expr, ExprKind, FunId, TypeArgument};
 use crate::types::Annotation;
@@ -18,7 +19,7 @@ fn primitive(term: Term, base: Base) -> Value {
 impl Generator<'_> {
     pub(super) fn expression(&mut self, expr: &Expr) -> Value {
         self.place = expr.span;
-        let value = self.apply_rule(expr);
+        let value = self.record_expression(expr, |this| this.apply_rule(expr));
         self.place = expr.span;
         value
     }
@@ -30,10 +31,15 @@ impl Generator<'_> {
             ExprKind::Str(text) => primitive(self.literals.string(text), Base::Str),
             ExprKind::Null => {
                 let null = self.bind_fresh("", &Base::Null.into());
+                self.name_constant(&null.term, "null");
                 self.assume(has_tag(&null.term, "null"));
                 null
             }
-            ExprKind::Undefined => self.bind_fresh("", &Base::Undefined.into()),
+            ExprKind::Undefined => {
+                let undefined = self.bind_fresh("", &Base::Undefined.into());
+                self.name_constant(&undefined.term, "undefined");
+                undefined
+            }
             ExprKind::Arbitrary => self.bind_fresh("", &Base::Int.into()),
             // E-Var
             ExprKind::Var(id) => match self.state.variables.get(id) {
@@ -65,6 +71,10 @@ impl Generator<'_> {
 
     /// The formula that holds when the boolean is true.
     pub(super) fn condition(&mut self, expr: &Expr) -> Term {
+        self.record_condition(expr, |this| this.apply_condition_rule(expr))
+    }
+
+    fn apply_condition_rule(&mut self, expr: &Expr) -> Term {
         match &expr.kind {
             ExprKind::Bool(truth) => Term::bool(*truth),
             ExprKind::Not(operand) => self.condition(operand).negated(),
@@ -101,6 +111,7 @@ impl Generator<'_> {
     fn operand(&mut self, expr: &Expr, base: Base) -> Term {
         let value = self.expression(expr);
         self.subtype(&value, &base.into(), expr.span, "this operand");
+        self.forget_if_trivial();
         value.term
     }
 
@@ -157,6 +168,7 @@ impl Generator<'_> {
         let Some(defined) = self.defined.get(&id) else { return self.unreachable(span).ty };
         let ty: Refined = Base::Function(defined.arrow.clone()).into();
         if type_args.is_empty() {
+            self.record_instance(id, &[], &ty, span);
             return ty;
         }
         let (scope, about) = (self.scope(), format!("a type argument of `{}`", function.name.text));
@@ -165,7 +177,9 @@ impl Generator<'_> {
             TypeArgument::Refined(ty) => self.annotation(ty),
         });
         let args: Vec<Refined> = args.collect();
-        ty.instantiate(&function.type_params, &args)
+        let ty = ty.instantiate(&function.type_params, &args);
+        self.record_instance(id, &args, &ty, span);
+        ty
     }
 
     /// E-Call
@@ -234,6 +248,7 @@ impl Generator<'_> {
         for member in &value.ty.0 {
             let is_member =
                 if value.ty.0.len() > 1 { self.embed_member(member, &value.term) } else { Term::bool(true) };
+            self.note_typing(&is_member, &value.term, &Refined(vec![member.clone()]), Tags::Shown);
             self.hypothetically(|this| {
                 this.assume(is_member.clone());
                 if fits(&member.base) {
@@ -284,6 +299,7 @@ impl Generator<'_> {
     fn list(&mut self, expr: &Expr) -> Term {
         let value = self.expression(expr);
         self.subtype(&value, &Base::List(Base::Top.into()).into(), expr.span, "this argument");
+        self.forget_if_trivial();
         value.term
     }
 
@@ -318,8 +334,9 @@ impl Generator<'_> {
     fn rule_cast(&mut self, expr: &Expr, ty: &Annotation) -> Value {
         let value = self.tagged(expr);
         let target = self.annotation(ty);
+        self.note_written(expr.span, &target);
         self.subtype(&value, &target, expr.span, "what is cast");
-        self.assume_type(&target, &value.term);
+        self.assume_type_showing(&target, &value.term, Tags::Shown);
         value
     }
 

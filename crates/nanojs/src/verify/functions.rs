@@ -5,6 +5,7 @@ use std::mem;
 use cairn_logic::Term;
 
 use super::refined::{Arrow, Base};
+use super::working::Entry;
 use super::{Defined, Generator, State, source_name};
 use crate::typed::{Builtin, Code, Definition, FunId, Function, Style};
 
@@ -22,9 +23,11 @@ impl Generator<'_> {
             self.defined.insert(id, Defined { arrow, context: self.state.context.clone() });
         }
         for &id in functions {
-            if let Definition::Code(code) = &self.program.functions[id.0].definition {
-                self.on_behalf_of(id, |this| this.rule_fun(id, code));
-            }
+            self.record_function(id, |this| {
+                if let Definition::Code(code) = &this.program.functions[id.0].definition {
+                    this.on_behalf_of(id, |this| this.rule_fun(id, code));
+                }
+            });
         }
     }
 
@@ -59,16 +62,17 @@ impl Generator<'_> {
         let function = &self.program.functions[id.0];
         let fixed = code.fixed.iter().filter_map(|id| Some((*id, self.state.variables.get(id)?.clone())));
         let inner =
-            State { context: self.state.context.clone(), variables: fixed.collect(), has_returned: false };
+            State { context: self.state.context.clone(), variables: fixed.collect(), ..State::default() };
         let outer = mem::replace(&mut self.state, inner);
 
         // The body has names of its own for the parameters, so that a recursive call cannot capture them.
         let terms: Vec<Term> =
             self.parameter_symbols(&function.signature, &code.params).iter().map(|it| it.term()).collect();
         let arrow = self.defined[&id].arrow.applied(&terms);
-        for ((&param, term), (_, ty)) in code.params.iter().zip(terms).zip(&arrow.params) {
+        for ((&param, term), (_, ty)) in code.params.iter().zip(&terms).zip(&arrow.params) {
+            self.name_version(term, param);
             self.place = self.program.variables[param.0].span;
-            let value = self.bind(term, ty);
+            let value = self.bind(term.clone(), ty);
             self.state.variables.insert(param, value);
         }
         arrow.requires.iter().for_each(|clause| self.assume(clause.term.clone()));
@@ -80,11 +84,16 @@ impl Generator<'_> {
         }
 
         let caller = self.current.replace((id, arrow.result.clone()));
-        self.statements(&code.body);
+        let entries =
+            || Entry::of_body(&arrow, &terms).chain([Entry::Result(arrow.result.clone())]).collect();
+        self.record_under(entries, |this| this.statements(&code.body));
         if !self.state.has_returned {
             let base = if function.style == Style::Contract { Base::Int } else { Base::Undefined };
             self.place = code.end;
             let nothing = self.bind_fresh("", &base.into());
+            if function.style != Style::Contract {
+                self.name_constant(&nothing.term, "undefined");
+            }
             self.subtype(&nothing, &arrow.result, code.end, "the result at this end");
         }
         (self.current, self.state) = (caller, outer);

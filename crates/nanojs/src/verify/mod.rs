@@ -18,11 +18,12 @@ mod statements;
 mod subtyping;
 mod templates;
 mod trust;
+mod working;
 
 use std::collections::BTreeMap;
 
 use cairn_diagnostics::{Diagnostic, FileId, Sources, Span};
-use cairn_logic::{Context, Prover, Sort, Symbol, System, Tally, Term, decide, solve};
+use cairn_logic::{Context, Prover, Solved, Sort, Symbol, System, Tally, Term, decide, solve};
 use rustc_hash::FxHashMap;
 
 use self::counterexamples::Origins;
@@ -31,6 +32,8 @@ use self::qualifiers::Pool;
 use self::refined::{Arrow, Refined};
 use self::report::Source;
 pub(crate) use self::signatures::Signature;
+use self::working::{Recorder, Versions};
+pub use self::working::{Shown, Working};
 use crate::typed::{FunId, Program, VarId};
 use crate::types::AliasId;
 
@@ -48,6 +51,8 @@ struct State {
     /// Each assignment binds a fresh symbol, which makes this the SSA form.
     variables: BTreeMap<VarId, Value>,
     has_returned: bool,
+    /// Empty unless the working is recorded.
+    versions: Versions,
 }
 
 /// A function's type, and the assumptions where it is defined.
@@ -74,12 +79,21 @@ struct Generator<'a> {
     /// The code that is being checked, where an invariant that contradicts the context is reported.
     place: Span,
     origins: Origins,
+    recorder: Option<Box<Recorder>>,
 }
 
 /// A program's constraints.
 pub struct Constraints<'a>(Generator<'a>);
 
 pub fn constraints(program: &Program, file: FileId) -> Constraints<'_> {
+    generate(program, file, None)
+}
+
+pub fn working(program: &Program, file: FileId) -> Working<'_> {
+    Working(generate(program, file, Some(Box::default())))
+}
+
+fn generate(program: &Program, file: FileId, recorder: Option<Box<Recorder>>) -> Constraints<'_> {
     let mut generator = Generator {
         program,
         system: System::default(),
@@ -95,6 +109,7 @@ pub fn constraints(program: &Program, file: FileId) -> Constraints<'_> {
         symbols: 0,
         place: Span::new(file, 0, 0),
         origins: Origins::default(),
+        recorder,
     };
     generator.rule_program();
     generator.fill_candidates();
@@ -105,8 +120,11 @@ pub fn constraints(program: &Program, file: FileId) -> Constraints<'_> {
 impl Constraints<'_> {
     /// Infers the refinements that are not written, and proves each obligation with them.
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
+        self.report(&decide(&self.0.system, prover), sources)
+    }
+
+    fn report(&self, solved: &Solved, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let system = &self.0.system;
-        let solved = decide(system, prover);
         let (tally, mut diagnostics) = report::report(system, &solved.verdicts, sources);
         diagnostics.extend(trust::warnings(system, &solved.contradictions));
         diagnostics.sort_by_key(Diagnostic::span);
@@ -123,14 +141,6 @@ impl Constraints<'_> {
         signatures::all(&self.0, &solve(&self.0.system, prover).solution, prover)
     }
 
-    /// With a prover, it also shows the solution.
-    pub fn listing(&self, prover: Option<&mut dyn Prover>, sources: &Sources) -> String {
-        let solved = prover.map(|prover| solve(&self.0.system, prover));
-        self.0
-            .system
-            .listing(solved.as_ref().map(|solved| &solved.solution), |source| source.describe(sources))
-    }
-
     /// The obligations as an SMT-LIB script, with what was inferred filled in.
     pub fn smt_script(&self, prover: &mut dyn Prover, sources: &Sources) -> String {
         self.0.system.smt_script(&solve(&self.0.system, prover).solution, |source| source.describe(sources))
@@ -141,7 +151,9 @@ impl Generator<'_> {
     /// Its name is `name#n`, which no name in a program can be.
     fn fresh(&mut self, name: &str) -> Symbol {
         self.symbols += 1;
-        Symbol::new(format!("{name}#{}", self.symbols), Sort::Int)
+        let symbol = Symbol::new(format!("{name}#{}", self.symbols), Sort::Int);
+        self.name_plainly(&symbol);
+        symbol
     }
 
     fn assume(&mut self, fact: Term) {
@@ -151,6 +163,7 @@ impl Generator<'_> {
     /// Adds `term: ty` to the environment.
     fn bind(&mut self, term: Term, ty: &Refined) -> Value {
         self.assume_type(ty, &term);
+        self.note_binding(&term, ty);
         Value { term, ty: self.unfold(ty).without_primitive_refinements() }
     }
 

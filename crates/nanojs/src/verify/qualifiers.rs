@@ -60,7 +60,7 @@ impl Kinds {
 #[derive(Default)]
 pub struct Pool {
     /// The top-level function that is being worked on, and whether its text is the user's.
-    owner: Option<FunId>,
+    pub(super) owner: Option<FunId>,
     is_built_in: bool,
     mined: BTreeMap<Option<FunId>, Vec<Qualifier>>,
     seen: FxHashSet<(Option<FunId>, Term)>,

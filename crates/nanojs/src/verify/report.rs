@@ -50,11 +50,20 @@ impl Generator<'_> {
         span: Span,
         role: &str,
     ) {
+        self.record_implication(
+            None,
+            || clause.term.clone(),
+            span,
+            |this| this.require(clause, demand, subject, span, role),
+        );
+    }
+
+    fn require(&mut self, clause: &Clause, demand: Demand, subject: Option<&Term>, span: Span, role: &str) {
         if clause.term.has_unknown() && !matches!(clause.term.node(), Node::Unknown(_)) {
             // Only a union's merged members have an unknown inside a formula, and any one of them will do.
             let is_choice = *clause.term.node() == Node::Op(cairn_logic::Op::Or);
             for part in clause.term.args().iter().take(if is_choice { 1 } else { usize::MAX }) {
-                self.demand(&Clause { term: part.clone(), ..*clause }, demand.clone(), subject, span, role);
+                self.require(&Clause { term: part.clone(), ..*clause }, demand.clone(), subject, span, role);
             }
             return;
         }

@@ -7,34 +7,51 @@ use cairn_logic::Term;
 use super::refined::{Clause, Refined};
 use super::report::Demand;
 use super::templates::Scope;
+use super::working::Entry;
 use super::{Generator, State, Value};
 use crate::typed::{Expr, Loop, Phi, Predicate, Stmt, Style, VarId};
 
 impl Generator<'_> {
     /// S-Seq
     pub(super) fn statements(&mut self, statements: &[Stmt]) {
-        for statement in statements {
-            match statement {
-                _ if self.state.has_returned => return,
-                Stmt::Assign(variable, value, _) => self.rule_assign(*variable, value),
-                Stmt::Eval(expr) => _ = self.expression(expr),
-                Stmt::If(test, then, otherwise, phis) => {
-                    self.rule_branch(test, then, otherwise, phis);
-                    self.bind_phis(phis);
+        self.record_sequence(|this| {
+            for statement in statements {
+                if this.state.has_returned {
+                    return;
                 }
-                Stmt::While(repeat) => self.rule_while(repeat),
-                Stmt::Return(value) => self.rule_return(value),
-                Stmt::Define(functions) => self.define(functions),
-                Stmt::Unreachable(span) => {
-                    self.unreachable(*span);
-                    self.state.has_returned = true;
-                }
+                this.record_statement(statement, |this| this.statement(statement));
+            }
+        });
+    }
+
+    fn statement(&mut self, statement: &Stmt) {
+        match statement {
+            Stmt::Assign(variable, value, _) => self.rule_assign(*variable, value),
+            Stmt::Eval(expr) => _ = self.expression(expr),
+            Stmt::If(test, then, otherwise, phis) => {
+                self.rule_branch(test, then, otherwise, phis);
+                self.bind_phis(phis);
+            }
+            Stmt::While(repeat) => self.rule_while(repeat),
+            Stmt::Return(value) => self.rule_return(value),
+            Stmt::Define(functions) => self.define(functions),
+            Stmt::Unreachable(span) => {
+                self.unreachable(*span);
+                self.state.has_returned = true;
             }
         }
     }
 
     fn version(&mut self, variable: VarId) -> Term {
-        self.fresh(&self.program.variables[variable.0].text).term()
+        let term = self.fresh(&self.program.variables[variable.0].text).term();
+        self.name_version(&term, variable);
+        term
+    }
+
+    /// Checks statements that run only where the guard holds.
+    fn guarded(&mut self, guard: &Term, statements: &[Stmt]) {
+        self.assume(guard.clone());
+        self.record_under(|| vec![Entry::Guard(guard.clone())], |this| this.statements(statements));
     }
 
     /// S-Ass
@@ -42,7 +59,9 @@ impl Generator<'_> {
         let value = self.expression(expr);
         self.assume_tag(&value);
         let term = self.version(variable);
-        self.assume(term.equals(&value.term));
+        let definition = term.equals(&value.term);
+        self.note_definition(&definition, &term, &value);
+        self.assume(definition);
         self.note_assignment(&term, &value.term);
         self.state.variables.insert(variable, Value { term, ty: value.ty });
     }
@@ -63,8 +82,7 @@ impl Generator<'_> {
         let before = self.state.clone();
         let [yes, no] = [(test.clone(), then, "true"), (test.negated(), otherwise, "false")].map(
             |(guard, statements, outcome)| {
-                self.assume(guard);
-                self.statements(statements);
+                self.guarded(&guard, statements);
                 self.establish_phis(phis, outcome);
                 mem::replace(&mut self.state, before.clone())
             },
@@ -74,12 +92,16 @@ impl Generator<'_> {
             return;
         }
         let mut paths = [&yes, &no].map(|state: &State| state.context.since(&before.context));
+        let mut joined = Vec::new();
+        self.state.versions = yes.versions.join(&no.versions);
         self.state.variables.clear();
         for (&variable, a) in &yes.variables {
             let Some(b) = no.variables.get(&variable) else { continue };
             let mut phi = a.clone();
             if a.term != b.term {
-                phi.term = self.version(variable);
+                phi.term = self.fresh(&self.program.variables[variable.0].text).term();
+                self.name_phi(&phi.term, variable);
+                joined.push((variable, phi.term.clone()));
                 paths[0].push(phi.term.equals(&a.term));
                 paths[1].push(phi.term.equals(&b.term));
                 if a.ty != b.ty {
@@ -92,7 +114,9 @@ impl Generator<'_> {
             }
             self.state.variables.insert(variable, phi);
         }
-        self.assume(Term::or(paths.map(Term::and)));
+        let either = Term::or(paths.each_ref().map(|path| Term::and(path.iter().cloned())));
+        self.note_join(&either, paths, &joined, phis);
+        self.assume(either);
     }
 
     /// `G1 |- G1(x) <: T` for each `x: T` of a written φ, at the end of a branch.
@@ -122,6 +146,7 @@ impl Generator<'_> {
         for phi in phis {
             self.place = phi.span;
             let ty = self.annotation(&phi.ty);
+            self.note_written(phi.span, &ty);
             let value = self.bind(self.state.variables[&phi.variable].term.clone(), &ty);
             self.state.variables.insert(phi.variable, value);
         }
@@ -144,6 +169,7 @@ impl Generator<'_> {
             (name.clone(), self.template(ty, infers.then_some(&scope), &about))
         });
         let phis = super::Arrow::new(params.collect(), Refined::default());
+        self.record_loop(test, &phis);
         let establish = |this: &mut Self, when: Demand| {
             let values: Vec<Value> = (carried.iter())
                 .map(|(id, _)| {
@@ -169,8 +195,7 @@ impl Generator<'_> {
         let goes_on = self.condition(test);
         self.mine(&goes_on);
         let head = self.state.clone();
-        self.assume(goes_on.clone());
-        self.statements(body);
+        self.guarded(&goes_on, body);
         if !self.state.has_returned {
             establish(self, Demand::InvariantKept);
         }

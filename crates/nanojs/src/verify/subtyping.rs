@@ -6,6 +6,7 @@ use cairn_logic::Term;
 use super::annotations::has_base;
 use super::refined::{Arrow, Base, Clause, Member, Refined};
 use super::report::Demand;
+use super::working::{Entry, Tags};
 use super::{Generator, Value};
 
 /// Past this many steps of one comparison, a recursive type is taken to unfold without end.
@@ -37,48 +38,67 @@ impl Generator<'_> {
     /// Each member must fit under the assumption that the value is in it.
     fn sub_union(&mut self, term: &Term, source: &Refined, target: &Refined, at: &mut Use) {
         let targets = self.unfold(target);
-        let is_upcast = |member: &Member| {
-            member.base.is_primitive()
-                && targets.0.iter().any(|it| it.base == member.base && it.clauses.is_empty())
+        let upcast = |member: &Member| {
+            targets
+                .0
+                .iter()
+                .find(|it| it.base.is_primitive() && it.base == member.base && it.clauses.is_empty())
         };
-        for member in self.unfold(source).0.iter().filter(|member| !is_upcast(member)) {
-            self.hypothetically(|this| {
-                this.assume_type(&Refined(vec![member.clone()]), term);
-                let fitting =
-                    targets.0.iter().filter(|target| this.fits(&member.base, &target.base, &mut Vec::new()));
-                let fitting: Vec<&Member> = fitting.collect();
-                // Ordinary typing accepted this use. So if only the outer shape of a target matches, the part
-                // that does not fit was narrowed away, and comparing the parts demands a proof of that.
-                let outer = || targets.0.iter().find(|target| same_shape(&member.base, &target.base));
-                match fitting.first().copied().or_else(outer) {
-                    Some(target) => {
-                        let alternatives: Vec<&Member> =
-                            fitting.iter().copied().filter(|it| it.base == target.base).collect();
-                        this.sub_base(term, target, &alternatives, at);
-                        this.sub_structure(&member.base, &target.base, at);
-                    }
-                    None => this.cast(term, &member.base, &targets, at),
-                }
-            });
-        }
+        self.record_union(term, source, target, |this| {
+            let members = this.unfold(source).0;
+            let tags = if members.len() > 1 { Tags::Shown } else { Tags::Hidden };
+            for member in &members {
+                this.record_member(term, member, &targets, |this| match upcast(member) {
+                    Some(same) => vec![same],
+                    None => this.hypothetically(|this| {
+                        this.assume_type_showing(&Refined(vec![member.clone()]), term, tags);
+                        this.sub_member(term, member, &targets, at)
+                    }),
+                });
+            }
+        });
     }
 
-    /// Sub-Base: the value satisfies the target's refinement, or that of another member of the same base type.
-    fn sub_base(&mut self, term: &Term, target: &Member, alternatives: &[&Member], at: &Use) {
-        let is_written = |member: &&Member| !member.predicate().has_unknown();
-        if alternatives.len() > 1 && alternatives.iter().all(is_written) {
-            let either = Term::or(alternatives.iter().map(|member| member.predicate()));
-            return self.demand(
-                &Clause::from(either).of(term),
-                Demand::Refinement,
-                Some(term),
-                at.span,
-                at.role,
-            );
+    /// Gives the targets that the member is compared with, which are none for a cast.
+    fn sub_member<'t>(
+        &mut self,
+        term: &Term,
+        member: &Member,
+        targets: &'t Refined,
+        at: &mut Use,
+    ) -> Vec<&'t Member> {
+        let fitting =
+            targets.0.iter().filter(|target| self.fits(&member.base, &target.base, &mut Vec::new()));
+        let fitting: Vec<&Member> = fitting.collect();
+        // Ordinary typing accepted this use. So if only the outer shape of a target matches, the part
+        // that does not fit was narrowed away, and comparing the parts demands a proof of that.
+        let outer = || targets.0.iter().find(|target| same_shape(&member.base, &target.base));
+        let Some(target) = fitting.first().copied().or_else(outer) else {
+            self.cast(term, &member.base, targets, at);
+            return Vec::new();
+        };
+        let mut alternatives: Vec<&Member> =
+            fitting.iter().copied().filter(|it| it.base == target.base).collect();
+        if alternatives.len() < 2 || alternatives.iter().any(|member| member.predicate().has_unknown()) {
+            alternatives = vec![target];
         }
-        for clause in &target.clauses {
-            self.demand(&clause.of(term), Demand::Refinement, Some(term), at.span, at.role);
-        }
+        self.sub_base(term, &alternatives, at);
+        self.sub_structure(&member.base, &target.base, at);
+        alternatives
+    }
+
+    /// Sub-Base: the value satisfies the refinement of one of these members, which have the same base type.
+    fn sub_base(&mut self, term: &Term, alternatives: &[&Member], at: &Use) {
+        let either = || Term::or(alternatives.iter().map(|member| member.predicate()));
+        self.record_implication(Some(term), either, at.span, |this| {
+            let clauses = match alternatives {
+                [only] => &only.clauses,
+                _ => &vec![Clause::from(either())],
+            };
+            for clause in clauses {
+                this.demand(&clause.of(term), Demand::Refinement, Some(term), at.span, at.role);
+            }
+        });
     }
 
     /// A downcast if tags can show that the value is in a primitive member, and otherwise a dead cast.
@@ -91,7 +111,7 @@ impl Generator<'_> {
         for target in overlapping {
             self.hypothetically(|this| {
                 this.assume(has_base(&target.base, term));
-                this.sub_base(term, target, &[], at);
+                this.sub_base(term, &[target], at);
             });
         }
     }
@@ -121,7 +141,7 @@ impl Generator<'_> {
     /// Compares two types for an arbitrary value, so that the result holds wherever the pair recurs.
     fn sub_part(&mut self, source: &Refined, target: &Refined, at: &mut Use) {
         if source == target || at.assumed.iter().any(|(a, b)| a == source && b == target) {
-            return;
+            return self.record_skipped(source, target);
         }
         at.steps += 1;
         if at.steps > MAX_STEPS || at.assumed.len() > MAX_DEPTH {
@@ -132,6 +152,7 @@ impl Generator<'_> {
         }
         at.assumed.push((source.clone(), target.clone()));
         let part = self.fresh("").term();
+        self.name_part(&part);
         let role =
             if at.role.starts_with("a part") { at.role.into() } else { format!("a part of {}", at.role) };
         let mut inner = Use { role: &role, assumed: std::mem::take(&mut at.assumed), ..*at };
@@ -143,13 +164,17 @@ impl Generator<'_> {
     /// Sub-Fun: for any arguments that the target admits, the source admits them and its result will do.
     fn sub_fun(&mut self, source: &Arrow, target: &Arrow, at: &mut Use) {
         let args: Vec<Term> = target.params.iter().map(|_| self.fresh("").term()).collect();
+        for (arg, ((given, _), (own, _))) in args.iter().zip(target.params.iter().zip(&source.params)) {
+            self.name_argument(arg, [given, own]);
+        }
         let (source, target) = (source.applied(&args), target.applied(&args));
         let key = (Base::Function(source.clone()).into(), Base::Function(target.clone()).into());
         if key.0 == key.1 {
             return;
         }
         at.assumed.push(key);
-        self.hypothetically(|this| {
+        let entries = || Entry::of_body(&target, &args).collect();
+        let compare = |this: &mut Self| {
             let values: Vec<Value> =
                 args.iter().zip(&target.params).map(|(arg, (_, ty))| this.bind(arg.clone(), ty)).collect();
             target.requires.iter().for_each(|clause| this.assume(clause.term.clone()));
@@ -163,7 +188,8 @@ impl Generator<'_> {
                 this.hypothetically(|this| this.bind_trusted_result(function, &source.result, at.span));
             }
             this.sub_part(&source.result, &target.result, at);
-        });
+        };
+        self.record_under(entries, |this| this.hypothetically(compare));
         at.assumed.pop();
     }
 

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::refined::{Base, Clause, Refined};
 use super::report::{Demand, Source};
+use super::working::Tags;
 use super::{Generator, Value, encoding};
 use crate::codes::CONTRADICTION;
 use crate::typed::{Builtin, Definition, ExprKind, FunId, each_expression};
@@ -83,8 +84,13 @@ impl Generator<'_> {
 
     /// Assumes what the type says of the term, and then on trust what the invariants add to that.
     pub(super) fn assume_type(&mut self, ty: &Refined, term: &Term) {
+        self.assume_type_showing(ty, term, Tags::Hidden);
+    }
+
+    pub(super) fn assume_type_showing(&mut self, ty: &Refined, term: &Term, tags: Tags) {
         let invariants = mem::take(&mut self.invariants);
         let earned = self.embed(ty, term);
+        self.note_typing(&earned, term, ty, tags);
         self.invariants = invariants;
         self.assume(earned.clone());
         if self.invariants.is_empty() {
@@ -93,6 +99,7 @@ impl Generator<'_> {
         let whole = self.embed(ty, term);
         if whole != earned {
             let before = self.state.context.clone();
+            self.note_typing(&whole, term, ty, tags);
             self.assume(whole);
             let source = Source::new(Demand::Trusted(Trusted::Invariant), self.place, "an invariant".into());
             self.system.trust(&before, &self.state.context, source);
