@@ -245,10 +245,12 @@ impl Generator<'_> {
         mut with: impl FnMut(&mut Self, &Base) -> Refined,
     ) -> Refined {
         let mut results = Refined::default();
+        let is_only_use = value.ty.0.iter().filter(|member| fits(&member.base)).count() == 1;
         for member in &value.ty.0 {
             let is_member =
                 if value.ty.0.len() > 1 { self.embed_member(member, &value.term) } else { Term::bool(true) };
-            self.note_typing(&is_member, &value.term, &Refined(vec![member.clone()]), Tags::Shown);
+            let tags = if is_only_use && fits(&member.base) { Tags::Hidden } else { Tags::Shown };
+            self.note_typing(&is_member, &value.term, &Refined(vec![member.clone()]), tags);
             self.hypothetically(|this| {
                 this.assume(is_member.clone());
                 if fits(&member.base) {

@@ -48,10 +48,10 @@ impl Generator<'_> {
         term
     }
 
-    /// Checks statements that run only where the guard holds.
-    fn guarded(&mut self, guard: &Term, statements: &[Stmt]) {
+    /// Checks code that runs only where the guard holds.
+    fn guarded(&mut self, guard: &Term, check: impl FnOnce(&mut Self)) {
         self.assume(guard.clone());
-        self.record_under(|| vec![Entry::Guard(guard.clone())], |this| this.statements(statements));
+        self.record_under(|| vec![Entry::Guard(guard.clone())], check);
     }
 
     /// S-Ass
@@ -82,8 +82,10 @@ impl Generator<'_> {
         let before = self.state.clone();
         let [yes, no] = [(test.clone(), then, "true"), (test.negated(), otherwise, "false")].map(
             |(guard, statements, outcome)| {
-                self.guarded(&guard, statements);
-                self.establish_phis(phis, outcome);
+                self.guarded(&guard, |this| {
+                    this.statements(statements);
+                    this.establish_phis(phis, outcome);
+                });
                 mem::replace(&mut self.state, before.clone())
             },
         );
@@ -195,10 +197,12 @@ impl Generator<'_> {
         let goes_on = self.condition(test);
         self.mine(&goes_on);
         let head = self.state.clone();
-        self.guarded(&goes_on, body);
-        if !self.state.has_returned {
-            establish(self, Demand::InvariantKept);
-        }
+        self.guarded(&goes_on, |this| {
+            this.statements(body);
+            if !this.state.has_returned {
+                establish(this, Demand::InvariantKept);
+            }
+        });
         self.state = head;
         self.assume(goes_on.negated());
     }

@@ -48,7 +48,9 @@ impl Generator<'_> {
                 .base(&member.base, inner, |this, arrow| this.arrow_template(arrow, &[], [scope; 2], about));
             let unknown = scope.filter(|_| !matches!(base, Base::Function(_))).map(|scope| {
                 let kinds = Kinds::of(&self.unfold(&base.clone().into()));
-                self.unknown(kinds, scope, about)
+                let unknown = self.unknown(kinds, scope, about);
+                self.note_template(&unknown, &base);
+                unknown
             });
             Member { base, clauses: unknown.map(Into::into).into_iter().collect() }
         });

@@ -3,10 +3,10 @@
 //! A join is exact, so the solver gets one query that assumes `path1 ∨ path2`. That holds exactly when it holds for
 //! each path, and so it is shown as the rule for branches has it.
 
-use cairn_logic::{Answer, Prover, Solved, Symbol, Term, Verdict};
+use cairn_logic::{Answer, Node, Op, Prover, Solved, Symbol, Term, Verdict};
 use rustc_hash::FxHashSet;
 
-use super::notation::{AND, Notation};
+use super::notation::{AND, Notation, conjunction, is_application};
 use super::record::{Implication, Origin};
 use crate::verify::encoding;
 
@@ -48,7 +48,22 @@ impl Facts {
 
 impl Implication {
     pub fn facts(&self, notation: &Notation) -> Facts {
-        Facts::new(notation, self.context.latest(MAX_EXAMINED), self.context.length() > MAX_EXAMINED)
+        let mut all =
+            Facts::new(notation, self.context.latest(MAX_EXAMINED), self.context.length() > MAX_EXAMINED);
+        // Which members a union has matters only where something else asks for a tag.
+        let only_lists_members = |fact: &Term| {
+            let visible = notation.visible(fact);
+            matches!(notation.origin(fact), Some(Origin::Typing { ty, .. }) if ty.0.len() > 1)
+                && visible.args().iter().all(is_tag_test)
+                && *visible.node() == Node::Op(Op::Or)
+        };
+        let others = all.facts.iter().filter(|fact| !only_lists_members(fact));
+        let asks_for_tag =
+            others.chain([&self.goal]).chain(&self.subject).any(|fact| mentions_tag(&notation.shown(fact)));
+        if !asks_for_tag && !self.goal.is(false) {
+            all.facts.retain(|fact| !only_lists_members(fact));
+        }
+        all
     }
 
     /// A constraint on an unknown holds of the solution, which was weakened until it did.
@@ -140,10 +155,24 @@ impl Implication {
             conjuncts.push(value.equals(subject));
         }
         let mut premises = if *is_partial { vec!["…".to_string()] } else { Vec::new() };
-        premises.extend(conjuncts.iter().filter(|it| !it.is(true)).map(|it| notation.operand(it, AND)));
+        premises.extend(conjunction(conjuncts).conjuncts().iter().map(|it| notation.operand(it, AND)));
         let premises = if premises.is_empty() { "true".into() } else { premises.join(" ∧ ") };
         format!("{premises} ⇒ {}", notation.operand(&notation.shown(&self.goal), AND))
     }
+}
+
+fn is_tag_test(formula: &Term) -> bool {
+    match formula.node() {
+        Node::Op(Op::Or) => formula.args().iter().all(is_tag_test),
+        Node::Op(Op::Eq) => is_application(&formula.args()[0], encoding::TAG),
+        _ => false,
+    }
+}
+
+fn mentions_tag(term: &Term) -> bool {
+    let mut is_found = false;
+    term.each_subterm(&mut |part| is_found |= is_application(part, encoding::TAG));
+    is_found
 }
 
 impl Standing {

@@ -64,7 +64,7 @@ pub fn sheet(
     }
     // The solution has first call on the queries that shorten formulas.
     let mut solutions = Solutions::default();
-    let solution = solutions.of_all(system, &solved.solution, prover);
+    let solution = solutions.of_all(notation, &solved.solution, prover);
 
     let mut labels = FxHashMap::default();
     for (index, constraint) in constraints.iter().enumerate() {
@@ -73,10 +73,15 @@ pub fn sheet(
     let mut weakened = FxHashSet::default();
     for round in log.chunk_by(|a, b| a.round == b.round) {
         sheet.section(&format!("Round {}", round[0].round));
-        for Visit { constraint, unknown, weakening, .. } in round {
-            let label = labels.get(constraint).map_or("", String::as_str);
-            let Some(Weakening { kept, dropped }) = weakening else {
-                sheet.line(label, "holds");
+        let label = |visit: &Visit| labels.get(&visit.constraint).map_or("", String::as_str);
+        for visits in round.chunk_by(|a, b| a.weakening.is_none() && b.weakening.is_none()) {
+            let Visit { unknown, weakening: Some(Weakening { kept, dropped }), .. } = &visits[0] else {
+                let mut held: Vec<&str> = visits.iter().map(label).collect();
+                held.dedup();
+                sheet.line(
+                    "",
+                    &format!("{} {}", held.join(", "), if held.len() == 1 { "holds" } else { "hold" }),
+                );
                 continue;
             };
             let change = if weakened.insert(*unknown) {
@@ -88,8 +93,8 @@ pub fn sheet(
             } else {
                 format!("{unknown} drops {}", some_of(notation, dropped))
             };
-            sheet.line(label, &change);
-            let left = solutions.shortened(system, &Term::and(kept.iter().cloned()), prover);
+            sheet.line(label(&visits[0]), &change);
+            let left = solutions.shortened(notation, *unknown, &Term::and(kept.iter().cloned()), prover);
             sheet.line("", &format!("{unknown} := {}", notation.term(&left)));
         }
     }
@@ -148,6 +153,9 @@ fn entry(notation: &Notation, fact: &Term) -> String {
                     == notation.visible(fact) =>
         {
             (term, notation.refinement(only))
+        }
+        Some(Origin::Typing { term, ty, .. }) if ty.0.len() > 1 => {
+            return format!("{}:{}", notation.term(term), notation.ty(ty));
         }
         _ => return notation.term(&notation.visible(fact)),
     };

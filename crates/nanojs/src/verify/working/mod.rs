@@ -43,7 +43,7 @@ impl Working<'_> {
             return Shown { text, report: None };
         };
         let solved = solve(&generator.system, prover);
-        notation.solutions = Some(Solutions::default().of_all(&generator.system, &solved.solution, prover));
+        notation.solutions = Some(Solutions::default().of_all(&notation, &solved.solution, prover));
         let text = Tree::render(format, |tree| derivation::write(&notation, Some((&solved, prover)), tree));
         Shown { text, report: Some(self.0.report(&solved, sources)) }
     }

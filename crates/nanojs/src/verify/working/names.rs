@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use cairn_logic::{Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::typed::{FunId, Program, VarId};
+use crate::typed::{Definition, FunId, Program, VarId};
 use crate::verify::{Generator, encoding, source_name};
 
 /// The top-level function within which a name must mean one thing.
@@ -118,19 +118,24 @@ struct Given {
     symbols: FxHashMap<Symbol, String>,
     versions: FxHashMap<(VarId, usize), String>,
     taken: FxHashSet<(Owner, String)>,
+    uses: FxHashMap<(Owner, String), usize>,
     temporaries: FxHashMap<Owner, usize>,
 }
 
 impl Given {
-    /// The name, with as many primes as make it new.
-    fn take(&mut self, owner: Owner, mut name: String) -> String {
-        while name == "v"
-            || self.taken.contains(&(None, name.clone()))
-            || !self.taken.insert((owner, name.clone()))
-        {
-            name.push('\'');
+    /// The name if it is new, or else the first of `x'`, `x''`, `x'3` and so on that is.
+    fn take(&mut self, owner: Owner, stem: String) -> String {
+        loop {
+            let uses = self.uses.entry((owner, stem.clone())).or_default();
+            let name = match std::mem::replace(uses, *uses + 1) {
+                primes @ 0..3 => stem.clone() + &"'".repeat(primes),
+                number => format!("{stem}'{number}"),
+            };
+            let is_global = self.taken.contains(&(None, name.clone()));
+            if name != "v" && !is_global && self.taken.insert((owner, name.clone())) {
+                return name;
+            }
         }
-        name
     }
 }
 
@@ -144,7 +149,7 @@ impl<'a> Names<'a> {
         }
         let mut numbered: FxHashSet<VarId> = versions.iter().filter(|it| it.2 > 0).map(|it| it.1).collect();
         for function in &program.functions {
-            if let crate::typed::Definition::Code(code) = &function.definition {
+            if let Definition::Code(code) = &function.definition {
                 code.params.iter().for_each(|param| _ = numbered.remove(param));
             }
         }
@@ -160,6 +165,15 @@ impl<'a> Names<'a> {
         term.as_symbol().is_some_and(|symbol| {
             *symbol == encoding::value() || matches!(self.symbols.0.get(symbol), Some((_, Role::Part)))
         })
+    }
+
+    /// Whether both are one version of one variable, as a φ variable and its value on a path may be.
+    pub fn are_merged(&self, a: &Term, b: &Term) -> bool {
+        let version = |term: &Term| match self.symbols.0.get(term.as_symbol()?)? {
+            (_, Role::Version(variable, version)) => Some((*variable, *version)),
+            _ => None,
+        };
+        version(a).is_some() && version(a) == version(b)
     }
 
     pub fn is_constant(&self, term: &Term) -> bool {

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use cairn_logic::{Node, Op, Sort, Substitution, Symbol, Term, UnknownId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
 use super::record::{Entry, Origin, Recorder};
@@ -100,8 +100,13 @@ impl<'a> Notation<'a> {
                 self.visible(plain)
             }
             (Some(Origin::Forgotten), ..) => Term::bool(true),
-            (_, Node::Op(op @ (Op::And | Op::Or | Op::Implies)), _) => Term::op(*op, parts(fact)),
-            (_, Node::Op(Op::Eq), [a, b]) if self.is_renaming(a, b) => Term::bool(true),
+            (_, Node::Op(Op::Implies), _) => Term::op(Op::Implies, parts(fact)),
+            (_, Node::Op(op @ (Op::And | Op::Or)), _) => {
+                let mut parts: Vec<Term> = parts(fact);
+                parts.dedup();
+                Term::op(*op, parts)
+            }
+            (_, Node::Op(Op::Eq), [a, b]) if self.names.are_merged(a, b) => Term::bool(true),
             (_, Node::Op(Op::Eq), [tag, _])
                 if is_application(tag, encoding::TAG) && self.names.is_constant(&tag.args()[0]) =>
             {
@@ -115,10 +120,6 @@ impl<'a> Notation<'a> {
         };
         self.visible.borrow_mut().insert(fact.identity(), (fact.clone(), shown.clone()));
         shown
-    }
-
-    fn is_renaming(&self, a: &Term, b: &Term) -> bool {
-        matches!((a.as_symbol(), b.as_symbol()), (Some(a), Some(b)) if self.names.of(a) == self.names.of(b))
     }
 
     /// The term over symbols that have the names which are shown.
@@ -143,7 +144,8 @@ impl<'a> Notation<'a> {
 
     /// What is shown of a fact or a refinement.
     pub fn shown(&self, fact: &Term) -> Term {
-        self.solved(&self.visible(fact))
+        let solved = self.solved(&self.visible(fact));
+        if *solved.node() == Node::Op(Op::And) { conjunction([solved]) } else { solved }
     }
 
     pub fn term(&self, term: &Term) -> String {
@@ -280,7 +282,7 @@ impl<'a> Notation<'a> {
     }
 
     pub fn refinement(&self, member: &Member) -> Term {
-        Term::and(member.clauses.iter().map(|clause| self.shown(&clause.term)))
+        conjunction(member.clauses.iter().map(|clause| self.shown(&clause.term)))
     }
 
     pub fn base_type(&self, base: &Base) -> String {
@@ -366,7 +368,22 @@ impl<'a> Notation<'a> {
     }
 }
 
-fn is_application(term: &Term, name: &str) -> bool {
+/// With no conjunct twice.
+pub fn conjunction(parts: impl IntoIterator<Item = Term>) -> Term {
+    let (mut seen, mut conjuncts) = (FxHashSet::default(), Vec::new());
+    let mut waiting: Vec<Term> = parts.into_iter().collect();
+    waiting.reverse();
+    while let Some(part) = waiting.pop() {
+        match part.node() {
+            _ if !seen.insert(part.clone()) => {}
+            Node::Op(Op::And) => waiting.extend(part.args().iter().rev().cloned()),
+            _ => conjuncts.push(part),
+        }
+    }
+    Term::and(conjuncts)
+}
+
+pub fn is_application(term: &Term, name: &str) -> bool {
     matches!(term.node(), Node::Apply(function) if &*function.name == name)
 }
 

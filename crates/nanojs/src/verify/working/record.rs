@@ -4,7 +4,7 @@ use std::mem;
 use std::ops::Range;
 
 use cairn_diagnostics::Span;
-use cairn_logic::{Context, Node, Op, Symbol, Term};
+use cairn_logic::{Context, Node, Op, Symbol, Term, UnknownId};
 use rustc_hash::FxHashMap;
 
 use super::code;
@@ -28,6 +28,8 @@ pub struct Recorder {
     pub(super) loops: FxHashMap<Span, Vec<(Symbol, Refined)>>,
     /// The type in each cast, by the span of its operand, and in each φ.
     pub(super) written: FxHashMap<Span, Refined>,
+    /// What the base type that each unknown refines says of `v`.
+    pub(super) bases: FxHashMap<UnknownId, Term>,
     pub(super) symbols: Symbols,
     is_in_implication: bool,
 }
@@ -372,6 +374,14 @@ impl Generator<'_> {
                 Implication { context, subject: subject.cloned(), goal, obligations, constraints };
             let judgement = Judgement::Implication(implication);
             recorder.premises.push(Step { rule: "", span: Some(span), judgement, premises: Vec::new() });
+        }
+    }
+
+    pub(in crate::verify) fn note_template(&mut self, unknown: &Term, base: &Base) {
+        if let (Some(recorder), Node::Unknown(id)) = (&mut self.recorder, unknown.node()) {
+            let value = encoding::value().term();
+            let inherent = if *base == Base::Bool { encoding::is_boolean(&value) } else { Term::bool(true) };
+            recorder.bases.insert(*id, Term::and([has_base(base, &value), inherent]));
         }
     }
 
