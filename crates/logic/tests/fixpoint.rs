@@ -46,6 +46,20 @@ mod with_z3 {
 
     const Z3: &dyn Solver = &LinkedZ3 { free_memory: || None };
 
+    #[test]
+    fn the_log_has_each_weakening_in_its_round() {
+        let (system, invariant) = counting_loop(&[]);
+        let work = |prover: &mut dyn Prover| solve_logged(&system, prover);
+        let (solved, log) =
+            with_prover(|request| Z3.carry_out(request), QueryLimits::default(), &|| false, work).unwrap();
+        let dropped =
+            |visit: &Visit| visit.weakening.as_ref().map(|it| Term::and(it.dropped.clone()).to_string());
+        let visits: Vec<_> =
+            log.iter().map(|visit| (visit.round, visit.constraint, dropped(visit))).collect();
+        assert_eq!(visits, [(1, 0, Some("n <= i".into())), (1, 1, Some("i <= 0".into())), (2, 1, None)]);
+        assert_eq!(Term::and(log[1].weakening.clone().unwrap().kept), solved.solution.expand(&invariant));
+    }
+
     fn with_prover<R: Send + Sync>(
         limits: QueryLimits,
         work: impl FnOnce(&mut dyn Prover) -> R + Send + Sync,

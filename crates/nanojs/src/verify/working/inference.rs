@@ -43,8 +43,10 @@ pub fn sheet(
     for (id, unknown) in system.unknowns() {
         let params: Vec<String> = unknown.params.iter().map(|param| notation.names.of(param)).collect();
         let candidates = count(unknown.candidates.len(), "candidate");
-        sheet
-            .line(&id.to_string(), &format!("in {}: {candidates} over {}", unknown.about, params.join(", ")));
+        sheet.line(
+            &id.to_string(),
+            &format!("for {}: {candidates} over {}", unknown.about, params.join(", ")),
+        );
     }
     if system.unknowns().next().is_none() {
         sheet.line("", "There are none, so nothing is inferred.");
