@@ -131,6 +131,15 @@ fn every_part_of_the_language_has_its_rule() {
 }
 
 #[test]
+fn a_tag_is_shown_only_where_it_is_tested() {
+    let program = "/*@ f :: (p: {x: int}, n: {v: int | v > 0}) => int */ function f(p, n) { assert(p != null); return n; }";
+    assert_eq!(
+        implications(&shown("derivation", program)),
+        ["ttag(p) = \"object\" ∧ n > 0 ⇒ p != null  [Valid]"]
+    );
+}
+
+#[test]
 fn a_shadowed_variable_has_another_name() {
     let program = "/*@ f :: (x: {v: int | v > 0}) => int */
         function f(x) {
@@ -139,6 +148,13 @@ fn a_shadowed_variable_has_another_name() {
           return g(0 - x);
         }";
     assert_eq!(implications(&shown("derivation", program))[0], "x > 0 ∧ x' < 0 ∧ v = x' ⇒ v < 0  [Valid]");
+}
+
+#[test]
+fn a_callees_parameter_does_not_capture_the_callers_variable() {
+    let program = "/*@ keep :: forall A. (n: A) => A */ function keep(n) { return n; }
+        /*@ f :: (n: int) => {v: int | v = n} */ function f(n) { return keep[{v: int | v = n}](n); }";
+    assert!(shown("derivation", program).contains("G ⊢ keep : (n':{v:int | v = n}) => "));
 }
 
 #[test]

@@ -48,7 +48,9 @@ impl Generator<'_> {
             },
             ExprKind::Function(id, type_args) => {
                 let ty = self.instance(*id, type_args, expr.span);
-                self.bind_fresh("", &ty)
+                let function = self.bind_fresh("", &ty);
+                self.name_constant(&function.term, &self.program.functions[id.0].name.text);
+                function
             }
             ExprKind::Call(callee, args) => self.rule_call(callee, args, expr.span),
             ExprKind::Arith(arith, _, left, right) => self.rule_arithmetic(*arith, left, right),

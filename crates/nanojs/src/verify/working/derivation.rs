@@ -152,6 +152,10 @@ impl Deriver<'_, '_, '_> {
     fn implication(&mut self, step: &Step, implication: &Implication) -> Result<Standing> {
         let whole =
             self.solver.as_ref().map_or(Standing::Unchecked, |(solved, _)| implication.standing(solved));
+        // An unknown that came to nothing leaves nothing to prove.
+        if whole == Standing::Valid && self.notation.shown(&implication.goal).is(true) {
+            return Ok(whole);
+        }
         let paths = implication.paths(self.notation);
         for path in &paths {
             let standing = match &mut self.solver {

@@ -142,14 +142,40 @@ impl Implication {
         None
     }
 
+    /// A base type's tag is left out unless the implication tests it: `x = null ⇒ false` needs `x` to be an object.
+    fn tags_asked_about(&self, notation: &Notation, shown: &[Term]) -> Vec<Term> {
+        let goal = notation.shown(&self.goal);
+        let goal =
+            self.subject.as_ref().map_or(goal.clone(), |subject| goal.replace(&encoding::value(), subject));
+        let mut tested = FxHashSet::default();
+        for formula in shown.iter().chain([&goal]) {
+            formula.each_subterm(&mut |term| {
+                if is_application(term, encoding::TAG) {
+                    tested.insert(term.args()[0].clone());
+                }
+            });
+        }
+        let mut tags = Vec::new();
+        for fact in self.context.latest(MAX_EXAMINED) {
+            if let Some(Origin::Typing { term, plain, .. }) = notation.origin(&fact)
+                && tested.contains(term)
+                && !notation.names.is_constant(term)
+                && !mentions_tag(plain)
+            {
+                tags.extend(fact.conjuncts().into_iter().filter(is_tag_test));
+            }
+        }
+        tags
+    }
+
     pub fn text(&self, notation: &Notation, Facts { facts, is_partial }: &Facts) -> String {
         let value = encoding::value().term();
         let part =
             self.subject.as_ref().filter(|subject| notation.names.is_part(subject)).and_then(Term::as_symbol);
-        let mut conjuncts: Vec<Term> = Vec::new();
-        for fact in facts {
-            let shown = notation.shown(fact);
-            conjuncts.push(part.map_or(shown.clone(), |part| shown.replace(part, &value)));
+        let shown: Vec<Term> = facts.iter().map(|fact| notation.shown(fact)).collect();
+        let mut conjuncts = [self.tags_asked_about(notation, &shown), shown].concat();
+        if let Some(part) = part {
+            conjuncts.iter_mut().for_each(|conjunct| *conjunct = conjunct.replace(part, &value));
         }
         if let (Some(subject), None) = (&self.subject, part) {
             conjuncts.push(value.equals(subject));

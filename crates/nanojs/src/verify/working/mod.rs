@@ -11,6 +11,7 @@ mod names;
 mod notation;
 mod record;
 mod solutions;
+mod types;
 
 use cairn_derivation::{Format, Tree};
 use cairn_diagnostics::{Diagnostic, Sources};

@@ -48,7 +48,8 @@ enum Role {
     Argument(String),
     /// An arbitrary element, field or result.
     Part,
-    Constant(&'static str),
+    /// `null`, `undefined` or a function, by its name.
+    Constant(String),
 }
 
 impl Generator<'_> {
@@ -97,8 +98,8 @@ impl Generator<'_> {
         self.give_role(term, || Role::Part);
     }
 
-    pub(in crate::verify) fn name_constant(&mut self, term: &Term, name: &'static str) {
-        self.give_role(term, || Role::Constant(name));
+    pub(in crate::verify) fn name_constant(&mut self, term: &Term, name: &str) {
+        self.give_role(term, || Role::Constant(name.into()));
     }
 }
 
@@ -188,7 +189,7 @@ impl<'a> Names<'a> {
             return name.clone();
         }
         let name = match role {
-            Role::Constant(name) => name.to_string(),
+            Role::Constant(name) => name.clone(),
             Role::Version(variable, version) => match given.versions.get(&(*variable, *version)) {
                 Some(name) => name.clone(),
                 None => {

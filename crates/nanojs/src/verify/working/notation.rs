@@ -1,4 +1,4 @@
-//! Formulas, types and environments as the rules write them.
+//! Formulas as the rules write them, without the facts that only the encoding needs.
 
 use std::cell::{Cell, RefCell};
 
@@ -6,16 +6,14 @@ use cairn_logic::{Node, Op, Sort, Substitution, Symbol, Term, UnknownId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
-use super::record::{Entry, Origin, Recorder};
-use crate::typed::FunId;
-use crate::verify::refined::{Arrow, Base, Clause, Member, Refined};
-use crate::verify::{Generator, encoding, source_name};
+use super::record::{Origin, Recorder};
+use crate::verify::{Generator, encoding};
 
 /// A formula or a type is cut after this many parts. Both share their parts, so can be far longer as text.
 const MAX_PARTS: usize = 400;
 
 /// How tightly each form binds.
-const IFF: u8 = 0;
+pub const IFF: u8 = 0;
 const OR: u8 = 1;
 pub const AND: u8 = 2;
 const COMPARISON: u8 = 4;
@@ -29,24 +27,26 @@ pub struct Notation<'a> {
     pub names: Names<'a>,
     /// With these, each unknown is written as its solution.
     pub solutions: Option<FxHashMap<UnknownId, Term>>,
+    /// The parameters of the function types being written that would otherwise capture a variable.
+    pub primed: RefCell<FxHashMap<Symbol, String>>,
     /// By identity: each fact, and what is shown of it.
     visible: RefCell<FxHashMap<usize, (Term, Term)>>,
 }
 
 /// How many more parts may be written.
-struct Room(Cell<usize>);
+pub struct Room(Cell<usize>);
 
 impl Room {
-    fn new() -> Room {
+    pub fn new() -> Room {
         Room(Cell::new(MAX_PARTS))
     }
 
-    fn is_spent(&self) -> bool {
+    pub fn is_spent(&self) -> bool {
         self.0.replace(self.0.get().saturating_sub(1)) == 0
     }
 
     /// The items with the separator between them, up to the first for which there is no room.
-    fn join<T>(
+    pub fn join<T>(
         &self,
         items: impl IntoIterator<Item = T>,
         separator: &str,
@@ -64,24 +64,18 @@ impl Room {
     }
 }
 
-impl Refined {
-    /// `{v:b | v = term}`, for each member that is not a function or a single value.
-    pub(super) fn selfified(mut self, term: &Term) -> Refined {
-        let clause = Clause::from(encoding::value().term().equals(term));
-        for member in &mut self.0 {
-            if !matches!(member.base, Base::Function(_) | Base::Void | Base::Undefined | Base::Null) {
-                member.clauses.push(clause.clone());
-            }
-        }
-        self
-    }
-}
-
 impl<'a> Notation<'a> {
     pub fn new(generator: &'a Generator<'a>) -> Notation<'a> {
         let recorder = generator.recorder.as_deref().expect("working is made with a recorder");
         let names = Names::new(generator.program, &recorder.symbols);
-        Notation { generator, recorder, names, solutions: None, visible: RefCell::default() }
+        Notation {
+            generator,
+            recorder,
+            names,
+            solutions: None,
+            primed: RefCell::default(),
+            visible: RefCell::default(),
+        }
     }
 
     pub fn origin(&self, fact: &Term) -> Option<&'a Origin> {
@@ -148,6 +142,10 @@ impl<'a> Notation<'a> {
         if *solved.node() == Node::Op(Op::And) { conjunction([solved]) } else { solved }
     }
 
+    pub fn name(&self, symbol: &Symbol) -> String {
+        self.primed.borrow().get(symbol).cloned().unwrap_or_else(|| self.names.of(symbol))
+    }
+
     pub fn term(&self, term: &Term) -> String {
         self.operand(term, IFF)
     }
@@ -157,7 +155,7 @@ impl<'a> Notation<'a> {
         self.placed(term, least, &Room::new())
     }
 
-    fn placed(&self, term: &Term, least: u8, room: &Room) -> String {
+    pub fn placed(&self, term: &Term, least: u8, room: &Room) -> String {
         if room.is_spent() {
             return "…".into();
         }
@@ -174,7 +172,7 @@ impl<'a> Notation<'a> {
         let (text, tightness) = match (term.node(), term.args()) {
             (Node::Int(int), _) => (int.to_string(), if *int < cairn_logic::Int::ZERO { SUM } else { ATOM }),
             (Node::Bool(truth), _) => (truth.to_string(), ATOM),
-            (Node::Symbol(symbol), _) => (self.names.of(symbol), ATOM),
+            (Node::Symbol(symbol), _) => (self.name(symbol), ATOM),
             (Node::Unknown(id), args) => (self.unknown(*id, args, room), ATOM),
             (Node::Apply(function), [object]) if function.name.starts_with(encoding::FIELD_MARK) => {
                 (format!("{}{}", self.placed(object, ATOM, room), function.name), ATOM)
@@ -239,132 +237,11 @@ impl<'a> Notation<'a> {
         let mut changes = Vec::new();
         for (param, arg) in self.generator.system.declaration(id).params.iter().zip(args) {
             let name = self.names.of(param);
-            if arg.as_symbol().is_none_or(|symbol| self.names.of(symbol) != name) {
+            if arg.as_symbol().is_none_or(|symbol| self.name(symbol) != name) {
                 changes.push(format!("{}/{name}", self.placed(arg, ATOM, room)));
             }
         }
         if changes.is_empty() { id.to_string() } else { format!("{id}[{}]", changes.join(", ")) }
-    }
-
-    pub fn ty(&self, ty: &Refined) -> String {
-        self.union(ty, &Room::new())
-    }
-
-    /// With its `forall`.
-    pub fn signature(&self, id: FunId) -> String {
-        let program = self.generator.program;
-        let variables: Vec<&str> = program.functions[id.0]
-            .type_params
-            .iter()
-            .map(|it| program.type_vars[it.0].text.as_str())
-            .collect();
-        let arrow = self.arrow(&self.generator.defined[&id].arrow, &Room::new());
-        if variables.is_empty() { arrow } else { format!("forall {}. {arrow}", variables.join(" ")) }
-    }
-
-    fn union(&self, ty: &Refined, room: &Room) -> String {
-        match &ty.0[..] {
-            [] => "never".into(),
-            [only] => self.member(only, room),
-            members => room.join(members, " ∪ ", |member| match member.base {
-                Base::Function(_) => format!("({})", self.member(member, room)),
-                _ => self.member(member, room),
-            }),
-        }
-    }
-
-    fn member(&self, member: &Member, room: &Room) -> String {
-        let base = self.base(&member.base, room);
-        match self.refinement(member) {
-            predicate if predicate.is(true) => base,
-            predicate => format!("{{v:{base} | {}}}", self.placed(&predicate, IFF, room)),
-        }
-    }
-
-    pub fn refinement(&self, member: &Member) -> Term {
-        conjunction(member.clauses.iter().map(|clause| self.shown(&clause.term)))
-    }
-
-    pub fn base_type(&self, base: &Base) -> String {
-        self.base(base, &Room::new())
-    }
-
-    fn base(&self, base: &Base, room: &Room) -> String {
-        let program = self.generator.program;
-        match base {
-            _ if room.is_spent() => "…".into(),
-            Base::Int => "int".into(),
-            Base::Bool => "bool".into(),
-            Base::Str => "string".into(),
-            Base::Null => "null".into(),
-            Base::Undefined => "undefined".into(),
-            Base::Void => "void".into(),
-            Base::Top => "top".into(),
-            Base::Var(variable) => program.type_vars[variable.0].text.clone(),
-            Base::List(element) => format!("list[{}]", self.union(element, room)),
-            Base::Object(fields) => {
-                format!(
-                    "{{{}}}",
-                    room.join(fields, ", ", |(name, ty)| format!("{name}:{}", self.union(ty, room)))
-                )
-            }
-            Base::Named(alias, args) => {
-                program.alias_text(*alias, &args.iter().map(|arg| self.union(arg, room)).collect::<Vec<_>>())
-            }
-            Base::Function(arrow) => self.arrow(arrow, room),
-        }
-    }
-
-    fn arrow(&self, arrow: &Arrow, room: &Room) -> String {
-        let params = room.join(&arrow.params, ", ", |(symbol, ty)| {
-            // Only a template can mention a parameter that has no name.
-            let is_named =
-                !source_name(symbol).is_empty() || ty.0.iter().any(|it| it.predicate().has_unknown());
-            let name = if is_named { format!("{}:", self.names.of(symbol)) } else { String::new() };
-            name + &self.union(ty, room)
-        });
-        let requires = match Term::and(arrow.requires.iter().map(|clause| clause.term.clone())) {
-            requires if requires.is(true) => String::new(),
-            requires => format!(" requires {}", self.placed(&requires, IFF, room)),
-        };
-        format!("({params}){requires} => {}", self.union(&arrow.result, room))
-    }
-
-    /// `source <: target`, where the term is the value that has the source type.
-    pub fn subtyping(&self, term: &Term, source: &Refined, target: &Refined) -> String {
-        let source = if self.names.is_part(term) { source.clone() } else { source.clone().selfified(term) };
-        format!("{} <: {}", self.ty(&source), self.ty(target))
-    }
-
-    pub fn entry(&self, entry: &Entry) -> String {
-        match entry {
-            Entry::Binding(term, ty) => format!("{}:{}", self.term(term), self.ty(ty)),
-            Entry::Result(ty) => format!("$result:{}", self.ty(ty)),
-            Entry::Guard(guard) => self.term(guard),
-        }
-    }
-
-    /// The fact as a binding if it is one, or else as a formula. `None` if it says nothing that is shown.
-    pub fn addition(&self, fact: &Term) -> Option<String> {
-        match self.origin(fact) {
-            Some(Origin::Assignment { variable, value }) => {
-                Some(self.entry(&Entry::Binding(variable.clone(), value.ty.clone().selfified(&value.term))))
-            }
-            Some(Origin::Typing { term, ty, .. })
-                if term.as_symbol().is_some_and(|symbol| !encoding::is_literal(symbol)) =>
-            {
-                let is_single_value =
-                    !ty.has(|base| !matches!(base, Base::Void | Base::Undefined | Base::Null));
-                if is_single_value && self.shown(fact).is(true) {
-                    return None;
-                }
-                Some(self.entry(&Entry::Binding(term.clone(), ty.clone())))
-            }
-            _ => match self.shown(fact) {
-                shown if shown.is(true) => None,
-                shown => Some(self.term(&shown)),
-            },
-        }
     }
 }
 
