@@ -19,6 +19,7 @@ mod lsp;
 mod machine;
 mod manual;
 mod nanojs;
+mod nanojs_notation;
 mod nanojs_soundness;
 mod real_files;
 mod safety_soundness;

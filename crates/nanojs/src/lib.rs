@@ -10,6 +10,7 @@
 
 mod check;
 pub mod codes;
+mod forms;
 mod index;
 mod lower;
 mod typed;
@@ -60,6 +61,16 @@ impl Checked {
     pub fn index(&self, prover: Option<&mut dyn Prover>) -> Index {
         let signatures = prover.map(|prover| self.constraints().solved_signatures(prover));
         index::program(&self.program, self.file, &signatures.unwrap_or_default())
+    }
+
+    /// The program in static single assignment form, as source text.
+    pub fn ssa(&self, sources: &mut Sources) -> String {
+        forms::ssa(&self.program, self.file, sources)
+    }
+
+    /// The program in administrative normal form, as source text.
+    pub fn anf(&self, sources: &Sources) -> String {
+        forms::anf(&self.program, self.file, sources)
     }
 
     /// Compiles the program. It fails if `main` cannot take integers.

@@ -20,6 +20,8 @@ pub const NANOJS: Language = Language {
     stages: &[
         listings::tokens!(nanojs),
         listings::ast!(nanojs),
+        (Stage::Ssa, |unit| Some(check(unit)?.ssa(&mut unit.sources))),
+        (Stage::Anf, |unit| Some(check(unit)?.anf(&unit.sources))),
         (Stage::Types, signatures),
         (Stage::Constraints, constraints),
         (Stage::Smt, smt),

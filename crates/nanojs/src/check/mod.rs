@@ -11,6 +11,7 @@ mod expressions;
 mod limits;
 mod narrowing;
 mod omitted_bases;
+mod outline;
 mod phis;
 mod predicates;
 mod recursive_types;
@@ -28,6 +29,7 @@ use cairn_syntax::nanojs::{self as syntax, ast};
 use rustc_hash::FxHashMap;
 
 use self::exact_objects::Fields;
+pub use self::outline::Outline;
 use self::scopes::{Declared, Scope, ScopeId};
 use crate::typed::{FunId, Name, Program, VarId};
 use crate::types::{AliasId, Type};
@@ -69,10 +71,29 @@ struct Checker<'a> {
     assignments: usize,
     used_builtins: Vec<FunId>,
     limits: limits::Allowance,
+    /// It is kept only on request.
+    outline: Option<Outline>,
 }
 
 /// There is a program exactly when there is no error.
 pub fn check(file: &ast::File, id: FileId, sources: &mut Sources) -> Diagnosed<Program> {
+    run(file, id, sources, None).map(|(program, _)| program)
+}
+
+/// The outline of a file that [`check`] accepts.
+pub fn outline(file: &ast::File, id: FileId, sources: &mut Sources) -> Outline {
+    run(file, id, sources, Some(Outline::default()))
+        .value
+        .and_then(|(_, outline)| outline)
+        .unwrap_or_default()
+}
+
+fn run(
+    file: &ast::File,
+    id: FileId,
+    sources: &mut Sources,
+    outline: Option<Outline>,
+) -> Diagnosed<(Program, Option<Outline>)> {
     let prelude = sources.add("<built-in>", builtins::text(file.has_records));
     let prelude =
         syntax::parse(prelude, sources.text(prelude)).value.expect("the built-in annotations parse");
@@ -94,6 +115,7 @@ pub fn check(file: &ast::File, id: FileId, sources: &mut Sources) -> Diagnosed<P
         assignments: 0,
         used_builtins: Vec::new(),
         limits: limits::Allowance::default(),
+        outline,
     };
     checker.declare(&prelude.body, &file.body);
     checker.global_annotations(&prelude.body, &file.body);
@@ -101,13 +123,13 @@ pub fn check(file: &ast::File, id: FileId, sources: &mut Sources) -> Diagnosed<P
         checker.rule_program(&file.body);
         checker.record_code_names(id);
     }
-    let Checker { program, mut diagnostics, limits, .. } = checker;
+    let Checker { program, mut diagnostics, limits, outline, .. } = checker;
     if let Some(error) = limits.error() {
         return Diagnosed::failed(vec![error]);
     }
     diagnostics.sort_by_key(Diagnostic::span);
     diagnostics.dedup();
-    Diagnosed::unless_errors(diagnostics, || program)
+    Diagnosed::unless_errors(diagnostics, || (program, outline))
 }
 
 impl Checker<'_> {

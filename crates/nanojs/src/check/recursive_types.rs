@@ -13,7 +13,7 @@ use crate::codes;
 use crate::typed::Alias;
 use crate::types::{AliasId, Annotation, Base, TypeVar, Union};
 
-const BASE_TYPES: [&str; 9] =
+pub(super) const BASE_TYPES: [&str; 9] =
     ["int", "number", "bool", "boolean", "string", "void", "null", "undefined", "top"];
 
 /// Adds the first use of each name that may be a type variable, and that no `μ` inside the type binds.

@@ -39,6 +39,7 @@ impl<'a> Checker<'a> {
         let from = self.loop_start.unwrap_or(offset);
         functions.iter().for_each(|&id| self.signature(id));
         for &id in &functions {
+            self.outline_definition(id, offset);
             let from = from.min(self.declared[id.0].statement.span.start);
             let has_captured = self.check_captures(id, from);
             if let Some(code) =
@@ -240,11 +241,15 @@ impl<'a> Checker<'a> {
         phis: &'a [ast::Phi],
         out: &mut Vec<Stmt>,
     ) -> bool {
+        let earlier_assignments = self.assignments;
         let Condition { expr, outcomes: [yes, no] } = self.condition(test);
         let ((then, yes), (otherwise, no)) =
             (self.branch(yes, then, &[], test.span), self.branch(no, otherwise, &[], test.span));
+        let ends = [yes.is_some(), no.is_some()];
         let reaches_end = self.meet(yes, no).map(|env| self.env = env).is_some();
         let phis = if reaches_end { self.rule_phis(phis) } else { Vec::new() };
+        // A type that is added to a refined φ would hide its variable's value, so then none is offered.
+        self.outline_join(test.span, ends, if phis.is_empty() { earlier_assignments } else { usize::MAX });
         out.push(Stmt::If(expr, then, otherwise, phis));
         reaches_end
     }

@@ -168,6 +168,14 @@ impl Expr {
         }
     }
 
+    /// The operand, if this is written `-e`. The `0` of `0 - e` then has the span of the sign.
+    pub fn negated(&self) -> Option<&Expr> {
+        match &self.kind {
+            ExprKind::Binary(Operator::Subtract, sign, zero, operand) if zero.span == *sign => Some(operand),
+            _ => None,
+        }
+    }
+
     /// Itself and every expression inside it.
     pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
         let mut waiting = vec![self];
@@ -211,6 +219,15 @@ impl Stmt {
     /// The blocks directly inside it, apart from a function's body.
     pub fn blocks(&self) -> Vec<&[Stmt]> {
         match &self.kind {
+            StmtKind::Block(body) | StmtKind::While(_, body) => vec![body],
+            StmtKind::If(_, then, otherwise, _) => vec![then, otherwise],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Like [`Stmt::blocks`].
+    pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Stmt>> {
+        match &mut self.kind {
             StmtKind::Block(body) | StmtKind::While(_, body) => vec![body],
             StmtKind::If(_, then, otherwise, _) => vec![then, otherwise],
             _ => Vec::new(),

@@ -96,6 +96,12 @@ pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
     Lexed { tokens, errors }
 }
 
+/// Whether the text is one name, and so no keyword.
+pub fn is_name(text: &str) -> bool {
+    let mut lexer = Token::lexer(text);
+    lexer.next() == Some(Ok(Token::Name)) && lexer.slice() == text
+}
+
 /// The text of a string token, unless an escape is malformed.
 pub(super) fn string_value(token: &str) -> Option<String> {
     let (mut text, mut rest) = (String::new(), token[1..token.len() - 1].chars());

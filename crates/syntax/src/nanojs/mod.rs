@@ -10,7 +10,7 @@ mod near_annotations;
 mod parser;
 mod printer;
 
-pub use lexer::{Token, lex};
+pub use lexer::{Token, is_name, lex};
 pub use near_annotations::{NearAnnotation, near_annotations};
 pub use parser::parse;
 

@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::ast::{
     Annotation, Expr, ExprKind, File, Name, Operator, Phi, Scheme, Stmt, StmtKind, Type, TypeKind,
 };
+use super::is_name;
 
 /// Deeper blocks are indented no further, which keeps the text's size linear.
 const MAX_INDENT: usize = 30;
@@ -15,6 +16,10 @@ fn list<T>(items: &[T], separator: &str, show: impl Fn(&T) -> String) -> String 
 
 fn string(text: &str) -> String {
     format!("{text:?}").replace("*/", "*\\/")
+}
+
+fn key(field: &Name) -> String {
+    if is_name(&field.text) { field.text.clone() } else { string(&field.text) }
 }
 
 impl Display for Name {
@@ -115,13 +120,12 @@ impl Display for Expr {
             },
             ExprKind::Field(object, name) => write!(f, "{}.{name}", Operand(object)),
             ExprKind::Index(items, index) => write!(f, "{}[{index}]", Operand(items)),
-            ExprKind::Object(fields) => write!(
-                f,
-                "{{{}}}",
-                list(fields, ", ", |(name, value)| format!("{}: {value}", string(&name.text)))
-            ),
+            ExprKind::Object(fields) => {
+                write!(f, "{{{}}}", list(fields, ", ", |(name, value)| format!("{}: {value}", key(name))))
+            }
             ExprKind::Not(operand) => write!(f, "!{}", Operand(operand)),
             ExprKind::TypeOf(operand) => write!(f, "typeof {}", Operand(operand)),
+            _ if let Some(operand) = self.negated() => write!(f, "-{}", Operand(operand)),
             ExprKind::Binary(operator, _, left, right) => {
                 // A chain of one operator prints with no parentheses, so that its text nests no deeper than the
                 // source did.

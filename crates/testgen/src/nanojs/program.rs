@@ -1,4 +1,5 @@
-//! Programs whose claims lean on `main`'s precondition, on unions and on captured variables.
+//! Programs whose claims lean on `main`'s precondition, on unions and on captured variables. They also use the
+//! rule sheets' φ variables, casts and absent fields.
 //!
 //! A claim is chosen to be true at every small point that the precondition allows, so most programs are proved.
 //! Now and then a step is a trap: false, but in a way that a careless verifier would miss.
@@ -96,13 +97,16 @@ pub fn program(seed: u64) -> Program {
 
 impl Writer<'_> {
     fn statement(&mut self) -> String {
-        match self.rng.u32(..9) {
+        match self.rng.u32(..13) {
             0 => format!("assert({});", self.claim(&[A, B, GLOBAL], &Term::Constant(0)).text(&self.names)),
             1 => self.division(),
             2 => self.contract(),
             3 => self.invariant(),
             4 | 5 => self.union(),
             6 => self.global_capture(),
+            9 | 10 => self.phi(),
+            11 => self.cast(),
+            12 => self.absent_field(),
             8 if self.is_trap => {
                 let [declarations, statement] = pick(self.rng, FIXED_TRAPS);
                 self.declarations += &format!("{declarations}\n");
@@ -207,6 +211,87 @@ impl Writer<'_> {
             literal(self.rng.i64(-9..3)),
             number.text(&self.names),
         )
+    }
+
+    /// A test of `a`, with the allowed points where it holds and those where it does not.
+    fn split(&mut self) -> (String, [Vec<Point>; 2]) {
+        let bound = self.rng.i64(-3..4);
+        let (yes, no) = self.allowed.iter().partition(|point| point[A] >= bound);
+        (format!("a >= {}", literal(bound)), [yes, no])
+    }
+
+    /// A claim about `value` that need hold only at these points.
+    fn claim_at(&mut self, points: Vec<Point>, value: &Term) -> Predicate {
+        let allowed = std::mem::replace(&mut self.allowed, points);
+        let claim = self.claim(&[VALUE, A, GLOBAL], value);
+        self.allowed = allowed;
+        claim
+    }
+
+    /// A φ whose refinement holds on both branches, and is all that is known afterwards. In a trap it may hold on
+    /// only one, or speak of another φ variable as it was before the branches.
+    fn phi(&mut self) -> String {
+        let [p, q] = ["p", "r"].map(|name| format!("{name}{}", self.step));
+        let (test, [yes, no]) = self.split();
+        let values = [self.operand(), self.operand()];
+        let [first, second] = values.each_ref().map(|value| value.text(&self.names));
+        if self.rng.u32(..3) == 0 {
+            let change = if self.is_trap { format!("{q} = {q} + 2;") } else { format!("{q} = {q} - 1;") };
+            return format!(
+                "var {p} = 0, {q} = {first}; if [{p}: {{x: number | x > {q}}}, {q}: number] ({test}) {p} = {q} + 1; \
+                 else {{ {p} = {q} + 1; {change} }} assert({p} > {q});"
+            );
+        }
+        let on_first = self.claim_at(yes, &values[0]);
+        let on_second = self.claim_at(no, &values[1]);
+        let forgets_second = self.is_trap && self.rng.bool();
+        let [a, b, global, _] = self.names;
+        let [written, used] = ["x", &p].map(|value| {
+            let [one, other] = [&on_first, &on_second].map(|claim| claim.text(&[a, b, global, value]));
+            if forgets_second { one } else { format!("({test} && {one}) || (!({test}) && {other})") }
+        });
+        format!(
+            "if [{p}: {{x: number | {written}}}] ({test}) {p} = {first}; else {p} = {second}; assert({used});"
+        )
+    }
+
+    /// Casts a union to a refined number, under the test that made it one. A trap has no test, or a false claim.
+    fn cast(&mut self) -> String {
+        let c = format!("c{}", self.step);
+        let (test, [yes, _]) = self.split();
+        let number = self.operand();
+        let claim = self.claim_at(yes, &number).text(&self.names);
+        let other = pick(self.rng, &["true", "\"s\"", "undefined"]);
+        let guard = if self.is_trap && self.rng.bool() { String::new() } else { format!("if ({test}) ") };
+        format!(
+            "var {c} = {other}; if ({test}) {c} = {}; {guard}{c} = Cast({c}, {{x: number | {claim}}}) + 1;",
+            number.text(&self.names)
+        )
+    }
+
+    /// Reads a field that the object lacks. In a trap the object may have it, though its type does not.
+    fn absent_field(&mut self) -> String {
+        let step = self.step;
+        let o = format!("o{step}");
+        let (test, _) = self.split();
+        let other = if self.is_trap { "{kept: 1, lost: 2}" } else { "{kept: 1, spare: 2}" };
+        let change = match self.rng.u32(..if self.is_trap { 7 } else { 4 }) {
+            0 => format!("if ({test}) {o} = {other};"),
+            1 => format!("if [{o}: {{kept: {{x: number | x > 0}}}}] ({test}) {o} = {other};"),
+            2 => format!(
+                "var box{step} = {{inside: {o}}}; if ({test}) box{step} = {{inside: {other}}}; {o} = box{step}.inside;"
+            ),
+            3 => format!("var alias{step} = {other}; if ({test}) skip; else {o} = alias{step};"),
+            4 => format!("var n{step} = 0; while (n{step} < 1) {{ {o} = {other}; n{step} = n{step} + 1; }}"),
+            5 => format!("{o} = Cast({other}, {{kept: number}});"),
+            _ => {
+                self.declarations += &format!(
+                    "/*@ narrow{step} :: ({{kept: number}}) => {{kept: number}} */ function narrow{step}(x) {{ return x; }}\n"
+                );
+                format!("{o} = narrow{step}({other});")
+            }
+        };
+        format!("var {o} = {{kept: 3}}; {change} assert(typeof {o}.lost == \"undefined\");")
     }
 
     /// A signature that mentions `outer`, though the body does not, and a call that needs `outer < argument`.
