@@ -2,7 +2,7 @@
 //!
 //! A file goes into [`check()`], and a [`Checked`] comes out, which gives the [`Constraints`] to prove, types, an
 //! index for editors, or a program in the IR. Start reading at `typed.rs`, the tree that `check/` makes and that
-//! `verify/` and `lower/` read.
+//! `verify/` and `lower/` read. `forms/` prints a program in SSA form and in ANF.
 //!
 //! It does no I/O, and never knows a back end or Z3: it asks a [`Prover`].
 

@@ -17,6 +17,7 @@ mod signatures;
 mod statements;
 mod subtyping;
 mod templates;
+mod temporaries;
 mod trust;
 
 use std::collections::BTreeMap;
@@ -70,6 +71,7 @@ struct Generator<'a> {
     invariants: Vec<refined::Member>,
     literals: Literals,
     pool: Pool,
+    temporaries: temporaries::Definitions,
     symbols: usize,
     /// The code that is being checked, where an invariant that contradicts the context is reported.
     place: Span,
@@ -92,6 +94,7 @@ pub fn constraints(program: &Program, file: FileId) -> Constraints<'_> {
         invariants: Vec::new(),
         literals: Literals::default(),
         pool: Pool::default(),
+        temporaries: temporaries::Definitions::default(),
         symbols: 0,
         place: Span::new(file, 0, 0),
         origins: Origins::default(),

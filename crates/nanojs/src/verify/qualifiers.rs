@@ -128,7 +128,7 @@ fn sort_in(formula: &Term, symbol: &Symbol) -> QualifierSort {
 }
 
 /// Whether the formula is small and linear, and an annotation could spell it.
-fn is_worth_mining(formula: &Term) -> bool {
+pub(super) fn is_worth_mining(formula: &Term) -> bool {
     fn spend(term: &Term, budget: &mut usize) -> bool {
         let is_plain = match term.node() {
             Node::Op(Op::Mul) => term.args().iter().any(|arg| matches!(arg.node(), Node::Int(_))),

@@ -44,6 +44,7 @@ impl Generator<'_> {
         let term = self.version(variable);
         self.assume(term.equals(&value.term));
         self.note_assignment(&term, &value.term);
+        self.note_temporary(&term, &value);
         self.state.variables.insert(variable, Value { term, ty: value.ty });
     }
 

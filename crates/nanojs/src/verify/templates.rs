@@ -21,6 +21,7 @@ impl Generator<'_> {
         let values = variables.into_iter().filter_map(|id| self.state.variables.get(&id));
         let mut values: Vec<&Value> =
             values.filter(|value| value.ty.has(|base| !matches!(base, Base::Function(_)))).collect();
+        super::temporaries::make_room(&mut values, MAX_SCOPE);
         if values.len() > MAX_SCOPE {
             values.drain(MAX_SCOPE / 3..values.len() - 2 * MAX_SCOPE / 3);
         }
