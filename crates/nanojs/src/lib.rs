@@ -2,7 +2,7 @@
 //!
 //! A file goes into [`check()`], and a [`Checked`] comes out, which gives the [`Constraints`] to prove, types, an
 //! index for editors, or a program in the IR. Start reading at `typed.rs`, the tree that `check/` makes and that
-//! `verify/` and `lower/` read.
+//! `verify/` and `lower/` read. `forms/` prints a program in SSA form and in ANF.
 //!
 //! It does no I/O, and never knows a back end or Z3: it asks a [`Prover`].
 
@@ -10,6 +10,7 @@
 
 mod check;
 pub mod codes;
+mod forms;
 mod index;
 mod lower;
 mod typed;
@@ -65,6 +66,16 @@ impl Checked {
     pub fn index(&self, prover: Option<&mut dyn Prover>) -> Index {
         let signatures = prover.map(|prover| self.constraints().solved_signatures(prover));
         index::program(&self.program, self.file, &signatures.unwrap_or_default())
+    }
+
+    /// The program in static single assignment form, as source text.
+    pub fn ssa(&self, sources: &mut Sources) -> String {
+        forms::ssa(&self.program, self.file, sources)
+    }
+
+    /// The program in administrative normal form, as source text.
+    pub fn anf(&self, sources: &Sources) -> String {
+        forms::anf(&self.program, self.file, sources)
     }
 
     /// Compiles the program. It fails if `main` cannot take integers.

@@ -17,6 +17,7 @@ mod signatures;
 mod statements;
 mod subtyping;
 mod templates;
+mod temporaries;
 mod trust;
 mod working;
 
@@ -75,6 +76,7 @@ struct Generator<'a> {
     invariants: Vec<refined::Member>,
     literals: Literals,
     pool: Pool,
+    temporaries: temporaries::Definitions,
     symbols: usize,
     /// The code that is being checked, where an invariant that contradicts the context is reported.
     place: Span,
@@ -106,6 +108,7 @@ fn generate(program: &Program, file: FileId, recorder: Option<Box<Recorder>>) ->
         invariants: Vec::new(),
         literals: Literals::default(),
         pool: Pool::default(),
+        temporaries: temporaries::Definitions::default(),
         symbols: 0,
         place: Span::new(file, 0, 0),
         origins: Origins::default(),

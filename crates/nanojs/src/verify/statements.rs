@@ -63,6 +63,7 @@ impl Generator<'_> {
         self.note_definition(&definition, &term, &value);
         self.assume(definition);
         self.note_assignment(&term, &value.term);
+        self.note_temporary(&term, &value);
         self.state.variables.insert(variable, Value { term, ty: value.ty });
     }
 
