@@ -50,7 +50,7 @@ mod with_z3 {
     fn the_log_has_each_weakening_in_its_round() {
         let (system, invariant) = counting_loop(&[]);
         let work = |prover: &mut dyn Prover| solve_logged(&system, prover);
-        let (solved, log) = with_prover(QueryLimits::default(), work);
+        let (solved, log) = with_prover(QueryLimits::default(), work).unwrap();
         let dropped =
             |visit: &Visit| visit.weakening.as_ref().map(|it| Term::and(it.dropped.clone()).to_string());
         let visits: Vec<_> =
