@@ -7,9 +7,10 @@ use cairn_logic::Term;
 use super::encoding::{self, as_formula, as_value, comparison, has_tag};
 use super::refined::{Arrow, Base, Clause, Member, Refined};
 use super::report::Demand;
+use super::working::Tags;
 use super::{Generator, Value};
-use crate::typed::{Builtin, Definition, Expr, ExprKind, FunId};
-use crate::types::Type;
+use crate::typed::{Builtin, Definition, Expr, ExprKind, FunId, TypeArgument};
+use crate::types::Annotation;
 
 fn primitive(term: Term, base: Base) -> Value {
     Value { term, ty: base.into() }
@@ -18,7 +19,7 @@ fn primitive(term: Term, base: Base) -> Value {
 impl Generator<'_> {
     pub(super) fn expression(&mut self, expr: &Expr) -> Value {
         self.place = expr.span;
-        let value = self.apply_rule(expr);
+        let value = self.record_expression(expr, |this| this.apply_rule(expr));
         self.place = expr.span;
         value
     }
@@ -30,10 +31,15 @@ impl Generator<'_> {
             ExprKind::Str(text) => primitive(self.literals.string(text), Base::Str),
             ExprKind::Null => {
                 let null = self.bind_fresh("", &Base::Null.into());
+                self.name_constant(&null.term, "null");
                 self.assume(has_tag(&null.term, "null"));
                 null
             }
-            ExprKind::Undefined => self.bind_fresh("", &Base::Undefined.into()),
+            ExprKind::Undefined => {
+                let undefined = self.bind_fresh("", &Base::Undefined.into());
+                self.name_constant(&undefined.term, "undefined");
+                undefined
+            }
             ExprKind::Arbitrary => self.bind_fresh("", &Base::Int.into()),
             // E-Var
             ExprKind::Var(id) => match self.state.variables.get(id) {
@@ -42,7 +48,9 @@ impl Generator<'_> {
             },
             ExprKind::Function(id, type_args) => {
                 let ty = self.instance(*id, type_args, expr.span);
-                self.bind_fresh("", &ty)
+                let function = self.bind_fresh("", &ty);
+                self.name_constant(&function.term, &self.program.functions[id.0].name.text);
+                function
             }
             ExprKind::Call(callee, args) => self.rule_call(callee, args, expr.span),
             ExprKind::Arith(arith, _, left, right) => self.rule_arithmetic(*arith, left, right),
@@ -52,6 +60,8 @@ impl Generator<'_> {
             }
             ExprKind::Object(fields) => self.rule_object_literal(fields),
             ExprKind::Field(object, name) => self.rule_dot_ref(object, name, expr.span),
+            ExprKind::AbsentField(object, name) => self.rule_absent_field(object, name, expr.span),
+            ExprKind::Cast(value, ty) => self.rule_cast(value, ty),
             ExprKind::Unreachable => self.unreachable(expr.span),
             ExprKind::Bool(_)
             | ExprKind::Compare(..)
@@ -63,6 +73,10 @@ impl Generator<'_> {
 
     /// The formula that holds when the boolean is true.
     pub(super) fn condition(&mut self, expr: &Expr) -> Term {
+        self.record_condition(expr, |this| this.apply_condition_rule(expr))
+    }
+
+    fn apply_condition_rule(&mut self, expr: &Expr) -> Term {
         match &expr.kind {
             ExprKind::Bool(truth) => Term::bool(*truth),
             ExprKind::Not(operand) => self.condition(operand).negated(),
@@ -99,6 +113,7 @@ impl Generator<'_> {
     fn operand(&mut self, expr: &Expr, base: Base) -> Term {
         let value = self.expression(expr);
         self.subtype(&value, &base.into(), expr.span, "this operand");
+        self.forget_if_trivial();
         value.term
     }
 
@@ -149,18 +164,24 @@ impl Generator<'_> {
         }
     }
 
-    /// The function's type with a fresh template for each type argument.
-    fn instance(&mut self, id: FunId, type_args: &[Type], span: Span) -> Refined {
+    /// The function's type with a fresh template for each type argument that has no written refinement.
+    fn instance(&mut self, id: FunId, type_args: &[TypeArgument], span: Span) -> Refined {
         let function = &self.program.functions[id.0];
         let Some(defined) = self.defined.get(&id) else { return self.unreachable(span).ty };
         let ty: Refined = Base::Function(defined.arrow.clone()).into();
         if type_args.is_empty() {
+            self.record_instance(id, &[], &ty, span);
             return ty;
         }
         let (scope, about) = (self.scope(), format!("a type argument of `{}`", function.name.text));
-        let args: Vec<Refined> =
-            type_args.iter().map(|arg| self.template(arg, Some(&scope), &about)).collect();
-        ty.instantiate(&function.type_params, &args)
+        let args = type_args.iter().map(|arg| match arg {
+            TypeArgument::Inferred(ty) | TypeArgument::Plain(ty) => self.template(ty, Some(&scope), &about),
+            TypeArgument::Refined(ty) => self.annotation(ty),
+        });
+        let args: Vec<Refined> = args.collect();
+        let ty = ty.instantiate(&function.type_params, &args);
+        self.record_instance(id, &args, &ty, span);
+        ty
     }
 
     /// E-Call
@@ -169,6 +190,7 @@ impl Generator<'_> {
             ExprKind::Function(id, type_args) => {
                 if let (Definition::Builtin(builtin), [arg]) =
                     (&self.program.functions[id.0].definition, args)
+                    && !matches!(type_args[..], [TypeArgument::Refined(_)])
                     && let Some(value) = self.exact_builtin(*builtin, arg, span)
                 {
                     return value;
@@ -225,9 +247,12 @@ impl Generator<'_> {
         mut with: impl FnMut(&mut Self, &Base) -> Refined,
     ) -> Refined {
         let mut results = Refined::default();
+        let is_only_use = value.ty.0.iter().filter(|member| fits(&member.base)).count() == 1;
         for member in &value.ty.0 {
             let is_member =
                 if value.ty.0.len() > 1 { self.embed_member(member, &value.term) } else { Term::bool(true) };
+            let tags = if is_only_use && fits(&member.base) { Tags::Hidden } else { Tags::Shown };
+            self.note_typing(&is_member, &value.term, &Refined(vec![member.clone()]), tags);
             self.hypothetically(|this| {
                 this.assume(is_member.clone());
                 if fits(&member.base) {
@@ -278,6 +303,7 @@ impl Generator<'_> {
     fn list(&mut self, expr: &Expr) -> Term {
         let value = self.expression(expr);
         self.subtype(&value, &Base::List(Base::Top.into()).into(), expr.span, "this argument");
+        self.forget_if_trivial();
         value.term
     }
 
@@ -306,6 +332,24 @@ impl Generator<'_> {
         }
         types.sort_by(|(a, _), (b, _)| a.cmp(b));
         self.bind(object, &Base::Object(types).into())
+    }
+
+    /// Cast. The value keeps its own type, as after narrowing, and the context rules out the other members.
+    fn rule_cast(&mut self, expr: &Expr, ty: &Annotation) -> Value {
+        let value = self.tagged(expr);
+        let target = self.annotation(ty);
+        self.note_written(expr.span, &target);
+        self.subtype(&value, &target, expr.span, "what is cast");
+        self.assume_type_showing(&target, &value.term, Tags::Shown);
+        value
+    }
+
+    /// E-DotRef, where ordinary typing has shown that the object is a literal without the field.
+    fn rule_absent_field(&mut self, object: &Expr, name: &str, span: Span) -> Value {
+        let value = self.expression(object);
+        self.subtype(&value, &Base::Object(Vec::new()).into(), object.span, "this object");
+        self.place = span;
+        self.bind(encoding::field(&value.term, name), &Base::Undefined.into())
     }
 
     /// E-DotRef

@@ -7,31 +7,51 @@ use cairn_logic::Term;
 use super::refined::{Clause, Refined};
 use super::report::Demand;
 use super::templates::Scope;
+use super::working::Entry;
 use super::{Generator, State, Value};
-use crate::typed::{Expr, Loop, Predicate, Stmt, Style, VarId};
+use crate::typed::{Expr, Loop, Phi, Predicate, Stmt, Style, VarId};
 
 impl Generator<'_> {
     /// S-Seq
     pub(super) fn statements(&mut self, statements: &[Stmt]) {
-        for statement in statements {
-            match statement {
-                _ if self.state.has_returned => return,
-                Stmt::Assign(variable, value, _) => self.rule_assign(*variable, value),
-                Stmt::Eval(expr) => _ = self.expression(expr),
-                Stmt::If(test, then, otherwise) => self.rule_branch(test, then, otherwise),
-                Stmt::While(repeat) => self.rule_while(repeat),
-                Stmt::Return(value) => self.rule_return(value),
-                Stmt::Define(functions) => self.define(functions),
-                Stmt::Unreachable(span) => {
-                    self.unreachable(*span);
-                    self.state.has_returned = true;
+        self.record_sequence(|this| {
+            for statement in statements {
+                if this.state.has_returned {
+                    return;
                 }
+                this.record_statement(statement, |this| this.statement(statement));
+            }
+        });
+    }
+
+    fn statement(&mut self, statement: &Stmt) {
+        match statement {
+            Stmt::Assign(variable, value, _) => self.rule_assign(*variable, value),
+            Stmt::Eval(expr) => _ = self.expression(expr),
+            Stmt::If(test, then, otherwise, phis) => {
+                self.rule_branch(test, then, otherwise, phis);
+                self.bind_phis(phis);
+            }
+            Stmt::While(repeat) => self.rule_while(repeat),
+            Stmt::Return(value) => self.rule_return(value),
+            Stmt::Define(functions) => self.define(functions),
+            Stmt::Unreachable(span) => {
+                self.unreachable(*span);
+                self.state.has_returned = true;
             }
         }
     }
 
     fn version(&mut self, variable: VarId) -> Term {
-        self.fresh(&self.program.variables[variable.0].text).term()
+        let term = self.fresh(&self.program.variables[variable.0].text).term();
+        self.name_version(&term, variable);
+        term
+    }
+
+    /// Checks code that runs only where the guard holds.
+    fn guarded(&mut self, guard: &Term, check: impl FnOnce(&mut Self)) {
+        self.assume(guard.clone());
+        self.record_under(|| vec![Entry::Guard(guard.clone())], check);
     }
 
     /// S-Ass
@@ -39,8 +59,11 @@ impl Generator<'_> {
         let value = self.expression(expr);
         self.assume_tag(&value);
         let term = self.version(variable);
-        self.assume(term.equals(&value.term));
+        let definition = term.equals(&value.term);
+        self.note_definition(&definition, &term, &value);
+        self.assume(definition);
         self.note_assignment(&term, &value.term);
+        self.note_temporary(&term, &value);
         self.state.variables.insert(variable, Value { term, ty: value.ty });
     }
 
@@ -54,26 +77,34 @@ impl Generator<'_> {
     }
 
     /// Branch, with an exact join: each phi variable equals its value on the path that was taken.
-    fn rule_branch(&mut self, test: &Expr, then: &[Stmt], otherwise: &[Stmt]) {
+    fn rule_branch(&mut self, test: &Expr, then: &[Stmt], otherwise: &[Stmt], phis: &[Phi]) {
         let test = self.condition(test);
         self.mine(&test);
         let before = self.state.clone();
-        let [yes, no] = [(test.clone(), then), (test.negated(), otherwise)].map(|(guard, statements)| {
-            self.assume(guard);
-            self.statements(statements);
-            mem::replace(&mut self.state, before.clone())
-        });
+        let [yes, no] = [(test.clone(), then, "true"), (test.negated(), otherwise, "false")].map(
+            |(guard, statements, outcome)| {
+                self.guarded(&guard, |this| {
+                    this.statements(statements);
+                    this.establish_phis(phis, outcome);
+                });
+                mem::replace(&mut self.state, before.clone())
+            },
+        );
         if yes.has_returned || no.has_returned {
             self.state = if yes.has_returned { no } else { yes };
             return;
         }
         let mut paths = [&yes, &no].map(|state: &State| state.context.since(&before.context));
+        let mut joined = Vec::new();
+        self.state.versions = yes.versions.join(&no.versions);
         self.state.variables.clear();
         for (&variable, a) in &yes.variables {
             let Some(b) = no.variables.get(&variable) else { continue };
             let mut phi = a.clone();
             if a.term != b.term {
-                phi.term = self.version(variable);
+                phi.term = self.fresh(&self.program.variables[variable.0].text).term();
+                self.name_phi(&phi.term, variable);
+                joined.push((variable, phi.term.clone()));
                 paths[0].push(phi.term.equals(&a.term));
                 paths[1].push(phi.term.equals(&b.term));
                 if a.ty != b.ty {
@@ -86,7 +117,42 @@ impl Generator<'_> {
             }
             self.state.variables.insert(variable, phi);
         }
-        self.assume(Term::or(paths.map(Term::and)));
+        let either = Term::or(paths.each_ref().map(|path| Term::and(path.iter().cloned())));
+        self.note_join(&either, paths, &joined, phis);
+        self.assume(either);
+    }
+
+    /// `G1 |- G1(x) <: T` for each `x: T` of a written φ, at the end of a branch.
+    fn establish_phis(&mut self, phis: &[Phi], outcome: &str) {
+        if self.state.has_returned {
+            return;
+        }
+        for Phi { variable, ty, span } in phis {
+            let value =
+                self.state.variables.get(variable).cloned().unwrap_or_else(|| self.unreachable(*span));
+            let wanted = self.annotation(ty);
+            let role = format!("`{}` where the test is {outcome}", self.program.variables[variable.0].text);
+            self.subtype(&value, &wanted, *span, &role);
+        }
+    }
+
+    /// `G + φ`: the variables of a written φ are known by their types alone. All get their new symbols first, since
+    /// each type may mention the others.
+    fn bind_phis(&mut self, phis: &[Phi]) {
+        if self.state.has_returned {
+            return;
+        }
+        for phi in phis {
+            let term = self.version(phi.variable);
+            self.state.variables.insert(phi.variable, Value { term, ty: Refined::default() });
+        }
+        for phi in phis {
+            self.place = phi.span;
+            let ty = self.annotation(&phi.ty);
+            self.note_written(phi.span, &ty);
+            let value = self.bind(self.state.variables[&phi.variable].term.clone(), &ty);
+            self.state.variables.insert(phi.variable, value);
+        }
     }
 
     /// The carried variables get fresh values, known through their templates and the invariants, which must hold
@@ -106,6 +172,7 @@ impl Generator<'_> {
             (name.clone(), self.template(ty, infers.then_some(&scope), &about))
         });
         let phis = super::Arrow::new(params.collect(), Refined::default());
+        self.record_loop(test, &phis);
         let establish = |this: &mut Self, when: Demand| {
             let values: Vec<Value> = (carried.iter())
                 .map(|(id, _)| {
@@ -131,11 +198,12 @@ impl Generator<'_> {
         let goes_on = self.condition(test);
         self.mine(&goes_on);
         let head = self.state.clone();
-        self.assume(goes_on.clone());
-        self.statements(body);
-        if !self.state.has_returned {
-            establish(self, Demand::InvariantKept);
-        }
+        self.guarded(&goes_on, |this| {
+            this.statements(body);
+            if !this.state.has_returned {
+                establish(this, Demand::InvariantKept);
+            }
+        });
         self.state = head;
         self.assume(goes_on.negated());
     }
