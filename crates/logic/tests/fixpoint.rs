@@ -34,7 +34,7 @@ fn counting_loop(goals: &[Term]) -> (System<()>, Term) {
 #[test]
 fn a_listing_shows_each_constraint_under_its_assumptions() {
     let listing = counting_loop(&[]).0.listing(None, |()| String::new());
-    assert!(listing.contains("    K0(i, n)\n    i < n\n  |- K0(i + 1, n)\n"), "{listing}");
+    assert!(listing.contains("    K1(i, n)\n    i < n\n  |- K1(i + 1, n)\n"), "{listing}");
 }
 
 #[cfg(all(feature = "z3", unix))]
@@ -45,6 +45,19 @@ mod with_z3 {
     use super::*;
 
     const Z3: &dyn Solver = &LinkedZ3 { free_memory: || None };
+
+    #[test]
+    fn the_log_has_each_weakening_in_its_round() {
+        let (system, invariant) = counting_loop(&[]);
+        let work = |prover: &mut dyn Prover| solve_logged(&system, prover);
+        let (solved, log) = with_prover(QueryLimits::default(), work).unwrap();
+        let dropped =
+            |visit: &Visit| visit.weakening.as_ref().map(|it| Term::and(it.dropped.clone()).to_string());
+        let visits: Vec<_> =
+            log.iter().map(|visit| (visit.round, visit.constraint, dropped(visit))).collect();
+        assert_eq!(visits, [(1, 0, Some("n <= i".into())), (1, 1, Some("i <= 0".into())), (2, 1, None)]);
+        assert_eq!(Term::and(log[1].weakening.clone().unwrap().kept), solved.solution.expand(&invariant));
+    }
 
     fn with_prover<R: Send + Sync>(
         limits: QueryLimits,

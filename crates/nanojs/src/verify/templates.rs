@@ -21,6 +21,7 @@ impl Generator<'_> {
         let values = variables.into_iter().filter_map(|id| self.state.variables.get(&id));
         let mut values: Vec<&Value> =
             values.filter(|value| value.ty.has(|base| !matches!(base, Base::Function(_)))).collect();
+        super::temporaries::make_room(&mut values, MAX_SCOPE);
         if values.len() > MAX_SCOPE {
             values.drain(MAX_SCOPE / 3..values.len() - 2 * MAX_SCOPE / 3);
         }
@@ -48,7 +49,9 @@ impl Generator<'_> {
                 .base(&member.base, inner, |this, arrow| this.arrow_template(arrow, &[], [scope; 2], about));
             let unknown = scope.filter(|_| !matches!(base, Base::Function(_))).map(|scope| {
                 let kinds = Kinds::of(&self.unfold(&base.clone().into()));
-                self.unknown(kinds, scope, about)
+                let unknown = self.unknown(kinds, scope, about);
+                self.note_template(&unknown, &base);
+                unknown
             });
             Member { base, clauses: unknown.map(Into::into).into_iter().collect() }
         });
