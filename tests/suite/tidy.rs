@@ -149,7 +149,7 @@ fn circles(modules: &BTreeMap<String, String>) -> Vec<Vec<&str>> {
 
 #[test]
 fn no_files_of_the_core_or_its_clients_import_each_other_in_a_circle() {
-    for name in ["core", "driver", "ide"] {
+    for name in ["core", "driver", "ide", "web"] {
         let folder = root().join("crates").join(name).join("src");
         let mut modules = BTreeMap::new();
         for file in rust_files(&folder) {
