@@ -18,6 +18,7 @@ mod long_programs;
 mod lsp;
 mod machine;
 mod manual;
+mod mistakes;
 mod nanojs;
 mod nanojs_notation;
 mod nanojs_soundness;

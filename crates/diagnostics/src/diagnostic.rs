@@ -30,6 +30,15 @@ pub struct Label {
     pub message: String,
 }
 
+/// A change to the source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    /// What goes. It is empty for an insertion.
+    pub span: Span,
+    /// What takes its place.
+    pub text: String,
+}
+
 /// An error or a warning, as data.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -43,12 +52,22 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     /// Something to try.
     pub help: Option<String>,
+    /// What the help says to do, if that is exact enough for an editor to do it. They do not overlap.
+    pub edits: Box<[Edit]>,
 }
 
 impl Diagnostic {
     /// An error with no place yet.
     pub fn error(code: Code, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: Severity::Error, code, message: message.into(), labels: vec![], help: None }
+        let message = message.into();
+        Diagnostic {
+            severity: Severity::Error,
+            code,
+            message,
+            labels: vec![],
+            help: None,
+            edits: Box::default(),
+        }
     }
 
     /// A warning with no place yet.
@@ -70,6 +89,12 @@ impl Diagnostic {
     /// Sets the help if there is some.
     pub fn maybe_help(mut self, help: Option<impl Into<String>>) -> Diagnostic {
         self.help = help.map(Into::into).or(self.help);
+        self
+    }
+
+    /// Adds a change that the help describes. Together the changes must make this diagnostic go away.
+    pub fn edit(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
+        self.edits = self.edits.into_iter().chain([Edit { span, text: text.into() }]).collect();
         self
     }
 

@@ -14,6 +14,14 @@ struct Line<'a> {
     message: &'a str,
     labels: Vec<PlacedMessage<'a>>,
     help: Option<&'a str>,
+    edits: Vec<PlacedText<'a>>,
+}
+
+#[derive(Serialize)]
+struct PlacedText<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    text: &'a str,
 }
 
 #[derive(Serialize)]
@@ -57,6 +65,11 @@ impl Diagnostic {
                 .map(|l| PlacedMessage { place: place(sources, l.span), message: &l.message })
                 .collect(),
             help: self.help.as_deref(),
+            edits: self
+                .edits
+                .iter()
+                .map(|edit| PlacedText { place: place(sources, edit.span), text: &edit.text })
+                .collect(),
         };
         let json = serde_json::to_string(&line).expect("strings and numbers always serialise");
         // JSON allows DEL, the C1 controls and direction marks unescaped, but a terminal would obey them.

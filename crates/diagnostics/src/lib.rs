@@ -24,7 +24,7 @@ mod wording;
 pub use code::{Code, Phase};
 pub use decode::{DecodeError, Decoded, MAX_SOURCE_BYTES, decode};
 pub use diagnosed::Diagnosed;
-pub use diagnostic::{Diagnostic, Label, Severity, has_errors};
+pub use diagnostic::{Diagnostic, Edit, Label, Severity, has_errors};
 pub use index::{Heading, Index, Occurrence, Symbol, SymbolId, SymbolKind};
 pub use loader::{LoadError, Loader, MemoryLoader, Search};
 pub use render::render_for_people;

@@ -148,7 +148,7 @@ impl Analysis {
         self.diagnostics.iter().map(|diagnostic| self.problem(diagnostic)).collect()
     }
 
-    fn problem(&self, Diagnostic { severity, code, message, labels, help }: &Diagnostic) -> Problem {
+    fn problem(&self, Diagnostic { severity, code, message, labels, help, .. }: &Diagnostic) -> Problem {
         let own = labels.iter().position(|label| label.span.file == self.root);
         let mut text = match labels.first() {
             Some(label) if own != Some(0) => format!("in {}: {message}", self.sources.name(label.span.file)),
