@@ -167,3 +167,15 @@ fn the_forms_of_generated_programs_behave_as_they_do() {
     };
     assert!((0..32).into_par_iter().filter(is_compared).count() >= 24);
 }
+
+/// Without both verdicts, the test that runs generated programs would say little about the notation.
+#[test]
+fn generated_programs_use_the_notation_rightly_and_wrongly() {
+    for form in ["if [p", "= Cast(c", ".lost"] {
+        let programs = || (0..2_000).map(nanojs_source).filter(|program| program.contains(form));
+        for status in [0, 1] {
+            let mut verdicts = programs().take(60).map(|program| inline(&["verify"], &program).status);
+            assert!(verdicts.any(|verdict| verdict == status), "{form}: no status {status}");
+        }
+    }
+}

@@ -217,14 +217,13 @@ impl<'a> Checker<'a> {
     fn rule_dot_ref(&mut self, object: &'a ast::Expr, name: &ast::Name, span: Span) -> Expr {
         let (object, mut ty) = (self.expression(object), Union(Vec::new()));
         let members = self.members(&object.ty);
-        let are_objects =
-            !members.is_empty() && members.iter().all(|member| matches!(member, Base::Object(_)));
-        if are_objects && self.known_fields(&object).is_some_and(|fields| fields.lacks(&name.text)) {
-            return Expr {
-                kind: ExprKind::AbsentField(object.into(), name.text.clone()),
-                ty: Base::Undefined.into(),
-                span,
-            };
+        let lacks_field = |member: &Base<()>| matches!(member, Base::Object(fields) if fields.iter().all(|(own, _)| *own != name.text));
+        if !members.is_empty()
+            && members.iter().all(lacks_field)
+            && self.known_fields(&object).is_some_and(|fields| fields.lacks(&name.text))
+        {
+            let kind = ExprKind::AbsentField(object.into(), name.text.clone());
+            return Expr { kind, ty: Base::Undefined.into(), span };
         }
         for member in members {
             let fields = if let Base::Object(fields) = &member { &fields[..] } else { &[] };
