@@ -19,6 +19,8 @@ pub enum Ending<Stuck = Infallible> {
     Failed(RunError),
     /// The limit on steps was reached.
     OutOfSteps,
+    /// The engine has too little memory to start, which is no fault of the program.
+    NoMemory,
     /// No rule applies.
     Stuck(Stuck),
 }
@@ -32,6 +34,7 @@ impl Ending {
             Ending::Refused(refusal) => Ending::Refused(refusal),
             Ending::Failed(error) => Ending::Failed(error),
             Ending::OutOfSteps => Ending::OutOfSteps,
+            Ending::NoMemory => Ending::NoMemory,
         }
     }
 }

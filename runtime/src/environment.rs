@@ -3,25 +3,24 @@
 use std::env;
 use std::io::{self, IsTerminal};
 
-use crate::{Buffering, Console, Settings, os, parse_size};
+use crate::{Buffering, Console, Limits, Settings, os, parse_size};
 
 impl Settings {
-    /// Reads `CAIRN_GC_STRESS` and `CAIRN_MAX_HEAP`, or says what is wrong with them.
+    /// Reads `CAIRN_GC_STRESS`, `CAIRN_MAX_HEAP` and `CAIRN_MAX_STACK`, or says what is wrong with them.
     pub fn from_environment(arguments: Vec<String>) -> Result<Settings, String> {
-        let max_heap = match env::var_os("CAIRN_MAX_HEAP").filter(|text| !text.is_empty()) {
-            Some(text) => text.to_str().and_then(parse_size).ok_or_else(|| {
-                format!("CAIRN_MAX_HEAP is {text:?}, which is not a size such as 500K, 64M or 2G")
-            })?,
-            None => default_max_heap(),
-        };
+        let memory = os::physical_memory();
+        // A collection copies what is live, so the heap needs over twice its limit. The stack gets what is left.
+        let mut limits = Limits::new(size_in("CAIRN_MAX_HEAP")?.unwrap_or((memory / 3).min(4 << 30)));
+        limits.max_stack = size_in("CAIRN_MAX_STACK")?.unwrap_or(limits.max_stack.min(memory / 6));
         let stress = env::var_os("CAIRN_GC_STRESS").is_some_and(|value| value != "0" && !value.is_empty());
-        Ok(Settings { stress, ..Settings::new(arguments, max_heap) })
+        Ok(Settings { arguments, stress, limits })
     }
 }
 
-/// 4 GiB, or a third of the memory if that is less, since a collection copies what is live.
-fn default_max_heap() -> u64 {
-    (os::physical_memory() / 3).min(4 << 30)
+fn size_in(variable: &str) -> Result<Option<u64>, String> {
+    let Some(text) = env::var_os(variable).filter(|text| !text.is_empty()) else { return Ok(None) };
+    let wrong = || format!("{variable} is {text:?}, which is not a size such as 500K, 64M or 2G");
+    text.to_str().and_then(parse_size).map(Some).ok_or_else(wrong)
 }
 
 impl Console<'_> {

@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::fmt::{self, Display, Formatter};
 
+use crate::Size;
+
 use crate::abi::MAX_LENGTH;
 
 /// A run-time error, apart from where it happened.
@@ -76,17 +78,6 @@ impl Display for Fault {
             ),
             Fault::OutOfMemory => write!(f, "the heap is exhausted: the system has no more memory to give"),
             Fault::Io { action, cause } => write!(f, "cannot {action}: {cause}"),
-        }
-    }
-}
-
-struct Size(u64);
-
-impl Display for Size {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            bytes if bytes >= 1 << 20 => write!(f, "{} MiB", bytes >> 20),
-            bytes => write!(f, "{bytes} bytes"),
         }
     }
 }

@@ -32,4 +32,4 @@ pub mod text;
 pub use console::{Buffering, Console};
 pub use ending::{Ending, Halt, NoRule, Stop};
 pub use error::{Fault, Frame, RunError};
-pub use settings::{Limits, Settings, parse_size};
+pub use settings::{Limits, Settings, Size, parse_size};

@@ -7,6 +7,22 @@ pub struct Limits {
     pub steps: Option<u64>,
     /// The most bytes of live data.
     pub max_heap: u64,
+    /// About the most bytes for the calls in progress. Each engine has frames of its own size.
+    pub max_stack: u64,
+    /// A trace asks this at each step, and once it holds ends as it does at the limit on steps.
+    pub is_out_of_time: fn() -> bool,
+}
+
+impl Limits {
+    /// With the usual stack, and no limit on steps or time.
+    pub fn new(max_heap: u64) -> Limits {
+        Limits { steps: None, max_heap, max_stack: 1 << 30, is_out_of_time: || false }
+    }
+
+    /// Whether a run that has taken this many steps must stop.
+    pub fn forbid_step_after(&self, steps: u64) -> bool {
+        self.steps == Some(steps) || (self.is_out_of_time)()
+    }
 }
 
 /// What a run starts with.
@@ -23,7 +39,19 @@ pub struct Settings {
 impl Settings {
     /// With no limit on steps.
     pub fn new(arguments: Vec<String>, max_heap: u64) -> Settings {
-        Settings { arguments, stress: false, limits: Limits { steps: None, max_heap } }
+        Settings { arguments, stress: false, limits: Limits::new(max_heap) }
+    }
+}
+
+/// A number of bytes, as messages give it.
+pub struct Size(pub u64);
+
+impl std::fmt::Display for Size {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.0 {
+            bytes if bytes >= 1 << 20 => write!(f, "{} MiB", bytes >> 20),
+            bytes => write!(f, "{bytes} bytes"),
+        }
     }
 }
 

@@ -133,7 +133,7 @@ fn evaluation_preserves_types() {
     for (seed, (sort, ty, _)) in (0..100).zip(SORTS.into_iter().cycle()) {
         let text = program(seed, sort);
         for strategy in [Strategy::Eager, Strategy::Lazy] {
-            let (mut trace, limits) = (Vec::new(), Limits { steps: Some(2000), max_heap: 1 << 30 });
+            let (mut trace, limits) = (Vec::new(), Limits { steps: Some(2000), ..Limits::new(1 << 30) });
             if checked(&text)
                 .unwrap()
                 .run(Semantics::Evaluation, strategy, limits, &mut trace, Some(Format::Json))
@@ -157,7 +157,7 @@ fn result(
     strategy: Strategy,
 ) -> Option<(Vec<u8>, String)> {
     let mut printed = Vec::new();
-    let limits = Limits { steps: Some(20_000), max_heap: 1 << 30 };
+    let limits = Limits { steps: Some(20_000), ..Limits::new(1 << 30) };
     match program.run(semantics, strategy, limits, &mut printed, None) {
         Ok(()) => Some((printed, String::new())),
         Err(Halt::Fault(fault, _)) => Some((printed, fault.to_string())),
@@ -188,7 +188,7 @@ fn each_small_step_is_a_program_of_the_same_type() {
         let program = checked(&program(seed, sort)).unwrap();
         for strategy in [Strategy::Eager, Strategy::Lazy] {
             let mut trace = Vec::new();
-            let limits = Limits { steps: Some(12), max_heap: 1 << 30 };
+            let limits = Limits { steps: Some(12), ..Limits::new(1 << 30) };
             _ = program.run(Semantics::Transitions, strategy, limits, &mut trace, Some(Format::Json));
             for row in str::from_utf8(&trace).unwrap().lines() {
                 let row: serde_json::Value = serde_json::from_str(row).unwrap();

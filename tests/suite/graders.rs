@@ -3,7 +3,7 @@
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
 
-use crate::support::{CAIRN, Folder, command, finish};
+use crate::support::{CAIRN, Ended, Folder, command, finish};
 
 const HELLO: &str = "use io main(args: int[][]) { println(\"hello\") }";
 
@@ -13,7 +13,7 @@ fn on_every_engine(programs: &[(&str, &str)], options: &str, status: i32, code: 
     for (name, _) in programs {
         let others: &[&str] = match name.rsplit('.').next() {
             Some("imp") => &["small-step", "big-step"],
-            Some("fun") => &["big-step"],
+            Some("fun") => &["small-step", "big-step"],
             _ => &[],
         };
         for engine in ["native", "css"].iter().chain(others) {
@@ -62,6 +62,143 @@ fn a_heap_limit_stops_every_engine() {
         ("a.fun", "grow l = grow (1 : l)\nin hd(grow nil) + 1"),
     ];
     on_every_engine(&programs, "--max-heap 64K --timeout 20", 3, "R0006");
+}
+
+#[test]
+fn a_stack_limit_stops_every_engine() {
+    let depth = |calls| {
+        [
+            (
+                "a.eta",
+                format!(
+                    "f(n: int): int {{ if n == 0 {{ return 0 }} return f(n - 1) % 7 + 1 }} main(args: int[][]) {{ a: int[f({calls})] }}"
+                ),
+            ),
+            ("a.fun", format!("f n = if n = 0 then 0 else f (n - 1) % 7 + 1\nin f {calls}")),
+        ]
+    };
+    for (calls, limit, status, code) in
+        [(200_000, "64K", 3, "R0005"), (100, "64K", 0, ""), (50_000, "64M", 0, "")]
+    {
+        let programs = depth(calls);
+        let programs = programs.each_ref().map(|(name, text)| (*name, text.as_str()));
+        on_every_engine(&programs, &format!("--max-stack {limit}"), status, code);
+    }
+}
+
+#[test]
+fn an_output_limit_stops_every_engine_and_keeps_what_fits() {
+    let programs = [
+        ("a.eta", "use io main(args: int[][]) { print(\"0123456789abc\") while true {} }"),
+        ("a.imp", "wide := 1234567890"),
+        ("a.fun", "[1, 2, 3, 4]"),
+    ];
+    on_every_engine(&programs, "--max-output 10", 4, "E0022");
+    let folder = Folder::with(&[programs[0], ("hello.eta", HELLO)]);
+    assert_eq!(folder.cairn("run --max-output 10 a.eta").out, "0123456789");
+    assert_eq!(folder.cairn("run --max-output 6 hello.eta").status, 0);
+}
+
+#[test]
+fn a_trace_that_runs_out_of_time_closes_its_document() {
+    let folder = Folder::with(&[("a.imp", "while T do skip"), ("a.fun", "spin n = spin n\nin spin 0")]);
+    for (engine, file) in
+        [("css", "a.imp"), ("small-step", "a.imp"), ("big-step", "a.imp"), ("big-step", "a.fun")]
+    {
+        let ended = folder.cairn(&format!("trace --timeout 0.5 --format latex --engine {engine} {file}"));
+        let end = ended.out.lines().last();
+        assert!(ended.status == 4 && ended.err.contains("after 0.5 s"), "{engine}: {}", ended.err);
+        // On a busy machine the time may be up before the trace begins.
+        assert!(end.is_none_or(|line| line == "\\end{document}"), "{engine}: {end:?}");
+    }
+}
+
+fn under(cap: &str, folder: &Folder, line: &str) -> Ended {
+    finish(
+        command("sh", folder.0.path()).args(["-c", &format!("ulimit {cap} && exec \"$0\" {line}"), CAIRN]),
+        b"",
+    )
+}
+
+#[test]
+fn cairn_fits_a_cap_or_takes_the_blame() {
+    let folder = Folder::with(&[
+        ("hello.eta", HELLO),
+        ("cells.fun", "up n l = if n = 0 then l else up (n - 1) (n : l)\nin hd(up 10000000 nil)"),
+        ("deep.eta", "f(n: int): int { return f(n) % 7 + 1 } main(args: int[][]) { a: int[f(0)] }"),
+    ]);
+    for kind in ["-v", "-d"] {
+        for mebibytes in [16, 48, 64, 80, 100, 128, 160, 200, 256, 336, 1465, 4096] {
+            let ended = under(&format!("{kind} {}", mebibytes << 10), &folder, "run hello.eta");
+            // The system's loader gives 127 if the libraries do not fit.
+            let allowed: &[i32] = if mebibytes < 256 { &[0, 2, 127] } else { &[0] };
+            assert!(allowed.contains(&ended.status), "{kind} {mebibytes}: {ended:?}");
+        }
+        assert!(under(&format!("{kind} 262144"), &folder, "run deep.eta").err.contains("R0005"));
+    }
+    assert_eq!(under("-d 4194304", &folder, "run cells.fun").out, "1\n");
+}
+
+#[test]
+fn a_file_too_large_for_the_cap_does_not_stop_its_folder() {
+    let large = format!("f() {{ x: int = 0\n{}}}", "x=x+1\n".repeat(1_500_000));
+    let middling = format!("{}y := T + 1", "-- a comment\n".repeat(10_000));
+    let folder = Folder::with(&[("all/a.eta", &large), ("all/b.imp", &middling), ("all/c.imp", "skip")]);
+    let ended = under("-d 262144", &folder, "check all");
+    assert!(ended.err.contains("too little memory under the cap of 256 MiB, for `all/a.eta`"), "{ended:?}");
+    assert!(ended.status == 2 && ended.err.contains("b.imp:10001:6"), "{ended:?}");
+    assert!(ended.err.ends_with("3 files: 1 passed, 1 rejected, 1 could not be handled\n"), "{ended:?}");
+}
+
+#[test]
+fn each_count_in_machine_code_has_a_named_limit() {
+    for instruction in [
+        "RECORD(r/N)",
+        "IS(r/N)",
+        "CLOSURE(f/N)",
+        "THUNK(f/N)",
+        "ARRAY(N)",
+        "APPLY(N)",
+        "TAILAPPLY(N)",
+        "FIELD(N)",
+        "RET(N)",
+    ] {
+        for count in ["1000001", "99999999999999999999999"] {
+            let code = format!(
+                "VERSION 1 {} FUNCTION f() = RET(0)",
+                instruction.replace("N)", &format!("{count})"))
+            );
+            let ended = Folder::with(&[("a.cssm", &code)]).cairn("check a.cssm");
+            assert!(
+                ended.status == 1 && ended.err.lines().next().unwrap().ends_with(" 1000000"),
+                "{ended:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn check_names_the_files_that_it_passes_over() {
+    let folder = Folder::with(&[
+        ("all/a.imp", "skip"),
+        ("all/a.out", ""),
+        ("all/b.imp.txt", "skip"),
+        ("all/c.docx", ""),
+    ]);
+    let Ended { status, err, .. } = folder.cairn("check all");
+    assert!(status == 0 && err.contains("rename it to `b.imp`") && err.contains("`all/c.docx`"), "{err}");
+    assert!(!err.contains("a.out"), "{err}");
+}
+
+#[test]
+fn an_option_after_an_eta_file_gets_a_warning() {
+    let folder = Folder::with(&[("echo.eta", "use io main(args: int[][]) { print(args[1]) }")]);
+    for (words, printed, warns) in
+        [("--engine=css", "--engine=css", true), ("-- --lazy", "--lazy", false), ("--own -5", "--own", false)]
+    {
+        let ended = folder.cairn(&format!("run echo.eta {words}"));
+        assert_eq!((ended.status, &*ended.out, ended.err.contains("W0004")), (0, printed, warns), "{words}");
+    }
 }
 
 #[test]

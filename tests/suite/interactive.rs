@@ -57,6 +57,48 @@ fn a_failed_entry_declares_nothing() {
 }
 
 #[test]
+fn reset_forgets_and_bare_words_are_commands_unless_declared() {
+    let ended = repl("", "help = 7\nhelp\n:reset\nhelp\nexit\n1 + 1\n");
+    assert!(ended.out.starts_with("help :: int\n7\neverything is forgotten\n:type"), "{ended:?}");
+    assert!(!ended.out.ends_with("2\n") && ended.err.is_empty(), "{ended:?}");
+}
+
+#[test]
+fn tab_completes_names_and_commands_on_a_terminal() {
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = crate::support::command("script", home.path());
+    terminal.args(["-qec", &format!("'{}' repl", crate::support::CAIRN), "/dev/null"]);
+    let piped = std::process::Stdio::piped;
+    let mut child = terminal
+        .env("HOME", home.path())
+        .env("TERM", "xterm")
+        .stdin(piped())
+        .stdout(piped())
+        .spawn()
+        .unwrap();
+    let (mut keys, screen) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    let (sender, shown) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        std::io::Read::bytes(std::io::BufReader::new(screen)).try_for_each(|byte| sender.send(byte.unwrap()))
+    });
+    let wait_for = |text: &str| {
+        let mut seen = Vec::new();
+        while !seen.ends_with(text.as_bytes()) {
+            seen.push(shown.recv_timeout(std::time::Duration::from_secs(60)).expect(text));
+        }
+    };
+    for (typed, answer) in [("quadruple n = 4 * n\r", "int -> int"), (":ty\t (quad\t 1, T)\r", "(int, bool)")]
+    {
+        wait_for("fun> ");
+        std::io::Write::write_all(&mut keys, typed.as_bytes()).unwrap();
+        wait_for(answer);
+    }
+    wait_for("fun> ");
+    std::io::Write::write_all(&mut keys, b"exit\r").unwrap();
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
 fn a_block_is_one_entry() {
     let block =
         ":{\neven n = if n = 0 then T else odd (n - 1)\n\nodd n = if n = 0 then F else even (n - 1)\n:}\n";

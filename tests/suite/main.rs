@@ -29,6 +29,7 @@ mod solvers;
 // The other test programs use the rest of it.
 #[allow(dead_code)]
 mod support;
+mod test_command;
 mod tidy;
 mod traces;
 mod typing_derivations;

@@ -6,6 +6,10 @@ use cairn_diagnostics::{Code, Phase};
 pub const GUESSED_ENCODING: Code = Code::new("W0001", Phase::Environment);
 /// A file with no program in it.
 pub const EMPTY_FILE: Code = Code::new("W0002", Phase::Environment);
+/// A file in a folder that is nearly a program, by its name.
+pub const PASSED_OVER: Code = Code::new("W0003", Phase::Environment);
+/// One of cairn's options, where it goes to the program.
+pub const LATE_OPTION: Code = Code::new("W0004", Phase::Environment);
 /// A wrong command line, environment variable or initial state.
 pub const BAD_USAGE: Code = Code::new("E0001", Phase::Environment);
 /// A file or folder that cannot be read.
@@ -16,7 +20,7 @@ pub const NOT_TEXT: Code = Code::new("E0003", Phase::Environment);
 pub const UNKNOWN_LANGUAGE: Code = Code::new("E0004", Phase::Environment);
 /// A command, stage, engine or option of another language.
 pub const DOES_NOT_APPLY: Code = Code::new("E0005", Phase::Environment);
-/// A folder with no programs.
+/// A folder with no programs, or nothing to test them against.
 pub const NO_PROGRAMS: Code = Code::new("E0006", Phase::Environment);
 /// An output that cannot be written.
 pub const UNWRITABLE: Code = Code::new("E0007", Phase::Environment);

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
 use cairn_diagnostics::{Diagnostic, printable};
 
@@ -20,6 +21,14 @@ pub enum Status {
     RunError = 3,
     /// The solver gave up, or a limit was reached.
     NoAnswer = 4,
+}
+
+impl Status {
+    /// The one that a process ends with as this number.
+    pub fn numbered(code: i32) -> Option<Status> {
+        let all = [Status::Success, Status::Rejected, Status::Usage, Status::RunError, Status::NoAnswer];
+        all.into_iter().find(|&status| status as i32 == code)
+    }
 }
 
 /// A file or folder cannot be read, for this reason.
@@ -46,6 +55,21 @@ pub fn unwritable_output(error: &io::Error) -> Diagnostic {
 pub fn bug(path: &Path) -> Diagnostic {
     Diagnostic::error(codes::INTERNAL, format!("a bug in cairn stopped it on {}", shown(path)))
         .help("please report it, with the file")
+}
+
+/// Work that the limit on time cut short.
+pub fn too_late(subject: &str, limit: Duration) -> Diagnostic {
+    Diagnostic::error(
+        codes::TIME_LIMIT,
+        format!("{subject} has not finished after {} s", limit.as_secs_f64()),
+    )
+    .help("raise the limit with `--timeout SECONDS`")
+}
+
+/// The compiler or an engine has run short, and not the program.
+pub fn no_memory() -> Diagnostic {
+    Diagnostic::error(codes::NO_MEMORY, "cairn itself has too little memory")
+        .help("raise the cap that `ulimit -v`, `ulimit -d` or the container sets")
 }
 
 /// A path as messages show it: whole, and harmless to a terminal.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::{self, ErrorKind, Read, Write};
+use std::time::Duration;
 
 use cairn_derivation::{Format, page};
 use cairn_diagnostics::{Code, Diagnostic, Label, Phase, Position, Sources, Span, count, printable, quoted};
@@ -32,6 +33,8 @@ pub struct Job<'a> {
     pub final_state: Option<&'a mut State>,
     /// What to advise if the limit on steps is reached.
     pub step_advice: &'static str,
+    /// What to report if the settings say that the time is up.
+    pub time_limit: Duration,
 }
 
 impl<'a> Job<'a> {
@@ -46,6 +49,7 @@ impl<'a> Job<'a> {
             buffering: Buffering::Blocks,
             final_state: None,
             step_advice,
+            time_limit: Duration::ZERO,
         }
     }
 
@@ -127,6 +131,10 @@ impl Locations {
             Ending::Failed(error) => Err(RunFailure::Error(error)),
             Ending::Refused(refusal) => Err(RunFailure::Other(Status::Usage, self.refused(refusal))),
             Ending::Stuck(diagnostic) => Err(RunFailure::Other(Status::RunError, diagnostic)),
+            Ending::NoMemory => Err(RunFailure::Other(Status::Usage, failure::no_memory())),
+            Ending::OutOfSteps if (job.settings.limits.is_out_of_time)() => {
+                Err(RunFailure::Other(Status::NoAnswer, failure::too_late("the program", job.time_limit)))
+            }
             Ending::OutOfSteps => {
                 let steps = count(job.settings.limits.steps.unwrap_or_default() as usize, "step");
                 let error = Diagnostic::error(

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use cairn_css::{Clock, Code, Machine};
 use cairn_derivation::page::Steps;
 use cairn_derivation::{Cell, Format, Table};
-use cairn_runtime::Console;
+use cairn_runtime::{Console, Limits};
 
 use crate::job::{Ending, Interpreter, Job};
 
@@ -44,7 +44,7 @@ impl Write for Printed<'_> {
 
 fn trace(code: &Code, job: &mut Job, format: Format, clock: Clock) -> io::Result<Ending> {
     let out = &mut *job.output;
-    let max_steps = job.settings.limits.steps;
+    let limits = job.settings.limits;
     let printed = RefCell::default();
     let mut console = Console::new(&mut *job.input, Printed(&printed));
     let mut machine = match Machine::start(code, &mut console, &job.settings, Some(clock)) {
@@ -54,20 +54,20 @@ fn trace(code: &Code, job: &mut Job, format: Format, clock: Clock) -> io::Result
     let take_output = || String::from_utf8_lossy(&printed.take()).into_owned();
     if format == Format::Html && code.is_script() {
         let mut page = Steps::new(out, &["stack", "state"], &code.listing())?;
-        return each_step(&mut machine, max_steps, |rule, machine| {
+        return each_step(&mut machine, limits, |rule, machine| {
             let cells = [Cell::List(&top_of(machine.stack())), Cell::Map(&machine.state())];
             page.row(out, rule, machine.upcoming(), &cells)
         });
     } else if format == Format::Html {
         let mut page = Steps::with_memory(out, &code.listing())?;
-        return each_step(&mut machine, max_steps, |rule, machine| {
+        return each_step(&mut machine, limits, |rule, machine| {
             page.print(out, &take_output())?;
             page.memory(out, rule, machine.upcoming(), &machine.memory())
         });
     } else if matches!(format, Format::Terminal(_)) && !code.is_script() {
         let mut table = Table::new(out, format, &NarrowRows::COLUMNS);
         let mut rows = NarrowRows::default();
-        let ending = each_step(&mut machine, max_steps, |rule, machine| {
+        let ending = each_step(&mut machine, limits, |rule, machine| {
             table.remark(&take_output());
             rows.write(&mut table, rule, machine)
         })?;
@@ -80,7 +80,7 @@ fn trace(code: &Code, job: &mut Job, format: Format, clock: Clock) -> io::Result
         _ => &["line", "calls", "code", "stack", "output", "state"],
     };
     let mut table = Table::new(out, format, columns);
-    let ending = each_step(&mut machine, max_steps, |rule, machine| {
+    let ending = each_step(&mut machine, limits, |rule, machine| {
         row(&mut table, rule, machine, format, (!code.is_script()).then_some(&take_output()))
     })?;
     table.finish().map(|()| ending)
@@ -89,7 +89,7 @@ fn trace(code: &Code, job: &mut Job, format: Format, clock: Clock) -> io::Result
 /// Shows each configuration, with the rule that led to it.
 fn each_step(
     machine: &mut Machine,
-    max_steps: Option<u64>,
+    limits: Limits,
     mut show: impl FnMut(Option<&str>, &Machine) -> io::Result<()>,
 ) -> io::Result<Ending> {
     let mut rule = None;
@@ -99,7 +99,7 @@ fn each_step(
         if machine.is_final() {
             return Ok(Ending::Finished);
         }
-        if max_steps == Some(steps) {
+        if limits.forbid_step_after(steps) {
             return Ok(Ending::OutOfSteps);
         }
         match machine.step() {

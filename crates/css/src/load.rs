@@ -190,8 +190,12 @@ impl Loader<'_> {
         let of_kind = |kind| word.filter(|word| word.kind == kind);
         let named = of_kind(Token::Name).map(|word| word.text);
         let counted = of_kind(Token::Counted).and_then(|word| word.text.split_once('/'));
-        let counted = counted
-            .and_then(|(name, count)| Some((name, count.parse().ok().filter(|&count| count <= MAX_COUNT)?)));
+        // A count too long to read is over the limit too.
+        let counted = counted.map(|(name, count)| (name, count.parse().unwrap_or(usize::MAX)));
+        if counted.is_some_and(|(_, count)| count > MAX_COUNT) {
+            self.reject(span, format!("the count of `{}` is above the limit of {MAX_COUNT}", name.text));
+            return None;
+        }
         let count = |range: std::ops::RangeInclusive<usize>, make: fn(usize) -> Instr| {
             let found = word.and_then(|word| word.text.parse().ok()).filter(|count| range.contains(count));
             (found.map(make), format!("a count from {} to {}", range.start(), range.end()))
@@ -276,7 +280,7 @@ impl Loader<'_> {
                 one_of(&SERVICES.map(|(_, name)| quoted(name))),
             ),
             "RET" => count(0..=MAX_COUNT, Instr::Ret),
-            "ARRAY" => count(0..=u32::MAX as usize, |count| Instr::Primitive(Primitive::Array(count))),
+            "ARRAY" => count(0..=MAX_COUNT, |count| Instr::Primitive(Primitive::Array(count))),
             "SIZE" => count(0..=MAX_DIMENSIONS, |depth| Instr::Primitive(Primitive::Size(depth))),
             "NEW" => count(1..=MAX_DIMENSIONS, |sizes| Instr::Primitive(Primitive::New(sizes))),
             "SKIP" => bare(Instr::Skip),

@@ -12,11 +12,21 @@ use crate::packets::Progress;
 use crate::world::{self, MORE_VALUES, NoStep, World};
 use crate::{assigned, check, codes, flat};
 
-/// A browser's tab has far less memory than a process.
-const IS_IN_A_BROWSER: bool = cfg!(target_family = "wasm");
-pub(crate) const MAX_CALLS: usize = if IS_IN_A_BROWSER { 1_000_000 } else { 10_000_000 };
-/// In the stacks and states of all frames.
-pub(crate) const MAX_VALUES: usize = if IS_IN_A_BROWSER { 1 << 23 } else { 1 << 26 };
+/// How deep the machine's calls may go.
+#[derive(Clone, Copy)]
+pub(crate) struct StackLimit {
+    pub calls: usize,
+    /// In the stacks and states of all frames.
+    pub values: usize,
+}
+
+impl StackLimit {
+    fn of_bytes(bytes: u64) -> StackLimit {
+        // The flat form numbers the values in 32 bits.
+        let values = (bytes / size_of::<Value>() as u64).min(1 << 31) as usize;
+        StackLimit { calls: values / 6, values: values + 4 * CALL_SLACK }
+    }
+}
 
 /// If the machine is stuck, the diagnostic shows the instruction and the configuration.
 type Ending = cairn_runtime::Ending<Diagnostic>;
@@ -47,6 +57,7 @@ pub struct Machine<'a, 'io> {
     pub(crate) code: &'a Code,
     pub(crate) frame: Frame,
     pub(crate) dump: Vec<Frame>,
+    pub(crate) limit: StackLimit,
     pub(crate) values: Vec<Value>,
     pub(crate) world: World<'a, 'io>,
     /// What the arguments give to locations that the code does not mention.
@@ -75,6 +86,7 @@ impl<'a, 'io> Machine<'a, 'io> {
             code,
             frame: Frame { function: TOP, pc: top.entry, base: 0 },
             dump: Vec::new(),
+            limit: StackLimit::of_bytes(settings.limits.max_stack),
             values: Vec::new(),
             world: World::new(code, console, settings, clock),
             unmentioned: state.map_err(Ending::Refused)?,
@@ -171,7 +183,7 @@ impl<'a, 'io> Machine<'a, 'io> {
     }
 
     fn make_room(&mut self, count: usize) -> Result<(), Fault> {
-        let fits = self.values.len() + count <= MAX_VALUES && self.values.try_reserve(count).is_ok();
+        let fits = self.values.len() + count <= self.limit.values && self.values.try_reserve(count).is_ok();
         if fits { Ok(()) } else { Err(Fault::StackExhausted) }
     }
 
@@ -279,7 +291,7 @@ impl<'a, 'io> Machine<'a, 'io> {
         if !waits && self.dump.is_empty() {
             return Err(NoStep::Stuck("a call to replace"));
         }
-        if waits && (self.dump.len() >= MAX_CALLS || self.dump.try_reserve(1).is_err()) {
+        if waits && (self.dump.len() >= self.limit.calls || self.dump.try_reserve(1).is_err()) {
             return Err(Fault::StackExhausted.into());
         }
         Ok(self.make_room(self.code.functions[function].locations.len() + CALL_SLACK)?)

@@ -8,8 +8,8 @@ use cairn_core::{Engine, Format, Input, Job, Options, Report, Request, Status, f
 use cairn_diagnostics::{Diagnostic as Placed, Sources};
 
 use crate::engines::{self, Level, default_engine};
+use crate::system::folders::{Found, Wanted};
 use crate::system::host::System;
-use crate::system::input::{Wanted, programs_at};
 use crate::system::threads;
 
 /// A program, and what it is given when it runs.
@@ -196,9 +196,11 @@ impl Program {
     fn for_each(&self, wanted: Wanted, work: impl Fn(&Request, &mut Outcome) + Sync) -> Outcome {
         Outcome::of(|outcome| {
             let sources = match &self.source {
-                Source::File(path) => {
-                    programs_at(path, wanted).into_iter().map(|it| it.map(Source::File)).collect()
-                }
+                Source::File(path) => Found::at(std::slice::from_ref(path), wanted)
+                    .programs
+                    .into_iter()
+                    .map(|it| it.map(Source::File))
+                    .collect(),
                 text => vec![Ok(text.clone())],
             };
             for source in sources {

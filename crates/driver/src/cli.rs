@@ -30,6 +30,7 @@ impl Cli {
                 "verify" => &["no_verify", "prove", "audit", "level"],
                 "trace" => &["context", "prove", "audit", "level"],
                 "run" | "build" => &["context"],
+                "test" => &["context", "text"],
                 _ => &[],
             };
             command.mut_args(|it| if unused.contains(&it.get_id().as_str()) { it.hide(true) } else { it })
@@ -73,6 +74,9 @@ pub enum Command {
     #[command(override_usage = "cairn trace [OPTIONS] <FILE> [ARG]...")]
     #[command(after_help = examples(&["cairn trace --lang imp -e '10 - l' l=6", "cairn trace --format html gcd.imp x=12 y=18 > gcd.html"]))]
     Trace(Trace),
+    /// Run a program, or a folder of submissions, against expected outputs
+    #[command(after_help = examples(&["cairn test sum.eta", "cairn test --cases cases --format junit submissions > report.xml"]))]
+    Test(Test),
     /// Write an executable that runs without cairn
     #[command(after_help = examples(&["cairn build primes.eta -o primes", "cairn build --prove sort.eta -o sort"]))]
     Build(Build),
@@ -173,8 +177,52 @@ pub struct Run {
     /// Stop with status 4 after this long, compiling and proving included
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
+    /// Stop with status 4 if the program prints more than this, such as 1M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_output: Option<u64>,
     #[command(flatten)]
     pub invocation: Invocation,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// Programs, or folders to search for them
+    #[arg(value_name = "PATH", required = true, conflicts_with = "text")]
+    pub paths: Vec<PathBuf>,
+    /// The folder of cases, each NAME.out with perhaps NAME.in and NAME.args [default: those beside each program]
+    #[arg(long, value_name = "DIR")]
+    pub cases: Option<PathBuf>,
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t)]
+    pub format: ReportFormat,
+    /// What runs the programs [default: as for run]
+    #[arg(long, value_parser = one_of::<Engine>(&[]))]
+    pub engine: Option<Engine>,
+    /// For each case, and for compiling each program
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "5")]
+    pub timeout: Duration,
+    /// For each case
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value = "256M")]
+    pub max_heap: u64,
+    /// For each case
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value = "256M")]
+    pub max_stack: u64,
+    /// For each case [default: 1M more than it expects]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_output: Option<u64>,
+    /// Set in the process that runs one program's cases.
+    #[arg(long, hide = true)]
+    pub run_cases: bool,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum ReportFormat {
+    #[default]
+    Text,
+    Json,
+    Junit,
 }
 
 #[derive(Args)]
@@ -189,6 +237,9 @@ pub struct Trace {
     /// The form of the trace
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+    /// Stop with status 4 after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
     #[command(flatten)]
     pub invocation: Invocation,
 }
@@ -214,6 +265,9 @@ pub struct Invocation {
     /// Stop with status 3 if the program needs a larger heap than this, such as 64M
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_heap: Option<u64>,
+    /// Stop with status 3 if the calls in progress need more than this, such as 8M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_stack: Option<u64>,
     #[command(flatten)]
     pub options: Options,
 }
@@ -232,6 +286,22 @@ fn parse_size(text: &str) -> Result<u64, &'static str> {
 }
 
 impl Invocation {
+    /// The first of the program's arguments that is an option of the command, unless `--` has set them apart.
+    pub fn stray_option(&self, command: &str) -> Option<String> {
+        let [_file, arguments @ ..] = self.words.as_slice() else { return None };
+        let looks_like_options = arguments.iter().any(|word| word.as_encoded_bytes().starts_with(b"-"));
+        if !looks_like_options || self.options.text.is_some() || arguments[0] == "--" {
+            return None;
+        }
+        let grammar = Cli::grammar();
+        let options = grammar.find_subcommand(command)?.get_arguments().chain(grammar.get_arguments());
+        let mut spellings =
+            Vec::from_iter(options.filter_map(|option| Some(format!("--{}", option.get_long()?))));
+        spellings.push("-O0".into());
+        let names = arguments.iter().filter_map(|word| word.to_str()?.split('=').next());
+        names.map(String::from).find(|name| spellings.contains(name))
+    }
+
     /// A `--` straight after the file is the customary separator, not an argument.
     pub fn file_and_arguments(&self) -> (Option<&Path>, &[OsString]) {
         match self.words.as_slice() {
@@ -313,6 +383,28 @@ pub struct Options {
 }
 
 impl Options {
+    /// The words that give another cairn the same options, apart from `-e`.
+    pub fn to_arguments(&self) -> Vec<OsString> {
+        let Options { text: _, lang, include, lazy, context, mono, no_verify, prove, audit, solver, level } =
+            self;
+        let mut words: Vec<OsString> = Vec::new();
+        let flags = [
+            ("--lazy", lazy),
+            ("--mono", mono),
+            ("--no-verify", no_verify),
+            ("--prove", prove),
+            ("--audit", audit),
+        ];
+        words.extend(flags.into_iter().filter(|(_, is_given)| **is_given).map(|(flag, _)| flag.into()));
+        let solver = solver.as_ref().map(|command| command.text.clone());
+        for (option, value) in [("--lang", lang), ("--context", context), ("--solver", &solver)] {
+            words.extend(value.iter().map(|value| format!("{option}={value}").into()));
+        }
+        words.extend(include.iter().map(|folder| OsString::from_iter(["-I=".as_ref(), folder.as_os_str()])));
+        words.extend(level.map(|_| "-O0".into()));
+        words
+    }
+
     /// Those that concern the core.
     pub fn for_core(&self) -> cairn_core::Options {
         cairn_core::Options {

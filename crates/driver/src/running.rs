@@ -3,7 +3,7 @@
 use std::env;
 use std::io::{self, IsTerminal};
 
-use cairn_core::{Engine, Format, Job, Request, Status, codes};
+use cairn_core::{Engine, Format, Job, LimitedOutput, Request, Status, codes};
 use cairn_diagnostics::Diagnostic;
 use cairn_runtime::Buffering;
 
@@ -28,6 +28,8 @@ pub struct Manner {
     pub trace: Option<Format>,
     pub max_steps: Option<u64>,
     pub max_heap: Option<u64>,
+    pub max_stack: Option<u64>,
+    pub max_output: Option<u64>,
     pub deadline: Option<Deadline>,
 }
 
@@ -41,6 +43,7 @@ pub fn on_standard_streams(
 ) -> Result<Status> {
     let mut settings = engines::settings(request, arguments)?;
     settings.limits.max_heap = manner.max_heap.unwrap_or(settings.limits.max_heap);
+    settings.limits.max_stack = manner.max_stack.unwrap_or(settings.limits.max_stack);
     let engine = manner.engine.unwrap_or_else(|| default_engine(request.language));
     if manner.trace.is_some() {
         request.language.require_stepping_engine(engine)?;
@@ -51,7 +54,7 @@ pub fn on_standard_streams(
     let (runnable, files) = reporter.require(engines::prepare(host, request, engine, manner.level))?;
 
     let mut input = cairn_runtime::os::standard_input();
-    let mut output = reporter.output.clone();
+    let mut output = LimitedOutput::new(reporter.output.clone(), manner.max_output.unwrap_or(u64::MAX));
     let mut job = Job { trace: manner.trace, ..Job::new(settings, &mut input, &mut output) };
     let is_watched = io::stdout().is_terminal();
     if is_watched {
@@ -59,8 +62,12 @@ pub fn on_standard_streams(
         if job.trace == Some(Format::Text) {
             job.trace = Some(Format::Terminal(terminal_width()));
         }
-    } else if manner.deadline.is_some() {
+    } else if manner.deadline.is_some() || manner.max_output.is_some() {
         job.buffering = Buffering::InOutput;
+    }
+    if let (Some(deadline), Some(_)) = (&manner.deadline, manner.trace) {
+        job.settings.limits.is_out_of_time = deadline.warn_trace();
+        job.time_limit = deadline.limit;
     }
     job.settings.limits.steps = manner.max_steps;
     if manner.max_steps.is_none() && manner.trace.is_some() && is_watched {
@@ -73,7 +80,7 @@ pub fn on_standard_streams(
     }
     let ran = runnable.run(host, &files, &mut job);
     drop(manner.deadline);
-    Ok(reporter.conclude(ran, &files.sources))
+    Ok(reporter.conclude(output.judge(ran, "raise the limit with `--max-output SIZE`"), &files.sources))
 }
 
 /// `COLUMNS` overrules the terminal, as it does for other tools.

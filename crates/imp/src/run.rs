@@ -96,7 +96,9 @@ pub struct Store {
 
 impl Store {
     pub fn count_step(&mut self) -> Result<(), Halt> {
-        if let Some(steps) = &mut self.limits.steps {
+        if (self.limits.is_out_of_time)() {
+            return Err(Halt::OutOfSteps);
+        } else if let Some(steps) = &mut self.limits.steps {
             *steps = steps.checked_sub(1).ok_or(Halt::OutOfSteps)?;
         }
         Ok(())

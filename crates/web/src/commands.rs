@@ -2,7 +2,9 @@
 
 use std::io::Write;
 
-use cairn_core::{Choice, Engine, Files, Format, Job, Purpose, Report, Request, Stage, Status, codes};
+use cairn_core::{
+    Choice, Engine, Files, Format, Job, LimitedOutput, Purpose, Report, Request, Stage, Status, codes,
+};
 use cairn_diagnostics::{Diagnostic, Sources, quoted, render_for_people};
 use cairn_runtime::{Buffering, Settings};
 use serde::Deserialize;
@@ -14,9 +16,10 @@ use crate::worker;
 
 /// What a tab can be trusted to hold, even on a phone.
 const MAX_HEAP: u64 = 256 << 20;
-const MAX_OUTPUT: usize = 1 << 20;
+const MAX_STACK: u64 = 96 << 20;
+const MAX_OUTPUT: u64 = 1 << 20;
 /// Of a trace or a listing, which the page does not lay out all at once.
-const MAX_DOCUMENT: usize = 32 << 20;
+const MAX_DOCUMENT: u64 = 32 << 20;
 const MAX_TRACED_STEPS: u64 = 20_000;
 
 #[derive(Deserialize)]
@@ -35,13 +38,13 @@ type Early = Status;
 /// Gives the exit status.
 pub fn carry_out(project: &Project, command: &Command) -> u8 {
     let room = if matches!(command, Command::Run) { MAX_OUTPUT } else { MAX_DOCUMENT };
-    let mut session = Session { project, host: project.host(), output: Output::with_room(room) };
+    let mut session =
+        Session { project, host: project.host(), output: LimitedOutput::new(Output::default(), room) };
     let status = session.carry_out(command).unwrap_or_else(|early| early);
     _ = session.output.flush();
-    if session.output.has_overflowed {
-        let message = format!("the output has reached the limit of {} MiB", room >> 20);
-        refuse(Diagnostic::error(codes::OUTPUT_LIMIT, message).help("the command line has no such limit"));
-        return Status::NoAnswer as u8;
+    if let Err(failure) = session.output.judge(Ok(()), "the command line has no such limit") {
+        worker::complain(&failure.to_text(&Sources::new(), true));
+        return failure.status() as u8;
     }
     status as u8
 }
@@ -49,7 +52,7 @@ pub fn carry_out(project: &Project, command: &Command) -> u8 {
 struct Session<'a> {
     project: &'a Project,
     host: Browser,
-    output: Output,
+    output: LimitedOutput<Output>,
 }
 
 impl Session<'_> {
@@ -106,6 +109,7 @@ impl Session<'_> {
         };
         let (program, files) = require(cairn_core::prepare(&self.host, request, engine))?;
         let mut settings = Settings::new([vec![request.input.name()], arguments].concat(), MAX_HEAP);
+        settings.limits.max_stack = MAX_STACK;
         settings.limits.steps = trace.map(|_| MAX_TRACED_STEPS);
         let mut input = self.project.input.as_bytes();
         let mut job = Job {

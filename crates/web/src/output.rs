@@ -1,33 +1,17 @@
-//! Streams what a command prints to the page, up to a limit.
+//! Streams what a command prints to the page.
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 
 use crate::worker;
 
+#[derive(Default)]
 pub struct Output {
-    /// How many more bytes may be written.
-    room: usize,
-    pub has_overflowed: bool,
     pending: Vec<u8>,
 }
 
-impl Output {
-    pub fn with_room(room: usize) -> Output {
-        Output { room, has_overflowed: false, pending: Vec::new() }
-    }
-}
-
 impl Write for Output {
-    /// At the limit it acts as a pipe whose reader has gone, which ends any run at once.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.room == 0 && !bytes.is_empty() {
-            self.has_overflowed = true;
-            return Err(ErrorKind::BrokenPipe.into());
-        }
-        let taken = bytes.len().min(self.room);
-        self.pending.extend(&bytes[..taken]);
-        self.room -= taken;
-        Ok(taken)
+        self.pending.write(bytes)
     }
 
     /// A character whose end has not come yet is kept back.

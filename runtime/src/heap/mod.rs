@@ -88,7 +88,13 @@ pub(crate) struct Heap {
 
 impl Heap {
     pub fn new(settings: &Settings) -> Result<Heap, Fault> {
-        let young = Pages::reserve_up_to(2 * SURVIVOR_SIZE + MAX_EDEN_SIZE, 2 * SURVIVOR_SIZE + EDEN_SIZE)?;
+        // Under a cap, an eden that may never be used must not take the room that the old space needs.
+        let share =
+            settings.limits.max_stack.min(crate::os::memory_cap().map_or(u64::MAX, |cap| cap / 8)) / 4;
+        let young = Pages::reserve_up_to(
+            2 * SURVIVOR_SIZE + share.clamp(EDEN_SIZE, MAX_EDEN_SIZE),
+            2 * SURVIVOR_SIZE + EDEN_SIZE,
+        )?;
         let old_pages = Pages::reserve(2 * MIN_GROWTH)?;
         // A program that allocates little never reaches a huge page, and so does not wait for one.
         prefer_huge_pages(young.start + 2 * SURVIVOR_SIZE + LARGE_SIZE, young.end());
@@ -232,7 +238,7 @@ impl Heap {
         let least = self.old.used() + young_bytes + MIN_GROWTH;
         let pages = match self.spare_pages.take().filter(|pages| pages.size >= least) {
             Some(pages) => pages,
-            None => Pages::reserve(2 * least)?,
+            None => Pages::reserve(2 * least).or_else(|_| Pages::reserve(least))?,
         };
         prefer_huge_pages(pages.start, pages.end());
         let space = mem::replace(&mut self.old, Space::new(pages.start, pages.size));

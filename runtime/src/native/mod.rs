@@ -17,7 +17,8 @@ use crate::pages::Pages;
 use crate::state::State;
 use crate::{Console, Ending, Fault, Frame, RunError, Settings, Stop, os};
 
-const STACK_SIZE: u64 = 1 << 30;
+/// No more is asked of the system, whatever the limit.
+const LARGEST_STACK: u64 = 1 << 40;
 /// Room below the limit for functions that do not recurse, and so do not check, and for the runtime.
 const STACK_SLACK: u64 = 16 << 20;
 
@@ -62,7 +63,11 @@ pub unsafe fn run(
         // SAFETY: the pages hold the caller's code.
         unsafe { run_mapped(pages.start, tables, console, settings) }
     });
-    ran.unwrap_or_else(|fault| Ending::Failed(unplaced(fault)))
+    ran.unwrap_or_else(unstarted)
+}
+
+fn unstarted(fault: Fault) -> Ending {
+    if fault == Fault::OutOfMemory { Ending::NoMemory } else { Ending::Failed(unplaced(fault)) }
 }
 
 /// Fails if there is no memory to start with.
@@ -122,8 +127,9 @@ unsafe fn run_mapped(
         started: Instant::now(),
         ending: Ending::Finished,
     };
+    let max_stack = settings.limits.max_stack.min(os::memory_cap().map_or(LARGEST_STACK, |cap| cap / 4));
     // SAFETY: the context, the stack and the process outlive the call, and the code is the back end's.
-    os::with_stack(STACK_SIZE, 2 * STACK_SLACK, &mut |stack| unsafe {
+    os::with_stack(STACK_SLACK + max_stack, STACK_SLACK + max_stack.min(1 << 20), &mut |stack| unsafe {
         context.write(Context {
             process: &raw mut process as u64,
             stack_limit: stack.start + STACK_SLACK,
@@ -180,8 +186,8 @@ pub unsafe fn executable_main(
             Ok((tables, settings)) => {
                 // SAFETY: the linker mapped the code.
                 let ran = unsafe { run_mapped(code as u64, &tables, &mut Console::standard(), &settings) };
-                let ending = ran.unwrap_or_else(|fault| Ending::Failed(unplaced(fault)));
-                match ending {
+                match ran.unwrap_or_else(unstarted) {
+                    Ending::NoMemory => (2, "error: there is too little memory to start".into()),
                     Ending::Refused(refusal) => (2, format!("error: {}", refusal.message)),
                     Ending::Failed(error) => (3, error.to_string()),
                     Ending::Finished | Ending::OutputClosed | Ending::OutOfSteps => return 0,

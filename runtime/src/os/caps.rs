@@ -3,8 +3,10 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
-use std::{fs, panic};
+use std::time::Duration;
+use std::{fs, panic, thread};
 
+use super::cgroup::cgroup_limit;
 use super::system::{can_map, page_size};
 
 /// Under a lower cap, allocators must not reserve address space ahead of need.
@@ -134,8 +136,17 @@ static LAST_WORDS: OnceLock<LastWords> = OnceLock::new();
 
 /// Under a cap, makes a crash for lack of memory end the process with this text on standard error and this
 /// status. Rust aborts when an allocation fails, and a C++ library may crash in any way. Other crashes stay crashes.
+/// In a cgroup, the process ends in the same way just before it would be killed.
 pub fn explain_shortage(text: impl FnOnce() -> String, status: i32) {
-    if memory_cap().is_none() || LAST_WORDS.set(LastWords { text: text(), status }).is_err() {
+    if memory_cap().or(cgroup_limit()).is_none()
+        || LAST_WORDS.set(LastWords { text: text(), status }).is_err()
+    {
+        return;
+    }
+    if let Some(limit) = cgroup_limit() {
+        _ = thread::Builder::new().stack_size(64 << 10).spawn(move || watch_resident_memory(limit));
+    }
+    if memory_cap().is_none() {
         return;
     }
     let usual_hook = panic::take_hook();
@@ -151,6 +162,23 @@ pub fn explain_shortage(text: impl FnOnce() -> String, status: i32) {
             action.sa_flags = libc::SA_ONSTACK | libc::SA_RESETHAND;
             libc::sigaction(signal, &action, std::ptr::null_mut());
         }
+    }
+}
+
+fn watch_resident_memory(limit: u64) -> Option<()> {
+    /// More than a process can touch in a second.
+    const FASTEST_GROWTH: f64 = 8e9;
+    loop {
+        let counts = fs::read_to_string("/proc/self/statm").ok()?;
+        let pages = |field| counts.split_whitespace().nth(field)?.parse::<u64>().ok();
+        // The system can take back the pages of files.
+        let used = pages(1)?.saturating_sub(pages(2)?) * page_size();
+        let Some(room) = (limit - limit / 12).checked_sub(used) else {
+            HAS_FAILED.store(true, Ordering::Relaxed);
+            leave_if_short();
+            return None;
+        };
+        thread::sleep(Duration::from_secs_f64(room as f64 / FASTEST_GROWTH).max(Duration::from_millis(1)));
     }
 }
 

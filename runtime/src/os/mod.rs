@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod caps;
+#[cfg(unix)]
+mod cgroup;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;

@@ -1,9 +1,10 @@
 //! Linux, macOS and their relatives.
 
 use std::io::{self, Read};
-use std::{fs, ptr};
+use std::ptr;
 
 pub use super::caps::{Allocator, explain_shortage, free_memory, memory_cap};
+pub use super::cgroup::cgroup_limit;
 
 /// 4 KiB on most machines, 16 KiB on Apple's, and 64 KiB under some Arm kernels.
 pub(crate) fn page_size() -> u64 {
@@ -11,14 +12,16 @@ pub(crate) fn page_size() -> u64 {
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as u64 }
 }
 
-/// The machine's memory, or a container's share of it.
-pub(crate) fn physical_memory() -> u64 {
+/// What the machine has.
+pub(super) fn installed_memory() -> u64 {
     // SAFETY: `sysconf` only reads.
     let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
-    let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .iter()
-        .find_map(|path| fs::read_to_string(path).ok()?.trim().parse().ok());
-    u64::try_from(pages).map_or(u64::MAX, |pages| pages * page_size()).min(container.unwrap_or(u64::MAX))
+    u64::try_from(pages).map_or(u64::MAX, |pages| pages * page_size())
+}
+
+/// The machine's memory, or this process's cgroup's share of it.
+pub fn physical_memory() -> u64 {
+    cgroup_limit().unwrap_or_else(installed_memory)
 }
 
 /// The process's standard input, as programs read it.

@@ -9,7 +9,8 @@ use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORY
 
 use crate::text::WithoutCarriageReturns;
 
-pub(crate) fn physical_memory() -> u64 {
+/// What the machine has.
+pub fn physical_memory() -> u64 {
     let mut status = MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
     // SAFETY: `status` is a valid place for the result, and says how large it is.
     if unsafe { GlobalMemoryStatusEx(&mut status) } == 0 { u64::MAX } else { status.ullTotalPhys }
@@ -36,6 +37,11 @@ pub fn enable_escapes() -> bool {
 
 /// Windows has no cap that a process can read.
 pub fn memory_cap() -> Option<u64> {
+    None
+}
+
+/// Only Linux has cgroups.
+pub fn cgroup_limit() -> Option<u64> {
     None
 }
 

@@ -8,7 +8,7 @@ use super::window::Window;
 use super::{Flat, Op, Operand, Point};
 use crate::code::{Code, Instr, Node, Pc, Primitive, TOP};
 use crate::heap::{Heap, Kind, Value};
-use crate::machine::{CALL_SLACK, Frame, MAX_CALLS, MAX_VALUES, Machine};
+use crate::machine::{CALL_SLACK, Frame, Machine, StackLimit};
 use crate::packets::{PARTS, Packet, Progress, packet_bytes};
 use crate::world::{NoStep, World};
 
@@ -25,13 +25,13 @@ fn compare_big(heap: &Heap, compare: Compare, a: Value, b: Value) -> Option<bool
 
 /// Makes room for one more call, unless that nears a limit of the machine.
 #[cold]
-fn grow(values: &mut Vec<Value>, needed: usize, callers: &mut Vec<Caller>) -> bool {
+fn grow(values: &mut Vec<Value>, needed: usize, callers: &mut Vec<Caller>, limit: &StackLimit) -> bool {
     let wanted = (needed + needed.min(1 << 16)).max(values.len());
     let is_full = callers.len() == callers.capacity();
     let more_calls =
-        if is_full { callers.len().max(16).min(MAX_CALLS.saturating_sub(callers.len())) } else { 0 };
-    let fits = wanted + 2 * CALL_SLACK <= MAX_VALUES
-        && callers.len() < MAX_CALLS
+        if is_full { callers.len().max(16).min(limit.calls.saturating_sub(callers.len())) } else { 0 };
+    let fits = wanted + 2 * CALL_SLACK <= limit.values
+        && callers.len() < limit.calls
         && values.try_reserve(wanted - values.len()).is_ok()
         && callers.try_reserve_exact(more_calls).is_ok();
     if fits {
@@ -61,8 +61,8 @@ impl Flat {
         machine: &mut Machine,
         steps_left: &mut u64,
     ) -> Result<(), Stop> {
-        let (Machine { values, world, code, .. }, mut callers) = (&mut *machine, Vec::new());
-        if !grow(values, self.layouts[TOP].registers as usize + W::LEAST, &mut callers) {
+        let (Machine { values, world, code, limit, .. }, mut callers) = (&mut *machine, Vec::new());
+        if !grow(values, self.layouts[TOP].registers as usize + W::LEAST, &mut callers, limit) {
             return Ok(());
         }
         let (ops, mut next, mut base, mut stopped) = (&self.ops[..], 0, 0, None);
@@ -184,7 +184,7 @@ impl Flat {
                     let callee = &self.layouts[$function as usize];
                     let needed = base + $first as usize + W::LEAST.max(callee.registers as usize);
                     if (needed > values.len() || callers.len() == callers.capacity())
-                        && !grow(values, needed, &mut callers)
+                        && !grow(values, needed, &mut callers, limit)
                     {
                         break 'run;
                     }

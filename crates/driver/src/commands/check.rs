@@ -1,24 +1,28 @@
 //! `cairn check` and `cairn verify`: take many programs at once, and report in the order in which they were named.
 
 use std::collections::HashSet;
+use std::env;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use cairn_core::{Proof, Report, Status, codes, failure, languages};
 use cairn_diagnostics::{Diagnostic, Sources, count};
+use cairn_runtime::os;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use super::program;
 use crate::cli::{Check, MessageFormat, Verify};
 use crate::report::{Reporter, Result};
-use crate::system::deadline::{Deadline, too_late};
+use crate::system::deadline::Deadline;
+use crate::system::folders::{Found, Wanted, meant_name};
 use crate::system::host::System;
-use crate::system::input::{Wanted, programs_at};
 use crate::system::progress::Progress;
+use crate::system::threads;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Depth {
@@ -39,11 +43,18 @@ struct FileReport {
     diagnostics: Vec<String>,
     /// If its proof came to an end.
     proof: Option<Proof>,
+    /// Its line of standard output, if another process has made that.
+    line: Option<String>,
 }
 
 impl FileReport {
     fn of_error(status: Status, error: &Diagnostic, reporter: &Reporter) -> FileReport {
-        FileReport { status, diagnostics: vec![reporter.render(error, &Sources::new())], proof: None }
+        FileReport {
+            status,
+            diagnostics: vec![reporter.render(error, &Sources::new())],
+            proof: None,
+            line: None,
+        }
     }
 
     fn to_json(&self, file: &str) -> String {
@@ -88,7 +99,11 @@ impl Batch {
         let late = |name: &Option<String>| {
             let subject =
                 format!("the proof of {}", failure::shown(Path::new(name.as_deref().unwrap_or("."))));
-            FileReport::of_error(Status::NoAnswer, &too_late(&subject, limit.unwrap_or_default()), reporter)
+            FileReport::of_error(
+                Status::NoAnswer,
+                &failure::too_late(&subject, limit.unwrap_or_default()),
+                reporter,
+            )
         };
         let reports: Vec<FileReport> =
             slots.drain(..).zip(&self.names).map(|(slot, name)| slot.unwrap_or_else(|| late(name))).collect();
@@ -100,6 +115,7 @@ impl Batch {
                 reporter.write(report);
             }
             match (name, self.format, file.proof) {
+                _ if let Some(line) = &file.line => reporter.print(line)?,
                 (Some(name), MessageFormat::Json, _) => reporter.print(&file.to_json(name))?,
                 (Some(name), _, Some(proof)) => reporter.print(&proof.summary(name))?,
                 _ => {}
@@ -135,10 +151,8 @@ fn check_all(
     };
     // With `-e` there is no path, and `-` stands for that text as it does for standard input.
     let named = if paths.is_empty() { &["-".into()][..] } else { paths };
-    let inputs: Vec<_> = named
-        .iter()
-        .flat_map(|path| if path == "-" { vec![Ok(path.clone())] } else { programs_at(path, wanted) })
-        .collect();
+    let Found { programs: inputs, passed_over } = Found::at(named, wanted);
+    name_passed_over(&passed_over, reporter);
     let total = inputs.len();
     let is_alone = total == 1;
     let batch = Arc::new(Batch {
@@ -159,7 +173,12 @@ fn check_all(
     let done = AtomicUsize::new(0);
     // One at a time, so that a slow file holds up no others.
     inputs.into_par_iter().enumerate().with_max_len(1).for_each(|(index, input)| {
-        let file = check_one(input, is_alone, depth, check, reporter);
+        let file = match input {
+            Ok(path) if !is_alone && could_exhaust_memory(&path) => {
+                check_apart(&path, depth, format, check, reporter)
+            }
+            _ => check_one(input, is_alone, depth, check, reporter),
+        };
         if let Some(slot) = batch.reports.lock().unwrap_or_else(PoisonError::into_inner).get_mut(index) {
             *slot = Some(file);
         }
@@ -169,6 +188,73 @@ fn check_all(
     progress.erase();
     drop(deadline);
     batch.report(None, reporter)
+}
+
+/// A warning for each file that is nearly a program, and one line for the rest.
+fn name_passed_over(files: &[PathBuf], reporter: &Reporter) {
+    const MOST_LISTED: usize = 20;
+    let mut others = Vec::new();
+    for file in files {
+        let Some(meant) = meant_name(file) else {
+            others.push(failure::shown(file));
+            continue;
+        };
+        let warning =
+            Diagnostic::warning(codes::PASSED_OVER, format!("{} was passed over", failure::shown(file)));
+        let help = format!("if it is a program, rename it to {}", failure::shown(&meant));
+        reporter.write(&reporter.render(&warning.help(help), &Sources::new()));
+    }
+    if !others.is_empty() && reporter.is_for_people() {
+        let more = if others.len() > MOST_LISTED { ", ..." } else { "" };
+        let listed = others[..others.len().min(MOST_LISTED)].join(", ");
+        reporter
+            .write(&format!("passed over {} of no language: {listed}{more}\n", count(others.len(), "file")));
+    }
+}
+
+/// A process that runs out of memory ends, and would take the other files with it.
+fn could_exhaust_memory(path: &Path) -> bool {
+    /// More than a check has been seen to need for each byte of source.
+    const GROWTH: u64 = 1000;
+    let memory = os::memory_cap().unwrap_or(u64::MAX).min(os::physical_memory());
+    path.metadata().is_ok_and(|file| file.len().saturating_mul(GROWTH) > memory / 4)
+}
+
+/// Checks a large file in a process of its own, one at a time.
+fn check_apart(
+    path: &Path,
+    depth: Depth,
+    format: MessageFormat,
+    check: &Check,
+    reporter: &Reporter,
+) -> FileReport {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let words: &[&str] = match (depth, format) {
+        (Depth::Types, _) => &["check"],
+        (Depth::Proofs, MessageFormat::Text) => &["verify"],
+        (Depth::Proofs, MessageFormat::Json) => &["verify", "--format=json"],
+    };
+    let ended = env::current_exe().and_then(|cairn| {
+        let mut command = Command::new(cairn);
+        command.args(words).args(reporter.flags()).args(check.options.to_arguments());
+        command.args(check.deny_warnings.then_some("--deny-warnings")).arg("--").arg(path).output()
+    });
+    let ended = match ended {
+        Ok(ended) => ended,
+        Err(cause) => return FileReport::of_error(Status::Usage, &threads::no_threads(&cause), reporter),
+    };
+    let [out, err] = [ended.stdout, ended.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    match ended.status.code().and_then(Status::numbered) {
+        Some(status) if status != Status::Usage || !err.contains(codes::NO_MEMORY.as_str()) => {
+            FileReport { status, diagnostics: vec![err], proof: None, line: Some(out) }
+        }
+        _ => {
+            let mut error = threads::out_of_memory();
+            error.message += &format!(", for {}", failure::shown(path));
+            FileReport::of_error(Status::Usage, &error, reporter)
+        }
+    }
 }
 
 fn summary(reports: &[FileReport], depth: Depth) -> String {
@@ -215,7 +301,12 @@ fn check_one(
             diagnostics.push(denial);
             status = Status::Rejected;
         }
-        FileReport { status, diagnostics: reporter.render_all(&diagnostics, &files.sources), proof }
+        FileReport {
+            status,
+            diagnostics: reporter.render_all(&diagnostics, &files.sources),
+            proof,
+            line: None,
+        }
     };
     // A bug that one file brings out must not stop the rest.
     panic::catch_unwind(AssertUnwindSafe(work))

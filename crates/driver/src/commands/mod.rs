@@ -9,6 +9,7 @@ mod etac;
 mod explain;
 mod program;
 mod run;
+mod test;
 
 use cairn_core::Status;
 
@@ -21,6 +22,7 @@ pub fn dispatch(command: &Command, reporter: &Reporter) -> Result<Status> {
         Command::Verify(verify) => check::verify(verify, reporter),
         Command::Run(run) => run::run(run, reporter),
         Command::Trace(trace) => run::trace(trace, reporter),
+        Command::Test(test) => test::test(test, reporter),
         #[cfg(executables)]
         Command::Build(build) => build::build(build, reporter),
         #[cfg(not(executables))]

@@ -2,45 +2,56 @@
 
 use std::time::Duration;
 
-use cairn_core::{Engine, Status};
+use cairn_core::{Engine, Status, codes, failure};
+use cairn_diagnostics::{Diagnostic, Sources};
 
 use super::program;
 use crate::cli::{Invocation, Run, Trace};
 use crate::report::{Reporter, Result};
 use crate::running::{Manner, on_standard_streams};
-use crate::system::deadline::{Deadline, too_late};
+use crate::system::deadline::Deadline;
 
 pub fn run(run: &Run, reporter: &Reporter) -> Result<Status> {
-    invoke(&run.invocation, run.engine, None, run.timeout, reporter)
+    let deadline = watch(run.timeout, reporter)?;
+    let manner = Manner { engine: run.engine, max_output: run.max_output, deadline, ..Manner::default() };
+    invoke(&run.invocation, None, manner, reporter)
 }
 
 pub fn trace(trace: &Trace, reporter: &Reporter) -> Result<Status> {
+    let deadline = watch(trace.timeout, reporter)?;
     let engine = trace.engine.unwrap_or(if trace.unchecked { Engine::SmallStep } else { Engine::Css });
-    invoke(&trace.invocation, Some(engine), Some(trace), None, reporter)
+    let manner =
+        Manner { engine: Some(engine), trace: Some(trace.format.into()), deadline, ..Manner::default() };
+    invoke(&trace.invocation, Some(trace), manner, reporter)
 }
 
-fn invoke(
-    call: &Invocation,
-    engine: Option<Engine>,
-    trace: Option<&Trace>,
-    timeout: Option<Duration>,
-    reporter: &Reporter,
-) -> Result<Status> {
-    let watch = |limit| {
+fn watch(timeout: Option<Duration>, reporter: &Reporter) -> Result<Option<Deadline>> {
+    let start = |limit| {
         Deadline::start(limit, reporter, move |reporter| {
-            _ = reporter.fail(too_late("the program", limit).into())
+            _ = reporter.fail(failure::too_late("the program", limit).into())
         })
     };
-    let deadline = timeout.map(watch).transpose()?;
+    timeout.map(start).transpose()
+}
+
+fn invoke(call: &Invocation, trace: Option<&Trace>, manner: Manner, reporter: &Reporter) -> Result<Status> {
     let (file, arguments) = call.file_and_arguments();
     let mut request = program::request(file, &call.options)?;
+    if !request.language.late_options
+        && let Some(option) = call.stray_option(if trace.is_some() { "trace" } else { "run" })
+    {
+        let message = format!("`{option}` follows the file, so it goes to the program");
+        let help = "put it before the file; if it is the program's own, put `--` straight after the file";
+        reporter.write(
+            &reporter.render(&Diagnostic::warning(codes::LATE_OPTION, message).help(help), &Sources::new()),
+        );
+    }
     request.options.as_written |= trace.is_some();
     request.options.unchecked = trace.is_some_and(|trace| trace.unchecked);
-    let trace = trace.map(|trace| trace.format.into());
     let host = program::host(&request, &call.options, reporter);
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned()).collect();
-    let level = call.options.level.unwrap_or_default();
+    let Invocation { max_steps, max_heap, max_stack, .. } = *call;
     let manner =
-        Manner { engine, level, trace, max_steps: call.max_steps, max_heap: call.max_heap, deadline };
+        Manner { level: call.options.level.unwrap_or_default(), max_steps, max_heap, max_stack, ..manner };
     on_standard_streams(&host, &request, arguments, manner, reporter)
 }

@@ -1,5 +1,6 @@
 //! `cairn repl`: its commands, and the loop that hands entries to a session.
 
+mod completion;
 mod entry;
 mod handover;
 mod reader;
@@ -33,8 +34,9 @@ const HELP: &str = "\
 :load FILE     enter what the file holds
 :{ ... :}      enter the lines between these two as one entry
 :state         the locations or declarations so far
+:reset         forget them
 :quit          leave, as Ctrl-D does
-An unfinished entry goes on over more lines, and an empty line ends it.";
+An unfinished entry goes on over more lines, and an empty line ends it. Tab completes a name.";
 
 pub fn repl(repl: &Repl, reporter: &Reporter) -> Result<Status> {
     if repl.run_entry {
@@ -63,14 +65,19 @@ pub fn repl(repl: &Repl, reporter: &Reporter) -> Result<Status> {
         load(file, &mut session)?;
     }
     loop {
-        let text = match reader.entry() {
+        let text = match reader.entry(session.names()) {
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(Status::Success),
             Err(error) => Err(unusable(error))?,
         };
+        // Unless the session has given them a meaning, these are what a newcomer types for the commands.
+        let is_free = !session.names().iter().any(|name| name == text.trim());
         let done = match split_command(&text) {
-            (":quit" | ":q", _) => return Ok(Status::Success),
+            ("", "exit" | "quit" | "exit()" | "quit()") if is_free => return Ok(Status::Success),
+            ("", "help" | "help()" | "?") if is_free => reporter.print(HELP),
+            (":reset", _) => session.reset(),
+            (":quit" | ":q" | ":exit", _) => return Ok(Status::Success),
             (":help" | ":h" | ":?", _) => reporter.print(HELP),
             (":type" | ":t", entry) => session.show_type(Entry::typed(entry)),
             (":css", entry) => session.show_code(Entry::typed(entry)),

@@ -5,13 +5,15 @@ use std::env;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
+use rustyline::history::DefaultHistory;
+use rustyline::{CompletionType, Config, Editor};
 
+use super::completion::Completion;
 use super::entry::Dialect;
 
 pub struct Reader {
-    editor: DefaultEditor,
+    editor: Editor<Completion, DefaultHistory>,
     dialect: Dialect,
     pub is_interactive: bool,
     history: Option<PathBuf>,
@@ -21,7 +23,8 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(dialect: Dialect) -> rustyline::Result<Reader> {
-        let mut editor = DefaultEditor::new()?;
+        let mut editor =
+            Editor::with_config(Config::builder().completion_type(CompletionType::List).build())?;
         let is_interactive = io::stdin().is_terminal();
         let home = env::home_dir().filter(|_| is_interactive);
         let history = home.map(|home| home.join(format!(".cairn_{}_history", dialect.name())));
@@ -31,7 +34,9 @@ impl Reader {
         Ok(Reader { editor, dialect, is_interactive, history, pasted: VecDeque::new() })
     }
 
-    pub fn entry(&mut self) -> rustyline::Result<String> {
+    /// Tab offers the `names`.
+    pub fn entry(&mut self, names: Vec<String>) -> rustyline::Result<String> {
+        self.editor.set_helper(Some(Completion { dialect: self.dialect, names }));
         let first = self.line(&format!("{}> ", self.dialect.name()))?;
         let text = if first.trim() == ":{" { self.block()? } else { self.finish(first)? };
         _ = self.editor.add_history_entry(&text);

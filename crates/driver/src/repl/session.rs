@@ -30,6 +30,16 @@ impl<'a> Session<'a> {
         format!("{}{declarations}", self.state)
     }
 
+    /// Of the locations or the declarations.
+    pub fn names(&self) -> Vec<String> {
+        self.state.0.keys().cloned().chain(self.declarations.iter().map(|it| it.name.clone())).collect()
+    }
+
+    pub fn reset(&mut self) -> Result<()> {
+        *self = Session::new(self.dialect, self.is_lazy, self.reporter);
+        self.reporter.print("everything is forgotten")
+    }
+
     pub fn set_lazy(&mut self, setting: &str) -> Result<()> {
         let refuse = |message| Diagnostic::error(codes::BAD_USAGE, message);
         self.is_lazy = match (self.dialect, setting) {

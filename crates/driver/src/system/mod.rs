@@ -1,6 +1,7 @@
 //! All that touches the operating system: the disk, processes, threads, signals and the clock.
 
 pub mod deadline;
+pub mod folders;
 pub mod host;
 pub mod input;
 #[cfg(executables)]

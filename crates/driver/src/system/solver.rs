@@ -65,7 +65,7 @@ pub fn explain(error: &SolverError, command: Option<&SolverCommand>) -> Diagnost
 /// A program that reads SMT-LIB on its standard input.
 #[derive(Clone)]
 pub struct SolverCommand {
-    text: String,
+    pub text: String,
     /// The program, and then its arguments.
     words: Vec<String>,
 }

@@ -4,8 +4,9 @@ use std::num::NonZero;
 use std::sync::{LazyLock, mpsc};
 use std::{io, thread};
 
-use cairn_core::codes;
+use cairn_core::{codes, failure};
 use cairn_diagnostics::Diagnostic;
+use cairn_runtime::{Size, os};
 use rayon::{ThreadPool, ThreadPoolBuildError};
 
 const MIB: usize = 1 << 20;
@@ -29,14 +30,18 @@ pub fn no_threads(cause: &dyn std::fmt::Display) -> Diagnostic {
     Diagnostic::error(codes::NO_THREADS, format!("cannot start the compiler's threads: {cause}"))
 }
 
+/// It names the cap, if there is one.
 pub fn out_of_memory() -> Diagnostic {
-    Diagnostic::error(codes::NO_MEMORY, "cairn itself has too little memory")
-        .help("raise the cap that `ulimit -v` or `ulimit -d` sets")
+    let mut error = failure::no_memory();
+    if let Some(cap) = [os::memory_cap(), os::cgroup_limit()].into_iter().flatten().min() {
+        error.message += &format!(" under the cap of {}", Size(cap));
+    }
+    error
 }
 
 fn pool(cores: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
     // Under a cap, most of the address space is left for the heaps and for the program's own stack.
-    let (threads, stack) = match cairn_runtime::os::memory_cap().map(|cap| (cap / 4) as usize) {
+    let (threads, stack) = match os::memory_cap().map(|cap| (cap / 4) as usize) {
         Some(budget) => {
             ((budget / LARGEST_STACK).clamp(1, cores), budget.clamp(SMALLEST_STACK, LARGEST_STACK))
         }

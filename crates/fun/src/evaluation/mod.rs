@@ -19,7 +19,9 @@ use crate::Resolved;
 use crate::term::Strategy;
 
 /// How many judgements may wait for a premise other than their last.
-const MAX_DEPTH: usize = if cfg!(target_family = "wasm") { 1_000_000 } else { 4_000_000 };
+const MAX_DEPTH: u64 = 4_000_000;
+/// About what one of those takes.
+const JUDGEMENT_BYTES: u64 = 128;
 /// After this many in a row, a conclusion is written ahead of its last premise, so that a loop is traced in
 /// constant memory.
 const MOST_WAITING: usize = 24;
@@ -206,7 +208,7 @@ impl Evaluator {
     }
 
     fn count_step(&mut self, depth: usize, at: Span, observer: &mut impl Observer) -> Result<(), Halt> {
-        if self.limits.steps == Some(self.steps) {
+        if self.limits.forbid_step_after(self.steps) {
             return Err(Halt::OutOfSteps);
         }
         self.steps += 1;
@@ -218,7 +220,8 @@ impl Evaluator {
             let requested = size_of::<expression::Node>() as u64;
             return Err(Halt::Fault(Fault::HeapExhausted { requested, limit }, at));
         }
-        if depth > MAX_DEPTH { Err(Halt::Fault(Fault::StackExhausted, at)) } else { Ok(()) }
+        let deepest = MAX_DEPTH.min(self.limits.max_stack / JUDGEMENT_BYTES);
+        if depth as u64 > deepest { Err(Halt::Fault(Fault::StackExhausted, at)) } else { Ok(()) }
     }
 
     /// Evaluates each part of a value when its turn to be printed comes.
