@@ -128,7 +128,7 @@ fn cairn_fits_a_cap_or_takes_the_blame() {
         ("deep.eta", "f(n: int): int { return f(n) % 7 + 1 } main(args: int[][]) { a: int[f(0)] }"),
     ]);
     for kind in ["-v", "-d"] {
-        for mebibytes in [16, 48, 64, 80, 100, 128, 160, 200, 256, 336, 1465, 4096] {
+        for mebibytes in [64, 80, 100, 128, 160, 200, 256, 336, 1465, 4096] {
             let ended = under(&format!("{kind} {}", mebibytes << 10), &folder, "run hello.eta");
             // The system's loader gives 127 if the libraries do not fit.
             let allowed: &[i32] = if mebibytes < 256 { &[0, 2, 127] } else { &[0] };

@@ -57,7 +57,7 @@ fn names() -> String {
 }
 
 /// Refuses the options that belong to another language.
-pub(crate) fn require_options(language: &Language, options: &Options) -> Result<(), Diagnostic> {
+pub fn require_options(language: &Language, options: &Options) -> Result<(), Diagnostic> {
     for flag in Flag::ALL {
         if flag.is_given(options) && !language.flags.contains(&flag) {
             let owners = ALL.iter().filter(|other| other.flags.contains(&flag)).map(|owner| owner.name);

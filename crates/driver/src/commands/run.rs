@@ -48,6 +48,7 @@ fn invoke(call: &Invocation, trace: Option<&Trace>, manner: Manner, reporter: &R
     }
     request.options.as_written |= trace.is_some();
     request.options.unchecked = trace.is_some_and(|trace| trace.unchecked);
+    cairn_core::languages::require_options(request.language, &request.options)?;
     let host = program::host(&request, &call.options, reporter);
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned()).collect();
     let Invocation { max_steps, max_heap, max_stack, .. } = *call;
