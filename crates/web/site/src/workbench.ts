@@ -89,7 +89,8 @@ export class Workbench {
   #showSettings(language: Language) {
     const { project } = this;
     menu("language").value = language.name;
-    byId<HTMLDetailsElement>("settings").open = TEXT_FIELDS.some((name) => project[name]) || project.options.length > 0 || !project.files[0].text;
+    byId<HTMLDetailsElement>("settings").open =
+      TEXT_FIELDS.some((name) => project[name]) || project.options.length > 0 || !project.files[0].text;
     for (const name of TEXT_FIELDS) field(name).value = project[name];
     field("arguments").placeholder = ARGUMENTS[language.name] ?? "";
     byId("arguments-field").hidden = !ARGUMENTS[language.name];

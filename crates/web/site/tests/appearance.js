@@ -17,7 +17,10 @@ test("the choice of light or dark is kept, and reaches the stepper", () =>
       await photograph(page, "dark");
       await page.reload();
       await press(page, "#step");
-      await page.frameLocator("iframe").getByText(/^step \d+ of/).waitFor();
+      await page
+        .frameLocator("iframe")
+        .getByText(/^step \d+ of/)
+        .waitFor();
       assert((await isDark(page)) && (await isDark(page.frames()[1])));
       await page.click("#theme");
       await page.click("#learn");

@@ -113,4 +113,5 @@ export const projectOf = (language, files, more = {}) => ({
   ...more,
 });
 
-export const unfoldSettings = (page) => page.locator("#settings").evaluate((details) => details.toggleAttribute("open", true));
+export const unfoldSettings = (page) =>
+  page.locator("#settings").evaluate((details) => details.toggleAttribute("open", true));
