@@ -106,7 +106,7 @@ fn folders_are_checked_in_order() {
 fn examples_and_benchmarks_check_cleanly() {
     let ended = finish(&mut cairn(root(), &["check", "examples", "benches"]), b"");
     assert!(
-        ended.status == 0 && ended.err.starts_with("checked ") && ended.err.lines().count() == 1,
+        ended.status == 0 && ended.err.starts_with("passed over ") && ended.err.lines().count() == 2,
         "{ended:?}"
     );
 }
