@@ -26,6 +26,8 @@ pub const DETAIL_SHIFT: u32 = 8;
 pub const WAITING: u64 = 1 << DETAIL_SHIFT;
 /// A header bit of a thunk whose call has begun.
 pub const RUNNING: u64 = 2 << DETAIL_SHIFT;
+/// A header bit of an object of kind `Traced` whose last cells are words. Its detail counts the traced ones.
+pub const MIXED: u64 = 0x40;
 /// The most cells in an object.
 pub const MAX_LENGTH: u64 = u32::MAX as u64;
 
@@ -126,6 +128,8 @@ pub enum Routine {
     Allocate,
     /// `(length, kind)`
     NewArray,
+    /// `(length)`: an array of null objects.
+    NewNulls,
     /// `(array)`, which is one of the slots' texts.
     CopyText,
     /// `(left, right)`
@@ -170,6 +174,8 @@ pub enum Routine {
     /// `(size)`
     BadSize,
     AssertionFailed,
+    NullObject,
+    NullArray,
     /// `(message)`
     Fail,
     SelfDependent,
@@ -184,6 +190,7 @@ impl Routine {
             self,
             Allocate
                 | NewArray
+                | NewNulls
                 | CopyText
                 | Concat
                 | ReadLine
@@ -229,8 +236,10 @@ pub struct Tables {
 pub enum Slot {
     /// A variable or a constant that is not traced.
     Word(i64),
-    /// A traced variable.
+    /// A traced variable that is no object.
     UnsetArray,
+    /// A variable for an object, which starts as null: the word 0.
+    Null,
     /// A string literal's code points.
     Text(Vec<u32>),
     /// An integer literal that does not fit in a word.

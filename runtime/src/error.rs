@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::fmt::{self, Display, Formatter};
 
 use crate::Size;
-
 use crate::abi::MAX_LENGTH;
 
 /// A run-time error, apart from where it happened.
@@ -24,6 +23,8 @@ pub enum Fault {
         size: i64,
     },
     AssertionFailed,
+    NullObject,
+    NullArray,
     /// An error that the source language defines, in its front end's words.
     Raised(String),
     SelfDependent,
@@ -53,6 +54,7 @@ impl Fault {
             Fault::Io { .. } => "R0007",
             Fault::Raised(_) => "R0008",
             Fault::SelfDependent => "R0009",
+            Fault::NullObject | Fault::NullArray => "R0010",
         }
     }
 }
@@ -76,6 +78,8 @@ impl Display for Fault {
                  (`--max-heap` or CAIRN_MAX_HEAP sets it)",
                 Size(*limit)
             ),
+            Fault::NullObject => write!(f, "this record is `null`, so it has no fields"),
+            Fault::NullArray => write!(f, "this array is `null`, so it has no cells"),
             Fault::OutOfMemory => write!(f, "the heap is exhausted: the system has no more memory to give"),
             Fault::Io { action, cause } => write!(f, "cannot {action}: {cause}"),
         }

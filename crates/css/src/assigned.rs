@@ -47,6 +47,8 @@ impl Walk<'_> {
             match self.code.nodes[pc].instr {
                 Instr::Fetch(location) => self.read_unset[location] |= !self.set[location],
                 Instr::Sto(location) => self.store(location),
+                // After a loop, only what was stored before its body counts.
+                Instr::Break(_) => return false,
                 ref instr if instr.leaves() => return false,
                 Instr::Br(yes, no) => {
                     let stored = match (self.aside(yes, next), self.aside(no, next)) {

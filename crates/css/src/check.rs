@@ -36,7 +36,7 @@ impl Known {
             Type::Word | Type::Int => Int,
             Type::Bool => BOOL,
             Type::Array { .. } => Array,
-            Type::Any => Anything,
+            Type::Any | Type::Object(_) => Anything,
         }
     }
 
@@ -86,7 +86,7 @@ fn signature(code: &Code, instr: &Instr, stack: &Stack) -> (usize, Vec<Known>, V
         Instr::Fetch(location) => (0, &[], &[Known::Fetched(location)]),
         Instr::Get(_) => (0, &[], &[Anything]),
         Instr::Sto(_) | Instr::Set(_) | Instr::Pop => (1, &[], &[]),
-        Instr::Skip | Instr::Loop { .. } => (0, &[], &[]),
+        Instr::Skip | Instr::Loop { .. } | Instr::Break(_) => (0, &[], &[]),
         Instr::Br(..) => (1, &[BOOL], &[]),
         Instr::Swap => (2, &[], &[stack.at(1), stack.at(0)]),
         Instr::Ret(count) => (count, &[], &[]),
@@ -103,11 +103,15 @@ fn signature(code: &Code, instr: &Instr, stack: &Stack) -> (usize, Vec<Known>, V
                 Primitive::Op(_) | Primitive::Op64(_) => (takes, &[Int, Int], &[Int]),
                 Primitive::Compare(_) => (takes, &[Int, Int], &[BOOL]),
                 Primitive::Same | Primitive::Is(_) => (takes, &[], &[BOOL]),
-                Primitive::Pack(..) | Primitive::Field(_) => (takes, &[], &[Anything]),
+                Primitive::Pack(..) | Primitive::Field(_) | Primitive::GetField(_) | Primitive::Null => {
+                    (takes, &[], &[Anything])
+                }
                 Primitive::Arity => (takes, &[], &[Int]),
-                Primitive::Fail(_) => (takes, &[], &[]),
+                Primitive::Fail(_) | Primitive::SetField(_) => (takes, &[], &[]),
                 Primitive::Empty | Primitive::Text(_) | Primitive::Array(_) => (takes, &[], &[Array]),
-                Primitive::Size(_) => (takes, &[], &[Anything; DEPTH + 1][..takes.min(DEPTH + 1)]),
+                Primitive::Size(_) | Primitive::NotNull(_) => {
+                    (takes, &[], &[Anything; DEPTH + 1][..takes.min(DEPTH + 1)])
+                }
                 Primitive::New(_) => (takes, &[Anything, Int], &[Array]),
                 Primitive::Length => (takes, &[Array], &[Int]),
                 Primitive::Index => (takes, &[Int, Array], &[Anything]),
@@ -155,7 +159,7 @@ fn stacks(code: &Code, function: &Function) -> FxHashMap<Pc, Stack> {
         let targets = match (&node.instr, stack.at(0)) {
             (&Instr::Br(yes, no), Known::Bool(Some(truth))) => vec![if truth { yes } else { no }],
             (&Instr::Br(yes, no), _) => vec![yes, no],
-            (&Instr::Loop { test, .. }, _) => vec![test],
+            (&Instr::Loop { test: target, .. } | &Instr::Break(target), _) => vec![target],
             (instr, _) if instr.leaves() => vec![],
             _ => vec![node.next],
         };

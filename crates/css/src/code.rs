@@ -6,6 +6,7 @@
 use cairn_diagnostics::{Position, Span};
 use cairn_ir::{Arith, Class, Compare, Service, Shape};
 use cairn_runtime::state::{Constant, Location};
+use rustc_hash::FxHashMap;
 
 /// The code that starts at this node.
 pub(crate) type Pc = usize;
@@ -13,7 +14,8 @@ pub(crate) type Pc = usize;
 pub(crate) const END: Pc = 0;
 /// The index among the functions of the code that a run starts with.
 pub(crate) const TOP: usize = 0;
-pub(crate) const VERSION: &str = "1";
+/// Of `.cssm` files. Code is written in the first that has all its instructions.
+pub(crate) const VERSIONS: [&str; 2] = ["1", "2"];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Instr {
@@ -28,6 +30,8 @@ pub(crate) enum Instr {
         body: Pc,
         branch: Pc,
     },
+    /// With the code after the loop that it is written in.
+    Break(Pc),
     Swap,
     Pop,
     Get(usize),
@@ -66,6 +70,11 @@ pub(crate) enum Primitive {
     Is(Class),
     Arity,
     Fail(Box<[i64]>),
+    Null,
+    /// Of the value under this many others.
+    NotNull(usize),
+    GetField(usize),
+    SetField(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +82,7 @@ pub(crate) enum Packed {
     Record,
     Closure,
     Thunk,
+    Object,
 }
 
 pub(crate) const CLASSES: [(Class, &str); 4] =
@@ -127,6 +137,7 @@ impl Instr {
             Instr::Skip => "SKIP",
             Instr::Br(..) => "BR",
             Instr::Loop { .. } => "LOOP",
+            Instr::Break(_) => "BREAK",
             Instr::Swap => "SWAP",
             Instr::Pop => "POP",
             Instr::Get(_) => "GET",
@@ -159,8 +170,23 @@ impl Instr {
                 Primitive::Is(_) => "IS",
                 Primitive::Arity => "ARITY",
                 Primitive::Fail(_) => "FAIL",
+                Primitive::Pack(Packed::Object, ..) => "OBJECT",
+                Primitive::Null => "NULL",
+                Primitive::NotNull(_) => "NOTNULL",
+                Primitive::GetField(_) => "GETFIELD",
+                Primitive::SetField(_) => "SETFIELD",
             },
         }
+    }
+
+    /// Whether a file needs `VERSION 2` to hold it.
+    pub fn is_of_version_2(&self) -> bool {
+        use Primitive::*;
+        matches!(
+            self,
+            Instr::Break(_)
+                | Instr::Primitive(Pack(Packed::Object, ..) | Null | NotNull(_) | GetField(_) | SetField(_))
+        )
     }
 
     /// Whether a run-time error can name its position.
@@ -171,6 +197,7 @@ impl Instr {
                 Primitive::Compare(_)
                 | Primitive::Same
                 | Primitive::Empty
+                | Primitive::Null
                 | Primitive::Length
                 | Primitive::Field(_)
                 | Primitive::Is(_)
@@ -197,10 +224,12 @@ impl Primitive {
         match *self {
             Primitive::Op(_) | Primitive::Compare(_) | Primitive::Op64(_) => (2, 1),
             Primitive::Same | Primitive::Index | Primitive::Concat => (2, 1),
-            Primitive::Empty | Primitive::Text(_) => (0, 1),
+            Primitive::Empty | Primitive::Null | Primitive::Text(_) => (0, 1),
+            Primitive::GetField(_) => (1, 1),
+            Primitive::SetField(_) => (2, 0),
             Primitive::Array(count) | Primitive::Pack(.., count) => (count, 1),
             Primitive::Fail(_) => (0, 0),
-            Primitive::Size(depth) => (depth + 1, depth + 1),
+            Primitive::Size(depth) | Primitive::NotNull(depth) => (depth + 1, depth + 1),
             Primitive::New(sizes) => (sizes + 1, 1),
             Primitive::Length | Primitive::Field(_) | Primitive::Is(_) | Primitive::Arity => (1, 1),
             Primitive::Update => (3, 0),
@@ -228,6 +257,7 @@ pub(crate) struct Node {
 /// Code as it is written, before [`Code::link`].
 pub(crate) enum Item {
     Plain(Instr),
+    Break,
     Br(Block, Block),
     Loop(Block, Block),
 }
@@ -258,7 +288,10 @@ pub struct Code {
     pub(crate) functions: Vec<Function>,
     pub(crate) globals: Vec<String>,
     pub(crate) shapes: Vec<Shape>,
+    /// The names of the fields of the shapes that are objects, if the code was compiled from source.
+    pub(crate) field_names: FxHashMap<usize, Vec<String>>,
     pub(crate) is_script: bool,
+    pub(crate) needs_version_2: bool,
     /// The locations of a script that was compiled from source, which knows their types.
     pub(crate) declared: Option<Vec<Location>>,
 }
@@ -272,7 +305,9 @@ impl Code {
             functions: Vec::new(),
             globals: Vec::new(),
             shapes: Vec::new(),
+            field_names: FxHashMap::default(),
             is_script,
+            needs_version_2: false,
             declared: None,
         }
     }
@@ -284,7 +319,8 @@ impl Code {
 
     pub(crate) fn define(&mut self, function: Function, body: Block) {
         let first = self.nodes.len();
-        let entry = self.link(body, END);
+        let entry = self.link(body, END, END);
+        self.needs_version_2 |= self.nodes[first..].iter().any(|node| node.instr.is_of_version_2());
         let mut counts = self.nodes[first..].iter().filter_map(|node| match node.instr {
             Instr::Ret(count) => Some(count),
             Instr::Tail(_) | Instr::TailApply(_) => Some(1),
@@ -294,8 +330,8 @@ impl Code {
         self.functions.push(Function { entry, results, ..function });
     }
 
-    /// The code `block : rest`.
-    fn link(&mut self, block: Block, rest: Pc) -> Pc {
+    /// The code `block : rest`, in a loop that is followed by `after_loop`.
+    fn link(&mut self, block: Block, rest: Pc, after_loop: Pc) -> Pc {
         block.into_iter().rev().fold(rest, |next, (item, place)| {
             let add = |code: &mut Code, instr| {
                 code.nodes.push(Node { instr, next, place });
@@ -303,15 +339,17 @@ impl Code {
             };
             match item {
                 Item::Plain(instr) => add(self, instr),
+                Item::Break => add(self, Instr::Break(after_loop)),
                 Item::Br(yes, no) => {
-                    let instr = Instr::Br(self.link(yes, next), self.link(no, next));
+                    let instr = Instr::Br(self.link(yes, next, after_loop), self.link(no, next, after_loop));
                     add(self, instr)
                 }
                 Item::Loop(test, body) => {
                     let (head, exit) = (add(self, Instr::Skip), add(self, Instr::Skip));
-                    let body = self.link(body, head);
+                    let body = self.link(body, head, next);
                     let branch = add(self, Instr::Br(body, exit));
-                    self.nodes[head].instr = Instr::Loop { test: self.link(test, branch), body, branch };
+                    self.nodes[head].instr =
+                        Instr::Loop { test: self.link(test, branch, after_loop), body, branch };
                     head
                 }
             }

@@ -31,9 +31,15 @@ pub fn compile_script(script: &Script, sources: &Sources) -> Code {
 /// Code that sets the globals and calls the entry, if there is one. A script goes to [`compile_script`].
 pub fn compile_program(program: &Program, sources: &Sources) -> Code {
     let globals = distinct(program.globals.iter().map(|global| &global.name));
-    let names = distinct(program.shapes.iter().map(|shape| &shape.name));
-    let shapes = program.shapes.iter().zip(names).map(|(shape, name)| Shape { name, ..*shape }).collect();
-    let mut code = Code { globals, shapes, ..Code::new(false) };
+    // Each layout has a shape too, after the program's own.
+    let shapes = program.shapes.iter().map(|shape| (&shape.name, shape.fields));
+    let shapes = shapes.chain(program.layouts.iter().map(|layout| (&layout.name, layout.fields.len())));
+    let names = distinct(shapes.clone().map(|(name, _)| name));
+    let shapes = shapes.zip(names).map(|((_, fields), name)| Shape { name, fields }).collect();
+    let field_names =
+        program.layouts.iter().map(|layout| layout.fields.iter().map(|field| field.name.clone()).collect());
+    let field_names = (program.shapes.len()..).zip(field_names).collect();
+    let mut code = Code { globals, shapes, field_names, ..Code::new(false) };
     let mut top = Compiler::new(sources, false);
     let span = program.entry.map_or(Span::default(), |entry| program.functions[entry.index()].span);
     for (index, global) in program.globals.iter().enumerate() {
@@ -48,7 +54,11 @@ pub fn compile_program(program: &Program, sources: &Sources) -> Code {
 
     let labels = distinct(program.functions.iter().map(|function| &function.name));
     for (function, label) in program.functions.iter().zip(labels) {
-        let mut compiler = Compiler::new(sources, false);
+        let mut compiler = Compiler {
+            has_null_arrays: function.has_null_arrays,
+            first_layout: program.shapes.len(),
+            ..Compiler::new(sources, false)
+        };
         compiler.statements(&function.body);
         // A function that only fails gets a `RET` too, since that says how many results it has.
         let has_returned = matches!(compiler.out.last(), Some((Item::Plain(Instr::Ret(_)), _)));
@@ -112,6 +122,9 @@ enum Effect {
 struct Compiler<'a> {
     sources: &'a Sources,
     is_script: bool,
+    has_null_arrays: bool,
+    /// The shape of the first layout.
+    first_layout: usize,
     out: Block,
     /// Whether there has been a `RET` or a tail call.
     returns: bool,
@@ -121,7 +134,15 @@ struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     fn new(sources: &'a Sources, is_script: bool) -> Self {
-        Compiler { sources, is_script, out: Vec::new(), returns: false, effects: FxHashMap::default() }
+        Compiler {
+            sources,
+            is_script,
+            has_null_arrays: false,
+            first_layout: 0,
+            out: Vec::new(),
+            returns: false,
+            effects: FxHashMap::default(),
+        }
     }
 
     fn item(&mut self, item: Item, span: Span) {
@@ -160,6 +181,7 @@ impl<'a> Compiler<'a> {
         match ty {
             Type::Word | Type::Int | Type::Any => self.emit(Instr::Push(Constant::Int(value.into())), span),
             Type::Bool => self.truth(value != 0, span),
+            Type::Object(_) => self.primitive(Primitive::Null, span),
             Type::Array { .. } => self.primitive(Primitive::Empty, span),
         }
     }
@@ -175,8 +197,16 @@ impl<'a> Compiler<'a> {
             StmtKind::SetLocal(local, value) => self.apply([value], Instr::Sto(local.index()), span),
             StmtKind::SetGlobal(global, value) => self.apply([value], Instr::Set(global.index()), span),
             StmtKind::Store { array, index, value } => {
-                self.apply([array, index, value], Instr::Primitive(Primitive::Update), span);
+                self.open(&[array, index, value], 1, Primitive::Update, span);
             }
+            StmtKind::SetField { object, field, value } => {
+                self.apply(
+                    [object, value],
+                    Instr::Primitive(Primitive::SetField(*field as usize)),
+                    object.span,
+                );
+            }
+            StmtKind::Break => self.item(Item::Break, span),
             StmtKind::Discard(value) => self.apply([value], Instr::Pop, span),
             StmtKind::Call { callee, args, results } => {
                 self.call(*callee, args, span);
@@ -209,11 +239,24 @@ impl<'a> Compiler<'a> {
         self.emit(instr, span);
     }
 
+    /// Like [`apply`](Self::apply), for an instruction that looks inside the first `opened` of its operands.
+    fn open(&mut self, operands: &[&Expr], opened: usize, primitive: Primitive, span: Span) {
+        operands.iter().for_each(|operand| self.expr(operand));
+        for (index, operand) in operands[..opened].iter().enumerate() {
+            if operand.may_be_null(self.has_null_arrays) {
+                self.primitive(Primitive::NotNull(operands.len() - 1 - index), operand.span);
+            }
+        }
+        self.primitive(primitive, span);
+    }
+
     fn call(&mut self, callee: Callee, args: &[Expr], span: Span) {
         let instr = match callee {
             Callee::Function(function) => Instr::Call(function.index() + 1),
             Callee::Closure => Instr::Apply(args.len() - 1),
-            Callee::Service(service) => Instr::Primitive(Primitive::Sys(service)),
+            Callee::Service(service) => {
+                return self.open(&Vec::from_iter(args), args.len(), Primitive::Sys(service), span);
+            }
         };
         self.apply(args, instr, span);
     }
@@ -225,6 +268,13 @@ impl<'a> Compiler<'a> {
             ExprKind::Int(int) => self.emit(Instr::Push(Constant::Int(int.clone())), span),
             ExprKind::Bool(truth) => self.truth(*truth, span),
             ExprKind::UnsetArray => self.primitive(Primitive::Empty, span),
+            ExprKind::Null => self.primitive(Primitive::Null, span),
+            ExprKind::New(layout, fields) => {
+                self.pack(Packed::Object, self.first_layout + layout.index(), fields, span)
+            }
+            ExprKind::GetField(object, field) => {
+                self.apply([&**object], primitive(Primitive::GetField(*field as usize)), object.span);
+            }
             ExprKind::Local(local) => self.emit(Instr::Fetch(local.index()), span),
             ExprKind::Global(global) => self.emit(Instr::Get(global.index()), span),
             ExprKind::Arith(arith, left, right) => {
@@ -252,8 +302,8 @@ impl<'a> Compiler<'a> {
                 self.expr(left);
                 self.branch(|this| this.truth(true, span), |this| this.expr(right), span);
             }
-            ExprKind::Length(array) => self.apply([&**array], primitive(Primitive::Length), span),
-            ExprKind::Index(array, index) => self.apply([&**array, index], primitive(Primitive::Index), span),
+            ExprKind::Length(array) => self.open(&[array], 1, Primitive::Length, span),
+            ExprKind::Index(array, index) => self.open(&[array, index], 1, Primitive::Index, span),
             ExprKind::Text(cells) => {
                 self.primitive(Primitive::Text(cells.iter().map(|&cell| cell.into()).collect()), span);
             }
@@ -266,7 +316,7 @@ impl<'a> Compiler<'a> {
                 self.initial(sizes.iter().fold(expr.ty, |ty, _| ty.element().unwrap_or(ty)), 0, span);
                 self.primitive(Primitive::New(sizes.len()), span);
             }
-            ExprKind::Concat(left, right) => self.apply([&**left, right], primitive(Primitive::Concat), span),
+            ExprKind::Concat(left, right) => self.open(&[left, right], 2, Primitive::Concat, span),
             ExprKind::Cast(operand) => self.expr(operand),
             ExprKind::Record(shape, fields) => self.pack(Packed::Record, shape.index(), fields, span),
             ExprKind::Closure(function, captures) => {
@@ -318,7 +368,7 @@ impl<'a> Compiler<'a> {
         let (own, operands): (_, Vec<&Expr>) = match &expr.kind {
             ExprKind::Word(_) | ExprKind::Int(_) | ExprKind::Bool(_) => return Effect::Nothing,
             // No expression assigns a local.
-            ExprKind::UnsetArray | ExprKind::Local(_) => return Effect::Nothing,
+            ExprKind::UnsetArray | ExprKind::Null | ExprKind::Local(_) => return Effect::Nothing,
             ExprKind::Global(_) => return Effect::Reads,
             ExprKind::Text(_) => return Effect::Fails,
             ExprKind::Call(..) | ExprKind::Force(_) => return Effect::Writes,
@@ -330,6 +380,8 @@ impl<'a> Compiler<'a> {
             | ExprKind::Same(a, b)
             | ExprKind::And(a, b)
             | ExprKind::Or(a, b) => (Effect::Nothing, vec![a, b]),
+            ExprKind::Length(a) if a.may_be_null(self.has_null_arrays) => (Effect::Fails, vec![a]),
+            ExprKind::GetField(a, _) => (Effect::Fails, vec![a]),
             ExprKind::Is(_, a) => (Effect::Reads, vec![a]),
             ExprKind::Not(a)
             | ExprKind::Length(a)
@@ -339,6 +391,7 @@ impl<'a> Compiler<'a> {
             ExprKind::Index(a, b) | ExprKind::Concat(a, b) => (Effect::Fails, vec![a, b]),
             ExprKind::ArrayOf(all)
             | ExprKind::NewArray(all)
+            | ExprKind::New(_, all)
             | ExprKind::Record(_, all)
             | ExprKind::Closure(_, all)
             | ExprKind::Thunk(_, all) => (Effect::Fails, all.iter().collect()),

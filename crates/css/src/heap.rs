@@ -22,7 +22,8 @@ pub(crate) enum Kind {
     Array,
     /// A record without fields; the bits are its shape.
     Atom,
-    /// These three refer to a [`Packet`].
+    /// These four refer to a [`Packet`], but an object may be null.
+    Object,
     Record,
     Closure,
     Thunk,
@@ -39,6 +40,13 @@ pub(crate) struct Value {
 impl Value {
     pub const UNSET: Value = Value { kind: Kind::Unset, bits: 0 };
     pub const EMPTY: Value = Value { kind: Kind::Array, bits: 0 };
+    pub const NULL: Value = Value { kind: Kind::Object, bits: -1 };
+
+    /// To the instructions that ask, the unset array is null too.
+    #[inline(always)]
+    pub fn is_null(self) -> bool {
+        self == Value::NULL || self == Value::EMPTY
+    }
 
     #[inline(always)]
     pub fn word(bits: i64) -> Value {
@@ -275,13 +283,20 @@ impl Heap {
                 match kind {
                     Kind::Array | Kind::Big => {
                         let object = &mut self.objects[bits as usize];
-                        if !std::mem::replace(&mut object.marked, true) && object.kind == Kind::Array {
-                            for &bits in object.cells.iter().filter(|&&cell| cell != Value::EMPTY.bits) {
-                                try_push(&mut waiting, Value { kind: Kind::Array, bits })?;
+                        let (is_new, kind) = (!std::mem::replace(&mut object.marked, true), object.kind);
+                        if is_new && matches!(kind, Kind::Array | Kind::Object) {
+                            for cell in object
+                                .cells
+                                .iter()
+                                .map(|&bits| Value { kind, bits })
+                                .filter(|it| !it.is_null())
+                            {
+                                try_push(&mut waiting, cell)?;
                             }
                         }
                     }
-                    Kind::Record | Kind::Closure | Kind::Thunk | Kind::Rest => {
+                    Kind::Object if bits == Value::NULL.bits => {}
+                    Kind::Object | Kind::Record | Kind::Closure | Kind::Thunk | Kind::Rest => {
                         if self.packets.mark(bits as usize) {
                             let packet = &self.packets.entries[bits as usize];
                             for part in (0..PARTS).rev().map(|index| packet.slot(index)) {

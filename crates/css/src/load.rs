@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::code::{
     ARITHMETIC, Block, CLASSES, COMPARISONS, Code, Function, Instr, Item, Packed, Place, Primitive, SERVICES,
-    VERSION,
+    VERSIONS,
 };
 use crate::codes;
 
@@ -18,13 +18,16 @@ const MAX_DIMENSIONS: usize = 10_000;
 /// Code that the machine can start on, though it may get stuck.
 pub fn load(sources: &Sources, file: FileId) -> Diagnosed<Code> {
     // The version comes first, since a later one may have syntax that this one lacks.
-    if let Some(version) = css::version(file, sources.text(file)).filter(|version| version.text != VERSION) {
+    if let Some(version) =
+        css::version(file, sources.text(file)).filter(|version| !VERSIONS.contains(&version.text))
+    {
         let message =
             format!("this file has format version {}, which this cairn cannot read", quoted(version.text));
         let error = Diagnostic::error(codes::UNKNOWN_VERSION, message).label(version.span, "unknown version");
-        return Diagnosed::failed(vec![
-            error.help(format!("it reads version {VERSION}; emit the code again from its source")),
-        ]);
+        return Diagnosed::failed(vec![error.help(format!(
+            "it reads versions {}; emit the code again from its source",
+            VERSIONS.join(" and ")
+        ))]);
     }
     css::parse(file, sources.text(file)).and_then(|tree| resolve(&tree, sources, file))
 }
@@ -33,7 +36,8 @@ fn resolve(tree: &css::File, sources: &Sources, file: FileId) -> Diagnosed<Code>
     let mut code = Code::new(tree.version.is_none());
     let mut loader = Loader {
         sources,
-        is_script: code.is_script,
+        version: css::version(file, sources.text(file)).and_then(|word| word.text.parse().ok()).unwrap_or(0),
+        is_in_loop: false,
         errors: Vec::new(),
         names: Default::default(),
         origin: None,
@@ -42,7 +46,7 @@ fn resolve(tree: &css::File, sources: &Sources, file: FileId) -> Diagnosed<Code>
     loader.names.params =
         [0].into_iter().chain(tree.functions.iter().map(|function| function.params.len())).collect();
     for function in &tree.functions {
-        loader.require_version(function.name.span, "a function");
+        loader.require_version(function.name.span, "a function", 1);
         loader.errors.extend(loader.names.functions.define(function.name));
     }
     let own_file = sources.name(file);
@@ -106,7 +110,10 @@ struct Names {
 
 struct Loader<'a> {
     sources: &'a Sources,
-    is_script: bool,
+    /// 0 for a file with no version line.
+    version: u32,
+    /// In the body of one, and not in its test.
+    is_in_loop: bool,
     errors: Vec<Diagnostic>,
     names: Names,
     /// The last position given, in a function that names its source file.
@@ -118,11 +125,15 @@ fn meaning<T: Copy>(table: &[(T, &str)], word: Option<Word>) -> Option<T> {
 }
 
 impl Loader<'_> {
-    fn require_version(&mut self, span: Span, what: &str) {
-        if self.is_script && self.errors.iter().all(|error| error.code != codes::NEEDS_VERSION) {
-            let error = Diagnostic::error(codes::NEEDS_VERSION, format!("{what} needs a format version"));
-            let help = format!("start the file with the line `VERSION {VERSION}`");
-            self.errors.push(error.label(span, "this goes beyond the slides' machine").help(help));
+    fn require_version(&mut self, span: Span, what: &str, least: u32) {
+        if self.version < least && self.errors.iter().all(|error| error.code != codes::NEEDS_VERSION) {
+            let (need, label) = match self.version {
+                0 => ("a format version", "this goes beyond the slides' machine"),
+                _ => ("a later format version", "the version at the top does not have this"),
+            };
+            let error =
+                Diagnostic::error(codes::NEEDS_VERSION, format!("{what} needs {need}")).label(span, label);
+            self.errors.push(error.help(format!("start the file with the line `VERSION {least}`")));
         }
     }
 
@@ -179,7 +190,18 @@ impl Loader<'_> {
         let position = self.origin.unwrap_or_else(|| self.sources.position(span.file, span.start));
         let item = match (name.text, argument) {
             ("BR", Argument::Codes(yes, no)) => Item::Br(self.block(yes), self.block(no)),
-            ("LOOP", Argument::Codes(test, body)) => Item::Loop(self.block(test), self.block(body)),
+            ("LOOP", Argument::Codes(test, body)) => {
+                let was_in_loop = std::mem::replace(&mut self.is_in_loop, false);
+                let test = self.block(test);
+                self.is_in_loop = true;
+                let body = self.block(body);
+                self.is_in_loop = was_in_loop;
+                Item::Loop(test, body)
+            }
+            ("BREAK", Argument::None) if self.is_in_loop => {
+                self.require_version(span, "`BREAK`", 2);
+                Item::Break
+            }
             _ => Item::Plain(self.plain(instruction)?),
         };
         Some((item, Place { span, position }))
@@ -225,6 +247,11 @@ impl Loader<'_> {
                 meaning(&ARITHMETIC, word).map(Primitive::Op64).map(primitive),
                 "one of `+ - * / % *>>`".into(),
             ),
+            "BREAK" => (None, "no operand, and belongs in the body of a `LOOP`".into()),
+            "NULL" => bare(primitive(Primitive::Null)),
+            "NOTNULL" => count(0..=MAX_DIMENSIONS, |depth| Instr::Primitive(Primitive::NotNull(depth))),
+            "GETFIELD" => count(0..=MAX_COUNT, |index| Instr::Primitive(Primitive::GetField(index))),
+            "SETFIELD" => count(0..=MAX_COUNT, |index| Instr::Primitive(Primitive::SetField(index))),
             "BR" | "LOOP" => (None, "two codes".into()),
             "CALL" | "TAIL" => {
                 let make = if name.text == "CALL" { Instr::Call } else { Instr::Tail };
@@ -248,10 +275,9 @@ impl Loader<'_> {
                 let which = if packed == Packed::Thunk { "its parameters" } else { "its first parameters" };
                 (instr, format!("a function and the count of {which}, as in `f/2`"))
             }
-            "RECORD" => {
-                let pack = |(name, count)| {
-                    primitive(Primitive::Pack(Packed::Record, self.shape(name, count), count))
-                };
+            "RECORD" | "OBJECT" => {
+                let packed = if name.text == "OBJECT" { Packed::Object } else { Packed::Record };
+                let pack = |(name, count)| primitive(Primitive::Pack(packed, self.shape(name, count), count));
                 (counted.map(pack), "a name and a count of fields, as in `pair/2`".into())
             }
             "IS" => {
@@ -301,7 +327,8 @@ impl Loader<'_> {
         if instr.is_none() {
             self.reject(span, format!("`{}` takes {takes}", name.text));
         } else if !matches!(name.text, "PUSH" | "FETCH" | "STO" | "OP" | "SKIP") {
-            self.require_version(span, &quoted(name.text));
+            let least = if instr.as_ref().is_some_and(Instr::is_of_version_2) { 2 } else { 1 };
+            self.require_version(span, &quoted(name.text), least);
         }
         instr
     }

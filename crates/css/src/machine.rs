@@ -215,6 +215,7 @@ impl<'a, 'io> Machine<'a, 'io> {
                 self.values.pop();
             }
             Instr::Loop { test, .. } => rest = test,
+            Instr::Break(after_loop) => rest = after_loop,
             Instr::Swap => {
                 let lower = self.top(2)?;
                 self.values.swap(lower, lower + 1);
@@ -271,7 +272,7 @@ impl<'a, 'io> Machine<'a, 'io> {
                 let operands = self.top(primitive.arity().0)?;
                 self.make_room(2)?;
                 let results = self.world.apply(primitive, &self.values)?;
-                if !matches!(primitive, Primitive::Size(_)) {
+                if !matches!(primitive, Primitive::Size(_) | Primitive::NotNull(_)) {
                     self.values.truncate(operands);
                     self.values.extend(&results[..primitive.arity().1]);
                 }

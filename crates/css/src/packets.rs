@@ -12,7 +12,7 @@ pub(crate) const PARTS: usize = 3;
 pub(crate) const ENTRY_BYTES: u64 = size_of::<Packet>() as u64;
 const GROUP: usize = u64::BITS as usize;
 
-/// A record, a closure or a thunk.
+/// A record, an object, a closure or a thunk.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Packet {
     /// A record's shape, or else a function.
@@ -45,6 +45,11 @@ impl Packet {
     #[inline(always)]
     pub fn slot(&self, index: usize) -> Value {
         Value { kind: self.kinds[index], bits: self.bits[index] }
+    }
+
+    #[inline(always)]
+    pub fn set_slot(&mut self, index: usize, value: Value) {
+        (self.kinds[index], self.bits[index]) = (value.kind, value.bits);
     }
 
     /// Starts a thunk, which then keeps nothing alive.
@@ -139,6 +144,17 @@ impl Packets {
             index += 1;
             packet.kinds.get(index - 1).filter(|&&kind| kind != Kind::Unset).map(|_| packet.slot(index - 1))
         })
+    }
+
+    /// The entry and the slot that hold an object's field, unless it is null or has no such field.
+    #[inline(always)]
+    pub fn field(&self, object: i64, mut index: usize) -> Option<(usize, usize)> {
+        let mut entry = usize::try_from(object).ok()?;
+        while index >= PARTS - 1 && self.entries[entry].kinds[PARTS - 1] == Kind::Rest {
+            entry = self.entries[entry].bits[PARTS - 1] as usize;
+            index -= PARTS - 1;
+        }
+        (*self.entries[entry].kinds.get(index)? != Kind::Unset).then_some((entry, index))
     }
 
     #[inline(always)]

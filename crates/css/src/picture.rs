@@ -67,7 +67,9 @@ impl Machine<'_, '_> {
     /// A thunk that is done is drawn as its value, as if it had been overwritten.
     fn slot(&self, value: Value, reached: &mut Reached) -> Slot {
         let value = self.world.heap.ready(value).unwrap_or(value);
-        if matches!(value.kind, Kind::Array | Kind::Record | Kind::Closure | Kind::Thunk) {
+        let is_drawn =
+            matches!(value.kind, Kind::Array | Kind::Object | Kind::Record | Kind::Closure | Kind::Thunk);
+        if is_drawn && !self.is_null(value) {
             reached.push_back(value);
             return Slot::Pointer(self.id(value));
         }
@@ -94,6 +96,10 @@ impl Machine<'_, '_> {
         let function = || &self.code.functions[packet.tag as usize];
         let (kind, title, labels) = match (value.kind, packet.progress) {
             (Kind::Record, _) => ("record", &self.code.shapes[packet.tag as usize].name, &[][..]),
+            (Kind::Object, _) => {
+                let names = self.code.field_names.get(&(packet.tag as usize));
+                ("record", &self.code.shapes[packet.tag as usize].name, names.map_or(&[][..], Vec::as_slice))
+            }
             (Kind::Closure, _) => ("closure", &function().title, &function().locations[..]),
             (_, Progress::Running) => ("running", &function().title, &[][..]),
             _ => ("thunk", &function().title, &function().locations[..]),

@@ -6,7 +6,7 @@ use cairn_ir::Class;
 
 use crate::code::{
     ARITHMETIC, CLASSES, COMPARISONS, Code, END, Function, Instr, Packed, Pc, Primitive, SERVICES, TOP,
-    VERSION,
+    VERSIONS,
 };
 
 /// Deeper code is indented no further, so that a long chain of branches prints in linear space.
@@ -101,7 +101,7 @@ impl Printer<'_> {
             Instr::Fetch(location) | Instr::Sto(location) => self.function.locations[location].clone(),
             Instr::Get(global) | Instr::Set(global) => code.globals[global].clone(),
             Instr::Call(function) | Instr::Tail(function) => self.function_name(function).into(),
-            Instr::Primitive(Primitive::Pack(Packed::Record, shape, _)) => self.shape(shape),
+            Instr::Primitive(Primitive::Pack(Packed::Record | Packed::Object, shape, _)) => self.shape(shape),
             Instr::Primitive(Primitive::Pack(_, function, count)) => {
                 format!("{}/{count}", self.function_name(function))
             }
@@ -110,7 +110,12 @@ impl Printer<'_> {
             Instr::Ret(count)
             | Instr::Apply(count)
             | Instr::TailApply(count)
-            | Instr::Primitive(Primitive::Field(count))
+            | Instr::Primitive(
+                Primitive::Field(count)
+                | Primitive::GetField(count)
+                | Primitive::SetField(count)
+                | Primitive::NotNull(count),
+            )
             | Instr::Primitive(Primitive::Array(count) | Primitive::Size(count) | Primitive::New(count)) => {
                 count.to_string()
             }
@@ -151,7 +156,7 @@ impl Code {
 impl Display for Code {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if !self.is_script {
-            writeln!(f, "VERSION {VERSION}")?;
+            writeln!(f, "VERSION {}", VERSIONS[usize::from(self.needs_version_2)])?;
         }
         let top = &self.functions[TOP];
         let mut printer = Printer { is_for_file: true, ..self.printer(top, usize::MAX) };

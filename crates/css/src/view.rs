@@ -169,6 +169,11 @@ impl<'a> Machine<'a, '_> {
         self.show_within(value, &mut { CELLS_SHOWN })
     }
 
+    /// Only code that can test for null takes the unset array for it.
+    pub(crate) fn is_null(&self, value: Value) -> bool {
+        value.is_null() && self.code.needs_version_2
+    }
+
     fn show_packet(&self, value: Value, cells_left: &mut usize) -> String {
         if *cells_left == 0 {
             return "...".into();
@@ -186,7 +191,9 @@ impl<'a> Machine<'a, '_> {
         let parts = parts.chain(more).collect::<Vec<_>>().join(", ");
         let function = || &self.code.functions[packet.tag as usize].title;
         match (value.kind, packet.progress) {
-            (Kind::Record, _) => format!("{}({parts})", self.code.shapes[packet.tag as usize].name),
+            (Kind::Record | Kind::Object, _) => {
+                format!("{}({parts})", self.code.shapes[packet.tag as usize].name)
+            }
             (Kind::Closure, _) => format!("<{}({parts})>", function()),
             (_, Progress::Waiting) => format!("[{}({parts})]", function()),
             (_, Progress::Running) => format!("[{} ...]", function()),
@@ -197,7 +204,8 @@ impl<'a> Machine<'a, '_> {
     fn show_within(&self, value: Value, cells_left: &mut usize) -> String {
         match value.kind {
             Kind::Atom => return self.code.shapes[value.bits as usize].name.clone(),
-            Kind::Record | Kind::Closure | Kind::Thunk | Kind::Rest => {
+            _ if self.is_null(value) => return "null".into(),
+            Kind::Object | Kind::Record | Kind::Closure | Kind::Thunk | Kind::Rest => {
                 return self.show_packet(value, cells_left);
             }
             _ => {}

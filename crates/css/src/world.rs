@@ -30,7 +30,7 @@ pub(crate) const MORE_VALUES: &str = "more values on the stack";
 pub(crate) const AN_INTEGER: &str = "an integer";
 pub(crate) const A_BOOLEAN: &str = "a boolean";
 pub(crate) const AN_ARRAY: &str = "an array";
-const ONE_KIND: &str = "cells of one kind: words, booleans or arrays";
+const ONE_KIND: &str = "cells of one kind: words, booleans, arrays or objects";
 
 pub(crate) struct World<'a, 'io> {
     code: &'a Code,
@@ -66,13 +66,14 @@ impl Packed {
             Packed::Record => Kind::Record,
             Packed::Closure => Kind::Closure,
             Packed::Thunk => Kind::Thunk,
+            Packed::Object => Kind::Object,
         }
     }
 }
 
 impl Kind {
     fn fits_cell(self) -> bool {
-        matches!(self, Kind::Word | Kind::Bool | Kind::Array)
+        matches!(self, Kind::Word | Kind::Bool | Kind::Array | Kind::Object)
     }
 }
 
@@ -98,6 +99,16 @@ impl Heap {
         } else {
             Err(Fault::BadIndex { index, length }.into())
         }
+    }
+
+    /// The entry and the slot.
+    fn checked_field(&self, object: Value, index: usize) -> Result<(usize, usize), NoStep> {
+        let place = match object {
+            Value::NULL => return Err(Fault::NullObject.into()),
+            Value { kind: Kind::Object, bits } => self.packets.field(bits, index),
+            _ => None,
+        };
+        place.ok_or(NoStep::Stuck("an object with that field"))
     }
 
     fn nested(&mut self, sizes: &[usize], fill: Value) -> Result<Value, Fault> {
@@ -150,6 +161,19 @@ impl<'a, 'io> World<'a, 'io> {
             }
             (Primitive::Same, _) => return Err(NoStep::Stuck("a value that is no integer")),
             (Primitive::Empty, _) => Value::EMPTY,
+            (Primitive::Null, _) => Value::NULL,
+            (Primitive::NotNull(_), &[Value::NULL, ..]) => Err(Fault::NullObject)?,
+            (Primitive::NotNull(_), &[Value::EMPTY, ..]) => Err(Fault::NullArray)?,
+            (Primitive::NotNull(_), _) => Value::UNSET,
+            (&Primitive::GetField(index), &[o]) => {
+                let (entry, slot) = self.heap.checked_field(o, index)?;
+                self.heap.packets.entries[entry].slot(slot)
+            }
+            (&Primitive::SetField(index), &[o, v]) => {
+                let (entry, slot) = self.heap.checked_field(o, index)?;
+                self.heap.packets.entries[entry].set_slot(slot, v);
+                Value::UNSET
+            }
             (Primitive::Text(cells), _) => self.text(cells, live)?,
             (Primitive::Array(count), cells) => {
                 let kind = cells.first().map_or(Kind::Word, |cell| cell.kind);

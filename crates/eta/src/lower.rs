@@ -58,7 +58,8 @@ pub fn program(linked: &Linked, open: &FxHashSet<Place>) -> Annotated {
         functions.push(function(header, params.collect(), vec![Stmt { kind, span: header.span }]));
         contracts.push(Contract { linkage: Linkage::Foreign, ..Contract::default() });
     }
-    let program = tree::Program { globals, functions, entry, shapes: Vec::new(), locations: None };
+    let program =
+        tree::Program { globals, functions, entry, shapes: Vec::new(), layouts: Vec::new(), locations: None };
     Annotated { program, contracts, invariants }
 }
 
@@ -67,6 +68,7 @@ fn function(header: &Header, locals: Vec<Local>, body: Vec<Stmt>) -> tree::Funct
     tree::Function {
         name,
         span: header.span,
+        has_null_arrays: false,
         origin: tree::Origin::Declared,
         params: header.params.len(),
         locals,
@@ -94,6 +96,7 @@ fn entry_point(functions: &mut Vec<tree::Function>, id: FuncId, called: bool) ->
     functions.push(tree::Function {
         name: String::new(),
         span,
+        has_null_arrays: false,
         origin: tree::Origin::Generated("start"),
         params: 0,
         locals: vec![],

@@ -96,6 +96,7 @@ impl Script {
         let function = Function {
             name: String::new(),
             span,
+            has_null_arrays: false,
             origin: crate::tree::Origin::Declared,
             params: 0,
             locals: values.chain(marks).collect(),
@@ -106,6 +107,7 @@ impl Script {
             globals: Vec::new(),
             functions: vec![function],
             shapes: Vec::new(),
+            layouts: Vec::new(),
             entry: Some(FuncId(0)),
             locations: Some(locations),
         }

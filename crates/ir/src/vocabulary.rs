@@ -38,6 +38,11 @@ index_type!(
     ShapeId
 );
 
+index_type!(
+    /// One of a program's [`Layout`]s.
+    LayoutId
+);
+
 /// No array is longer than this, which analyses may rely on.
 pub const MAX_LENGTH: i64 = u32::MAX as i64;
 
@@ -53,6 +58,8 @@ pub enum Type {
     /// An exact integer, a cast boolean, a record, a closure or a thunk. `Int` and `Any` may stand for each
     /// other without a cast, where the front end knows that the value is an integer.
     Any,
+    /// A reference to mutable fields, or null.
+    Object(LayoutId),
     /// A reference to mutable cells, nested `depth` (at least 1) times around `leaf`.
     Array {
         /// What the innermost cells hold.
@@ -68,18 +75,31 @@ pub enum Type {
 pub enum Leaf {
     Word,
     Bool,
+    Object(LayoutId),
+}
+
+impl Leaf {
+    /// The type of one such cell.
+    pub fn ty(self) -> Type {
+        match self {
+            Leaf::Word => Type::Word,
+            Leaf::Bool => Type::Bool,
+            Leaf::Object(layout) => Type::Object(layout),
+        }
+    }
 }
 
 impl Type {
     /// An array of code points.
     pub const TEXT: Type = Type::Array { leaf: Leaf::Word, depth: 1 };
 
-    /// The type of arrays whose cells have this type, which is a word, a boolean or an array.
+    /// The type of arrays whose cells have this type, which is a word, a boolean, an object or an array.
     pub fn array(self) -> Type {
         match self {
             Type::Int | Type::Any => unreachable!("no array holds a {self}"),
             Type::Word => Type::TEXT,
             Type::Bool => Type::Array { leaf: Leaf::Bool, depth: 1 },
+            Type::Object(layout) => Type::Array { leaf: Leaf::Object(layout), depth: 1 },
             Type::Array { leaf, depth } => Type::Array { leaf, depth: depth + 1 },
         }
     }
@@ -87,8 +107,7 @@ impl Type {
     /// The type of the cells, if this is an array type.
     pub fn element(self) -> Option<Type> {
         match self {
-            Type::Array { leaf: Leaf::Word, depth: 1 } => Some(Type::Word),
-            Type::Array { leaf: Leaf::Bool, depth: 1 } => Some(Type::Bool),
+            Type::Array { leaf, depth: 1 } => Some(leaf.ty()),
             Type::Array { leaf, depth } => Some(Type::Array { leaf, depth: depth - 1 }),
             _ => None,
         }
@@ -112,10 +131,8 @@ impl fmt::Display for Type {
             Type::Bool => f.write_str("bool"),
             Type::Int => f.write_str("int"),
             Type::Any => f.write_str("any"),
-            Type::Array { leaf, depth } => {
-                let leaf = if leaf == Leaf::Word { Type::Word } else { Type::Bool };
-                write!(f, "{leaf}{}", "[]".repeat(depth as usize))
-            }
+            Type::Object(layout) => write!(f, "object{}", layout.0),
+            Type::Array { leaf, depth } => write!(f, "{}{}", leaf.ty(), "[]".repeat(depth as usize)),
         }
     }
 }
@@ -156,8 +173,8 @@ impl Arith {
     }
 }
 
-/// A comparison of two values of one type. Booleans and arrays have only `Eq` and `Ne`, and arrays
-/// compare by identity.
+/// A comparison of two values of one type. Booleans, objects and arrays have only `Eq` and `Ne`, and the
+/// last two compare by identity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
 pub enum Compare {
@@ -279,7 +296,7 @@ pub struct Global {
     pub name: String,
     /// The type of every value that it holds.
     pub ty: Type,
-    /// The first value of a word, or of a boolean as 0 or 1. An array starts as the unset array.
+    /// The first value of a word, or of a boolean as 0 or 1. An array starts as the unset array, and an object as null.
     pub initial: i64,
 }
 
@@ -290,6 +307,24 @@ pub struct Shape {
     pub name: String,
     /// How many fields it has.
     pub fields: usize,
+}
+
+/// A kind of object: mutable fields, each of its own type.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    /// An identifier, for listings and traces.
+    pub name: String,
+    /// In the order in which a new object is given them.
+    pub fields: Vec<Field>,
+}
+
+/// One of a [`Layout`]'s fields.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// For listings and traces.
+    pub name: String,
+    /// A word, a boolean, an object or an array.
+    pub ty: Type,
 }
 
 /// What a value of type `Any` can be tested for.

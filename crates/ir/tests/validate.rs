@@ -19,6 +19,7 @@ fn module() -> Module {
         texts: vec![Vec::new()],
         bigs: Vec::new(),
         shapes: Vec::new(),
+        layouts: Vec::new(),
         entry: None,
         locations: None,
     }

@@ -1,13 +1,15 @@
 //! Decisions about a whole module that each function's translation relies on.
 
 use cairn_ir::ssa::{BigId, CallGraph, Inst, Module, Op, Operation, TextId};
-use cairn_ir::{FuncId, GlobalId, Int, Service};
+use cairn_ir::{FuncId, GlobalId, Int, Service, Type};
 use cairn_runtime::abi::{Context, Routine, Slot};
 
 /// Results beyond this many are passed in slots, where the caller reads them at once.
 pub const REGISTER_RESULTS: usize = 6;
 
 pub struct Layout<'a> {
+    /// For each kind of object, the cell that holds each field.
+    pub field_cells: Vec<Vec<usize>>,
     pub module: &'a Module,
     graph: CallGraph,
     /// Those that a run can reach.
@@ -31,7 +33,8 @@ impl<'a> Layout<'a> {
         let (collects, applies) = (reaching(allocates), reaching(|op| op == Op::Apply));
         let functions =
             (0..module.functions.len()).map(FuncId::new).filter(|&id| graph.is_reachable(id)).collect();
-        Layout { module, graph, functions, collects, applies }
+        let field_cells = module.layouts.iter().map(traced_first).collect();
+        Layout { field_cells, module, graph, functions, collects, applies }
     }
 
     /// Whether the function can be part of a cycle of calls that grows the stack. Every cycle through a force
@@ -61,9 +64,11 @@ impl<'a> Layout<'a> {
     /// The globals, the texts and the large integers, then room for results.
     pub fn slots(&self) -> Vec<Slot> {
         let Module { globals, texts, bigs, functions, .. } = self.module;
-        let globals = globals
-            .iter()
-            .map(|global| if global.ty.is_traced() { Slot::UnsetArray } else { Slot::Word(global.initial) });
+        let globals = globals.iter().map(|global| match global.ty {
+            Type::Object(_) => Slot::Null,
+            ty if ty.is_traced() => Slot::UnsetArray,
+            _ => Slot::Word(global.initial),
+        });
         let results = functions.iter().map(|function| function.results.len()).max().unwrap_or(0);
         let results = (REGISTER_RESULTS..results).map(|_| Slot::Word(0));
         let bigs = bigs
@@ -87,6 +92,16 @@ impl<'a> Layout<'a> {
     pub fn result_offset(&self, index: usize) -> usize {
         self.big_offset(BigId::new(self.module.bigs.len() + index - REGISTER_RESULTS))
     }
+}
+
+fn traced_first(layout: &cairn_ir::Layout) -> Vec<usize> {
+    let mut next = [layout.fields.iter().filter(|field| field.ty.is_traced()).count(), 0];
+    let place = |field: &cairn_ir::Field| {
+        let cell = &mut next[usize::from(field.ty.is_traced())];
+        *cell += 1;
+        *cell - 1
+    };
+    layout.fields.iter().map(place).collect()
 }
 
 fn slot_offset(slot: usize) -> usize {

@@ -1,7 +1,7 @@
 //! Which memory an operation may write.
 //!
-//! Memory is split into 64 regions. Cells of different types never alias, and neither do different globals,
-//! so each maps to a region; two that share one only cost some precision.
+//! Memory is split into 64 regions. Cells of different types never alias, and neither do different globals or
+//! fields, so each maps to a region; two that share one only cost some precision.
 //!
 //! ```text
 //! flags[i] = true     writes the region of `bool` cells
@@ -10,7 +10,7 @@
 //! ```
 
 use cairn_ir::ssa::{Body, CallGraph, Module, Op, Operation, Tables};
-use cairn_ir::{Leaf, Type};
+use cairn_ir::{LayoutId, Leaf, Type};
 
 pub const REGIONS: usize = 64;
 const CELL_REGIONS: usize = 8;
@@ -37,7 +37,9 @@ impl Effects {
             Op::Call(id) => self.by_function[id.index()],
             Op::Apply | Op::Force => Regions::MAX,
             Op::Kernel(id) => 1 << cell_region(tables.kernel(id).cell, 1),
-            Op::Store | Op::SetGlobal(_) => region(operation, tables).map_or(0, |region| 1 << region),
+            Op::Store | Op::SetGlobal(_) | Op::SetField(..) => {
+                region(operation, tables).map_or(0, |region| 1 << region)
+            }
             _ => 0,
         }
     }
@@ -53,6 +55,7 @@ impl Effects {
 pub fn region(operation: &Operation, tables: &Tables) -> Option<usize> {
     match operation.op {
         Op::GetGlobal(id) | Op::SetGlobal(id) => Some(CELL_REGIONS + id.index() % (REGIONS - CELL_REGIONS)),
+        Op::GetField(layout, field) | Op::SetField(layout, field) => Some(field_region(layout, field)),
         Op::Load | Op::Store => match tables.ty(operation.args[0]) {
             Type::Array { leaf, depth } => Some(cell_region(leaf, depth)),
             _ => None,
@@ -61,6 +64,16 @@ pub fn region(operation: &Operation, tables: &Tables) -> Option<usize> {
     }
 }
 
+/// Globals take regions from the lowest up, and fields from the highest down.
+pub fn field_region(layout: LayoutId, field: u32) -> usize {
+    REGIONS - 1 - (9 * layout.index() + field as usize) % (REGIONS - CELL_REGIONS)
+}
+
 fn cell_region(leaf: Leaf, depth: u32) -> usize {
-    (2 * depth as usize + leaf as usize) % CELL_REGIONS
+    let kind = match leaf {
+        Leaf::Word => 0,
+        Leaf::Bool => 1,
+        Leaf::Object(_) => 2,
+    };
+    (3 * depth as usize + kind) % CELL_REGIONS
 }

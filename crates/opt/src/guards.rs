@@ -1,6 +1,6 @@
 //! Code that runs before a faster version of a loop, and goes to the loop as written if a test fails.
 
-use cairn_ir::ssa::{Body, Inst, Label, Op, SiteId, Tables, Value, Values};
+use cairn_ir::ssa::{Body, Constant, Inst, Label, Op, SiteId, Tables, Value, Values};
 use cairn_ir::{Arith, Compare, Type};
 
 pub struct Guards<'a> {
@@ -43,6 +43,11 @@ impl<'a> Guards<'a> {
 
     pub fn require_in_bounds(&mut self, index: Value, length: Value) {
         self.require(Op::InBounds, &[index, length], true);
+    }
+
+    pub fn require_not_null(&mut self, reference: Value) {
+        let null = self.tables.intern(Constant::unset(self.tables.ty(reference)));
+        self.require(Op::Compare(Compare::Ne), &[reference, null], true);
     }
 
     /// Falls back if the arrays are one and `0 <= distance < reach`.

@@ -70,12 +70,13 @@ fn has_own_loop(function: &Function) -> bool {
     }
 }
 
-/// Whether it uses arrays as pairs or points are used, so that inlining it may let them be split.
+/// Whether it uses objects, or arrays as pairs or points are used, so that inlining it may let them be split.
 fn works_on_tuples(function: &Function) -> bool {
     let mut uses = 0;
     if function.body.size_within(SMALL_IN_LOOP).is_some() && !function.body.has_loop() {
         function.body.each_operation(&mut |operation| match operation.op {
             Op::Load | Op::Store => uses += usize::from(function.tables.as_word(operation.args[1]).is_some()),
+            Op::GetField(..) | Op::SetField(..) => uses += 1,
             _ => {}
         });
     }

@@ -18,7 +18,7 @@ use cairn_ir::{Arith, Compare, MAX_LENGTH, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Context;
-use crate::effects::{Regions, region};
+use crate::effects::{Regions, field_region, region};
 use crate::guards::Guards;
 use crate::rename::Renamer;
 
@@ -196,6 +196,13 @@ impl Version<'_> {
                     let index = self.evaluate_at(args[0], param, end);
                     self.guards.require_in_bounds(index, args[1]);
                 }
+            }
+            Op::Check(Check::Null) if is_fixed => self.guards.require_not_null(args[0]),
+            Op::GetField(layout, field)
+                if is_fixed && self.written & 1 << field_region(layout, field) == 0 =>
+            {
+                self.guards.require_not_null(args[0]);
+                self.guards.insts.push(Inst::Do(operation.clone()));
             }
             Op::Load if is_fixed => {
                 if !self.require_unchanged(operation) {

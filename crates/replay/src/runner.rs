@@ -141,6 +141,7 @@ fn part_for(program: &Program, root: FuncId, survey: &Survey) -> (Program, u64) 
         let body = vec![Stmt { kind: StmtKind::Fail(String::new()), span: function.span }];
         Function {
             origin: Origin::Generated("replaying a counterexample"),
+            has_null_arrays: false,
             name: String::new(),
             params: 0,
             locals: vec![],
@@ -152,6 +153,7 @@ fn part_for(program: &Program, root: FuncId, survey: &Survey) -> (Program, u64) 
     let part = Program {
         globals: program.globals.clone(),
         functions: program.functions.iter().enumerate().map(keep).collect(),
+        layouts: program.layouts.clone(),
         shapes: program.shapes.clone(),
         entry: Some(FuncId::new(program.functions.len())),
         locations: None,
@@ -175,6 +177,7 @@ fn harness(program: &Program, id: FuncId, arguments: &[Value]) -> Function {
     body.push(Stmt { kind: call, span });
     Function {
         origin: Origin::Generated("replaying a counterexample"),
+        has_null_arrays: false,
         name: String::new(),
         span,
         params: 0,

@@ -60,7 +60,7 @@ impl Evacuation {
         // SAFETY: the scan steps from one copied object to the next.
         let object = unsafe { Object::of(address) };
         if object.kind().is_traced() {
-            for index in 0..object.length() {
+            for index in 0..object.traced_cells() {
                 if is_older {
                     self.update_older(object.cell(index));
                 } else {

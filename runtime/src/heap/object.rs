@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use crate::abi::{Kind, POINTER_TAG};
+use crate::abi::{DETAIL_SHIFT, Kind, MIXED, POINTER_TAG};
 
 /// Header bits beside the kind: the object never moves; this major collection has reached it.
 pub(super) const LARGE: u64 = 0x10;
@@ -51,6 +51,15 @@ impl Object {
 
     pub fn length(self) -> u64 {
         self.header() >> 32
+    }
+
+    /// How many of the first cells the collector follows, if its kind is traced.
+    pub fn traced_cells(self) -> u64 {
+        if self.header() & MIXED == 0 {
+            self.length()
+        } else {
+            u64::from(self.header() as u32 >> DETAIL_SHIFT)
+        }
     }
 
     pub fn size(self) -> u64 {

@@ -96,6 +96,10 @@ unsafe fn run_mapped(
             Slot::Text(text) => constants.object(Kind::Words, text.iter().map(|&code| code.into())),
             Slot::Big { negative, digits } => constants
                 .object(if *negative { Kind::Negative } else { Kind::Positive }, digits.iter().copied()),
+            Slot::Null => {
+                globals.push(address);
+                0
+            }
             Slot::UnsetArray => {
                 globals.push(address);
                 unset_array

@@ -52,6 +52,7 @@ impl Process<'_, '_> {
             match routine {
                 Routine::Allocate => mutator.heap.allocate_young(a, &mut mutator.roots)?,
                 Routine::NewArray => mutator.new_array(Kind::of(b), a, unset)?.value(),
+                Routine::NewNulls => mutator.new_array(Kind::Traced, a, 0)?.value(),
                 Routine::CopyText => mutator.words(Object::of(a).words())?,
                 Routine::Concat => mutator.concat(a, b)?,
                 Routine::Remember => {
@@ -139,6 +140,8 @@ impl Process<'_, '_> {
                 Routine::ZeroDivisor => Err(Fault::ZeroDivisor { dividend: (b as i64).to_string() })?,
                 Routine::BadSize => Err(Fault::BadSize { size: a as i64 })?,
                 Routine::AssertionFailed => Err(Fault::AssertionFailed)?,
+                Routine::NullObject => Err(Fault::NullObject)?,
+                Routine::NullArray => Err(Fault::NullArray)?,
                 Routine::Fail => Err(Fault::Raised(text::string(Object::of(a).words())))?,
                 Routine::SelfDependent => Err(Fault::SelfDependent)?,
                 Routine::StackExhausted => Err(Fault::StackExhausted)?,

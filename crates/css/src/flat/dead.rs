@@ -38,7 +38,7 @@ fn never_fetched(code: &Code, function: usize, from: Pc) -> Vec<usize> {
         let node = &code.nodes[pc];
         match node.instr {
             Instr::Br(yes, no) => waiting.extend([yes, no]),
-            Instr::Loop { test, .. } => waiting.push(test),
+            Instr::Loop { test: target, .. } | Instr::Break(target) => waiting.push(target),
             Instr::Fetch(location) => {
                 is_fetched[location] = true;
                 waiting.push(node.next);

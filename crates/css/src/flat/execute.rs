@@ -378,6 +378,21 @@ impl Flat {
                     }
                     reg!(to) = field;
                 }
+                Op::NotNull(reference) => {
+                    if read!(reference).is_null() {
+                        break;
+                    }
+                }
+                Op::GetField(to, object, index) => {
+                    let (entry, slot) =
+                        or_leave!(world.heap.packets.field(bits!(object, Object), index as usize));
+                    reg!(to) = world.heap.packets.entries[entry].slot(slot);
+                }
+                Op::SetField(object, value, index) => {
+                    let (entry, slot) =
+                        or_leave!(world.heap.packets.field(bits!(object, Object), index as usize));
+                    world.heap.packets.entries[entry].set_slot(slot, read!(value));
+                }
                 Op::Arity(to, closure) => {
                     reg!(to) = Value::word(or_leave!(world.closure(read!(closure)).ok()).1 as i64)
                 }

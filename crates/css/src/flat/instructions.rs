@@ -38,7 +38,7 @@ impl Translator<'_> {
                 self.copy(location, value);
             }
             Instr::Skip => self.advance(),
-            Instr::Loop { test, .. } => self.advance_to(test),
+            Instr::Loop { test: target, .. } | Instr::Break(target) => self.advance_to(target),
             Instr::Br(yes, no) => {
                 if let Operand::Constant(Value { kind: Kind::Bool, bits }) = self.peek(0)? {
                     self.replace(1, 0)?;
@@ -138,6 +138,21 @@ impl Translator<'_> {
             }
             Instr::Primitive(ref operator) if is_operator(operator) => return self.operator(operator, false),
             Instr::Primitive(Primitive::Empty) => self.defer(Operand::Constant(Value::EMPTY))?,
+            Instr::Primitive(Primitive::Null) => self.defer(Operand::Constant(Value::NULL))?,
+            Instr::Primitive(Primitive::NotNull(depth)) => {
+                let reference = self.register(depth)?;
+                self.advance();
+                self.emit(Op::NotNull(reference));
+            }
+            Instr::Primitive(Primitive::GetField(index)) => {
+                let object = self.register(0)?;
+                self.compute(1, |to| Op::GetField(to, object, index as u32))?;
+            }
+            Instr::Primitive(Primitive::SetField(index)) => {
+                let op = Op::SetField(self.register(1)?, self.register(0)?, index as u32);
+                self.replace(2, 0)?;
+                self.emit(op);
+            }
             Instr::Primitive(Primitive::Same) => {
                 let (a, b) = (self.register(1)?, self.register(0)?);
                 self.compute(2, |to| Op::Same(to, a, b))?;

@@ -95,6 +95,9 @@ enum Op {
     /// Gives the thunk in this register the value above it.
     Settle(Reg),
     Field(Reg, Reg, u32),
+    NotNull(Reg),
+    GetField(Reg, Reg, u32),
+    SetField(Reg, Reg, u32),
     Is(Reg, Reg, Class),
     Arity(Reg, Reg),
     /// The kind, the shape or function, the result, and the one, two or three parts.

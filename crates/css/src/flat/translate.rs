@@ -16,6 +16,7 @@ pub(super) fn translate(code: &Code, state: &[Value], counts_steps: bool) -> Opt
         match node.instr {
             Instr::Br(..) => is_join[node.next] = true,
             Instr::Loop { .. } => is_join[pc] = true,
+            Instr::Break(after_loop) => is_join[after_loop] = true,
             _ => {}
         }
     }

@@ -67,6 +67,7 @@ pub fn program(source: &term::Program, strategy: Strategy, copies: Copies) -> tr
     tree::Program {
         globals: program.global_names.iter().map(global).collect(),
         functions: lowering.functions.into_iter().map(|slot| slot.expect("each is defined")).collect(),
+        layouts: Vec::new(),
         shapes: [("nil", 0), ("cons", 2), ("pair", 2)].map(shape).into(),
         entry: Some(entry),
         locations: None,

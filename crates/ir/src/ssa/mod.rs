@@ -26,7 +26,7 @@ pub use validate::validate;
 
 use self::kernel::{Kernel, KernelId};
 use crate::script::Location;
-use crate::{FuncId, Global, Int, Shape, ShapeId, Type, index_type};
+use crate::{FuncId, Global, Int, Layout, LayoutId, Shape, ShapeId, Type, index_type};
 
 index_type!(
     /// A parameter, a result or a constant of one function.
@@ -66,6 +66,8 @@ pub struct Module {
     pub bigs: Vec<Int>,
     /// Indexed by [`ShapeId`].
     pub shapes: Vec<Shape>,
+    /// Indexed by [`LayoutId`].
+    pub layouts: Vec<Layout>,
     /// Where a run starts. A library has none.
     pub entry: Option<FuncId>,
     /// The locations of the state, for a program made from a script.
@@ -187,6 +189,8 @@ pub enum Constant {
     Atom(ShapeId),
     /// The empty array that an unset variable or cell of this array type holds.
     UnsetArray(Type),
+    /// No object of this layout.
+    Null(LayoutId),
 }
 
 impl Constant {
@@ -201,6 +205,7 @@ impl Constant {
             Type::Word => Constant::Word(0),
             Type::Bool => Constant::Bool(false),
             Type::Int | Type::Any => Constant::Small(0),
+            Type::Object(layout) => Constant::Null(layout),
             Type::Array { .. } => Constant::UnsetArray(ty),
         }
     }
@@ -213,6 +218,7 @@ impl Constant {
             Constant::Small(_) | Constant::Big(_) => Type::Int,
             Constant::Truth(_) | Constant::Atom(_) => Type::Any,
             Constant::UnsetArray(ty) => ty,
+            Constant::Null(layout) => Type::Object(layout),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::TextId;
 use super::kernel::KernelId;
-use crate::{Arith, Class, Compare, FuncId, GlobalId, Service, ShapeId};
+use crate::{Arith, Class, Compare, FuncId, GlobalId, LayoutId, Service, ShapeId};
 
 /// What an [`Operation`](super::Operation) does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,6 +55,12 @@ pub enum Op {
     SharedText(TextId),
     /// `(left, right)`
     Concat,
+    /// `(fields...)`
+    New(LayoutId),
+    /// `(object)`, which is not null.
+    GetField(LayoutId, u32),
+    /// `(object, value)`; the object is not null.
+    SetField(LayoutId, u32),
     /// `(arguments...)`: a direct call.
     Call(FuncId),
     /// `(arguments...)`: a call of the runtime.
@@ -106,6 +112,8 @@ pub enum Check {
     Size,
     /// `(truth)`
     Assert,
+    /// `(object)` or `(array)`: it is not null, or the unset array.
+    Null,
 }
 
 impl Op {
@@ -155,6 +163,7 @@ impl Op {
                 | Op::ArrayOf
                 | Op::Text(_)
                 | Op::Concat
+                | Op::New(_)
                 | Op::Record(_)
                 | Op::Closure(_)
                 | Op::Thunk(_)
@@ -165,7 +174,7 @@ impl Op {
     pub fn has_effect(self) -> bool {
         match self {
             Op::Load | Op::GetGlobal(_) | Op::ArrayOf | Op::Text(_) | Op::SharedText(_) => false,
-            Op::Record(_) | Op::Closure(_) | Op::Thunk(_) => false,
+            Op::New(_) | Op::GetField(..) | Op::Record(_) | Op::Closure(_) | Op::Thunk(_) => false,
             // `NewArray` and `Concat` stay, as one of them alone can exhaust the heap.
             _ => !self.is_pure(),
         }

@@ -116,6 +116,12 @@ impl Printer<'_> {
             Op::Record(id) => format!("record {}", module.shapes[id.index()].name),
             Op::Is(Class::Record(id)) => format!("is {}", module.shapes[id.index()].name),
             Op::Is(class) => format!("is_{}", snake_case(class)),
+            Op::New(id) => format!("new {}", module.layouts[id.index()].name),
+            Op::GetField(id, field) | Op::SetField(id, field) => {
+                let (layout, verb) =
+                    (&module.layouts[id.index()], if let Op::GetField(..) = op { "get" } else { "set" });
+                format!("{verb}_field {}.{}", layout.name, layout.fields[field as usize].name)
+            }
             Op::Field(index) => format!("field {index}"),
             Op::Capture(index) => format!("capture {index}"),
             Op::Service(service) => format!("service {}", snake_case(service)),
@@ -141,6 +147,7 @@ impl Printer<'_> {
             Some(Constant::Truth(truth)) => format!("boxed {truth}"),
             Some(Constant::Atom(id)) => self.module.shapes[id.index()].name.clone(),
             Some(Constant::UnsetArray(_)) => "unset".into(),
+            Some(Constant::Null(_)) => "null".into(),
             None => format!("v{}", value.0),
         }
     }

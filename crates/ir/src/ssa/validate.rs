@@ -110,7 +110,7 @@ impl<'a> Validator<'a> {
     }
 
     fn is_well_typed(&self, operation: &Operation, results: Vec<Type>) -> bool {
-        use Type::{Any, Array, Bool, Word};
+        use Type::{Any, Array, Bool, Object, Word};
         let args = types(self.function, &operation.args);
         match (operation.op, &args[..], &results[..]) {
             (Op::Arith(_), [Word, Word], [Word])
@@ -132,6 +132,7 @@ impl<'a> Validator<'a> {
             | (Op::Check(Check::Bounds | Check::Divisor), [Word, Word], [])
             | (Op::Check(Check::Size), [Word], [])
             | (Op::Check(Check::Assert), [Bool], [])
+            | (Op::Check(Check::Null), [Object(_) | Array { .. }], [])
             | (Op::Length, [Array { .. }], [Word])
             | (Op::NewArray, [Word], [Array { .. }])
             | (Op::Text(_) | Op::SharedText(_), [], [Type::TEXT]) => true,
@@ -146,6 +147,17 @@ impl<'a> Validator<'a> {
             }
             (Op::Load, [array, Word], [cell]) | (Op::Store, [array, Word, cell], []) => {
                 *array == cell.array()
+            }
+            (Op::New(id), fields, [Object(made)]) => {
+                id == *made && self.module.layouts[id.index()].fields.iter().map(|field| &field.ty).eq(fields)
+            }
+            (Op::GetField(id, field), [Object(own)], [ty])
+            | (Op::SetField(id, field), [Object(own), ty], []) => {
+                id == *own
+                    && self.module.layouts[id.index()]
+                        .fields
+                        .get(field as usize)
+                        .is_some_and(|it| it.ty == *ty)
             }
             (Op::GetGlobal(id), [], [ty]) | (Op::SetGlobal(id), [ty], []) => {
                 uniform(&[self.module.globals[id.index()].ty]) == [*ty]

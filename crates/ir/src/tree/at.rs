@@ -221,7 +221,16 @@ impl At {
     pub fn function(self, name: String, params: Vec<String>, body: Vec<Stmt>) -> Function {
         let locals: Vec<_> = params.into_iter().map(|name| Local { name, ty: Type::Any }).collect();
         let (origin, params) = (super::Origin::Declared, locals.len());
-        Function { name, span: self.0, origin, params, locals, results: vec![Type::Any], body }
+        Function {
+            name,
+            span: self.0,
+            origin,
+            has_null_arrays: false,
+            params,
+            locals,
+            results: vec![Type::Any],
+            body,
+        }
     }
 
     /// Like [`function`](Self::function), for one with no name that the compiler adds for this purpose.

@@ -10,7 +10,8 @@ use cairn_diagnostics::Span;
 pub use self::at::{At, constant};
 use crate::script::Location;
 use crate::{
-    Arith, Class, Compare, FuncId, Global, GlobalId, Int, Service, Shape, ShapeId, Type, index_type,
+    Arith, Class, Compare, FuncId, Global, GlobalId, Int, Layout, LayoutId, Service, Shape, ShapeId, Type,
+    index_type,
 };
 
 index_type!(
@@ -27,6 +28,8 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// Indexed by [`ShapeId`].
     pub shapes: Vec<Shape>,
+    /// Indexed by [`LayoutId`].
+    pub layouts: Vec<Layout>,
     /// Where a run starts: a function with no parameters or results. A library has none.
     pub entry: Option<FuncId>,
     /// Set for a program made from a script, whose arguments must give a sensible state for these.
@@ -42,6 +45,9 @@ pub struct Function {
     pub span: Span,
     /// What it stands for, which traces show.
     pub origin: Origin,
+    /// Whether the unset array is null in it. To index, measure or join that array, or to give it to a service, is
+    /// then a run-time error. See [`Expr::may_be_null`].
+    pub has_null_arrays: bool,
     /// How many of the first `locals` are parameters.
     pub params: usize,
     /// Each is assigned before it is read.
@@ -93,6 +99,8 @@ pub enum StmtKind {
     SetGlobal(GlobalId, Expr),
     /// Checks the index after all three operands are evaluated.
     Store { array: Expr, index: Expr, value: Expr },
+    /// Checks for null after both operands are evaluated.
+    SetField { object: Expr, field: u32, value: Expr },
     /// Evaluates an expression for its effects and errors.
     Discard(Expr),
     /// A call with any number of results, each stored or dropped.
@@ -103,6 +111,8 @@ pub enum StmtKind {
     If { test: Expr, then: Vec<Stmt>, otherwise: Vec<Stmt> },
     /// Repeats the body as long as the test, which comes first, is true.
     While { test: Expr, body: Vec<Stmt> },
+    /// Leaves the innermost loop.
+    Break,
     /// Leaves the function, with a value for each of its results.
     Return(Vec<Expr>),
     /// Replaces the running call, and so takes no stack. The callee is no service, and both functions have
@@ -145,6 +155,8 @@ pub enum ExprKind {
     Bool(bool),
     /// The one empty array that every unset array variable and cell holds.
     UnsetArray,
+    /// The null of an object type.
+    Null,
     /// Reads a local.
     Local(LocalId),
     /// Reads a global.
@@ -167,11 +179,15 @@ pub enum ExprKind {
     Text(Vec<u32>),
     /// A fresh array of these cells.
     ArrayOf(Vec<Expr>),
-    /// Fresh nested arrays of these sizes, outermost first, whose last cells are 0, false or the unset
-    /// array. Evaluates all the sizes, then checks each, reporting a bad one at its own span.
+    /// Fresh nested arrays of these sizes, outermost first, whose last cells are 0, false, null or the
+    /// unset array. Evaluates all the sizes, then checks each, reporting a bad one at its own span.
     NewArray(Vec<Expr>),
     /// A fresh array with the cells of both, copied after both are evaluated.
     Concat(Box<Expr>, Box<Expr>),
+    /// A fresh object with these fields.
+    New(LayoutId, Vec<Expr>),
+    /// Checks for null, and reads an object's field.
+    GetField(Box<Expr>, u32),
     /// A call with exactly one result.
     Call(Callee, Vec<Expr>),
     /// From `Bool` to `Any`, or back.
@@ -200,8 +216,10 @@ impl Expr {
     pub fn operands(&self) -> impl Iterator<Item = &Expr> {
         use ExprKind::*;
         let (boxed, listed): ([Option<&Expr>; 2], &[Expr]) = match &self.kind {
-            Word(_) | Int(_) | Bool(_) | UnsetArray | Local(_) | Global(_) | Text(_) => ([None, None], &[]),
-            Not(a) | Length(a) | Cast(a) | Field(a, _) | Is(_, a) | Arity(a) | Force(a) => {
+            Word(_) | Int(_) | Bool(_) | UnsetArray | Null | Local(_) | Global(_) | Text(_) => {
+                ([None, None], &[])
+            }
+            Not(a) | Length(a) | Cast(a) | Field(a, _) | GetField(a, _) | Is(_, a) | Arity(a) | Force(a) => {
                 ([Some(a), None], &[])
             }
             Arith(_, a, b)
@@ -213,12 +231,28 @@ impl Expr {
             | Same(a, b) => ([Some(a), Some(b)], &[]),
             ArrayOf(all)
             | NewArray(all)
+            | New(_, all)
             | Call(_, all)
             | Record(_, all)
             | Closure(_, all)
             | Thunk(_, all) => ([None, None], all),
         };
         boxed.into_iter().flatten().chain(listed)
+    }
+
+    /// Whether an operation that looks inside this value first checks it for null. That check comes after all the
+    /// operands are evaluated and before any other, and is reported at this operand's own span.
+    pub fn may_be_null(&self, has_null_arrays: bool) -> bool {
+        use ExprKind::*;
+        let is_fresh = matches!(
+            self.kind,
+            Text(_) | ArrayOf(_) | NewArray(_) | Concat(..) | New(..) | Call(Callee::Service(_), _)
+        );
+        match self.ty {
+            Type::Object(_) => !is_fresh,
+            Type::Array { .. } => has_null_arrays && !is_fresh,
+            _ => false,
+        }
     }
 
     /// Visits it and every expression inside it, outermost first.
@@ -233,7 +267,7 @@ impl Stmt {
     pub fn operands(&self) -> Vec<&Expr> {
         use StmtKind::*;
         match &self.kind {
-            Skip | Fail(_) => vec![],
+            Skip | Break | Fail(_) => vec![],
             SetLocal(_, a)
             | SetGlobal(_, a)
             | Discard(a)
@@ -241,6 +275,7 @@ impl Stmt {
             | If { test: a, .. }
             | While { test: a, .. } => vec![a],
             Store { array, index, value } => vec![array, index, value],
+            SetField { object, value, .. } => vec![object, value],
             Call { args, .. } | Return(args) | TailCall { args, .. } => args.iter().collect(),
         }
     }

@@ -77,6 +77,7 @@ impl Lowering<'_> {
             name: String::new(),
             span: at.0,
             origin: tree::Origin::Generated("starting the program"),
+            has_null_arrays: false,
             params: 0,
             locals,
             results: Vec::new(),

@@ -109,6 +109,7 @@ pub fn program(
     let mut shapes: Vec<(&Form, &ShapeId)> = lowering.forms.iter().collect();
     shapes.sort_by_key(|&(_, id)| id);
     Ok(tree::Program {
+        layouts: Vec::new(),
         shapes: shapes.into_iter().map(|(form, _)| form.shape()).collect(),
         globals: lowering.globals,
         functions: lowering
@@ -194,6 +195,7 @@ impl Lowering<'_> {
             name: identifier(name),
             span,
             origin,
+            has_null_arrays: false,
             params: params.len(),
             locals,
             results: vec![Type::Any],

@@ -154,12 +154,16 @@ impl Translator<'_> {
     pub(super) fn new_array(&mut self, length: Value, result: Value, live: &[Value]) -> clif::Value {
         let (kind, known) = (self.kind(result), self.function.tables.as_word(length));
         let length = self.get(length);
+        let cell = self.function.tables.ty(result).element().expect("it makes an array");
         let by_runtime = |this: &mut Self| {
+            if let Type::Object(_) = cell {
+                return this.ask(Routine::NewNulls, &[length], live);
+            }
             let kind = this.word(kind as i64);
             this.ask(Routine::NewArray, &[length, kind], live)
         };
         let unset = |this: &mut Self| match kind {
-            Kind::Traced => this.constant(Constant::UnsetArray(this.function.tables.ty(result))),
+            Kind::Traced => this.constant(Constant::unset(cell)),
             _ => this.word(0),
         };
         match known {

@@ -4,6 +4,7 @@ mod arrays;
 mod calls;
 mod division;
 mod exact;
+mod fields;
 mod inner_loops;
 mod jump_tables;
 mod kernels;
@@ -279,6 +280,7 @@ impl Translator<'_> {
             Constant::Truth(truth) => self.word(objects::atom(truth.into())),
             Constant::Atom(shape) => self.word(objects::shape_atom(shape)),
             Constant::Big(id) => self.load_context(I64, self.layout.big_offset(id)),
+            Constant::Null(_) => self.word(0),
             Constant::UnsetArray(_) => self.load_context(I64, offset_of!(Context, unset_array)),
         }
     }

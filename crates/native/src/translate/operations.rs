@@ -56,6 +56,10 @@ impl Translator<'_> {
                 let operands = self.get_all(args);
                 return self.fail_unless(operands[0], Routine::ExactZeroDivisor, &operands);
             }
+            Op::Check(Check::Null) => return self.check_null(args[0]),
+            Op::New(layout) => self.new_object(layout, args, live),
+            Op::GetField(layout, field) => self.get_field(layout, field, args[0], results[0]),
+            Op::SetField(layout, field) => return self.set_field(layout, field, args[0], args[1]),
             Op::Check(check) => {
                 let operands = self.get_all(args);
                 return self.check(check, &operands);
@@ -173,6 +177,7 @@ impl Translator<'_> {
                 self.fail_unless(passes, Routine::BadSize, operands);
             }
             Check::Assert => self.fail_unless(first, Routine::AssertionFailed, &[]),
+            Check::Null => unreachable!("what is null depends on the type"),
         }
     }
 }

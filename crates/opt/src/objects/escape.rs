@@ -10,7 +10,7 @@ use cairn_ir::ssa::{Body, Exit, Function, Inst, Label, Liveness, Op, Operation, 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::shapes::{Shape, Shapes};
+use super::shapes::{Shape, Shapes, is_store};
 
 /// If objects are still being struck out after this many rounds, none is split.
 const MAX_ROUNDS: usize = 16;
@@ -101,7 +101,7 @@ impl Judge<'_> {
             return self.escape(&operation.args, live);
         }
         let object = operation.args[0];
-        if operation.op == Op::Store {
+        if is_store(operation.op) {
             self.stored.insert(object);
             if live.iter().any(|&other| self.aliases.may_be(object, other)) {
                 self.struck.push(object);

@@ -1,4 +1,4 @@
-//! Replaces small arrays, records and closures with their cells, wherever nothing can tell the difference.
+//! Replaces small arrays, objects, records and closures with their cells, wherever nothing can tell the difference.
 //!
 //! ```text
 //! p = {0, 0}                                   x = 0; y = 0
@@ -43,7 +43,13 @@ pub fn run(function: &mut Function, context: &Context) {
         }
         let mut read = FxHashSet::default();
         function.body.each_operation(&mut |operation| {
-            if let Op::Load | Op::Store | Op::Field(_) | Op::Capture(_) = operation.op {
+            if let Op::Load
+            | Op::Store
+            | Op::GetField(..)
+            | Op::SetField(..)
+            | Op::Field(_)
+            | Op::Capture(_) = operation.op
+            {
                 read.extend(shapes.get(operation.args[0]).map(|_| operation.args[0]));
             }
         });
@@ -54,7 +60,7 @@ pub fn run(function: &mut Function, context: &Context) {
         if read.is_disjoint(&plan.split) {
             return;
         }
-        split::run(function, &shapes, &plan);
+        split::run(function, &shapes, &plan, &context.module.layouts);
         tidy(function, context);
     }
 }

@@ -1,7 +1,7 @@
 //! Finds the values that are small objects made in this function, all of one kind and size.
 
-use cairn_ir::ssa::{Exit, Function, Inst, Module, Op, Operation, Tables, Value};
-use cairn_ir::{Class, Type};
+use cairn_ir::ssa::{Check, Constant, Exit, Function, Inst, Module, Op, Operation, Tables, Value};
+use cairn_ir::{Class, Layout, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::unroll;
@@ -20,7 +20,9 @@ pub struct Shape {
 impl Shape {
     pub fn made_by(operation: &Operation, tables: &Tables) -> Option<Shape> {
         let (maker, cells) = match operation.op {
-            maker @ (Op::ArrayOf | Op::Record(_) | Op::Closure(_)) => (maker, operation.args.len()),
+            maker @ (Op::ArrayOf | Op::New(_) | Op::Record(_) | Op::Closure(_)) => {
+                (maker, operation.args.len())
+            }
             Op::NewArray => (Op::ArrayOf, tables.as_word(operation.args[0])?.try_into().ok()?),
             _ => return None,
         };
@@ -31,15 +33,26 @@ impl Shape {
     pub fn cell(self, operation: &Operation, tables: &Tables) -> Option<usize> {
         let index = match (self.maker, operation.op) {
             (Op::ArrayOf, Op::Load | Op::Store) => tables.as_word(operation.args[1])?.try_into().ok()?,
-            (Op::Record(_), Op::Field(index)) | (Op::Closure(_), Op::Capture(index)) => index as usize,
+            (Op::New(_), Op::GetField(_, index) | Op::SetField(_, index))
+            | (Op::Record(_), Op::Field(index))
+            | (Op::Closure(_), Op::Capture(index)) => index as usize,
             _ => return None,
         };
         (index < self.cells).then_some(index)
     }
+
+    /// Of the cells of such an object, which has the type `object`.
+    pub fn cell_types(self, object: Type, layouts: &[Layout]) -> Vec<Type> {
+        match self.maker {
+            Op::New(layout) => layouts[layout.index()].fields.iter().map(|field| field.ty).collect(),
+            _ => vec![object.element().unwrap_or(Type::Any); self.cells],
+        }
+    }
 }
 
-pub fn cell_type(object: Type) -> Type {
-    object.element().unwrap_or(Type::Any)
+/// Whether it writes its last operand to a cell of its first.
+pub fn is_store(op: Op) -> bool {
+    matches!(op, Op::Store | Op::SetField(..))
 }
 
 pub fn makes_small_objects(function: &Function) -> bool {
@@ -119,8 +132,20 @@ impl Shapes {
                 let Some(shape) = operation.args.first().and_then(|&object| self.get(object)) else {
                     continue;
                 };
+                if operation.op == Op::Check(Check::Null) {
+                    // A copy that nothing uses stands for no instruction.
+                    *inst = crate::simplify::copy(tables.bool(true), tables.fresh(Type::Bool), tables);
+                    has_changed = true;
+                    continue;
+                }
+                let other = operation.args.get(1).and_then(|&other| tables.constant(other));
                 let answer = match (operation.op, shape.maker) {
                     (Op::Length, _) => tables.word(shape.cells as i64),
+                    (Op::Compare(compare), _)
+                        if matches!(other, Some(Constant::Null(_) | Constant::UnsetArray(_))) =>
+                    {
+                        tables.bool(compare.holds(0, 1))
+                    }
                     (Op::Force, _) => operation.args[0],
                     (Op::Is(Class::Ready), _) => tables.bool(true),
                     (Op::Is(class), Op::Record(id)) => tables.bool(class == Class::Record(id)),
@@ -153,7 +178,7 @@ pub fn peel_loops(function: &mut Function) -> bool {
         }
         let mut read = FxHashSet::default();
         body.each_operation(&mut |operation| {
-            if let Op::Load | Op::Field(_) = operation.op {
+            if let Op::Load | Op::Field(_) | Op::GetField(..) = operation.op {
                 read.insert(operation.args[0]);
             }
         });

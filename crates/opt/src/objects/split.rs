@@ -2,20 +2,22 @@
 
 use std::mem;
 
+use cairn_ir::Layout;
 use cairn_ir::ssa::{
     Body, Constant, Exit, Function, Inst, Label, Op, Operation, SiteId, Tables, Value, Values,
 };
 use rustc_hash::FxHashMap;
 
 use super::escape::Plan;
-use super::shapes::{Shape, Shapes, cell_type};
+use super::shapes::{Shape, Shapes, is_store};
 use crate::simplify::copy;
 
-pub fn run(function: &mut Function, shapes: &Shapes, plan: &Plan) {
+pub fn run(function: &mut Function, shapes: &Shapes, plan: &Plan, layouts: &[Layout]) {
     let mut splitter = Splitter {
         tables: &mut function.tables,
         shapes,
         plan,
+        layouts,
         cells: FxHashMap::default(),
         undo: Vec::new(),
         takes: FxHashMap::default(),
@@ -28,6 +30,7 @@ struct Splitter<'a> {
     tables: &'a mut Tables,
     shapes: &'a Shapes,
     plan: &'a Plan,
+    layouts: &'a [Layout],
     /// What the objects hold at this point.
     cells: FxHashMap<Value, Values>,
     undo: Vec<(Value, Values)>,
@@ -81,11 +84,12 @@ impl Splitter<'_> {
         if let Some(index) = accessed.and_then(|shape| shape.cell(&operation, self.tables)) {
             let object = operation.args[0];
             let mut cells = self.cells[&object].clone();
-            if operation.op != Op::Store {
+            if !is_store(operation.op) {
                 return out.push(copy(cells[index], operation.results[0], self.tables));
             }
-            self.assemble(&mut operation.args[2..], out);
-            cells[index] = operation.args[2];
+            let stored = operation.args.len() - 1;
+            self.assemble(&mut operation.args[stored..], out);
+            cells[index] = operation.args[stored];
             return self.set(object, cells);
         }
         self.assemble(&mut operation.args, out);
@@ -94,8 +98,8 @@ impl Splitter<'_> {
         };
         let object = operation.results[0];
         if operation.op == Op::NewArray {
-            let unset = self.tables.intern(Constant::unset(cell_type(self.tables.ty(object))));
-            operation.args = Values::from_elem(unset, shape.cells);
+            let types = shape.cell_types(self.tables.ty(object), self.layouts);
+            operation.args = types.into_iter().map(|ty| self.tables.intern(Constant::unset(ty))).collect();
         }
         self.sites.insert(object, operation.site);
         self.set(object, operation.args);
@@ -146,8 +150,8 @@ impl Splitter<'_> {
         for taken in self.takes[&label].clone() {
             match self.shape(taken) {
                 Some(shape) => {
-                    let ty = cell_type(self.tables.ty(taken));
-                    let cells: Values = (0..shape.cells).map(|_| self.tables.fresh(ty)).collect();
+                    let types = shape.cell_types(self.tables.ty(taken), self.layouts);
+                    let cells: Values = types.into_iter().map(|ty| self.tables.fresh(ty)).collect();
                     received.extend_from_slice(&cells);
                     self.set(taken, cells);
                 }

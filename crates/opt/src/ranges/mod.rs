@@ -328,6 +328,7 @@ impl Walk<'_> {
             Check::Divisor => range.low > 0 || range.high < 0,
             Check::Size => range.is_within(LENGTH),
             Check::Assert => self.decide(args[0]) == Some(true),
+            Check::Null => false,
         }
     }
 
@@ -341,7 +342,7 @@ impl Walk<'_> {
             Check::Divisor if self.facts.is_at_least(args[0], 0) => {
                 self.facts.restrict(args[0], Interval { low: 1, ..Interval::WORD });
             }
-            Check::Divisor => {}
+            Check::Divisor | Check::Null => {}
             Check::Size => self.facts.restrict(args[0], LENGTH),
             Check::Assert => self.assume(args[0], true),
         }

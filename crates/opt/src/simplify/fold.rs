@@ -9,7 +9,7 @@
 use cairn_ir::ssa::{Check, Constant, Inst, Op, Operation, Value};
 use cairn_ir::{Arith, Class, Compare, MAX_LENGTH, Type};
 
-use super::{Fact, Simplifier};
+use super::{Fact, Simplifier, key};
 
 impl Simplifier<'_> {
     /// Calls a known closure directly. Puts constants on the right and gathers added ones, so that equal
@@ -79,7 +79,15 @@ impl Simplifier<'_> {
                 .is_some_and(|divisor| divisor != Constant::unset(divisor.ty())),
             Check::Size => word(0).is_some_and(|size| (0..=MAX_LENGTH).contains(&size)),
             Check::Assert => self.tables.as_bool(operation.args[0]) == Some(true),
+            Check::Null => self.is_not_null(operation.args[0]),
         }
+    }
+
+    /// Whether an object or an array is fresh, or has been checked or tested.
+    fn is_not_null(&self, value: Value) -> bool {
+        let is_fresh = |op: Op| op.only_allocates() || matches!(op, Op::SharedText(_) | Op::Service(_));
+        self.definition(value).is_some_and(|(op, _)| is_fresh(op))
+            || self.available.contains_key(&key(Op::Check(Check::Null), &[value], 0))
     }
 
     pub(super) fn is_evaluated(&self, value: Value) -> bool {
@@ -139,6 +147,11 @@ impl Simplifier<'_> {
             (Op::Compare(compare), Some(Bool(a)), Some(Bool(b))) => Bool(compare.holds(a, b)),
             (Op::Compare(compare), ..) if args[0] == args[1] => Bool(compare.holds(0, 0)),
             (Op::Compare(compare), _, Some(Bool(b))) if compare.holds(true, b) => return Some(args[0]),
+            (Op::Compare(compare), _, Some(Constant::Null(_) | Constant::UnsetArray(_)))
+                if self.is_not_null(args[0]) =>
+            {
+                Bool(compare.holds(0, 1))
+            }
             (Op::FromWord, Some(Word(word)), _) => Constant::small(word)?,
             (Op::ToWord, Some(Small(small)), _) => Word(small),
             (Op::IsSmall, Some(constant), _) => Bool(matches!(constant, Small(_))),

@@ -13,13 +13,14 @@ mod fold;
 
 use std::mem;
 
+use cairn_ir::Type;
 use cairn_ir::ssa::{
     Body, Check, Constant, Exit, Function, Inst, Label, Op, Operation, SiteId, Tables, Value, Values,
 };
 use rustc_hash::FxHashMap;
 
 use crate::Context;
-use crate::effects::{REGIONS, Regions, region};
+use crate::effects::{REGIONS, Regions, field_region, region};
 
 pub fn run(function: &mut Function, context: &Context) {
     let mut simplifier = Simplifier {
@@ -251,6 +252,17 @@ impl Simplifier<'_> {
         match *op {
             Op::Store => self.offer(key(Op::Load, &args[..2], state), args[2]),
             Op::SetGlobal(id) => self.offer(key(Op::GetGlobal(id), &[], state), args[0]),
+            Op::SetField(layout, field) => {
+                self.offer(key(Op::GetField(layout, field), &args[..1], state), args[1])
+            }
+            Op::New(layout) => {
+                for (field, &value) in (0..).zip(args) {
+                    self.offer(
+                        key(Op::GetField(layout, field), results, self.memory[field_region(layout, field)]),
+                        value,
+                    );
+                }
+            }
             // Later uses of the thunk take its forced value instead, so that the thunk can be collected.
             Op::Force => self.replace_in_scope(args[0], results[0]),
             Op::Check(check) => {
@@ -260,7 +272,7 @@ impl Simplifier<'_> {
                 }
                 self.offer(key, args[0]);
             }
-            _ if op.is_pure() || matches!(op, Op::Load | Op::GetGlobal(_)) => {
+            _ if op.is_pure() || matches!(op, Op::Load | Op::GetGlobal(_) | Op::GetField(..)) => {
                 let key = key(*op, args, state);
                 if let Some(known) = self.fold(*op, args).or_else(|| self.available.get(&key).copied()) {
                     return self.replace(results[0], known);
@@ -320,13 +332,14 @@ impl Simplifier<'_> {
     }
 
     fn assume(&mut self, test: Value, truth: bool) {
-        if let Some((Op::Compare(compare), &[divisor, other])) = self.definition(test)
+        if let Some((Op::Compare(compare), &[tested, other])) = self.definition(test)
             && compare.holds(0, 0) != truth
             && self.tables.constant(other) == Some(Constant::unset(self.tables.ty(other)))
         {
-            let key = key(Op::Check(Check::Divisor), &[divisor], 0);
+            let is_reference = matches!(self.tables.ty(other), Type::Object(_) | Type::Array { .. });
+            let key = key(Op::Check(if is_reference { Check::Null } else { Check::Divisor }), &[tested], 0);
             if !self.available.contains_key(&key) {
-                self.offer(key, divisor);
+                self.offer(key, tested);
             }
         }
         let truth = self.tables.bool(truth);

@@ -67,7 +67,7 @@ fn prologue(exit: &Exit, tables: &mut Tables) -> Option<Inst> {
         access.index.step == 0
             || (access.index.step == direction && guards.tables.ty(access.array) == array_type)
     };
-    let Type::Array { leaf: cell, depth: 1 } = array_type else { return None };
+    let Type::Array { leaf: cell @ (Leaf::Word | Leaf::Bool), depth: 1 } = array_type else { return None };
     if accesses.len() > MOST_ACCESSES || !accesses.iter().all(fits) {
         return None;
     }

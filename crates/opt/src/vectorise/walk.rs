@@ -210,6 +210,10 @@ impl<'a, 'b> Walk<'a, 'b> {
             (Op::Check(Check::Divisor), &[Form::Fixed(divisor), _], _) => {
                 return self.require_divisor(divisor);
             }
+            (Op::Check(Check::Null), &[Form::Fixed(reference)], _) => {
+                self.guards.require_not_null(reference);
+                return Some(());
+            }
             (Op::Check(Check::Bounds), &[Form::Fixed(index), Form::Fixed(length)], _) => {
                 self.guards.require_in_bounds(index, length);
                 return Some(());
@@ -269,7 +273,11 @@ impl<'a, 'b> Walk<'a, 'b> {
                 self.require_divisor(args[1])?;
                 Op::Arith(arith)
             }
-            // No kernel sets a global.
+            // No kernel sets a global or a field.
+            Op::GetField(..) => {
+                self.guards.require_not_null(args[0]);
+                op
+            }
             Op::GetGlobal(_) => op,
             _ => op.is_speculable().then_some(op)?,
         };

@@ -6,7 +6,7 @@ use smallvec::smallvec;
 use super::{Builder, Entry};
 use crate::ssa::{BigId, Body, Check, Constant, Exit, Inst, Label, Op, Value, Values};
 use crate::tree::{Callee, Expr, ExprKind};
-use crate::{Arith, Compare, Type};
+use crate::{Arith, Compare, LayoutId, Type};
 
 impl<'a> Builder<'a> {
     pub(super) fn values(&mut self, exprs: &[Expr]) -> Values {
@@ -24,7 +24,7 @@ impl<'a> Builder<'a> {
                 return self.tables.intern(constant);
             }
             ExprKind::Bool(truth) => return self.tables.bool(*truth),
-            ExprKind::UnsetArray => return self.tables.intern(Constant::UnsetArray(expr.ty)),
+            ExprKind::UnsetArray | ExprKind::Null => return self.tables.intern(Constant::unset(expr.ty)),
             ExprKind::Local(local) => return self.read(*local),
             ExprKind::And(left, right) => return self.short_circuit(left, false, right),
             ExprKind::Or(left, right) => return self.short_circuit(left, true, right),
@@ -46,9 +46,13 @@ impl<'a> Builder<'a> {
             }
             ExprKind::Compare(compare, left, right) => (Op::Compare(*compare), self.pair(left, right)),
             ExprKind::Not(operand) => (Op::Not, smallvec![self.value(operand)]),
-            ExprKind::Length(array) => (Op::Length, smallvec![self.value(array)]),
+            ExprKind::Length(array) => (Op::Length, self.opened([&**array])),
+            ExprKind::New(layout, fields) => (Op::New(*layout), self.values(fields)),
+            ExprKind::GetField(object, field) => {
+                (Op::GetField(layout_of(object), *field), self.opened([&**object]))
+            }
             ExprKind::Index(array, index) => {
-                let args = self.pair(array, index);
+                let args = self.opened([&**array, index]);
                 self.check_bounds(args[0], args[1], expr.span);
                 (Op::Load, args)
             }
@@ -71,7 +75,7 @@ impl<'a> Builder<'a> {
             ExprKind::Arity(closure) => (Op::Arity, smallvec![self.value(closure)]),
             ExprKind::Force(operand) => (Op::Force, smallvec![self.value(operand)]),
             ExprKind::ArrayOf(cells) => (Op::ArrayOf, self.values(cells)),
-            ExprKind::Concat(left, right) => (Op::Concat, self.pair(left, right)),
+            ExprKind::Concat(left, right) => (Op::Concat, self.opened([&**left, right])),
         };
         self.compute(op, &args, expr.ty, expr.span)
     }
@@ -80,8 +84,23 @@ impl<'a> Builder<'a> {
         smallvec![self.value(left), self.value(right)]
     }
 
+    /// The operands of an operation that looks inside them, evaluated and then checked for null.
+    fn opened<'e>(&mut self, operands: impl IntoIterator<Item = &'e Expr> + Clone) -> Values {
+        let values: Values = operands.clone().into_iter().map(|operand| self.value(operand)).collect();
+        for (operand, &value) in operands.into_iter().zip(&values) {
+            self.check_null(operand, value);
+        }
+        values
+    }
+
+    pub(super) fn check_null(&mut self, operand: &Expr, value: Value) {
+        if operand.may_be_null(self.program.functions[self.id.index()].has_null_arrays) {
+            self.emit(Op::Check(Check::Null), &[value], &[], operand.span);
+        }
+    }
+
     pub(super) fn call(&mut self, callee: Callee, args: &[Expr], span: Span) -> Values {
-        let args = self.values(args);
+        let args = if let Callee::Service(_) = callee { self.opened(args) } else { self.values(args) };
         let (op, results) = self.callee(callee);
         self.emit(op, &args, results, span)
     }
@@ -182,4 +201,9 @@ impl<'a> Builder<'a> {
         });
         array
     }
+}
+
+pub(super) fn layout_of(object: &Expr) -> LayoutId {
+    let Type::Object(layout) = object.ty else { unreachable!("only an object has fields") };
+    layout
 }

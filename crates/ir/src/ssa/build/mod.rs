@@ -17,7 +17,7 @@ use cairn_diagnostics::Span;
 use rustc_hash::FxHashMap;
 
 use self::entries::Entry;
-use super::{Body, Exit, Function, Inst, Module, Op, Operation, Site, Tables, TextId, Value, Values};
+use super::{Body, Exit, Function, Inst, Label, Module, Op, Operation, Site, Tables, TextId, Value, Values};
 use crate::tree::{self, LocalId};
 use crate::{FuncId, Int, Type};
 
@@ -37,6 +37,7 @@ pub fn build(program: &tree::Program) -> Module {
         texts: pools.texts,
         bigs: pools.bigs,
         shapes: program.shapes.clone(),
+        layouts: program.layouts.clone(),
         entry: program.entry,
         locations: program.locations.clone(),
     }
@@ -62,6 +63,8 @@ struct Builder<'a> {
     current: Vec<Option<Value>>,
     /// What each assignment replaced, so that a branch can be taken back.
     undo: Vec<(LocalId, Option<Value>)>,
+    /// For each open loop, the label after it and the locals that it carries there.
+    loops: Vec<(Label, Vec<LocalId>)>,
 }
 
 impl<'a> Builder<'a> {
@@ -76,6 +79,7 @@ impl<'a> Builder<'a> {
             insts: Vec::new(),
             current,
             undo: Vec::new(),
+            loops: Vec::new(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Statements: assignments become values, and branches and loops become joins.
 
 use super::Builder;
+use super::expressions::layout_of;
 use crate::ssa::{Body, Check, Exit, Inst, Label, Op, Value, Values};
 use crate::tree::{Expr, ExprKind, LocalId, Stmt, StmtKind};
 
@@ -30,8 +31,18 @@ impl Builder<'_> {
             }
             StmtKind::Store { array, index, value } => {
                 let args = [self.value(array), self.value(index), self.value(value)];
+                self.check_null(array, args[0]);
                 self.check_bounds(args[0], args[1], span);
                 self.emit(Op::Store, &args, &[], span);
+            }
+            StmtKind::SetField { object, field, value } => {
+                let args = [self.value(object), self.value(value)];
+                self.check_null(object, args[0]);
+                self.emit(Op::SetField(layout_of(object), *field), &args, &[], span);
+            }
+            StmtKind::Break => {
+                let (done, carried) = self.loops.last().expect("front ends keep `break` inside loops");
+                return Some(Exit::Jump(*done, carried.iter().map(|&local| self.read(local)).collect()));
             }
             StmtKind::Discard(value) => _ = self.value(value),
             StmtKind::Call { callee, args, results } => {
@@ -159,10 +170,12 @@ impl Builder<'_> {
         let (params, results) = (self.tables.fresh_like(&args), self.tables.fresh_like(&args));
         let mark = self.undo.len();
         assign_all(self, &params);
+        self.loops.push((done, carried.clone()));
         let body = self.body(|this| {
             this.jump_when(test, false, done, &params);
             this.statements(statements).unwrap_or_else(|| Exit::Jump(again, read_all(this)))
         });
+        self.loops.pop();
         self.take_back(mark);
         assign_all(self, &results);
         let exit = Exit::Loop { label: again, params, args, body: Box::new(body) };
