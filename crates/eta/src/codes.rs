@@ -42,3 +42,5 @@ pub const MAYBE_UNSET: Code = Code::new("W0201", Phase::Semantic);
 pub const UNKNOWN_ANNOTATION: Code = Code::new("W0202", Phase::Semantic);
 /// An annotation in an interface, where it has no effect.
 pub const ANNOTATED_INTERFACE: Code = Code::new("W0203", Phase::Semantic);
+/// A comparison with an array that has just been made, which no other array is.
+pub const FRESH_ARRAY: Code = Code::new("W0204", Phase::Semantic);

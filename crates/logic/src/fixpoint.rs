@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::contradictions;
 use crate::horn::Constraint;
@@ -152,7 +152,7 @@ pub fn solve_logged<S>(system: &System<S>, prover: &mut dyn Prover) -> (Solved, 
 }
 
 /// Like [`solve`], but it spends nothing on unknowns that no obligation rests on.
-pub fn decide<S>(system: &System<S>, prover: &mut dyn Prover) -> Solved {
+pub(crate) fn solve_needed<S>(system: &System<S>, prover: &mut dyn Prover) -> Solved {
     solve_for(Wanted::Verdicts, system, prover, &|_, _| {}, None)
 }
 
@@ -304,13 +304,14 @@ impl<S> Fixpoint<'_, S> {
     }
 
     /// For each unknown, whether an obligation or a trusted step assumes it, or one that depends on it.
-    fn under_obligations(&mut self, dependencies: &DiGraph<(), (), usize>) -> Vec<bool> {
+    fn under_obligations(&self, dependencies: &DiGraph<(), (), usize>) -> Vec<bool> {
         let mut search = Dfs::empty(dependencies);
         let System { obligations, trusted_steps, .. } = self.system;
+        let mut seen = FxHashSet::default();
         for context in
             obligations.iter().map(|it| &it.context).chain(trusted_steps.iter().map(|it| &it.after))
         {
-            search.stack.extend(self.assumed_unknowns(context).iter().map(|id| NodeIndex::new(id.0)));
+            search.stack.extend(context.unknowns_beyond(&mut seen).iter().map(|id| NodeIndex::new(id.0)));
             while search.next(dependencies).is_some() {}
         }
         dependencies.node_indices().map(|node| search.discovered.contains(node.index())).collect()

@@ -3,6 +3,8 @@
 use std::iter;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::{Node, Symbol, Term};
 
 /// Names an [`Unknown`]. It is shown as `K1`, `K2` and so on.
@@ -57,7 +59,28 @@ impl Context {
     /// One number for this context and for each shorter one that it extends, newest first. They are equal
     /// only for the same context, as long as it lives.
     pub(crate) fn lineage(&self) -> impl Iterator<Item = usize> {
-        iter::successors(self.0.as_ref(), |link| link.rest.0.as_ref()).map(|link| Arc::as_ptr(link).addr())
+        self.numbered_facts().map(|(number, _)| number)
+    }
+
+    /// The numbers of [`lineage`](Self::lineage), each with the last fact of its context.
+    pub(crate) fn numbered_facts(&self) -> impl Iterator<Item = (usize, &Term)> {
+        let links = iter::successors(self.0.as_ref(), |link| link.rest.0.as_ref());
+        links.map(|link| (Arc::as_ptr(link).addr(), &link.fact))
+    }
+
+    /// The unknowns in its facts, but for those in the contexts of `seen`, which gains this one's lineage.
+    pub(crate) fn unknowns_beyond(&self, seen: &mut FxHashSet<usize>) -> Vec<UnknownId> {
+        let mut unknowns = Vec::new();
+        for (_, fact) in self.numbered_facts().take_while(|(number, _)| seen.insert(*number)) {
+            if fact.has_unknown() {
+                fact.each_subterm(&mut |term| {
+                    if let Node::Unknown(id) = term.node() {
+                        unknowns.push(*id);
+                    }
+                });
+            }
+        }
+        unknowns
     }
 
     /// All that it assumes, oldest first.
@@ -67,6 +90,7 @@ impl Context {
 }
 
 /// A predicate to infer, with what it may turn out to be.
+#[derive(Clone)]
 pub struct Unknown {
     /// What it refines, in the front end's words.
     pub about: String,
@@ -77,6 +101,7 @@ pub struct Unknown {
 }
 
 /// The context implies the unknown of these arguments.
+#[derive(Clone)]
 pub(crate) struct Constraint {
     pub context: Context,
     pub unknown: UnknownId,

@@ -13,6 +13,7 @@
 
 mod budget;
 mod contradictions;
+mod decide;
 mod fixpoint;
 mod horn;
 #[cfg(all(feature = "z3", unix))]
@@ -21,13 +22,15 @@ mod listing;
 mod prover;
 mod qualifier;
 mod scopes;
+mod slices;
 mod smtlib;
 mod term;
 
 pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
+pub use decide::decide;
 pub use fixpoint::{
-    Solution, Solved, Tally, Trust, Verdict, Visit, Weakening, decide, solve, solve_logged, solve_watched,
+    Solution, Solved, Tally, Trust, Verdict, Visit, Weakening, solve, solve_logged, solve_watched,
 };
 pub use horn::{Context, Obligation, System, TrustedStep, Unknown, UnknownId};
 #[cfg(all(feature = "z3", unix))]

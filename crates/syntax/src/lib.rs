@@ -8,12 +8,14 @@
 
 #![warn(missing_docs)]
 
+mod braces;
 pub mod codes;
 pub mod common;
 pub mod css;
 mod depth;
 pub mod eta;
 pub mod fun;
+mod idioms;
 pub mod imp;
 mod lookalikes;
 pub mod nanojs;

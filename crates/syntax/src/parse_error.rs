@@ -1,7 +1,7 @@
 //! The error that chumsky carries, and its wording. Every failed alternative makes one, so it never
 //! allocates.
 
-use cairn_diagnostics::{Diagnostic, one_of, quoted};
+use cairn_diagnostics::{Diagnostic, Span, one_of, quoted};
 use chumsky::DefaultExpected;
 use chumsky::error::{Error, LabelError};
 use chumsky::span::SimpleSpan;
@@ -71,6 +71,25 @@ impl<T: Token> ParseError<T> {
                 .label(tokens.span(open), format!("this {} is still open", quoted(tokens.text(open)))),
             None => diagnostic,
         }
+    }
+
+    /// Adds help if a `;`, `)` or `]` was expected where a line or a statement ends.
+    pub fn suggest_punctuation(&self, error: Diagnostic, tokens: &Tokens<T>) -> Diagnostic {
+        let found = tokens.text(self.at);
+        let is_at_end = tokens.indentation(self.at).is_some() || matches!(found, "" | ";" | "{" | "}");
+        let is_expected = |mark: &&str| {
+            self.tokens.iter().flatten().any(|token| token.describe().trim_matches('`') == *mark)
+        };
+        let (Some(mark), Some(previous), true) =
+            ([")", "]", ";"].into_iter().find(is_expected), self.at.checked_sub(1), is_at_end)
+        else {
+            return error;
+        };
+        let last = tokens.span(previous);
+        let error = if mark == ";" { error.label(last, "a `;` is missing after this") } else { error };
+        error
+            .help(format!("add `{mark}` after {}", quoted(tokens.text(previous))))
+            .edit(Span { start: last.end, ..last }, mark)
     }
 }
 

@@ -108,6 +108,23 @@ impl<'s, T: Token> Tokens<'s, T> {
         gap.rsplit_once('\n').map(|(_, indent)| indent.len()).or((index == 0).then_some(gap.len()))
     }
 
+    /// The first token that starts at this byte or later.
+    pub(crate) fn index_at(&self, offset: u32) -> usize {
+        self.ranges.partition_point(|range| range.start < offset)
+    }
+
+    /// The first token on the line of this one.
+    pub(crate) fn line_start(&self, index: usize) -> usize {
+        (0..=index).rfind(|&index| self.indentation(index).is_some()).unwrap_or(0)
+    }
+
+    /// The first token on a later line than this one.
+    pub(crate) fn next_line(&self, index: usize) -> usize {
+        (index + 1..self.kinds.len())
+            .find(|&index| self.indentation(index).is_some())
+            .unwrap_or(self.kinds.len())
+    }
+
     /// The opening brackets that are still open before a token, outermost first.
     pub(crate) fn open_brackets(&self, before: usize) -> Vec<usize> {
         let mut open: Vec<usize> = Vec::new();

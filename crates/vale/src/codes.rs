@@ -36,6 +36,8 @@ pub const STATEMENT: Code = Code::new("E0724", Phase::Semantic);
 pub const NOT_PROVED: Code = Code::new("E0750", Phase::Proof);
 /// A claim that is neither proved nor refuted.
 pub const UNDECIDED: Code = Code::new("E0751", Phase::Proof);
+/// A comparison as a statement, which does nothing.
+pub const NO_EFFECT: Code = Code::new("W0701", Phase::Semantic);
 /// A precondition that cannot hold.
 pub const VACUOUS: Code = Code::new("W0750", Phase::Proof);
 /// Something trusted that contradicts what is known.

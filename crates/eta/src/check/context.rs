@@ -6,6 +6,7 @@ use cairn_diagnostics::{Diagnostic, Span, nearest, quoted};
 use cairn_syntax::eta::ast::{Binding, Header, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::foreign_names;
 use crate::typed::{Module, Var, Variable};
 use crate::types::Type;
 use crate::{builtin, codes};
@@ -37,6 +38,8 @@ pub struct Checker {
     aliases: FxHashMap<String, usize>,
     /// The unbound names already reported in this function.
     reported: FxHashSet<String>,
+    /// The built-in interfaces that an error has already asked for.
+    missing_uses: FxHashSet<&'static str>,
 }
 
 impl Checker {
@@ -52,6 +55,7 @@ impl Checker {
             scope: Vec::new(),
             aliases: FxHashMap::default(),
             reported: FxHashSet::default(),
+            missing_uses: FxHashSet::default(),
         }
     }
 
@@ -188,19 +192,38 @@ impl Checker {
         let same_kind =
             self.names.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Function(_)) == called);
         let error = if let Some(interface) = builtin::interface_of(name).filter(|_| called) {
-            self.excused.insert(name.into());
-            error.help(format!("add `use {interface}` at the top of the file"))
+            // One missing `use` is one mistake, however many of its functions are called.
+            if !self.missing_uses.insert(interface) {
+                return;
+            }
+            let top = Span::new(span.file, 0, 0);
+            error
+                .help(format!("add `use {interface}` at the top of the file"))
+                .edit(top, format!("use {interface}\n"))
         } else if self.diagnostics.len() >= MAX_SUGGESTIONS {
             error
         } else if let Some(ended) = self.locals.iter().rfind(|local| !called && local.name.text == name) {
             error
                 .label(ended.name.span, "this one's scope has ended")
                 .help("declare it in an enclosing block")
+        } else if let Some((help, replacement)) = foreign_names::advice(name) {
+            replacement
+                .filter(|_| called)
+                .into_iter()
+                .fold(error.help(help), |error, text| error.edit(span, text))
         } else {
             let keywords: &[&str] = if called { &["length"] } else { &["true", "false"] };
             let names = same_kind.map(|(candidate, _)| candidate.as_str());
             let near = nearest(name, names.chain(keywords.iter().copied()));
-            error.maybe_help(near.map(|near| format!("did you mean `{near}`?")))
+            match near {
+                Some(near) => error.help(format!("did you mean `{near}`?")).edit(span, near),
+                None if called => {
+                    error.help("define it in this file, or `use` an interface that declares it")
+                }
+                None => {
+                    error.help(format!("declare it with its type before it is used, as in `{name}: int = 0`"))
+                }
+            }
         };
         self.report(error);
     }

@@ -32,6 +32,14 @@ fn unsuitable(expr: &Expr, expected: &str) -> Diagnostic {
         .label(expr.span, format!("this is `{}`", expr.ty))
 }
 
+fn is_fresh_array(expr: &Expr) -> bool {
+    match expr.kind {
+        ExprKind::String(_) | ExprKind::Array(_) => true,
+        ExprKind::Binary(Binary::Add, ..) => expr.ty != Type::ERROR && expr.ty.element().is_some(),
+        _ => false,
+    }
+}
+
 impl Checker {
     pub(super) fn expression(&mut self, expr: &ast::Expr) -> Expr {
         let (kind, ty) = match &expr.kind {
@@ -107,7 +115,7 @@ impl Checker {
         use Binary::*;
         match op {
             Add => self.rule_plus(a, b),
-            Eq | Ne => self.rule_equality(a, b),
+            Eq | Ne => self.rule_equality(op, a, b),
             Sub | Mul | MulHigh | Div | Rem => self.rule_operator(op, at, [a, b], Type::INT, Type::INT),
             Lt | Le | Gt | Ge => self.rule_operator(op, at, [a, b], Type::INT, Type::BOOL),
             And | Or => self.rule_operator(op, at, [a, b], Type::BOOL, Type::BOOL),
@@ -142,8 +150,21 @@ impl Checker {
     }
 
     /// Equal: two integers, two booleans, or two arrays of one type.
-    fn rule_equality(&mut self, a: &Expr, b: &Expr) -> Type {
-        self.require(b, a.ty, |error| error.label(a.span, format!("it is compared with this `{}`", a.ty)));
+    fn rule_equality(&mut self, op: Binary, a: &Expr, b: &Expr) -> Type {
+        let why = |error: Diagnostic| error.label(a.span, format!("it is compared with this `{}`", a.ty));
+        if self.require(b, a.ty, why)
+            && let Some(fresh) = [b, a].into_iter().find(|side| is_fresh_array(side))
+        {
+            let message = format!("this comparison is always {}", op == Binary::Ne);
+            self.report(
+                Diagnostic::warning(codes::FRESH_ARRAY, message)
+                    .label(fresh.span, "this makes a new array, which is never the same as another")
+                    .help(format!(
+                        "`{op}` compares arrays by identity; for their contents, compare the lengths, and then \
+                         the cells in a loop"
+                    )),
+            );
+        }
         Type::BOOL
     }
 

@@ -4,6 +4,7 @@ mod assignments;
 mod claims;
 mod context;
 mod expressions;
+mod foreign_names;
 mod interfaces;
 mod statements;
 
@@ -143,7 +144,10 @@ impl Checker {
             );
         }
         let body = Body { locals: std::mem::take(&mut self.locals), block, claims: Claims::default() };
-        if self.diagnostics.len() == errors_before && !self.excuse_all && self.excused.is_empty() {
+        if !cairn_diagnostics::has_errors(&self.diagnostics[errors_before..])
+            && !self.excuse_all
+            && self.excused.is_empty()
+        {
             self.diagnostics.extend(unset::warnings(&body));
         }
         body

@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
             self.used_builtins.push(id);
             self.signature(id);
         }
-        if self.declared[id.0].is_broken {
+        if self.declared[id.0].is_broken || self.lacks_signature.contains_key(&id) {
             return failed(span);
         }
         self.instance(id, vec![Base::Top.into(); self.program.functions[id.0].type_params.len()], span)
@@ -148,9 +148,20 @@ impl<'a> Checker<'a> {
         for member in self.members(&callee.ty) {
             let error = match member {
                 Base::Function(Arrow { params, result }) if params.len() == args.len() => {
-                    for (arg, (_, param)) in args.iter_mut().zip(&params) {
-                        self.instantiate_for(arg, param);
-                        self.require(arg, param, "this argument", declared_at);
+                    for (index, (_, param)) in params.iter().enumerate() {
+                        self.instantiate_for(&mut args[index], param);
+                        let Some(error) = self.mismatch(&args[index], param, "this argument", declared_at)
+                        else {
+                            continue;
+                        };
+                        match named.filter(|&id| self.is_unsigned(id)) {
+                            Some(id) => {
+                                let signature =
+                                    self.signature_text(id, |index| self.plain(&args[index].ty), "int");
+                                self.report_unsigned(id, error, &signature);
+                            }
+                            None => self.report_use(&args[index], error, &self.plain(param)),
+                        }
                     }
                     ty = self.join(&ty, &result);
                     continue;

@@ -5,7 +5,7 @@ use cairn_ir::{Arith, Compare};
 use cairn_syntax::nanojs::ast::{self, Operator};
 
 use super::scopes::Meaning;
-use super::{Checker, duplicate};
+use super::{Checker, advice, duplicate};
 use crate::codes;
 use crate::typed::{Expr, ExprKind};
 use crate::types::{Base, Type, Union};
@@ -53,8 +53,25 @@ impl<'a> Checker<'a> {
 
     /// `because` is the place that asks for the type.
     pub(super) fn require(&mut self, expr: &Expr, wanted: &Type, role: &str, because: Option<Span>) {
+        if let Some(error) = self.mismatch(expr, wanted, role, because) {
+            self.report_use(expr, error, &self.plain(wanted));
+        }
+    }
+
+    /// The type as an annotation writes it.
+    pub(super) fn plain(&self, ty: &Type) -> String {
+        self.show(ty).trim_matches('`').into()
+    }
+
+    pub(super) fn mismatch(
+        &self,
+        expr: &Expr,
+        wanted: &Type,
+        role: &str,
+        because: Option<Span>,
+    ) -> Option<Diagnostic> {
         if self.is_subtype(&expr.ty, wanted) {
-            return;
+            return None;
         }
         let members = self.members(&expr.ty);
         let fits = |base: &Base<()>| self.is_subtype(&base.clone().into(), wanted);
@@ -73,7 +90,7 @@ impl<'a> Checker<'a> {
             Diagnostic::error(codes::MISMATCH, format!("{role} needs the type {}", self.show(wanted)))
                 .label(expr.span, format!("this has type {}", self.show(&expr.ty)))
                 .maybe_help(help);
-        self.report(because.into_iter().fold(error, |error, span| error.label(span, "required here")));
+        Some(because.into_iter().fold(error, |error, span| error.label(span, "required here")))
     }
 
     pub(super) fn expression(&mut self, expr: &'a ast::Expr) -> Expr {
@@ -168,12 +185,14 @@ impl<'a> Checker<'a> {
             None => {
                 let known = self.enclosing(self.scope).flat_map(|scope| scope.names.keys().copied());
                 let near = (self.diagnostics.len() < MAX_SUGGESTIONS).then(|| nearest(text, known)).flatten();
-                Diagnostic::error(
-                    codes::UNKNOWN_NAME,
-                    format!("there is no variable or function called {}", quoted(text)),
-                )
-                .label(span, "unknown name")
-                .maybe_help(near.map(|near| format!("did you mean `{near}`?")))
+                let message = format!("there is no variable or function called {}", quoted(text));
+                let error = Diagnostic::error(codes::UNKNOWN_NAME, message).label(span, "unknown name");
+                match (advice::for_name(text), near) {
+                    (Some(help), _) => error.help(help),
+                    (None, Some(near)) => error.help(format!("did you mean `{near}`?")).edit(span, near),
+                    (None, None) if arguments.is_some() => error.help("declare it with `function`"),
+                    (None, None) => error.help("declare it with `var`, or make it a parameter"),
+                }
             }
         };
         self.report(error);
@@ -228,21 +247,26 @@ impl<'a> Checker<'a> {
         for member in members {
             let fields = if let Base::Object(fields) = &member { &fields[..] } else { &[] };
             let Some((_, field)) = fields.iter().find(|(own, _)| *own == name.text) else {
-                let help = match (&member, nearest(&name.text, fields.iter().map(|(own, _)| own.as_str()))) {
-                    (Base::Null | Base::Undefined, _) => {
-                        Some("it may be null; put it in a variable, and test that with `!= null`".into())
-                    }
-                    (_, near) => near.map(|near| format!("did you mean `{near}`?")),
-                };
-                self.report(
-                    Diagnostic::error(
-                        codes::NO_FIELD,
-                        format!("{} has no field {}", self.show(&member.clone().into()), quoted(&name.text)),
-                    )
+                let message =
+                    format!("{} has no field {}", self.show(&member.clone().into()), quoted(&name.text));
+                let error = Diagnostic::error(codes::NO_FIELD, message)
                     .label(name.span, "read here")
-                    .label(object.span, format!("this has type {}", self.show(&object.ty)))
-                    .maybe_help(help),
-                );
+                    .label(object.span, format!("this has type {}", self.show(&object.ty)));
+                let is_list = matches!(member, Base::List(_)) || fields.iter().any(|(own, _)| own == "next");
+                let error = match (&member, nearest(&name.text, fields.iter().map(|(own, _)| own.as_str()))) {
+                    (Base::Null | Base::Undefined, _) => {
+                        error.help("it may be null; put it in a variable, and test that with `!= null`")
+                    }
+                    (_, Some(near)) => error.help(format!("did you mean `{near}`?")).edit(name.span, near),
+                    _ if is_list => error.help(advice::for_list_field(&name.text)),
+                    _ => error,
+                };
+                let wanted = if name.text == "length" {
+                    "list[int]".into()
+                } else {
+                    format!("{{{}: int}}", name.text)
+                };
+                self.report_use(&object, error, &wanted);
                 return failed(span);
             };
             ty = self.join(&ty, field);

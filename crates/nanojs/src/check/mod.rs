@@ -1,5 +1,6 @@
 //! Ordinary typing: refinements are resolved and sorted, but otherwise ignored, and no solver is needed.
 
+mod advice;
 mod annotations;
 mod bindings;
 mod builtins;
@@ -70,6 +71,8 @@ struct Checker<'a> {
     result_variable: Option<VarId>,
     assignments: usize,
     used_builtins: Vec<FunId>,
+    /// The functions that have been found to need a signature, each with the index of that error.
+    lacks_signature: FxHashMap<FunId, usize>,
     limits: limits::Allowance,
     /// It is kept only on request.
     outline: Option<Outline>,
@@ -114,6 +117,7 @@ fn run(
         result_variable: None,
         assignments: 0,
         used_builtins: Vec::new(),
+        lacks_signature: FxHashMap::default(),
         limits: limits::Allowance::default(),
         outline,
     };

@@ -223,12 +223,16 @@ impl<'a> Checker<'a> {
                 span,
                 "this returns nothing",
             );
-        } else {
-            let role = match self.declared[id.0].signature {
-                Some(_) => format!("the result of {name}"),
-                None => format!("{name} has no signature, so its result"),
-            };
-            self.require(&typed, &wanted, &role, self.declared[id.0].signature.map(|scheme| scheme.ty.span));
+        } else if let Some(scheme) = self.declared[id.0].signature {
+            self.require(&typed, &wanted, &format!("the result of {name}"), Some(scheme.ty.span));
+        } else if let Some(mut error) =
+            self.mismatch(&typed, &wanted, &format!("{name} has no signature, so its result"), None)
+        {
+            let signature = self.signature_text(id, |_| "int".into(), &self.plain(&typed.ty));
+            if matches!(self.members(&typed.ty)[..], [Base::Bool | Base::Str]) {
+                error = error.edit(self.place_above(id), format!("{signature}\n"));
+            }
+            self.report_unsigned(id, error, &signature);
         }
         out.push(Stmt::Return(typed));
     }
@@ -268,6 +272,7 @@ impl<'a> Checker<'a> {
         let errors = self.diagnostics.len();
         for round in 0.. {
             self.diagnostics.truncate(errors);
+            self.lacks_signature.retain(|_, error| *error < errors);
             carried.iter().for_each(|(id, ty)| self.assign(*id, ty.clone()));
             let invariants = self.contracts("invariant", body);
             let Condition { expr, outcomes: [yes, no] } = self.condition(test);

@@ -9,7 +9,7 @@ use super::encoding::{self, as_formula, len};
 use super::refined::{Base, Refined};
 use super::report::Demand;
 use super::{Generator, Value};
-use crate::typed::{Definition, FunId, Name, Style};
+use crate::typed::{Definition, FunId, Name, Style, VarId};
 use crate::types::{self, Annotation};
 
 /// A counterexample shows at most this many variables, and as many calls, fields and elements.
@@ -25,6 +25,8 @@ pub(super) struct Origins {
     calls: FxHashMap<Term, Call>,
     /// The results of functions that promise nothing of them, and the variables computed from such a result.
     unpromised: FxHashMap<Term, FunId>,
+    /// The variables that a loop changes, and those computed from one, each with its name and that loop's test.
+    looped: FxHashMap<Term, (VarId, Span)>,
 }
 
 struct Call {
@@ -56,6 +58,8 @@ pub(super) struct Watch {
     shown: Vec<Shown>,
     /// A function whose result the claim is about, and which promises nothing of it.
     silent_callee: Option<(Name, Style)>,
+    /// A variable that the claim rests on, and the test of a loop that changes it.
+    looped: Option<(String, Span)>,
 }
 
 impl Spelling {
@@ -97,6 +101,21 @@ impl Generator<'_> {
         if let Some(id) = self.silent_callee(value) {
             self.origins.unpromised.insert(variable.clone(), id);
         }
+        if let Some(origin) = self.loop_behind(value) {
+            self.origins.looped.insert(variable.clone(), origin);
+        }
+    }
+
+    pub(super) fn note_carried(&mut self, term: &Term, variable: VarId, test: Span) {
+        self.origins.looped.insert(term.clone(), (variable, test));
+    }
+
+    fn loop_behind(&self, term: &Term) -> Option<(VarId, Span)> {
+        let mut found = None;
+        if !self.origins.looped.is_empty() {
+            term.each_subterm(&mut |part| found = found.or(self.origins.looped.get(part).copied()));
+        }
+        found
     }
 
     fn promises_nothing(&self, id: FunId) -> bool {
@@ -170,7 +189,9 @@ impl Generator<'_> {
         }
         let callee = self.silent_callee(goal).map(|id| &self.program.functions[id.0]);
         let (shown, watched) = all.into_iter().unzip();
-        (Watch { shown, silent_callee: callee.map(|it| (it.name.clone(), it.style)) }, watched)
+        let looped =
+            self.loop_behind(goal).map(|(id, test)| (self.program.variables[id.0].text.clone(), test));
+        (Watch { shown, silent_callee: callee.map(|it| (it.name.clone(), it.style)), looped }, watched)
     }
 
     /// The goal's subterms, and then those of the arguments of its calls.
@@ -299,6 +320,16 @@ impl Watch {
         } else {
             format!("nothing here rules out {}", parts.join(", "))
         }
+    }
+
+    /// Says so if the claim is about a variable that a loop changes.
+    pub(super) fn blame_loop(&self, error: Diagnostic) -> Diagnostic {
+        let Some((name, test)) = &self.looped else { return error };
+        let name = quoted(name);
+        error.label(*test, format!("this loop changes {name}")).help(format!(
+            "if the claim is true, the loop lacks an invariant: say what holds of {name} on every pass, with \
+             `invariant(...);` first in its body"
+        ))
     }
 
     /// Says so if the claim is about the result of a function that promises nothing of it.

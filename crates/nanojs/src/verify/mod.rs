@@ -123,7 +123,7 @@ fn generate(program: &Program, file: FileId, recorder: Option<Box<Recorder>>) ->
 impl Constraints<'_> {
     /// Infers the refinements that are not written, and proves each obligation with them.
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
-        self.report(&decide(&self.0.system, prover), sources)
+        self.report(&decide(&self.0.system, prover, Source::is_probe), sources)
     }
 
     fn report(&self, solved: &Solved, sources: &Sources) -> (Tally, Vec<Diagnostic>) {

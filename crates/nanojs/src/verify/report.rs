@@ -106,6 +106,11 @@ impl Source {
         Source { demand, span, role, required_at: None, watch: Watch::default() }
     }
 
+    /// Whether the obligation is meant to fail.
+    pub(super) fn is_probe(&self) -> bool {
+        matches!(self.demand, Demand::DefinitionIsDead | Demand::BodyIsDead)
+    }
+
     /// What is to be proved, as a clause.
     fn claim(&self, sources: &Sources) -> String {
         let text = |span: Span| quoted(&sources.slice(span).split_whitespace().collect::<Vec<_>>().join(" "));
@@ -131,11 +136,7 @@ impl Source {
 
     pub(super) fn describe(&self, sources: &Sources) -> String {
         let at = sources.position(self.span.file, self.span.start);
-        let probe = if matches!(self.demand, Demand::DefinitionIsDead | Demand::BodyIsDead) {
-            " (a probe that should fail)"
-        } else {
-            ""
-        };
+        let probe = if self.is_probe() { " (a probe that should fail)" } else { "" };
         format!("{}:{}: {}{probe}", at.line, at.column, self.claim(sources))
     }
 
@@ -187,7 +188,9 @@ pub(super) fn report(
                 let message = format!("cannot prove {}", source.claim(sources));
                 let error =
                     source.diagnostic(NOT_PROVED, message, source.watch.counterexample(values, sources));
-                source.watch.blame_callee(error.maybe_help(source.help()))
+                let error = error.maybe_help(source.help());
+                let is_invariant = matches!(source.demand, Demand::InvariantKept);
+                source.watch.blame_callee(if is_invariant { error } else { source.watch.blame_loop(error) })
             }
         };
         // The members of a union, and the levels of a recursive type, may fail in the same way.

@@ -191,6 +191,7 @@ impl Generator<'_> {
         establish(self, Demand::InvariantOnEntry);
         let terms: Vec<Term> = carried.iter().map(|(id, _)| self.version(*id)).collect();
         for (((id, _), (_, ty)), term) in carried.iter().zip(&phis.applied(&terms).params).zip(terms) {
+            self.note_carried(&term, *id, test.span);
             let value = self.bind(term, ty);
             self.state.variables.insert(*id, value);
         }

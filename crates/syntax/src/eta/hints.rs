@@ -1,4 +1,4 @@
-//! Wording for Eta's syntax errors, with help for habits from other languages.
+//! Wording for Eta's syntax errors, with help from what the parser expected.
 
 use cairn_diagnostics::Diagnostic;
 
@@ -9,28 +9,35 @@ use super::{FileKind, Token, Tokens, recovery};
 use crate::codes;
 use crate::parse_error::ParseError;
 
+const COMPARE: &str = "compare with `==`";
+const ASSIGN: &str = "assign with `=`";
+
 pub fn explain(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Diagnostic {
     if tokens.kind(fault.at) == Some(Token::LeastMagnitude) && fault.expects_phrase(EXPRESSION) {
         return Diagnostic::error(codes::INTEGER_RANGE, "`9223372036854775808` is too large for an `int`")
             .label(tokens.span(fault.at), "this may only come straight after a unary `-`")
             .help(INT_RANGE);
     }
-    fault.diagnostic(tokens).maybe_help(hint(fault, tokens, kind))
+    let error = fault.diagnostic(tokens);
+    let here = tokens.span(fault.at);
+    match hint(fault, tokens, kind) {
+        Some(COMPARE) => error.help(COMPARE).edit(here, "=="),
+        Some(ASSIGN) => error.help(ASSIGN).edit(here, "="),
+        Some(help) => error.help(help),
+        None => fault.suggest_punctuation(error, tokens),
+    }
 }
 
 fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'static str> {
     use Token::*;
     let (before, after) = tokens.kinds.split_at(fault.at);
-    let line_start = (0..=fault.at).rev().find(|&index| tokens.indentation(index).is_some()).unwrap_or(0);
+    let line_start = tokens.line_start(fault.at);
     let previous = before.len().checked_sub(1).map_or("", |index| tokens.text(index));
     let in_block = !tokens.open_brackets(fault.at).is_empty();
     let starts_line = line_start == fault.at;
     Some(match (before, after) {
         (_, [Use | OpenBrace, ..]) | ([.., Name], [Colon, ..]) if kind == FileKind::Interface => {
             "an interface holds only function headers"
-        }
-        _ if (line_start..fault.at).any(|index| tokens.text(index) == "for") => {
-            "Eta has no `for`; use `while`"
         }
         (_, []) if in_block && fault.expects_phrase(STATEMENT) => {
             "a `}` is missing; look for a block whose lines are indented less than they should be"
@@ -42,14 +49,12 @@ fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'
         (_, [Return, ..]) if fault.expects_phrase(STATEMENT) => {
             "`return` needs a block around it: `{ return }`"
         }
-        ([.., And], [And, ..]) | ([.., Or], [Or, ..]) => "write `&` and `|` once; they short-circuit",
         ([.., Name], [Plus | Minus | Star | Slash, Plus | Minus | Equal, ..]) => {
             "Eta has no `++` or `+=`; write `x = x + 1`"
         }
         (_, [Slash, Star, ..]) | ([.., Slash], [Star, ..]) => {
             "a comment starts with `//` and ends with its line"
         }
-        (_, [Int | Bool, Name, ..]) => "the name comes before its type: `x: int`",
         (_, [OpenBracket, ..]) if fault.expects_phrase(EXPRESSION) => {
             "an array is written in braces: `{1, 2}`"
         }
@@ -67,8 +72,8 @@ fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'
         ([.., CloseBracket], [Equal, ..]) if before[line_start..].contains(&Colon) => {
             "an array is declared with sizes or with an initialiser, not both"
         }
-        (_, [Equal, ..]) if matches!(tokens.kind(line_start), Some(If | While)) => "compare with `==`",
-        (_, [EqualEqual, ..]) if fault.expects(Equal) => "assign with `=`",
+        (_, [Equal, ..]) if matches!(tokens.kind(line_start), Some(If | While)) => COMPARE,
+        (_, [EqualEqual, ..]) if fault.expects(Equal) => ASSIGN,
         _ if matches!(previous, "break" | "continue") => {
             "Eta has no `break` or `continue`; change the loop's guard"
         }

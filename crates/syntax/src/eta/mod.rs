@@ -5,6 +5,7 @@ pub mod ast;
 pub mod course;
 mod expressions;
 mod hints;
+mod idioms;
 mod lexer;
 #[cfg(feature = "parallel")]
 mod parallel;

@@ -5,10 +5,11 @@ use chumsky::prelude::*;
 
 use super::ast::{Expr, ExprKind, File, Header, Item, Name, Unary};
 use super::expressions::{literal, name, node};
+use super::idioms::IDIOMS;
 use super::statements::{binding, body, not_before, ty};
 use super::{Dialect, FileKind, Rule, Session, Token, hints, lex, recovery};
-use crate::Lexed;
 use crate::session::{position, quiet};
+use crate::{Lexed, braces, idioms};
 
 /// Parses a program or an interface. There is a tree in spite of errors, unless they hide where definitions
 /// begin and end. The first error is at the first token that is invalid or cannot continue the file.
@@ -22,6 +23,11 @@ pub fn parse(file: FileId, source: &str, dialect: Dialect, kind: FileKind) -> Di
     let file = whole_file(&session, kind).parse(&tokens.kinds).into_output();
     let mut errors = session.diagnostics(lexical, |fault| hints::explain(fault, &tokens, kind));
     hints::merge_block_comments(&mut errors, source);
+    // The course's harness fixes the place of the first error.
+    braces::explain(&mut errors, &tokens, braces::Place::Fault);
+    if kind == FileKind::Program {
+        idioms::explain(&mut errors, &tokens, IDIOMS);
+    }
     let count = |kind| tokens.kinds.iter().filter(|&&token| token == kind).count();
     let sound =
         errors.is_empty() || (!session.gave_up() && count(Token::OpenBrace) == count(Token::CloseBrace));

@@ -114,7 +114,9 @@ pub fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
                     .collect::<Option<_>>()
                     .map(TypeKind::Object),
             });
-        let result = just(Token::Arrow).ignore_then(ty).or_not();
+        // After `=>` a type must follow, so that a fault in it is not taken for a missing `=>`.
+        let no_arrow = quiet(Token::Arrow).not().to(None);
+        let result = just(Token::Arrow).ignore_then(ty).map(Some).or(no_arrow);
         let bracketed = enclosed(Token::OpenParen, entries, Token::CloseParen).then(result);
         let bracketed =
             bracketed.map(|(mut params, result): (Vec<(Option<Name>, Type)>, Option<Type>)| match result {

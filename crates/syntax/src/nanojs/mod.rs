@@ -5,6 +5,7 @@ pub mod ast;
 mod declared;
 mod expressions;
 mod hints;
+mod idioms;
 mod lexer;
 mod near_annotations;
 mod parser;

@@ -1,16 +1,17 @@
 //! The grammar of statements and files. Code and annotations are parsed apart, and then put together.
 
-use cairn_diagnostics::{Diagnosed, FileId};
+use cairn_diagnostics::{Diagnosed, Diagnostic, FileId};
 use chumsky::prelude::*;
 
 use super::annotations::{annotation, ty};
 use super::ast::{Expr, ExprKind, File, Function, Phi, Stmt, StmtKind};
 use super::declared::Declared;
 use super::expressions::{expression, name};
+use super::idioms::{IN_ANNOTATIONS, IN_CODE};
 use super::{Rule, Session, Token, Tokens, hints, lex};
-use crate::Lexed;
 use crate::parse_error::ParseError;
 use crate::session::{position, quiet};
+use crate::{Lexed, braces, idioms};
 
 /// There is a file exactly when there is no error.
 pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
@@ -34,13 +35,18 @@ pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
         .parse(&code.kinds)
         .into_output()
         .unwrap_or_default();
-    let errors =
-        session.diagnostics(errors, |fault| fault.diagnostic(&code).maybe_help(hints::in_code(&code, fault)));
+    let (in_notes, in_code) = errors.into_iter().partition(|error: &Diagnostic| {
+        error.span().is_some_and(|span| notes.span(notes.index_at(span.start)).start == span.start)
+    });
+    let mut errors = session.diagnostics(in_code, |fault| hints::in_code(&code, fault));
+    braces::explain(&mut errors, &code, braces::Place::Block);
+    idioms::explain(&mut errors, &code, IN_CODE);
     let session = Session::new(&notes);
     let annotations = annotations(&session).parse(&notes.kinds).into_output().unwrap_or_default();
-    let errors = session.diagnostics(errors, |fault| {
-        fault.diagnostic(&notes).maybe_help(hints::in_annotation(&notes, fault))
-    });
+    let mut in_notes = session.diagnostics(in_notes, |fault| hints::in_annotation(&notes, fault));
+    idioms::explain(&mut in_notes, &notes, IN_ANNOTATIONS);
+    errors.append(&mut in_notes);
+    errors.sort_by_key(Diagnostic::span);
 
     place(annotations, &mut body, true);
     let has_records = all.kinds.contains(&Token::Null) || uses_objects(&body);

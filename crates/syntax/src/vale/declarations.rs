@@ -1,44 +1,27 @@
 //! The grammar of declarations and files.
 
-use cairn_diagnostics::{Diagnosed, FileId, quoted};
+use cairn_diagnostics::{Diagnosed, FileId};
 use chumsky::prelude::*;
 
 use super::ast::*;
 use super::expressions::{attributes, expression};
+use super::idioms::IDIOMS;
 use super::lexer::lex;
 use super::parts::*;
 use super::statements::{block, specs};
-use super::{Rule, Session, Token, Tokens};
-use crate::Lexed;
-use crate::parse_error::ParseError;
+use super::{Rule, Session, Token, Tokens, hints};
 use crate::session::quiet;
-use crate::tokens::Token as _;
+use crate::{Lexed, braces, idioms};
 
 /// Parses one file. There is always a tree, of the declarations that could be read.
 pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
     let Lexed { tokens, errors } = lex(file, source);
     let session = Session::new(&tokens);
     let parsed = whole_file(&session).parse(&tokens.kinds).into_output().unwrap_or_default();
-    let diagnostics =
-        session.diagnostics(errors, |fault| fault.diagnostic(&tokens).maybe_help(hint(&tokens, fault)));
+    let mut diagnostics = session.diagnostics(errors, |fault| hints::explain(fault, &tokens));
+    braces::explain(&mut diagnostics, &tokens, braces::Place::Block);
+    idioms::explain(&mut diagnostics, &tokens, IDIOMS);
     Diagnosed { value: Some(parsed), diagnostics }
-}
-
-fn hint(tokens: &Tokens, fault: &ParseError<Token>) -> Option<String> {
-    let (found, wants_operand) = (tokens.kind(fault.at)?, fault.expects_phrase("an expression"));
-    Some(match found {
-        Token::Minus if wants_operand => "a negation needs its own parentheses, as in `(-x)`".into(),
-        Token::If | Token::Let | Token::Forall | Token::Exists | Token::Fun if wants_operand => {
-            "put this expression in parentheses".into()
-        }
-        Token::Include => "every `include` comes before the first declaration".into(),
-        Token::Var if fault.expects_phrase("a statement") => "a local variable is a `ghost var`".into(),
-        Token::Equality if fault.expects(Token::Assign) => "a value is given with `:=`".into(),
-        _ if found.class() == "keyword" && fault.expects_phrase("a name") => {
-            format!("{} is a reserved word", quoted(tokens.text(fault.at)))
-        }
-        _ => return None,
-    })
 }
 
 /// Where to go on after a fault: at the next word that can only start a declaration.

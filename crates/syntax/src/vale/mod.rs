@@ -3,6 +3,8 @@
 pub mod ast;
 mod declarations;
 mod expressions;
+mod hints;
+mod idioms;
 mod lexer;
 mod parts;
 mod print_expr;

@@ -68,6 +68,11 @@ impl Checker {
 
     fn mismatch(&mut self, found: &Type, wanted: &Type, span: Span) {
         let help = match (found, wanted) {
+            (Type::Range(found), Type::Range(wanted))
+                if found.high < wanted.low || wanted.high < found.low =>
+            {
+                Some("no value lies in both ranges; use another value, or a wider type".into())
+            }
             (Type::Range(_), Type::Range(_)) => Some(format!(
                 "a cast, `#({wanted})(...)`, leaves it to `cairn verify` to prove that the value fits"
             )),

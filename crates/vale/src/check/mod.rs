@@ -11,11 +11,11 @@ mod operands;
 mod procedures;
 mod statements;
 
-use cairn_diagnostics::{Code, Diagnosed, Diagnostic, Span};
+use cairn_diagnostics::{Code, Diagnosed, Diagnostic, Span, has_errors};
 use cairn_syntax::vale::ast::{self, Attribute, ExprForm};
 use rustc_hash::FxHashSet;
 
-use crate::typed::{CellId, Program, WrittenType};
+use crate::typed::{CellId, LocalId, Program, WrittenType};
 
 #[derive(Default)]
 struct Checker {
@@ -32,6 +32,8 @@ struct Checker {
     is_ghost: bool,
     is_in_procedure: bool,
     state_uses: Vec<StateUse>,
+    /// The `ghost var`s that have no written type.
+    untyped: FxHashSet<LocalId>,
     /// Those of the current declaration. The last ones are the parts of a type that is still being read.
     written_types: Vec<WrittenType>,
 }
@@ -54,6 +56,7 @@ struct StateUse {
 pub fn check(files: &[ast::File]) -> Diagnosed<Program> {
     let mut checker = Checker::default();
     checker.predeclare();
+    files.iter().flat_map(|file| &file.declarations).for_each(|it| checker.names.foresee(it));
     for (index, file) in files.iter().enumerate() {
         file.includes.iter().for_each(|include| checker.names.include(include));
         for declaration in &file.declarations {
@@ -93,7 +96,7 @@ impl Checker {
         self.names.missing = missing;
         let errors = self.diagnostics.split_off(count);
         errors.iter().filter_map(Diagnostic::span).for_each(|span| _ = self.faulted.remove(&span));
-        (result, !errors.is_empty())
+        (result, has_errors(&errors))
     }
 
     fn restricted<T>(&mut self, restriction: Option<Restriction>, work: impl FnOnce(&mut Self) -> T) -> T {

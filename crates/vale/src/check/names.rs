@@ -34,6 +34,15 @@ impl Wanted {
         }
     }
 
+    /// The reserved words that could stand in its place.
+    fn keywords(self) -> &'static [&'static str] {
+        match self {
+            Wanted::Value => &["true", "false"],
+            Wanted::Type => &["int", "bool"],
+            _ => &[],
+        }
+    }
+
     fn declaration(self, name: &str) -> String {
         match self {
             Wanted::Value => format!("const {name}:TYPE extern;"),
@@ -57,6 +66,8 @@ pub struct Names {
     /// Each open module, after the prefix that stands for it, which is empty or ends in a dot.
     open: Vec<(String, String)>,
     has_fstar: bool,
+    /// Where each global of the program is first declared, whether or not checking has come that far.
+    foreseen: FxHashMap<String, Span>,
     /// Names already reported.
     pub missing: FxHashSet<String>,
 }
@@ -68,6 +79,18 @@ impl Names {
             let prefix = open.args.first().map(print_expr).filter(|prefix| prefix != "true");
             self.open.push((prefix.map_or(String::new(), |prefix| prefix + "."), include.path.text.clone()));
         }
+    }
+
+    pub fn foresee(&mut self, declaration: &ast::Declaration) {
+        let name = match declaration {
+            ast::Declaration::Module(_) | ast::Declaration::Directive(_) => return,
+            ast::Declaration::State { name, .. } | ast::Declaration::Const { name, .. } => name,
+            ast::Declaration::Type(it) => &it.name,
+            ast::Declaration::OperandType(it) => &it.name,
+            ast::Declaration::Function(it) => &it.name,
+            ast::Declaration::Procedure(it) => &it.name,
+        };
+        self.foreseen.entry(name.text.clone()).or_insert(name.span);
     }
 
     pub fn open(&mut self, module: &str) {
@@ -158,9 +181,17 @@ impl Checker {
         if !names.missing.insert(name.into()) {
             return;
         }
+        let label = format!("expected {}", wanted.noun());
+        if let Some(&later) =
+            names.foreseen.get(name).filter(|it| it.file != span.file || it.start > span.start)
+        {
+            let message = format!("{} is used before its declaration", quoted(name));
+            let error = fault(UNDECLARED, span, message, label).label(later, "declared later, here");
+            return self.report(error.help("a declaration sees only those above it; move that one up"));
+        }
         let known = names.order.iter().chain(names.globals.keys()).map(String::as_str);
+        let known = known.chain(wanted.keywords().iter().copied());
         let near = (names.missing.len() <= MAX_SUGGESTIONS).then(|| nearest(name, known)).flatten();
-        let near = near.map_or(String::new(), |near| format!("did you mean {}? If not, ", quoted(near)));
         let message = if names.has_fstar {
             format!(
                 "{} is not declared in Vale; only F* could supply it, and cairn does not read F*",
@@ -169,7 +200,23 @@ impl Checker {
         } else {
             format!("{} is not declared", quoted(name))
         };
-        let help = format!("{near}declare it before this use: `{}`", wanted.declaration(name));
-        self.report(fault(UNDECLARED, span, message, format!("expected {}", wanted.noun())).help(help));
+        let error = fault(UNDECLARED, span, message, label);
+        let declare = format!("declare it before this use: `{}`", wanted.declaration(name));
+        let error = match (wanted, near) {
+            (Wanted::Procedure, _) if names.foreseen.contains_key(name) => {
+                error.help("a procedure that calls itself needs `{:recursive}` after its parameters")
+            }
+            (Wanted::Type, _) if name == "nat" => {
+                error.help("declare it before this use: `type nat:Type(0) := int_range(0, _);`")
+            }
+            (_, Some(near)) => {
+                error.help(format!("did you mean {}? If not, {declare}", quoted(near))).edit(span, near)
+            }
+            (Wanted::Value, None) if !names.has_fstar => {
+                error.help(format!("make it a parameter or a `ghost var`, or {declare}"))
+            }
+            _ => error.help(declare),
+        };
+        self.report(error);
     }
 }

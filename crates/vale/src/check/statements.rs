@@ -1,11 +1,12 @@
 //! The typing rules of statements.
 
-use cairn_diagnostics::{Span, count, quoted};
+use cairn_diagnostics::{Diagnostic, Span, count, quoted};
 use cairn_syntax::vale::ast::{self, Destination, ExprForm, IfMode, StatementForm as Written};
 
 use super::names::Wanted;
 use super::{Checker, Restriction, fault};
-use crate::codes::{ARITY, DUPLICATE, IMMUTABLE, STATEMENT};
+use crate::codes::{ARITY, DUPLICATE, IMMUTABLE, MISMATCH, NO_EFFECT, STATEMENT};
+use crate::range::{Bound, Range};
 use crate::typed::{
     Call, Expr, LocalId, Meaning, Mention, Operator, ProcedureId, Role, Statement, StatementForm, Step,
     Target,
@@ -51,10 +52,11 @@ impl Checker {
             }
             Written::GhostVar(_, formal, Some(value)) => {
                 let (value, ty) = self.initialiser(formal, value);
-                StatementForm::Assign(
-                    vec![Target::Local(self.declare(&formal.name, ty, Role::Mutable))],
-                    value,
-                )
+                let id = self.declare(&formal.name, ty, Role::Mutable);
+                if formal.ty.is_none() {
+                    self.untyped.insert(id);
+                }
+                StatementForm::Assign(vec![Target::Local(id)], value)
             }
             Written::GhostVar(_, formal, None) => {
                 let ty = self.written_type(formal);
@@ -167,9 +169,13 @@ impl Checker {
             }
         }
         let (value, types) = match &wanted[..] {
-            [] => (self.whole(value, None), Vec::new()),
+            [] => {
+                self.warn_of_comparison(value);
+                (self.whole(value, None), Vec::new())
+            }
             [ty] => {
                 let value = self.whole(value, ty.as_ref());
+                self.blame_untyped(&destinations[0], &value);
                 let ty = ty.clone().unwrap_or_else(|| value.ty.clone());
                 (value, vec![ty])
             }
@@ -181,6 +187,51 @@ impl Checker {
             }
         };
         StatementForm::Assign(self.targets(destinations, types), value)
+    }
+
+    fn warn_of_comparison(&mut self, statement: &ast::Expr) {
+        let ExprForm::Binary(op, left, _) = &statement.form else { return };
+        if !Operator::spelt(&op.text).is_some_and(|op| op.is_equality() || op.is_ordering()) {
+            return;
+        }
+        let warning = Diagnostic::warning(NO_EFFECT, "this comparison has no effect")
+            .label(statement.span, format!("`{}` compares, and the result is not used", op.text));
+        let target = match &left.form {
+            ExprForm::Variable(name) if matches!(op.text.as_str(), "=" | "==") => self.names.find(name),
+            _ => None,
+        };
+        self.diagnostics.push(match target {
+            Some(Meaning::Local(id)) if self.program.locals[id].role == Role::Mutable => {
+                warning.help("assign with `:=`").edit(op.span, ":=")
+            }
+            Some(_) => warning.help(
+                "only a `ghost var` is assigned, with `:=`; a register changes through a call of an instruction",
+            ),
+            None => warning.help("to claim that it holds, put `assert` before it"),
+        });
+    }
+
+    /// If the value was just found not to fit a variable with no written type, the fault is the declaration's.
+    fn blame_untyped(&mut self, destination: &Destination, value: &Expr) {
+        let Destination::Variable(name) = destination else { return };
+        let Some(Meaning::Local(id)) = self.names.find(&name.text) else { return };
+        let local = &mut self.program.locals[id];
+        let is_mismatch = |error: &mut Diagnostic| error.code == MISMATCH && error.span() == Some(value.span);
+        if self.untyped.contains(&id)
+            && let (Type::Range(_), Type::Range(_)) = (&local.ty, &value.ty)
+            && let Some(error) = self.diagnostics.pop_if(is_mismatch)
+        {
+            let declared = local.name.span;
+            let error = error
+                .label(declared, "with no written type, this has the exact type of its first value")
+                .help(format!(
+                    "give it a type that holds all its values: `ghost var {}:int := ...`",
+                    name.text
+                ))
+                .edit(Span { start: declared.end, ..declared }, ":int");
+            self.diagnostics.push(error);
+            local.ty = Type::Range(Range { low: Bound::Below, high: Bound::Above });
+        }
     }
 
     /// The call, which has no targets yet, and the type of each destination.

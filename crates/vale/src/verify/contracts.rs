@@ -111,7 +111,37 @@ impl Verifier<'_> {
         self.read.clear();
         let goal = self.term(condition);
         self.require(goal.clone(), demand.clone(), at.unwrap_or(condition.span), Some(condition.span));
+        if matches!(demand, Demand::Postcondition) {
+            let name = self.read_without_old(condition);
+            self.system.obligations.last_mut().expect("one was just added").source.lacks_old = name;
+        }
         self.assume(goal);
+    }
+
+    /// The last thing that a condition reads and the procedure may change, if it relates that to another part of
+    /// the state and has no `old`.
+    fn read_without_old(&self, condition: &Expr) -> Option<String> {
+        let frame = &self.program.procedures[self.current.as_ref()?.id].signature.frame;
+        let mut reads = 0;
+        let mut has_old = false;
+        let mut changed = None;
+        condition.each_part(&mut |part| match part.form {
+            Form::Old(..) => has_old = true,
+            Form::State(cell) => {
+                reads += 1;
+                if frame.get(&cell) == Some(&Access::Modifies) {
+                    changed = Some(&self.program.cells[cell].name);
+                }
+            }
+            Form::Local(id) if matches!(self.program.locals[id].role, Role::Operand(..)) => {
+                reads += 1;
+                if self.program.locals[id].is_output() {
+                    changed = Some(&self.program.locals[id].name);
+                }
+            }
+            _ => {}
+        });
+        changed.filter(|_| reads > 1 && !has_old).map(|name| name.text.clone())
     }
 
     /// The obligations of the expressions in a function's contract.

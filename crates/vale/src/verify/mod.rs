@@ -109,6 +109,8 @@ struct Current {
     /// Its operands, each with its name.
     locations: Vec<(String, Term)>,
     is_in_proof: bool,
+    /// A loop starts before the statement being verified.
+    has_met_loop: bool,
     /// The statement being verified makes no instructions.
     is_erased: bool,
     /// Instructions may run after the statement being verified.

@@ -52,12 +52,24 @@ pub struct Source {
     clause: Option<Span>,
     doubt: Option<(Span, &'static str)>,
     counterexample: Counterexample,
+    is_after_loop: bool,
+    /// What the postcondition may have meant to read in `old`.
+    pub(super) lacks_old: Option<String>,
 }
 
 impl Verifier<'_> {
     pub(super) fn require(&mut self, goal: Term, demand: Demand, span: Span, clause: Option<Span>) {
         let (counterexample, watched) = self.watch();
-        let source = Source { demand, span, clause, doubt: self.doubt, counterexample };
+        let is_after_loop = self.current.as_ref().is_some_and(|current| current.has_met_loop);
+        let source = Source {
+            demand,
+            span,
+            clause,
+            doubt: self.doubt,
+            counterexample,
+            is_after_loop,
+            lacks_old: None,
+        };
         self.system.require(&self.context, goal, || (source, watched));
     }
 
@@ -89,7 +101,15 @@ impl Verifier<'_> {
 impl Source {
     pub fn of_step(step: Step, span: Span) -> Source {
         let demand = Demand::Consistency(step);
-        Source { demand, span, clause: None, doubt: None, counterexample: Counterexample::default() }
+        Source {
+            demand,
+            span,
+            clause: None,
+            doubt: None,
+            counterexample: Counterexample::default(),
+            is_after_loop: false,
+            lacks_old: None,
+        }
     }
 
     /// What is to be shown.
@@ -130,7 +150,22 @@ impl Source {
         }
     }
 
-    fn help(&self) -> Option<&'static str> {
+    fn help(&self) -> Option<String> {
+        let may_lack_invariant =
+            matches!(self.demand, Demand::Postcondition | Demand::Assertion | Demand::Precondition(_));
+        let old = self.lacks_old.as_ref().map(|name| {
+            format!("`ensures` reads the final state; for the value on entry, write `old({name})`")
+        });
+        let invariant = (self.is_after_loop && may_lack_invariant).then(|| {
+            "all that is known of what a loop changes is in its invariants, so it may need another `invariant`".into()
+        });
+        match (old, invariant) {
+            (Some(old), Some(invariant)) => Some(format!("{old}. Also, {invariant}")),
+            (old, invariant) => old.or(invariant).or(self.general_help().map(String::from)),
+        }
+    }
+
+    fn general_help(&self) -> Option<&'static str> {
         Some(match self.demand {
             Demand::InvariantKept => "all that is known of what a loop changes is in its invariants",
             Demand::Decrease => {
@@ -189,7 +224,7 @@ impl Obligations {
                     let callees = unspecified_callees(obligation, &self.unspecified);
                     let help = match (source.help(), callees) {
                         (Some(general), Some(callees)) => Some(format!("{general}; {callees}")),
-                        (general, callees) => callees.or(general.map(String::from)),
+                        (general, callees) => callees.or(general),
                     };
                     Diagnostic::error(NOT_PROVED, format!("cannot prove {}", source.claim(sources)))
                         .label(source.span, source.counterexample.describe(&values, &self.places, sources))

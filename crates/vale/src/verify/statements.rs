@@ -158,6 +158,7 @@ impl Verifier<'_> {
         let (mut changes, mut assigned) = (self.no_changes(), BTreeSet::new());
         self.gather_changes(body, &mut changes, &mut assigned);
         self.forget(&changes);
+        self.current().has_met_loop = true;
         assigned.into_iter().for_each(|id| self.unset(id));
         self.assume_clauses(invariants, false);
         let holds = self.test(test);
