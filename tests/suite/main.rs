@@ -21,6 +21,7 @@ mod manual;
 mod mistakes;
 mod nanojs;
 mod nanojs_notation;
+mod nanojs_scaling;
 mod nanojs_soundness;
 mod nanojs_working;
 mod real_files;

@@ -150,7 +150,12 @@ impl Proof<'_> {
         let diagnostic = match (failure, verdict) {
             (Some(failure), _) => {
                 return Diagnostic::error(codes::FAILS, format!("this fails when {}", failure.when))
-                    .label(site.span, failure.fault);
+                    .label(site.span, failure.fault)
+                    .help(if self.annotated.program.locations.is_none() {
+                        "test for this case first, or rule it out with `//@ requires`"
+                    } else {
+                        "test for this case first"
+                    });
             }
             (None, Verdict::Undecided(reason)) => {
                 return Diagnostic::error(codes::UNDECIDED, format!("could not prove that {subject}"))

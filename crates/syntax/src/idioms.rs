@@ -7,6 +7,7 @@
 //! | `NAME`, `NUMBER`, `ANY` | One token of that class |
 //! | `def/func` | One token that is any of these |
 //! | `...` | As few tokens as will do, at least one, on one line and with their brackets closed |
+//! | `REST` | The rest of the line |
 //! | `^`, `$` | Nothing, where a statement may start or end |
 //! | `HERE` | Nothing, before the faulty token |
 //!
@@ -141,6 +142,7 @@ impl<T: Token> Matcher<'_, T> {
             "^" => (is_new_line || matches!(tokens.text(at - 1), "{" | "}" | ";"), 0),
             "$" => (is_new_line || matches!(text, "}" | ";"), 0),
             "HERE" => (at == self.fault, 0),
+            "REST" => (true, tokens.next_line(at - 1) - at),
             "..." => return self.run(rest, at),
             "NAME" if class == Some("name") => return self.capture(rest, at..at + 1),
             "NUMBER" if class == Some("integer") => return self.capture(rest, at..at + 1),

@@ -73,15 +73,22 @@ impl<T: Token> ParseError<T> {
         }
     }
 
-    /// Adds help if a `;`, `)` or `]` was expected where a line or a statement ends.
+    /// Adds help if a `;`, `)` or `]` was expected where a line or a statement ends, or a `,` between two operands.
     pub fn suggest_punctuation(&self, error: Diagnostic, tokens: &Tokens<T>) -> Diagnostic {
         let found = tokens.text(self.at);
         let is_at_end = tokens.indentation(self.at).is_some() || matches!(found, "" | ";" | "{" | "}");
         let is_expected = |mark: &&str| {
             self.tokens.iter().flatten().any(|token| token.describe().trim_matches('`') == *mark)
         };
-        let (Some(mark), Some(previous), true) =
-            ([")", "]", ";"].into_iter().find(is_expected), self.at.checked_sub(1), is_at_end)
+        let is_operand =
+            tokens.kind(self.at).is_some_and(|it| matches!(it.class(), "name" | "integer" | "string"));
+        let is_in_list = is_operand && [")", "}"].iter().any(is_expected);
+        let marks: &[&str] = match (is_at_end, is_in_list) {
+            (true, _) => &[")", "]", ";"],
+            (false, true) => &[","],
+            (false, false) => &[],
+        };
+        let (Some(mark), Some(previous)) = (marks.iter().copied().find(is_expected), self.at.checked_sub(1))
         else {
             return error;
         };

@@ -139,11 +139,15 @@ impl Checker {
     }
 
     fn redeclared(&mut self, name: &Name, earlier: Meaning) {
+        let help = match earlier {
+            Meaning::Local(_) => "to assign it, leave out the type; for a new variable, choose another name",
+            _ => "nothing may shadow a variable or function; choose another name",
+        };
         self.report(
             Diagnostic::error(codes::REDECLARED, format!("{} is already declared", quoted(&name.text)))
                 .label(name.span, "declared again here")
                 .label(self.declared_at(earlier), "first declared here")
-                .help("nothing may shadow a variable or function; choose another name"),
+                .help(help),
         );
     }
 
@@ -175,10 +179,17 @@ impl Checker {
     }
 
     fn wrong_kind(&mut self, name: &str, span: Span, meaning: Meaning, what: &str) {
+        let help = match meaning {
+            Meaning::Function(_) => format!("a call has parentheses, even with no arguments: `{name}()`"),
+            _ => {
+                format!("an array is indexed with square brackets, `{name}[i]`, and a product needs its `*`")
+            }
+        };
         self.report(
             Diagnostic::error(codes::WRONG_KIND, format!("{} is {what}", quoted(name)))
                 .label(span, "used here")
-                .label(self.declared_at(meaning), "declared here"),
+                .label(self.declared_at(meaning), "declared here")
+                .help(help),
         );
     }
 

@@ -20,6 +20,12 @@ pub fn mismatch(span: Span, expected: Type, found: Type) -> Diagnostic {
         (_, Type::INT) if expected == Type::INT.array() => {
             Some("`unparseInt(n)` from `conv` gives a number's digits, and `{c}` an array of one cell")
         }
+        (Type::INT, Type::BOOL) => Some("a `bool` is not a number; choose one with `if`"),
+        (Type::INT, _) if found == Type::INT.array() => Some(
+            "one character goes in single quotes, `a[i]` is one cell, and `parseInt` from `conv` reads a number",
+        ),
+        _ if expected.element() == Some(found) => Some("`{x}` is an array of one cell"),
+        _ if found.element() == Some(expected) => Some("take one cell of it, as in `a[i]`"),
         _ => None,
     };
     Diagnostic::error(codes::MISMATCH, format!("expected `{expected}`, found `{found}`"))
@@ -131,7 +137,14 @@ impl Checker {
         takes: Type,
         gives: Type,
     ) -> Type {
-        let why = |error: Diagnostic| error.label(at, format!("`{op}` takes two of `{takes}`"));
+        let is_chain = matches!(
+            operands[0].kind,
+            ExprKind::Binary(Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge, ..)
+        ) && (takes, gives) == (Type::INT, Type::BOOL);
+        let why = |error: Diagnostic| {
+            let error = error.label(at, format!("`{op}` takes two of `{takes}`"));
+            if is_chain { error.help("comparisons do not chain; write `a < b & b < c`") } else { error }
+        };
         if operands.into_iter().all(|operand| self.require(operand, takes, why)) {
             gives
         } else {
@@ -239,12 +252,14 @@ impl Checker {
                 .map(|(arg, param)| self.expect_declared(arg, param.ty))
                 .collect()
         } else {
+            let names = Vec::from_iter(header.params.iter().map(|param| param.name.text.as_str()));
             let message =
                 format!("{} takes {}", quoted(&call.name.text), count(header.params.len(), "argument"));
             self.report(
                 Diagnostic::error(codes::ARGUMENT_COUNT, message)
                     .label(call.span, format!("this call has {}", call.args.len()))
-                    .label(header.span, "declared here"),
+                    .label(header.span, "declared here")
+                    .help(format!("call it as `{}({})`", header.name.text, names.join(", "))),
             );
             self.expressions(&call.args)
         };

@@ -60,16 +60,15 @@ impl Checker {
                     let folders =
                         one_of(&searched.iter().map(|folder| format!("`{folder}`")).collect::<Vec<_>>());
                     let place = if searched.is_empty() { String::new() } else { format!(" in {folders}") };
-                    let help = match nearest(&name.text, builtin::INTERFACES.map(|(name, _)| name)) {
-                        Some(near) => format!("did you mean the built-in `{near}`?"),
-                        None => "put it beside this file, or name its folder with `-I`".into(),
-                    };
-                    Diagnostic::error(
-                        codes::NO_INTERFACE,
-                        format!("cannot find the interface {}", quoted(&name.text)),
-                    )
-                    .label(name.span, format!("there is no {}{place}", quoted(&wanted)))
-                    .help(help)
+                    let message = format!("cannot find the interface {}", quoted(&name.text));
+                    let error = Diagnostic::error(codes::NO_INTERFACE, message)
+                        .label(name.span, format!("there is no {}{place}", quoted(&wanted)));
+                    match nearest(&name.text, builtin::INTERFACES.map(|(name, _)| name)) {
+                        Some(near) => error.help(format!("did you mean the built-in `{near}`?")).edit(name.span, near),
+                        None => error.help(
+                            "put it beside this file, or name its folder with `-I`; `io` and `conv` are built in",
+                        ),
+                    }
                 }
             },
         );

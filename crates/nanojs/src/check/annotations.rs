@@ -265,7 +265,7 @@ impl<'a> Checker<'a> {
         let errors = self.diagnostics.len();
         let body = self.predicate(body, &setting);
         if self.diagnostics[errors..].iter().any(|error| error.code == codes::UNKNOWN_NAME) {
-            self.diagnostics.truncate(errors);
+            self.retract(errors);
         } else if !sorted.is_empty() {
             self.program.qualifiers.push(Qualifier { params: sorted, body });
         }
@@ -309,7 +309,8 @@ impl<'a> Checker<'a> {
                         format!("the signature of {} has {written}", quoted(&name.text)),
                     )
                     .label(name.span, format!("this has {own}"))
-                    .label(scheme.ty.span, "the signature"),
+                    .label(scheme.ty.span, "the signature")
+                    .help("give the signature one type for each of the function's parameters"),
                 );
                 None
             }
@@ -521,15 +522,19 @@ impl<'a> Checker<'a> {
                 let known = ["int", "number", "bool", "boolean", "string", "void", "list"]
                     .into_iter()
                     .chain(self.aliases.keys().copied());
-                let help = match nearest(text, known) {
-                    Some(near) => Some(format!("did you mean `{near}`?")),
-                    None => text
-                        .starts_with(char::is_uppercase)
-                        .then(|| format!("a type variable is bound by `forall {text}.`")),
-                };
                 let error =
-                    Diagnostic::error(codes::BAD_TYPE, format!("there is no type called {}", quoted(text)));
-                self.report(error.label(name.span, "unknown type").maybe_help(help));
+                    Diagnostic::error(codes::BAD_TYPE, format!("there is no type called {}", quoted(text)))
+                        .label(name.span, "unknown type");
+                let error = match nearest(text, known) {
+                    Some(near) => error.help(format!("did you mean `{near}`?")).edit(name.span, near),
+                    None if text.starts_with(char::is_uppercase) => {
+                        error.help(format!("a type variable is bound by `forall {text}.`"))
+                    }
+                    None => error.help(
+                        "the types are `int`, `bool`, `string`, `void`, `list[T]`, objects and functions",
+                    ),
+                };
+                self.report(error);
                 return Union(Vec::new());
             }
         };

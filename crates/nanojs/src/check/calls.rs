@@ -170,7 +170,8 @@ impl<'a> Checker<'a> {
                     codes::ARITY,
                     format!("this function takes {}", count(arrow.params.len(), "argument")),
                 )
-                .label(span, format!("it is given {}", args.len())),
+                .label(span, format!("it is given {}", args.len()))
+                .help("pass one argument for each parameter; none is optional"),
                 _ => Diagnostic::error(codes::NOT_A_FUNCTION, "only a function can be called")
                     .label(callee.span, format!("this has type {}", self.show(&callee.ty))),
             };

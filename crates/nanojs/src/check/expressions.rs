@@ -83,8 +83,21 @@ impl<'a> Checker<'a> {
             Some(_) => {
                 Some("only some of its members fit; put it in a variable, and test that with `typeof`")
             }
-            None => (members == [Base::Int] && *wanted == Base::Bool.into())
-                .then_some("there is no truthiness; compare it with 0"),
+            None => match (&members[..], &self.members(wanted)[..]) {
+                ([Base::Int], [Base::Bool]) => Some("there is no truthiness; compare it with 0"),
+                (_, [Base::Function(_)]) => None,
+                ([Base::Function(_)], _) => Some("to use a function's result, call it: `f(...)`"),
+                ([Base::Bool], [Base::Int]) => {
+                    Some("a boolean is not a number, and comparisons do not chain; use `if`, or `&&`")
+                }
+                ([Base::Str], [Base::Int]) => {
+                    Some("strings are never joined or converted, only compared with `==`; use integers")
+                }
+                ([_], [Base::Bool]) => {
+                    Some("there is no truthiness; test it with `!= null`, `==` or `isEmpty`")
+                }
+                _ => None,
+            },
         };
         let error =
             Diagnostic::error(codes::MISMATCH, format!("{role} needs the type {}", self.show(wanted)))
@@ -136,11 +149,20 @@ impl<'a> Checker<'a> {
             }
             ast::ExprKind::Not(_) => return self.condition(expr).expr,
             ast::ExprKind::Binary(operator, at, left, right) => {
-                let mut operand =
-                    |side| Box::new(self.expect(side, &int, &format!("`{}`", operator.symbol())));
+                // An operator that is given the wrong type is one mistake, whichever sides have it.
+                let mut fits = true;
+                let mut operand = |side| {
+                    let typed = self.expression(side);
+                    if fits {
+                        self.require(&typed, &int, &format!("`{}`", operator.symbol()), None);
+                        fits = self.is_subtype(&typed.ty, &int);
+                    }
+                    Box::new(typed)
+                };
                 match meaning(*operator) {
                     Meant::Arith(arith) => {
-                        (ExprKind::Arith(arith, *at, operand(left), operand(right)), Base::Int.into())
+                        let kind = ExprKind::Arith(arith, *at, operand(left), operand(right));
+                        (kind, if fits { Base::Int.into() } else { Union(Vec::new()) })
                     }
                     Meant::Compare(compare @ (Compare::Eq | Compare::Ne)) => {
                         (self.rule_equality(compare, *at, left, right), Base::Bool.into())
@@ -168,6 +190,7 @@ impl<'a> Checker<'a> {
                     Diagnostic::error(codes::UNBOUND, format!("{} may not have a value here", quoted(text)))
                         .label(span, "some path reaches this before it is assigned")
                         .label(self.program.variables[id.0].span, "declared here")
+                        .help("give it a value first, before any `if` or `while` that assigns it")
                 }
             },
             None if text == "undefined" => {
@@ -212,7 +235,8 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(codes::DISJOINT, "these values can never be equal")
                     .label(at, "equality never coerces")
                     .label(left.span, format!("this has type {}", self.show(&left.ty)))
-                    .label(right.span, format!("this has type {}", self.show(&right.ty))),
+                    .label(right.span, format!("this has type {}", self.show(&right.ty)))
+                    .help("compare values of one type"),
             );
         }
         ExprKind::Compare(compare, left.into(), right.into())

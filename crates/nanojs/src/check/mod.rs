@@ -141,6 +141,12 @@ impl Checker<'_> {
         self.diagnostics.push(diagnostic);
     }
 
+    /// Takes back all but the first `kept` errors.
+    fn retract(&mut self, kept: usize) {
+        self.diagnostics.truncate(kept);
+        self.lacks_signature.retain(|_, error| *error < kept);
+    }
+
     fn error(&mut self, code: Code, message: String, span: Span, label: &str) {
         self.report(Diagnostic::error(code, message).label(span, label));
     }

@@ -1,6 +1,6 @@
 //! Resolves predicates and checks their sorts.
 
-use cairn_diagnostics::{Span, count, quoted};
+use cairn_diagnostics::{Diagnostic, Span, count, quoted};
 use cairn_ir::Compare;
 use cairn_syntax::nanojs::ast::{Expr, ExprKind, Name, Operator};
 
@@ -158,11 +158,12 @@ impl Checker<'_> {
             return (Formula::Var(id), ty);
         }
         let message = format!("{} is not in scope in this predicate", quoted(&name.text));
-        self.error(
-            codes::UNKNOWN_NAME,
-            message,
-            name.span,
-            "it is not the value, a named parameter or an outer variable",
+        self.report(
+            Diagnostic::error(codes::UNKNOWN_NAME, message)
+                .label(name.span, "it is not the value, a named parameter or an outer variable")
+                .help(
+                    "use a name that this signature gives, as `x` and `v` in `(x: int) => {v: int | v > x}`",
+                ),
         );
         (Formula::Bool(true), Union(Vec::new()))
     }

@@ -111,7 +111,8 @@ impl<'a> Checker<'a> {
                     format!("{} can end without a result", quoted(&code.name.text)),
                 )
                 .label(code.end, "some path reaches this end")
-                .label(code.name.span, format!("this returns {}", self.show(&signature.result))),
+                .label(code.name.span, format!("this returns {}", self.show(&signature.result)))
+                .help("end that path with a `return`"),
             );
         }
         (self.env, self.scope, self.loop_start) = outer;
@@ -271,8 +272,7 @@ impl<'a> Checker<'a> {
         self.loop_start.get_or_insert(span.start);
         let errors = self.diagnostics.len();
         for round in 0.. {
-            self.diagnostics.truncate(errors);
-            self.lacks_signature.retain(|_, error| *error < errors);
+            self.retract(errors);
             carried.iter().for_each(|(id, ty)| self.assign(*id, ty.clone()));
             let invariants = self.contracts("invariant", body);
             let Condition { expr, outcomes: [yes, no] } = self.condition(test);

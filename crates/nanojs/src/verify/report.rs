@@ -150,6 +150,16 @@ impl Source {
     fn help(&self) -> Option<&'static str> {
         Some(match self.demand {
             Demand::Divisor => "test the divisor first, or refine its type, as in `{v: int | v != 0}`",
+            Demand::Refinement => {
+                "if those values can occur, correct the code or the claim; if not, rule them out with a test or a precondition"
+            }
+            Demand::Assertion => {
+                "if those values can occur, correct the code or the assertion; if not, rule them out with a test or a precondition"
+            }
+            Demand::Precondition => "test for it before the call, or require it of this function's callers",
+            Demand::InvariantOnEntry => {
+                "an invariant must hold before the first pass too; weaken it, or rule those values out with `requires`"
+            }
             Demand::InvariantKept => {
                 "a pass knows only the invariants and the test of the variables that the loop assigns"
             }
@@ -189,7 +199,7 @@ pub(super) fn report(
                 let error =
                     source.diagnostic(NOT_PROVED, message, source.watch.counterexample(values, sources));
                 let error = error.maybe_help(source.help());
-                let is_invariant = matches!(source.demand, Demand::InvariantKept);
+                let is_invariant = matches!(source.demand, Demand::InvariantKept | Demand::InvariantOnEntry);
                 source.watch.blame_callee(if is_invariant { error } else { source.watch.blame_loop(error) })
             }
         };

@@ -34,6 +34,7 @@ fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'
     let line_start = tokens.line_start(fault.at);
     let previous = before.len().checked_sub(1).map_or("", |index| tokens.text(index));
     let in_block = !tokens.open_brackets(fault.at).is_empty();
+    let is_in_braces = tokens.open_brackets(fault.at).iter().any(|&open| tokens.kinds[open] == OpenBrace);
     let starts_line = line_start == fault.at;
     Some(match (before, after) {
         (_, [Use | OpenBrace, ..]) | ([.., Name], [Colon, ..]) if kind == FileKind::Interface => {
@@ -44,6 +45,26 @@ fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'
         }
         _ if !tokens.open_brackets(line_start).is_empty() && recovery::starts_header(tokens, line_start) => {
             "functions do not nest; is a `}` missing before this one?"
+        }
+        ([.., OpenParen | Comma, Name], [Comma | CloseParen, ..])
+            if !is_in_braces && fault.expects(Colon) =>
+        {
+            "each parameter has a type, as in `f(n: int)`; a call belongs inside a function"
+        }
+        _ if !is_in_braces
+            && kind == FileKind::Program
+            && matches!(
+                tokens.kinds[line_start..],
+                [Name, Equal, ..]
+                    | [If | While, ..]
+                    | [Name, OpenParen, String | Integer, ..]
+                    | [Name, OpenParen, Name, OpenParen, ..]
+            ) =>
+        {
+            "a statement belongs inside a function; a program starts at `main(args: int[][]) { ... }`"
+        }
+        (_, [Semicolon, ..]) if fault.expects_phrase(STATEMENT) => {
+            "a `;` only follows a whole statement; leave this one out"
         }
         (_, [Use, ..]) => "`use` lines come before all definitions",
         (_, [Return, ..]) if fault.expects_phrase(STATEMENT) => {

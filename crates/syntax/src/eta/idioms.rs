@@ -38,9 +38,9 @@ pub const IDIOMS: &[Idiom] = &[
     idiom(": HERE Int/Integer/integer/char/long", "there is no type `$1`; numbers and characters are `int`").becomes(": int"),
     idiom("^ NAME : = ANY", "assign with `=`, and declare with a type: `$1: int = ...`"),
     // Statements
-    idiom("^ for ... $", "Eta has no `for`; use `while`, as in `i: int = 0  while i < n { ...  i = i + 1 }`").with_body(),
+    idiom("^ for REST", "Eta has no `for`; use `while`, as in `i: int = 0  while i < n { ...  i = i + 1 }`").with_body(),
     idiom("^ do/repeat {", "Eta has no `$1`; the only loop is `while`, with its test first").with_body(),
-    idiom("^ switch/match ... $", "Eta has no `$1`; use `if` and `else if`").with_body(),
+    idiom("^ switch/match REST", "Eta has no `$1`; use `if` and `else if`").with_body(),
     idiom("^ elif/elsif/elseif ... {", "write `else if`").becomes("else if $2 {").with_body(),
     idiom("^ if/while ... : $", BRACES).with_body(),
     idiom("^ if/while ... then/do", BRACES).with_body(),

@@ -49,6 +49,12 @@ fn annotation_hint(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'stati
         (_, [CloseBrace, ..]) if fault.expects_phrase("a predicate") => {
             "the predicate is not finished; a whole one looks like `{v: int | v >= 0}`"
         }
+        _ if fault.expects(Bar) => {
+            "a refinement has a `|` between its type and its predicate: `{v: int | v > 0}`"
+        }
+        _ if fault.expects(CloseAnnotation) && tokens.indentation(fault.at).is_some() => {
+            "an annotation holds one declaration; close it with `*/` before this line"
+        }
         ([.., OpenAnnotation, Name, Name], [Assign, ..]) => {
             "a type is named without `=`, as in `type pair {a: int, b: int}`"
         }

@@ -36,9 +36,9 @@ pub const IN_CODE: &[Idiom] = &[
     idiom(". NAME +/-/* +/-/=", IMMUTABLE),
     idiom("] HERE =", "lists are immutable, so an element cannot be assigned; build a new list with `cons`"),
     // Statements
-    idiom("^ for ... $", "the only loop in NanoJS is `while`: `var i = 0; while (i < n) { ...; i = i + 1; }`").with_body(),
+    idiom("^ for REST", "the only loop in NanoJS is `while`: `var i = 0; while (i < n) { ...; i = i + 1; }`").with_body(),
     idiom("^ do {", "the only loop in NanoJS is `while`, with its test first").with_body(),
-    idiom("^ switch ... $", "NanoJS has no `switch`; use `if` and `else if`").with_body(),
+    idiom("^ switch REST", "NanoJS has no `switch`; use `if` and `else if`").with_body(),
     idiom("^ break/continue $", "NanoJS has no `$1`; change the loop's test, or `return`"),
     idiom("^ try/throw ANY", "NanoJS has no exceptions; return a value that says so, or call `crash()`").with_body(),
     idiom("^ elif/elsif/elseif ( ... ) {", "write `else if`").becomes("else if ($2) {").with_body(),
@@ -47,6 +47,7 @@ pub const IN_CODE: &[Idiom] = &[
     idiom("^ NAME == ... $", "this compares; assign with `=`").becomes("$1 = $2"),
     // Expressions
     idiom("new NAME", "NanoJS has no `new`; an object is written `{field: value}`, and a list `cons(x, nil())`"),
+    idiom("{/, NAME HERE =", "a field is given its value with `:`, as in `{$2: 1}`"),
     idiom("!= HERE =", "write `!=`, which never coerces").becomes("!="),
     idiom("HERE and", "NanoJS writes `&&` for `and`").becomes("&&"),
     idiom("HERE or", "NanoJS writes `||` for `or`").becomes("||"),

@@ -194,11 +194,14 @@ fn statement<'a>(session: &'a Session<'a>, declared: &'a Declared<'a>) -> Rule<'
             let at = position(input);
             if session.tokens.indentation(at).is_none() { Ok(()) } else { Err(ParseError::at(at)) }
         });
-        let call = expr.clone().try_map(|expr, run: SimpleSpan| match &expr.kind {
-            ExprKind::Name(name) if name.text == "skip" => Ok(StmtKind::Skip),
-            ExprKind::Call(..) | ExprKind::Cast(..) => Ok(StmtKind::Call(expr)),
-            _ => Err(ParseError::expecting(run.end, "an assignment or a call")),
+        let call = expr.clone().map(|expr| match &expr.kind {
+            ExprKind::Name(name) if name.text == "skip" => Some(StmtKind::Skip),
+            ExprKind::Call(..) | ExprKind::Cast(..) => Some(StmtKind::Call(expr)),
+            _ => None,
         });
+        // The filter forgets how far the expression got, so it is read again to find the fault.
+        let unused = custom(|input| Err(ParseError::expecting(position(input), "an assignment or a call")));
+        let call = call.filter(Option::is_some).unwrapped().or(expr.clone().ignore_then(unused));
         let simple = choice((
             quiet(Token::Var).ignore_then(declared).map(StmtKind::Var),
             quiet(Token::Return)

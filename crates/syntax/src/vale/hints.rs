@@ -31,6 +31,17 @@ fn hint(fault: &ParseError<Token>, tokens: &Tokens) -> Option<String> {
         Token::OpenBrace if fault.expects(Token::Decreases) => {
             "a loop needs a measure that falls on each pass: put `decreases e;` before its body".into()
         }
+        Token::OpenBrace if fault.expects(Token::OpenParen) => {
+            "the parameters go in parentheses, even if there are none: `P()`".into()
+        }
+        Token::Ghost | Token::Procedure | Token::Function | Token::Type if fault.expects(Token::Extern) => {
+            "the declaration before this needs a body in braces, or `extern;` if it is to be trusted".into()
+        }
+        Token::Name | Token::Assert | Token::Return
+            if fault.expects(Token::OpenBrace) && !fault.expects(Token::Extern) =>
+        {
+            "a body goes in braces, even if it is one statement: `{ ... }`".into()
+        }
         Token::Requires | Token::Ensures | Token::Reads | Token::Modifies
             if fault.expects_phrase("a statement") =>
         {

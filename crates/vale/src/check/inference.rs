@@ -76,6 +76,12 @@ impl Checker {
             (Type::Range(_), Type::Range(_)) => Some(format!(
                 "a cast, `#({wanted})(...)`, leaves it to `cairn verify` to prove that the value fits"
             )),
+            (Type::Range(_), Type::Bool | Type::Prop) => {
+                Some("an integer is not a condition; compare it, as in `x != 0`".into())
+            }
+            (Type::Bool, Type::Range(_)) => {
+                Some("a `bool` is not a number; write `(if b then 1 else 0)`".into())
+            }
             (Type::Prop, Type::Bool) => Some("a `bool` is a `prop`, but a `prop` is not a `bool`".into()),
             (Type::Formed(a, _), Type::Formed(b, _)) if a == b => {
                 Some("the parts of a type must be equal; subtyping does not reach inside".into())

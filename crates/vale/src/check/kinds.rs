@@ -124,7 +124,8 @@ impl Checker {
     pub(super) fn arity(&mut self, owner: &str, noun: &str, wanted: usize, given: usize, span: Span) -> bool {
         if wanted != given {
             let message = format!("{} takes {}", quoted(owner), count(wanted, noun));
-            self.report(fault(ARITY, span, message, format!("given {given}")));
+            let error = fault(ARITY, span, message, format!("given {given}"));
+            self.report(error.help(format!("pass one {noun} for each parameter in its declaration")));
         }
         wanted == given
     }

@@ -125,7 +125,10 @@ impl Checker {
         let message =
             format!("this cannot be passed as `{} {}:{}`", keyword(slot.direction), param.text, ty.text);
         let error = fault(OPERAND, span, message, reason).label(ty.span, "the operand type");
-        self.report(error);
+        self.report(error.help(match slot.direction {
+            Direction::In => "pass something that the operand type lists, or add this to it",
+            _ => "pass a state member or operand that the operand type lists as `inout`",
+        }));
     }
 
     fn state_operand(&mut self, slot: Slot, cell: CellId, span: Span) -> ArgumentForm {

@@ -168,8 +168,15 @@ impl Source {
     fn general_help(&self) -> Option<&'static str> {
         Some(match self.demand {
             Demand::InvariantKept => "all that is known of what a loop changes is in its invariants",
+            Demand::Precondition(_) => {
+                "test for it before the call, or add a `requires` that it follows from"
+            }
+            Demand::Postcondition | Demand::Assertion => {
+                "if those values can occur, correct the code or the claim; if not, rule them out with `requires`"
+            }
+            Demand::InvariantOnEntry => "weaken the invariant, or rule those values out with `requires`",
             Demand::Decrease => {
-                "a loop's measure follows `decreases`, and a recursive procedure's is `{:decrease e}`"
+                "choose one that each pass makes smaller; a loop's measure follows `decreases`, and a recursive procedure's is `{:decrease e}`"
             }
             Demand::Termination => {
                 "only a procedure marked `{:terminates false}` may run for ever, and ghost code never may"
@@ -223,7 +230,7 @@ impl Obligations {
                     tally.refuted += 1;
                     let callees = unspecified_callees(obligation, &self.unspecified);
                     let help = match (source.help(), callees) {
-                        (Some(general), Some(callees)) => Some(format!("{general}; {callees}")),
+                        (Some(general), Some(callees)) => Some(format!("{callees}; {general}")),
                         (general, callees) => callees.or(general),
                     };
                     Diagnostic::error(NOT_PROVED, format!("cannot prove {}", source.claim(sources)))
