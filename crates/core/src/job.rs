@@ -112,7 +112,7 @@ pub(crate) fn carry_out(
     match write_all() {
         Ok(result) => result,
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        Err(error) => Err(RunFailure::Other(Status::Usage, failure::unwritable_output(&error))),
+        Err(error) => Err(RunFailure::other(Status::Usage, failure::unwritable_output(&error))),
     }
 }
 
@@ -129,11 +129,11 @@ impl Locations {
         match ending {
             Ending::Finished | Ending::OutputClosed => Ok(()),
             Ending::Failed(error) => Err(RunFailure::Error(error)),
-            Ending::Refused(refusal) => Err(RunFailure::Other(Status::Usage, self.refused(refusal))),
-            Ending::Stuck(diagnostic) => Err(RunFailure::Other(Status::RunError, diagnostic)),
-            Ending::NoMemory => Err(RunFailure::Other(Status::Usage, failure::no_memory())),
+            Ending::Refused(refusal) => Err(RunFailure::other(Status::Usage, self.refused(refusal))),
+            Ending::Stuck(diagnostic) => Err(RunFailure::other(Status::RunError, diagnostic)),
+            Ending::NoMemory => Err(RunFailure::other(Status::Usage, failure::no_memory())),
             Ending::OutOfSteps if (job.settings.limits.is_out_of_time)() => {
-                Err(RunFailure::Other(Status::NoAnswer, failure::too_late("the program", job.time_limit)))
+                Err(RunFailure::other(Status::NoAnswer, failure::too_late("the program", job.time_limit)))
             }
             Ending::OutOfSteps => {
                 let steps = count(job.settings.limits.steps.unwrap_or_default() as usize, "step");
@@ -141,7 +141,7 @@ impl Locations {
                     codes::STEP_LIMIT,
                     format!("the program has not finished after {steps}"),
                 );
-                Err(RunFailure::Other(Status::NoAnswer, error.help(job.step_advice)))
+                Err(RunFailure::other(Status::NoAnswer, error.help(job.step_advice)))
             }
         }
     }
@@ -164,10 +164,14 @@ pub enum RunFailure {
     /// A run-time error, which reads as it does from a built executable.
     Error(RunError),
     /// A refusal, a stuck configuration, a limit, or an output that cannot be written.
-    Other(Status, Diagnostic),
+    Other(Status, Box<Diagnostic>),
 }
 
 impl RunFailure {
+    pub(crate) fn other(status: Status, diagnostic: Diagnostic) -> RunFailure {
+        RunFailure::Other(status, Box::new(diagnostic))
+    }
+
     /// The exit status that it calls for.
     pub fn status(&self) -> Status {
         match self {
@@ -190,7 +194,7 @@ impl RunFailure {
     pub fn to_diagnostic(&self, sources: &Sources) -> Diagnostic {
         let error = match self {
             RunFailure::Error(error) => error,
-            RunFailure::Other(_, diagnostic) => return diagnostic.clone(),
+            RunFailure::Other(_, diagnostic) => return Diagnostic::clone(diagnostic),
         };
         let code = Code::new(error.fault.code(), Phase::Run);
         let mut diagnostic = Diagnostic::error(code, error.fault.to_string());

@@ -30,7 +30,7 @@ impl<W> LimitedOutput<W> {
             return ran;
         }
         let message = format!("the output has reached the limit of {}", Size(self.limit));
-        Err(RunFailure::Other(Status::NoAnswer, Diagnostic::error(codes::OUTPUT_LIMIT, message).help(advice)))
+        Err(RunFailure::other(Status::NoAnswer, Diagnostic::error(codes::OUTPUT_LIMIT, message).help(advice)))
     }
 }
 
