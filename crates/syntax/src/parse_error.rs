@@ -73,9 +73,13 @@ impl<T: Token> ParseError<T> {
         }
     }
 
-    /// Adds help if a `;`, `)` or `]` was expected where a line or a statement ends, or a `,` between two operands.
+    /// Adds help for a `}` too many, for a `;`, `)` or `]` that is missing where a line or a statement ends, and for
+    /// a `,` that is missing between two operands.
     pub fn suggest_punctuation(&self, error: Diagnostic, tokens: &Tokens<T>) -> Diagnostic {
         let found = tokens.text(self.at);
+        if found == "}" && tokens.open_brackets(self.at).is_empty() {
+            return error.help("no block is open here; remove a `}`, or add the `{` that is missing above");
+        }
         let is_at_end = tokens.indentation(self.at).is_some() || matches!(found, "" | ";" | "{" | "}");
         let is_expected = |mark: &&str| {
             self.tokens.iter().flatten().any(|token| token.describe().trim_matches('`') == *mark)

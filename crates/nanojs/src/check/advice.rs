@@ -83,6 +83,13 @@ impl Checker<'_> {
         let params = &self.declared[id.0].params;
         let param = |index: usize| if params[index] == *variable { wanted } else { "int" }.to_owned();
         let signature = self.signature_text(id, param, "int");
+        if wanted == "bool" {
+            // An integer that is used as a test is as likely as a boolean parameter.
+            let help = format!(
+                "there is no truthiness; compare it with 0, or write `{signature}` above its function"
+            );
+            return self.report(error.help(help));
+        }
         self.report_unsigned(id, error, &signature);
     }
 

@@ -63,6 +63,9 @@ fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'
         {
             "a statement belongs inside a function; a program starts at `main(args: int[][]) { ... }`"
         }
+        (_, [_, ..]) if !in_block && starts_line && kind == FileKind::Program && fault.expects(OpenBrace) => {
+            "a function's body goes in braces"
+        }
         (_, [Semicolon, ..]) if fault.expects_phrase(STATEMENT) => {
             "a `;` only follows a whole statement; leave this one out"
         }

@@ -36,6 +36,7 @@ pub const IDIOMS: &[Idiom] = &[
     idiom(": HERE String/string/str", "there is no type `$1`; text is an array of code points, `int[]`").becomes(": int[]"),
     idiom(": HERE boolean/Bool/Boolean", "the type is spelt `bool`").becomes(": bool"),
     idiom(": HERE Int/Integer/integer/char/long", "there is no type `$1`; numbers and characters are `int`").becomes(": int"),
+    idiom(": HERE float/double/real REST", "the only numbers are `int`s"),
     idiom("^ NAME : = ANY", "assign with `=`, and declare with a type: `$1: int = ...`"),
     // Statements
     idiom("^ for REST", "Eta has no `for`; use `while`, as in `i: int = 0  while i < n { ...  i = i + 1 }`").with_body(),
