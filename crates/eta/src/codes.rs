@@ -18,7 +18,7 @@ pub const RESULT_COUNT: Code = Code::new("E0206", Phase::Semantic);
 pub const VALUE_COUNT: Code = Code::new("E0207", Phase::Semantic);
 /// A function that can end without returning.
 pub const MISSING_RETURN: Code = Code::new("E0208", Phase::Semantic);
-/// A statement after one that always returns.
+/// A statement after one that always returns or breaks.
 pub const UNREACHABLE: Code = Code::new("E0209", Phase::Semantic);
 /// A `use` whose interface is not found.
 pub const NO_INTERFACE: Code = Code::new("E0210", Phase::Semantic);
@@ -44,3 +44,13 @@ pub const UNKNOWN_ANNOTATION: Code = Code::new("W0202", Phase::Semantic);
 pub const ANNOTATED_INTERFACE: Code = Code::new("W0203", Phase::Semantic);
 /// A comparison with an array that has just been made, which no other array is.
 pub const FRESH_ARRAY: Code = Code::new("W0204", Phase::Semantic);
+/// A field that the record does not have, or that its interface does not show.
+pub const NO_FIELD: Code = Code::new("E0218", Phase::Semantic);
+/// Two declarations of one record that disagree.
+pub const RECORD_CONFLICT: Code = Code::new("E0219", Phase::Semantic);
+/// A `break` that is in no loop.
+pub const STRAY_BREAK: Code = Code::new("E0220", Phase::Semantic);
+/// A constructor that is called where some of the record's fields are hidden.
+pub const HIDDEN_FIELDS: Code = Code::new("E0221", Phase::Semantic);
+/// A global's initialiser that has no value before the program runs.
+pub const NOT_CONSTANT: Code = Code::new("E0222", Phase::Semantic);

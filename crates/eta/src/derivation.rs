@@ -16,7 +16,7 @@ pub fn module(module: &Module, sources: &Sources, tree: &mut Tree) -> io::Result
     let mut deriver = Deriver { module, sources, locals: &[], is_context_empty: true, tree };
     deriver.tree.open();
     for declaration in &module.declarations {
-        deriver.first_pass(declaration)?;
+        deriver.first_pass(declaration, false)?;
     }
     for declaration in &module.declarations {
         deriver.definition(declaration)?;
@@ -39,45 +39,40 @@ struct Deriver<'a, 'w> {
 }
 
 impl Deriver<'_, '_> {
-    /// `Γ ⊢ gd ⊣ Γ'`.
-    fn first_pass(&mut self, declaration: &Declaration) -> io::Result<()> {
-        let context = self.context();
-        match declaration {
-            Declaration::Use(name, signatures) => {
-                self.tree.open_at(name.span);
-                let mut added = Vec::new();
-                for signature in signatures {
-                    self.signature("Header", signature)?;
-                    if signature.is_new {
-                        added.push(self.function_binding(signature));
-                    }
+    /// `Γ ⊢ gd ⊣ Γ'`. It gives what is added to Γ.
+    fn first_pass(&mut self, declaration: &Declaration, is_imported: bool) -> io::Result<Vec<String>> {
+        let (context, mut added) = (self.context(), Vec::new());
+        self.tree.open();
+        let (rule, span, subject) = match declaration {
+            Declaration::Use(name, declared) => {
+                for declaration in declared {
+                    added.extend(self.first_pass(declaration, true)?);
                 }
-                self.extend("Use", context, &format!("use {}", name.text), &added)
+                ("Use", name.span, format!("use {}", name.text))
+            }
+            Declaration::Record { written, is_new } => {
+                added.extend(is_new.then(|| format!("{}: record", written.name.text)));
+                ("RecordDecl", written.span, self.source(written.span))
             }
             Declaration::Global { global, span, .. } => {
-                self.tree.open_at(*span);
-                let (variable, _) = &self.module.globals[*global];
-                self.extend("GlobalDecl", context, &self.source(*span), &[binding(variable)])
+                added.push(binding(&self.module.globals[*global].0));
+                ("GlobalDecl", *span, self.source(*span))
             }
             Declaration::Function(signature) => {
                 let function = &self.module.functions[signature.function];
-                let rule = match function.body {
+                let rule = match function.body.as_ref().filter(|_| !is_imported) {
                     None => "Header",
                     Some(_) if function.header.results.is_empty() => "ProcDecl",
                     Some(_) => "FnDecl",
                 };
-                self.signature(rule, signature)
+                added.extend(signature.is_new.then(|| self.function_binding(signature)));
+                (rule, signature.span, self.source(signature.span))
             }
+        };
+        if span.file == self.module.file {
+            self.tree.locate(span);
         }
-    }
-
-    fn signature(&mut self, rule: &str, signature: &Signature) -> io::Result<()> {
-        self.tree.open();
-        if signature.span.file == self.module.file {
-            self.tree.locate(signature.span);
-        }
-        let added = if signature.is_new { vec![self.function_binding(signature)] } else { Vec::new() };
-        self.extend(rule, self.context(), &self.source(signature.span), &added)
+        self.extend(rule, context, &subject, &added).map(|()| added)
     }
 
     fn function_binding(&self, signature: &Signature) -> String {
@@ -103,7 +98,7 @@ impl Deriver<'_, '_> {
     /// `Γ ⊢ gd def`.
     fn definition(&mut self, declaration: &Declaration) -> io::Result<()> {
         let (rule, subject) = match declaration {
-            Declaration::Use(..) => return Ok(()),
+            Declaration::Use(..) | Declaration::Record { .. } => return Ok(()),
             Declaration::Global { value, span, .. } => {
                 self.tree.open_at(*span);
                 (self.premises(if value.is_some() { "GlobalInit" } else { "Global" }, value)?, *span)
@@ -139,8 +134,8 @@ impl Deriver<'_, '_> {
                 self.statement(body)?;
                 "While"
             }
-            StmtKind::Declare(local, sizes) => {
-                declared.push(*local);
+            StmtKind::Declare(locals, sizes) => {
+                declared.extend(locals.clone());
                 self.premises(if sizes.is_empty() { "VarDecl" } else { "ArrayDecl" }, sizes)?
             }
             StmtKind::Assign(dests, values) => {
@@ -149,6 +144,9 @@ impl Deriver<'_, '_> {
                     [Dest::Variable(..)] => self.premises("Assign", values)?,
                     [Dest::Cell { array, index, .. }] => {
                         self.premises("ArrAssign", [array, index].into_iter().chain(values))?
+                    }
+                    [Dest::Field { record, .. }] => {
+                        self.premises("FieldAssign", [record].into_iter().chain(values))?
                     }
                     [Dest::Declare(..)] => self.premises("VarInit", values)?,
                     _ => {
@@ -167,6 +165,7 @@ impl Deriver<'_, '_> {
                 rule
             }
             StmtKind::Return(values) => self.premises("Return", values)?,
+            StmtKind::Break => "Break",
             StmtKind::Error => unreachable!("the module is well typed"),
         };
         let outcome = if stmt.outcome == StatementType::Unit { "unit" } else { "void" };
@@ -194,6 +193,9 @@ impl Deriver<'_, '_> {
                     let cell = array.ty.element().and_then(|cell| cell.unify(given)).unwrap_or(given);
                     (self.premises("DestIndex", [array, index])?, span, cell)
                 }
+                Dest::Field { record, field, span } => {
+                    (self.premises("DestField", [record])?, span, self.module.field(*field).ty.into())
+                }
             };
             self.tree.locate(*span);
             let subject = self.source(*span);
@@ -209,7 +211,10 @@ impl Deriver<'_, '_> {
             ExprKind::Int(_) => "Int",
             ExprKind::Bool(_) => "Bool",
             ExprKind::String(_) => "String",
+            ExprKind::Null => "Null",
             ExprKind::Variable(_) => "Var",
+            ExprKind::Construct(_, fields) => self.premises("Construct", fields)?,
+            ExprKind::Field(record, _) => self.premises("Field", [&**record])?,
             ExprKind::Call(call) => self.premises("Call", &call.args)?,
             ExprKind::Length(array) => self.premises("Length", [&**array])?,
             ExprKind::Array(cells) => self.premises("Array", cells)?,

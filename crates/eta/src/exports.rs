@@ -7,7 +7,6 @@
 //! ```
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use cairn_diagnostics::{FileId, Sources};
 use cairn_syntax::eta::ast::Item;
@@ -15,7 +14,7 @@ use cairn_syntax::eta::{FileKind, parse};
 use rustc_hash::FxHashSet;
 
 use crate::link::{Linked, Place};
-use crate::loader::file_name;
+use crate::loader::{file_name, stem};
 use crate::typed::Module;
 use crate::{LoadError, Loader};
 
@@ -55,8 +54,7 @@ fn declared_beside(
     loader: &mut dyn Loader,
     interfaces: &mut BTreeSet<FileId>,
 ) -> Option<FxHashSet<String>> {
-    let stem = Path::new(sources.name(module.file)).file_stem().unwrap_or_default().to_string_lossy();
-    let name = file_name(&stem, module.dialect, FileKind::Interface);
+    let name = file_name(&stem(module.file, sources), module.dialect, FileKind::Interface);
     let file = match loader.load(sources, module.file, &name, cairn_diagnostics::Search::Beside) {
         Ok(file) => file,
         Err(LoadError::NotFound { .. }) => return Some(FxHashSet::default()),

@@ -4,7 +4,7 @@ use cairn_diagnostics::{Index, Sources, Span, SymbolKind};
 use cairn_syntax::eta::ast;
 
 use crate::annotations::{self, Keyword, Written};
-use crate::typed::{Call, Dest, Expr, ExprKind, Function, Module, Stmt, StmtKind, Var, Variable};
+use crate::typed::{Call, Dest, Expr, ExprKind, FieldId, Function, Module, Stmt, StmtKind, Var, Variable};
 use crate::types::Type;
 
 pub fn module(module: &Module, sources: &Sources) -> Index {
@@ -19,8 +19,16 @@ pub fn module(module: &Module, sources: &Sources) -> Index {
         index: Index::default(),
     };
     let everywhere = Span::whole(module.file);
-    for import in &module.imports {
+    for import in module.imports.iter().filter(|import| import.name.span.file == module.file) {
         walk.index.name(import.name.span, format!("use {}", import.name.text), Span::new(import.file, 0, 0));
+    }
+    for record in &module.records {
+        walk.record(&record.written);
+    }
+    for &(span, record) in &module.record_mentions {
+        let written = &module.records[record].written;
+        walk.index.name(span, written.to_string(), written.name.span);
+        walk.index.refer(span, written.name.span);
     }
     for (global, _) in &module.globals {
         walk.declare(global, everywhere);
@@ -69,6 +77,26 @@ impl<'a> Walk<'a> {
     fn declare(&mut self, variable: &Variable, scope: Span) {
         let name = &variable.name;
         self.index.declare(&name.text, SymbolKind::Variable, name.span, declaration(variable), scope);
+    }
+
+    fn record(&mut self, record: &ast::Record) {
+        let (name, file) = (&record.name, self.module.file);
+        self.index.declare(&name.text, SymbolKind::Type, name.span, record.to_string(), Span::whole(file));
+        if name.span.file == file {
+            self.index.heading(&name.text, SymbolKind::Type, name.span, record.to_string());
+            for field in &record.fields {
+                self.index.name(field.name.span, field.to_string(), field.name.span);
+            }
+        }
+    }
+
+    /// `whole` ends with the field's name.
+    fn field(&mut self, record: &Expr, field: FieldId, whole: Span) {
+        let field = self.module.field(field);
+        let name = Span { start: whole.end - field.name.text.len() as u32, ..whole };
+        self.index.name(name, field.to_string(), field.name.span);
+        self.index.refer(name, field.name.span);
+        self.expression(record);
     }
 
     fn function(&mut self, Function { header, body, .. }: &'a Function) {
@@ -126,10 +154,10 @@ impl<'a> Walk<'a> {
                         self.index.refer(expr.span, variable.name.span);
                     }
                 }
-                Length(a) | Unary(_, a) => waiting.push(a),
+                Length(a) | Unary(_, a) | Field(a, _) => waiting.push(a),
                 Index(a, b) | Binary(_, _, a, b) => waiting.extend([&**a, b]),
                 // A claim may hold no call and no array literal.
-                Integer(_) | Bool(_) | Character(_) | String(_) | Call(_) | Array(_) => {}
+                Integer(_) | Bool(_) | Character(_) | Null | String(_) | Call(_) | Array(_) => {}
             }
         }
     }
@@ -158,7 +186,7 @@ impl<'a> Walk<'a> {
                 self.destinations(dests);
                 self.call(call);
             }
-            StmtKind::Error => {}
+            StmtKind::Break | StmtKind::Error => {}
         }
     }
 
@@ -167,6 +195,7 @@ impl<'a> Walk<'a> {
             match dest {
                 Dest::Variable(var, span) => self.variable(*var, *span),
                 Dest::Cell { array, index, .. } => self.expressions([array, index]),
+                Dest::Field { record, field, span } => self.field(record, *field, *span),
                 Dest::Discard(_) | Dest::Declare(..) => {}
             }
         }
@@ -198,9 +227,10 @@ impl<'a> Walk<'a> {
             ExprKind::Variable(var) => return self.variable(*var, expr.span),
             ExprKind::Call(call) => self.call(call),
             ExprKind::Length(a) | ExprKind::Unary(_, a) => self.expression(a),
-            ExprKind::Array(cells) => self.expressions(cells),
+            ExprKind::Array(parts) | ExprKind::Construct(_, parts) => self.expressions(parts),
+            ExprKind::Field(record, field) => self.field(record, *field, expr.span),
             ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => self.expressions([&**a, b]),
-            ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::String(_) => {}
+            ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::String(_) | ExprKind::Null => {}
             ExprKind::Error => return,
         }
         self.index.expression(expr.span, expr.ty.to_string());

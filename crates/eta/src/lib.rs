@@ -1,4 +1,4 @@
-//! The front end of Eta, and of Xi, its earlier name: typing, linking and lowering.
+//! The front end of Eta, of Xi, its earlier name, and of Rho, which adds records: typing, linking and lowering.
 //!
 //! A file goes into [`check()`], and a [`Checked`] comes out, which gives types, a derivation, an index for
 //! editors, or a program in the IR. Start reading at `check/mod.rs`, where each typing rule is a method, and then
@@ -16,6 +16,7 @@ pub mod codes;
 mod derivation;
 mod exports;
 mod index;
+mod layouts;
 mod link;
 mod listing;
 mod loader;

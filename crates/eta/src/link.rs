@@ -9,14 +9,15 @@
 use std::sync::Arc;
 
 use cairn_diagnostics::{Diagnostic, FileId, Sources, Span, quoted};
-use cairn_syntax::eta::FileKind;
-use cairn_syntax::eta::ast::Header;
+use cairn_syntax::eta::ast::{Header, Name};
+use cairn_syntax::eta::{Dialect, FileKind};
 use rustc_hash::FxHashMap;
 
 use crate::builtin::{self, Builtin};
 use crate::check::{self, signature_conflict};
+use crate::layouts::Layouts;
 use crate::loader::{file_name, placed};
-use crate::typed::Module;
+use crate::typed::{Import, Module};
 use crate::types::Type;
 use crate::{Entry, LoadError, Loader, codes};
 
@@ -44,9 +45,10 @@ pub struct Linked {
     pub modules: Vec<Module>,
     /// What each called function stands for.
     pub targets: FxHashMap<Place, Target>,
+    pub layouts: Layouts,
     pub main: Option<Place>,
-    /// The functions that are left to code outside the program.
-    pub foreign: Vec<Arc<Header>>,
+    /// The functions that are left to code outside the program, each with a module that calls it.
+    pub foreign: Vec<(usize, Arc<Header>)>,
 }
 
 /// The source file beside an interface.
@@ -90,8 +92,10 @@ pub fn link(
                 linker.linked.targets.insert((module, function), target);
             }
         }
+        linker.find_constructed_records(module);
         module += 1;
     }
+    linker.linked.layouts = Layouts::of(&linker.linked.modules, &mut linker.diagnostics);
     (linker.linked, linker.diagnostics)
 }
 
@@ -125,6 +129,16 @@ impl Linker<'_> {
         }
     }
 
+    /// Brings in the files that may define a record with more fields than this module gives its constructor.
+    fn find_constructed_records(&mut self, module: usize) {
+        let records = self.linked.modules[module].records.iter();
+        let only_declared =
+            records.filter(|record| !record.is_defined && record.first_construction.is_some());
+        for import in Vec::from_iter(only_declared.flat_map(|record| record.declared_in.clone())) {
+            self.source_beside(module, import);
+        }
+    }
+
     /// In order: the file's own definition, the source beside an interface that declares the function,
     /// the built-in function, and the program's file if it uses such an interface.
     fn resolve(&mut self, (module, index): Place, call: Span) -> Option<Target> {
@@ -142,8 +156,8 @@ impl Linker<'_> {
                 continue;
             }
             called_back |= self.linked.modules[0].imports.iter().any(|used| used.file == interface.file);
-            beside = file_name(&interface.name.text, self.linked.modules[module].dialect, FileKind::Program);
-            match self.source_beside(module, import, &beside) {
+            beside = file_name(&interface.name.text, interface.dialect, FileKind::Program);
+            match self.source_beside(module, import) {
                 Source::Module(other) => found.extend(self.definitions[other].get(name).map(|&f| (other, f))),
                 Source::Missing => {}
                 Source::Faulty => return None,
@@ -158,9 +172,9 @@ impl Linker<'_> {
             [] if builtin => return Some(Target::Builtin(builtin::function(name))),
             [] if self.undefined == Undefined::Foreign => {
                 let foreign = &mut self.linked.foreign;
-                let known = foreign.iter().position(|other| other.span == header.span);
+                let known = foreign.iter().position(|(_, other)| other.span == header.span);
                 return Some(Target::Foreign(known.unwrap_or_else(|| {
-                    foreign.push(header.clone());
+                    foreign.push((module, header.clone()));
                     foreign.len() - 1
                 })));
             }
@@ -187,18 +201,25 @@ impl Linker<'_> {
         None
     }
 
-    fn source_beside(&mut self, module: usize, import: usize, name: &str) -> Source {
+    fn source_beside(&mut self, module: usize, import: usize) -> Source {
         let user = &self.linked.modules[module];
-        let (dialect, interface, used_at) =
-            (user.dialect, user.imports[import].file, user.imports[import].name.span);
+        let Import { name, file: interface, dialect, .. } = &user.imports[import];
+        let (name, interface, dialects) = (name.clone(), *interface, [*dialect, user.dialect]);
         if let Some(&known) = self.by_interface.get(&interface) {
             return known;
         }
-        let source = match self.loader.load(self.sources, interface, name, cairn_diagnostics::Search::Beside)
-        {
+        let mut found = dialects.into_iter().map(|dialect| self.load(&name, interface, dialect));
+        let source = found.find(|source| !matches!(source, Source::Missing)).unwrap_or(Source::Missing);
+        self.by_interface.insert(interface, source);
+        source
+    }
+
+    fn load(&mut self, name: &Name, interface: FileId, dialect: Dialect) -> Source {
+        let wanted = file_name(&name.text, dialect, FileKind::Program);
+        match self.loader.load(self.sources, interface, &wanted, cairn_diagnostics::Search::Beside) {
             Err(LoadError::NotFound { .. }) => Source::Missing,
             Err(LoadError::Unreadable(error)) => {
-                self.diagnostics.push(placed(error, used_at));
+                self.diagnostics.push(placed(error, name.span));
                 Source::Faulty
             }
             Ok(file) => match self.linked.modules.iter().position(|module| module.file == file) {
@@ -210,8 +231,6 @@ impl Linker<'_> {
                     checked.value.map_or(Source::Faulty, |module| self.add(module))
                 }
             },
-        };
-        self.by_interface.insert(interface, source);
-        source
+        }
     }
 }

@@ -1,9 +1,12 @@
 //! Linked, well-typed modules to the IR's tree form.
 
+use std::ops::Range;
+
 use cairn_diagnostics::Span;
 use cairn_ir::contract::{Annotated, Claim, Clause, Contract, Linkage};
 use cairn_ir::tree::{self, Callee, Expr, ExprKind, Local, LocalId, Stmt, StmtKind};
 use cairn_ir::{Arith, Compare, FuncId, Global, GlobalId, Service, Type};
+use cairn_syntax::eta::Dialect;
 use cairn_syntax::eta::ast::{Binary, Header, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,7 +25,7 @@ pub fn program(linked: &Linked, open: &FxHashSet<Place>) -> Annotated {
         }
         globals.extend(module.globals.iter().map(|(variable, initial)| Global {
             name: variable.name.text.clone(),
-            ty: variable.ty.lowered(),
+            ty: linked.layouts.lowered(module_index, variable.ty),
             initial: *initial,
         }));
     }
@@ -48,27 +51,41 @@ pub fn program(linked: &Linked, open: &FxHashSet<Place>) -> Annotated {
             ensures: lowering.clauses(ensures),
         });
         invariants.extend(loops.iter().map(|(span, clauses)| (*span, lowering.clauses(clauses))));
-        functions.push(function(header, lowering.locals, statements));
+        functions.push(function(linked, module, header, lowering.locals, statements));
     }
     let entry = linked.main.map(|main| entry_point(&mut functions, ids[&main], main_is_called));
     contracts.resize(functions.len(), Contract::default());
-    for header in &linked.foreign {
+    for &(module, ref header) in &linked.foreign {
+        let lowered = |ty| linked.layouts.lowered(module, ty);
         let params = header.params.iter().map(|p| Local { name: p.name.text.clone(), ty: lowered(p.ty) });
         let kind = StmtKind::Fail(format!("`{}` is declared but never defined", header.name.text));
-        functions.push(function(header, params.collect(), vec![Stmt { kind, span: header.span }]));
+        functions.push(function(
+            linked,
+            module,
+            header,
+            params.collect(),
+            vec![Stmt { kind, span: header.span }],
+        ));
         contracts.push(Contract { linkage: Linkage::Foreign, ..Contract::default() });
     }
-    let program =
-        tree::Program { globals, functions, entry, shapes: Vec::new(), layouts: Vec::new(), locations: None };
+    let layouts = linked.layouts.all.clone();
+    let program = tree::Program { globals, functions, entry, shapes: Vec::new(), layouts, locations: None };
     Annotated { program, contracts, invariants }
 }
 
-fn function(header: &Header, locals: Vec<Local>, body: Vec<Stmt>) -> tree::Function {
-    let (name, results) = (header.name.text.clone(), header.results.iter().copied().map(lowered).collect());
+fn function(
+    linked: &Linked,
+    module: usize,
+    header: &Header,
+    locals: Vec<Local>,
+    body: Vec<Stmt>,
+) -> tree::Function {
+    let name = header.name.text.clone();
+    let results = header.results.iter().map(|&ty| linked.layouts.lowered(module, ty)).collect();
     tree::Function {
         name,
         span: header.span,
-        has_null_arrays: false,
+        has_null_arrays: linked.modules[module].dialect == Dialect::Rho,
         origin: tree::Origin::Declared,
         params: header.params.len(),
         locals,
@@ -106,10 +123,6 @@ fn entry_point(functions: &mut Vec<tree::Function>, id: FuncId, called: bool) ->
     FuncId::new(functions.len() - 1)
 }
 
-fn lowered(ty: cairn_syntax::eta::ast::Type) -> Type {
-    types::Type::from(ty).lowered()
-}
-
 struct Lowering<'a> {
     linked: &'a Linked,
     ids: &'a FxHashMap<Place, FuncId>,
@@ -123,10 +136,14 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
+    fn ty(&self, ty: impl Into<types::Type>) -> Type {
+        self.linked.layouts.lowered(self.module, ty)
+    }
+
     fn body(&mut self, header: &Header, body: &typed::Body) -> Vec<Stmt> {
         self.locals =
-            body.locals.iter().map(|v| Local { name: v.name.text.clone(), ty: v.ty.lowered() }).collect();
-        self.results = header.results.iter().copied().map(lowered).collect();
+            body.locals.iter().map(|v| Local { name: v.name.text.clone(), ty: self.ty(v.ty) }).collect();
+        self.results = header.results.iter().map(|&ty| self.ty(ty)).collect();
         self.block(&body.block)
     }
 
@@ -135,7 +152,7 @@ impl<'a> Lowering<'a> {
         let claim = |claim: &typed::Claim| match claim {
             typed::Claim::Holds(test) => Claim::Holds(self.expr(test, Type::Bool)),
             typed::Claim::Every { array, depth, op, mirrored, bound } => Claim::Every {
-                array: self.expr(array, array.ty.lowered()),
+                array: self.expr(array, self.ty(array.ty)),
                 depth: *depth,
                 compare: if *mirrored { comparison(*op).mirrored() } else { comparison(*op) },
                 bound: self.expr(bound, Type::Word),
@@ -164,22 +181,33 @@ impl<'a> Lowering<'a> {
             typed::StmtKind::While(test, body) => {
                 StmtKind::While { test: self.expr(test, Type::Bool), body: self.block(body) }
             }
-            typed::StmtKind::Declare(local, sizes) => {
-                let ty = self.locals[*local].ty;
-                let kind = match ty {
-                    Type::Word => ExprKind::Word(0),
-                    Type::Bool => ExprKind::Bool(false),
-                    _ if sizes.is_empty() => ExprKind::UnsetArray,
-                    _ => ExprKind::NewArray(sizes.iter().map(|size| self.expr(size, Type::Word)).collect()),
-                };
-                StmtKind::SetLocal(LocalId::new(*local), Expr { kind, ty, span })
-            }
+            typed::StmtKind::Declare(locals, sizes) => return self.declare(locals.clone(), sizes, span, out),
+            typed::StmtKind::Break => StmtKind::Break,
             typed::StmtKind::Return(values) => StmtKind::Return(
                 values.iter().zip(&self.results).map(|(value, &ty)| self.expr(value, ty)).collect(),
             ),
             typed::StmtKind::Error => unreachable!("only well-typed modules are lowered"),
         };
         out.push(Stmt { kind, span });
+    }
+
+    /// Sizes are computed once, and each local gets an array of its own.
+    fn declare(&mut self, locals: Range<usize>, sizes: &[typed::Expr], span: Span, out: &mut Vec<Stmt>) {
+        let mut sizes = Vec::from_iter(sizes.iter().map(|size| self.expr(size, Type::Word)));
+        for size in sizes.iter_mut().filter(|_| locals.len() > 1) {
+            let (local, read) = self.temporary(Type::Word, size.span);
+            out.push(Stmt { kind: StmtKind::SetLocal(local, std::mem::replace(size, read)), span });
+        }
+        for local in locals {
+            let ty = self.locals[local].ty;
+            let kind = match ty {
+                Type::Word => ExprKind::Word(0),
+                Type::Bool => ExprKind::Bool(false),
+                _ if sizes.is_empty() => null(ty),
+                _ => ExprKind::NewArray(sizes.clone()),
+            };
+            out.push(Stmt { kind: StmtKind::SetLocal(LocalId::new(local), Expr { kind, ty, span }), span });
+        }
     }
 
     /// With several destinations, every value is computed before any destination is evaluated.
@@ -208,7 +236,7 @@ impl<'a> Lowering<'a> {
                 // No other destination can mention a new variable.
                 Dest::Declare(local, _) => Some(LocalId::new(*local)),
                 _ => {
-                    let (local, read) = self.temporary(lowered(ty), span);
+                    let (local, read) = self.temporary(self.ty(ty), span);
                     stores.push(self.store(dest, read, span));
                     Some(local)
                 }
@@ -227,12 +255,13 @@ impl<'a> Lowering<'a> {
 
     fn stored_type(&self, dest: &Dest, value: types::Type) -> Type {
         match *dest {
-            Dest::Discard(_) => value.lowered(),
+            Dest::Discard(_) => self.ty(value),
             Dest::Declare(local, _) | Dest::Variable(Var::Local(local), _) => self.locals[local].ty,
             Dest::Variable(Var::Global(global), _) => {
-                self.linked.modules[self.module].globals[global].0.ty.lowered()
+                self.ty(self.linked.modules[self.module].globals[global].0.ty)
             }
-            Dest::Cell { ref array, .. } => array.ty.element().unwrap_or(value).lowered(),
+            Dest::Cell { ref array, .. } => self.ty(array.ty.element().unwrap_or(value)),
+            Dest::Field { field, .. } => self.ty(self.linked.modules[self.module].field(field).ty),
         }
     }
 
@@ -248,6 +277,10 @@ impl<'a> Lowering<'a> {
             Dest::Cell { ref array, ref index, span } => {
                 let (array, index) = (self.expr(array, value.ty.array()), self.expr(index, Type::Word));
                 return Stmt { kind: StmtKind::Store { array, index, value }, span };
+            }
+            Dest::Field { ref record, field, span } => {
+                let (object, field) = (self.expr(record, self.ty(record.ty)), field.index as u32);
+                return Stmt { kind: StmtKind::SetField { object, field, value }, span };
             }
         };
         Stmt { kind, span }
@@ -271,11 +304,11 @@ impl<'a> Lowering<'a> {
         call.args
             .iter()
             .zip(&self.header(call).params)
-            .map(|(arg, param)| self.expr(arg, lowered(param.ty)))
+            .map(|(arg, param)| self.expr(arg, self.ty(param.ty)))
             .collect()
     }
 
-    /// `ty` is the exact type that the context wants, which settles what `{}` leaves unknown.
+    /// `ty` is the exact type that the context wants, which settles what `{}` and `null` leave unknown.
     fn expr(&self, expr: &typed::Expr, ty: Type) -> Expr {
         let mut span = expr.span;
         let kind = match &expr.kind {
@@ -292,9 +325,18 @@ impl<'a> Lowering<'a> {
             typed::ExprKind::Call(call) => {
                 ExprKind::Call(self.callee(call).expect("`assert` has no result"), self.arguments(call))
             }
+            typed::ExprKind::Null => null(ty),
+            typed::ExprKind::Construct(record, values) => {
+                let layout = self.linked.layouts.id(self.module, *record);
+                let fields = values.iter().zip(&self.linked.layouts.all[layout.index()].fields);
+                ExprKind::New(layout, fields.map(|(value, field)| self.expr(value, field.ty)).collect())
+            }
+            typed::ExprKind::Field(record, field) => {
+                ExprKind::GetField(self.operand(record, self.ty(record.ty)), field.index as u32)
+            }
             typed::ExprKind::Length(array) => {
                 let element = array.ty.element().expect("`length` takes an array");
-                ExprKind::Length(self.operand(array, element.lowered().array()))
+                ExprKind::Length(self.operand(array, self.ty(element).array()))
             }
             typed::ExprKind::Array(cells) => {
                 let element = ty.element().expect("an array literal has an array type");
@@ -318,7 +360,7 @@ impl<'a> Lowering<'a> {
                 }
                 let takes = match op {
                     Binary::Eq | Binary::Ne => {
-                        a.ty.unify(b.ty).expect("compared values have one type").lowered()
+                        self.ty(a.ty.unify(b.ty).expect("compared values have one type"))
                     }
                     Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge => Type::Word,
                     _ => ty,
@@ -333,6 +375,10 @@ impl<'a> Lowering<'a> {
     fn operand(&self, expr: &typed::Expr, ty: Type) -> Box<Expr> {
         Box::new(self.expr(expr, ty))
     }
+}
+
+fn null(ty: Type) -> ExprKind {
+    if let Type::Object(_) = ty { ExprKind::Null } else { ExprKind::UnsetArray }
 }
 
 fn binary(op: Binary, a: Box<Expr>, b: Box<Expr>) -> ExprKind {

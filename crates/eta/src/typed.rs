@@ -1,14 +1,17 @@
 //! The typed tree: names are resolved, each expression has its type and each statement its outcome.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use cairn_diagnostics::{FileId, Span};
-use cairn_syntax::eta::ast::{Binary, Header, Name, Unary};
+use cairn_syntax::eta::ast::{self, Binary, Header, Name, RecordName, Unary};
 use cairn_syntax::eta::{Dialect, FileKind};
+
+use rustc_hash::FxHashMap;
 
 use crate::types::{StatementType, Type};
 
-/// One file. Variables and functions are referred to by their index here.
+/// One file. Variables, functions and records are referred to by their index here.
 #[derive(Debug)]
 pub struct Module {
     pub file: FileId,
@@ -19,15 +22,46 @@ pub struct Module {
     pub globals: Vec<(Variable, i64)>,
     /// Those defined here and those only declared.
     pub functions: Vec<Function>,
+    /// Those defined here and those only declared.
+    pub records: Vec<Record>,
+    pub record_named: FxHashMap<RecordName, usize>,
     /// The steps of the first pass, in order.
     pub declarations: Vec<Declaration>,
+    /// Each place in the file that names a record.
+    pub record_mentions: Vec<(Span, usize)>,
+}
+
+impl Module {
+    pub fn new(file: FileId, dialect: Dialect, kind: FileKind) -> Module {
+        Module {
+            file,
+            dialect,
+            kind,
+            imports: Vec::new(),
+            globals: Vec::new(),
+            functions: Vec::new(),
+            records: Vec::new(),
+            record_named: FxHashMap::default(),
+            declarations: Vec::new(),
+            record_mentions: Vec::new(),
+        }
+    }
+
+    pub fn field(&self, field: FieldId) -> &ast::Binding {
+        &self.records[field.record].written.fields[field.index]
+    }
 }
 
 /// What extends the top-level context.
 #[derive(Debug)]
 pub enum Declaration {
-    /// With the headers of its interface, unless that has been used already.
-    Use(Name, Vec<Signature>),
+    /// With what its interface declares, unless that has been used already.
+    Use(Name, Vec<Declaration>),
+    Record {
+        written: Arc<ast::Record>,
+        /// Otherwise an interface has declared it already, and the two agree.
+        is_new: bool,
+    },
     Global {
         global: usize,
         value: Option<Expr>,
@@ -46,12 +80,48 @@ pub struct Signature {
     pub is_new: bool,
 }
 
-/// An interface that a file uses.
+/// An interface that a file uses, directly or not.
 #[derive(Debug)]
 pub struct Import {
     pub name: Name,
     pub file: FileId,
+    /// A Rho file may use the interface of an Eta or Xi one.
+    pub dialect: Dialect,
     pub builtin: bool,
+    /// The imports that its own `use` lines name.
+    pub uses: Vec<usize>,
+    /// The records that its headers and fields name.
+    pub named_records: Vec<(RecordName, Span)>,
+}
+
+impl Import {
+    pub fn new(name: &Name, file: FileId, dialect: Dialect) -> Import {
+        Import {
+            name: name.clone(),
+            file,
+            dialect,
+            builtin: false,
+            uses: Vec::new(),
+            named_records: Vec::new(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Record {
+    /// The definition, or else the longest declaration.
+    pub written: Arc<ast::Record>,
+    pub field_named: FxHashMap<String, usize>,
+    pub is_defined: bool,
+    /// The imports that declare it.
+    pub declared_in: Vec<usize>,
+    pub first_construction: Option<Span>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct FieldId {
+    pub record: usize,
+    pub index: usize,
 }
 
 #[derive(Debug)]
@@ -125,12 +195,13 @@ pub enum StmtKind {
     Block(Vec<Stmt>),
     If(Expr, Box<Stmt>, Option<Box<Stmt>>),
     While(Expr, Box<Stmt>),
-    /// A local and its sizes.
-    Declare(usize, Vec<Expr>),
+    /// Locals of one type, and their sizes.
+    Declare(Range<usize>, Vec<Expr>),
     Assign(Vec<Dest>, Vec<Expr>),
     /// A procedure call, or a call whose several results are assigned.
     Call(Vec<Dest>, Call),
     Return(Vec<Expr>),
+    Break,
     /// Never in a well-typed module.
     Error,
 }
@@ -141,6 +212,7 @@ pub enum Dest {
     Declare(usize, Span),
     Variable(Var, Span),
     Cell { array: Expr, index: Expr, span: Span },
+    Field { record: Expr, field: FieldId, span: Span },
 }
 
 #[derive(Debug)]
@@ -162,8 +234,12 @@ pub enum ExprKind {
     Int(i64),
     Bool(bool),
     String(Vec<u32>),
+    Null,
     Variable(Var),
     Call(Call),
+    /// A new record, with a value for each field.
+    Construct(usize, Vec<Expr>),
+    Field(Box<Expr>, FieldId),
     Length(Box<Expr>),
     Array(Vec<Expr>),
     Index(Box<Expr>, Box<Expr>),

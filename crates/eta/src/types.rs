@@ -1,9 +1,9 @@
-//! Eta's types, with the unknown cell type that `{}` needs.
+//! Eta's types, with the unknown ones that `{}` and `null` need.
 
 use std::fmt;
 
 use cairn_ir as ir;
-use cairn_syntax::eta::ast;
+use cairn_syntax::eta::ast::{self, RecordName};
 
 /// `leaf` inside `depth` arrays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,9 @@ pub struct Type {
 enum Leaf {
     Int,
     Bool,
+    Record(RecordName),
+    /// Any record or array: the type of `null`.
+    Null,
     /// Any type: a cell of `{}`.
     Any,
     /// `int` or any array: the sum of two cells of `{}`.
@@ -27,9 +30,23 @@ enum Leaf {
 impl Type {
     pub const INT: Type = Type { leaf: Leaf::Int, depth: 0 };
     pub const BOOL: Type = Type { leaf: Leaf::Bool, depth: 0 };
+    pub const NULL: Type = Type { leaf: Leaf::Null, depth: 0 };
     pub const ANY: Type = Type { leaf: Leaf::Any, depth: 0 };
     pub const SUMMABLE: Type = Type { leaf: Leaf::Summable, depth: 0 };
     pub const ERROR: Type = Type { leaf: Leaf::Error, depth: 0 };
+
+    pub fn record(name: RecordName) -> Type {
+        Type { leaf: Leaf::Record(name), depth: 0 }
+    }
+
+    /// The record that this is, or that its innermost cells are.
+    pub fn innermost_record(self) -> Option<RecordName> {
+        if let Leaf::Record(name) = self.leaf { Some(name) } else { None }
+    }
+
+    pub fn as_record(self) -> Option<RecordName> {
+        self.innermost_record().filter(|_| self.depth == 0)
+    }
 
     pub fn array(self) -> Type {
         if self == Type::ERROR { self } else { Type { depth: self.depth + 1, ..self } }
@@ -51,26 +68,35 @@ impl Type {
             Leaf::Summable if special.depth == general.depth => {
                 matches!(special.leaf, Leaf::Int | Leaf::Summable)
             }
-            Leaf::Summable => special.depth > general.depth,
+            Leaf::Null if special.depth == general.depth => {
+                matches!(special.leaf, Leaf::Record(_) | Leaf::Null)
+            }
+            Leaf::Summable | Leaf::Null => special.depth > general.depth,
             _ => general == special,
         };
         covers(self, other).then_some(other).or(covers(other, self).then_some(self))
     }
 
-    /// The IR's type, with a word for whatever is unknown.
-    pub fn lowered(self) -> ir::Type {
-        match (self.leaf, self.depth) {
-            (Leaf::Bool, 0) => ir::Type::Bool,
-            (_, 0) => ir::Type::Word,
-            (Leaf::Bool, depth) => ir::Type::Array { leaf: ir::Leaf::Bool, depth },
-            (_, depth) => ir::Type::Array { leaf: ir::Leaf::Word, depth },
-        }
+    /// The IR's type, with a word for whatever is unknown, and an array of words for `null`.
+    pub fn lowered(self, layout: impl FnOnce(RecordName) -> ir::LayoutId) -> ir::Type {
+        let (leaf, depth) = match self.leaf {
+            Leaf::Bool => (ir::Leaf::Bool, self.depth),
+            Leaf::Record(name) => (ir::Leaf::Object(layout(name)), self.depth),
+            Leaf::Null => (ir::Leaf::Word, self.depth + 1),
+            Leaf::Int | Leaf::Any | Leaf::Summable | Leaf::Error => (ir::Leaf::Word, self.depth),
+        };
+        if depth == 0 { leaf.ty() } else { ir::Type::Array { leaf, depth } }
     }
 }
 
 impl From<ast::Type> for Type {
     fn from(ty: ast::Type) -> Type {
-        Type { leaf: if ty.base == ast::Base::Int { Leaf::Int } else { Leaf::Bool }, depth: ty.depth }
+        let leaf = match ty.base {
+            ast::Base::Int => Leaf::Int,
+            ast::Base::Bool => Leaf::Bool,
+            ast::Base::Record(name) => Leaf::Record(name),
+        };
+        Type { leaf, depth: ty.depth }
     }
 }
 
@@ -79,6 +105,8 @@ impl fmt::Display for Type {
         let leaf = match self.leaf {
             Leaf::Int => "int",
             Leaf::Bool => "bool",
+            Leaf::Record(name) => name.text(),
+            Leaf::Null => "null",
             Leaf::Summable if self.depth == 0 => "int or array",
             Leaf::Any | Leaf::Summable | Leaf::Error => "?",
         };

@@ -55,9 +55,9 @@ impl Walk<'_> {
                 self.branch(body);
                 return !matches!(test.kind, ExprKind::Bool(true));
             }
-            StmtKind::Declare(local, sizes) => {
+            StmtKind::Declare(locals, sizes) => {
                 self.read_all(sizes);
-                self.unset[*local] = sizes.is_empty();
+                self.unset[locals.clone()].fill(sizes.is_empty());
             }
             StmtKind::Assign(dests, values) => self.store(dests, values),
             StmtKind::Call(dests, call) => self.store(dests, &call.args),
@@ -65,6 +65,7 @@ impl Walk<'_> {
                 self.read_all(values);
                 return false;
             }
+            StmtKind::Break => return false,
             StmtKind::Error => {}
         }
         true

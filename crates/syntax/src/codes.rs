@@ -16,5 +16,9 @@ pub const INTEGER_RANGE: Code = Code::new("E0105", Phase::Lexical);
 pub const UNEXPECTED_TOKEN: Code = Code::new("E0110", Phase::Syntax);
 /// Nesting beyond the limit.
 pub const TOO_DEEP: Code = Code::new("E0111", Phase::Syntax);
+/// A record in an Eta or Xi file.
+pub const RECORD_OUTSIDE_RHO: Code = Code::new("E0112", Phase::Syntax);
+/// A class, which only Xi++ has.
+pub const CLASS: Code = Code::new("E0113", Phase::Syntax);
 /// A ligature that is read as a letter of a name.
 pub const LIGATURE: Code = Code::new("W0003", Phase::Environment);

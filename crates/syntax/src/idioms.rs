@@ -26,6 +26,7 @@ const REACH: usize = 40;
 const LONGEST_QUOTE: usize = 40;
 
 /// Something that another language writes, and what this one writes instead.
+#[derive(Clone)]
 pub struct Idiom {
     pattern: &'static str,
     help: &'static str,

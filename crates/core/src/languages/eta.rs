@@ -1,4 +1,4 @@
-//! Eta, and Xi, its older name.
+//! Eta, Xi, its older name, and Rho, which adds records.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use crate::options::{Flag, Purpose, Stage};
 use crate::safety;
 use crate::unit::Unit;
 
-/// The two dialects differ only in the value that their steps pass on.
+/// The dialects differ only in the value that their steps pass on.
 macro_rules! language {
     ($name:literal, $extensions:expr, $dialect:expr) => {
         Language {
@@ -47,10 +47,11 @@ macro_rules! language {
 
 pub const ETA: Language = language!("eta", &["eta", "eti"], Dialect::Eta);
 pub const XI: Language = language!("xi", &["xi", "ixi"], Dialect::Xi);
+pub const RHO: Language = language!("rho", &["rh", "ri"], Dialect::Rho);
 
 /// `None` for a language that is not of this family.
 pub fn dialect(language: &Language) -> Option<Dialect> {
-    [(ETA.name, Dialect::Eta), (XI.name, Dialect::Xi)]
+    [(ETA.name, Dialect::Eta), (XI.name, Dialect::Xi), (RHO.name, Dialect::Rho)]
         .into_iter()
         .find(|(name, _)| *name == language.name)
         .map(|(_, dialect)| dialect)
@@ -58,7 +59,7 @@ pub fn dialect(language: &Language) -> Option<Dialect> {
 
 pub fn kind(unit: &Unit) -> FileKind {
     let extension = unit.reader.path(unit.root).and_then(Path::extension).unwrap_or_default();
-    let is_interface = ["eti", "ixi"].iter().any(|interface| extension.eq_ignore_ascii_case(interface));
+    let is_interface = ["eti", "ixi", "ri"].iter().any(|interface| extension.eq_ignore_ascii_case(interface));
     if is_interface { FileKind::Interface } else { FileKind::Program }
 }
 

@@ -18,7 +18,7 @@ use crate::{codes, failure};
 
 /// In the order in which messages list them.
 pub const ALL: &[&Language] =
-    &[&eta::ETA, &eta::XI, &imp::IMP, &fun::FUN, &nanojs::NANOJS, &vale::VALE, &css::CSS];
+    &[&eta::ETA, &eta::XI, &eta::RHO, &imp::IMP, &fun::FUN, &nanojs::NANOJS, &vale::VALE, &css::CSS];
 
 /// The language of the path's extension.
 pub fn of_path(path: &Path) -> Option<&'static Language> {

@@ -14,14 +14,16 @@ impl Checker {
         let mut next_local = self.locals.len();
         let typed = dests.iter().map(|dest| self.rule_dest(dest, &mut next_local)).unzip();
         let kind = match values {
-            [ast::Expr { kind: ast::ExprKind::Call(call), .. }] if dests.len() > 1 => {
+            [ast::Expr { kind: ast::ExprKind::Call(call), .. }]
+                if dests.len() > 1 && self.constructor(call).is_none() =>
+            {
                 self.rule_multi_assign_call(dests, typed, call, span)
             }
             _ => self.rule_multi_assign(dests, typed, values, span),
         };
         for dest in dests {
             if let ast::Dest::Declare(binding) = dest {
-                self.declare(binding);
+                self.declare(&binding.name, binding.ty);
             }
         }
         kind
@@ -32,8 +34,9 @@ impl Checker {
         match dest {
             ast::Dest::Discard(span) => (Dest::Discard(*span), Type::ANY),
             ast::Dest::Declare(binding) => {
+                self.rule_type(binding.ty);
                 *next_local += 1;
-                (Dest::Declare(*next_local - 1, binding.span()), binding.ty.into())
+                (Dest::Declare(*next_local - 1, binding.span()), self.known(binding.ty))
             }
             ast::Dest::Variable(name) => match self.resolve_variable(&name.text, name.span) {
                 Some(var) => (Dest::Variable(var, name.span), self.variable(var).ty),
@@ -43,10 +46,14 @@ impl Checker {
                 let (array, index, ty) = self.rule_index(array, index);
                 (Dest::Cell { array, index, span: *span }, ty)
             }
+            ast::Dest::Field { record, field, span } => match self.rule_field(record, field) {
+                Some((record, field, ty)) => (Dest::Field { record, field, span: *span }, ty),
+                None => (Dest::Discard(*span), Type::ERROR),
+            },
         }
     }
 
-    /// MultiAssign, of which Assign, ArrAssign and VarInit are the case of one destination.
+    /// MultiAssign, of which Assign, ArrAssign, FieldAssign and VarInit are the case of one destination.
     fn rule_multi_assign(
         &mut self,
         written: &[ast::Dest],
@@ -81,7 +88,7 @@ impl Checker {
             return StmtKind::Error;
         }
         for ((&result, ty), dest) in header.results.iter().zip(types).zip(written) {
-            if ty.unify(result.into()).is_none() {
+            if ty.unify(self.known(result)).is_none() {
                 self.report(
                     Diagnostic::error(codes::MISMATCH, format!("expected `{ty}`, found `{result}`"))
                         .label(dest.span(), format!("this takes `{ty}`"))

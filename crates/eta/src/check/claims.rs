@@ -77,7 +77,7 @@ impl Checker {
                 let clauses = self.clauses(written, Keyword::Invariant, stmt.span);
                 claims.invariants.extend((!clauses.is_empty()).then_some((stmt.span, clauses)));
             }
-            StmtKind::Declare(local, _) => self.reveal(*local),
+            StmtKind::Declare(locals, _) => locals.clone().for_each(|local| self.reveal(local)),
             StmtKind::Assign(dests, _) | StmtKind::Call(dests, _) => {
                 for dest in dests {
                     if let Dest::Declare(local, _) = dest {
@@ -85,7 +85,7 @@ impl Checker {
                     }
                 }
             }
-            StmtKind::Return(_) | StmtKind::Error => {}
+            StmtKind::Return(_) | StmtKind::Break | StmtKind::Error => {}
         }
     }
 
@@ -164,10 +164,10 @@ impl Checker {
     fn admit(&self, expr: &ast::Expr, keyword: Keyword) -> Result<(), Diagnostic> {
         use ast::ExprKind::*;
         match &expr.kind {
-            Integer(_) | Bool(_) | Character(_) => Ok(()),
+            Integer(_) | Bool(_) | Character(_) | Null => Ok(()),
             Call(_) => Err(forbidden("call a function", expr.span)),
             String(_) | Array(_) => Err(forbidden("make an array", expr.span)),
-            Length(a) | Unary(_, a) => self.admit(a, keyword),
+            Length(a) | Unary(_, a) | Field(a, _) => self.admit(a, keyword),
             Index(a, b) | Binary(_, _, a, b) => self.admit(a, keyword).and_then(|()| self.admit(b, keyword)),
             Variable(name) if name == EVERY => Err(Diagnostic::error(
                 codes::MISPLACED_EVERY,
@@ -202,7 +202,7 @@ impl Checker {
 fn concatenation(expr: &Expr) -> Option<Span> {
     match &expr.kind {
         ExprKind::Binary(Binary::Add, ..) if expr.ty.unify(Type::INT).is_none() => Some(expr.span),
-        ExprKind::Length(a) | ExprKind::Unary(_, a) => concatenation(a),
+        ExprKind::Length(a) | ExprKind::Unary(_, a) | ExprKind::Field(a, _) => concatenation(a),
         ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => concatenation(a).or_else(|| concatenation(b)),
         _ => None,
     }

@@ -3,22 +3,22 @@
 use std::sync::Arc;
 
 use cairn_diagnostics::{Diagnostic, Span, nearest, quoted};
-use cairn_syntax::eta::ast::{Binding, Header, Name};
+use cairn_syntax::eta::ast::{self, Header, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::foreign_names;
 use crate::typed::{Module, Var, Variable};
-use crate::types::Type;
 use crate::{builtin, codes};
 
 /// Looking for a near name reads all of Γ, so only this many errors get one.
-const MAX_SUGGESTIONS: usize = 100;
+pub const MAX_SUGGESTIONS: usize = 100;
 
 #[derive(Clone, Copy)]
 pub enum Meaning {
     Local(usize),
     Global(usize),
     Function(usize),
+    Record(usize),
 }
 
 pub struct Checker {
@@ -26,11 +26,15 @@ pub struct Checker {
     pub diagnostics: Vec<Diagnostic>,
     /// Names that text with a syntax error may define, whose absence is no further error.
     pub excused: FxHashSet<String>,
+    /// The same for types, with the unknown ones that have been reported.
+    pub excused_types: FxHashSet<String>,
     /// An interface could not be read, so any function may exist.
     pub excuse_all: bool,
     /// ρ: the function being checked.
     pub current: Option<Arc<Header>>,
     pub locals: Vec<Variable>,
+    /// Whether a `break` has a loop to leave.
+    pub in_loop: bool,
     names: FxHashMap<String, Meaning>,
     /// The locals in scope, each with what it wrongly shadows.
     scope: Vec<(usize, Option<Meaning>)>,
@@ -48,9 +52,11 @@ impl Checker {
             module,
             diagnostics: Vec::new(),
             excused: FxHashSet::default(),
+            excused_types: FxHashSet::default(),
             excuse_all: false,
             current: None,
             locals: Vec::new(),
+            in_loop: false,
             names: FxHashMap::default(),
             scope: Vec::new(),
             aliases: FxHashMap::default(),
@@ -73,11 +79,12 @@ impl Checker {
         self.aliases.get(name).map(|&local| Meaning::Local(local)).or_else(|| self.names.get(name).copied())
     }
 
-    fn declared_at(&self, meaning: Meaning) -> Span {
+    pub fn declared_at(&self, meaning: Meaning) -> Span {
         match meaning {
             Meaning::Local(index) => self.locals[index].name.span,
             Meaning::Global(index) => self.module.globals[index].0.name.span,
             Meaning::Function(index) => self.module.functions[index].header.name.span,
+            Meaning::Record(index) => self.module.records[index].written.name.span,
         }
     }
 
@@ -102,15 +109,14 @@ impl Checker {
     }
 
     /// Adds a local. One that wrongly shadows still takes over the name, as its author expects.
-    pub fn declare(&mut self, binding: &Binding) -> usize {
+    pub fn declare(&mut self, name: &Name, ty: ast::Type) {
         let index = self.locals.len();
-        self.locals.push(Variable { name: binding.name.clone(), ty: Type::from(binding.ty) });
-        let shadowed = self.names.insert(binding.name.text.clone(), Meaning::Local(index));
+        self.locals.push(Variable { name: name.clone(), ty: self.known(ty) });
+        let shadowed = self.names.insert(name.text.clone(), Meaning::Local(index));
         if let Some(earlier) = shadowed {
-            self.redeclared(&binding.name, earlier);
+            self.redeclared(name, earlier);
         }
         self.scope.push((index, shadowed));
-        index
     }
 
     /// Brings back into scope a local of a body that has been checked.
@@ -141,6 +147,7 @@ impl Checker {
     fn redeclared(&mut self, name: &Name, earlier: Meaning) {
         let help = match earlier {
             Meaning::Local(_) => "to assign it, leave out the type; for a new variable, choose another name",
+            Meaning::Record(_) => "records, functions and variables share their names; choose another",
             _ => "nothing may shadow a variable or function; choose another name",
         };
         self.report(
@@ -157,6 +164,9 @@ impl Checker {
             Some(Meaning::Local(index)) => return Some(Var::Local(index)),
             _ if self.excused.contains(name) => {}
             Some(Meaning::Global(index)) => return Some(Var::Global(index)),
+            Some(record @ Meaning::Record(_)) => {
+                self.wrong_kind(name, span, record, "a record type, not a variable")
+            }
             Some(function) => self.wrong_kind(name, span, function, "a function, not a variable"),
             None => self.unbound(name, span, false),
         }
@@ -171,6 +181,9 @@ impl Checker {
             // A local that shadows a function has been reported.
             Some(Meaning::Local(local))
                 if self.scope.iter().rev().any(|&(l, hid)| l == local && hid.is_some()) => {}
+            Some(record @ Meaning::Record(_)) => {
+                self.wrong_kind(&name.text, name.span, record, "a record type, not a procedure")
+            }
             Some(variable) => self.wrong_kind(&name.text, name.span, variable, "a variable, not a function"),
             None if self.excuse_all => {}
             None => self.unbound(&name.text, name.span, true),
@@ -181,6 +194,9 @@ impl Checker {
     fn wrong_kind(&mut self, name: &str, span: Span, meaning: Meaning, what: &str) {
         let help = match meaning {
             Meaning::Function(_) => format!("a call has parentheses, even with no arguments: `{name}()`"),
+            Meaning::Record(_) => {
+                format!("make one and keep it in a variable, as in `x: {name} = {name}(...)`")
+            }
             _ => {
                 format!("an array is indexed with square brackets, `{name}[i]`, and a product needs its `*`")
             }
@@ -200,8 +216,10 @@ impl Checker {
         let kind = if called { "function" } else { "variable" };
         let error = Diagnostic::error(codes::UNBOUND, format!("cannot find the {kind} {}", quoted(name)))
             .label(span, "not in scope");
-        let same_kind =
-            self.names.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Function(_)) == called);
+        let same_kind = self
+            .names
+            .iter()
+            .filter(|(_, meaning)| matches!(meaning, Meaning::Function(_) | Meaning::Record(_)) == called);
         let error = if let Some(interface) = builtin::interface_of(name).filter(|_| called) {
             // One missing `use` is one mistake, however many of its functions are called.
             if !self.missing_uses.insert(interface) {
@@ -211,13 +229,15 @@ impl Checker {
             error
                 .help(format!("add `use {interface}` at the top of the file"))
                 .edit(top, format!("use {interface}\n"))
+        } else if self.current.is_none() && !called {
+            error.help("a global's initialiser can name only the globals above it")
         } else if self.diagnostics.len() >= MAX_SUGGESTIONS {
             error
         } else if let Some(ended) = self.locals.iter().rfind(|local| !called && local.name.text == name) {
             error
                 .label(ended.name.span, "this one's scope has ended")
                 .help("declare it in an enclosing block")
-        } else if let Some((help, replacement)) = foreign_names::advice(name) {
+        } else if let Some((help, replacement)) = foreign_names::advice(name, self.module.dialect) {
             replacement
                 .filter(|_| called)
                 .into_iter()

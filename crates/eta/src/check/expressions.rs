@@ -24,6 +24,10 @@ pub fn mismatch(span: Span, expected: Type, found: Type) -> Diagnostic {
         (Type::INT, _) if found == Type::INT.array() => Some(
             "one character goes in single quotes, `a[i]` is one cell, and `parseInt` from `conv` reads a number",
         ),
+        (_, Type::NULL) => Some("only a record or an array can be `null`"),
+        (Type::BOOL, _) if found.as_record().is_some() => {
+            Some("a record is not a condition; compare it, as in `p != null`")
+        }
         _ if expected.element() == Some(found) => Some("`{x}` is an array of one cell"),
         _ if found.element() == Some(expected) => Some("take one cell of it, as in `a[i]`"),
         _ => None,
@@ -33,7 +37,7 @@ pub fn mismatch(span: Span, expected: Type, found: Type) -> Diagnostic {
         .maybe_help(help)
 }
 
-fn unsuitable(expr: &Expr, expected: &str) -> Diagnostic {
+pub fn unsuitable(expr: &Expr, expected: &str) -> Diagnostic {
     Diagnostic::error(codes::MISMATCH, format!("expected {expected}, found `{}`", expr.ty))
         .label(expr.span, format!("this is `{}`", expr.ty))
 }
@@ -55,7 +59,13 @@ impl Checker {
             ast::ExprKind::Bool(value) => (ExprKind::Bool(*value), Type::BOOL),
             ast::ExprKind::String(cells) => (ExprKind::String(cells.clone()), Type::INT.array()),
             ast::ExprKind::Variable(name) => self.rule_var(name, expr.span),
-            ast::ExprKind::Call(call) => self.rule_call(call),
+            ast::ExprKind::Null => (ExprKind::Null, Type::NULL),
+            ast::ExprKind::Call(call) => match self.constructor(call) {
+                Some(record) => self.rule_construct(record, call),
+                None => self.rule_call(call),
+            },
+            ast::ExprKind::Field(record, field) => (self.rule_field(record, field))
+                .map_or(FAILED, |(record, field, ty)| (ExprKind::Field(Box::new(record), field), ty)),
             ast::ExprKind::Length(array) => self.rule_length(array),
             ast::ExprKind::Array(cells) => self.rule_array(cells),
             ast::ExprKind::Index(array, index) => {
@@ -99,7 +109,7 @@ impl Checker {
     /// Checks against a type that is written in the source.
     pub(super) fn expect_declared(&mut self, expr: &ast::Expr, ty: ast::Type) -> Expr {
         let expr = self.expression(expr);
-        self.require(&expr, ty.into(), |error| error.label(ty.span, "expected because of this"));
+        self.require(&expr, self.known(ty), |error| error.label(ty.span, "expected because of this"));
         expr
     }
 
@@ -158,15 +168,20 @@ impl Checker {
             self.report(unsuitable(a, "`int` or an array for `+`"));
             return Type::ERROR;
         };
+        if left != Type::INT && b.ty == Type::NULL {
+            self.report(unsuitable(b, "an array for `+`"));
+            return Type::ERROR;
+        }
         self.require(b, left, |error| error.label(a.span, format!("the left side is `{}`", a.ty)));
         left.unify(b.ty).unwrap_or(Type::ERROR)
     }
 
-    /// Equal: two integers, two booleans, or two arrays of one type.
+    /// Equal: two integers, two booleans, or two arrays or records of one type.
     fn rule_equality(&mut self, op: Binary, a: &Expr, b: &Expr) -> Type {
         let why = |error: Diagnostic| error.label(a.span, format!("it is compared with this `{}`", a.ty));
         if self.require(b, a.ty, why)
             && let Some(fresh) = [b, a].into_iter().find(|side| is_fresh_array(side))
+            && ![a.ty, b.ty].contains(&Type::NULL)
         {
             let message = format!("this comparison is always {}", op == Binary::Ne);
             self.report(
@@ -184,7 +199,7 @@ impl Checker {
     /// An expression that must be an array, and the type of its cells.
     fn array(&mut self, array: &ast::Expr) -> (Expr, Type) {
         let array = self.expression(array);
-        let element = array.ty.element().unwrap_or_else(|| {
+        let element = array.ty.element().filter(|_| array.ty != Type::NULL).unwrap_or_else(|| {
             self.report(unsuitable(&array, "an array"));
             Type::ERROR
         });
@@ -222,7 +237,7 @@ impl Checker {
     fn rule_call(&mut self, call: &ast::Call) -> Typed {
         let Some((call, header)) = self.application(call) else { return FAILED };
         let help = match header.results[..] {
-            [result] => return (ExprKind::Call(call), result.into()),
+            [result] => return (ExprKind::Call(call), self.known(result)),
             [] => "a procedure is called as a statement of its own",
             _ => "assign the results first, as in `a, b = f()`; `_` discards one",
         };
@@ -245,24 +260,33 @@ impl Checker {
         };
         self.module.functions[function].first_call.get_or_insert(call.span);
         let header = self.module.functions[function].header.clone();
-        let args = if call.args.len() == header.params.len() {
-            call.args
-                .iter()
-                .zip(&header.params)
-                .map(|(arg, param)| self.expect_declared(arg, param.ty))
-                .collect()
-        } else {
-            let names = Vec::from_iter(header.params.iter().map(|param| param.name.text.as_str()));
-            let message =
-                format!("{} takes {}", quoted(&call.name.text), count(header.params.len(), "argument"));
-            self.report(
-                Diagnostic::error(codes::ARGUMENT_COUNT, message)
-                    .label(call.span, format!("this call has {}", call.args.len()))
-                    .label(header.span, "declared here")
-                    .help(format!("call it as `{}({})`", header.name.text, names.join(", "))),
-            );
-            self.expressions(&call.args)
-        };
+        let args = self.arguments(call, &header.params, header.span);
         Some((Call { function, args, span: call.span }, header))
+    }
+
+    /// One for each of a function's parameters or a record's fields, of its type.
+    pub(super) fn arguments(
+        &mut self,
+        call: &ast::Call,
+        params: &[ast::Binding],
+        declared: Span,
+    ) -> Vec<Expr> {
+        if call.args.len() == params.len() {
+            return call
+                .args
+                .iter()
+                .zip(params)
+                .map(|(arg, param)| self.expect_declared(arg, param.ty))
+                .collect();
+        }
+        let names = Vec::from_iter(params.iter().map(|param| param.name.text.as_str()));
+        let message = format!("{} takes {}", quoted(&call.name.text), count(params.len(), "argument"));
+        self.report(
+            Diagnostic::error(codes::ARGUMENT_COUNT, message)
+                .label(call.span, format!("this call has {}", call.args.len()))
+                .label(declared, "declared here")
+                .help(format!("call it as `{}({})`", call.name.text, names.join(", "))),
+        );
+        self.expressions(&call.args)
     }
 }

@@ -2,10 +2,12 @@
 
 mod assignments;
 mod claims;
+mod constants;
 mod context;
 mod expressions;
 mod foreign_names;
 mod interfaces;
+mod records;
 mod statements;
 
 use std::sync::Arc;
@@ -14,12 +16,13 @@ use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, quoted};
 use cairn_syntax::eta::ast::{self, Item};
 use cairn_syntax::eta::{Dialect, FileKind, parse};
 
-use crate::typed::{Body, Claims, Declaration, Expr, ExprKind, Function, Module, Signature, Variable};
-use crate::types::{StatementType, Type};
+use crate::typed::{Body, Claims, Declaration, Function, Module, Signature, Variable};
+use crate::types::StatementType;
 use crate::{Loader, codes, unset};
 pub use claims::claims;
 use context::{Checker, Meaning};
 pub use interfaces::signature_conflict;
+pub use records::record_conflict;
 
 /// Gives a module in spite of errors, where it can. The file's syntax errors come first, then those of its
 /// interfaces, then the rest in source order.
@@ -33,16 +36,8 @@ pub fn module(
     let parsed = parse(file, sources.text(file), dialect, kind);
     let mut diagnostics = parsed.diagnostics;
     let Some(syntax) = parsed.value else { return Diagnosed::failed(diagnostics) };
-    let mut checker = Checker::new(Module {
-        file,
-        dialect,
-        kind,
-        imports: vec![],
-        globals: vec![],
-        functions: vec![],
-        declarations: vec![],
-    });
-    syntax.uses.iter().for_each(|name| checker.rule_use(name, sources, loader));
+    let mut checker = Checker::new(Module::new(file, dialect, kind));
+    checker.uses(&syntax.uses, sources, loader);
     diagnostics.append(&mut checker.diagnostics);
     checker.rule_program(&syntax.items, kind);
     checker.diagnostics.sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span()));
@@ -53,6 +48,18 @@ pub fn module(
 impl Checker {
     /// Prog: first every definition extends Γ, then each is checked against the whole of it.
     fn rule_program(&mut self, items: &[Item], kind: FileKind) {
+        // A type may be named before its definition.
+        for item in items {
+            match item {
+                Item::Record(record) => {
+                    let declaration = self.rule_record_decl(record, None);
+                    self.module.declarations.extend(declaration);
+                }
+                Item::Broken(names) => self.excused_types.extend(names.iter().map(|name| name.text.clone())),
+                _ => {}
+            }
+        }
+        items.iter().flat_map(records::written_types).for_each(|ty| self.rule_type(ty));
         let mut bodies = Vec::new();
         for (index, item) in items.iter().enumerate() {
             // Stray text after a function may be the rest of its body.
@@ -67,6 +74,7 @@ impl Checker {
                 Item::Function(header, body) => {
                     bodies.push((self.rule_function_decl(header), header, body, cut_short))
                 }
+                Item::Record(_) => {}
                 Item::Broken(names) => self.excused.extend(names.iter().map(|name| name.text.clone())),
             }
         }
@@ -78,22 +86,21 @@ impl Checker {
         }
     }
 
-    /// Global: `x ∉ Γ`, and an initialiser is a literal of the declared type.
+    /// Global: `x ∉ Γ`, and an initialiser is a constant of the declared type.
     fn rule_global(&mut self, binding: &ast::Binding, value: Option<&ast::Expr>) {
-        fn constant(expr: &Expr) -> i64 {
-            match &expr.kind {
-                ExprKind::Int(value) => *value,
-                ExprKind::Bool(value) => i64::from(*value),
-                ExprKind::Unary(_, magnitude) => constant(magnitude).wrapping_neg(),
-                _ => 0,
+        let ty = self.known(binding.ty);
+        let errors_before = self.diagnostics.len();
+        let value = value.map(|value| self.expect_declared(value, binding.ty));
+        let mut initial = 0;
+        if let Some(value) = &value {
+            match constants::value(value, &self.module) {
+                Ok(constant) => initial = constant,
+                Err(error) if self.diagnostics.len() == errors_before => self.report(error),
+                Err(_) => {}
             }
         }
-        let ty = Type::from(binding.ty);
-        let value = value.map(|value| self.expect_declared(value, binding.ty));
         let global = self.module.globals.len();
-        self.module
-            .globals
-            .push((Variable { name: binding.name.clone(), ty }, value.as_ref().map_or(0, constant)));
+        self.module.globals.push((Variable { name: binding.name.clone(), ty }, initial));
         self.bind(&binding.name, Meaning::Global(global));
         let span = value.as_ref().map_or(binding.span(), |value| binding.span().to(value.span));
         self.module.declarations.push(Declaration::Global { global, value, span });
@@ -130,7 +137,7 @@ impl Checker {
         let errors_before = self.diagnostics.len();
         self.enter_function(header);
         let block = self.scoped(|checker| {
-            header.params.iter().for_each(|param| _ = checker.declare(param));
+            header.params.iter().for_each(|param| _ = checker.declare(&param.name, param.ty));
             checker.statement(body)
         });
         if !header.results.is_empty() && block.outcome == StatementType::Unit && !cut_short {
@@ -144,7 +151,9 @@ impl Checker {
             );
         }
         let body = Body { locals: std::mem::take(&mut self.locals), block, claims: Claims::default() };
-        if !cairn_diagnostics::has_errors(&self.diagnostics[errors_before..])
+        // Rho defines what an unset variable holds.
+        if self.module.dialect != Dialect::Rho
+            && !cairn_diagnostics::has_errors(&self.diagnostics[errors_before..])
             && !self.excuse_all
             && self.excused.is_empty()
         {

@@ -18,7 +18,8 @@ impl Checker {
             ast::StmtKind::If(test, then, Some(otherwise)) => self.rule_if_else(test, then, otherwise),
             ast::StmtKind::While(test, body) => self.rule_while(test, body),
             ast::StmtKind::Call(call) => (self.rule_pr_call(call), StatementType::Unit),
-            ast::StmtKind::Declare(binding, sizes) => self.rule_decl(binding, sizes),
+            ast::StmtKind::Declare(names, ty, sizes) => self.rule_decl(names, *ty, sizes),
+            ast::StmtKind::Break => self.rule_break(stmt.span),
             ast::StmtKind::Assign(dests, values) => {
                 (self.assignment(dests, values, stmt.span), StatementType::Unit)
             }
@@ -38,10 +39,11 @@ impl Checker {
             self.scoped(|checker| items.iter().map(|item| checker.statement(item)).collect());
         let returning = items.iter().position(|item| item.outcome == StatementType::Void);
         if let Some([returns, dead, ..]) = returning.map(|index| &items[index..]) {
+            let reason = if may_break(returns) { "control never passes this" } else { "this always returns" };
             self.report(
                 Diagnostic::error(codes::UNREACHABLE, "this statement can never run")
                     .label(dead.span, "unreachable")
-                    .label(returns.span, "this always returns"),
+                    .label(returns.span, reason),
             );
         }
         (StmtKind::Block(items), returning.map_or(StatementType::Unit, |_| StatementType::Void))
@@ -62,7 +64,23 @@ impl Checker {
 
     /// While: unit, whatever the body is.
     fn rule_while(&mut self, test: &ast::Expr, body: &ast::Stmt) -> Typed {
-        (StmtKind::While(self.expect(test, Type::BOOL), self.branch(body)), StatementType::Unit)
+        let outer = std::mem::replace(&mut self.in_loop, true);
+        let kind = StmtKind::While(self.expect(test, Type::BOOL), self.branch(body));
+        self.in_loop = outer;
+        (kind, StatementType::Unit)
+    }
+
+    /// Break: void, inside a loop.
+    fn rule_break(&mut self, span: Span) -> Typed {
+        if self.in_loop {
+            return (StmtKind::Break, StatementType::Void);
+        }
+        self.report(
+            Diagnostic::error(codes::STRAY_BREAK, "this `break` is not inside a loop")
+                .label(span, "there is no `while` to leave")
+                .help("to leave a function, write `{ return }`"),
+        );
+        (StmtKind::Error, StatementType::Unit)
     }
 
     /// PrCall: only a procedure is called as a statement.
@@ -77,9 +95,12 @@ impl Checker {
     }
 
     /// VarDecl and ArrayDecl: `x ∉ Γ`, and each size is an `int`.
-    fn rule_decl(&mut self, binding: &ast::Binding, sizes: &[ast::Expr]) -> Typed {
+    fn rule_decl(&mut self, names: &[ast::Name], ty: ast::Type, sizes: &[ast::Expr]) -> Typed {
+        self.rule_type(ty);
         let sizes = sizes.iter().map(|size| self.expect(size, Type::INT)).collect();
-        (StmtKind::Declare(self.declare(binding), sizes), StatementType::Unit)
+        let first = self.locals.len();
+        names.iter().for_each(|name| self.declare(name, ty));
+        (StmtKind::Declare(first..self.locals.len(), sizes), StatementType::Unit)
     }
 
     /// Return: the values have the types in `Γ(ρ)`.
@@ -92,7 +113,7 @@ impl Checker {
         }
         let mut help = None;
         match values {
-            [ast::Expr { kind: ast::ExprKind::Call(call), .. }] => {
+            [ast::Expr { kind: ast::ExprKind::Call(call), .. }] if self.constructor(call).is_none() => {
                 let passes_on = self.application(call).is_some_and(|(_, callee)| callee.results.len() > 1);
                 help = passes_on
                     .then_some("a call's results cannot be passed on; assign them, then return them");
@@ -114,6 +135,15 @@ impl Checker {
                 .maybe_help(help),
         );
         (StmtKind::Error, StatementType::Void)
+    }
+}
+
+/// Whether it holds a `break` of the loop around it.
+fn may_break(stmt: &Stmt) -> bool {
+    match &stmt.kind {
+        StmtKind::Block(items) => items.iter().any(may_break),
+        StmtKind::If(_, then, otherwise) => may_break(then) || otherwise.as_deref().is_some_and(may_break),
+        kind => matches!(kind, StmtKind::Break),
     }
 }
 

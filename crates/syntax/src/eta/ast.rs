@@ -3,9 +3,12 @@
 // Fields and variants are named after the grammar, and have a comment only where that is not enough.
 #![allow(missing_docs)]
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
 use cairn_diagnostics::Span;
 
-/// A program, or an interface, which has only [`Item::Declaration`]s.
+/// A program, or an interface, which has only [`Item::Declaration`]s and [`Item::Record`]s.
 #[derive(Clone, Debug, Default)]
 pub struct File {
     pub uses: Vec<Name>,
@@ -16,6 +19,7 @@ pub struct File {
 pub enum Item {
     Global(Binding, Option<Expr>),
     Function(Header, Stmt),
+    Record(Record),
     /// A header in an interface, or a function whose body has a syntax error.
     Declaration(Header),
     /// Text with a syntax error, and the names that it may have been meant to define.
@@ -33,6 +37,13 @@ pub struct Header {
     pub name: Name,
     pub params: Vec<Binding>,
     pub results: Vec<Type>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub name: Name,
+    pub fields: Vec<Binding>,
     pub span: Span,
 }
 
@@ -55,6 +66,27 @@ pub struct Type {
 pub enum Base {
     Int,
     Bool,
+    Record(RecordName),
+}
+
+/// A record's name in a type. Each spelling is stored once and kept, so that types are copied freely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RecordName(&'static str);
+
+impl RecordName {
+    pub fn new(text: &str) -> RecordName {
+        static SPELLINGS: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+        let mut spellings = SPELLINGS.lock().unwrap_or_else(PoisonError::into_inner);
+        RecordName(spellings.get(text).copied().unwrap_or_else(|| {
+            let kept = &*String::from(text).leak();
+            spellings.insert(kept);
+            kept
+        }))
+    }
+
+    pub fn text(self) -> &'static str {
+        self.0
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -69,10 +101,11 @@ pub enum StmtKind {
     If(Expr, Box<Stmt>, Option<Box<Stmt>>),
     While(Expr, Box<Stmt>),
     Call(Call),
-    /// A declaration with no initialiser, and the sizes in its first brackets.
-    Declare(Binding, Vec<Expr>),
+    /// A declaration with no initialiser: its names, their type, and the sizes in its first brackets.
+    Declare(Vec<Name>, Type, Vec<Expr>),
     Assign(Vec<Dest>, Vec<Expr>),
     Return(Vec<Expr>),
+    Break,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +114,7 @@ pub enum Dest {
     Declare(Binding),
     Variable(Name),
     Cell { array: Box<Expr>, index: Box<Expr>, span: Span },
+    Field { record: Box<Expr>, field: Name, span: Span },
 }
 
 #[derive(Clone, Debug)]
@@ -105,11 +139,14 @@ pub enum ExprKind {
     Bool(bool),
     Character(u32),
     String(Vec<u32>),
+    Null,
     Variable(String),
+    /// Of a function, or of a record's constructor.
     Call(Box<Call>),
     Length(Box<Expr>),
     Array(Vec<Expr>),
     Index(Box<Expr>, Box<Expr>),
+    Field(Box<Expr>, Box<Name>),
     Unary(Unary, Box<Expr>),
     /// The span is the operator's.
     Binary(Binary, Span, Box<Expr>, Box<Expr>),
@@ -153,6 +190,14 @@ impl Binary {
     }
 }
 
+impl Type {
+    /// The record that it names, and where.
+    pub fn record(self) -> Option<(RecordName, Span)> {
+        let Base::Record(name) = self.base else { return None };
+        Some((name, Span { end: self.span.start + name.text().len() as u32, ..self.span }))
+    }
+}
+
 impl Binding {
     pub fn span(&self) -> Span {
         self.name.span.to(self.ty.span)
@@ -162,7 +207,7 @@ impl Binding {
 impl Dest {
     pub fn span(&self) -> Span {
         match self {
-            Dest::Discard(span) | Dest::Cell { span, .. } => *span,
+            Dest::Discard(span) | Dest::Cell { span, .. } | Dest::Field { span, .. } => *span,
             Dest::Declare(binding) => binding.span(),
             Dest::Variable(name) => name.span,
         }

@@ -35,7 +35,7 @@ fn escaped(cells: &[u32], is_character: bool) -> String {
 pub fn tree(file: &File, is_interface: bool) -> String {
     let mut out = Writer(String::new());
     out.list(|out| {
-        if !is_interface {
+        if !is_interface || !file.uses.is_empty() {
             out.each(&file.uses, |out, name| out.list(|out| out.atom("use").atom(&name.text)));
         }
         out.each(&file.items, Writer::item)
@@ -72,18 +72,21 @@ impl Writer {
                 out.atom(":global").atom(&binding.name.text).ty(&binding.ty, &[]).all(value.as_slice())
             }
             Item::Function(header, body) => out.header(header).statement(body),
+            Item::Record(record) => {
+                out.atom(&record.name.text).each(&record.fields, |out, field| out.binding(field))
+            }
             Item::Declaration(header) => out.header(header),
             Item::Broken(_) => out,
         })
     }
 
     fn header(&mut self, header: &Header) -> &mut Self {
-        self.atom(&header.name.text).each(&header.params, |out, param| out.binding(param, &[]));
+        self.atom(&header.name.text).each(&header.params, |out, param| out.binding(param));
         self.each(&header.results, |out, result| out.ty(result, &[]))
     }
 
-    fn binding(&mut self, binding: &Binding, sizes: &[Expr]) -> &mut Self {
-        self.list(|out| out.atom(&binding.name.text).ty(&binding.ty, sizes))
+    fn binding(&mut self, binding: &Binding) -> &mut Self {
+        self.list(|out| out.atom(&binding.name.text).ty(&binding.ty, &[]))
     }
 
     /// The first size goes outermost.
@@ -104,7 +107,10 @@ impl Writer {
                 self.list(|out| out.atom("while").expression(test).statement(body))
             }
             StmtKind::Call(call) => self.call(call),
-            StmtKind::Declare(binding, sizes) => self.binding(binding, sizes),
+            StmtKind::Declare(names, ty, sizes) => {
+                names.iter().fold(self, |out, name| out.list(|out| out.atom(&name.text).ty(ty, sizes)))
+            }
+            StmtKind::Break => self.list(|out| out.atom("break")),
             StmtKind::Assign(dests, values) => self.list(|out| match &dests[..] {
                 [only] => out.atom('=').dest(only).all(values),
                 _ => out.atom('=').each(dests, Writer::dest).all(values),
@@ -116,10 +122,15 @@ impl Writer {
     fn dest(&mut self, dest: &Dest) -> &mut Self {
         match dest {
             Dest::Discard(_) => self.atom('_'),
-            Dest::Declare(binding) => self.binding(binding, &[]),
+            Dest::Declare(binding) => self.binding(binding),
             Dest::Variable(name) => self.atom(&name.text),
             Dest::Cell { array, index, .. } => self.operation("[]", &[array, index]),
+            Dest::Field { record, field, .. } => self.field(record, field),
         }
+    }
+
+    fn field(&mut self, record: &Expr, field: &Name) -> &mut Self {
+        self.list(|out| out.atom('.').expression(record).atom(&field.text))
     }
 
     fn call(&mut self, call: &Call) -> &mut Self {
@@ -136,6 +147,8 @@ impl Writer {
             ExprKind::Bool(truth) => self.atom(truth),
             ExprKind::Character(cell) => self.atom(format_args!("'{}'", escaped(&[*cell], true))),
             ExprKind::String(cells) => self.atom(format_args!("\"{}\"", escaped(cells, false))),
+            ExprKind::Null => self.atom("null"),
+            ExprKind::Field(record, field) => self.field(record, field),
             ExprKind::Variable(name) => self.atom(name),
             ExprKind::Call(call) => self.call(call),
             ExprKind::Length(array) => self.operation("length", &[array]),

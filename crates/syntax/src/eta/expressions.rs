@@ -17,7 +17,7 @@ pub fn name<'a>(session: &'a Session<'a>) -> Rule<'a, Name> {
     just(Token::Name).to_span().map(at).boxed()
 }
 
-/// An integer, character, string or boolean.
+/// An integer, a character, a string, a boolean or `null`.
 pub fn literal<'a>(session: &'a Session<'a>, allowed: &'static [Token]) -> Rule<'a, Expr> {
     let token = any().filter(|kind| allowed.contains(kind));
     let literal = token.map_with(move |kind, e| {
@@ -25,6 +25,7 @@ pub fn literal<'a>(session: &'a Session<'a>, allowed: &'static [Token]) -> Rule<
         let text = session.tokens.text(run.start);
         let kind = match kind {
             Token::True | Token::False => ExprKind::Bool(kind == Token::True),
+            Token::Null => ExprKind::Null,
             Token::Character => ExprKind::Character(literal_value(text)[0]),
             Token::String => ExprKind::String(literal_value(text)),
             _ => ExprKind::Integer(text.parse().expect("the lexer checks the range")),
@@ -40,7 +41,7 @@ pub fn node(session: &Session, kind: ExprKind, span: Span) -> Expr {
     let below = match &kind {
         ExprKind::Call(call) => tallest(&call.args),
         ExprKind::Array(cells) => tallest(cells),
-        ExprKind::Length(a) | ExprKind::Unary(_, a) => a.height,
+        ExprKind::Length(a) | ExprKind::Unary(_, a) | ExprKind::Field(a, _) => a.height,
         ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => a.height.max(b.height),
         _ => 0,
     };
@@ -75,12 +76,23 @@ pub fn named<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Exp
     named.boxed()
 }
 
-/// `head` with any number of subscripts.
-pub fn indexed<'a>(session: &'a Session<'a>, head: Rule<'a, Expr>, expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
-    let indexed = head.foldl_with(subscript(expr).repeated(), move |array, index, e| {
-        node(session, ExprKind::Index(Box::new(array), Box::new(index)), session.span(e.span()))
+enum Selector {
+    Cell(Expr),
+    Field(Name),
+}
+
+/// `head` with any number of subscripts and fields.
+pub fn selected<'a>(session: &'a Session<'a>, head: Rule<'a, Expr>, expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let field = quiet(Token::Dot).ignore_then(name(session).labelled("a field's name"));
+    let selector = subscript(expr).map(Selector::Cell).or(field.map(Selector::Field));
+    let selected = head.foldl_with(selector.repeated(), move |whole, selector, e| {
+        let kind = match selector {
+            Selector::Cell(index) => ExprKind::Index(Box::new(whole), Box::new(index)),
+            Selector::Field(field) => ExprKind::Field(Box::new(whole), Box::new(field)),
+        };
+        node(session, kind, session.span(e.span()))
     });
-    indexed.boxed()
+    selected.boxed()
 }
 
 fn binary_operator(token: Token) -> Option<Binary> {
@@ -123,7 +135,7 @@ pub fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
     expression.boxed()
 }
 
-/// What a binary operator applies to: a primary with its subscripts and prefix operators.
+/// What a binary operator applies to: a primary with its selectors and prefix operators.
 fn operand<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
     let parenthesised = expr.clone().delimited_by(just(Token::OpenParen), just(Token::CloseParen));
     let length =
@@ -132,11 +144,14 @@ fn operand<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Expr>
     let array = cells.delimited_by(just(Token::OpenBrace), just(Token::CloseBrace)).map(ExprKind::Array);
     let primary = choice((
         named(session, expr.clone()),
-        literal(session, &[Token::Integer, Token::Character, Token::String, Token::True, Token::False]),
+        literal(
+            session,
+            &[Token::Integer, Token::Character, Token::String, Token::True, Token::False, Token::Null],
+        ),
         parenthesised,
         length.or(array).map_with(move |kind, e| node(session, kind, session.span(e.span()))),
     ));
-    let indexed = indexed(session, primary.boxed(), expr);
+    let selected = selected(session, primary.boxed(), expr);
     let operand = recursive(|operand| {
         let negated = literal(session, &[Token::LeastMagnitude]).or(operand.clone());
         let prefixed = choice((
@@ -144,7 +159,7 @@ fn operand<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Expr>
             just(Token::Bang).to(Unary::Not).then(operand),
         ))
         .map_with(move |(op, a), e| node(session, ExprKind::Unary(op, Box::new(a)), session.span(e.span())));
-        session.nested(indexed.or(prefixed).labelled(EXPRESSION))
+        session.nested(selected.or(prefixed).labelled(EXPRESSION))
     });
     operand.boxed()
 }

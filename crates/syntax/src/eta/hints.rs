@@ -5,14 +5,14 @@ use cairn_diagnostics::Diagnostic;
 use super::expressions::EXPRESSION;
 use super::lexer::INT_RANGE;
 use super::statements::STATEMENT;
-use super::{FileKind, Token, Tokens, recovery};
+use super::{Dialect, FileKind, Token, Tokens, recovery};
 use crate::codes;
 use crate::parse_error::ParseError;
 
 const COMPARE: &str = "compare with `==`";
 const ASSIGN: &str = "assign with `=`";
 
-pub fn explain(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Diagnostic {
+pub fn explain(fault: &ParseError<Token>, tokens: &Tokens, dialect: Dialect, kind: FileKind) -> Diagnostic {
     if tokens.kind(fault.at) == Some(Token::LeastMagnitude) && fault.expects_phrase(EXPRESSION) {
         return Diagnostic::error(codes::INTEGER_RANGE, "`9223372036854775808` is too large for an `int`")
             .label(tokens.span(fault.at), "this may only come straight after a unary `-`")
@@ -20,12 +20,38 @@ pub fn explain(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Di
     }
     let error = fault.diagnostic(tokens);
     let here = tokens.span(fault.at);
-    match hint(fault, tokens, kind) {
+    let own = if dialect == Dialect::Rho { rho_hint(fault, tokens, kind) } else { None };
+    match own.or_else(|| hint(fault, tokens, kind)) {
         Some(COMPARE) => error.help(COMPARE).edit(here, "=="),
         Some(ASSIGN) => error.help(ASSIGN).edit(here, "="),
         Some(help) => error.help(help),
         None => fault.suggest_punctuation(error, tokens),
     }
+}
+
+fn rho_hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'static str> {
+    use Token::*;
+    let opens_record = |&open: &usize| matches!(tokens.kinds[..open], [.., Record, Name]);
+    let in_record = tokens.open_brackets(fault.at).first().is_some_and(opens_record);
+    Some(match tokens.kinds.split_at(fault.at) {
+        (_, [Equal, ..]) if in_record => "a field has no initialiser; the constructor gives each its value",
+        ([.., OpenBracket], _) if in_record => "a field has no size; give the constructor an array",
+        (_, [OpenParen, ..]) if in_record => "a record holds only fields; define functions after its `}`",
+        _ if in_record => "fields are written `x, y: int`, and only a new line or a `;` comes between groups",
+        ([.., Dot], [Integer, ..]) => "the only numbers are integers",
+        (_, [Record, Name, OpenBrace, ..]) => "a record is defined outside all functions",
+        (_, [Record | Break | Null, Colon | Equal | Comma, ..]) | ([.., Break], [Colon | Equal, ..]) => {
+            "`record`, `break` and `null` are reserved in Rho; choose another name"
+        }
+        (_, [Use, ..]) => "`use` lines come before everything else",
+        (_, [OpenBrace | Colon, ..]) if kind == FileKind::Interface => {
+            "an interface holds only `use` lines, function headers and records"
+        }
+        ([.., Colon, Name], [Equal, ..]) if tokens.open_brackets(fault.at).is_empty() => {
+            "a global record starts as `null`, and has no initialiser; assign it in a function"
+        }
+        _ => return None,
+    })
 }
 
 fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'static str> {
@@ -98,9 +124,10 @@ fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'
         }
         (_, [Equal, ..]) if matches!(tokens.kind(line_start), Some(If | While)) => COMPARE,
         (_, [EqualEqual, ..]) if fault.expects(Equal) => ASSIGN,
-        _ if matches!(previous, "break" | "continue") => {
-            "Eta has no `break` or `continue`; change the loop's guard"
+        ([.., Name], _) if previous == "break" => {
+            "Eta has no `break`; change the loop's guard, or name the file `.rh`, for Rho has it"
         }
+        _ if previous == "continue" => "Eta has no `continue`; put the rest of the body inside an `if`",
         ([.., Equal, Name], [Colon, ..]) if line_start + 1 == fault.at => {
             "the value after the `=` on the line before is missing"
         }

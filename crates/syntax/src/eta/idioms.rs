@@ -72,3 +72,13 @@ pub const IDIOMS: &[Idiom] = &[
     idiom("NAME HERE . NAME (", NO_METHODS),
     idiom("= HERE [ ... ] $", "an array is written in braces: `{$1}`").becomes("= {$1}"),
 ];
+
+/// What Rho writes differently from Eta. These are tried first.
+#[rustfmt::skip]
+pub const RHO_IDIOMS: &[Idiom] = &[
+    idiom("^ struct/type NAME {", "write `record $2 { x, y: int }`").becomes("record $2 {").with_body(),
+    idiom("new NAME (", "Rho has no `new`; a record's name makes one: `$1(...)`").becomes("$1("),
+    idiom("NAME - > NAME", "a field follows a dot: `$1.$2`").becomes("$1.$2"),
+    idiom("NAME . length", "the length of an array is `length($1)`").becomes("length($1)"),
+    idiom(". NAME HERE (", "Rho has no methods; define a function, and call it as `$1(...)`"),
+];

@@ -100,6 +100,8 @@ pub(super) fn rest_of_literal(lexer: &mut Lexer<Token>) {
 fn validate(kind: Result<Token, ()>, text: &str, dialect: Dialect) -> Result<Token, Flaw> {
     match kind {
         Err(()) => Err(stray(text.chars().next().unwrap_or_default())),
+        Ok(Token::Record | Token::Break | Token::Null) if dialect != Dialect::Rho => Ok(Token::Name),
+        Ok(Token::Dot) if dialect != Dialect::Rho => Err(stray('.')),
         Ok(Token::Integer) => match text.parse::<u64>() {
             Ok(value) if value < 1 << 63 => Ok(Token::Integer),
             Ok(value) if value == 1 << 63 => Ok(Token::LeastMagnitude),
@@ -187,7 +189,7 @@ fn hex_escape(text: &str, dialect: Dialect) -> Option<(u32, &str)> {
             let (hex, rest) = inner.split_at(digits(inner, 6));
             (hex, rest.strip_prefix('}')?)
         }
-        None if dialect == Dialect::Xi => text.split_at(digits(text, 4)),
+        None if dialect != Dialect::Eta => text.split_at(digits(text, 4)),
         None => return None,
     };
     Some((u32::from_str_radix(hex, 16).ok().filter(|&value| value <= char::MAX as u32)?, rest))

@@ -1,9 +1,10 @@
-//! The syntax of Eta, and of Xi, its earlier name.
+//! The syntax of Eta, of Xi, its earlier name, and of Rho, which adds records.
 
 mod annotations;
 pub mod ast;
 pub mod course;
 mod expressions;
+mod extensions;
 mod hints;
 mod idioms;
 mod lexer;
@@ -27,14 +28,16 @@ pub enum Dialect {
     Eta,
     /// Also has the escape `\x` with no braces.
     Xi,
+    /// Also has that escape, records, `null`, `break`, several names in a declaration, and `use` in interfaces.
+    Rho,
 }
 
 /// Which grammar a file follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
-    /// Definitions, in a `.eta` or `.xi` file.
+    /// Definitions, in a `.eta`, `.xi` or `.rh` file.
     Program,
-    /// Function headers alone, in a `.eti` or `.ixi` file.
+    /// Declarations alone, in a `.eti`, `.ixi` or `.ri` file.
     Interface,
 }
 

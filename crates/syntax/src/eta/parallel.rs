@@ -30,7 +30,7 @@ pub(super) fn parse(file: FileId, source: &str, dialect: Dialect, kind: FileKind
         let Lexed { tokens, errors: lexical } =
             lex_part(Span::new(file, ends[0] as u32, ends[1] as u32), source, dialect);
         let session = Session::new(&tokens);
-        let part = whole_file(&session, kind).parse(&tokens.kinds).into_output()?;
+        let part = whole_file(&session, dialect, kind).parse(&tokens.kinds).into_output()?;
         let is_faultless = lexical.is_empty() && session.fault_count() == 0 && !session.gave_up();
         (is_faultless && (ends[0] == 0 || part.uses.is_empty())).then_some(part)
     });

@@ -30,6 +30,7 @@ impl Display for File {
                 Item::Global(binding, None) => writeln!(f, "{binding}"),
                 Item::Global(binding, Some(value)) => writeln!(f, "{binding} = {value}"),
                 Item::Function(header, body) => writeln!(f, "{header} {body}"),
+                Item::Record(record) => writeln!(f, "{record}"),
                 Item::Declaration(header) => writeln!(f, "{header}"),
                 Item::Broken(_) => writeln!(f, "// syntax error"),
             }?;
@@ -45,6 +46,20 @@ impl Display for Header {
     }
 }
 
+impl Display for Record {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        let fields = Vec::from_iter(self.fields.iter().map(|field| format!(" {field}")));
+        let gap = if fields.is_empty() { "" } else { " " };
+        write!(f, "record {} {{{}{gap}}}", self.name.text, fields.join(";"))
+    }
+}
+
+impl Display for Name {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        f.write_str(&self.text)
+    }
+}
+
 impl Display for Binding {
     fn fmt(&self, f: &mut Formatter) -> Result {
         write!(f, "{}: {}", self.name.text, self.ty)
@@ -53,7 +68,11 @@ impl Display for Binding {
 
 impl Display for Base {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        f.write_str(if *self == Base::Int { "int" } else { "bool" })
+        f.write_str(match self {
+            Base::Int => "int",
+            Base::Bool => "bool",
+            Base::Record(name) => name.text(),
+        })
     }
 }
 
@@ -95,8 +114,9 @@ fn statement(f: &mut Formatter, stmt: &Stmt, depth: usize) -> Result {
             statement(f, body, depth)
         }
         StmtKind::Call(call) => call.fmt(f),
-        StmtKind::Declare(Binding { name, ty }, sizes) => {
-            write!(f, "{}: {}", name.text, ty.base)?;
+        StmtKind::Break => f.write_str("break"),
+        StmtKind::Declare(names, ty, sizes) => {
+            write!(f, "{}: {}", Commas(names), ty.base)?;
             sizes.iter().try_for_each(|size| write!(f, "[{size}]"))?;
             f.write_str(&"[]".repeat(ty.depth as usize - sizes.len()))
         }
@@ -113,6 +133,7 @@ impl Display for Dest {
             Dest::Declare(binding) => binding.fmt(f),
             Dest::Variable(name) => f.write_str(&name.text),
             Dest::Cell { array, index, .. } => write!(f, "{array}[{index}]"),
+            Dest::Field { record, field, .. } => write!(f, "{record}.{field}"),
         }
     }
 }
@@ -164,6 +185,11 @@ impl Display for Expr {
             ExprKind::Index(array, index) => {
                 wrapped(f, array, matches!(array.kind, ExprKind::Unary(..) | ExprKind::Binary(..)))?;
                 write!(f, "[{index}]")
+            }
+            ExprKind::Null => f.write_str("null"),
+            ExprKind::Field(record, field) => {
+                wrapped(f, record, matches!(record.kind, ExprKind::Unary(..) | ExprKind::Binary(..)))?;
+                write!(f, ".{field}")
             }
             ExprKind::Unary(op, a) => {
                 f.write_char(if *op == Unary::Negate { '-' } else { '!' })?;

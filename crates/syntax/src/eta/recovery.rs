@@ -18,8 +18,10 @@ pub fn next_statement(tokens: &Tokens, start: usize, fault: usize) -> usize {
     let mut braces = 0_usize;
     for (index, &kind) in tokens.kinds.iter().enumerate().skip(start) {
         let starts_line = tokens.indentation(index).is_some_and(|own| Some(own) <= indent);
-        let may_start =
-            matches!(kind, Token::Name | Token::If | Token::While | Token::Return | Token::Underscore);
+        let may_start = matches!(
+            kind,
+            Token::Name | Token::If | Token::While | Token::Return | Token::Break | Token::Underscore
+        );
         let boundary = kind == Token::CloseBrace || (may_start && starts_line);
         if boundary && index > start && index >= fault && braces == 0 {
             return index;
@@ -33,14 +35,17 @@ pub fn next_statement(tokens: &Tokens, start: usize, fault: usize) -> usize {
     tokens.kinds.len()
 }
 
-/// The next definition: a name that starts a line, outside braces and indented no more than `start`.
+/// The next definition: a name or a `record` that starts a line, outside braces and indented no more than `start`.
 pub fn next_item(tokens: &Tokens, start: usize, fault: usize) -> usize {
     let indent = tokens.indentation(start).unwrap_or(0);
     let mut braces = 0_isize;
     let found = (start..tokens.kinds.len()).find(|&index| {
         braces += isize::from(tokens.kinds[index] == Token::OpenBrace);
         braces -= isize::from(tokens.kinds[index] == Token::CloseBrace);
-        let defines = matches!(tokens.kinds[index..], [Token::Name, Token::OpenParen | Token::Colon, ..]);
+        let defines = matches!(
+            tokens.kinds[index..],
+            [Token::Name, Token::OpenParen | Token::Colon, ..] | [Token::Record, ..]
+        );
         let placed = |own| own == 0 && starts_header(tokens, index) || braces <= 0 && own <= indent;
         // After a stray `}`, indented lines are the rest of a body.
         let in_body = indent > 0 && !starts_header(tokens, index) && tokens.indentation(index) != Some(0);

@@ -2,24 +2,29 @@
 
 use chumsky::prelude::*;
 
-use super::ast::{Base, Binding, Call, Dest, Expr, ExprKind, Stmt, StmtKind, Type};
-use super::expressions::{arguments, expression, indexed, name, named, subscript};
-use super::{Rule, Session, Token, recovery};
+use super::ast::{Base, Binding, Call, Dest, Expr, ExprKind, Name, RecordName, Stmt, StmtKind, Type};
+use super::expressions::{arguments, expression, name, named, selected, subscript};
+use super::{Dialect, Rule, Session, Token, recovery};
 use crate::parse_error::ParseError;
 use crate::session::{position, quiet};
 
 pub const STATEMENT: &str = "a statement";
 
-fn base<'a>() -> Rule<'a, Base> {
-    just(Token::Int).to(Base::Int).or(just(Token::Bool).to(Base::Bool)).labelled("a type").boxed()
+fn base<'a>(session: &'a Session<'a>, dialect: Dialect) -> Rule<'a, Base> {
+    let plain = just(Token::Int).to(Base::Int).or(just(Token::Bool).to(Base::Bool));
+    if dialect != Dialect::Rho {
+        return plain.labelled("a type").boxed();
+    }
+    let record = quiet(Token::Name).map(move |at| Base::Record(RecordName::new(session.tokens.text(at))));
+    plain.or(record).labelled("a type").boxed()
 }
 
 fn empty_brackets<'a>() -> Rule<'a, usize> {
     quiet(Token::OpenBracket).then(just(Token::CloseBracket)).repeated().count().boxed()
 }
 
-pub fn ty<'a>(session: &'a Session<'a>) -> Rule<'a, Type> {
-    let ty = base().then(empty_brackets());
+pub fn ty<'a>(session: &'a Session<'a>, dialect: Dialect) -> Rule<'a, Type> {
+    let ty = base(session, dialect).then(empty_brackets());
     ty.map_with(move |(base, depth), e| array_type(session, base, depth, e.span())).boxed()
 }
 
@@ -29,12 +34,19 @@ fn array_type(session: &Session, base: Base, depth: usize, run: SimpleSpan) -> T
     Type { base, depth: depth as u32, span }
 }
 
-pub fn binding<'a>(session: &'a Session<'a>) -> Rule<'a, Binding> {
+pub fn binding<'a>(session: &'a Session<'a>, dialect: Dialect) -> Rule<'a, Binding> {
     name(session)
         .then_ignore(just(Token::Colon))
-        .then(ty(session))
+        .then(ty(session, dialect))
         .map(|(name, ty)| Binding { name, ty })
         .boxed()
+}
+
+/// What a declaration with no initialiser declares, up to its colon. Only Rho allows several names.
+pub fn declared_names<'a>(session: &'a Session<'a>, dialect: Dialect) -> Rule<'a, Vec<Name>> {
+    let names = name(session).separated_by(quiet(Token::Comma)).at_least(1);
+    let names = if dialect == Dialect::Rho { names } else { names.at_most(1) };
+    names.collect().then_ignore(just(Token::Colon)).boxed()
 }
 
 /// Matches nothing, unless the next token is one of these. It commits a rule to an optional part that
@@ -52,17 +64,18 @@ fn spanned<'a>(session: &'a Session<'a>, kind: Rule<'a, StmtKind>) -> Rule<'a, S
 }
 
 /// A function's body.
-pub fn body<'a>(session: &'a Session<'a>) -> Rule<'a, Stmt> {
+pub fn body<'a>(session: &'a Session<'a>, dialect: Dialect) -> Rule<'a, Stmt> {
     let expr = expression(session);
     let statement = recursive(|statement| {
         let statement = statement.boxed();
         let repeat = just(Token::While).ignore_then(expr.clone()).then(statement.clone());
         let repeat = repeat.map(|(test, body)| StmtKind::While(test, Box::new(body)));
         let any = choice((
-            simple(session, expr.clone()),
+            simple(session, dialect, expr.clone()),
             conditional(session, expr.clone(), statement.clone()),
             repeat,
             block(session, expr.clone(), statement),
+            quiet(Token::Break).to(StmtKind::Break),
         ));
         session.nested(spanned(session, any.boxed()).labelled(STATEMENT))
     });
@@ -122,33 +135,39 @@ fn conditional<'a>(
 }
 
 /// A call, a declaration or an assignment.
-fn simple<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, StmtKind> {
+fn simple<'a>(session: &'a Session<'a>, dialect: Dialect, expr: Rule<'a, Expr>) -> Rule<'a, StmtKind> {
     let head = named(session, expr.clone());
-    // A call is a destination only with a subscript after it.
-    let variable = name(session).then_ignore(not_before(&[Token::OpenParen, Token::OpenBracket]));
-    let subscripted = head.then_ignore(just(Token::OpenBracket).rewind()).boxed();
-    let cell = indexed(session, subscripted, expr.clone()).map(|cell| match cell.kind {
-        ExprKind::Index(array, index) => Dest::Cell { array, index, span: cell.span },
-        // A faulty subscript or the height limit is about to fail the statement.
-        _ => Dest::Discard(cell.span),
+    // A call is a destination only with a selector after it.
+    let variable = name(session).then_ignore(not_before(&[Token::OpenParen, Token::OpenBracket, Token::Dot]));
+    let before_selector = just(Token::OpenBracket).ignored().or(quiet(Token::Dot).ignored()).rewind();
+    let part = selected(session, head.then_ignore(before_selector).boxed(), expr.clone());
+    let part = part.map(|Expr { kind, span, .. }| match kind {
+        ExprKind::Index(array, index) => Dest::Cell { array, index, span },
+        ExprKind::Field(record, field) => Dest::Field { record, field: *field, span },
+        // A faulty selector or the height limit is about to fail the statement.
+        _ => Dest::Discard(span),
     });
     let discard = just(Token::Underscore).map_with(move |_, e| Dest::Discard(session.span(e.span())));
-    let dest = choice((binding(session).map(Dest::Declare), variable.map(Dest::Variable), cell, discard));
+    let dest =
+        choice((binding(session, dialect).map(Dest::Declare), variable.map(Dest::Variable), part, discard));
     let assign = (dest.separated_by(just(Token::Comma)).at_least(1).collect())
         .then_ignore(just(Token::Equal))
         .then(expr.clone().separated_by(just(Token::Comma)).at_least(1).collect())
         .map(|(dests, values)| StmtKind::Assign(dests, values));
 
-    let sized = base().then(subscript(expr.clone()).repeated().collect::<Vec<_>>()).then(empty_brackets());
+    let sized = base(session, dialect)
+        .then(subscript(expr.clone()).repeated().collect::<Vec<_>>())
+        .then(empty_brackets());
     let sized = sized.map_with(move |((base, sizes), unsized_depth), e| {
         (array_type(session, base, sizes.len() + unsized_depth, e.span()), sizes)
     });
-    let declare = name(session).then_ignore(just(Token::Colon)).then(sized);
-    let declare = declare.map(|(name, (ty, sizes))| StmtKind::Declare(Binding { name, ty }, sizes));
+    let declare = declared_names(session, dialect).then(sized);
+    let declare = declare.map(|(names, (ty, sizes))| StmtKind::Declare(names, ty, sizes));
 
     let call = name(session).then_ignore(just(Token::OpenParen).rewind()).then(arguments(expr));
     let call = call
         .map_with(move |(name, args), e| StmtKind::Call(Call { name, args, span: session.span(e.span()) }));
     let unfinished = not_before(&[Token::OpenBracket, Token::Comma, Token::Equal]);
+    let call = call.then_ignore(not_before(&[Token::Dot]));
     call.then_ignore(unfinished.clone()).or(assign).or(declare.then_ignore(unfinished)).boxed()
 }

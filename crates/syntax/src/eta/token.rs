@@ -1,4 +1,4 @@
-//! Eta's tokens.
+//! Eta's tokens. The lexer gives `record`, `break`, `null` and `.` only in Rho.
 
 use logos::Logos;
 
@@ -22,12 +22,12 @@ spellings! {
     }
     "keyword" {
         Use "use", If "if", While "while", Else "else", Return "return", Length "length", Int "int",
-        Bool "bool", True "true", False "false"
+        Bool "bool", True "true", False "false", Record "record", Break "break", Null "null"
     }
     "symbol" {
         Plus "+", Minus "-", Star "*", HighStar "*>>", Slash "/", Percent "%", Bang "!", And "&", Or "|",
         Less "<", LessEqual "<=", Greater ">", GreaterEqual ">=", EqualEqual "==", BangEqual "!=", Equal "=",
         OpenParen "(", CloseParen ")", OpenBracket "[", CloseBracket "]", OpenBrace "{", CloseBrace "}",
-        Comma ",", Colon ":", Semicolon ";", Underscore "_"
+        Comma ",", Colon ":", Semicolon ";", Underscore "_", Dot "."
     }
 }

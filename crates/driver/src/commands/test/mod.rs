@@ -24,7 +24,7 @@ use crate::system::progress::Progress;
 use crate::system::threads;
 
 /// Each kind of source file, with the kind of interface that makes it a library.
-const INTERFACES: [(&str, &str); 2] = [("eta", "eti"), ("xi", "ixi")];
+const INTERFACES: [(&str, &str); 3] = [("eta", "eti"), ("xi", "ixi"), ("rh", "ri")];
 
 pub fn test(test: &Test, reporter: &Reporter) -> Result<Status> {
     if test.run_cases {
