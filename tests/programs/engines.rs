@@ -73,6 +73,7 @@ const VALE: &[Way] = &[Way::Verify];
 const LANGUAGES: &[(&str, &[Way])] = &[
     ("eta", ETA),
     ("xi", ETA),
+    ("rh", ETA),
     ("imp", IMP),
     ("fun", FUN),
     ("js", NANOJS),
@@ -97,7 +98,7 @@ fn trials_in(folder: &str, only: Option<&'static [Way]>) -> Vec<Trial> {
     for path in files_under(&root().join(folder)) {
         let language = LANGUAGES.iter().find(|(own, _)| path.extension().is_some_and(|found| found == *own));
         // A source with an interface of the same name is a library for other programs.
-        let is_library = ["eti", "ixi"].iter().any(|interface| path.with_extension(interface).exists());
+        let is_library = ["eti", "ixi", "ri"].iter().any(|interface| path.with_extension(interface).exists());
         if let Some(&(_, ways)) = language
             && !is_library
         {

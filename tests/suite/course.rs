@@ -93,8 +93,40 @@ fn other_flags_answer_or_are_refused_by_name() {
         folder.cairn("etac --help").out.contains("-sourcepath") && folder.cairn("etac").out.contains("--lex")
     );
     assert!(folder.cairn("etac --report-opts").out.lines().any(|name| name == "cf"));
-    for flag in ["--irgen", "-Ocf", "-target"] {
+    for flag in ["--irgen", "--optir", "-target"] {
         let ended = folder.cairn(&format!("etac {flag} semantic.eta"));
         assert!(ended.status == 2 && ended.err.contains(flag), "{ended:?}");
     }
+}
+
+#[test]
+fn installed_scripts_end_with_zero_after_an_error_as_the_harness_needs() {
+    let folder = folder();
+    std::fs::write(
+        folder.path().join("p.rh"),
+        "record P { x, y: int }\nf(p: P) { while true { p.x = 1 break } }",
+    )
+    .unwrap();
+    assert_eq!(folder.cairn("etac --install it's/bin").status, 0);
+    let run = |name: &str, words: &str| {
+        let mut command = std::process::Command::new("sh");
+        command.args(["-c", "\"$0\" \"$@\""]).arg(folder.path().join("it's/bin").join(name));
+        let ended = command.args(words.split_whitespace()).current_dir(folder.path()).output().unwrap();
+        (ended.status.code(), String::from_utf8(ended.stdout).unwrap())
+    };
+    assert_eq!(run("etac-build", ""), (Some(0), String::new()));
+    for name in ["etac", "xic"] {
+        let (status, out) =
+            run(name, "--typecheck -Oreg -O-no-cf -target linux -d asm -noextension semantic.eta");
+        assert!(status == Some(0) && out.starts_with("Semantic error"), "{status:?} {out}");
+    }
+    assert_eq!(run("etac", "--irgen semantic.eta").0, Some(2));
+    assert_eq!(folder.cairn("etac --typecheck -Oreg semantic.eta").status, 1);
+
+    assert_eq!(run("etac", "--lex --parse --typecheck p.rh"), (Some(0), String::new()));
+    let written = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert!(written("p.lexed").starts_with("1:1 record\n") && written("p.lexed").contains("2:25 .\n"));
+    assert!(written("p.parsed").contains("(P ((x int) (y int)))"));
+    assert!(written("p.parsed").contains("(while true ((= (. p x) 1) (break)))"));
+    assert_eq!(written("p.typed"), "Valid Eta Program\n");
 }

@@ -18,7 +18,7 @@ pub fn run(filter: &str) -> Result<ExitCode> {
     for folder in ["examples", "tests/run"] {
         programs.extend(files::with_extension(
             &cargo::workspace_root().join(folder),
-            &["eta", "xi", "imp", "fun", "js"],
+            &["eta", "xi", "rh", "imp", "fun", "js"],
         )?);
     }
     // One that is meant to exhaust the stack or the heap would take hours.

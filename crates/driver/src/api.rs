@@ -102,7 +102,7 @@ impl Program {
         Program::of(Source::File(path.as_ref().into()))
     }
 
-    /// The program with this text, in `eta`, `xi`, `imp`, `fun`, `nanojs`, `vale` or `css`.
+    /// The program with this text, in `eta`, `xi`, `rho`, `imp`, `fun`, `nanojs`, `vale` or `css`.
     pub fn from_text(language: &str, text: &str) -> Program {
         Program::of(Source::Text { language: language.into(), text: text.into() })
     }

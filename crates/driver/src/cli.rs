@@ -83,7 +83,7 @@ pub enum Command {
     /// Print a program as one stage of the compiler sees it
     #[command(after_help = examples(&["cairn emit asm primes.eta", "cairn emit derivation --format latex gcd.imp"]))]
     Emit(Emit),
-    /// Stand in for the compilers course's etac or xic
+    /// Stand in for the front end of the compilers course's etac or xic
     #[command(disable_help_flag = true, after_help = "`cairn etac --help` lists the flags, with an example.")]
     Etac {
         /// Of the link that cairn was started through.

@@ -54,7 +54,7 @@ impl Lexicon {
     };
     /// For `.cssm` files.
     pub const CSS: Lexicon = Lexicon { quotes: &["\""], ..Lexicon::COMMON };
-    /// For Eta and Xi.
+    /// For Eta, Xi and Rho.
     pub const ETA: Lexicon = Lexicon {
         line_comment: "//",
         annotation: Some("//@"),

@@ -25,10 +25,10 @@ impl fmt::Display for Difference {
 }
 
 /// Compares `-O0` with the machine and with optimised code, the last under collector stress if `stress`.
-pub fn compare_engines(cairn: &Path, source: &str, stress: bool) -> io::Result<Agreement> {
+pub fn compare_engines(cairn: &Path, language: &str, source: &str, stress: bool) -> io::Result<Agreement> {
     let run = |flags: &[&str], stress: bool| {
         let mut child = Command::new(cairn)
-            .args(["run", "--lang", "eta"])
+            .args(["run", "--lang", language])
             .args(flags)
             .arg("-")
             .env("CAIRN_GC_STRESS", if stress { "1" } else { "0" })

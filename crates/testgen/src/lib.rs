@@ -5,7 +5,7 @@
 //!
 //! | Question | Generator | Oracle |
 //! |---|---|---|
-//! | Do the engines agree? | [`eta_program`] | [`compare_engines`] |
+//! | Do the engines agree? | [`eta_program`], [`rho_program`] | [`compare_engines`] |
 //! | Do they agree on FUN? | [`fun_program`] | [`compare_fun_engines`] |
 //! | Can a proved check of Eta or IMP fail? | [`proof_case`] | [`audit`] |
 //! | Can a proved NanoJS program fail? | [`nanojs_source`] | [`audit_nanojs`] |
@@ -20,6 +20,7 @@ mod eta;
 mod fun;
 mod nanojs;
 mod proofs;
+mod rho;
 mod vale;
 
 pub use compare::{Agreement, Difference, compare_engines};
@@ -27,4 +28,5 @@ pub use eta::eta_program;
 pub use fun::{compare_fun_engines, fun_program};
 pub use nanojs::{audit_nanojs, nanojs_source};
 pub use proofs::{Audit, Case, Counts, audit, proof_case};
+pub use rho::rho_program;
 pub use vale::{VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit_vale};

@@ -9,6 +9,7 @@ use anyhow::Result;
 use cairn_testgen::{
     Agreement, Audit, Counts, Difference, VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit, audit_nanojs,
     audit_vale, compare_engines, compare_fun_engines, eta_program, fun_program, nanojs_source, proof_case,
+    rho_program,
 };
 use rayon::prelude::*;
 use tempfile::TempDir;
@@ -32,7 +33,8 @@ fn main() -> Result<ExitCode> {
     let cairn = Subject::copy_of(cairn)?;
     let seeds = |count: u64| seed..seed.saturating_add(count);
     let offenders = match subject {
-        Part::Engines => compare(&cairn, seeds(programs))?,
+        Part::Engines => compare(&cairn, MIXTURE, seeds(programs))?,
+        Part::RhoEngines => compare(&cairn, &["rho"], seeds(programs))?,
         Part::Eta => audit_runs(&cairn, seeds(programs), |seed| {
             let case = proof_case(seed);
             Ok((audit(&cairn.copy, &case)?, case.extension, case.source))
@@ -50,6 +52,8 @@ fn main() -> Result<ExitCode> {
 enum Part {
     /// The machine, unoptimised and optimised code, against each other
     Engines,
+    /// The same, on Rho alone
+    RhoEngines,
     /// The proofs of Eta and IMP, on programs and on libraries
     Eta,
     /// NanoJS's proofs
@@ -81,21 +85,22 @@ impl Subject {
     }
 }
 
-/// One program in this many is in FUN, and the others are in Eta.
-const FUN_EVERY: u64 = 3;
+/// The languages take turns in this order.
+const MIXTURE: &[&str] = &["fun", "eta", "rho", "eta", "fun", "eta", "rho"];
 
-fn compare(cairn: &Subject, seeds: Range<u64>) -> Result<usize> {
+fn compare(cairn: &Subject, languages: &[&str], seeds: Range<u64>) -> Result<usize> {
     let [finished, failed, different] = (seeds.into_par_iter())
         .map(|seed| -> Result<[usize; 3]> {
             let stress = seed % 2 == 1;
-            let (extension, source, agreement) = if seed % FUN_EVERY == 0 {
-                let source = fun_program(seed);
-                let agreement = compare_fun_engines(&cairn.copy, &source, seed / FUN_EVERY % 4 < 2, stress)?;
-                ("fun", source, agreement)
-            } else {
-                let source = eta_program(seed);
-                let agreement = compare_engines(&cairn.copy, &source, stress)?;
-                ("eta", source, agreement)
+            let language = languages[(seed % languages.len() as u64) as usize];
+            let (extension, source) = match language {
+                "fun" => ("fun", fun_program(seed)),
+                "rho" => ("rh", rho_program(seed)),
+                _ => ("eta", eta_program(seed)),
+            };
+            let agreement = match language {
+                "fun" => compare_fun_engines(&cairn.copy, &source, seed % 4 < 2, stress)?,
+                _ => compare_engines(&cairn.copy, language, &source, stress)?,
             };
             Ok(match agreement {
                 Agreement::Finished => [1, 0, 0],

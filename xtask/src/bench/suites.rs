@@ -60,6 +60,7 @@ const fn suite(name: &'static str, extension: &'static str, peer: Peer) -> Suite
 
 pub const SUITES: &[Suite] = &[
     Suite { rivals: FASTEST_C, ..suite("eta", "eta", GCC) },
+    suite("rho", "rh", GCC),
     suite("fun-eager", "fun", OCAML),
     Suite { options: &["--lazy"], ..suite("fun-lazy", "fun", GHC) },
     suite("imp-loops", "imp", GCC),

@@ -13,8 +13,15 @@ use crate::cargo::{self, workspace_root};
 use crate::files;
 
 /// Each language, with the extension of its files.
-pub const LANGUAGES: [(&str, &str); 6] =
-    [("eta", "eta"), ("imp", "imp"), ("fun", "fun"), ("nanojs", "js"), ("vale", "vaf"), ("css", "cssm")];
+pub const LANGUAGES: [(&str, &str); 7] = [
+    ("eta", "eta"),
+    ("rho", "rh"),
+    ("imp", "imp"),
+    ("fun", "fun"),
+    ("nanojs", "js"),
+    ("vale", "vaf"),
+    ("css", "cssm"),
+];
 
 const COVERAGE: &str = "-Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-level=3 \
     -Cllvm-args=-sanitizer-coverage-inline-8bit-counters -Cllvm-args=-sanitizer-coverage-pc-table";

@@ -25,7 +25,7 @@ pub fn run(paths: &[PathBuf]) -> Result<ExitCode> {
     let cairn = cargo::build_release()?;
     let mut programs = Vec::new();
     for path in paths {
-        programs.extend(files::with_extension(path, &["eta", "xi", "imp", "js", "vaf"])?);
+        programs.extend(files::with_extension(path, &["eta", "xi", "rh", "imp", "js", "vaf"])?);
     }
     let all: Vec<Counts> =
         programs.par_iter().map(|program| compare(&cairn, program)).collect::<Result<_>>()?;

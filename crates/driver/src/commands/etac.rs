@@ -25,7 +25,12 @@ const OPTIONS: &str = "  --lex            Write each file's tokens to FILE.lexed
   -D DIR           Write under DIR
   -O               Turn optimisation off
   --report-opts    List the optimisations
+  --exit-zero      End with status 0 after reporting an error in a file, as the course's harness needs
+  --install DIR    Write etac, xic and etac-build in DIR, for that harness
   --help           Print this";
+
+const ABOUT: &str = "It stands in for the front end, and writes no intermediate code or assembly.
+-O<name>, -O-no-<name>, -target linux, -d DIR and -noextension are accepted, and change nothing.";
 
 /// The course's names for what cairn's optimiser and back end do.
 const OPTIMISATIONS: &str = "cf\nreg\nmc\ncse\nalg\ncopy\ndce\ninl\nlicm\ncp\nvn";
@@ -37,6 +42,8 @@ struct Flags {
     level: Level,
     reports_optimisations: bool,
     asks_for_help: bool,
+    exits_with_zero: bool,
+    install: Option<PathBuf>,
     sources: PathBuf,
     library: PathBuf,
     output: PathBuf,
@@ -64,6 +71,12 @@ impl Flags {
                 "-sourcepath" => flags.sources = folder()?,
                 "-libpath" => flags.library = folder()?,
                 "-D" => flags.output = folder()?,
+                "--exit-zero" => flags.exits_with_zero = true,
+                "--install" => flags.install = Some(folder()?),
+                "-d" => _ = folder()?,
+                "-target" if words.next().is_some_and(|system| system == "linux") => {}
+                "-target" => Err(refuse("`-target` takes only `linux`".into()))?,
+                _ if text.starts_with("-O") || text == "-noextension" => {}
                 _ if text.starts_with('-') => {
                     Err(refuse(format!("etac does not support the option {}", quoted(&text))))?
                 }
@@ -81,9 +94,11 @@ pub fn flags() -> impl Iterator<Item = &'static str> {
 
 pub fn etac(name: &str, arguments: &[OsString], reporter: &Reporter) -> Result<Status> {
     let flags = Flags::parse(arguments)?;
-    if flags.asks_for_help || (flags.files.is_empty() && !flags.reports_optimisations) {
+    if let Some(folder) = flags.install.as_ref().filter(|_| !flags.asks_for_help) {
+        return install(folder).map(|()| Status::Success);
+    } else if flags.asks_for_help || (flags.files.is_empty() && !flags.reports_optimisations) {
         let example = format!("Example:\n  {name} --lex --typecheck -D out examples/primes.eta");
-        let help = format!("Usage: {name} [OPTIONS] FILE...\n\n{OPTIONS}\n\n{example}");
+        let help = format!("Usage: {name} [OPTIONS] FILE...\n\n{OPTIONS}\n\n{ABOUT}\n\n{example}");
         return reporter.print(&help).map(|()| Status::Success);
     } else if flags.reports_optimisations {
         reporter.print(OPTIMISATIONS)?;
@@ -95,8 +110,8 @@ pub fn etac(name: &str, arguments: &[OsString], reporter: &Reporter) -> Result<S
 
 fn compile(file: &Path, flags: &Flags, reporter: &Reporter) -> Result<Status> {
     let Some(language) = languages::of_path(file).filter(|language| course::has_language(language)) else {
-        let message = format!("{} is not an Eta or Xi file", failure::shown(file));
-        let help = "its name must end in .eta, .eti, .xi or .ixi";
+        let message = format!("{} is not an Eta, Xi or Rho file", failure::shown(file));
+        let help = "its name must end in .eta, .eti, .xi, .ixi, .rh or .ri";
         return Err(Diagnostic::error(codes::UNKNOWN_LANGUAGE, message).help(help).into());
     };
     let options =
@@ -122,7 +137,11 @@ fn compile(file: &Path, flags: &Flags, reporter: &Reporter) -> Result<Status> {
             complaint = Some(found);
         }
         if is_written {
-            write(&destination(file, &flags.output).with_extension(extension), &text)?;
+            write(
+                &destination(file, &flags.output).with_extension(extension),
+                text.as_bytes(),
+                os::ordinary_files(),
+            )?;
         }
     }
     // The modules that it uses, and its `main`, are looked at only now.
@@ -130,7 +149,10 @@ fn compile(file: &Path, flags: &Flags, reporter: &Reporter) -> Result<Status> {
         complaint = Complaint::about(&cairn_core::lower(&host, &request, Purpose::Run), file)?;
     }
     match complaint {
-        Some(complaint) => reporter.print(&complaint.announcement).map(|()| Status::Rejected),
+        Some(complaint) => {
+            reporter.print(&complaint.announcement)?;
+            Ok(if flags.exits_with_zero { Status::Success } else { Status::Rejected })
+        }
         None if flags.runs => on_standard_streams(
             &host,
             &request,
@@ -192,13 +214,30 @@ fn destination(file: &Path, folder: &Path) -> PathBuf {
     folder.join(file.components().filter(is_kept).collect::<PathBuf>())
 }
 
+/// Writes the scripts that the harness runs. They name this executable by its full path.
+fn install(folder: &Path) -> Result<()> {
+    let cairn =
+        std::env::current_exe().map_err(|error| failure::unwritable(folder, &failure::reason(&error)))?;
+    let pieces = Vec::from_iter(cairn.as_os_str().as_encoded_bytes().split(|&byte| byte == b'\''));
+    let compiler =
+        [b"#!/bin/sh\nexec '", &pieces.join(&br"'\''"[..])[..], b"' etac --exit-zero \"$@\"\n"].concat();
+    let scripts: [(_, &[u8]); 3] = [
+        ("etac", &compiler),
+        ("xic", &compiler),
+        ("etac-build", b"#!/bin/sh\n# There is nothing to build.\n"),
+    ];
+    scripts
+        .into_iter()
+        .try_for_each(|(name, script)| write(&folder.join(name), script, os::executable_files()))
+}
+
 /// Replaces the file in one step.
-fn write(path: &Path, text: &str) -> Result<()> {
+fn write(path: &Path, bytes: &[u8], mut files: tempfile::Builder) -> Result<()> {
     let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
-    let replace = || -> io::Result<()> {
+    let mut replace = || -> io::Result<()> {
         fs::create_dir_all(folder)?;
-        let mut draft = os::ordinary_files().prefix(".cairn").tempfile_in(folder)?;
-        draft.write_all(text.as_bytes())?;
+        let mut draft = files.prefix(".cairn").tempfile_in(folder)?;
+        draft.write_all(bytes)?;
         Ok(draft.persist(path).map(drop)?)
     };
     Ok(os::deferring_interrupts(|_| replace())

@@ -10,12 +10,13 @@ const TEXT_FIELDS = ["arguments", "input", "context"] as const;
 const ARGUMENTS: Record<string, string> = {
   eta: "one 'two words'",
   xi: "one 'two words'",
+  rho: "one 'two words'",
   imp: "x=12 b=T",
   css: "x=12 b=T",
   nanojs: "12 true",
 };
-const HAVE_FILES = ["eta", "xi", "vale"];
-const READ_INPUT = ["eta", "xi", "css"];
+const HAVE_FILES = ["eta", "xi", "rho", "vale"];
+const READ_INPUT = ["eta", "xi", "rho", "css"];
 
 export const blank = (language: string): Project => ({
   language,

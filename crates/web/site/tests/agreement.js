@@ -10,6 +10,7 @@ import { addEngine, projectOf, root, visit } from "./support.js";
 const LANGUAGES = {
   ".eta": "eta",
   ".xi": "xi",
+  ".rh": "rho",
   ".imp": "imp",
   ".fun": "fun",
   ".js": "nanojs",
@@ -23,6 +24,7 @@ const FOLDERS = {
   "tests/reject": "check",
   "tests/verify": "verify",
 };
+const USED_BY_OTHERS = /\.(et[ai]|i?xi|r[hi]|vaf)$/;
 /** What says that a program is past one of the browser's lower limits. */
 const AT_A_LIMIT = /E0111|E0022|R0006|stack is exhausted/;
 
@@ -46,8 +48,8 @@ function* casesIn(folder, usual) {
     const path = join(root, folder, relative);
     const language = LANGUAGES[extname(path)];
     const beside = (extension) => path.replace(/\.\w+$/, extension);
-    if (!language || existsSync(beside(".eti")) || existsSync(beside(".ixi"))) continue;
-    const others = readdirSync(dirname(path), { recursive: true }).filter((name) => /\.(et[ai]|i?xi|vaf)$/.test(name));
+    if (!language || [".eti", ".ixi", ".ri"].map(beside).some(existsSync)) continue;
+    const others = readdirSync(dirname(path), { recursive: true }).filter((name) => USED_BY_OTHERS.test(name));
     const texts = others.map((name) => textOf(join(dirname(path), name))).join("\n");
     const included = [...new Set([...texts.matchAll(/^include "(.*)"/gm)].map(([, name]) => name))];
     const present = included.filter((name) => existsSync(join(dirname(path), name)));

@@ -15,6 +15,12 @@ const ETA = {
 const CASES = {
   eta: ETA,
   xi: ETA,
+  rho: {
+    text: 'use io record Box { text: int[] } main(args: int[][]) { b: Box = Box("boxed") println(b.text) }',
+    prints: "boxed\n",
+    proves: true,
+    endless: ETA.endless,
+  },
   imp: {
     text: "q := 100 / (n * 2 + 1)",
     args: "n=2",

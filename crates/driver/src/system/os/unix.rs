@@ -63,6 +63,13 @@ pub fn ordinary_files<'a, 'b>() -> tempfile::Builder<'a, 'b> {
     builder
 }
 
+/// Makes temporary files that everyone may also run.
+pub fn executable_files<'a, 'b>() -> tempfile::Builder<'a, 'b> {
+    let mut builder = tempfile::Builder::new();
+    builder.permissions(PermissionsExt::from_mode(0o777));
+    builder
+}
+
 /// A name need not be UTF-8.
 pub fn name_from_bytes(bytes: Vec<u8>) -> OsString {
     OsString::from_vec(bytes)

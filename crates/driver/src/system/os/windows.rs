@@ -32,6 +32,11 @@ pub fn ordinary_files<'a, 'b>() -> tempfile::Builder<'a, 'b> {
     tempfile::Builder::new()
 }
 
+/// Windows has no permission to run a file.
+pub fn executable_files<'a, 'b>() -> tempfile::Builder<'a, 'b> {
+    ordinary_files()
+}
+
 pub fn name_from_bytes(bytes: Vec<u8>) -> OsString {
     String::from_utf8_lossy(&bytes).into_owned().into()
 }
