@@ -1,7 +1,7 @@
 //! The error that chumsky carries, and its wording. Every failed alternative makes one, so it never
 //! allocates.
 
-use cairn_diagnostics::{Diagnostic, one_of, quoted};
+use cairn_diagnostics::{Diagnostic, Span, one_of, quoted};
 use chumsky::DefaultExpected;
 use chumsky::error::{Error, LabelError};
 use chumsky::span::SimpleSpan;
@@ -71,6 +71,36 @@ impl<T: Token> ParseError<T> {
                 .label(tokens.span(open), format!("this {} is still open", quoted(tokens.text(open)))),
             None => diagnostic,
         }
+    }
+
+    /// Adds help for a `}` too many, for a `;`, `)` or `]` that is missing where a line or a statement ends, and for
+    /// a `,` that is missing between two operands.
+    pub fn suggest_punctuation(&self, error: Diagnostic, tokens: &Tokens<T>) -> Diagnostic {
+        let found = tokens.text(self.at);
+        if found == "}" && tokens.open_brackets(self.at).is_empty() {
+            return error.help("no block is open here; remove a `}`, or add the `{` that is missing above");
+        }
+        let is_at_end = tokens.indentation(self.at).is_some() || matches!(found, "" | ";" | "{" | "}");
+        let is_expected = |mark: &&str| {
+            self.tokens.iter().flatten().any(|token| token.describe().trim_matches('`') == *mark)
+        };
+        let is_operand =
+            tokens.kind(self.at).is_some_and(|it| matches!(it.class(), "name" | "integer" | "string"));
+        let is_in_list = is_operand && [")", "}"].iter().any(is_expected);
+        let marks: &[&str] = match (is_at_end, is_in_list) {
+            (true, _) => &[")", "]", ";"],
+            (false, true) => &[","],
+            (false, false) => &[],
+        };
+        let (Some(mark), Some(previous)) = (marks.iter().copied().find(is_expected), self.at.checked_sub(1))
+        else {
+            return error;
+        };
+        let last = tokens.span(previous);
+        let error = if mark == ";" { error.label(last, "a `;` is missing after this") } else { error };
+        error
+            .help(format!("add `{mark}` after {}", quoted(tokens.text(previous))))
+            .edit(Span { start: last.end, ..last }, mark)
     }
 }
 

@@ -20,6 +20,12 @@ pub fn mismatch(span: Span, expected: Type, found: Type) -> Diagnostic {
         (_, Type::INT) if expected == Type::INT.array() => {
             Some("`unparseInt(n)` from `conv` gives a number's digits, and `{c}` an array of one cell")
         }
+        (Type::INT, Type::BOOL) => Some("a `bool` is not a number; choose one with `if`"),
+        (Type::INT, _) if found == Type::INT.array() => Some(
+            "one character goes in single quotes, `a[i]` is one cell, and `parseInt` from `conv` reads a number",
+        ),
+        _ if expected.element() == Some(found) => Some("`{x}` is an array of one cell"),
+        _ if found.element() == Some(expected) => Some("take one cell of it, as in `a[i]`"),
         _ => None,
     };
     Diagnostic::error(codes::MISMATCH, format!("expected `{expected}`, found `{found}`"))
@@ -30,6 +36,14 @@ pub fn mismatch(span: Span, expected: Type, found: Type) -> Diagnostic {
 fn unsuitable(expr: &Expr, expected: &str) -> Diagnostic {
     Diagnostic::error(codes::MISMATCH, format!("expected {expected}, found `{}`", expr.ty))
         .label(expr.span, format!("this is `{}`", expr.ty))
+}
+
+fn is_fresh_array(expr: &Expr) -> bool {
+    match expr.kind {
+        ExprKind::String(_) | ExprKind::Array(_) => true,
+        ExprKind::Binary(Binary::Add, ..) => expr.ty != Type::ERROR && expr.ty.element().is_some(),
+        _ => false,
+    }
 }
 
 impl Checker {
@@ -107,7 +121,7 @@ impl Checker {
         use Binary::*;
         match op {
             Add => self.rule_plus(a, b),
-            Eq | Ne => self.rule_equality(a, b),
+            Eq | Ne => self.rule_equality(op, a, b),
             Sub | Mul | MulHigh | Div | Rem => self.rule_operator(op, at, [a, b], Type::INT, Type::INT),
             Lt | Le | Gt | Ge => self.rule_operator(op, at, [a, b], Type::INT, Type::BOOL),
             And | Or => self.rule_operator(op, at, [a, b], Type::BOOL, Type::BOOL),
@@ -123,7 +137,14 @@ impl Checker {
         takes: Type,
         gives: Type,
     ) -> Type {
-        let why = |error: Diagnostic| error.label(at, format!("`{op}` takes two of `{takes}`"));
+        let is_chain = matches!(
+            operands[0].kind,
+            ExprKind::Binary(Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge, ..)
+        ) && (takes, gives) == (Type::INT, Type::BOOL);
+        let why = |error: Diagnostic| {
+            let error = error.label(at, format!("`{op}` takes two of `{takes}`"));
+            if is_chain { error.help("comparisons do not chain; write `a < b & b < c`") } else { error }
+        };
         if operands.into_iter().all(|operand| self.require(operand, takes, why)) {
             gives
         } else {
@@ -142,8 +163,21 @@ impl Checker {
     }
 
     /// Equal: two integers, two booleans, or two arrays of one type.
-    fn rule_equality(&mut self, a: &Expr, b: &Expr) -> Type {
-        self.require(b, a.ty, |error| error.label(a.span, format!("it is compared with this `{}`", a.ty)));
+    fn rule_equality(&mut self, op: Binary, a: &Expr, b: &Expr) -> Type {
+        let why = |error: Diagnostic| error.label(a.span, format!("it is compared with this `{}`", a.ty));
+        if self.require(b, a.ty, why)
+            && let Some(fresh) = [b, a].into_iter().find(|side| is_fresh_array(side))
+        {
+            let message = format!("this comparison is always {}", op == Binary::Ne);
+            self.report(
+                Diagnostic::warning(codes::FRESH_ARRAY, message)
+                    .label(fresh.span, "this makes a new array, which is never the same as another")
+                    .help(format!(
+                        "`{op}` compares arrays by identity; for their contents, compare the lengths, and then \
+                         the cells in a loop"
+                    )),
+            );
+        }
         Type::BOOL
     }
 
@@ -218,12 +252,14 @@ impl Checker {
                 .map(|(arg, param)| self.expect_declared(arg, param.ty))
                 .collect()
         } else {
+            let names = Vec::from_iter(header.params.iter().map(|param| param.name.text.as_str()));
             let message =
                 format!("{} takes {}", quoted(&call.name.text), count(header.params.len(), "argument"));
             self.report(
                 Diagnostic::error(codes::ARGUMENT_COUNT, message)
                     .label(call.span, format!("this call has {}", call.args.len()))
-                    .label(header.span, "declared here"),
+                    .label(header.span, "declared here")
+                    .help(format!("call it as `{}({})`", header.name.text, names.join(", "))),
             );
             self.expressions(&call.args)
         };

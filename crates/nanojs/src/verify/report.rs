@@ -106,6 +106,11 @@ impl Source {
         Source { demand, span, role, required_at: None, watch: Watch::default() }
     }
 
+    /// Whether the obligation is meant to fail.
+    pub(super) fn is_probe(&self) -> bool {
+        matches!(self.demand, Demand::DefinitionIsDead | Demand::BodyIsDead)
+    }
+
     /// What is to be proved, as a clause.
     fn claim(&self, sources: &Sources) -> String {
         let text = |span: Span| quoted(&sources.slice(span).split_whitespace().collect::<Vec<_>>().join(" "));
@@ -131,11 +136,7 @@ impl Source {
 
     pub(super) fn describe(&self, sources: &Sources) -> String {
         let at = sources.position(self.span.file, self.span.start);
-        let probe = if matches!(self.demand, Demand::DefinitionIsDead | Demand::BodyIsDead) {
-            " (a probe that should fail)"
-        } else {
-            ""
-        };
+        let probe = if self.is_probe() { " (a probe that should fail)" } else { "" };
         format!("{}:{}: {}{probe}", at.line, at.column, self.claim(sources))
     }
 
@@ -149,6 +150,16 @@ impl Source {
     fn help(&self) -> Option<&'static str> {
         Some(match self.demand {
             Demand::Divisor => "test the divisor first, or refine its type, as in `{v: int | v != 0}`",
+            Demand::Refinement => {
+                "if those values can occur, correct the code or the claim; if not, rule them out with a test or a precondition"
+            }
+            Demand::Assertion => {
+                "if those values can occur, correct the code or the assertion; if not, rule them out with a test or a precondition"
+            }
+            Demand::Precondition => "test for it before the call, or require it of this function's callers",
+            Demand::InvariantOnEntry => {
+                "an invariant must hold before the first pass too; weaken it, or rule those values out with `requires`"
+            }
             Demand::InvariantKept => {
                 "a pass knows only the invariants and the test of the variables that the loop assigns"
             }
@@ -187,7 +198,9 @@ pub(super) fn report(
                 let message = format!("cannot prove {}", source.claim(sources));
                 let error =
                     source.diagnostic(NOT_PROVED, message, source.watch.counterexample(values, sources));
-                source.watch.blame_callee(error.maybe_help(source.help()))
+                let error = error.maybe_help(source.help());
+                let is_invariant = matches!(source.demand, Demand::InvariantKept | Demand::InvariantOnEntry);
+                source.watch.blame_callee(if is_invariant { error } else { source.watch.blame_loop(error) })
             }
         };
         // The members of a union, and the levels of a recursive type, may fail in the same way.
