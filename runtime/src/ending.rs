@@ -19,6 +19,8 @@ pub enum Ending<Stuck = Infallible> {
     Failed(RunError),
     /// The limit on steps was reached.
     OutOfSteps,
+    /// A trace has reached its limit on text.
+    TraceTooLong,
     /// No rule applies.
     Stuck(Stuck),
 }
@@ -32,6 +34,7 @@ impl Ending {
             Ending::Refused(refusal) => Ending::Refused(refusal),
             Ending::Failed(error) => Ending::Failed(error),
             Ending::OutOfSteps => Ending::OutOfSteps,
+            Ending::TraceTooLong => Ending::TraceTooLong,
         }
     }
 }
@@ -73,6 +76,8 @@ pub enum Halt<Place> {
     Fault(Fault, Place),
     /// The limit on steps was reached.
     OutOfSteps,
+    /// As [`Ending::TraceTooLong`].
+    TraceTooLong,
     /// No rule applies, as can happen only to a program that was not checked.
     Stuck(Box<NoRule<Place>>),
     /// The result or the trace could not be written.
@@ -101,6 +106,7 @@ impl<Place: PartialEq> Halt<Place> {
             Halt::Refused(refusal) => Ok(Ending::Refused(refusal)),
             Halt::Fault(fault, place) => Ok(Ending::Failed(RunError::new(fault, [place], describe))),
             Halt::OutOfSteps => Ok(Ending::OutOfSteps),
+            Halt::TraceTooLong => Ok(Ending::TraceTooLong),
             Halt::Stuck(stuck) => Ok(Ending::Stuck(explain(*stuck))),
             Halt::Output(error) => Err(error),
         }

@@ -205,9 +205,8 @@ fn each_small_step_is_a_program_of_the_same_type() {
 fn assert_working_ends_as_checking_does(text: &str) {
     let mut sources = Sources::new();
     let file = sources.add("generated.fun".to_owned(), text.to_owned());
-    // The parser itself refuses a number that is applied.
-    let Some(program) = cairn_fun::read(&sources, None, file, None).value else { return };
-    let working = program.inference(Format::Json);
+    let program = cairn_fun::read(&sources, None, file, None).value.expect(text);
+    let working = program.inference(cairn_fun::Polymorphism::Allowed, Format::Json);
     let last: serde_json::Value = serde_json::from_str(working.lines().last().unwrap()).unwrap();
     let conclusion = last["conclusion"].as_str().unwrap();
     match checked(text).and_then(|checked| checked.ty()) {

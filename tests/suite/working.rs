@@ -36,8 +36,92 @@ fn inference_ends_in_the_principal_typing_or_in_fail() {
             "{ended:?}"
         );
     }
-    let unknown = on("nobody 1", "emit inference --lang fun");
-    assert!(unknown.status == 1 && unknown.out.is_empty(), "{unknown:?}");
+    let unknown = on("fn x. y", "emit inference --lang fun");
+    assert!(unknown.status == 1 && unknown.err.contains("E0501"), "{unknown:?}");
+    assert!(unknown.out.contains("Φ(x :: V1 ⊢ y) = FAIL"), "{unknown:?}");
+}
+
+#[test]
+fn monomorphic_working_follows_the_monomorphic_rules() {
+    for program in ["let f = fn x.x in (f T, f 1)", "nil", "same a = a\nin same 1", "(nil :: [X])"] {
+        let ended = on(program, "emit inference --mono --lang fun");
+        assert!(ended.status == 1 && last_line(&ended).starts_with("FAIL"), "{ended:?}");
+    }
+    for stage in ["derivation", "inference"] {
+        let ended = on("let f = fn x.x in f 1", &format!("emit {stage} --mono --lang fun"));
+        assert!(ended.status == 0 && ended.out.contains("⊢ f 1") && !ended.out.contains('∀'), "{ended:?}");
+    }
+}
+
+#[test]
+fn a_context_has_each_name_once() {
+    for stage in ["derivation", "inference"] {
+        for program in ["fn x. fn x. x", "f x = fn x. x"] {
+            let shown = on(program, &format!("emit {stage} --lang fun")).out;
+            assert!(
+                shown.contains(", x' :: ")
+                    && shown.contains("⊢ x'")
+                    && shown.lines().all(|line| line.matches("x ::").count() <= 1),
+                "{shown}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_faulty_exercise_is_told_its_form() {
+    for question in [":mgu X", ":mgu", ":apply", ":compose <>", ":subst", ":free", ":subst (a[1/a] + b)[2/b]"]
+    {
+        let said = finish(&mut cairn(root(), &["repl"]), question.as_bytes()).err;
+        let form = format!("`{}` takes", question.split(' ').next().unwrap());
+        assert!(said.contains(&form) && !said.contains("empty"), "{question}: {said}");
+    }
+}
+
+#[test]
+fn an_operator_steps_on_its_right_only_after_an_integer() {
+    for language in ["imp", "fun"] {
+        let ended = on("T + (1 + 1)", &format!("trace --unchecked --lang {language}"));
+        assert!(ended.status == 3 && ended.err.contains("applies to `T + (1 + 1)`"), "{ended:?}");
+    }
+}
+
+#[test]
+fn a_number_that_is_applied_has_no_type() {
+    let ended = on("1 2", "check --lang fun");
+    assert!(ended.status == 1 && ended.err.contains("only a function takes an argument"), "{ended:?}");
+}
+
+#[test]
+fn the_page_of_a_growing_program_ends_at_a_limit() {
+    let name = "large".repeat(100);
+    let growing = format!("{name} x = {name} x + {name} x in {name} 0");
+    let looping = format!("while T do {} := 1", name.repeat(20));
+    for (language, program) in [("fun", growing), ("imp", looping)] {
+        let ended = on(&program, &format!("trace --engine small-step --format html --lang {language}"));
+        assert!(ended.status == 4 && ended.err.contains("limit of 20000000 characters"), "{}", ended.err);
+        assert!(ended.out.ends_with("</script>\n") && ended.out.contains("limit of 20000000"));
+    }
+}
+
+#[test]
+fn a_deep_redex_is_marked_where_it_is() {
+    let program = format!("{}(3 + 4){}", "2 * (1 - ".repeat(7), ")".repeat(7));
+    for language in ["imp", "fun"] {
+        let words = format!("trace --engine small-step --format latex --lang {language}");
+        let shown = on(&program, &words).out;
+        assert!(
+            shown.lines().find(|line| line.starts_with("0 &")).unwrap().contains("\\underline{(3 + 4)}"),
+            "{shown}"
+        );
+    }
+}
+
+#[test]
+fn titles_in_the_picture_of_the_heap_hide_the_arrows_under_them() {
+    let page = on("(1, 2)", "trace --format html --lang fun").out;
+    let style = page.lines().find(|line| line.starts_with(".object > .title")).unwrap();
+    assert!(style.contains("z-index") && style.contains("background"), "{style}");
 }
 
 #[test]
@@ -91,6 +175,10 @@ fn the_repl_does_the_exercises() {
         (":compose ⟨A ↦ bool, B ↦ A⟩ · ⟨B ↦ int⟩", "⟨A ↦ bool, B ↦ int⟩"),
         (":compose ⟨A ↦ B⟩ · ⟨B ↦ A⟩", "⟨A ↦ B⟩"),
         (":subst (a + b)[b, a/a, b]", "b + a"),
+        (":subst (x+y)[y/x][2/y]", "2 + 2"),
+        (":subst ((x+y)[y/x])[2/y]", "2 + 2"),
+        (":subst (((x + (y))[y/x]))[2/y]", "2 + 2"),
+        (":subst (f [a/b] (a))[1/a]", "f (1 / b : nil) 1"),
         (":subst (fn a. a * b)[a/b]", "fn a'. a' * a"),
         (":subst (fn a. a * b)[1/a]", "fn a. a * b"),
         (":subst (let a = a in a - 1)[5/a]", "let a = 5 in a - 1"),
@@ -123,6 +211,8 @@ fn an_unchecked_run_says_why_it_is_stuck() {
         ("--lang imp", "n := m", "`m`", "state"),
         ("--lang imp b=3", "not b", "not", "`T` or `F`"),
         ("--lang imp", "7; skip", "7; skip", "skip"),
+        ("--lang fun", "1 2", "`1 2`", "function"),
+        ("--lang fun", "x + 1", "`x`", "nothing binds"),
         ("--lang fun", "fst(1 + 2)", "fst(", "pair"),
         ("--lang fun --lazy", "(1, 2) 3", "(1, 2) 3", "function"),
     ] {

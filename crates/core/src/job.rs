@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, ErrorKind, Read, Write};
 
-use cairn_derivation::{Format, page};
+use cairn_derivation::{Format, MOST_TRACED, SHORT_PROGRAM, page};
 use cairn_diagnostics::{Code, Diagnostic, Label, Phase, Position, Sources, Span, count, printable, quoted};
 use cairn_runtime::state::{Refusal, State};
 use cairn_runtime::{Buffering, Console, Frame, Halt, NoRule, RunError, Settings};
@@ -127,6 +127,18 @@ impl Locations {
             Ending::Failed(error) => Err(RunFailure::Error(error)),
             Ending::Refused(refusal) => Err(RunFailure::Other(Status::Usage, self.refused(refusal))),
             Ending::Stuck(diagnostic) => Err(RunFailure::Other(Status::RunError, diagnostic)),
+            Ending::TraceTooLong => {
+                let message =
+                    format!("the trace has reached its limit of {MOST_TRACED} characters of program text");
+                let help = format!(
+                    "each step shows the whole program, and what is beyond its first {SHORT_PROGRAM} characters \
+                     counts; plain text that goes to a file or a pipe has no such limit"
+                );
+                Err(RunFailure::Other(
+                    Status::NoAnswer,
+                    Diagnostic::error(codes::STEP_LIMIT, message).help(help),
+                ))
+            }
             Ending::OutOfSteps => {
                 let steps = count(job.settings.limits.steps.unwrap_or_default() as usize, "step");
                 let error = Diagnostic::error(

@@ -23,7 +23,7 @@ pub use constructors::Constructor;
 pub use elide::elide;
 pub use redex::{HOLE, Redex, chain};
 pub use sheet::Sheet;
-pub use table::{Cell, Table};
+pub use table::{Cell, MOST_TRACED, SHORT_PROGRAM, Table};
 pub use tree::Tree;
 
 /// How a tree or a table is written.

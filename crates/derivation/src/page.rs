@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use cairn_diagnostics::{FileId, Sources, Span};
 use serde_json::{Value, json};
 
-use crate::elide::elide;
+use crate::elide::{elide, width};
 use crate::memory::Memory;
 use crate::redex::LONGEST_PROGRAM;
 use crate::{Cell, Redex};
@@ -124,6 +124,11 @@ impl Steps {
         cells: &[Cell],
     ) -> io::Result<()> {
         self.write(out, rule, next, cells.iter().map(items).collect())
+    }
+
+    /// The characters in the first column of the last step.
+    pub(crate) fn program_width(&self) -> usize {
+        self.shown[0].iter().filter_map(Value::as_str).map(|word| width(word) + 1).sum()
     }
 
     /// Like [`row`](Self::row), for a page that was started [`with_memory`](Self::with_memory).

@@ -1,6 +1,7 @@
 //! A small step: where in the printed program it happens, and the rules of its deduction.
 
 use std::fmt::Display;
+use std::ops::Range;
 
 use cairn_diagnostics::Span;
 
@@ -23,19 +24,27 @@ pub struct Redex {
 }
 
 impl Redex {
-    /// The redex lies `depth` terms down. `holed(n)` is the program with a [`HOLE`] for the term that is `n` down.
-    pub fn new<T: Display>(span: Span, depth: usize, holed: impl Fn(usize) -> T) -> Redex {
-        let margins = |level| {
-            let text = elide(&holed(level), LONGEST_PROGRAM);
+    /// The redex lies `depth` terms down. `holed(m..n)` is the term that is `m` down, with a [`HOLE`] for the one
+    /// that is `n` down.
+    pub fn new<T: Display>(span: Span, depth: usize, holed: impl Fn(Range<usize>) -> T) -> Redex {
+        let margins = |levels| {
+            let text = elide(&holed(levels), LONGEST_PROGRAM);
             let (before, after) = text.split_once(HOLE).filter(|_| !text.ends_with('…'))?;
             Some([width(before), width(after)])
         };
-        let margins: Option<_> = ((depth + 1).saturating_sub(TALLEST)..=depth).map(margins).collect();
-        Redex { span, margins: margins.unwrap_or_default() }
+        // The subjects are found within the term just above them, so that the whole is printed only once.
+        let top = (depth + 1).saturating_sub(TALLEST);
+        let parent = top.saturating_sub(1);
+        let in_whole = || {
+            let near: Vec<_> = (top..=depth).map(|level| margins(parent..level)).collect::<Option<_>>()?;
+            let far = if parent == 0 { near[0] } else { margins(0..top)? };
+            Some(near.iter().map(|own| [0, 1].map(|side| own[side] + far[side] - near[0][side])).collect())
+        };
+        Redex { span, margins: in_whole().unwrap_or_default() }
     }
 
     /// Its characters in the printed program.
-    pub(crate) fn within(&self, program: &str) -> std::ops::Range<usize> {
+    pub(crate) fn within(&self, program: &str) -> Range<usize> {
         match self.margins.last() {
             Some(&[before, after]) if !program.ends_with('…') => before..width(program) - after,
             _ => 0..0,

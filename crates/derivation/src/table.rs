@@ -17,6 +17,10 @@ const WIDEST_LAST_COLUMN: usize = 200;
 const LONGEST_LATEX_CELL: usize = 400;
 /// LaTeX cannot break a line inside an underline, so a longer redex is slanted.
 const LONGEST_UNDERLINE: usize = 40;
+/// The characters of a program that do not count towards [`MOST_TRACED`].
+pub const SHORT_PROGRAM: usize = 500;
+/// A step of a page, or of a trace to a terminal, costs as much as its program is long. This bounds the sum.
+pub const MOST_TRACED: usize = 20_000_000;
 
 /// One part of a configuration.
 pub enum Cell<'a> {
@@ -82,6 +86,8 @@ pub struct Table<'a> {
     remark: String,
     widths: Vec<usize>,
     page: Option<Steps>,
+    /// Counts towards [`MOST_TRACED`].
+    traced: usize,
 }
 
 impl<'a> Table<'a> {
@@ -91,12 +97,17 @@ impl<'a> Table<'a> {
         let is_measured = !matches!(format, Format::Json | Format::Html);
         let held = Vec::from_iter(is_measured.then(|| Row { cells, ..Row::default() }));
         let widths = vec![0; columns.len() + 2];
-        Table { out, format, columns, step: 0, held, remark: String::new(), widths, page: None }
+        Table { out, format, columns, step: 0, held, remark: String::new(), widths, page: None, traced: 0 }
     }
 
     /// Adds the next step, counting from 0. `rule` is the one that led here.
     pub fn row(&mut self, rule: Option<&str>, cells: &[Cell]) -> io::Result<()> {
         self.row_before(|| None, rule, cells)
+    }
+
+    /// Whether the programs shown so far have passed [`MOST_TRACED`], so that the run should stop.
+    pub fn is_full(&self) -> bool {
+        self.traced > MOST_TRACED
     }
 
     /// Counts a step without showing it.
@@ -121,7 +132,9 @@ impl<'a> Table<'a> {
                 Some(page) => page,
                 empty => empty.insert(Steps::new(self.out, self.columns, &[])?),
             };
-            return page.row(self.out, rule, redex().map_or(Next::Nothing, Next::Redex), cells);
+            page.row(self.out, rule, redex().map_or(Next::Nothing, Next::Redex), cells)?;
+            self.traced += page.program_width().saturating_sub(SHORT_PROGRAM);
+            return Ok(());
         }
         let step = self.step;
         self.step += 1;
@@ -140,6 +153,9 @@ impl<'a> Table<'a> {
             _ if index + 1 == cells.len() => elide(cell, WIDEST_LAST_COLUMN),
             _ => elide(cell, WIDEST_COLUMN),
         }));
+        if let Format::Terminal(_) = self.format {
+            self.traced += width(&row.cells[2]).saturating_sub(SHORT_PROGRAM);
+        }
         if self.format != Format::Text
             && let Some(redex) = redex()
         {

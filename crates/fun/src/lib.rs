@@ -44,6 +44,7 @@ pub struct Resolved {
 pub struct Checked {
     resolved: Resolved,
     typing: infer::Typing,
+    polymorphism: Polymorphism,
 }
 
 impl Deref for Checked {
@@ -128,7 +129,7 @@ impl Resolved {
         }
         diagnostics.sort_by_key(Diagnostic::span);
         diagnostics.dedup();
-        Diagnosed::unless_errors(diagnostics, || Checked { resolved: self, typing })
+        Diagnosed::unless_errors(diagnostics, || Checked { resolved: self, typing, polymorphism })
     }
 
     /// Why the program cannot run: it is declarations alone, or mentions an identifier that has no equation.

@@ -6,6 +6,7 @@ use cairn_syntax::fun::ast::{self, TypeKind};
 use crate::Resolved;
 use crate::codes::POLYMORPHIC;
 use crate::infer::Typing;
+use crate::resolve::Notes;
 use crate::types::Namer;
 
 /// The declarations with no signature, and the type variables that are written.
@@ -21,15 +22,18 @@ pub fn errors(Resolved { program, notes, .. }: &Resolved, typing: &Typing) -> Ve
             );
         }
     }
-    let given = notes.assumed.iter().chain(&notes.context).map(|(_, ty)| ty);
-    for ty in notes.signatures.iter().flatten().chain(&notes.annotations).chain(given) {
-        errors.extend(first_variable(ty).map(|span| {
-            Diagnostic::error(POLYMORPHIC, "monomorphic FUN has no type variables")
-                .label(span, "this is one")
-                .help("write a type such as `int` in its place, or leave out `--mono`")
-        }));
-    }
+    errors.extend(written_variables(notes).map(|span| {
+        Diagnostic::error(POLYMORPHIC, "monomorphic FUN has no type variables")
+            .label(span, "this is one")
+            .help("write a type such as `int` in its place, or leave out `--mono`")
+    }));
     errors
+}
+
+/// The first type variable of each written type that has one.
+pub fn written_variables(notes: &Notes) -> impl Iterator<Item = Span> {
+    let given = notes.assumed.iter().chain(&notes.context).map(|(_, ty)| ty);
+    notes.signatures.iter().flatten().chain(&notes.annotations).chain(given).filter_map(first_variable)
 }
 
 /// In a program with no other error, an expression that has more than one type.

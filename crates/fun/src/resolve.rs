@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use cairn_diagnostics::{Diagnostic, Span, nearest, quoted};
 use cairn_syntax::fun::ast::{self, Expr, File, Item, Name};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::codes;
 use crate::term::{Builtin, Declaration, Kind, Pattern, Program, Term, Variable, VariableId};
@@ -30,6 +30,8 @@ pub struct Notes {
     pub assumed: Vec<(VariableId, ast::Type)>,
     /// Those of them whose names are nearly that of an equation, with that name.
     pub near_misses: Vec<(Name, Rc<str>)>,
+    /// The variables that stand for unknown names.
+    pub unbound: FxHashSet<VariableId>,
     /// The variables that are free in the main expression.
     pub context: Vec<(VariableId, ast::Type)>,
 }
@@ -182,7 +184,9 @@ impl Resolver {
             self.errors.push(
                 error.label(name.span, "nothing in scope has this name").maybe_help(self.suggestion(&name)),
             );
-            Kind::Variable(self.variable(name))
+            let id = self.variable(name);
+            self.notes.unbound.insert(id);
+            Kind::Variable(id)
         }
     }
 

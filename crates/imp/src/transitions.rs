@@ -4,6 +4,7 @@
 //! step to the next, so a step costs the same however deep in the program it happens.
 
 use std::io::Write;
+use std::ops::Range;
 use std::rc::Rc;
 
 use cairn_derivation::{Cell, Format, HOLE, Redex, Table, chain};
@@ -33,6 +34,9 @@ pub fn run(
             rules.as_deref(),
             &[Cell::Text(&whole), Cell::Map(&store.entries())],
         )?;
+        if table.is_full() && !is_terminal(&whole) {
+            break Err(Halt::TraceTooLong);
+        }
         match program.step(store) {
             Ok(Some(axiom)) => {
                 rules = Some(chain(program.context.iter().map(|(rule, _)| *rule), axiom, format))
@@ -80,8 +84,9 @@ fn redex(whole: &Term) -> Option<Redex> {
         Vec::from_iter(std::iter::successors(Some(whole), |term| premise(term).map(|(_, inner)| &**inner)));
     let redex = path.last().filter(|redex| !is_terminal(redex))?;
     let hole = Term::new(Kind::Location(Name { text: HOLE.into(), span: redex.span }), redex.span);
-    let holed =
-        |level: usize| path[..level].iter().rfold(hole.clone(), |inner, outer| replace_premise(outer, inner));
+    let holed = |levels: Range<usize>| {
+        path[levels].iter().rfold(hole.clone(), |inner, outer| replace_premise(outer, inner))
+    };
     Some(Redex::new(redex.span, path.len() - 1, holed))
 }
 
@@ -95,7 +100,7 @@ fn premise(term: &Term) -> Option<(Rule, &Rc<Term>)> {
         Kind::Binary(And, _, left, _) => ("AND1", left),
         Kind::Binary(Or, _, left, _) => ("OR1", left),
         Kind::Binary(_, _, left, _) if !is_terminal(left) => ("OP1", left),
-        Kind::Binary(_, _, left, right) if !matches!(left.kind, Kind::Skip) => ("OP2", right),
+        Kind::Binary(_, _, left, right) if matches!(left.kind, Kind::Int(_)) => ("OP2", right),
         Kind::Not(operand) => ("NOT1", operand),
         Kind::Assign(_, value) => ("ASS1", value),
         Kind::Sequence(first, _) => ("SEQ1", first),

@@ -184,7 +184,9 @@ pub unsafe fn executable_main(
                 match ending {
                     Ending::Refused(refusal) => (2, format!("error: {}", refusal.message)),
                     Ending::Failed(error) => (3, error.to_string()),
-                    Ending::Finished | Ending::OutputClosed | Ending::OutOfSteps => return 0,
+                    Ending::Finished | Ending::OutputClosed | Ending::OutOfSteps | Ending::TraceTooLong => {
+                        return 0;
+                    }
                 }
             }
         };

@@ -1,8 +1,8 @@
 //! FUN, the functional language of the semantics course, with its polymorphic extension.
 
 use cairn_derivation::Format;
-use cairn_diagnostics::Diagnosed;
-use cairn_fun::{Checked, Copies, Polymorphism, Resolved, Semantics, Strategy};
+use cairn_diagnostics::{Diagnosed, Diagnostic};
+use cairn_fun::{Checked, Copies, Polymorphism, Resolved, Semantics, Strategy, codes};
 use cairn_syntax::Lexicon;
 
 use super::listings;
@@ -67,14 +67,18 @@ fn tree(unit: &mut Unit, format: Format) -> Option<Working> {
     Some(Working::Trees(cairn_fun::tree(&file, format)))
 }
 
-/// Φ has no case for an unknown name, so there is working only if every name is known.
+/// Φ fails at an unknown name, and a run gets stuck there. Neither has a rule for any other fault of scope.
+fn is_beyond_the_rules(diagnostic: &Diagnostic) -> bool {
+    diagnostic.is_error() && diagnostic.code != codes::UNKNOWN_NAME
+}
+
 fn inference(unit: &mut Unit, format: Format) -> Option<Working> {
     let Diagnosed { value, diagnostics } = read(unit);
-    let Some(resolved) = value.filter(|_| !cairn_diagnostics::has_errors(&diagnostics)) else {
+    let Some(resolved) = value.filter(|_| !diagnostics.iter().any(is_beyond_the_rules)) else {
         unit.diagnostics.extend(diagnostics);
         return None;
     };
-    let trees = resolved.inference(format);
+    let trees = resolved.inference(polymorphism(unit), format);
     unit.absorb(resolved.check(polymorphism(unit), diagnostics));
     Some(Working::Trees(trees))
 }
@@ -95,7 +99,8 @@ fn lower(unit: &mut Unit) -> Option<Tree> {
 
 fn interpreter(unit: &mut Unit, semantics: Semantics) -> Option<Interpreter> {
     let program = if unit.options.unchecked {
-        let read = read(unit);
+        let mut read = read(unit);
+        read.diagnostics.retain(|it| !it.is_error() || is_beyond_the_rules(it));
         unit.absorb(read).filter(|_| !unit.has_errors())?
     } else {
         check(unit)?.into()

@@ -10,7 +10,7 @@ use cairn_syntax::fun::printer::{Form, Printable};
 use crate::Resolved;
 use crate::term::{self, Builtin, Operator, Strategy, Term, VariableId};
 
-/// Above the number of every variable.
+/// Above the number of every variable that has a binder.
 pub const CLOSED: VariableId = VariableId(usize::MAX);
 
 thread_local! {
@@ -213,6 +213,9 @@ impl<'a> Loader<'a> {
         let (head, parts): (Head, &[&Term]) = match &term.kind {
             Kind::Int(value) => (Head::Int(value.clone()), &[]),
             Kind::Bool(truth) => (Head::Bool(*truth, self.resolved.truth_words[usize::from(*truth)]), &[]),
+            Kind::Variable(id) if self.resolved.notes.unbound.contains(id) => {
+                (Head::Variable(Binder { id: CLOSED, ..self.binder(*id) }), &[])
+            }
             Kind::Variable(id) => (Head::Variable(self.binder(*id)), &[]),
             Kind::Declared(index) => (Head::Declared(self.identifiers[*index].clone()), &[]),
             Kind::Builtin(builtin) => (Head::Builtin(*builtin), &[]),

@@ -166,6 +166,8 @@ impl Evaluator {
             table.row_before(redex, last_rules.as_deref(), &[Cell::Text(&program.whole(strategy))])?;
             if !found? {
                 return Ok(());
+            } else if table.is_full() {
+                return Err(Halt::TraceTooLong);
             }
             self.count_step(program.depth(), program.focus().span, &mut ())?;
             let axiom = program.step(&mut self.rules)?;

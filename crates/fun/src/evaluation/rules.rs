@@ -73,6 +73,7 @@ impl Rules {
         }
         Ok(match (&program.head, premises) {
             _ if program.is_value => Value("VAL", program.clone()),
+            (Head::Variable(_), _) => return Err(unbound(program)),
             (Head::Declared(constant), []) => {
                 self.enter(constant.index, program.span)?;
                 Premise(self.bodies[constant.index].clone())
@@ -205,6 +206,12 @@ impl Rules {
 
 pub fn holds(value: &Expr) -> bool {
     matches!(value.head, Head::Bool(true, _))
+}
+
+/// Evaluation replaces each bound variable before reaching it, so there is no rule for a variable.
+pub fn unbound(variable: &Expr) -> Halt {
+    let reason = "a variable has a value only by substitution, and nothing binds this one".into();
+    Halt::Stuck(Box::new(NoRule { term: elide(variable, LONGEST_QUOTE), place: variable.span, reason }))
 }
 
 /// Stuck, unless the value of this part of `whole` is of the kind that its rules need. Types rule that out.

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::expression::{Binder, Expr, Head, Node, Pattern};
+use super::expression::{Binder, CLOSED, Expr, Head, Node, Pattern};
 use crate::term::{Builtin, Strategy, VariableId};
 
 pub struct Substitution<'a> {
@@ -92,12 +92,13 @@ impl<'a> Substitution<'a> {
     }
 }
 
-/// Whether an identifier or a built-in function of this name occurs.
+/// Whether an identifier, a built-in function or an unbound variable of this name occurs.
 fn mentions(expr: &Expr, name: &str) -> bool {
     let (mut pending, mut seen) = (vec![expr], FxHashSet::default());
     while let Some(expr) = pending.pop() {
         match &expr.head {
             Head::Declared(identifier) if &*identifier.name == name => return true,
+            Head::Variable(unbound) if unbound.id == CLOSED && &*unbound.name == name => return true,
             Head::Builtin(builtin) if builtin.name() == name => return true,
             _ => pending.extend(expr.parts().filter(|part| seen.insert(Rc::as_ptr(part)))),
         }

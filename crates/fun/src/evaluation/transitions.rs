@@ -3,12 +3,14 @@
 //! A step's deduction is a chain of rules with one premise, ending in an axiom. The chain is kept from one
 //! step to the next, so a step costs the same however deep in the program it happens.
 
+use std::ops::Range;
+
 use cairn_derivation::{HOLE, Redex};
 use cairn_runtime::Fault;
 
 use super::Halt;
 use super::expression::{Binder, CLOSED, Expr, Head, Node};
-use super::rules::{Rules, holds, require};
+use super::rules::{Rules, holds, require, unbound};
 use crate::term::{Builtin, HEAD_OF_NIL, Operator, Strategy};
 
 type Rule = &'static str;
@@ -76,18 +78,18 @@ impl Program {
     }
 
     pub fn whole(&self, strategy: Strategy) -> Expr {
-        self.with(self.context.len(), self.focus.clone(), strategy)
+        self.with(0..self.context.len(), self.focus.clone(), strategy)
     }
 
     /// Where the focus is in the whole.
     pub fn redex(&self, strategy: Strategy) -> Redex {
         let hole = Head::Variable(Binder { id: CLOSED, name: HOLE.into() });
         let hole = Node::new(strategy, hole, [], self.focus.span);
-        Redex::new(self.focus.span, self.context.len(), |level| self.with(level, hole.clone(), strategy))
+        Redex::new(self.focus.span, self.context.len(), |levels| self.with(levels, hole.clone(), strategy))
     }
 
-    fn with(&self, level: usize, inner: Expr, strategy: Strategy) -> Expr {
-        self.context[..level].iter().rfold(inner, |inner, layer| layer.around(inner, strategy))
+    fn with(&self, levels: Range<usize>, inner: Expr, strategy: Strategy) -> Expr {
+        self.context[levels].iter().rfold(inner, |inner, layer| layer.around(inner, strategy))
     }
 }
 
@@ -137,6 +139,7 @@ fn axiom(term: &Expr, rules: &Rules) -> Result<(Rule, Expr), Halt> {
     let part = |index| term.part(index).clone();
     let boolean = |truth| rules.leaf(rules.boolean(truth), term);
     Ok(match &term.head {
+        Head::Variable(_) => return Err(unbound(term)),
         Head::Declared(constant) => ("CID", rules.bodies[constant.index].clone()),
         Head::Binary(Operator::And, _) if holds(term.part(0)) => ("AND2", part(1)),
         Head::Binary(Operator::And, _) => ("AND3", part(0)),

@@ -14,7 +14,7 @@ use crate::{Checked, Resolved};
 impl Checked {
     /// The typing derivation of each declaration's body, and of the program's expression.
     pub fn derivation(&self, format: Format) -> String {
-        let notation = &Notation::new(self);
+        let notation = &Notation::new(self, self.polymorphism);
         let bodies = self.program.declarations.iter().map(|declaration| {
             (declaration.parameters.iter().flat_map(Pattern::variables).collect(), &declaration.body)
         });

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use cairn_derivation::{Format, Tree};
 use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Sources, Span, count, quoted};
-use cairn_syntax::fun::ast::{self, BUILTINS, Item, Name};
+use cairn_syntax::codes::{TOO_DEEP, UNEXPECTED_TOKEN};
+use cairn_syntax::fun::ast::{self, BUILTINS, Expr, Item, Name};
 use cairn_syntax::fun::exercises::{self as syntax, Replacement, Subject};
 use cairn_syntax::fun::printer::Printable;
 
@@ -12,6 +13,8 @@ use super::mgu::{NoResult, mgu};
 use super::replacement::{free_names, replace};
 use super::substitution::{Form, Substitution, Type};
 use crate::codes;
+
+const MOST_TERMS: usize = 200_000;
 
 /// A calculation on types or on expressions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,9 +32,28 @@ pub enum Exercise {
 }
 
 impl Exercise {
+    /// What its question looks like.
+    fn form(self) -> &'static str {
+        match self {
+            Exercise::Unify => "`:mgu` takes two types, as in `:mgu X -> int, bool -> Y`",
+            Exercise::Apply => "`:apply` takes a substitution and a type, as in `:apply <X |-> int>{X -> Y}`",
+            Exercise::Compose => {
+                "`:compose` takes two substitutions, as in `:compose <X |-> int> . <Y |-> X>`"
+            }
+            Exercise::Substitute => {
+                "`:subst` takes an expression and then its substitutions, as in `:subst (x + y)[1, 2/x, y]`"
+            }
+            Exercise::Free => "`:free` takes an expression, as in `:free fn x. x + y`",
+        }
+    }
+
     /// The answer to the question in `file`. What an `earlier` program declares is no variable.
     pub fn solve(self, sources: &Sources, earlier: Option<FileId>, file: FileId) -> Diagnosed<String> {
         let text = sources.text(file);
+        if cairn_syntax::fun::lex(file, text).tokens.iter().next().is_none() {
+            let error = Diagnostic::error(UNEXPECTED_TOKEN, "the command has nothing to work on");
+            return Diagnosed::failed(vec![error.help(self.form())]);
+        }
         let mut reader = Reader::default();
         let mut answer = match self {
             Exercise::Unify => syntax::parse_two_types(file, text).map(|(left, right)| {
@@ -60,7 +82,7 @@ impl Exercise {
                     .rfold(Substitution::default(), |earlier, next| next.after(&earlier))
                     .to_string()
             }),
-            Exercise::Substitute => syntax::parse_replacement(file, text)
+            Exercise::Substitute => syntax::parse_replacements(file, text)
                 .map(|question| reader.replaced(question, Span::new(file, 0, text.len() as u32))),
             Exercise::Free => syntax::parse_expression(file, text).map(|expr| {
                 let mut names = free_names(&expr);
@@ -76,6 +98,12 @@ impl Exercise {
                 format!("{{{}}}", Vec::from_iter(names).join(", "))
             }),
         };
+        // The parser's advice is about programs, which a question on types is not.
+        let is_on_types = !matches!(self, Exercise::Substitute | Exercise::Free);
+        for error in answer.diagnostics.iter_mut().filter(|error| is_on_types || error.help.is_none()) {
+            error.help = Some(self.form().into());
+            error.edits = Box::default();
+        }
         answer.diagnostics.append(&mut reader.errors);
         answer.strict()
     }
@@ -120,22 +148,34 @@ impl Reader {
         pairs.iter().map(|(name, ty)| (self.variable(name), self.ty(ty))).collect()
     }
 
-    fn replaced(&mut self, question: Option<Replacement>, whole: Span) -> String {
+    fn replaced(&mut self, (mut within, replacements): (Expr, Vec<Replacement>), whole: Span) -> String {
         let fault = |message: String| {
-            Diagnostic::error(cairn_syntax::codes::UNEXPECTED_TOKEN, message)
+            Diagnostic::error(UNEXPECTED_TOKEN, message)
                 .label(whole, "in this substitution")
                 .help("a substitution is `E[E1, E2/x1, x2]`, with an expression for each variable")
         };
-        let Some(Replacement { mut within, values, variables }) = question else {
+        if replacements.is_empty() {
             self.errors.push(fault("expected `[.../...]` after the expression".into()));
-            return String::new();
-        };
-        if values.len() != variables.len() {
-            let [values, variables] = [count(values.len(), "expression"), count(variables.len(), "variable")];
-            self.errors.push(fault(format!("this has {values} for {variables}")));
         }
-        self.require_distinct(variables.iter());
-        replace(&mut within, &variables.into_iter().map(|name| name.text).zip(values).collect());
+        for Replacement { values, variables } in replacements {
+            if values.len() != variables.len() {
+                let [values, variables] =
+                    [count(values.len(), "expression"), count(variables.len(), "variable")];
+                self.errors.push(fault(format!("this has {values} for {variables}")));
+            }
+            self.require_distinct(variables.iter());
+            // Each replacement can multiply the size.
+            if size(&within).saturating_mul(values.iter().map(size).max().unwrap_or(1)) > MOST_TERMS {
+                let message = format!("the result may be larger than the limit of {MOST_TERMS} terms");
+                self.errors.push(Diagnostic::error(TOO_DEEP, message).label(whole, "in this substitution"));
+                break;
+            }
+            replace(&mut within, &variables.into_iter().map(|name| name.text).zip(values).collect());
+        }
         (&within, 0).printed().to_string()
     }
+}
+
+fn size(expr: &Expr) -> usize {
+    1 + expr.parts().into_iter().map(size).sum::<usize>()
 }

@@ -9,9 +9,11 @@ use std::rc::Rc;
 use cairn_syntax::fun::ast::{self, TypeKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Resolved;
-use crate::term::{Kind, Term, VariableId};
+use crate::term::{Kind, Pattern, Term, VariableId};
+use crate::{Polymorphism, Resolved};
 
+/// After `x'''` comes `x'4`.
+const MOST_PRIMES: usize = 3;
 /// The copies of a `let`'s expression may have this many terms in all. With more, its type is generalised instead.
 const MOST_COPIED: usize = 60;
 
@@ -22,10 +24,12 @@ pub struct Lets<'a> {
     copies: FxHashMap<VariableId, (&'a Term, usize)>,
     renamed: FxHashMap<VariableId, Rc<str>>,
     taken: FxHashSet<Rc<str>>,
+    /// How many new names have been made from each name.
+    primes: FxHashMap<Rc<str>, usize>,
 }
 
 impl<'a> Lets<'a> {
-    pub fn new(resolved: &'a Resolved) -> Lets<'a> {
+    pub fn new(resolved: &'a Resolved, polymorphism: Polymorphism) -> Lets<'a> {
         let program = &resolved.program;
         let names =
             program.variables.iter().map(|it| &it.name).chain(program.declarations.iter().map(|it| &it.name));
@@ -35,15 +39,24 @@ impl<'a> Lets<'a> {
             copies: FxHashMap::default(),
             renamed: FxHashMap::default(),
             taken: names.cloned().collect(),
+            primes: FxHashMap::default(),
         };
-        for body in program.declarations.iter().map(|it| &it.body).chain(&program.main) {
+        let declared = program
+            .declarations
+            .iter()
+            .map(|it| (Vec::from_iter(it.parameters.iter().flat_map(Pattern::variables)), &it.body));
+        let given = || resolved.notes.context.iter().map(|entry| entry.0).collect();
+        for (context, body) in declared.chain(program.main.iter().map(|main| (given(), main))) {
             body.each_term(&mut |term| {
                 if let Kind::Variable(id) = term.kind {
                     lets.uses[id.0] += 1;
                 }
             });
-            lets.choose(body);
-            lets.rename_within(body);
+            // Copies could each have a type of their own.
+            if polymorphism == Polymorphism::Allowed {
+                lets.choose(body);
+            }
+            lets.under(&context, body, &mut FxHashMap::default(), false);
         }
         lets
     }
@@ -77,12 +90,20 @@ impl<'a> Lets<'a> {
         term.parts().into_iter().fold(own, |sum, part| sum + self.choose(part))
     }
 
-    /// Renames each binder that a copy in its scope would otherwise seem to mention.
-    fn rename_within(&mut self, root: &'a Term) {
-        let mut scopes: FxHashMap<Rc<str>, Vec<VariableId>> = FxHashMap::default();
-        self.visit(root, &mut scopes, false);
+    fn rename(&mut self, binder: VariableId) {
+        let name = &self.resolved.program.variables[binder.0].name;
+        let primes = self.primes.entry(name.clone()).or_default();
+        while !self.renamed.contains_key(&binder) {
+            *primes += 1;
+            let mark = if *primes <= MOST_PRIMES { "'".repeat(*primes) } else { format!("'{primes}") };
+            let primed: Rc<str> = format!("{name}{mark}").into();
+            if self.taken.insert(primed.clone()) {
+                self.renamed.insert(binder, primed);
+            }
+        }
     }
 
+    /// Renames each binder that a copy in its scope would otherwise seem to mention.
     fn visit(&mut self, term: &'a Term, scopes: &mut FxHashMap<Rc<str>, Vec<VariableId>>, is_copy: bool) {
         let program = &self.resolved.program;
         let (name, own): (&str, _) = match &term.kind {
@@ -99,13 +120,7 @@ impl<'a> Lets<'a> {
         };
         let binders = scopes.get(name).filter(|_| is_copy).into_iter().flatten().rev();
         for &binder in binders.take_while(|&&binder| Some(binder) != own) {
-            self.renamed.entry(binder).or_insert_with(|| {
-                let mut primed = format!("{name}'");
-                while !self.taken.insert(primed.as_str().into()) {
-                    primed.push('\'');
-                }
-                primed.into()
-            });
+            self.rename(binder);
         }
     }
 
@@ -119,7 +134,12 @@ impl<'a> Lets<'a> {
         let name = |id: &VariableId| &self.resolved.program.variables[id.0].name;
         let names = Vec::from_iter(binders.iter().map(name));
         for (&name, &id) in names.iter().zip(binders) {
-            scopes.entry(name.clone()).or_default().push(id);
+            let outer = scopes.entry(name.clone()).or_default();
+            // A context has each name once, and a `let` that is substituted never enters it.
+            if self.copy(id).is_none() && outer.iter().rev().any(|&outer| self.copy(outer).is_none()) {
+                self.rename(id);
+            }
+            outer.push(id);
         }
         self.visit(body, scopes, is_copy);
         for name in names {

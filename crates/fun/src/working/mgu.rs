@@ -10,6 +10,8 @@ use super::substitution::{Form, MAX_PARTS, Substitution, Type};
 pub enum NoResult {
     /// The algorithm's own `FAIL`.
     Fail,
+    /// The program breaks this rule of monomorphic FUN.
+    Polymorphic(&'static str),
     /// The types have grown too large to show.
     TooLarge,
     Output(io::Error),

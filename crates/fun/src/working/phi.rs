@@ -14,10 +14,10 @@ use rustc_hash::FxHashMap;
 use super::mgu::{NoResult, failure, mgu};
 use super::shown::Notation;
 use super::substitution::{Form, MAX_PARTS, Substitution, Type};
-use crate::Resolved;
 use crate::infer::{groups, signature};
 use crate::term::{Builtin, Kind, Pattern, Term, VariableId};
 use crate::types::Node;
+use crate::{Polymorphism, Resolved, monomorphic};
 
 /// Each call applies a substitution to the whole context, so the work is bounded, in parts of types.
 const MAX_WORK: usize = 5_000_000;
@@ -45,6 +45,7 @@ struct Progress {
 struct Phi<'a, 't, 'w> {
     notation: &'a Notation<'a>,
     tree: &'t mut Tree<'w>,
+    polymorphism: Polymorphism,
     /// The identifier environment.
     identifiers: FxHashMap<Named, Scheme>,
     written: FxHashMap<Rc<str>, Type>,
@@ -54,11 +55,11 @@ struct Phi<'a, 't, 'w> {
 
 impl Resolved {
     /// The calls of Φ and MGU for each declaration and for the expression, up to the first `FAIL`.
-    pub fn inference(&self, format: Format) -> String {
-        let notation = &Notation::new(self);
+    pub fn inference(&self, polymorphism: Polymorphism, format: Format) -> String {
+        let notation = &Notation::new(self, polymorphism);
         Tree::render(format, |tree| {
             let (identifiers, written) = Default::default();
-            match (Phi { notation, tree, identifiers, written, made: 0, work: 0 }).program() {
+            match (Phi { notation, tree, polymorphism, identifiers, written, made: 0, work: 0 }).program() {
                 Err(NoResult::Output(error)) => Err(error),
                 _ => Ok(()),
             }
@@ -69,6 +70,15 @@ impl Resolved {
 impl<'a> Phi<'a, '_, '_> {
     fn program(&mut self) -> Result<(), NoResult> {
         let Resolved { program, notes, .. } = self.notation.resolved;
+        if self.polymorphism == Polymorphism::Forbidden {
+            if notes.signatures.iter().any(Option::is_none) {
+                let why = "every declaration needs a signature";
+                return self.concluding("declaration", None, |_| Err(NoResult::Polymorphic(why)));
+            } else if let Some(span) = monomorphic::written_variables(notes).next() {
+                let why = "no type has a variable";
+                return self.concluding("declaration", Some(span), |_| Err(NoResult::Polymorphic(why)));
+            }
+        }
         let signed = Vec::from_iter(
             notes.signatures.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?))),
         );
@@ -99,6 +109,7 @@ impl<'a> Phi<'a, '_, '_> {
         let conclusion = match &result {
             Ok(conclusion) => conclusion,
             Err(NoResult::TooLarge) => "the working is too large to show",
+            Err(NoResult::Polymorphic(why)) => &format!("FAIL: in monomorphic FUN, {why}"),
             Err(_) => "FAIL: there is no typing",
         };
         self.tree.close(rule, conclusion)?;
@@ -150,6 +161,9 @@ impl<'a> Phi<'a, '_, '_> {
         let ty = self.call(&mut progress, main, 0)?;
         let whole =
             progress.context.iter().rfold(ty.clone(), |rest, (_, it)| Form::Pair(it.1.clone(), rest).into());
+        if self.polymorphism == Polymorphism::Forbidden && !closed(ty.clone()).0.is_empty() {
+            return Err(NoResult::Polymorphic("an expression has one type, but this has many"));
+        }
         let renaming = renamed(&given, &whole);
         self.advance(&mut progress, &renaming)?;
         let typing = format!("{} :: {}", self.question(&progress.context, main, 0), renaming.apply(&ty));
@@ -244,7 +258,9 @@ impl<'a> Phi<'a, '_, '_> {
             Kind::Let(id, value, body) => {
                 let earlier = Vec::from_iter(self.written.values().map(|ty| progress.substitution.apply(ty)));
                 let ty = self.call(progress, value, 0)?;
-                if self.notation.lets.copy(*id).is_none() {
+                if self.polymorphism == Polymorphism::Forbidden {
+                    progress.context.push((Named::Variable(*id), Scheme(Vec::new(), ty)));
+                } else if self.notation.lets.copy(*id).is_none() {
                     let scheme = self.generalised(ty, &progress.context, &earlier);
                     progress.context.push((Named::Variable(*id), scheme));
                 }

@@ -4,8 +4,8 @@ use cairn_syntax::fun::ast::TypeKind;
 use cairn_syntax::fun::printer::{Form, Printable};
 
 use super::lets::Lets;
-use crate::Resolved;
 use crate::term::{Kind, Pattern, Term, VariableId};
+use crate::{Polymorphism, Resolved};
 
 pub struct Notation<'a> {
     pub resolved: &'a Resolved,
@@ -13,8 +13,8 @@ pub struct Notation<'a> {
 }
 
 impl<'a> Notation<'a> {
-    pub fn new(resolved: &'a Resolved) -> Notation<'a> {
-        Notation { resolved, lets: Lets::new(resolved) }
+    pub fn new(resolved: &'a Resolved, polymorphism: Polymorphism) -> Notation<'a> {
+        Notation { resolved, lets: Lets::new(resolved, polymorphism) }
     }
 
     /// The term, or the list that it is without `skipped` of its first cells.

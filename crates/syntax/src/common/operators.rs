@@ -93,8 +93,15 @@ pub trait Operand: Sized + 'static {
 }
 
 /// Integers, signs, products and sums. A negative literal is one constant, and any other `-P` is `0 - P`.
-pub fn arithmetic<'a, O: Operand>(session: &'a Session<'a>, atom: Rule<'a, O>) -> Rule<'a, O> {
-    let literal = quiet(Token::Minus).or_not().then(quiet(Token::Integer)).map_with(|(sign, digits), e| {
+/// An integer before a token that `starts_argument` is left to `atom`.
+pub fn arithmetic<'a, O: Operand>(
+    session: &'a Session<'a>,
+    atom: Rule<'a, O>,
+    starts_argument: fn(Token) -> bool,
+) -> Rule<'a, O> {
+    let digits =
+        quiet(Token::Integer).filter(move |at| !session.tokens.kind(at + 1).is_some_and(starts_argument));
+    let literal = quiet(Token::Minus).or_not().then(digits).map_with(|(sign, digits), e| {
         let value: IBig = session.tokens.text(digits).parse().expect("the token is all digits");
         O::integer(if sign.is_some() { -value } else { value }, session.span(e.span()))
     });

@@ -21,10 +21,8 @@ pub enum Subject {
     Context(Vec<(Name, Type)>),
 }
 
-/// `E[E1, ..., En/x1, ..., xn]`.
+/// `[E1, ..., En/x1, ..., xn]`.
 pub struct Replacement {
-    /// `E`.
-    pub within: Expr,
     /// `E1` to `En`.
     pub values: Vec<Expr>,
     /// `x1` to `xn`. The grammar does not ask that they be as many.
@@ -88,28 +86,72 @@ pub fn parse_expression(file: FileId, source: &str) -> Diagnosed<Expr> {
     finish(&session, expression(&session), errors)
 }
 
-/// The value is `None` if the text does not end in `[.../...]`.
-pub fn parse_replacement(file: FileId, source: &str) -> Diagnosed<Option<Replacement>> {
+/// An expression, and the replacements to make in it one after another. There may be none.
+pub fn parse_replacements(file: FileId, source: &str) -> Diagnosed<(Expr, Vec<Replacement>)> {
     let Lexed { mut tokens, errors } = layout::lex(file, source);
-    if mark_replacement(&mut tokens).is_none() {
-        return Diagnosed::unless_errors(errors, || None);
-    }
+    mark_replacements(&mut tokens);
     let session = Session::new(&tokens);
     let values = expression(&session).separated_by(just(Token::Comma)).collect();
     let variables = name(&session).separated_by(just(Token::Comma)).collect();
-    let grammar = expression(&session).then_ignore(quiet(Token::OpenAngle)).then(values);
-    let grammar =
-        grammar.then_ignore(quiet(Token::MapsTo)).then(variables).then_ignore(just(Token::CloseBracket));
-    let grammar =
-        grammar.map(|((within, values), variables)| Some(Replacement { within, values, variables }));
-    finish(&session, grammar.boxed(), errors)
+    let replacement = quiet(Token::OpenAngle).ignore_then(values).then_ignore(quiet(Token::MapsTo));
+    let replacement = replacement.then(variables).then_ignore(just(Token::CloseBracket));
+    let replacement = replacement.map(|(values, variables)| Replacement { values, variables });
+    let replacements = replacement.then_ignore(quiet(Token::CloseBrace).repeated()).repeated().collect();
+    let within = quiet(Token::OpenBrace).repeated().ignore_then(expression(&session));
+    finish(&session, within.then(replacements).boxed(), errors)
 }
 
-/// Tells the last `[` from a list's, and the last `/` from a division.
-fn mark_replacement(tokens: &mut Tokens) -> Option<()> {
-    let last = tokens.kinds.len().checked_sub(1).filter(|&last| tokens.kinds[last] == Token::CloseBracket)?;
-    let open = tokens.open_brackets(last).pop()?;
-    let slash = (open..last).rfind(|&at| tokens.kinds[at] == Token::Slash)?;
-    (tokens.kinds[open], tokens.kinds[slash]) = (Token::OpenAngle, Token::MapsTo);
-    Some(())
+/// Tells a replacement's `[` from a list's, and its `/` from a division. The brackets of `(E[y/x])[2/y]` become braces.
+fn mark_replacements(tokens: &mut Tokens) {
+    let mut openers = vec![None; tokens.kinds.len()];
+    let mut open = Vec::new();
+    for (at, kind) in tokens.kinds.iter().enumerate() {
+        match kind {
+            Token::OpenParen | Token::OpenBracket => open.push(at),
+            Token::CloseParen | Token::CloseBracket => openers[at] = open.pop(),
+            _ => {}
+        }
+    }
+    let mut rest = 0..tokens.kinds.len();
+    while let Some(last) = rest.clone().last()
+        && let Some(open) = openers[last]
+    {
+        let kinds = [tokens.kinds[open], tokens.kinds[last]];
+        let wraps = open == rest.start && kinds == [Token::OpenParen, Token::CloseParen];
+        if wraps && (tokens.kinds[last - 1] == Token::CloseParen || is_attached(tokens, &openers, last - 1)) {
+            (tokens.kinds[open], tokens.kinds[last]) = (Token::OpenBrace, Token::CloseBrace);
+            rest = open + 1..last;
+        } else if let Some(slash) = slash_before(tokens, last).filter(|_| open > rest.start) {
+            (tokens.kinds[open], tokens.kinds[slash]) = (Token::OpenAngle, Token::MapsTo);
+            rest.end = open;
+        } else {
+            break;
+        }
+    }
+    // Brackets that turned out to hold no replacement are the expression's own.
+    while rest.start > 0 && tokens.kind(rest.end) == Some(Token::CloseBrace) {
+        rest = rest.start - 1..rest.end + 1;
+        (tokens.kinds[rest.start], tokens.kinds[rest.end - 1]) = (Token::OpenParen, Token::CloseParen);
+    }
+    // A replacement anywhere else is a fault, and must not pass for a list.
+    for last in 0..tokens.kinds.len() {
+        if let Some(open) = openers[last].filter(|_| is_attached(tokens, &openers, last)) {
+            tokens.kinds[open] = Token::OpenAngle;
+        }
+    }
+}
+
+/// The `/` of `/x1, ..., xn]`, which ends at `last`.
+fn slash_before(tokens: &Tokens, last: usize) -> Option<usize> {
+    let before = (0..last).rfind(|&at| !matches!(tokens.kinds[at], Token::Name | Token::Comma))?;
+    (tokens.kinds[last] == Token::CloseBracket && tokens.kinds[before] == Token::Slash).then_some(before)
+}
+
+/// Whether `last` ends a replacement that touches the expression before it, as no list does.
+fn is_attached(tokens: &Tokens, openers: &[Option<usize>], last: usize) -> bool {
+    use Token::*;
+    let Some(open) = openers[last].filter(|&open| open > 0) else { return false };
+    matches!(tokens.kinds[open - 1], Name | Integer | Nil | CloseParen | CloseBracket)
+        && tokens.span(open - 1).end == tokens.span(open).start
+        && slash_before(tokens, last).is_some()
 }

@@ -127,11 +127,7 @@ pub(super) fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
         let atom =
             session.failing_once(atom(session, expression.clone()).or(open_ended(session, expression)));
         // An argument is never named as expected, since one could follow almost anything.
-        let starts_atom = |token: &Token| {
-            use Token::*;
-            matches!(token, Name | Integer | True | False | Nil | OpenParen | OpenBracket | If | Let | Fn)
-        };
-        let argument = any().filter(starts_atom).rewind().ignore_then(atom.clone());
+        let argument = any().filter(|&token| starts_atom(token)).rewind().ignore_then(atom.clone());
         let application = atom.foldl(argument.repeated(), |function, argument| {
             if session.allows_height(function.height(), argument.span) {
                 apply(function, argument)
@@ -139,7 +135,7 @@ pub(super) fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
                 function
             }
         });
-        let sum = arithmetic(session, application.boxed());
+        let sum = arithmetic(session, application.boxed(), starts_atom);
         let list = sum.separated_by(quiet(Token::Colon)).at_least(1).collect().map(|mut cells: Vec<Expr>| {
             let rest = cells.pop().expect("there is at least one");
             match cells.first().map(|first| first.span.to(rest.span)) {
@@ -150,6 +146,11 @@ pub(super) fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
         logic(session, list.boxed())
     })
     .boxed()
+}
+
+fn starts_atom(token: Token) -> bool {
+    use Token::*;
+    matches!(token, Name | Integer | True | False | Nil | OpenParen | OpenBracket | If | Let | Fn)
 }
 
 fn apply(function: Expr, argument: Expr) -> Expr {

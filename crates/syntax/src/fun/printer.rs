@@ -88,10 +88,6 @@ impl<'a, T: Printable<'a>> Display for Within<T> {
             Form::Apply(builtin, argument) if own == ATOM => {
                 write!(f, "{}({})", builtin.printed(), argument.printed())
             }
-            // The parser takes no arguments after a bare number.
-            Form::Apply(function, argument) if matches!(function.form(), Form::Int(_)) => {
-                write!(f, "({}) {}", function.printed(), Within(argument, ATOM))
-            }
             Form::Apply(function, argument) => {
                 write!(f, "{} {}", Within(function, own), Within(argument, ATOM))
             }

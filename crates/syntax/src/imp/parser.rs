@@ -92,7 +92,7 @@ fn command<'a>(session: &'a Session<'a>, has_else: &'a [bool]) -> TermRule<'a> {
         ));
         let atom = atom.map_with(|kind, e| Term::new(kind, session.span(e.span())));
         let atom = session.failing_once(atom.or(conditional(session, command, has_else)));
-        logic(session, arithmetic(session, atom))
+        logic(session, arithmetic(session, atom, |_| false))
     })
     .boxed()
 }
