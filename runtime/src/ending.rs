@@ -55,7 +55,7 @@ impl Stop {
     pub fn ending<Stuck>(self, locate: impl FnOnce(Fault) -> RunError) -> Ending<Stuck> {
         match self {
             Stop::OutputClosed => Ending::OutputClosed,
-            Stop::Refused(message) => Ending::Refused(Refusal { message, location: None }),
+            Stop::Refused(message) => Ending::Refused(Refusal::new(message)),
             Stop::Fault(fault) => Ending::Failed(locate(fault)),
         }
     }

@@ -71,6 +71,15 @@ pub struct Refusal {
     pub message: String,
     /// The location at fault, if the script mentions it.
     pub location: Option<String>,
+    /// What the script probably means where it has that location.
+    pub meant: Option<String>,
+}
+
+impl Refusal {
+    /// One that is about no location.
+    pub fn new(message: String) -> Refusal {
+        Refusal { message, location: None, meant: None }
+    }
 }
 
 /// Sorted by name.
@@ -83,7 +92,7 @@ impl State {
     pub fn parse(arguments: &[String]) -> Result<State, Refusal> {
         let mut state = State::default();
         for argument in &entries(arguments).unwrap_or_else(|| arguments.to_vec()) {
-            let refuse = |message| Err(Refusal { message, location: None });
+            let refuse = |message| Err(Refusal::new(message));
             if argument.starts_with('-') {
                 return refuse(format!(
                     "the argument {argument:?} sets no location; options go before the file"
@@ -112,9 +121,39 @@ impl State {
         let state = State::parse(arguments)?;
         for Location { name, sort, required } in locations {
             let (wanted, example) = if *sort == Sort::Int { ("an integer", "0") } else { ("a boolean", "T") };
+            let mut meant = None;
             let message = match state.0.get(name) {
                 Some(value) if value.sort() != *sort => {
-                    format!("the location `{name}` holds {wanted}, but is given `{value}`")
+                    format!(
+                        "the location `{name}` holds {wanted}, but is given `{value}`; try `{name}={example}`"
+                    )
+                }
+                None if *required && let Some(truth) = misspelt_boolean(name) => {
+                    meant = Some(truth.to_owned());
+                    format!(
+                        "`{name}` is a location that has no value, and not a boolean; write `{truth}` or `{}`",
+                        truth[..1].to_uppercase()
+                    )
+                }
+                None if *required
+                    && let Some(given) = state.0.keys().find(|given| {
+                        is_typo(given, name) && locations.iter().all(|it| it.name != **given)
+                    }) =>
+                {
+                    format!(
+                        "the location `{name}` may be read before it is set; the arguments set `{given}`, so did you mean `{name}` there?"
+                    )
+                }
+                None if *required
+                    && let Some(near) = locations.iter().find(|it| {
+                        (!it.required || state.0.contains_key(&it.name)) && is_typo(&it.name, name)
+                    }) =>
+                {
+                    meant = Some(near.name.clone());
+                    format!(
+                        "the location `{name}` may be read before it is set; did you mean `{}`? If not, give it a value in the initial state",
+                        near.name
+                    )
                 }
                 None if *required => {
                     let quote = if name.contains('\'') { "\"" } else { "" };
@@ -125,7 +164,7 @@ impl State {
                 }
                 _ => continue,
             };
-            return Err(Refusal { message, location: Some(name.clone()) });
+            return Err(Refusal { message, location: Some(name.clone()), meant });
         }
         Ok(state)
     }
@@ -137,6 +176,29 @@ fn entries(arguments: &[String]) -> Option<Vec<String>> {
     let inside = whole.trim().strip_prefix(['⟨', '<'])?.strip_suffix(['⟩', '>'])?;
     let entries = inside.split(',').map(str::trim).filter(|entry| !entry.is_empty());
     Some(entries.map(|entry| entry.replace('↦', "=").replace("|->", "=").replace('−', "-")).collect())
+}
+
+/// The boolean that another language spells with this name.
+fn misspelt_boolean(name: &str) -> Option<&'static str> {
+    let spellings = [("true", "tt"), ("false", "ff")];
+    spellings
+        .into_iter()
+        .find(|(word, short)| name.eq_ignore_ascii_case(word) || name == *short)
+        .map(|it| it.0)
+}
+
+/// Whether two names differ only in case, or else are words that differ by one letter or one swap.
+fn is_typo(one: &str, other: &str) -> bool {
+    let [a, b] = [one, other].map(|name| Vec::from_iter(name.to_lowercase().chars()));
+    let start = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
+    let end = a[start..].iter().rev().zip(b[start..].iter().rev()).take_while(|(a, b)| a == b).count();
+    let is_word = a.len().max(b.len()) > 3;
+    match (&a[start..a.len() - end], &b[start..b.len() - end]) {
+        ([], []) => one != other,
+        ([letter], []) | ([], [letter]) | ([letter], [_]) => is_word && letter.is_alphabetic(),
+        ([a1, a2], [b1, b2]) => a.len() > 2 && (a1, a2) == (b2, b1),
+        _ => false,
+    }
 }
 
 fn is_name(text: &str) -> bool {

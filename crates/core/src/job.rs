@@ -150,11 +150,13 @@ impl Locations {
         }
     }
 
-    fn refused(&self, Refusal { message, location }: Refusal) -> Diagnostic {
+    fn refused(&self, Refusal { message, location, meant }: Refusal) -> Diagnostic {
         let mut error = Diagnostic::error(codes::BAD_USAGE, message);
         let Some(name) = location else { return error };
         error.labels.extend(self.labels.get(&name).cloned());
-        if self.are_from_repl {
+        if let Some((span, meant)) = error.span().zip(meant) {
+            return error.edit(span, meant);
+        } else if self.are_from_repl {
             error.message = format!("the location `{name}` may be read before it is set");
             error.help = Some(format!("give it a value first, with `{name} := ...`"));
         }

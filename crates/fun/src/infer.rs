@@ -9,16 +9,20 @@
 
 use std::rc::Rc;
 
-use cairn_diagnostics::{Diagnostic, Span, quoted};
+use cairn_diagnostics::{Diagnostic, FileId, Span};
 use cairn_syntax::fun::ast::{self, TypeKind};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use crate::advice::Mismatch;
 use crate::resolve::Notes;
 use crate::term::{Builtin, Declaration, Kind, Operator, Pattern, Program, Term, VariableId};
 use crate::types::{MAX_TOTAL, Namer, Node, Type, Types};
-use crate::{Polymorphism, codes, mismatch};
+use crate::{Polymorphism, Resolved, codes, mismatch};
+
+/// Bounds the search for an earlier report of the same unknown type.
+const MOST_COMPARED: usize = 100;
 
 #[derive(Default)]
 pub struct Typing {
@@ -32,7 +36,11 @@ pub struct Typing {
 struct Inference<'a> {
     program: &'a Program,
     notes: &'a Notes,
+    source: &'a (FileId, Box<str>),
     polymorphism: Polymorphism,
+    /// The first mismatch in the body that is being typed, with the types expected and found. Any later one is
+    /// likely to follow from it.
+    mismatch: Option<(Diagnostic, [Type; 2])>,
     typing: Typing,
     /// The type variables that the programmer has named here.
     written: FxHashMap<Rc<str>, Type>,
@@ -42,16 +50,22 @@ struct Inference<'a> {
 /// Inference stops at a type that is too large, and goes on after any other error.
 type Inferred<T = Type> = Result<T, Box<Diagnostic>>;
 
-pub fn program(program: &Program, notes: &Notes, polymorphism: Polymorphism) -> (Typing, Vec<Diagnostic>) {
+pub fn program(
+    Resolved { program, notes, source, .. }: &Resolved,
+    polymorphism: Polymorphism,
+) -> (Typing, Vec<Diagnostic>) {
     let mut inference = Inference {
         program,
         notes,
+        source,
         polymorphism,
+        mismatch: None,
         typing: Typing::default(),
         written: FxHashMap::default(),
         errors: Vec::new(),
     };
     let fatal = inference.declarations().and_then(|()| inference.main()).err();
+    inference.errors.extend(inference.mismatch.map(|(error, _)| error));
     inference.errors.extend(fatal.map(|error| *error));
     (inference.typing, inference.errors)
 }
@@ -113,7 +127,11 @@ impl Inference<'_> {
             let declaration = &self.program.declarations[index];
             let (ty, result) = self.outline(declaration);
             self.unify(rigid, ty, declaration.span)?;
+            if let Some((error, _)) = &mut self.mismatch {
+                error.help = Some("the equation has more parameters than its signature, or other ones; change one of the two".into());
+            }
             self.check(&declaration.body, result)?;
+            self.report_mismatch(&declaration.body);
         }
         Ok(())
     }
@@ -124,12 +142,29 @@ impl Inference<'_> {
         let outlines: Vec<_> =
             group.iter().map(|&index| (index, self.outline(&declarations[index]))).collect();
         self.typing.declarations.extend(outlines.iter().map(|&(index, (ty, _))| (index, ty)));
+        let mut is_faulty = false;
         for &(index, (_, result)) in &outlines {
             self.check(&declarations[index].body, result)?;
+            is_faulty |= self.mismatch.is_some();
+            self.report_mismatch(&declarations[index].body);
         }
-        outlines
-            .iter()
-            .try_for_each(|&(index, (ty, _))| self.generalise(ty, 0, declarations[index].span).map(drop))
+        for (index, (mut ty, _)) in outlines {
+            // A faulty declaration suits any use, so that its mistake is not reported again there.
+            if is_faulty {
+                self.typing.types.level = 1;
+                ty = self.typing.types.fresh(declarations[index].span);
+                self.typing.declarations.insert(index, ty);
+            }
+            self.generalise(ty, 0, declarations[index].span)?;
+        }
+        Ok(())
+    }
+
+    fn report_mismatch(&mut self, body: &Term) {
+        let Some((error, [expected, found])) = self.mismatch.take() else { return };
+        let (file, source) = self.source;
+        let mismatch = Mismatch { typing: &self.typing, source, expected, found };
+        self.errors.push(if body.span.file == *file { mismatch.advise(error, body) } else { error });
     }
 
     /// The type that a declaration's parameters alone give it, and the type of its body within that.
@@ -151,6 +186,7 @@ impl Inference<'_> {
         }
         let Some(main) = &self.program.main else { return Ok(()) };
         let ty = self.infer(main)?;
+        self.report_mismatch(main);
         self.generalise(ty, 0, main.span).map(drop)
     }
 
@@ -182,7 +218,9 @@ impl Inference<'_> {
             ))
         });
         match unified {
-            Err(error) if error.code != codes::TYPE_TOO_LARGE => self.errors.push(*error),
+            Err(error) if error.code != codes::TYPE_TOO_LARGE => {
+                _ = self.mismatch.get_or_insert((*error, [expected, found]))
+            }
             other => other?,
         }
         Ok(())
@@ -198,17 +236,31 @@ impl Inference<'_> {
                 "int" | "Int" => Node::Int,
                 "bool" | "Bool" => Node::Bool,
                 text if text.starts_with(char::is_uppercase) => return self.written_variable(name, is_rigid),
-                text => {
-                    let error =
-                        Diagnostic::error(codes::UNKNOWN_NAME, format!("{} is not a type", quoted(text)))
-                            .label(name.span, "expected `int`, `bool` or a type variable")
-                            .help("a type variable starts with a capital letter");
-                    self.errors.push(error);
+                _ => {
+                    self.unknown_type(name);
                     return self.typing.types.fresh(ty.span);
                 }
             },
         };
         self.add(node, ty.span)
+    }
+
+    /// Reports a name once, however often it is written.
+    fn unknown_type(&mut self, name: &ast::Name) {
+        let error = mismatch::unknown_type(name);
+        match self
+            .errors
+            .iter_mut()
+            .rev()
+            .take(MOST_COMPARED)
+            .find(|earlier| earlier.message == error.message)
+        {
+            Some(earlier)
+                if earlier.edits.len() >= MOST_COMPARED
+                    || earlier.edits.iter().any(|edit| edit.span == name.span) => {}
+            Some(earlier) => earlier.edits = earlier.edits.iter().cloned().chain(error.edits).collect(),
+            None => self.errors.push(error),
+        }
     }
 
     /// A name stands for one variable until a `let` or a declaration generalises it.

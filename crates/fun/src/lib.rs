@@ -9,6 +9,7 @@
 
 #![warn(missing_docs)]
 
+mod advice;
 pub mod codes;
 mod evaluation;
 mod index;
@@ -19,6 +20,7 @@ mod monomorphic;
 mod resolve;
 mod term;
 mod types;
+mod unknown;
 mod working;
 
 use std::ops::Deref;
@@ -36,6 +38,8 @@ pub use crate::working::tree;
 pub struct Resolved {
     program: term::Program,
     notes: resolve::Notes,
+    /// The text of the file, for advice that quotes it.
+    source: (FileId, Box<str>),
     /// How to write false and true, so that no name of the program is mistaken for them.
     truth_words: [&'static str; 2],
 }
@@ -88,6 +92,7 @@ pub fn read(
     file: FileId,
     context: Option<FileId>,
 ) -> Diagnosed<Resolved> {
+    let source = (file, sources.text(file).into());
     let Diagnosed { value: file, mut diagnostics } = fun::parse(file, sources.text(file));
     let context = match context {
         Some(id) => fun::parse_context(id, sources.text(id)),
@@ -108,18 +113,19 @@ pub fn read(
         )
         .label(name.span, "nothing defines this")
         .help(format!("did you mean {}?", quoted(near)))
+        .edit(name.span, &**near)
     }));
     let names =
         || program.declarations.iter().map(|it| &it.name).chain(program.variables.iter().map(|it| &it.name));
     let word = |(short, long)| if names().any(|name| &**name == short) { long } else { short };
     let truth_words = [("F", "false"), ("T", "true")].map(word);
-    Diagnosed { value: Some(Resolved { program, notes, truth_words }), diagnostics }
+    Diagnosed { value: Some(Resolved { program, notes, source, truth_words }), diagnostics }
 }
 
 impl Resolved {
     /// Types the program. `diagnostics` are those of [`read`], which come back among the new ones.
     pub fn check(self, polymorphism: Polymorphism, mut diagnostics: Vec<Diagnostic>) -> Diagnosed<Checked> {
-        let (typing, errors) = infer::program(&self.program, &self.notes, polymorphism);
+        let (typing, errors) = infer::program(&self, polymorphism);
         diagnostics.extend(errors);
         if polymorphism == Polymorphism::Forbidden {
             diagnostics.extend(monomorphic::errors(&self, &typing));

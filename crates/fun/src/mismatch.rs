@@ -1,6 +1,7 @@
 //! The wording of type errors.
 
 use cairn_diagnostics::{Diagnostic, Span, quoted};
+use cairn_syntax::fun::ast::Name;
 
 use crate::codes;
 use crate::types::{Clash, MAX_SIZE, MAX_TOTAL, Namer, Node, Type, Types};
@@ -13,6 +14,26 @@ pub fn too_large(at: Span) -> Diagnostic {
 pub fn too_large_in_all(at: Span) -> Diagnostic {
     let message = format!("the program's large types have more than the limit of {MAX_TOTAL} parts in all");
     Diagnostic::error(codes::TYPE_TOO_LARGE, message).label(at, "the limit is reached here")
+}
+
+pub fn unknown_type(name: &Name) -> Diagnostic {
+    let error = Diagnostic::error(codes::UNKNOWN_NAME, format!("{} is not a type", quoted(&name.text)))
+        .label(name.span, "expected `int`, `bool` or a type variable");
+    match &*name.text {
+        "integer" | "nat" | "num" | "number" => {
+            error.help("the type of integers is `int`").edit(name.span, "int")
+        }
+        "boolean" => error.help("the type of booleans is `bool`").edit(name.span, "bool"),
+        "list" => error.help("the type of a list of integers is `[int]`"),
+        "string" | "char" | "float" | "real" => {
+            error.help("FUN has only integers, booleans, pairs, lists and functions")
+        }
+        letter if letter.len() == 1 && letter != "l" => {
+            error.help("a type variable starts with a capital letter").edit(name.span, letter.to_uppercase())
+        }
+        _ => error
+            .help("a type variable starts with a capital letter; `::` gives a type, and `:` builds a list"),
+    }
 }
 
 /// Shows both types, and where the parts that differ came from.
@@ -48,7 +69,7 @@ pub fn describe(
             }
             error.maybe_help(match (types.node(wanted_part), types.node(actual_part)) {
                 (Node::Variable { .. }, _) | (_, Node::Variable { .. }) => Some(
-                    "a type variable that is written down stands for every type, so nothing may narrow it",
+                    "a type variable that is written down stands for every type, so nothing may narrow it; write the type that is meant, such as `int`, `bool` or `[int]`",
                 ),
                 (_, Node::Function(..)) => Some("a function may be short of an argument"),
                 (Node::Function(..), _) => {

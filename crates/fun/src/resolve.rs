@@ -7,11 +7,14 @@
 use std::rc::Rc;
 
 use cairn_diagnostics::{Diagnostic, Span, nearest, quoted};
+use cairn_syntax::codes::UNEXPECTED_TOKEN;
 use cairn_syntax::fun::ast::{self, Expr, File, Item, Name};
+use cairn_syntax::fun::instead_of_keyword;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::codes;
 use crate::term::{Builtin, Declaration, Kind, Pattern, Program, Term, Variable, VariableId};
+use crate::unknown::{self, Cause};
 
 /// Looking for a likely spelling reads every name, so only the first errors get one.
 const MOST_SUGGESTIONS: usize = 100;
@@ -45,6 +48,12 @@ struct Resolver {
     bound: FxHashMap<Rc<str>, Vec<VariableId>>,
     scope: Vec<VariableId>,
     mentioned: Vec<usize>,
+    /// The names of the `let`s whose expressions are being read.
+    defining: Vec<Rc<str>>,
+    /// The unknown names of this body, each with the index of its error.
+    reported: FxHashMap<Rc<str>, usize>,
+    /// The error for this body's first keyword of another language.
+    foreign: Option<Diagnostic>,
     errors: Vec<Diagnostic>,
 }
 
@@ -70,7 +79,7 @@ pub fn file(file: File, context: Vec<(Name, ast::Type)>) -> (Program, Notes, Vec
     signatures.into_iter().for_each(|(name, ty)| resolver.signature(&name, ty));
     for (name, parameters, body) in equations {
         let parameters = parameters.into_iter().map(|parameter| resolver.pattern(parameter, 0)).collect();
-        let body = resolver.term(body);
+        let body = resolver.body(body);
         resolver.leave(0);
         resolver.notes.mentions.push(std::mem::take(&mut resolver.mentioned));
         resolver.program.declarations.push(Declaration {
@@ -81,7 +90,7 @@ pub fn file(file: File, context: Vec<(Name, ast::Type)>) -> (Program, Notes, Vec
         });
     }
     resolver.notes.context = context.into_iter().map(|(name, ty)| (resolver.bind(name, 0), ty)).collect();
-    resolver.program.main = file.main.map(|main| resolver.term(main));
+    resolver.program.main = file.main.map(|main| resolver.body(main));
     (resolver.program, resolver.notes, resolver.errors)
 }
 
@@ -153,19 +162,54 @@ impl Resolver {
         }
     }
 
-    fn suggestion(&self, name: &Name) -> Option<String> {
+    fn cause(&self, name: &Name) -> Cause<'_> {
         if self.errors.len() >= MOST_SUGGESTIONS {
-            return None;
+            return Cause::Unknown;
+        } else if self.defining.contains(&name.text) {
+            return Cause::OwnLet;
         }
         let variables = self.scope.iter().map(|id| &*self.program.variables[id.0].name);
         let known = variables.chain(self.declared.keys().map(|name| &**name)).chain(ast::BUILTINS);
-        let likely = match &*name.text {
-            "head" => "hd",
-            "tail" => "tl",
-            "null" => "elist",
-            other => nearest(other, known.chain(["true", "false", "nil"]))?,
-        };
-        Some(format!("did you mean {}?", quoted(likely)))
+        match nearest(&name.text, known.chain(["true", "false", "nil"])) {
+            Some(near) => Cause::Near(near),
+            None if self.bound.contains_key(&name.text) => Cause::Elsewhere,
+            None => Cause::Unknown,
+        }
+    }
+
+    /// Reports a name once, however often a body has it.
+    fn unknown(&mut self, name: &Name) {
+        if let Some(help) = instead_of_keyword(&name.text) {
+            let error = Diagnostic::error(UNEXPECTED_TOKEN, format!("FUN has no {}", quoted(&name.text)));
+            self.foreign.get_or_insert(error.label(name.span, "written here").help(help));
+        } else if let Some(&index) = self.reported.get(&name.text) {
+            let error = &mut self.errors[index];
+            if let Some(edit) = error.edits.first().filter(|_| error.edits.len() < MOST_SUGGESTIONS) {
+                *error = error.clone().edit(name.span, &edit.text);
+            }
+        } else {
+            let error =
+                Diagnostic::error(codes::UNKNOWN_NAME, format!("{} is not declared", quoted(&name.text)));
+            let error = unknown::advise(
+                error.label(name.span, "nothing in scope has this name"),
+                name,
+                self.cause(name),
+            );
+            self.reported.insert(name.text.clone(), self.errors.len());
+            self.errors.push(error);
+        }
+    }
+
+    /// A body with another language's keyword was not parsed as it was meant, so nothing else is said of it.
+    fn body(&mut self, expr: Expr) -> Term {
+        let earlier = self.errors.len();
+        let term = self.term(expr);
+        self.reported.clear();
+        let Some(error) = self.foreign.take() else { return term };
+        self.errors.truncate(earlier);
+        self.errors.push(error);
+        let anything = self.variable(Name { text: "".into(), span: term.span });
+        Term { kind: Kind::Variable(anything), span: term.span }
     }
 
     fn name(&mut self, name: Name) -> Kind {
@@ -179,11 +223,7 @@ impl Resolver {
         } else if let "T" | "F" = &*name.text {
             Kind::Bool(&*name.text == "T")
         } else {
-            let error =
-                Diagnostic::error(codes::UNKNOWN_NAME, format!("{} is not declared", quoted(&name.text)));
-            self.errors.push(
-                error.label(name.span, "nothing in scope has this name").maybe_help(self.suggestion(&name)),
-            );
+            self.unknown(&name);
             let id = self.variable(name);
             self.notes.unbound.insert(id);
             Kind::Variable(id)
@@ -226,7 +266,9 @@ impl Resolver {
             ast::Kind::Apply(a, b) => Kind::Apply(self.part(*a), self.part(*b)),
             ast::Kind::Fn(parameter, body) => Kind::Fn(self.pattern(parameter, depth), self.part(*body)),
             ast::Kind::Let(name, value, body) => {
+                self.defining.push(name.text.clone());
                 let value = self.part(*value);
+                self.defining.pop();
                 Kind::Let(self.bind(name, depth), value, self.part(*body))
             }
             ast::Kind::Annotated(inner, ty) => {

@@ -1,4 +1,4 @@
-//! The codes of IMP's type errors.
+//! The codes of IMP's type errors and warnings.
 
 use cairn_diagnostics::{Code, Phase};
 
@@ -12,3 +12,5 @@ pub const STORED_COMMAND: Code = Code::new("E0303", Phase::Semantic);
 pub const DECLARED_TWICE: Code = Code::new("E0304", Phase::Semantic);
 /// Loops with `repeat` that nest so deeply that their code would be too large.
 pub const TOO_MANY_COPIES: Code = Code::new("E0305", Phase::Semantic);
+/// A command that is indented as part of a body, but is outside it.
+pub const MISLEADING_INDENT: Code = Code::new("W0301", Phase::Semantic);

@@ -13,7 +13,7 @@ use cairn_diagnostics::{Diagnostic, Span, quoted};
 use cairn_syntax::common::Operator;
 use cairn_syntax::imp::ast::{File, Kind, Name, Term, Type};
 
-use crate::{Location, Unchecked, codes};
+use crate::{Location, Unchecked, advice, codes};
 
 /// What Φ gives.
 #[derive(Clone, Copy)]
@@ -82,8 +82,7 @@ impl<'a> Inference<'a> {
             Kind::Binary(operator, at, left, right) => {
                 let (_, operands, result) = signature(*operator);
                 let role = format!("an operand of `{}`", operator.symbol());
-                self.expect(left, operands, &role, Some(*at));
-                self.expect(right, operands, &role, Some(*at));
+                self.operands(*operator, [left, right], operands, &role, *at);
                 result
             }
             // NOT
@@ -127,9 +126,38 @@ impl<'a> Inference<'a> {
         })
     }
 
+    /// An operator whose operands are both of the wrong type is one mistake.
+    fn operands(&mut self, operator: Operator, mut both: [&'a Term; 2], wanted: Type, role: &str, at: Span) {
+        let is_equality = matches!(operator, Operator::Equal | Operator::NotEqual);
+        // In `b = T` the constant is at fault, and must not make `b` an integer.
+        if is_equality && matches!(both[1].kind, Kind::Bool(_)) {
+            both.reverse();
+        }
+        for (index, operand) in both.into_iter().enumerate() {
+            self.expect(operand, wanted, role, Some(at));
+            let is_own = |error: &&mut Diagnostic| error.labels.get(1).is_some_and(|label| label.span == at);
+            if let Some(error) = self.errors.last_mut().filter(is_own) {
+                if is_equality && !matches!(operand.kind, Kind::Assign(..)) {
+                    error.help = Some(
+                        "only integers are compared; a boolean `b` is a test by itself, and so is `not b`"
+                            .into(),
+                    );
+                }
+                return both[index + 1..].iter().for_each(|other| _ = self.phi(other));
+            }
+        }
+    }
+
     /// `term` must have the type `wanted`, because of its `role` in the construct at `owner`.
     fn expect(&mut self, term: &'a Term, wanted: Type, role: &str, owner: Option<Span>) {
-        let found = self.phi(term);
+        // What was surely meant as an assignment is typed as one, so that the mistake causes no other error.
+        let found = match advice::meant_assignment(term) {
+            Some((name, value)) if wanted == Type::Cmd => {
+                self.assign(name, value);
+                Found::Type(Type::Bool)
+            }
+            _ => self.phi(term),
+        };
         let known = self.known(found);
         if known == Some(wanted) {
             return;
@@ -143,8 +171,8 @@ impl<'a> Inference<'a> {
             codes::MISMATCH,
             format!("{role} must have type `{wanted}`, but this {actual}"),
         )
-        .label(term.span, format!("this {actual}"))
-        .maybe_help(help(term, wanted, known));
+        .label(term.span, format!("this {actual}"));
+        error = advice::advise(error, term, wanted, known);
         if let Some(owner) = owner {
             error = error.label(owner, format!("this needs `{wanted}`"));
         }
@@ -158,15 +186,17 @@ impl<'a> Inference<'a> {
         self.class(name);
         let found = self.phi(value);
         match (self.known(Found::Location(name)), self.known(found), found) {
-            (_, Some(Type::Cmd), _) => self.errors.push(
+            (_, Some(Type::Cmd), _) => self.errors.push(advice::advise(
                 Diagnostic::error(
                     codes::STORED_COMMAND,
                     "a location holds an `int` or a `bool`, not a command",
                 )
                 .label(value.span, "this has type `cmd`")
-                .label(name.span, "it is assigned to this")
-                .maybe_help(help(value, Type::Int, Some(Type::Cmd))),
-            ),
+                .label(name.span, "it is assigned to this"),
+                value,
+                Type::Int,
+                Some(Type::Cmd),
+            )),
             (Some(held), Some(given), _) if held != given => {
                 let message = format!(
                     "{} has type `{held}`, but is assigned a value of type `{given}`",
@@ -174,7 +204,7 @@ impl<'a> Inference<'a> {
                 );
                 let error = Diagnostic::error(codes::TWO_TYPES, message)
                     .label(value.span, format!("this has type `{given}`"))
-                    .help("a location has one type throughout a program");
+                    .help("a location has one type throughout a program, so use another one for this value");
                 let mut error = self.explain(error, name);
                 if let Found::Location(source) = found {
                     error = self.explain(error, source);
@@ -248,19 +278,4 @@ impl<'a> Inference<'a> {
         }
         class
     }
-}
-
-fn help(term: &Term, wanted: Type, found: Option<Type>) -> Option<&'static str> {
-    Some(match (&term.kind, wanted, found) {
-        (Kind::Binary(Operator::Equal, ..), Type::Cmd, _) => "`=` compares; to assign, write `:=`",
-        (Kind::Assign(..), Type::Bool, _) => "`:=` assigns; to compare, write `=`",
-        (Kind::If(..), Type::Int | Type::Bool, _) => {
-            "`if` is a command and has no value; assign in each branch"
-        }
-        (Kind::Int(_), Type::Cmd, _) => {
-            "an expression is not a command; to keep a value, assign it to a location"
-        }
-        (_, Type::Bool, Some(Type::Int)) => "to test an integer, compare it, as in `l != 0`",
-        _ => return None,
-    })
 }

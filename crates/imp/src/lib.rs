@@ -9,10 +9,12 @@
 
 #![warn(missing_docs)]
 
+mod advice;
 pub mod codes;
 mod constructors;
 mod derivation;
 mod evaluation;
+mod indentation;
 mod index;
 mod infer;
 mod lower;
@@ -61,8 +63,12 @@ pub fn check(sources: &Sources, file: FileId) -> Diagnosed<Checked> {
 
 /// Like [`check`], with the declarations of an `earlier` program, which has no errors, in force.
 pub fn check_after(sources: &Sources, earlier: Option<FileId>, file: FileId) -> Diagnosed<Checked> {
-    parse_after(sources, earlier, file).and_then(|file| {
-        let (Unchecked { program, mut locations }, ty, mut errors) = infer::file(file);
+    parse_after(sources, earlier, file).and_then(|parsed| {
+        let (Unchecked { program, mut locations }, ty, mut errors) = infer::file(parsed);
+        if errors.is_empty() {
+            errors = indentation::warnings(&program, sources.text(file));
+            errors.sort_by_key(Diagnostic::span);
+        }
         errors.extend(lower::refuse_if_too_large(&program));
         reads::mark_unset_reads(&program, &mut locations);
         Diagnosed::unless_errors(errors, || Checked { program, ty, locations })

@@ -1,5 +1,6 @@
 //! What the languages of the semantics course share: tokens, operators and their precedence.
 
+pub(crate) mod habits;
 mod lexer;
 mod operators;
 

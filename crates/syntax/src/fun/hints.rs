@@ -1,9 +1,29 @@
 //! Help for common slips.
 
+use cairn_diagnostics::{Diagnostic, quoted};
+
+use crate::common::habits::unmatched_bracket;
 use crate::common::{Operator, Token, Tokens};
 use crate::parse_error::ParseError;
 
-pub fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> {
+/// The error for a fault, with a next step.
+pub fn diagnostic(tokens: &Tokens, fault: &ParseError<Token>) -> Diagnostic {
+    let error = fault.diagnostic(tokens);
+    let before = fault.at.checked_sub(1).filter(|_| fault.expects_phrase("an expression"));
+    let at_end = matches!(tokens.kind(fault.at), None | Some(Token::Boundary));
+    match help(tokens, fault) {
+        _ if at_end && before.is_none() && fault.expects(Token::CloseParen) => {
+            error.maybe_help(unmatched_bracket(tokens, fault.at))
+        }
+        Some(help) => error.help(help),
+        None if let Some(before) = before => {
+            error.help(format!("an expression must follow {}", quoted(tokens.text(before))))
+        }
+        None => error.maybe_help(unmatched_bracket(tokens, fault.at)),
+    }
+}
+
+fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> {
     let found = tokens.kind(fault.at);
     let compares =
         found.and_then(Operator::of).is_some_and(|found| found.precedence() == Operator::COMPARISON);
@@ -35,7 +55,16 @@ pub fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> 
             "`:` builds a list; an expression with its type needs brackets, `(E :: type)`"
         }
         _ if fault.expects(Token::Then) || fault.expects(Token::Else) => {
-            "a conditional is `if E then E else E`"
+            "a conditional is `if E then E else E`, and always has both branches"
+        }
+        _ if fault.expects(Token::In) => {
+            "`let x = E in E` needs its `in`; a declaration at the top of the file has no `let`"
+        }
+        Some(Token::In) => {
+            "this `in` has no `let`; a file has one `in` after its declarations, and one expression"
+        }
+        Some(Token::Comma) => {
+            "a pair is written in brackets, `(a, b)`, and arguments are separated by spaces"
         }
         _ => return None,
     })

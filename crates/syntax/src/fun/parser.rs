@@ -4,6 +4,7 @@ use cairn_diagnostics::{Diagnosed, Diagnostic, FileId};
 use chumsky::prelude::*;
 
 use super::ast::{BUILTINS, Expr, File, Item, Kind, Name, Pattern, Type, TypeKind};
+use super::habits::HABITS;
 use super::{hints, layout};
 use crate::Lexed;
 use crate::common::{Operand, Rule, Session, Token, Tokens, arithmetic, logic};
@@ -22,7 +23,8 @@ pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
     } else {
         expression.map(|main| File { items: Vec::new(), main: Some(main) }).boxed()
     };
-    finish(&session, grammar, errors)
+    let Diagnosed { value, diagnostics } = finish(&session, grammar, errors);
+    Diagnosed { value, diagnostics: HABITS.explain(&tokens, diagnostics) }
 }
 
 /// `x :: σ, ..., x :: σ`.
@@ -41,8 +43,7 @@ pub(super) fn finish<'a, O>(
     let tokens = session.tokens;
     let (parsed, faults) = grammar.parse(&tokens.kinds).into_output_errors();
     faults.into_iter().for_each(|fault| session.report(fault));
-    let errors =
-        session.diagnostics(errors, |fault| fault.diagnostic(tokens).maybe_help(hints::help(tokens, fault)));
+    let errors = session.diagnostics(errors, |fault| hints::diagnostic(tokens, fault));
     Diagnosed { value: parsed, diagnostics: errors }.strict()
 }
 

@@ -6,6 +6,7 @@ use cairn_diagnostics::{Diagnosed, FileId};
 use chumsky::prelude::*;
 
 use super::ast::{File, Kind, Name, Term, Type};
+use super::habits::HABITS;
 use super::hints;
 use super::lex;
 use crate::Lexed;
@@ -22,8 +23,8 @@ pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
     let grammar = environment(&session).then(sequence(&session, command(&session, &has_else), None));
     let (parsed, faults) = grammar.parse(&tokens.kinds).into_output_errors();
     faults.into_iter().for_each(|fault| session.report(fault));
-    let errors = session
-        .diagnostics(errors, |fault| fault.diagnostic(&tokens).maybe_help(hints::help(&tokens, fault)));
+    let errors = session.diagnostics(errors, |fault| hints::diagnostic(&tokens, fault));
+    let errors = HABITS.explain(&tokens, errors);
     let file = parsed.map(|(environment, program)| File { environment, program });
     Diagnosed { value: file, diagnostics: errors }.strict()
 }
