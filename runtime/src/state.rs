@@ -104,6 +104,11 @@ impl State {
                     "the argument {argument:?} should set a location, as `l=6` and `b=T` do"
                 ));
             };
+            if value.contains([',', ';']) {
+                return refuse(format!(
+                    "the argument {argument:?} has a separator in it; give each location an argument of its own, as in `a=1 b=2`"
+                ));
+            }
             let Some(value) = Constant::parse(value) else {
                 return refuse(format!(
                     "the location `{name}` is given {value:?}, which is not an integer, `T` or `F`"
@@ -159,7 +164,7 @@ impl State {
                     let quote = if name.contains('\'') { "\"" } else { "" };
                     format!(
                         "the location `{name}` may be read before it is set; give it {wanted}, as in \
-                         `{quote}{name}={example}{quote}`"
+                         `{quote}{name}={example}{quote}` after the file's name, or assign to it first"
                     )
                 }
                 _ => continue,

@@ -77,7 +77,7 @@ fn judge(mistake: &Mistake, file: &str) -> Result<(), String> {
     );
     if mistake.wanted.is_empty() || !mistake.wanted.iter().all(|text| said.join("\n").contains(text)) {
         return Err(format!("it should say {:?}, and says {said:#?}", mistake.wanted));
-    } else if found["line"] != mistake.line {
+    } else if found["line"].as_u64().unwrap_or(0) != mistake.line {
         return Err(format!("it is placed on line {}", found["line"]));
     }
     let edits = found["edits"].as_array().unwrap();

@@ -45,20 +45,38 @@ impl Mismatch<'_> {
         let Some((term, outer)) = path.split_last().filter(|(term, _)| term.span == at) else { return error };
         let general = || if error.help.is_none() { self.by_role(term, outer) } else { None };
         match self.by_habit(term, outer).or_else(general) {
-            Some(Advice(help, Some((span, text)))) => error.help(help).edit(span, text),
-            Some(Advice(help, None)) => error.help(help),
+            Some(Advice(help, Some((span, text)))) if self.is_balanced(span) => {
+                error.help(help).edit(span, text)
+            }
+            Some(Advice(help, _)) => error.help(help),
             None => error,
         }
     }
 
     fn by_habit(&self, term: &Term, outer: &[&Term]) -> Option<Advice> {
+        if let Some(advice) = self.zero_for_nil(outer) {
+            return Some(advice);
+        }
         let in_parent = outer.split_last().and_then(|(parent, above)| match &parent.kind {
             Kind::Binary(..) => self.operand(term, parent),
             Kind::Apply(function, argument) if function.span == term.span => {
                 self.applied(parent, term, argument)
             }
             Kind::Apply(function, _) => self.argument(function, term, above.last().copied()),
-            Kind::Cons(cells, rest) if self.is_cons(cells, rest) => say(CONS),
+            Kind::Cons(cells, rest) if self.is_cons(cells, rest) => {
+                let is_unended = rest.span == term.span
+                    && !self.is_list(&cells[0])
+                    && matches!(term.kind, Kind::Int(_) | Kind::Bool(_) | Kind::Variable(_));
+                if is_unended {
+                    rewrite(
+                        "the right side of `:` is a list, so the last element needs `nil` after it",
+                        term.span,
+                        format!("{} : nil", self.text(term)),
+                    )
+                } else {
+                    say(CONS)
+                }
+            }
             Kind::Cons(..) => say("all the elements of a list have one type; a pair can hold two types"),
             _ => None,
         });
@@ -67,6 +85,28 @@ impl Mismatch<'_> {
                 if self.is_cons(cells, rest) && self.is_list(&cells[0]) =>
             {
                 say(CONS)
+            }
+            _ => None,
+        })
+    }
+
+    /// One branch makes a list, and an earlier one is a number.
+    fn zero_for_nil(&self, outer: &[&Term]) -> Option<Advice> {
+        let number = match [self.expected, self.found].map(|ty| self.node(ty)) {
+            [Node::Int, Node::List(_)] => self.expected,
+            [Node::List(_), Node::Int] => self.found,
+            _ => return None,
+        };
+        let origin = self.typing.types.origin(number);
+        outer.iter().find_map(|term| match &term.kind {
+            Kind::If(_, then, otherwise)
+                if then.span == origin
+                    && matches!((&then.kind, &otherwise.kind), (Kind::Int(_), Kind::Cons(..))) =>
+            {
+                say(&format!(
+                    "one branch of `if` is a list, and the other is the number {}; the empty list is `nil`",
+                    quoted(self.text(then))
+                ))
             }
             _ => None,
         })
@@ -201,6 +241,12 @@ impl Mismatch<'_> {
     /// Whether the list was written with `:`, and not in square brackets.
     fn is_cons(&self, cells: &[Term], rest: &Term) -> bool {
         !cells.is_empty() && self.text(rest) != "]"
+    }
+
+    /// A name's span leaves out any brackets around it, so a span that starts or ends at one may cut a pair in two.
+    fn is_balanced(&self, span: Span) -> bool {
+        let text = &self.source[span.range()];
+        text.matches('(').count() == text.matches(')').count()
     }
 
     fn is_list(&self, term: &Term) -> bool {

@@ -20,3 +20,5 @@ pub const NO_EXPRESSION: Code = Code::new("E0507", Phase::Semantic);
 pub const POLYMORPHIC: Code = Code::new("E0508", Phase::Semantic);
 /// A signature with no equation, whose name is nearly that of one.
 pub const STRAY_SIGNATURE: Code = Code::new("W0501", Phase::Semantic);
+/// A recursive call whose arguments are the function's own parameters.
+pub const ENDLESS_CALL: Code = Code::new("W0502", Phase::Semantic);

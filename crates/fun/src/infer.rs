@@ -130,8 +130,12 @@ impl Inference<'_> {
             if let Some((error, _)) = &mut self.mismatch {
                 error.help = Some("the equation has more parameters than its signature, or other ones; change one of the two".into());
             }
+            let is_misdescribed = self.mismatch.is_some();
             self.check(&declaration.body, result)?;
             self.report_mismatch(&declaration.body);
+            if is_misdescribed {
+                self.excuse(index)?;
+            }
         }
         Ok(())
     }
@@ -145,19 +149,25 @@ impl Inference<'_> {
         let mut is_faulty = false;
         for &(index, (_, result)) in &outlines {
             self.check(&declarations[index].body, result)?;
-            is_faulty |= self.mismatch.is_some();
+            is_faulty |= self.mismatch.is_some() || self.notes.faulty.contains(&index);
             self.report_mismatch(&declarations[index].body);
         }
-        for (index, (mut ty, _)) in outlines {
-            // A faulty declaration suits any use, so that its mistake is not reported again there.
-            if is_faulty {
-                self.typing.types.level = 1;
-                ty = self.typing.types.fresh(declarations[index].span);
-                self.typing.declarations.insert(index, ty);
-            }
+        for (index, (ty, _)) in outlines {
             self.generalise(ty, 0, declarations[index].span)?;
+            if is_faulty {
+                self.excuse(index)?;
+            }
         }
         Ok(())
+    }
+
+    /// Lets a faulty declaration suit any use, so that its mistake is not reported again there.
+    fn excuse(&mut self, index: usize) -> Inferred<()> {
+        let span = self.program.declarations[index].span;
+        self.typing.types.level = 1;
+        let anything = self.typing.types.fresh(span);
+        self.typing.declarations.insert(index, anything);
+        self.generalise(anything, 0, span).map(drop)
     }
 
     fn report_mismatch(&mut self, body: &Term) {

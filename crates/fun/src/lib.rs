@@ -17,6 +17,7 @@ mod infer;
 mod lower;
 mod mismatch;
 mod monomorphic;
+mod recursion;
 mod resolve;
 mod term;
 mod types;
@@ -132,6 +133,10 @@ impl Resolved {
             if diagnostics.is_empty() {
                 diagnostics.extend(monomorphic::ambiguity(&self, &typing));
             }
+        }
+        if diagnostics.is_empty() {
+            let is_own = |warning: &Diagnostic| warning.span().is_some_and(|span| span.file == self.source.0);
+            diagnostics.extend(recursion::warnings(&self.program).into_iter().filter(is_own));
         }
         diagnostics.sort_by_key(Diagnostic::span);
         diagnostics.dedup();

@@ -67,6 +67,13 @@ pub fn describe(
                 error =
                     error.label(types.origin(actual_part), format!("{} comes from here", show(actual_part)));
             }
+            // A long name was hardly meant as a variable.
+            for part in [wanted_part, actual_part] {
+                let name = show(part);
+                if matches!(types.node(part), Node::Variable { .. }) && name.len() > "`Xs1`".len() {
+                    return error.help(format!("{name} starts with a capital, so it is a type variable; write `int`, `bool`, or `[int]` for a list"));
+                }
+            }
             error.maybe_help(match (types.node(wanted_part), types.node(actual_part)) {
                 (Node::Variable { .. }, _) | (_, Node::Variable { .. }) => Some(
                     "a type variable that is written down stands for every type, so nothing may narrow it; write the type that is meant, such as `int`, `bool` or `[int]`",

@@ -33,6 +33,8 @@ pub struct Notes {
     pub assumed: Vec<(VariableId, ast::Type)>,
     /// Those of them whose names are nearly that of an equation, with that name.
     pub near_misses: Vec<(Name, Rc<str>)>,
+    /// The declarations that have an unknown name.
+    pub faulty: FxHashSet<usize>,
     /// The variables that stand for unknown names.
     pub unbound: FxHashSet<VariableId>,
     /// The variables that are free in the main expression.
@@ -79,7 +81,11 @@ pub fn file(file: File, context: Vec<(Name, ast::Type)>) -> (Program, Notes, Vec
     signatures.into_iter().for_each(|(name, ty)| resolver.signature(&name, ty));
     for (name, parameters, body) in equations {
         let parameters = parameters.into_iter().map(|parameter| resolver.pattern(parameter, 0)).collect();
+        let earlier = resolver.errors.len();
         let body = resolver.body(body);
+        if resolver.errors.len() > earlier {
+            resolver.notes.faulty.insert(resolver.program.declarations.len());
+        }
         resolver.leave(0);
         resolver.notes.mentions.push(std::mem::take(&mut resolver.mentioned));
         resolver.program.declarations.push(Declaration {

@@ -10,7 +10,7 @@ use cairn_runtime::exact::Int;
 pub use cairn_syntax::common::Operator;
 
 /// The message of the `Fault::Raised` that `hd(nil)` ends in.
-pub const HEAD_OF_NIL: &str = "`hd` of an empty list";
+pub const HEAD_OF_NIL: &str = "`hd` of an empty list; test the list with `elist` first";
 
 /// When an argument is evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

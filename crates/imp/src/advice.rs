@@ -24,6 +24,9 @@ pub fn advise(error: Diagnostic, term: &Term, wanted: Type, found: Option<Type>)
         (Kind::Binary(Operator::Less, at, _, right), Type::Cmd, _) if at.end == right.span.start => {
             "IMP has no `<-`; to assign, write `:=`"
         }
+        (Kind::Binary(.., right), Type::Cmd, _) if matches!(right.kind, Kind::Assign(..)) => {
+            "only a location can stand on the left of `:=`; in a name, join words with `_`"
+        }
         (Kind::Location(name), Type::Cmd, _) if let Some(help) = instead_of_command(&name.text) => {
             return error.help(help);
         }

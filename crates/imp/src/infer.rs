@@ -143,6 +143,9 @@ impl<'a> Inference<'a> {
                             .into(),
                     );
                 }
+                if matches!((operator, &operand.kind), (Operator::And | Operator::Or, Kind::Int(_))) {
+                    error.help = Some("each side is a whole test, as in `l = 1 or l = 2`".into());
+                }
                 return both[index + 1..].iter().for_each(|other| _ = self.phi(other));
             }
         }
@@ -150,6 +153,7 @@ impl<'a> Inference<'a> {
 
     /// `term` must have the type `wanted`, because of its `role` in the construct at `owner`.
     fn expect(&mut self, term: &'a Term, wanted: Type, role: &str, owner: Option<Span>) {
+        let earlier = self.errors.len();
         // What was surely meant as an assignment is typed as one, so that the mistake causes no other error.
         let found = match advice::meant_assignment(term) {
             Some((name, value)) if wanted == Type::Cmd => {
@@ -173,6 +177,10 @@ impl<'a> Inference<'a> {
         )
         .label(term.span, format!("this {actual}"));
         error = advice::advise(error, term, wanted, known);
+        // A command that is taken for an expression, or the reverse, is the cause of any error inside it.
+        if wanted == Type::Cmd || known == Some(Type::Cmd) {
+            self.errors.truncate(earlier);
+        }
         if let Some(owner) = owner {
             error = error.label(owner, format!("this needs `{wanted}`"));
         }
@@ -184,7 +192,11 @@ impl<'a> Inference<'a> {
 
     fn assign(&mut self, name: &'a Name, value: &'a Term) {
         self.class(name);
+        let earlier = self.errors.len();
         let found = self.phi(value);
+        if self.known(found) == Some(Type::Cmd) {
+            self.errors.truncate(earlier);
+        }
         match (self.known(Found::Location(name)), self.known(found), found) {
             (_, Some(Type::Cmd), _) => self.errors.push(advice::advise(
                 Diagnostic::error(

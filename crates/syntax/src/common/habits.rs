@@ -87,11 +87,12 @@ const COMMENTS: &[Habit] = &[
 const SHARED: &[Habit] = &[
     Habit::at("& &", "there is no `&&`", "write `and`").write("and"),
     Habit::at("| |", "there is no `||`", "write `or`").write("or"),
+    Habit::at("!|~ (", "`$0` is not an operator", "negation is `not`").write("not ("),
     Habit::at("&", "there is no `&`", "write `and`").write("and"),
     Habit::at(
         "!|~ NAME|(|true|false|T|F",
         "`$0` is not an operator",
-        "negation is `not`, and a name alone gives its value",
+        "negation is `not`, and reading a value needs no sign",
     ),
     Habit::at("= <|>", "there is no `=$1`", "write `$1=`").write("$1="),
     Habit::at("=|==|!= =", "there is no `$0=`", "write `$0`").write("$0"),

@@ -94,8 +94,8 @@ const TABLE: &[Habit] = &[
     Habit::at("( +|*|/|<|>|<=|>=|=|== NAME|INT )", "FUN has no operator sections", "write `fn n. n $1 $2`"),
     Habit::at(
         "NAME ( … , … ,",
-        "arguments are not separated by commas",
-        "put spaces between them, as in `$0 a b c`",
+        "brackets hold one expression or a pair, and never three parts",
+        "arguments have spaces between them and no commas, as in `f a b c`; for three values in one, nest pairs, as in `(a, (b, c))`",
     ),
     Habit::at("^ NAME : NAME|(|[", "a signature has two colons", "write `$1 :: ...`").write("$1 :: $3"),
     Habit::before(":: … list", "FUN has no type `list`", "the type of a list of integers is `[int]`"),
@@ -157,6 +157,10 @@ fn misplaced(tokens: &Tokens, near: &Range<usize>) -> Option<Diagnostic> {
             "put `in` before the program's expression",
         );
         return Some(error.edit(Span { end: first.start, ..first }, "in "));
+    }
+    if kinds.get(start) == Some(&Name) && equals.is_none() && !is_signature && near.end < end {
+        let help = "put `=` between the parameters and the body, as in `f x = E`; or, if this goes on with the line before, indent it";
+        return Some(foreign(tokens.span(near.end), "this declaration has no `=`", help));
     }
     None
 }

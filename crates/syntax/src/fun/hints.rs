@@ -6,12 +6,21 @@ use crate::common::habits::unmatched_bracket;
 use crate::common::{Operator, Token, Tokens};
 use crate::parse_error::ParseError;
 
+const LET: &str =
+    "put `in` after the value, as in `let x = E in E`; a declaration at the top of the file has no `let`";
+
 /// The error for a fault, with a next step.
 pub fn diagnostic(tokens: &Tokens, fault: &ParseError<Token>) -> Diagnostic {
     let error = fault.diagnostic(tokens);
     let before = fault.at.checked_sub(1).filter(|_| fault.expects_phrase("an expression"));
     let at_end = matches!(tokens.kind(fault.at), None | Some(Token::Boundary));
     match help(tokens, fault) {
+        _ if at_end
+            && fault.expects(Token::In)
+            && let Some(at) = unfinished_let(tokens, fault.at) =>
+        {
+            error.label(tokens.span(at), "this `let` has no `in`").help(LET)
+        }
         _ if at_end && before.is_none() && fault.expects(Token::CloseParen) => {
             error.maybe_help(unmatched_bracket(tokens, fault.at))
         }
@@ -21,6 +30,23 @@ pub fn diagnostic(tokens: &Tokens, fault: &ParseError<Token>) -> Diagnostic {
         }
         None => error.maybe_help(unmatched_bracket(tokens, fault.at)),
     }
+}
+
+/// The innermost `let` that is open at the token `end`, unless the file has an `in` to spare for it.
+fn unfinished_let(tokens: &Tokens, end: usize) -> Option<usize> {
+    let count = |kind| tokens.kinds.iter().filter(|&&found| found == kind).count();
+    if count(Token::In) > count(Token::Let) {
+        return None;
+    }
+    let mut open = Vec::new();
+    for (at, kind) in tokens.kinds[..end].iter().enumerate() {
+        match kind {
+            Token::Let => open.push(at),
+            Token::In => _ = open.pop(),
+            _ => {}
+        }
+    }
+    open.pop()
 }
 
 fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> {
@@ -57,9 +83,7 @@ fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'static str> {
         _ if fault.expects(Token::Then) || fault.expects(Token::Else) => {
             "a conditional is `if E then E else E`, and always has both branches"
         }
-        _ if fault.expects(Token::In) => {
-            "`let x = E in E` needs its `in`; a declaration at the top of the file has no `let`"
-        }
+        _ if fault.expects(Token::In) => LET,
         Some(Token::In) => {
             "this `in` has no `let`; a file has one `in` after its declarations, and one expression"
         }

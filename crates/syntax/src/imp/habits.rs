@@ -23,6 +23,22 @@ const DECLARING: &str = "a location needs no declaration, so just assign to it w
 const TABLE: &[Habit] = &[
     Habit::at(":: =", "IMP has no `::=`", "assignment is `:=`").write(":="),
     Habit::at(": =", "`:=` has no space in it", "assignment is `:=`").write(":="),
+    Habit::at(
+        "T|F|true|false :=",
+        "`$0` is a boolean, and cannot name a location",
+        "give the location another name",
+    ),
+    Habit::at(
+        "if|then|else|while|do|skip|not|and|or|int|bool :=",
+        "`$0` is a keyword, and cannot name a location",
+        "give the location another name",
+    ),
+    Habit::at("^ INT NAME :=", "a name cannot start with a digit", "start it with a letter, as in `$2$1`"),
+    Habit::at(
+        "until NAME|INT|(|not",
+        "this `until` has no `repeat`",
+        "put `repeat` before the first command of the loop",
+    ),
     Habit::at("←", "IMP has no `←`", "assignment is `:=`").write(":="),
     Habit::at("NAME + =", "IMP has no `+=`", "write `$0 := $0 + ...`").write("$0 := $0 +"),
     Habit::at("^ NAME -|*|/|% =", "IMP has no `$2=`", "write `$1 := $1 $2 ...`"),

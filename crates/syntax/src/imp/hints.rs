@@ -71,7 +71,6 @@ fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<String> {
     let lacks_term = fault.expects_phrase("an expression");
     let advice = match (before, tokens.kind(fault.at)) {
         _ if is_chained(tokens, fault) => "comparisons do not chain; write `a < b and b < c`",
-        (Some(True | False), Some(Assign)) => "`T` and `F` are the booleans, and cannot name locations",
         (_, Some(Assign)) => "only a location can be assigned to, and it goes on the left of `:=`",
         (_, Some(HasType)) => "locations are declared once, at the start: `l :: int, b :: bool;`",
         (Some(HasType), _) => "a location has the type `int` or `bool`",
@@ -84,6 +83,8 @@ fn help(tokens: &Tokens, fault: &ParseError<Token>) -> Option<String> {
         (Some(kind), _) if lacks_term && (kind == Assign || kind == Not || Operator::of(kind).is_some()) => {
             return Some(format!("{word_before} needs an operand on its right"));
         }
+        (_, Some(Then)) => "this `then` has no `if`; a further test is written `else if B then P`",
+        (_, Some(Do)) => "this `do` has no `while`; a loop is `while P do P`",
         (_, Some(Else)) => "this `else` has no `if`; a sequence after `do` or `else` needs brackets",
         (Some(Name), Some(OpenParen)) => {
             "IMP has no functions or calls; work the value out with commands, or multiply with `*`"
