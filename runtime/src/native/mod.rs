@@ -190,7 +190,9 @@ pub unsafe fn executable_main(
                     Ending::NoMemory => (2, "error: there is too little memory to start".into()),
                     Ending::Refused(refusal) => (2, format!("error: {}", refusal.message)),
                     Ending::Failed(error) => (3, error.to_string()),
-                    Ending::Finished | Ending::OutputClosed | Ending::OutOfSteps => return 0,
+                    Ending::Finished | Ending::OutputClosed | Ending::OutOfSteps | Ending::TraceTooLong => {
+                        return 0;
+                    }
                 }
             }
         };

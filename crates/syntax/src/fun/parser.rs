@@ -4,6 +4,7 @@ use cairn_diagnostics::{Diagnosed, Diagnostic, FileId};
 use chumsky::prelude::*;
 
 use super::ast::{BUILTINS, Expr, File, Item, Kind, Name, Pattern, Type, TypeKind};
+use super::habits::HABITS;
 use super::{hints, layout};
 use crate::Lexed;
 use crate::common::{Operand, Rule, Session, Token, Tokens, arithmetic, logic};
@@ -22,7 +23,8 @@ pub fn parse(file: FileId, source: &str) -> Diagnosed<File> {
     } else {
         expression.map(|main| File { items: Vec::new(), main: Some(main) }).boxed()
     };
-    finish(&session, grammar, errors)
+    let Diagnosed { value, diagnostics } = finish(&session, grammar, errors);
+    Diagnosed { value, diagnostics: HABITS.explain(&tokens, diagnostics) }
 }
 
 /// `x :: σ, ..., x :: σ`.
@@ -41,8 +43,7 @@ pub(super) fn finish<'a, O>(
     let tokens = session.tokens;
     let (parsed, faults) = grammar.parse(&tokens.kinds).into_output_errors();
     faults.into_iter().for_each(|fault| session.report(fault));
-    let errors =
-        session.diagnostics(errors, |fault| fault.diagnostic(tokens).maybe_help(hints::help(tokens, fault)));
+    let errors = session.diagnostics(errors, |fault| hints::diagnostic(tokens, fault));
     Diagnosed { value: parsed, diagnostics: errors }.strict()
 }
 
@@ -127,11 +128,7 @@ pub(super) fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
         let atom =
             session.failing_once(atom(session, expression.clone()).or(open_ended(session, expression)));
         // An argument is never named as expected, since one could follow almost anything.
-        let starts_atom = |token: &Token| {
-            use Token::*;
-            matches!(token, Name | Integer | True | False | Nil | OpenParen | OpenBracket | If | Let | Fn)
-        };
-        let argument = any().filter(starts_atom).rewind().ignore_then(atom.clone());
+        let argument = any().filter(|&token| starts_atom(token)).rewind().ignore_then(atom.clone());
         let application = atom.foldl(argument.repeated(), |function, argument| {
             if session.allows_height(function.height(), argument.span) {
                 apply(function, argument)
@@ -139,7 +136,7 @@ pub(super) fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
                 function
             }
         });
-        let sum = arithmetic(session, application.boxed());
+        let sum = arithmetic(session, application.boxed(), starts_atom);
         let list = sum.separated_by(quiet(Token::Colon)).at_least(1).collect().map(|mut cells: Vec<Expr>| {
             let rest = cells.pop().expect("there is at least one");
             match cells.first().map(|first| first.span.to(rest.span)) {
@@ -150,6 +147,11 @@ pub(super) fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
         logic(session, list.boxed())
     })
     .boxed()
+}
+
+fn starts_atom(token: Token) -> bool {
+    use Token::*;
+    matches!(token, Name | Integer | True | False | Nil | OpenParen | OpenBracket | If | Let | Fn)
 }
 
 fn apply(function: Expr, argument: Expr) -> Expr {
