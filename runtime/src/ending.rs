@@ -21,6 +21,8 @@ pub enum Ending<Stuck = Infallible> {
     OutOfSteps,
     /// The engine has too little memory to start, which is no fault of the program.
     NoMemory,
+    /// A trace has reached its limit on text.
+    TraceTooLong,
     /// No rule applies.
     Stuck(Stuck),
 }
@@ -35,6 +37,7 @@ impl Ending {
             Ending::Failed(error) => Ending::Failed(error),
             Ending::OutOfSteps => Ending::OutOfSteps,
             Ending::NoMemory => Ending::NoMemory,
+            Ending::TraceTooLong => Ending::TraceTooLong,
         }
     }
 }
@@ -55,7 +58,7 @@ impl Stop {
     pub fn ending<Stuck>(self, locate: impl FnOnce(Fault) -> RunError) -> Ending<Stuck> {
         match self {
             Stop::OutputClosed => Ending::OutputClosed,
-            Stop::Refused(message) => Ending::Refused(Refusal { message, location: None }),
+            Stop::Refused(message) => Ending::Refused(Refusal::new(message)),
             Stop::Fault(fault) => Ending::Failed(locate(fault)),
         }
     }
@@ -76,6 +79,8 @@ pub enum Halt<Place> {
     Fault(Fault, Place),
     /// The limit on steps was reached.
     OutOfSteps,
+    /// As [`Ending::TraceTooLong`].
+    TraceTooLong,
     /// No rule applies, as can happen only to a program that was not checked.
     Stuck(Box<NoRule<Place>>),
     /// The result or the trace could not be written.
@@ -104,6 +109,7 @@ impl<Place: PartialEq> Halt<Place> {
             Halt::Refused(refusal) => Ok(Ending::Refused(refusal)),
             Halt::Fault(fault, place) => Ok(Ending::Failed(RunError::new(fault, [place], describe))),
             Halt::OutOfSteps => Ok(Ending::OutOfSteps),
+            Halt::TraceTooLong => Ok(Ending::TraceTooLong),
             Halt::Stuck(stuck) => Ok(Ending::Stuck(explain(*stuck))),
             Halt::Output(error) => Err(error),
         }
