@@ -68,7 +68,8 @@ impl Survey {
         for statement in statements {
             self.sizes[self.current.index()] += 1;
             match &statement.kind {
-                StmtKind::Skip | StmtKind::Fail(_) => {}
+                StmtKind::Skip | StmtKind::Break | StmtKind::Fail(_) => {}
+                StmtKind::SetField { object, value, .. } => self.exprs([object, value]),
                 StmtKind::SetLocal(_, value) | StmtKind::SetGlobal(_, value) | StmtKind::Discard(value) => {
                     self.expr(value)
                 }
@@ -94,17 +95,22 @@ impl Survey {
     fn expr(&mut self, expr: &Expr) {
         use ExprKind::*;
         self.sizes[self.current.index()] += 1;
+        if expr.may_be_null(true) {
+            self.owners.insert(expr.span, self.current);
+        }
         match &expr.kind {
             Local(LocalId(0)) => _ = self.read_first_local.insert(self.current),
-            Word(_) | Int(_) | Bool(_) | UnsetArray | Local(_) | Global(_) | Text(_) => {}
+            Word(_) | Int(_) | Bool(_) | UnsetArray | Null | Local(_) | Global(_) | Text(_) => {}
             Index(a, b) => self.check(expr.span, [&**a, b]),
             Arith(arith, a, b) if arith.divides() => self.check(expr.span, [&**a, b]),
             NewArray(sizes) => sizes.iter().for_each(|size| self.check(size.span, [size])),
             Arith(_, a, b) | Compare(_, a, b) | And(a, b) | Or(a, b) | Concat(a, b) | Same(a, b) => {
                 self.exprs([&**a, b])
             }
-            Not(a) | Length(a) | Cast(a) | Field(a, _) | Is(_, a) | Arity(a) | Force(a) => self.expr(a),
-            ArrayOf(parts) | Record(_, parts) => self.exprs(parts),
+            Not(a) | Length(a) | Cast(a) | Field(a, _) | GetField(a, _) | Is(_, a) | Arity(a) | Force(a) => {
+                self.expr(a)
+            }
+            ArrayOf(parts) | New(_, parts) | Record(_, parts) => self.exprs(parts),
             Call(callee, args) => self.call(*callee, args),
             Closure(function, args) | Thunk(function, args) => self.call(Callee::Function(*function), args),
         }

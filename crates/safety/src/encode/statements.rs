@@ -23,6 +23,7 @@ impl<'a> Encoder<'a> {
         let function = self.frame.function;
         match &stmt.kind {
             StmtKind::Skip => {}
+            StmtKind::SetField { .. } | StmtKind::Break => todo!(),
             StmtKind::SetLocal(local, value) => self.assign(self.local(*local), value),
             StmtKind::SetGlobal(global, value) => self.assign(Slot::Global(*global), value),
             StmtKind::Store { array, index, value } => {
