@@ -30,17 +30,16 @@ pub fn written_types(item: &Item) -> impl Iterator<Item = ast::Type> {
 
 /// The error for two declarations of a record whose fields first differ at `position`.
 pub fn record_conflict(later: &ast::Record, earlier: &ast::Record, position: usize) -> Diagnostic {
-    let place = |record: &ast::Record| match record.fields.get(position) {
-        Some(field) => (field.span(), format!("field {} is `{field}`", position + 1)),
-        None => (record.name.span, format!("there is no field {}", position + 1)),
+    let field = |record: &ast::Record| match record.fields.get(position) {
+        Some(field) => format!("field {} is `{field}`", position + 1),
+        None => format!("there is no field {}", position + 1),
     };
-    let ((here, found), (there, wanted)) = (place(later), place(earlier));
     Diagnostic::error(
         codes::RECORD_CONFLICT,
         format!("{} does not match its declaration", quoted(&later.name.text)),
     )
-    .label(here, format!("here {found}"))
-    .label(there, format!("but here {wanted}"))
+    .label(later.name.span, format!("here {}", field(later)))
+    .label(earlier.name.span, format!("but here {}", field(earlier)))
     .help("an interface lists the first fields of the definition, with the same names, types and order")
 }
 
