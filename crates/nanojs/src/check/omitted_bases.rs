@@ -35,7 +35,7 @@ impl Checker<'_> {
             self.report(
                 Diagnostic::error(codes::BAD_TYPE, "the base type of this refinement cannot be inferred")
                     .label(span, "nothing here shows what `v` is")
-                    .help("write the base type, as in `{v: int | v = x}`"),
+                    .help("write the base type, as in `{v: int | v = x}`; of all names, only an earlier parameter of the same type lends its own"),
             );
             Union::default()
         })
