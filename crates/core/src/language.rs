@@ -1,5 +1,6 @@
 //! What a language offers. Each field that it fills turns commands on.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
@@ -55,6 +56,10 @@ pub struct Language {
     pub extensions: &'static [&'static str],
     /// Its programs' arguments never look like options, so options may follow the file.
     pub late_options: bool,
+    /// An expression that fits in many places, for an editor to put where one is half typed.
+    pub placeholder: &'static str,
+    /// The files of one family can use each other. A language whose programs are single files has none.
+    pub(crate) family: Option<&'static str>,
     pub(crate) lexicon: &'static Lexicon,
     pub(crate) classes: fn(&str) -> Vec<(Span, &'static str)>,
     /// Those that it takes, of the options that only some languages do.
@@ -62,8 +67,8 @@ pub struct Language {
     pub(crate) check: Step<()>,
     /// Checks a file and indexes it for an editor, perhaps in spite of errors.
     pub(crate) index: Option<Step<Index>>,
-    /// The same, with what the solver can infer.
-    pub(crate) inferred_index: Option<Step<Index>>,
+    /// Like `verify`, with an index that shows what the proof has inferred.
+    pub(crate) verify_and_index: Option<Step<(Tally, Index)>>,
     pub(crate) typings: Option<Step<Typings>>,
     /// Checks and then proves. It gives a tally even if some obligations are not proved.
     pub(crate) verify: Option<Step<Tally>>,
@@ -91,12 +96,14 @@ impl Language {
             name,
             extensions,
             late_options: false,
+            placeholder: "0",
+            family: None,
             lexicon,
             classes: |_| Vec::new(),
             flags: &[],
             check,
             index: None,
-            inferred_index: None,
+            verify_and_index: None,
             typings: None,
             verify: None,
             annotated: None,
@@ -116,6 +123,19 @@ impl Language {
     /// The tokens of any text, each with its class in `emit tokens`.
     pub fn tokens(&self, text: &str) -> Vec<(Span, &'static str)> {
         (self.classes)(text)
+    }
+
+    /// Whether a file in one may use or include a file in the other.
+    pub fn shares_files_with(&self, other: &Language) -> bool {
+        self.family.is_some() && self.family == other.family
+    }
+
+    /// Its reserved words, sorted.
+    pub fn keywords(&self) -> Vec<&'static str> {
+        let is_own = |word: &&str| matches!(self.tokens(word)[..], [(_, "keyword")]);
+        let words =
+            cairn_syntax::spellings().filter(|word| word.starts_with(char::is_alphabetic)).filter(is_own);
+        Vec::from_iter(BTreeSet::from_iter(words))
     }
 
     /// What starts a comment that ends with its line.

@@ -80,10 +80,13 @@ pub fn index(host: &dyn Host, request: &Request) -> Report<Index> {
 /// Like [`verify`], with an index that also shows what the solver has inferred.
 pub fn verify_and_index(host: &dyn Host, request: &Request) -> Report<(Option<Proof>, Index)> {
     let language = request.language;
-    let (Some(verify), Some(index)) = (language.verify, language.inferred_index.or(language.index)) else {
+    let (Some(verify), Some(index)) = (language.verify, language.index) else {
         return language.refuse_command("verify").into();
     };
     request.partial(host, |unit| {
+        if let Some(both) = language.verify_and_index {
+            return both(unit).map(|(tally, index)| (Some(Proof { tally, language }), index));
+        }
         let index = index(unit)?;
         // Verifying checks again, and finds the same.
         unit.diagnostics.clear();

@@ -11,7 +11,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use crate::Span;
+use crate::{Edit, Span};
 
 /// The names and expressions of one file. A front end fills it in, and an editor asks it about places.
 #[derive(Debug, Default)]
@@ -23,6 +23,47 @@ pub struct Index {
     by_declaration: HashMap<Span, SymbolId>,
     /// From each use of a name to its declaration.
     references: BTreeMap<Span, Span>,
+    /// From a declared name to the whole of its declaration, where that is more than the name.
+    pub extents: HashMap<Span, Span>,
+    /// The functions that no file declares, each with its name and type as a symbol's `detail` has them.
+    pub builtins: Vec<(String, String)>,
+    /// From a declared name to its type, or a function's result's, as a key of `members`.
+    pub value_types: HashMap<Span, String>,
+    /// What can be selected from a value of each type.
+    pub members: HashMap<String, Vec<Member>>,
+    /// What the text leaves unsaid, in no particular order.
+    pub hints: Vec<Hint>,
+    /// For a function's declared name, the edit that writes its inferred signature.
+    pub signatures: Vec<(Span, Edit)>,
+}
+
+/// A field of a type, or its cells.
+#[derive(Debug)]
+pub struct Member {
+    /// `None` for what an index selects.
+    pub name: Option<String>,
+    /// In the language's own notation.
+    pub ty: String,
+}
+
+/// A note to show within a line.
+#[derive(Debug)]
+pub struct Hint {
+    /// What it is about.
+    pub subject: Span,
+    /// Whether it goes before its subject or after it.
+    pub kind: HintKind,
+    /// In the language's own notation.
+    pub label: String,
+}
+
+/// What a [`Hint`] tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HintKind {
+    /// A type or a refinement, which follows its subject.
+    Type,
+    /// The parameter or field that an argument is for, which comes before it.
+    Parameter,
 }
 
 /// A name or an expression that has something to show under the cursor.
@@ -77,6 +118,8 @@ pub enum SymbolKind {
     Variable,
     /// A global value that never changes.
     Constant,
+    /// A record's field, which is in no scope.
+    Field,
     /// A type or a type variable. It hides only other types.
     Type,
 }
@@ -112,6 +155,21 @@ impl Index {
         self.references.insert(span, declaration);
     }
 
+    /// Adds a type to show after `subject`.
+    pub fn hint_type(&mut self, subject: Span, label: String) {
+        self.hints.push(Hint { subject, kind: HintKind::Type, label });
+    }
+
+    /// Every symbol, in the order in which they were declared.
+    pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        self.symbols.iter()
+    }
+
+    /// Every place that names a symbol, in the order of the text.
+    pub fn uses(&self) -> impl Iterator<Item = (Span, SymbolId)> {
+        self.references.iter().filter_map(|(&span, to)| Some((span, *self.by_declaration.get(to)?)))
+    }
+
     /// The smallest occurrence that covers `place`. Of several, the first that was added.
     pub fn at(&self, place: Span) -> Option<&Occurrence> {
         self.occurrences.iter().filter(|it| it.span.contains(place)).min_by_key(|it| it.span.range().len())
@@ -139,7 +197,7 @@ impl Index {
         let depth = |symbol: &Symbol| (symbol.scope.start, Reverse(symbol.scope.end));
         let mut innermost = BTreeMap::new();
         for (number, symbol) in self.symbols.iter().enumerate() {
-            if symbol.scope.contains(place) {
+            if symbol.scope.contains(place) && symbol.kind != SymbolKind::Field {
                 let key = (&symbol.name, symbol.kind == SymbolKind::Type);
                 let winner = innermost.entry(key).or_insert(SymbolId(number));
                 if depth(symbol) >= depth(self.symbol(*winner)) {

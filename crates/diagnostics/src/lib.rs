@@ -25,7 +25,7 @@ pub use code::{Code, Phase};
 pub use decode::{DecodeError, Decoded, MAX_SOURCE_BYTES, decode};
 pub use diagnosed::Diagnosed;
 pub use diagnostic::{Diagnostic, Edit, Label, Severity, has_errors};
-pub use index::{Heading, Index, Occurrence, Symbol, SymbolId, SymbolKind};
+pub use index::{Heading, Hint, HintKind, Index, Member, Occurrence, Symbol, SymbolId, SymbolKind};
 pub use loader::{LoadError, Loader, MemoryLoader, Search};
 pub use render::render_for_people;
 pub use sources::{Position, Respelling, Sources};

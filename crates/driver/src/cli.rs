@@ -128,6 +128,9 @@ pub struct Lsp {
     /// Changes nothing; some editors always pass it
     #[arg(long)]
     stdio: bool,
+    /// Changes nothing, since the server ends when the editor closes its input
+    #[arg(long = "clientProcessId", value_name = "PID")]
+    client_process_id: Option<u32>,
 }
 
 #[derive(Args)]

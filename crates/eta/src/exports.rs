@@ -9,7 +9,7 @@
 use std::collections::BTreeSet;
 
 use cairn_diagnostics::{FileId, Sources};
-use cairn_syntax::eta::ast::Item;
+use cairn_syntax::eta::ast::{Item, Name};
 use cairn_syntax::eta::{FileKind, parse};
 use rustc_hash::FxHashSet;
 
@@ -34,6 +34,7 @@ pub fn find(linked: &Linked, sources: &mut Sources, loader: &mut dyn Loader) -> 
             continue;
         }
         let beside = declared_beside(module, sources, loader, &mut exports.interfaces);
+        let beside = beside.map(|names| FxHashSet::from_iter(names.into_iter().map(|name| name.text)));
         for (index, function) in module.functions.iter().enumerate() {
             if (is_root && linked.main.is_none())
                 || function.declared_in.iter().any(|&import| !module.imports[import].builtin)
@@ -48,21 +49,21 @@ pub fn find(linked: &Linked, sources: &mut Sources, loader: &mut dyn Loader) -> 
 
 /// The names in the interface of the same stem beside a module. A faulty one may declare any, and gives
 /// `None`: it is no error, since the program runs without it.
-fn declared_beside(
+pub fn declared_beside(
     module: &Module,
     sources: &mut Sources,
     loader: &mut dyn Loader,
     interfaces: &mut BTreeSet<FileId>,
-) -> Option<FxHashSet<String>> {
+) -> Option<Vec<Name>> {
     let name = file_name(&stem(module.file, sources), module.dialect, FileKind::Interface);
     let file = match loader.load(sources, module.file, &name, cairn_diagnostics::Search::Beside) {
         Ok(file) => file,
-        Err(LoadError::NotFound { .. }) => return Some(FxHashSet::default()),
+        Err(LoadError::NotFound { .. }) => return Some(Vec::new()),
         Err(LoadError::Unreadable(_)) => return None,
     };
     let parsed = parse(file, sources.text(file), module.dialect, FileKind::Interface);
     let items = parsed.strict().value?.items;
     interfaces.insert(file);
-    let name = |item| if let Item::Declaration(header) = item { Some(header.name.text) } else { None };
+    let name = |item| if let Item::Declaration(header) = item { Some(header.name) } else { None };
     Some(items.into_iter().filter_map(name).collect())
 }

@@ -1,10 +1,13 @@
 //! The types, definitions and scopes of a file's names, for editors.
 
-use cairn_diagnostics::{Index, Sources, Span, SymbolKind};
+use cairn_diagnostics::{Hint, HintKind, Index, Member, Sources, Span, SymbolKind};
 use cairn_syntax::eta::ast;
+use rustc_hash::FxHashMap;
 
 use crate::annotations::{self, Keyword, Written};
-use crate::typed::{Call, Dest, Expr, ExprKind, FieldId, Function, Module, Stmt, StmtKind, Var, Variable};
+use crate::typed::{
+    Call, Declaration, Dest, Expr, ExprKind, FieldId, Function, Module, Stmt, StmtKind, Var, Variable,
+};
 use crate::types::Type;
 
 pub fn module(module: &Module, sources: &Sources) -> Index {
@@ -16,6 +19,7 @@ pub fn module(module: &Module, sources: &Sources) -> Index {
         locals: &[],
         declared: 0,
         in_scope: Vec::new(),
+        result: None,
         index: Index::default(),
     };
     let everywhere = Span::whole(module.file);
@@ -43,11 +47,24 @@ pub fn module(module: &Module, sources: &Sources) -> Index {
             function.header.to_string(),
             everywhere,
         );
+        if let [result] = function.header.results[..] {
+            walk.add_value(name.span, result.into());
+        }
         if name.span.file == module.file {
             walk.function(function);
         }
     }
+    module.declarations.iter().for_each(|declaration| walk.declaration(declaration));
     walk.index
+}
+
+/// Makes the headers of the interface beside a file references to its definitions, whether or not it uses that.
+pub fn add_exports(module: &Module, headers: &[ast::Name], index: &mut Index) {
+    let functions = module.functions.iter().map(|function| &function.header.name);
+    let places: FxHashMap<_, _> = functions.map(|name| (&name.text, name.span)).collect();
+    for header in headers {
+        places.get(&header.text).inspect(|&&definition| index.refer(header.span, definition));
+    }
 }
 
 fn declaration(variable: &Variable) -> String {
@@ -70,6 +87,8 @@ struct Walk<'a> {
     /// How many of the locals the walk has passed.
     declared: usize,
     in_scope: Vec<&'a Variable>,
+    /// The type of the current function's first result.
+    result: Option<Type>,
     index: Index,
 }
 
@@ -77,12 +96,68 @@ impl<'a> Walk<'a> {
     fn declare(&mut self, variable: &Variable, scope: Span) {
         let name = &variable.name;
         self.index.declare(&name.text, SymbolKind::Variable, name.span, declaration(variable), scope);
+        self.add_value(name.span, variable.ty);
+    }
+
+    fn add_value(&mut self, name: Span, ty: Type) {
+        if ty.innermost_record().is_some() {
+            self.index.value_types.insert(name, ty.to_string());
+            self.add_cells(ty);
+        }
+    }
+
+    /// An array of records has fields to offer once it is indexed.
+    fn add_cells(&mut self, mut ty: Type) {
+        while let Some(cell) = ty.element().filter(|cell| cell.innermost_record().is_some()) {
+            self.index.members.insert(ty.to_string(), vec![Member { name: None, ty: cell.to_string() }]);
+            ty = cell;
+        }
+    }
+
+    /// Each interface's declaration of a function or a record names the same symbol.
+    fn declaration(&mut self, declaration: &Declaration) {
+        match declaration {
+            Declaration::Use(_, declared) => declared.iter().for_each(|inner| self.declaration(inner)),
+            Declaration::Global { global, span, .. } => {
+                self.index.extents.insert(self.module.globals[*global].0.name.span, *span);
+            }
+            Declaration::Function(signature) => {
+                let name = &self.module.functions[signature.function].header.name;
+                self.index.refer(
+                    Span { end: signature.span.start + name.text.len() as u32, ..signature.span },
+                    name.span,
+                );
+            }
+            Declaration::Record { written, .. } => {
+                let record = self.module.record_named[&ast::RecordName::new(&written.name.text)];
+                let whole = &self.module.records[record].written;
+                self.index.refer(written.name.span, whole.name.span);
+                for (field, same) in written.fields.iter().zip(&whole.fields) {
+                    self.index.refer(field.name.span, same.name.span);
+                }
+            }
+        }
     }
 
     fn record(&mut self, record: &ast::Record) {
         let (name, file) = (&record.name, self.module.file);
         self.index.declare(&name.text, SymbolKind::Type, name.span, record.to_string(), Span::whole(file));
+        for field in &record.fields {
+            self.index.declare(
+                &field.name.text,
+                SymbolKind::Field,
+                field.name.span,
+                field.to_string(),
+                record.span,
+            );
+            self.add_cells(field.ty.into());
+        }
+        let member =
+            |field: &ast::Binding| Member { name: Some(field.name.text.clone()), ty: field.ty.to_string() };
+        self.index.members.insert(name.text.clone(), record.fields.iter().map(member).collect());
+        self.index.value_types.insert(name.span, name.text.clone());
         if name.span.file == file {
+            self.index.extents.insert(name.span, record.span);
             self.index.heading(&name.text, SymbolKind::Type, name.span, record.to_string());
             for field in &record.fields {
                 self.index.name(field.name.span, field.to_string(), field.name.span);
@@ -101,6 +176,9 @@ impl<'a> Walk<'a> {
 
     fn function(&mut self, Function { header, body, .. }: &'a Function) {
         self.index.heading(&header.name.text, SymbolKind::Function, header.name.span, header.to_string());
+        let whole = body.as_ref().map_or(header.span, |body| header.span.to(body.block.span));
+        self.index.extents.insert(header.name.span, whole);
+        self.result = header.results.first().map(|&result| result.into());
         let end = body.as_ref().map_or(header.span.end, |body| scope_end(&body.block));
         for param in &header.params {
             let variable = Variable { name: param.name.clone(), ty: Type::from(param.ty) };
@@ -143,23 +221,45 @@ impl<'a> Walk<'a> {
 
     /// Adds the references in the annotations of the function or loop that starts at `owner`.
     fn annotations(&mut self, keyword: Keyword, owner: Span) {
+        self.claims
+            .get(&(keyword, owner.start))
+            .into_iter()
+            .flatten()
+            .for_each(|claim| _ = self.claim(claim));
+    }
+
+    /// Gives the type of a variable, a cell or a field, which tells whose field the next one is.
+    fn claim(&mut self, expr: &ast::Expr) -> Option<Type> {
         use ast::ExprKind::*;
-        let mut waiting = Vec::from_iter(self.claims.get(&(keyword, owner.start)).into_iter().flatten());
-        while let Some(expr) = waiting.pop() {
-            match &expr.kind {
-                Variable(name) => {
-                    let globals = self.module.globals.iter().map(|(global, _)| global);
-                    let mut visible = self.in_scope.iter().rev().copied().chain(globals);
-                    if let Some(variable) = visible.find(|it| it.name.text == *name) {
-                        self.index.refer(expr.span, variable.name.span);
-                    }
-                }
-                Length(a) | Unary(_, a) | Field(a, _) => waiting.push(a),
-                Index(a, b) | Binary(_, _, a, b) => waiting.extend([&**a, b]),
-                // A claim may hold no call and no array literal.
-                Integer(_) | Bool(_) | Character(_) | Null | String(_) | Call(_) | Array(_) => {}
+        match &expr.kind {
+            Variable(name) => {
+                let globals = self.module.globals.iter().map(|(global, _)| global);
+                let mut visible = self.in_scope.iter().rev().copied().chain(globals);
+                let Some(variable) = visible.find(|it| it.name.text == *name) else {
+                    return self
+                        .result
+                        .filter(|_| ["result", "result1"].contains(&name.trim_start_matches('\\')));
+                };
+                self.index.refer(expr.span, variable.name.span);
+                return Some(variable.ty);
             }
+            Field(record, name) => {
+                let record = *self.module.record_named.get(&self.claim(record)?.as_record()?)?;
+                let index = *self.module.records[record].field_named.get(&name.text)?;
+                let field = self.module.field(FieldId { record, index });
+                self.index.refer(name.span, field.name.span);
+                return Some(field.ty.into());
+            }
+            Index(array, index) => {
+                self.claim(index);
+                return self.claim(array)?.element();
+            }
+            Length(a) | Unary(_, a) => _ = self.claim(a),
+            Binary(_, _, a, b) => _ = [self.claim(a), self.claim(b)],
+            // A claim may hold no call and no array literal.
+            Integer(_) | Bool(_) | Character(_) | Null | String(_) | Call(_) | Array(_) => {}
         }
+        None
     }
 
     fn statement(&mut self, statement: &Stmt) {
@@ -184,6 +284,11 @@ impl<'a> Walk<'a> {
             }
             StmtKind::Call(dests, call) => {
                 self.destinations(dests);
+                for (dest, result) in dests.iter().zip(&self.module.functions[call.function].header.results) {
+                    if let Dest::Discard(span) = dest {
+                        self.index.hint_type(*span, format!(": {result}"));
+                    }
+                }
                 self.call(call);
             }
             StmtKind::Break | StmtKind::Error => {}
@@ -215,7 +320,18 @@ impl<'a> Walk<'a> {
         let name = Span { end: call.span.start + header.name.text.len() as u32, ..call.span };
         self.index.name(name, header.to_string(), header.name.span);
         self.index.refer(name, header.name.span);
-        self.expressions(&call.args);
+        self.arguments(&header.params, &call.args);
+    }
+
+    /// Among several arguments, a bare literal does not say what it is for.
+    fn arguments(&mut self, params: &[ast::Binding], args: &[Expr]) {
+        for (param, arg) in params.iter().zip(args).filter(|_| params.len() > 1) {
+            if matches!(arg.kind, ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::Null) {
+                let label = format!("{}:", param.name.text);
+                self.index.hints.push(Hint { subject: arg.span, kind: HintKind::Parameter, label });
+            }
+        }
+        self.expressions(args);
     }
 
     fn expressions<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) {
@@ -227,7 +343,10 @@ impl<'a> Walk<'a> {
             ExprKind::Variable(var) => return self.variable(*var, expr.span),
             ExprKind::Call(call) => self.call(call),
             ExprKind::Length(a) | ExprKind::Unary(_, a) => self.expression(a),
-            ExprKind::Array(parts) | ExprKind::Construct(_, parts) => self.expressions(parts),
+            ExprKind::Array(cells) => self.expressions(cells),
+            ExprKind::Construct(record, values) => {
+                self.arguments(&self.module.records[*record].written.fields, values)
+            }
             ExprKind::Field(record, field) => self.field(record, *field, expr.span),
             ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => self.expressions([&**a, b]),
             ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::String(_) | ExprKind::Null => {}

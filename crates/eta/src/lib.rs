@@ -63,7 +63,12 @@ pub fn index(
     kind: FileKind,
     loader: &mut dyn Loader,
 ) -> Diagnosed<Index> {
-    check::module(sources, file, dialect, kind, loader).map(|module| Checked(module).index(sources))
+    check::module(sources, file, dialect, kind, loader).map(|module| {
+        let exported = exports::declared_beside(&module, sources, loader, &mut Default::default());
+        let mut index = index::module(&module, sources);
+        index::add_exports(&module, &exported.unwrap_or_default(), &mut index);
+        index
+    })
 }
 
 impl Checked {

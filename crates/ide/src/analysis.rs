@@ -5,9 +5,9 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 
 use cairn_core::{Buffers, Host, Input, Language, Options, Overlay, Proof, Report, Request, Status, failure};
-use cairn_diagnostics::{Code, Diagnostic, FileId, Index, Phase, Severity, Sources, Span};
+use cairn_diagnostics::{Code, Diagnostic, Edit, FileId, Index, Phase, Severity, Sources, Span, quoted};
 
-use crate::position::{self, Range};
+use crate::position::{self, Point, Range};
 
 /// A document, and all the unsaved text at one moment.
 #[derive(Clone)]
@@ -34,13 +34,13 @@ pub struct Analysis {
     /// Some languages have one even if the text has errors.
     pub(crate) index: Option<Index>,
     /// Of the files that were read, as [`Buffers`] knows them.
-    paths: HashMap<FileId, PathBuf>,
+    pub(crate) paths: HashMap<FileId, PathBuf>,
     buffers: Buffers,
-    diagnostics: Vec<Diagnostic>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
 /// A range in some file.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Location {
     /// `None` for the document itself.
     pub path: Option<PathBuf>,
@@ -61,6 +61,26 @@ pub struct Problem {
     pub message: String,
     /// Other places, and what is said of each.
     pub related: Vec<(Location, String)>,
+    /// What mends it, if its help is exact.
+    pub fix: Option<Fix>,
+}
+
+/// A range, and the text to put in its place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Change {
+    /// It is empty for an insertion.
+    pub location: Location,
+    /// It is empty for a deletion.
+    pub text: String,
+}
+
+/// Changes to offer, which are made together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    /// For a menu.
+    pub title: String,
+    /// No two overlap.
+    pub changes: Vec<Change>,
 }
 
 impl Snapshot {
@@ -85,6 +105,11 @@ impl Snapshot {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
         let summary = proof.filter(|proof| proof.total() > 0).map(|proof| proof.summary(&name));
         Analysis { summary, ..self.analysis(host, report, index) }
+    }
+
+    /// The document's own text.
+    pub fn text(&self, host: &dyn Host) -> &str {
+        self.buffers.get(&host.identity(&self.path)).map_or("", |text| text)
     }
 
     /// Keeps a bug that this document brings out from ending the editor's session.
@@ -137,10 +162,28 @@ impl Analysis {
         self.paths.get(&file).is_none_or(|path| self.buffers.get(path) == buffers.get(path))
     }
 
+    /// The core drops a byte order mark, but an editor that keeps one in its text counts it as a column.
+    fn mark_width(&self, file: FileId, point: Point) -> u32 {
+        let text = || self.buffers.get(self.paths.get(&file)?);
+        u32::from(point.line == 0 && text().is_some_and(|text| text.starts_with('\u{feff}')))
+    }
+
+    pub(crate) fn range(&self, span: Span) -> Range {
+        let Range { start, end } = position::range(&self.sources, span);
+        let [start, end] =
+            [start, end].map(|it| Point { column: it.column + self.mark_width(span.file, it), ..it });
+        Range { start, end }
+    }
+
+    /// A point of the document as the core counts it.
+    pub(crate) fn unmarked(&self, point: Point) -> Point {
+        Point { column: point.column.saturating_sub(self.mark_width(self.root, point)), ..point }
+    }
+
     /// A built-in file has no place to go to.
     pub(crate) fn location(&self, span: Span) -> Option<Location> {
         let path = if span.file == self.root { None } else { Some(self.paths.get(&span.file)?.clone()) };
-        Some(Location { path, range: position::range(&self.sources, span) })
+        Some(Location { path, range: self.range(span) })
     }
 
     /// The errors and warnings.
@@ -148,7 +191,26 @@ impl Analysis {
         self.diagnostics.iter().map(|diagnostic| self.problem(diagnostic)).collect()
     }
 
-    fn problem(&self, Diagnostic { severity, code, message, labels, help, .. }: &Diagnostic) -> Problem {
+    fn fix(&self, edits: &[Edit], help: Option<&String>) -> Option<Fix> {
+        let shown = |text: &str| quoted(text.trim());
+        let title = match edits {
+            [] => return None,
+            [edit] if edit.text.trim().is_empty() => {
+                format!("Remove {}", shown(self.sources.slice(edit.span)))
+            }
+            [edit] if edit.span.range().is_empty() => format!("Insert {}", shown(&edit.text)),
+            [edit] => format!("Change to {}", shown(&edit.text)),
+            _ => help.map_or("Mend this".into(), |help| format!("Mend this: {help}")),
+        };
+        let change =
+            |edit: &Edit| Some(Change { location: self.location(edit.span)?, text: edit.text.clone() });
+        Some(Fix { title, changes: edits.iter().map(change).collect::<Option<_>>()? })
+    }
+
+    fn problem(
+        &self,
+        Diagnostic { severity, code, message, labels, help, edits, .. }: &Diagnostic,
+    ) -> Problem {
         let own = labels.iter().position(|label| label.span.file == self.root);
         let mut text = match labels.first() {
             Some(label) if own != Some(0) => format!("in {}: {message}", self.sources.name(label.span.file)),
@@ -170,11 +232,12 @@ impl Analysis {
             text += &format!("\nhelp: {help}");
         }
         Problem {
-            range: position::range(&self.sources, span),
+            range: self.range(span),
             severity: *severity,
             code: *code,
             message: text,
             related,
+            fix: self.fix(edits, help.as_ref()),
         }
     }
 }

@@ -1,11 +1,11 @@
-//! Hover, definitions, the outline, references and scopes, from a document's text or from the last one that had an index.
+//! Hover, definitions, references, scopes and hints, from a document's text or from the last one that had an index.
 
 use cairn_core::Buffers;
-use cairn_diagnostics::{Index, Occurrence, Span, SymbolId, SymbolKind};
+use cairn_diagnostics::{HintKind, Index, Occurrence, Span, SymbolId, SymbolKind};
 
-use crate::analysis::{Analysis, Location};
+use crate::analysis::{Analysis, Change, Fix, Location};
 use crate::edits::Edits;
-use crate::position::{self, Point, Range};
+use crate::position::{Point, Range};
 
 /// Answers questions about a document's present text.
 pub struct Answers<'a> {
@@ -30,17 +30,15 @@ pub struct Hover {
     pub range: Range,
 }
 
-/// An entry of the document's outline.
+/// A note to show within a line.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct OutlineEntry {
-    /// As it is declared.
-    pub name: String,
-    /// What sort of thing it names.
-    pub kind: SymbolKind,
-    /// Its type.
-    pub detail: String,
-    /// Of the name.
-    pub range: Range,
+pub struct InlayHint {
+    /// Where it goes.
+    pub point: Point,
+    /// With any space that is to come before it.
+    pub label: String,
+    /// Whether it is a type or a parameter's name.
+    pub kind: HintKind,
 }
 
 /// One binding of a name: a global, function, parameter, local, bound variable or type.
@@ -59,15 +57,15 @@ pub struct Symbol {
 }
 
 impl Answers<'_> {
-    fn range(&self, span: Span) -> Option<Range> {
-        let range = position::range(&self.analysis.sources, span);
+    pub(crate) fn range(&self, span: Span) -> Option<Range> {
+        let range = self.analysis.range(span);
         self.edits.map_or(Some(range), |edits| edits.range_now(range))
     }
 
     /// The characters after and before a point, in the analysed text.
     fn neighbours(&self, point: Point) -> Option<[Option<Span>; 2]> {
         let point = self.edits.map_or(Some(point), |edits| edits.point_before(point))?;
-        Some(point.neighbours(&self.analysis.sources, self.analysis.root))
+        Some(self.analysis.unmarked(point).neighbours(&self.analysis.sources, self.analysis.root))
     }
 
     /// A cursor just past a name is still on it.
@@ -113,7 +111,7 @@ impl Answers<'_> {
     pub fn visible_at(&self, point: Point) -> Vec<Symbol> {
         let Analysis { index: Some(index), sources, root, .. } = self.analysis else { return Vec::new() };
         let point = self.edits.map_or(point, |edits| edits.nearest_point_before(point));
-        let Some(offset) = point.offset(sources, *root) else { return Vec::new() };
+        let Some(offset) = self.analysis.unmarked(point).offset(sources, *root) else { return Vec::new() };
         let visible = index.visible_at(Span::new(*root, offset, offset));
         visible.into_iter().map(|id| self.describe(index, id)).collect()
     }
@@ -139,19 +137,32 @@ impl Answers<'_> {
         self.analysis.location(span)
     }
 
-    /// The document's declarations, in the order of its text.
-    pub fn outline(&self) -> Vec<OutlineEntry> {
-        let mut symbols = Vec::from_iter(self.analysis.index.iter().flat_map(|index| &index.outline));
-        symbols.sort_by_key(|symbol| symbol.span);
-        let entries = symbols.into_iter().filter_map(|symbol| {
-            let range = self.range(symbol.span)?;
-            Some(OutlineEntry {
-                name: symbol.name.clone(),
-                kind: symbol.kind,
-                detail: symbol.detail.clone(),
-                range,
-            })
+    /// The inferred types and refinements, and the names of parameters, in the order of the text.
+    pub fn hints(&self) -> Vec<InlayHint> {
+        let hints = self.analysis.index.iter().flat_map(|index| &index.hints).filter_map(|hint| {
+            let Range { start, end } = self.range(hint.subject)?;
+            let point = if hint.kind == HintKind::Type { end } else { start };
+            Some(InlayHint { point, label: hint.label.clone(), kind: hint.kind })
         });
-        entries.collect()
+        let mut hints = Vec::from_iter(hints);
+        hints.sort_by_key(|hint| hint.point);
+        hints
+    }
+
+    /// Offers to write the inferred signature of each function whose declaration touches the range.
+    pub fn signatures_to_write(&self, range: Range) -> Vec<Fix> {
+        let Some(index) = self.analysis.index.as_ref().filter(|_| self.edits.is_none()) else {
+            return Vec::new();
+        };
+        let touched = index.signatures.iter().filter(|(name, edit)| {
+            self.analysis.range(edit.span.to(*index.extents.get(name).unwrap_or(name))).touches(range)
+        });
+        let offer = touched.map(|(name, edit)| Fix {
+            title: format!("Write the inferred signature of `{}`", self.analysis.sources.slice(*name)),
+            changes: Vec::from_iter(
+                self.location(edit.span).map(|location| Change { location, text: edit.text.clone() }),
+            ),
+        });
+        offer.collect()
     }
 }

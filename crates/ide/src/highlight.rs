@@ -1,6 +1,13 @@
 //! What colour each part of a text gets. The languages' own lexers decide.
 
+use std::collections::BTreeMap;
+
 use cairn_core::Language;
+use cairn_diagnostics::SymbolKind;
+
+use crate::answers::Answers;
+use crate::position::{Point, Range};
+use crate::text::Lines;
 
 /// A token or a comment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,8 +18,40 @@ pub struct Highlight {
     pub class: &'static str,
 }
 
-/// In the order of the text, which may have errors.
-pub fn highlights(language: &Language, text: &str) -> Vec<Highlight> {
+/// A token or a comment, with what its name stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SemanticToken {
+    /// Within one line.
+    pub range: Range,
+    /// As in a [`Highlight`].
+    pub class: &'static str,
+    /// For a name whose declaration is known.
+    pub kind: Option<SymbolKind>,
+}
+
+impl Answers<'_> {
+    /// Of the document's present text, in order.
+    pub fn semantic_tokens(&self, text: &str) -> Vec<SemanticToken> {
+        let mut kinds = BTreeMap::new();
+        if let Some(index) = &self.analysis.index {
+            let own = index.uses().filter(|(span, _)| span.file == self.analysis.root);
+            kinds.extend(own.filter_map(|(span, id)| Some((self.range(span)?, index.symbol(id).kind))));
+        }
+        let lines = Lines::of(text);
+        let mut last = (0, Point { line: 0, column: 0 });
+        let mut point = |offset| {
+            last = (offset, lines.point_from(last, offset));
+            last.1
+        };
+        let tokens = parts(self.analysis.language, lines.text()).into_iter().map(|(bytes, class)| {
+            let range = Range { start: point(bytes.start), end: point(bytes.end) };
+            SemanticToken { range, class, kind: kinds.get(&range).copied() }
+        });
+        tokens.filter(|token| token.range.start.line == token.range.end.line).collect()
+    }
+}
+
+fn parts(language: &Language, text: &str) -> Vec<Part> {
     let mut parts = Vec::new();
     let mut end = 0;
     for (span, class) in language.tokens(text) {
@@ -27,7 +66,11 @@ pub fn highlights(language: &Language, text: &str) -> Vec<Highlight> {
     if parts.last().is_none_or(|&(_, class)| class != "invalid") {
         comments(language, text, end..text.len(), &mut parts);
     }
+    parts
+}
 
+/// In the order of the text, which may have errors.
+pub fn highlights(language: &Language, text: &str) -> Vec<Highlight> {
     let (mut counted, mut units) = (0, 0);
     let mut units_before = |offset: usize| {
         units += text[counted..offset].encode_utf16().count() as u32;
@@ -36,7 +79,7 @@ pub fn highlights(language: &Language, text: &str) -> Vec<Highlight> {
     };
     let measured =
         |(bytes, class): Part| Highlight { units: units_before(bytes.start)..units_before(bytes.end), class };
-    parts.into_iter().map(measured).collect()
+    parts(language, text).into_iter().map(measured).collect()
 }
 
 type Part = (std::ops::Range<usize>, &'static str);

@@ -1,7 +1,8 @@
 //! What an editor can ask about a program, answered as plain data. It never knows a protocol or JSON.
 //!
 //! A [`Snapshot`] of the open texts goes in, and an [`Analysis`] comes out, from which [`Answers`] gives hovers,
-//! definitions, an outline, references and the names in scope. Start reading at [`Snapshot::check`].
+//! definitions, an outline, references, hints and colours. A [`Cursor`] adds what needs other texts to be checked:
+//! completion, signature help and renaming. Start reading at [`Snapshot::check`].
 //!
 //! ```
 //! use cairn_core::{MemoryHost, Options, languages};
@@ -19,13 +20,23 @@
 
 mod analysis;
 mod answers;
+mod completion;
+mod cursor;
 mod edits;
 mod highlight;
+mod outline;
 mod position;
+mod rename;
+mod signature;
+mod text;
 
-pub use analysis::{Analysis, Location, Problem, Snapshot};
-pub use answers::{Answers, Hover, OutlineEntry, Symbol};
-pub use cairn_diagnostics::{SymbolId, SymbolKind};
+pub use analysis::{Analysis, Change, Fix, Location, Problem, Snapshot};
+pub use answers::{Answers, Hover, InlayHint, Symbol};
+pub use cairn_diagnostics::{HintKind, SymbolId, SymbolKind};
+pub use completion::{Completion, Completions};
+pub use cursor::Cursor;
 pub use edits::Edits;
-pub use highlight::{Highlight, highlights};
+pub use highlight::{Highlight, SemanticToken, highlights};
+pub use outline::OutlineEntry;
 pub use position::{Point, Range};
+pub use signature::Signature;

@@ -60,12 +60,19 @@ impl Point {
 }
 
 /// The text between two points.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Range {
     /// Before its first character.
     pub start: Point,
     /// After its last.
     pub end: Point,
+}
+
+impl Range {
+    /// Whether the two share a point, if only an end.
+    pub fn touches(self, other: Range) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
 }
 
 pub fn range(sources: &Sources, span: Span) -> Range {

@@ -1,6 +1,6 @@
 //! The types of a program's locations and expressions, for editors.
 
-use cairn_diagnostics::{Index, Span, SymbolKind};
+use cairn_diagnostics::{Index, Sources, Span, SymbolKind};
 use cairn_syntax::imp::ast::{Kind, Name, Type};
 
 use crate::{Checked, infer};
@@ -8,13 +8,18 @@ use crate::{Checked, infer};
 impl Checked {
     /// Indexes the program for an editor. A location is defined where it is declared, or else where it is
     /// first mentioned, and is visible everywhere.
-    pub fn index(&self) -> Index {
+    pub fn index(&self, sources: &Sources) -> Index {
         let mut index = Index::default();
         for (name, location) in self.locations() {
             let hover = format!("{name} :: {}", location.ty);
             let everywhere = Span::whole(self.program.span.file);
             index.declare(name, SymbolKind::Variable, location.first_mention, hover.clone(), everywhere);
             index.heading(name, SymbolKind::Variable, location.first_mention, hover);
+            let after =
+                sources.text(location.first_mention.file)[location.first_mention.end as usize..].trim_start();
+            if !after.starts_with("::") {
+                index.hint_type(location.first_mention, format!(" :: {}", location.ty));
+            }
         }
         let mut waiting = vec![&self.program];
         while let Some(term) = waiting.pop() {
@@ -24,6 +29,9 @@ impl Checked {
                     let location = &self.locations[text];
                     index.name(*span, format!("{text} :: {}", location.ty), location.first_mention);
                     index.refer(*span, location.first_mention);
+                    if *span == location.first_mention {
+                        index.extents.insert(*span, term.span);
+                    }
                     continue;
                 }
                 Kind::Int(_) => Type::Int,

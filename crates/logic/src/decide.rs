@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::fixpoint::solve_needed;
+use crate::fixpoint::{solve, solve_needed};
 use crate::horn::Constraint;
 use crate::slices::{Loss, SHORT, Slicer};
 use crate::{Context, Obligation, Prover, Solved, System, TrustedStep, Verdict};
@@ -14,12 +14,11 @@ use crate::{Context, Obligation, Prover, Solved, System, TrustedStep, Verdict};
 /// How many facts the whole contexts of the second attempt may have in all, once the system is known to fail.
 const ALLOWANCE: usize = 100_000;
 
-/// Gives the verdicts of [`solve`](crate::solve), and spends nothing on unknowns that no obligation rests on.
+/// Gives the verdicts of [`solve`], and spends nothing on unknowns that no obligation rests on.
 /// Where very long code has several failures, the later ones may be left undecided. `is_probe` tells the
 /// obligations that are meant to fail.
 pub fn decide<S>(system: &System<S>, prover: &mut dyn Prover, is_probe: impl Fn(&S) -> bool) -> Solved {
-    let contexts = system.constraints.iter().map(|it| &it.context);
-    if contexts.chain(system.obligations.iter().map(|it| &it.context)).all(|it| it.length() <= SHORT) {
+    if is_short(system) {
         return solve_needed(system, prover);
     }
     let (sliced, losses) = sliced(system);
@@ -129,4 +128,22 @@ fn part<S>(system: &System<S>, obligations: &[usize]) -> System<()> {
 fn cost(system: &System<()>) -> usize {
     let constraints = system.constraints.iter().map(|it| it.context.length());
     constraints.chain(system.obligations.iter().map(|it| it.context.length())).sum()
+}
+
+/// Like [`decide`], with a solution for every unknown. Only very long code is solved twice for it.
+pub fn decide_and_solve<S>(
+    system: &System<S>,
+    prover: &mut dyn Prover,
+    is_probe: impl Fn(&S) -> bool,
+) -> Solved {
+    if is_short(system) {
+        return solve(system, prover);
+    }
+    let decided = decide(system, prover, is_probe);
+    Solved { solution: solve(system, prover).solution, ..decided }
+}
+
+fn is_short<S>(system: &System<S>) -> bool {
+    let contexts = system.constraints.iter().map(|it| &it.context);
+    contexts.chain(system.obligations.iter().map(|it| &it.context)).all(|it| it.length() <= SHORT)
 }

@@ -28,7 +28,7 @@ mod term;
 
 pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
-pub use decide::decide;
+pub use decide::{decide, decide_and_solve};
 pub use fixpoint::{
     Solution, Solved, Tally, Trust, Verdict, Visit, Weakening, solve, solve_logged, solve_watched,
 };

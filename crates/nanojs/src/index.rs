@@ -1,16 +1,19 @@
 //! The types and definitions of a program, for editors.
 
-use cairn_diagnostics::{FileId, Index, SymbolKind};
+use std::collections::VecDeque;
+
+use cairn_diagnostics::{Edit, FileId, Index, Member, Sources, Span, SymbolKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::typed::{
-    Alias, Binding, Bound, Definition, ExprKind, FunId, Program, Stmt, VarId, each_expression, each_statement,
+    Alias, Binding, Bound, Definition, ExprKind, FunId, Program, Stmt, Style, VarId, each_expression,
+    each_statement,
 };
 use crate::types::{Base, Type};
 use crate::verify::Signature;
 
 /// A function with none of the `signatures` shows its ordinary type.
-pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Index {
+pub fn program(program: &Program, file: FileId, signatures: &[Signature], sources: &Sources) -> Index {
     let mut index = Index::default();
     let refined: FxHashMap<FunId, &Signature> = signatures.iter().map(|it| (it.function, it)).collect();
     let function_hover = |id: FunId| {
@@ -30,6 +33,11 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
     {
         index.heading(&alias.name.text, SymbolKind::Type, alias.name.span, alias_hover(alias));
     }
+    for (number, function) in program.functions.iter().enumerate().filter(|(_, it)| it.name.span.file != file)
+    {
+        index.builtins.push((function.name.text.clone(), function_hover(FunId(number))));
+    }
+    let written = written_signatures(program, file, sources);
     let mut bodies = vec![&program.top_level];
     // Each parameter's refinement, with the ordinary type that it refines.
     let mut on_entry = FxHashMap::default();
@@ -39,11 +47,24 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
         index.heading(&function.name.text, SymbolKind::Function, function.name.span, function_hover(id));
         let Definition::Code(code) = &function.definition else { continue };
         bodies.push(&code.body);
+        index.extents.insert(function.name.span, function.name.span.to(code.end));
+        add_value(program, function.name.span, &function.signature.result.erased(), &mut index);
+        let inferred = refined.get(&id).filter(|_| function.style == Style::Template);
+        if let Some(signature) = inferred {
+            index.hint_type(code.end, format!(" {}", function_hover(id)));
+            let edit =
+                written.get(&function.name.span).map(|&span| Edit { span, text: signature.ty.clone() });
+            index.signatures.extend(edit.map(|edit| (function.name.span, edit)));
+        }
         for (place, (&param, (_, ty))) in code.params.iter().zip(&function.signature.params).enumerate() {
             let (span, ty) = (program.variables[param.0].span, ty.erased());
             let hover = refined.get(&id).map_or_else(|| typed(param, &ty), |it| it.params[place].clone());
             index.name(span, hover.clone(), span);
             first_hovers.insert(param, hover.clone());
+            add_value(program, span, &ty, &mut index);
+            if function.style != Style::Refined {
+                index.hint_type(span, hover[hover.find(':').unwrap_or(0)..].to_owned());
+            }
             on_entry.insert(param, (hover, ty));
         }
     }
@@ -55,7 +76,14 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
             on_entry.remove(id);
             let (name, hover) = (&program.variables[id.0], typed(*id, &value.ty));
             index.name(*span, hover.clone(), name.span);
-            first_hovers.entry(*id).or_insert_with(|| hover.clone());
+            first_hovers.entry(*id).or_insert_with(|| {
+                index.hint_type(*span, format!(": {}", value.ty.text(program)));
+                hover.clone()
+            });
+            // A variable that starts as `null` has fields only later.
+            if index.value_types.get(&name.span).is_none_or(|ty| !index.members.contains_key(ty)) {
+                add_value(program, name.span, &value.ty, &mut index);
+            }
             if number == 0 && outlined.insert(*id) {
                 index.heading(&name.text, SymbolKind::Variable, name.span, hover);
             }
@@ -89,4 +117,51 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature]) -> Ind
         index.refer(reference.span, reference.declaration);
     }
     index
+}
+
+/// From each function's name to the type in its `/*@ name :: type */`.
+fn written_signatures(program: &Program, file: FileId, sources: &Sources) -> FxHashMap<Span, Span> {
+    let text = sources.text(file);
+    let written = program.references.iter().filter(|it| it.span.file == file).filter_map(|reference| {
+        let rest = text[reference.span.end as usize..].trim_start().strip_prefix("::")?.trim_start();
+        let (start, length) = (text.len() - rest.len(), rest[..rest.find("*/")?].trim_end().len());
+        Some((reference.declaration, Span::new(file, start as u32, (start + length) as u32)))
+    });
+    written.collect()
+}
+
+/// A named type may unfold to ever larger ones, so only this many types are followed from one value.
+const MOST_FOLLOWED: usize = 24;
+
+/// Notes the type of a declared name, with its fields, and theirs.
+fn add_value(program: &Program, name: Span, ty: &Type, index: &mut Index) {
+    index.value_types.insert(name, ty.text(program));
+    let mut waiting = VecDeque::from([ty.clone()]);
+    for _ in 0..MOST_FOLLOWED {
+        let Some(ty) = waiting.pop_front() else { return };
+        let (key, mut members) = (ty.text(program), Vec::new());
+        if index.members.contains_key(&key) {
+            continue;
+        }
+        let unfolded = ty.0.iter().flat_map(|member| match &member.base {
+            Base::Named(id, args) => {
+                program.aliases[id.0].body.instantiate(&program.aliases[id.0].params, args).0
+            }
+            _ => vec![member.clone()],
+        });
+        for member in unfolded {
+            let parts = match member.base {
+                Base::Object(fields) => fields.into_iter().map(|(name, ty)| (Some(name), ty)).collect(),
+                Base::List(cell) => vec![(None, cell)],
+                _ => Vec::new(),
+            };
+            for (name, ty) in parts {
+                members.push(Member { name, ty: ty.text(program) });
+                waiting.push_back(ty);
+            }
+        }
+        if !members.is_empty() {
+            index.members.insert(key, members);
+        }
+    }
 }

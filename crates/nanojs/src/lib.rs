@@ -19,7 +19,7 @@ mod verify;
 
 use cairn_diagnostics::{Diagnosed, Diagnostic, FileId, Index, Sources};
 use cairn_ir::tree;
-use cairn_logic::Prover;
+use cairn_logic::{Prover, Tally};
 use cairn_syntax::nanojs as syntax;
 pub use lower::Refinements;
 pub use verify::{Constraints, Shown, Working};
@@ -62,10 +62,19 @@ impl Checked {
         verify::working(&self.program, self.file)
     }
 
-    /// Indexes the program for an editor. With a prover, functions and parameters show their refinements, written and inferred.
-    pub fn index(&self, prover: Option<&mut dyn Prover>) -> Index {
-        let signatures = prover.map(|prover| self.constraints().solved_signatures(prover));
-        index::program(&self.program, self.file, &signatures.unwrap_or_default())
+    /// Indexes the program for an editor.
+    pub fn index(&self, sources: &Sources) -> Index {
+        index::program(&self.program, self.file, &[], sources)
+    }
+
+    /// Proves the program. In the index, functions and parameters show their refinements, written and inferred.
+    pub fn verify_and_index(
+        &self,
+        prover: &mut dyn Prover,
+        sources: &Sources,
+    ) -> ((Tally, Vec<Diagnostic>), Index) {
+        let (report, signatures) = self.constraints().verify_and_infer(prover, sources);
+        (report, index::program(&self.program, self.file, &signatures, sources))
     }
 
     /// The program in static single assignment form, as source text.

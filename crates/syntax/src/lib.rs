@@ -28,3 +28,15 @@ pub mod vale;
 pub use lookalikes::name_character;
 pub use pasted::{Lexicon, Pasted};
 pub use tokens::{Lexed, Tokens};
+
+/// Every keyword and symbol of every language. A language's own lexer tells which are its own.
+pub fn spellings() -> impl Iterator<Item = &'static str> {
+    let all = [
+        common::Token::SPELLINGS,
+        css::Token::SPELLINGS,
+        eta::Token::SPELLINGS,
+        nanojs::Token::SPELLINGS,
+        vale::Token::SPELLINGS,
+    ];
+    all.into_iter().flatten().copied()
+}

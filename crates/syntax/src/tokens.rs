@@ -159,6 +159,8 @@ macro_rules! spellings {
         }
 
         impl Token {
+            pub(crate) const SPELLINGS: &[&str] = &[$($($text, $($other,)*)*)*];
+
             fn class_and_description(self) -> (&'static str, &'static str) {
                 match self {
                     $($(Token::$token => ($class, concat!("`", $text, "`")),)*)*

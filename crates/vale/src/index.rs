@@ -55,6 +55,15 @@ pub fn program(program: &Program, root: FileId, sources: &Sources) -> Index {
         procedure.body.iter().flatten().for_each(|statement| walk.statement(statement));
     }
     walk.index.outline.retain(|heading| heading.span.file == root);
+    walk.extents(root);
+    for local in program.locals.iter().filter(|it| it.name.span.file == root && !it.name.text.is_empty()) {
+        let (span, ty) = (local.name.span, program.resolve(&local.ty));
+        if sources.slice(span) == local.name.text
+            && sources.text(root)[span.end as usize..].trim_start().starts_with(":=")
+        {
+            walk.index.hint_type(span, format!(":{ty}"));
+        }
+    }
     for binding in &program.bindings {
         walk.symbol(binding, root);
     }
@@ -92,6 +101,22 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
+    /// A declaration runs from its name to the last `;` or `}` before the next one's name.
+    fn extents(&mut self, root: FileId) {
+        let text = self.sources.text(root);
+        let tokens = Vec::from_iter(lex(root, text).tokens.iter());
+        let mut names = Vec::from_iter(self.index.outline.iter().map(|heading| heading.span));
+        names.sort();
+        for (number, &name) in names.iter().enumerate() {
+            let limit = names.get(number + 1).map_or(u32::MAX, |next| next.start);
+            let own = tokens.partition_point(|(_, span)| span.start < name.start)
+                ..tokens.partition_point(|(_, span)| span.start < limit);
+            let last =
+                tokens[own].iter().rfind(|(kind, _)| matches!(kind, Token::Semicolon | Token::CloseBrace));
+            self.index.extents.extend(last.map(|&(_, last)| (name, name.to(last))));
+        }
+    }
+
     fn symbol(&mut self, Binding { name, meaning, scope }: &Binding, root: FileId) {
         // None of these is ever used by its name: an unnamed result, `_`, and an overloaded operator.
         if name.text.is_empty() || name.text == "_" || name.text.starts_with("operator(") {

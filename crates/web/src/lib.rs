@@ -28,6 +28,7 @@ enum Question {
     Highlight { project: Project, file: String },
     Analyse { project: Project, file: String },
     Hover { line: u32, column: u32 },
+    Complete { project: Project, file: String, line: u32, column: u32 },
     Command { project: Project, command: Command },
 }
 
@@ -40,6 +41,9 @@ pub fn ask(question: &str) -> Result<String, String> {
         Question::Highlight { project, file } => editor::highlight(&project, &file),
         Question::Analyse { project, file } => editor::analyse(&project, &file),
         Question::Hover { line, column } => editor::hover(cairn_ide::Point { line, column }),
+        Question::Complete { project, file, line, column } => {
+            editor::complete(&project, &file, cairn_ide::Point { line, column })
+        }
         Question::Command { project, command } => json!(commands::carry_out(&project, &command)),
     };
     Ok(answer.to_string())

@@ -17,6 +17,7 @@ use crate::unit::Unit;
 macro_rules! language {
     ($name:literal, $extensions:expr, $dialect:expr) => {
         Language {
+            family: Some("eta"),
             flags: &[Flag::Prove, Flag::Audit],
             index: Some(|unit| {
                 let kind = kind(unit);

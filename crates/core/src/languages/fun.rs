@@ -14,6 +14,7 @@ use crate::unit::Unit;
 pub const FUN: Language = Language {
     late_options: true,
     flags: &[Flag::Lazy, Flag::Context, Flag::Mono, Flag::Unchecked],
+    placeholder: "(hd nil)",
     index: Some(|unit| Some(check(unit)?.index())),
     typings: Some(|unit| Some(check(unit)?.types())),
     classes: listings::classes!(fun),

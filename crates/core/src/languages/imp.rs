@@ -19,7 +19,7 @@ use crate::unit::Unit;
 pub const IMP: Language = Language {
     late_options: true,
     flags: &[Flag::Prove, Flag::Audit, Flag::Unchecked],
-    index: Some(|unit| Some(check(unit)?.index())),
+    index: Some(|unit| Some(check(unit)?.index(&unit.sources))),
     typings: Some(|unit| Some(check(unit)?.types())),
     verify: Some(|unit| safety::verify(&annotated(unit)?, unit)),
     annotated: Some(|unit, _| annotated(unit)),

@@ -15,8 +15,8 @@ use crate::unit::Unit;
 pub const NANOJS: Language = Language {
     late_options: true,
     flags: &[Flag::NoVerify],
-    index: Some(|unit| Some(check(unit)?.index(None))),
-    inferred_index: Some(inferred_index),
+    index: Some(|unit| Some(check(unit)?.index(&unit.sources))),
+    verify_and_index: Some(verify_and_index),
     verify: Some(|unit| verify(&check(unit)?, unit)),
     classes: listings::classes!(nanojs),
     stages: &[
@@ -38,9 +38,12 @@ fn check(unit: &mut Unit) -> Option<Checked> {
     unit.absorb(checked)
 }
 
-fn inferred_index(unit: &mut Unit) -> Option<Index> {
+fn verify_and_index(unit: &mut Unit) -> Option<(Tally, Index)> {
     let checked = check(unit)?;
-    with_prover(unit, QueryLimits::default(), |prover, _| checked.index(Some(prover)))
+    let (report, index) = with_prover(unit, QueryLimits::default(), |prover, sources| {
+        checked.verify_and_index(prover, sources)
+    })?;
+    Some((conclude(unit, report), index))
 }
 
 fn signatures(unit: &mut Unit) -> Option<String> {

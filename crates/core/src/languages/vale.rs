@@ -12,6 +12,7 @@ use crate::proving::{conclude, with_prover};
 use crate::unit::Unit;
 
 pub const VALE: Language = Language {
+    family: Some("vale"),
     index: Some(index),
     verify: Some(verify),
     classes: listings::classes!(vale),

@@ -1,13 +1,14 @@
 //! The open documents, and which of them need checking or proving.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use cairn_core::{Buffers, Host, Language, Options, codes, languages};
-use cairn_ide::{Analysis, Answers, Edits, Problem, Snapshot};
+use cairn_ide::{Analysis, Answers, Cursor, Edits, Point, Problem, Snapshot};
 
+use super::disk::{Stamps, Watching};
 use super::uris;
 use crate::system::host::System;
 
@@ -34,12 +35,16 @@ struct RunningProof {
 /// A proof for another thread to do.
 pub struct ProofJob {
     snapshot: Snapshot,
-    host: System,
+    host: Watching,
 }
 
 impl ProofJob {
-    pub fn prove(&self) -> Analysis {
-        self.snapshot.prove(&self.host)
+    pub fn file_name(&self) -> String {
+        self.snapshot.path.file_name().unwrap_or_default().to_string_lossy().into()
+    }
+
+    pub fn prove(self, on_progress: impl Fn(usize, usize) + Send + Sync + 'static) -> Analysis {
+        self.snapshot.prove(&Watching { on_progress: Box::new(on_progress), ..self.host })
     }
 }
 
@@ -61,6 +66,7 @@ struct Document {
     proved: Option<Analysis>,
     /// The last analysis that had a whole index, to answer from while errors leave the text without one.
     earlier: Option<(Analysis, Edits)>,
+    stamps: Stamps,
     is_published: bool,
 }
 
@@ -105,9 +111,11 @@ impl Documents {
             checked: None,
             proved: None,
             earlier: None,
+            stamps: Stamps::default(),
             is_published: false,
         };
         self.open.insert(uri.to_owned(), document);
+        self.cancel_proof(uri);
         self.files_changed();
     }
 
@@ -151,6 +159,23 @@ impl Documents {
         }
     }
 
+    /// Drops what rests on a file that has changed on the disk, or has come or gone.
+    pub fn notice_disk(&mut self) {
+        let outdated = self.open.iter_mut().filter(|(_, document)| document.stamps.are_outdated());
+        let outdated = outdated.map(|(uri, document)| {
+            document.retire_check();
+            (document.proved, document.stamps) = Default::default();
+            document.wants_proof |= document.is_saved;
+            uri.clone()
+        });
+        Vec::from_iter(outdated).iter().for_each(|uri| self.cancel_proof(uri));
+    }
+
+    /// The URI of each open file, by its identity.
+    pub fn spellings(&self) -> HashMap<PathBuf, String> {
+        self.open.iter().map(|(uri, document)| (document.path.clone(), uri.clone())).collect()
+    }
+
     /// Drops what rests on a text that has since changed.
     fn drop_stale(&mut self) {
         for document in self.open.values_mut() {
@@ -187,13 +212,14 @@ impl Documents {
     /// The most that is known of a document's present text.
     fn analysis(&mut self, uri: &str) -> Option<&Analysis> {
         if self.open.get(uri)?.checked.is_none() {
-            self.open.get_mut(uri)?.checked = Some(self.snapshot(uri).check(&self.host));
+            let host = Watching::new(&self.open[uri].stamps);
+            self.open.get_mut(uri)?.checked = Some(self.snapshot(uri).check(&host));
         }
         let document = &self.open[uri];
         document.proved.as_ref().or(document.checked.as_ref())
     }
 
-    pub fn answers(&mut self, uri: &str) -> Option<Answers<'_>> {
+    pub fn ask<R>(&mut self, uri: &str, point: Point, question: impl FnOnce(&Cursor) -> R) -> Option<R> {
         self.analysis(uri)?;
         let document = &self.open[uri];
         let present = document.proved.iter().chain(&document.checked).find(|it| it.has_whole_index());
@@ -202,7 +228,9 @@ impl Documents {
             (None, Some((earlier, edits))) => (earlier, Some(edits)),
             (None, None) => (document.checked.as_ref()?, None),
         };
-        Some(Answers { analysis, edits, buffers: &self.buffers })
+        let known = Answers { analysis, edits, buffers: &self.buffers };
+        let present = document.proved.as_ref().or(document.checked.as_ref())?;
+        Some(question(&Cursor { snapshot: &self.snapshot(uri), host: &self.host, present, known, point }))
     }
 
     /// Checks what has changed, and gives all that the editor has yet to be told.
@@ -238,8 +266,8 @@ impl Documents {
             }
         }
         let uri = wanted?;
-        let job = ProofJob { snapshot: self.snapshot(&uri), host: System::default() };
-        self.proving = Some(RunningProof { uri, is_cancelled: job.host.is_cancelled.clone() });
+        let job = ProofJob { snapshot: self.snapshot(&uri), host: Watching::new(&self.open[&uri].stamps) };
+        self.proving = Some(RunningProof { uri, is_cancelled: job.host.system.is_cancelled.clone() });
         Some(job)
     }
 

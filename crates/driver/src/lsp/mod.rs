@@ -2,30 +2,45 @@
 //!
 //! One thread reads messages and one proves. The calling thread checks, answers, and is the only one to write.
 
+mod abilities;
+mod disk;
 mod documents;
+mod requests;
 mod to_proto;
 mod uris;
+mod wire;
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::thread;
+use std::time::Duration;
 
 use cairn_core::{Status, codes, failure};
 use cairn_diagnostics::Diagnostic;
-use cairn_ide::{Analysis, Point};
+use cairn_ide::Analysis;
 use gen_lsp_types::{self as proto, TextDocumentContentChangeEvent as Change};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use self::documents::{Documents, News};
+use self::abilities::Abilities;
+use self::documents::{Documents, News, ProofJob};
+use self::requests::{Refusal, read};
+use self::to_proto::Writer;
+use self::wire::Frame;
 use crate::cli::Lsp;
 use crate::report::{Reporter, Result};
 use crate::system::{solver, threads};
 
+/// How often an idle server looks at the files that it has read from the disk. Not every editor can watch files,
+/// and none watches the `-I` folders.
+const DISK_INTERVAL: Duration = Duration::from_millis(500);
+
 enum Event {
     /// `None` at the end of the input.
-    Read(io::Result<Option<Message>>),
+    Read(io::Result<Option<Frame>>),
+    /// How many hundredths of the proof are done.
+    Progress(u32),
     Proved(Box<Analysis>),
 }
 
@@ -43,56 +58,187 @@ pub fn lsp(lsp: &Lsp, reporter: &Reporter) -> Result<Status> {
     signal_hook::low_level::exit(status as i32)
 }
 
+struct Server {
+    phase: Phase,
+    abilities: Abilities,
+    documents: Documents,
+    /// How many requests it has made of the editor.
+    requests_made: i32,
+    /// The token of the running proof's progress.
+    proof: Option<i32>,
+}
+
 fn serve(Lsp { include, .. }: &Lsp) -> Result<Status> {
     let (sender, events) = mpsc::channel();
     start_reader(sender.clone())?;
     let include = include.iter().map(|folder| std::path::absolute(folder).unwrap_or_else(|_| folder.clone()));
-    let mut documents = Documents::new(include.collect());
+    let documents = Documents::new(include.collect());
+    let mut server = Server {
+        phase: Phase::Starting,
+        abilities: Abilities::default(),
+        documents,
+        requests_made: 0,
+        proof: None,
+    };
     let prover = threads::spare()?;
-    let mut is_proving = false;
-    let mut phase = Phase::Starting;
     loop {
         // A burst of edits is checked once, when no more are waiting.
         let event = match events.try_recv() {
             Ok(event) => event,
             Err(_) => {
-                if phase == Phase::Serving {
-                    documents.take_news().into_iter().map(notification).try_for_each(send)?;
-                    if !is_proving && let Some(job) = documents.next_proof() {
-                        is_proving = true;
-                        let sender = sender.clone();
-                        prover.spawn(move || _ = sender.send(Event::Proved(Box::new(job.prove()))));
-                    }
+                if let Some(job) = server.catch_up()? {
+                    let sender = sender.clone();
+                    prover.spawn(move || prove(job, sender));
                 }
-                events.recv().expect("this thread holds a sender")
+                let Ok(event) = events.recv_timeout(DISK_INTERVAL) else { continue };
+                event
             }
         };
-        let status = if phase == Phase::ShutDown { Status::Success } else { Status::Rejected };
+        if let Some(status) = server.handle(event)? {
+            return Ok(status);
+        }
+    }
+}
+
+fn prove(job: ProofJob, events: Sender<Event>) {
+    let (reports, reported) = (events.clone(), AtomicU32::new(0));
+    let proof = job.prove(move |done, total| {
+        let percentage = (done * 100 / total.max(1)) as u32;
+        if reported.fetch_max(percentage, Ordering::Relaxed) < percentage {
+            _ = reports.send(Event::Progress(percentage));
+        }
+    });
+    _ = events.send(Event::Proved(Box::new(proof)));
+}
+
+impl Server {
+    /// Tells the editor what has changed, and gives the next proof to start.
+    fn catch_up(&mut self) -> Result<Option<ProofJob>> {
+        if self.phase != Phase::Serving {
+            return Ok(None);
+        }
+        self.documents.notice_disk();
+        self.documents.take_news().into_iter().try_for_each(|news| send(self.notification(news)))?;
+        let Some(job) = self.proof.is_none().then(|| self.documents.next_proof()).flatten() else {
+            return Ok(None);
+        };
+        let token = self.requests_made + 1;
+        self.proof = Some(token);
+        if self.abilities.progress {
+            self.request(
+                "window/workDoneProgress/create",
+                json!(proto::WorkDoneProgressCreateParams { token: token.into() }),
+            )?;
+        }
+        let (title, message) = ("Proving".into(), Some(job.file_name()));
+        self.progress(json!(proto::WorkDoneProgressBegin {
+            title,
+            message,
+            cancellable: None,
+            percentage: Some(0)
+        }))?;
+        Ok(Some(job))
+    }
+
+    /// Nothing waits for the editor's response.
+    fn request(&mut self, method: &str, params: Value) -> Result<()> {
+        self.requests_made += 1;
+        send(Request::new(self.requests_made.into(), method.into(), params))
+    }
+
+    fn progress(&self, value: Value) -> Result<()> {
+        let Some(token) = self.proof.filter(|_| self.abilities.progress) else { return Ok(()) };
+        send(Notification::new("$/progress".into(), proto::ProgressParams { token: token.into(), value }))
+    }
+
+    /// Gives a status once the server is to end.
+    fn handle(&mut self, event: Event) -> Result<Option<Status>> {
+        let status = if self.phase == Phase::ShutDown { Status::Success } else { Status::Rejected };
         match event {
+            Event::Progress(done) => self.progress(json!(proto::WorkDoneProgressReport {
+                percentage: Some(done),
+                message: None,
+                cancellable: None
+            }))?,
             Event::Proved(proof) => {
-                is_proving = false;
-                documents.accept(*proof);
+                self.progress(json!(proto::WorkDoneProgressEnd { message: None }))?;
+                self.proof = None;
+                self.documents.accept(*proof);
+                // A proof infers refinements, which hints show.
+                if self.abilities.refreshes_hints && self.phase == Phase::Serving {
+                    self.request("workspace/inlayHint/refresh", Value::Null)?;
+                }
             }
             Event::Read(Err(error)) => {
                 let message = format!("the input is not the Language Server Protocol: {}", brief(&error));
                 let help = "`cairn lsp` is for an editor to start; `cairn check` reports on files";
                 return Err(Diagnostic::error(codes::UNREADABLE, message).help(help).into());
             }
-            Event::Read(Ok(None)) => return Ok(status),
-            Event::Read(Ok(Some(Message::Notification(Notification { method, params })))) => {
-                if method == "exit" {
-                    return Ok(status);
-                } else if phase == Phase::Serving {
-                    notify(&method, params, &mut documents);
+            Event::Read(Ok(None)) => return Ok(Some(status)),
+            Event::Read(Ok(Some(Frame::Faulty(code, message)))) => {
+                let error =
+                    json!({"jsonrpc": "2.0", "id": null, "error": {"code": code as i32, "message": message}});
+                let body = error.to_string();
+                write(|out| write!(out, "Content-Length: {}\r\n\r\n{body}", body.len()))?;
+            }
+            Event::Read(Ok(Some(Frame::Message(message)))) => match message {
+                Message::Notification(Notification { method, .. }) if method == "exit" => {
+                    return Ok(Some(status));
                 }
+                Message::Notification(Notification { method, params }) if self.phase == Phase::Serving => {
+                    notify(&method, &params, &mut self.documents);
+                }
+                Message::Request(Request { id, method, params }) => {
+                    send(match self.answer(&method, &params) {
+                        Ok(result) => Response::new_ok(id, result),
+                        Err((code, message)) => Response::new_err(id, code as i32, message),
+                    })?
+                }
+                Message::Notification(_) | Message::Response(_) => {}
+            },
+        }
+        Ok(None)
+    }
+
+    fn answer(&mut self, method: &str, params: &Value) -> std::result::Result<Value, Refusal> {
+        match (self.phase, method) {
+            (Phase::Starting, "initialize") => {
+                (self.phase, self.abilities) = (Phase::Serving, Abilities::of(params));
+                Ok(json!(to_proto::initialize_result(&self.abilities)))
             }
-            Event::Read(Ok(Some(Message::Request(Request { id, method, params })))) => {
-                send(match answer(&method, params, &mut phase, &mut documents) {
-                    Ok(result) => Response::new_ok(id, result),
-                    Err((code, message)) => Response::new_err(id, code as i32, message),
-                })?
+            (Phase::Starting, _) => Err((ErrorCode::ServerNotInitialized, "`initialize` comes first".into())),
+            (Phase::ShutDown, _) => Err((ErrorCode::InvalidRequest, "the server has shut down".into())),
+            (_, "initialize") => Err((ErrorCode::InvalidRequest, "the server has started already".into())),
+            (_, "shutdown") => {
+                self.phase = Phase::ShutDown;
+                Ok(Value::Null)
             }
-            Event::Read(Ok(Some(Message::Response(_)))) => {}
+            _ => requests::answer(method, params, &mut self.documents, &self.abilities),
+        }
+    }
+
+    fn notification(&self, news: News) -> Notification {
+        fn of<N: proto::Notification>(params: N::Params) -> Notification {
+            Notification::new(N::METHOD.to_string(), params)
+        }
+        match news {
+            News::Problems { uri, version, problems } => {
+                let writer = Writer {
+                    own_uri: &uri,
+                    spellings: &self.documents.spellings(),
+                    abilities: &self.abilities,
+                };
+                let diagnostics = problems.into_iter().map(|problem| writer.diagnostic(problem)).collect();
+                of::<proto::PublishDiagnosticsNotification>(proto::PublishDiagnosticsParams {
+                    uri: uri.into(),
+                    version,
+                    diagnostics,
+                })
+            }
+            News::Summary(message) => of::<proto::ShowMessageNotification>(proto::ShowMessageParams {
+                kind: proto::MessageType::Info,
+                message,
+            }),
         }
     }
 }
@@ -105,7 +251,7 @@ fn brief(error: &io::Error) -> String {
 fn start_reader(events: Sender<Event>) -> Result<()> {
     let read = move || {
         loop {
-            let read = Message::read(&mut io::stdin().lock());
+            let read = wire::read(&mut io::stdin().lock());
             let is_last = !matches!(read, Ok(Some(_)));
             if events.send(Event::Read(read)).is_err() || is_last {
                 return;
@@ -116,34 +262,17 @@ fn start_reader(events: Sender<Event>) -> Result<()> {
 }
 
 fn send(message: impl Into<Message>) -> Result<()> {
+    write(|out| message.into().write(out))
+}
+
+fn write(frame: impl FnOnce(&mut io::StdoutLock) -> io::Result<()>) -> Result<()> {
     let mut out = io::stdout().lock();
-    let written = message.into().write(&mut out).and_then(|()| out.flush());
+    let written = frame(&mut out).and_then(|()| out.flush());
     written.map_err(|error| failure::unwritable("<stdout>".as_ref(), &failure::reason(&error)).into())
 }
 
-fn notification(news: News) -> Notification {
-    fn of<N: proto::Notification>(params: N::Params) -> Notification {
-        Notification::new(N::METHOD.to_string(), params)
-    }
-    match news {
-        News::Problems { uri, version, problems } => {
-            let diagnostics =
-                problems.into_iter().map(|problem| to_proto::diagnostic(problem, &uri)).collect();
-            of::<proto::PublishDiagnosticsNotification>(proto::PublishDiagnosticsParams {
-                uri: uri.into(),
-                version,
-                diagnostics,
-            })
-        }
-        News::Summary(message) => of::<proto::ShowMessageNotification>(proto::ShowMessageParams {
-            kind: proto::MessageType::Info,
-            message,
-        }),
-    }
-}
-
 /// The protocol has no way to refuse a notification, so `None` says only that it was passed over.
-fn notify(method: &str, params: Value, documents: &mut Documents) -> Option<()> {
+fn notify(method: &str, params: &Value, documents: &mut Documents) -> Option<()> {
     match method {
         "textDocument/didOpen" => {
             let item = read::<proto::DidOpenTextDocumentParams>(params).ok()?.text_document;
@@ -168,62 +297,4 @@ fn notify(method: &str, params: Value, documents: &mut Documents) -> Option<()> 
         _ => return None,
     }
     Some(())
-}
-
-/// Why a request gets no answer.
-type Refusal = (ErrorCode, String);
-
-fn read<T: DeserializeOwned>(params: Value) -> std::result::Result<T, Refusal> {
-    serde_json::from_value(params)
-        .map_err(|error| (ErrorCode::InvalidParams, format!("the parameters are wrong: {error}")))
-}
-
-fn cursor(params: Value) -> std::result::Result<(String, Point), Refusal> {
-    let proto::TextDocumentPositionParams { text_document, position } = read(params)?;
-    Ok((text_document.uri.0, Point { line: position.line, column: position.character }))
-}
-
-fn answer(
-    method: &str,
-    params: Value,
-    phase: &mut Phase,
-    documents: &mut Documents,
-) -> std::result::Result<Value, Refusal> {
-    let answer = match (*phase, method) {
-        (Phase::Starting, "initialize") => {
-            *phase = Phase::Serving;
-            serde_json::to_value(to_proto::initialize_result())
-        }
-        (Phase::Starting, _) => {
-            return Err((ErrorCode::ServerNotInitialized, "`initialize` comes first".into()));
-        }
-        (Phase::ShutDown, _) => return Err((ErrorCode::InvalidRequest, "the server has shut down".into())),
-        (_, "initialize") => {
-            return Err((ErrorCode::InvalidRequest, "the server has started already".into()));
-        }
-        (_, "shutdown") => {
-            *phase = Phase::ShutDown;
-            Ok(Value::Null)
-        }
-        (_, "textDocument/hover") => {
-            let (uri, point) = cursor(params)?;
-            serde_json::to_value(
-                documents.answers(&uri).and_then(|answers| answers.hover(point)).map(to_proto::hover),
-            )
-        }
-        (_, "textDocument/definition") => {
-            let (uri, point) = cursor(params)?;
-            let found = documents.answers(&uri).and_then(|answers| answers.definition(point));
-            serde_json::to_value(found.map(|location| to_proto::location(&location, &uri)))
-        }
-        (_, "textDocument/documentSymbol") => {
-            let uri = read::<proto::DocumentSymbolParams>(params)?.text_document.uri.0;
-            let outline = documents.answers(&uri).map(|answers| answers.outline());
-            serde_json::to_value(
-                outline.map(|entries| Vec::from_iter(entries.into_iter().map(to_proto::symbol))),
-            )
-        }
-        _ => return Err((ErrorCode::MethodNotFound, format!("cairn does not answer `{method}`"))),
-    };
-    answer.map_err(|error| (ErrorCode::InternalError, error.to_string()))
 }

@@ -24,7 +24,9 @@ mod working;
 use std::collections::BTreeMap;
 
 use cairn_diagnostics::{Diagnostic, FileId, Sources, Span};
-use cairn_logic::{Context, Prover, Solved, Sort, Symbol, System, Tally, Term, decide, solve};
+use cairn_logic::{
+    Context, Prover, Solved, Sort, Symbol, System, Tally, Term, decide, decide_and_solve, solve,
+};
 use rustc_hash::FxHashMap;
 
 use self::counterexamples::Origins;
@@ -126,6 +128,16 @@ impl Constraints<'_> {
         self.report(&decide(&self.0.system, prover, Source::is_probe), sources)
     }
 
+    /// Like [`verify`](Self::verify), with each function's signature from the same solving.
+    pub(crate) fn verify_and_infer(
+        &self,
+        prover: &mut dyn Prover,
+        sources: &Sources,
+    ) -> ((Tally, Vec<Diagnostic>), Vec<Signature>) {
+        let solved = decide_and_solve(&self.0.system, prover, Source::is_probe);
+        (self.report(&solved, sources), signatures::all(&self.0, &solved.solution, prover))
+    }
+
     fn report(&self, solved: &Solved, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let system = &self.0.system;
         let (tally, mut diagnostics) = report::report(system, &solved.verdicts, sources);
@@ -140,7 +152,7 @@ impl Constraints<'_> {
         self.solved_signatures(prover).iter().map(|it| it.annotation(self.0.program)).collect()
     }
 
-    pub(crate) fn solved_signatures(&self, prover: &mut dyn Prover) -> Vec<Signature> {
+    fn solved_signatures(&self, prover: &mut dyn Prover) -> Vec<Signature> {
         signatures::all(&self.0, &solve(&self.0.system, prover).solution, prover)
     }
 

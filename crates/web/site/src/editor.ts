@@ -1,6 +1,12 @@
-// The editor: CodeMirror, with colours, errors and types from a worker of its own.
+// The editor: CodeMirror, with colours, errors, fixes, types and completions from a worker of its own.
 
-import { closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
+import {
+  acceptCompletion,
+  autocompletion,
+  type CompletionContext,
+  closeBrackets,
+  closeBracketsKeymap,
+} from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { type Diagnostic, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
@@ -82,6 +88,9 @@ export class Editor {
     const editing = defaultKeymap.filter(({ key }) => key !== "Mod-Enter");
     const extensions = [
       [lineNumbers(), lintGutter(), highlightActiveLine(), history(), bracketMatching(), closeBrackets()],
+      // Nothing is chosen until the user chooses, so Enter after a whole word still starts a line.
+      autocompletion({ override: [(context) => this.#complete(context)], selectOnOpen: false }),
+      keymap.of([{ key: "Tab", run: acceptCompletion }]),
       keymap.of([...closeBracketsKeymap, ...editing, ...historyKeymap, ...searchKeymap, ...lintKeymap, indentWithTab]),
       EditorState.languageData.of(() => [
         { commentTokens: { line: lineComment }, closeBrackets: { brackets: ["(", "[", "{"] } },
@@ -132,9 +141,11 @@ export class Editor {
     const problems = await this.#analyse();
     if (!problems) return;
     const { state } = this.#view;
-    const marks = problems.map(({ range, severity, code, message }): Diagnostic => {
+    const marks = problems.map((problem): Diagnostic => {
+      const { range, severity, code, message } = problem;
       const [from, to] = range.map((point) => offsetOf(state.doc, point));
-      return { from, to, severity, message, actions: [{ name: `Explain ${code}`, apply: () => explain(code) }] };
+      const explanation = { name: `Explain ${code}`, apply: () => explain(code) };
+      return { from, to, severity, message, actions: [...this.#fixes(problem), explanation] };
     });
     this.#view.dispatch(setDiagnostics(state, marks));
 
@@ -148,7 +159,39 @@ export class Editor {
       "link",
     );
     const more = problems.length > 1 ? ` (and ${problems.length - 1} more)` : "";
-    byId("problem").replaceChildren(place, codeButton(first.code), first.message.split("\n")[0], more);
+    const fixes = this.#fixes(first).map(({ name, apply }) => button(name, apply, "link fix"));
+    byId("problem").replaceChildren(place, codeButton(first.code), first.message.split("\n")[0], more, ...fixes);
+  }
+
+  /** A fix is for the text as it was checked, so it does nothing after an edit. */
+  #fixes({ fix }: Problem) {
+    if (!fix) return [];
+    const { doc } = this.#view.state;
+    const changes = fix.changes.map(({ range, text }) => {
+      const [from, to] = range.map((point) => offsetOf(doc, point));
+      return { from, to, insert: text };
+    });
+    const apply = () => {
+      if (this.#view.state.doc === doc) this.#view.dispatch({ changes });
+      this.#view.focus();
+    };
+    return [{ name: fix.title, apply }];
+  }
+
+  async #complete(context: CompletionContext) {
+    if (!this.#shown || !(context.explicit || context.matchBefore(/[\p{L}\p{N}_'.]/u))) return null;
+    const { project, file } = this.#shown;
+    const { doc } = context.state;
+    const line = doc.lineAt(context.pos);
+    const place = { line: line.number - 1, column: context.pos - line.from };
+    const found = await this.#ask({ kind: "complete", project, file: file.name, ...place }).catch(() => undefined);
+    if (!found) return null;
+    const options = found.choices.map(({ word, kind, detail }) => ({
+      label: word,
+      type: kind === "field" ? "property" : kind,
+      detail: detail?.startsWith(word) ? detail.slice(word.length) : (detail ?? undefined),
+    }));
+    return { from: offsetOf(doc, found.range[0]), options, validFor: /^[\p{L}\p{N}_']*$/u };
   }
 
   async #hover(at: number) {

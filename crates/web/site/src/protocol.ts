@@ -45,12 +45,14 @@ export interface Problem {
   severity: "error" | "warning";
   code: string;
   message: string;
+  fix?: { title: string; changes: { range: [Point, Point]; text: string }[] } | null;
 }
 
 export type Question =
   | { kind: "catalogue" }
   | { kind: "highlight" | "analyse"; project: Project; file: string }
   | { kind: "hover"; line: number; column: number }
+  | { kind: "complete"; project: Project; file: string; line: number; column: number }
   | { kind: "command"; project: Project; command: Command };
 
 export interface Answers {
@@ -58,6 +60,7 @@ export interface Answers {
   highlight: [from: number, to: number, kind: string][];
   analyse: Problem[];
   hover: { range: [Point, Point]; text: string } | null;
+  complete: { range: [Point, Point]; choices: { word: string; kind: string; detail: string | null }[] } | null;
   /** The exit status. */
   command: number;
 }
