@@ -176,3 +176,20 @@ fn a_circle_is_found() {
     found.sort_unstable();
     assert_eq!(found, ["a", "b::inner"]);
 }
+
+#[test]
+fn the_extension_highlights_every_language_and_keyword() {
+    let listed: serde_json::Value =
+        serde_json::from_str(include_str!("../../editors/vscode/src/languages.json")).unwrap();
+    for language in cairn_core::languages::ALL {
+        let is_it = |it: &&serde_json::Value| it.get("cairnName").unwrap_or(&it["id"]) == language.name;
+        let entry = listed.as_array().unwrap().iter().find(is_it).expect(language.name);
+        let words =
+            ["control", "types", "constants", "words"].map(|group| entry[group].as_str().unwrap()).join(" ");
+        for keyword in language.keywords() {
+            assert!(words.split(' ').any(|word| word == keyword), "{} lacks `{keyword}`", language.name);
+        }
+        let own = language.extensions.iter().filter(|&&extension| extension != "js");
+        assert_eq!(entry["extensions"], serde_json::json!(Vec::from_iter(own.map(|it| format!(".{it}")))));
+    }
+}

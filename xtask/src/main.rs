@@ -5,11 +5,13 @@ mod cargo;
 mod files;
 mod fuzz;
 mod install_test;
+mod node;
 mod page;
 mod platforms;
 mod playground;
 mod setup;
 mod valgrind;
+mod vscode;
 
 use std::ffi::OsString;
 use std::process::{Command, ExitCode};
@@ -47,6 +49,10 @@ enum Task {
     TestPlayground,
     /// Measure the playground's download, and time it against the command line
     BenchPlayground,
+    /// Lint, type-check and package the VS Code extension, as target/cairn.vsix
+    Vscode,
+    /// Time the language server's diagnostics and completions in files of 2,000 lines
+    BenchEditor,
     /// Time the programs in benches/ against their twins in other languages, and the compiler itself
     Bench {
         /// Only benchmarks whose SUITE/NAME contains this
@@ -181,6 +187,8 @@ fn carry_out(task: Task) -> Result<ExitCode> {
         }
         Task::TestPlayground => playground::test().map(|()| ExitCode::SUCCESS),
         Task::BenchPlayground => playground::bench().map(|()| ExitCode::SUCCESS),
+        Task::Vscode => vscode::package().map(|()| ExitCode::SUCCESS),
+        Task::BenchEditor => bench::editor::run().map(|()| ExitCode::SUCCESS),
         Task::Setup => Ok(ExitCode::SUCCESS),
         Task::BenchVerify { folder } => bench::verify::run(&folder),
         Task::Bench { filter, runs } => bench::run(filter.as_deref().unwrap_or(""), runs),

@@ -1,6 +1,7 @@
 //! Runs each benchmark and its twin in turn, and prints how they compare.
 
 mod compiler;
+pub mod editor;
 mod generated;
 pub mod prove;
 mod suites;

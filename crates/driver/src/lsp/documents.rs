@@ -20,8 +20,8 @@ pub struct Documents {
     buffers: Buffers,
     /// The documents whose diagnostics the editor has yet to be told to drop.
     closed: Vec<String>,
-    /// The lines of finished proofs that the editor has yet to be shown.
-    summaries: Vec<String>,
+    /// What finished proofs have to say, which the editor has yet to be shown.
+    summaries: Vec<News>,
     proving: Option<RunningProof>,
     /// Whether the editor has been told that there is no solver.
     has_missed_solver: bool,
@@ -52,6 +52,7 @@ impl ProofJob {
 pub enum News {
     Problems { uri: String, version: Option<i32>, problems: Vec<Problem> },
     Summary(String),
+    Warning(String),
 }
 
 struct Document {
@@ -251,7 +252,7 @@ impl Documents {
             let problems = self.analysis(&uri).map(Analysis::problems).unwrap_or_default();
             news.push(News::Problems { uri, version: Some(version), problems });
         }
-        news.extend(self.summaries.drain(..).map(News::Summary));
+        news.append(&mut self.summaries);
         news
     }
 
@@ -277,13 +278,13 @@ impl Documents {
         // A missing solver is no fault of the document, so it is said once, and not shown in the text.
         if let Some(missing) = proof.problems().into_iter().find(|problem| problem.code == codes::NO_SOLVER) {
             if !self.has_missed_solver {
-                self.summaries.push(missing.message);
+                self.summaries.push(News::Warning(missing.message));
             }
             self.has_missed_solver = true;
         } else if proof.is_current(&self.buffers)
             && let Some(document) = self.open.get_mut(&uri)
         {
-            self.summaries.extend(proof.summary.clone());
+            self.summaries.extend(proof.summary.clone().map(News::Summary));
             document.proved = Some(proof);
             document.is_published = false;
         }

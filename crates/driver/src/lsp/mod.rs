@@ -221,6 +221,8 @@ impl Server {
         fn of<N: proto::Notification>(params: N::Params) -> Notification {
             Notification::new(N::METHOD.to_string(), params)
         }
+        let show =
+            |kind, message| of::<proto::ShowMessageNotification>(proto::ShowMessageParams { kind, message });
         match news {
             News::Problems { uri, version, problems } => {
                 let writer = Writer {
@@ -235,10 +237,8 @@ impl Server {
                     diagnostics,
                 })
             }
-            News::Summary(message) => of::<proto::ShowMessageNotification>(proto::ShowMessageParams {
-                kind: proto::MessageType::Info,
-                message,
-            }),
+            News::Summary(message) => show(proto::MessageType::Info, message),
+            News::Warning(message) => show(proto::MessageType::Warning, message),
         }
     }
 }

@@ -1,146 +1,17 @@
 //! `cairn lsp`, driven as an editor drives it, over its standard streams.
 
-use std::io::BufReader;
-use std::process::Child;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
+mod assists;
+mod editor;
+mod protocol;
+mod renaming;
 
-use lsp_server::{Message, Notification, Request, ResponseError};
+use std::sync::mpsc::RecvTimeoutError;
+
+use lsp_server::Notification;
 use serde_json::{Value, json};
 
-use crate::support::{Folder, finish};
-
-/// A server that says nothing for this long has hung.
-const PATIENCE: Duration = Duration::from_secs(60);
-
-struct Editor {
-    folder: Folder,
-    server: Child,
-    /// It closes when the server does.
-    output: Receiver<Message>,
-    unread: Vec<Notification>,
-    /// The name and the text of the document that was last opened or changed.
-    current: (String, String),
-    version: i32,
-}
-
-impl Drop for Editor {
-    fn drop(&mut self) {
-        _ = self.server.kill();
-        _ = self.server.wait();
-    }
-}
-
-impl Editor {
-    fn start(files: &[(&str, &str)]) -> Editor {
-        let folder = Folder::with(files);
-        let server = folder.start("lsp --stdio");
-        Editor::of(folder, server)
-    }
-
-    fn of(folder: Folder, mut server: Child) -> Editor {
-        let mut stream = BufReader::new(server.stdout.take().unwrap());
-        let (sender, output) = mpsc::channel();
-        thread::spawn(move || {
-            while let Some(message) = Message::read(&mut stream).unwrap() {
-                _ = sender.send(message);
-            }
-        });
-        let mut editor =
-            Editor { folder, server, output, unread: Vec::new(), current: Default::default(), version: 0 };
-        let started = editor.request("initialize", json!({"capabilities": {}})).unwrap();
-        assert_eq!(started["capabilities"]["positionEncoding"], "utf-16");
-        editor
-    }
-
-    fn uri(&self, name: &str) -> String {
-        format!(
-            "file://{}/{}",
-            self.folder.0.path().canonicalize().unwrap().display(),
-            name.replace(' ', "%20")
-        )
-    }
-
-    fn send(&mut self, message: impl Into<Message>) {
-        message.into().write(self.server.stdin.as_mut().unwrap()).unwrap();
-    }
-
-    fn receive(&mut self) -> Option<Result<Value, ResponseError>> {
-        match self.output.recv_timeout(PATIENCE).expect("the server answers") {
-            Message::Response(response) => return Some(response.response_result),
-            Message::Notification(notification) => self.unread.push(notification),
-            Message::Request(request) => panic!("{request:?}"),
-        }
-        None
-    }
-
-    fn request(&mut self, method: &str, params: Value) -> Result<Value, ResponseError> {
-        self.send(Request::new(1.into(), method.into(), params));
-        std::iter::repeat_with(|| self.receive()).flatten().next().unwrap()
-    }
-
-    /// Passes over all that comes before it.
-    fn wait_for(&mut self, wanted: impl Fn(&Notification) -> bool) -> Value {
-        loop {
-            if let Some(found) = self.unread.iter().position(&wanted) {
-                return self.unread.drain(..=found).next_back().unwrap().params;
-            }
-            self.receive();
-        }
-    }
-
-    fn diagnostics(&mut self, name: &str, version: i32) -> Vec<Value> {
-        let uri = self.uri(name);
-        let params = self.wait_for(|it| it.params["uri"] == uri && it.params["version"] == version);
-        params["diagnostics"].as_array().unwrap().clone()
-    }
-
-    fn notify(&mut self, event: &str, name: &str, text: &str) {
-        self.version += 1;
-        self.current = (name.into(), text.into());
-        let document =
-            json!({"uri": self.uri(name), "languageId": "", "version": self.version, "text": text});
-        let params = json!({"textDocument": document, "contentChanges": [{"text": text}]});
-        self.send(Notification::new(format!("textDocument/{event}"), params));
-    }
-
-    fn edit(&mut self, event: &str, name: &str, text: &str) -> Vec<Value> {
-        self.notify(event, name, text);
-        self.diagnostics(name, self.version)
-    }
-
-    fn open(&mut self, name: &str, text: &str) {
-        assert_eq!(self.edit("didOpen", name, text), Vec::<Value>::new());
-    }
-
-    /// Where `part` first starts in the current text.
-    fn position(&self, part: &str) -> Value {
-        let before = &self.current.1[..self.current.1.find(part).unwrap()];
-        let column = before.rsplit('\n').next().unwrap().encode_utf16().count();
-        json!({"line": before.matches('\n').count(), "character": column})
-    }
-
-    fn ask(&mut self, method: &str, part: &str) -> Value {
-        let params =
-            json!({"textDocument": {"uri": self.uri(&self.current.0)}, "position": self.position(part)});
-        self.request(&format!("textDocument/{method}"), params).unwrap()
-    }
-
-    fn hover(&mut self, part: &str) -> String {
-        self.ask("hover", part)["contents"]["value"].as_str().unwrap_or_default().into()
-    }
-
-    #[track_caller]
-    fn assert_defined(&mut self, used: &str, defined: &str) {
-        assert_eq!(self.ask("definition", used)["range"]["start"], self.position(defined));
-    }
-
-    fn outline(&mut self) -> Vec<String> {
-        let symbols = self.ask("documentSymbol", "");
-        symbols.as_array().unwrap().iter().map(|symbol| symbol["name"].as_str().unwrap().into()).collect()
-    }
-}
+use self::editor::{Editor, PATIENCE};
+use crate::support::finish;
 
 #[test]
 fn eta_follows_interfaces_and_their_unsaved_text() {
@@ -282,22 +153,6 @@ fn columns_are_utf_16_units_of_the_text_as_written() {
     assert_eq!(errors[0]["range"]["start"], editor.position("true"));
 }
 
-impl Editor {
-    /// The proof's summary, and the diagnostics that came with it.
-    fn proof(&mut self) -> (String, Vec<Value>) {
-        while self.unread.last().is_none_or(|it| it.method != "window/showMessage") {
-            self.receive();
-        }
-        let [.., published, summary] = &std::mem::take(&mut self.unread)[..] else {
-            panic!("nothing was published")
-        };
-        (
-            summary.params["message"].as_str().unwrap().into(),
-            published.params["diagnostics"].as_array().unwrap().clone(),
-        )
-    }
-}
-
 #[test]
 fn proofs_come_on_saving_and_go_on_editing() {
     let mut editor = Editor::start(&[]);
@@ -339,11 +194,11 @@ fn an_unproved_check_is_a_warning_and_an_unproved_contract_an_error() {
 fn a_missing_solver_is_a_message_and_no_error_in_the_text() {
     use std::process::Stdio;
 
-    let folder = Folder::with(&[]);
+    let folder = crate::support::Folder::with(&[]);
     let mut command = folder.command("lsp");
     let server =
         command.env("PATH", "/nowhere").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let mut editor = Editor::of(folder, server);
+    let mut editor = Editor::of(folder, server, json!({}));
     editor.open("a.imp", "y := 1 / x");
     let next = editor.wait_for(|_| true);
     assert!(next["message"].as_str().is_some_and(|message| message.contains("install")), "{next}");
@@ -352,7 +207,7 @@ fn a_missing_solver_is_a_message_and_no_error_in_the_text() {
 #[test]
 fn bad_requests_are_refused_and_the_server_ends_as_the_protocol_says() {
     let mut editor = Editor::start(&[]);
-    assert_eq!(editor.request("textDocument/rename", json!({})).unwrap_err().code, -32601);
+    assert_eq!(editor.request("textDocument/formatting", json!({})).unwrap_err().code, -32601);
     assert_eq!(editor.request("textDocument/hover", json!({})).unwrap_err().code, -32602);
     editor.notify("didOpen", "notes.txt", "hello");
     assert_eq!(editor.ask("hover", "hello"), Value::Null);
