@@ -33,9 +33,11 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature], source
     {
         index.heading(&alias.name.text, SymbolKind::Type, alias.name.span, alias_hover(alias));
     }
-    for (number, function) in program.functions.iter().enumerate().filter(|(_, it)| it.name.span.file != file)
+    // The checker reads a built-in function's signature only if it is used, so these come from its text.
+    for name in program.functions.iter().map(|function| &function.name).filter(|name| name.span.file != file)
     {
-        index.builtins.push((function.name.text.clone(), function_hover(FunId(number))));
+        let written = sources.text(name.span.file)[name.span.start as usize..].split("*/").next();
+        index.builtins.push((name.text.clone(), written.unwrap_or_default().trim_end().to_owned()));
     }
     let written = written_signatures(program, file, sources);
     let mut bodies = vec![&program.top_level];

@@ -85,7 +85,6 @@ const buttons = [
 ];
 write("package.json", {
   ...manifest,
-  files: ["generated", "README.md", "LICENSE"],
   activationEvents: languages.map(({ id }) => `onLanguage:${id}`),
   contributes: {
     ...manifest.contributes,
@@ -111,5 +110,7 @@ buildSync({
   platform: "node",
   external: ["vscode"],
 });
+// All that is here is to be packaged, but the packager warns unless it finds this file.
+writeFileSync(join(output, ".vscodeignore"), "");
 copyFileSync("README.md", join(output, "README.md"));
 copyFileSync("../../LICENSE", join(output, "LICENSE"));

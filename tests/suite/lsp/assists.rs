@@ -227,7 +227,7 @@ fn a_quick_fix_mends_the_error() {
         ("a.rh", "record P { left: int } f(p: P): int { return p.lfet }", "Change to `left`"),
         ("a.imp", "x ::= 1", "Change to"),
         ("a.fun", "twice x = x + x\nin twcie 1", "Change to `twice`"),
-        ("a.js", "var a = 1\nvar b = 2;", "Insert `;`"),
+        ("a.js", "const a = 1;", "Change to `var"),
         ("a.vaf", "ghost procedure P(ghost size:int) { assert szie > 0; }", "Change to `size`"),
     ] {
         assert_eq!(editor.edit("didOpen", name, text).len(), 1, "{text}");

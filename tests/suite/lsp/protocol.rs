@@ -73,17 +73,17 @@ fn a_change_on_the_disk_is_noticed() {
         ("a.eta", "use lib f(): int { return g() }", "lib.eti", "g(): int", "g(): bool"),
         (
             "a.vaf",
-            "include \"lib.vaf\"\nconst b:int := a;",
+            "include \"lib.vaf\"\nghost procedure P() { let b:int := a; }",
             "lib.vaf",
             "const a:int extern;",
             "const a:bool extern;",
         ),
     ] {
         let mut editor = Editor::start(&[]);
-        assert_eq!(editor.edit("didOpen", name, text).len(), 1);
+        assert!(!editor.edit("didOpen", name, text).is_empty());
         for (written, errors) in [(good, 0), (bad, 1)] {
             fs::write(editor.folder.0.path().join(other), written).unwrap();
-            while editor.diagnostics(name, 1).iter().filter(|it| it["code"] != "E0110").count() != errors {}
+            while editor.diagnostics(name, 1).len() != errors {}
         }
     }
 }

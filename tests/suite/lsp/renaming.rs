@@ -51,8 +51,10 @@ fn renaming_reaches_interfaces_and_all_who_use_them() {
         ("box.ri", "record Box { NEW: int }"),
         ("box.rh", "record Box { NEW, more: int } g(b: Box) { b.NEW = 1 }"),
     ];
-    let vale =
-        [("main.vaf", "include \"lib.vaf\"\nconst b:int := NEW;"), ("lib.vaf", "const NEW:int extern;")];
+    let vale = [
+        ("main.vaf", "include \"lib.vaf\"\nghost procedure P() { let b:int := NEW; }"),
+        ("lib.vaf", "const NEW:int extern;"),
+    ];
     for project in [&eta[..], &rho, &vale] {
         // It comes to the same from whichever file it starts.
         for start in (0..project.len()).filter(|&at| project[at].1.contains("NEW")) {
@@ -79,7 +81,12 @@ fn a_renaming_that_would_change_the_meaning_is_refused() {
         ("a.fun", "‸first l = 1\nin hd(2 : nil)", "hd", "capture"),
         ("a.imp", "‸x := 1; y := 2", "y", "capture"),
         ("a.js", "var a = 1;\nfunction f(‸b) { return a + b; }", "a", "capture"),
-        ("a.vaf", "const c:int extern;\nconst d:bool := forall(‸x:int) x > c;", "c", "`c` would"),
+        (
+            "a.vaf",
+            "const c:int extern;\nghost procedure P() { assert (forall(‸x:int) x > c); }",
+            "c",
+            "`c` would",
+        ),
         ("a.eta", "//@ ensures result > 0\nf(‸n: int): int { return 1 }", "result", "capture"),
         ("a.eta", "f(‸a: int) { b: int = a }", "b", "already declared"),
         ("a.eta", "use lib g(): int { return ‸area() }", "size", "clash in user.eta"),
