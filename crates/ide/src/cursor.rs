@@ -47,12 +47,17 @@ impl Cursor<'_> {
         let cursor = lines.offset(self.point);
         let start = cursor - text[..cursor].trim_end_matches(is_wordy).len();
         let word = cursor - start..text.len() - text[cursor..].trim_start_matches(is_wordy).len();
-        let mut tokens = text::tokens(language, text, 0..cursor);
-        let is_unfinished = |token: &Token| token.class == "invalid" && token.text.starts_with(['"', '\'']);
-        if tokens.last().is_some_and(|last| last.bytes.end == cursor && is_unfinished(last)) {
+        let mut tokens = text::tokens(language, text, 0..text.len());
+        tokens.truncate(tokens.partition_point(|token| token.bytes.start < cursor));
+        let holds_cursor = |token: &Token| {
+            let is_text = token.text.starts_with(['"', '\''])
+                || token.text.starts_with("/*") && token.class == "invalid";
+            is_text && (cursor < token.bytes.end || cursor == token.bytes.end && token.class == "invalid")
+        };
+        if tokens.last().is_some_and(holds_cursor) {
             return None;
         }
-        let gap = tokens.last().map_or(0, |last| last.bytes.end);
+        let gap = tokens.last().map_or(0, |last| last.bytes.end.min(cursor));
         let on_line = gap.max(lines.line(self.point.line).start);
         let comment = text[on_line..cursor].trim_start();
         if text[gap..cursor].rsplit("*/").next().is_some_and(|open| open.trim_start().starts_with("/*")) {
