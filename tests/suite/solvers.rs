@@ -81,8 +81,33 @@ fn a_timeout_stops_the_solver_too() {
     let folder = mock("echo $$ > pid; exec sleep 600");
     let ended = finish(folder.command("verify --timeout 1 a.imp --solver").arg("sh solver"), b"");
     assert!(ended.status == 4 && ended.err.contains("E0020"), "{ended:?}");
+    assert!(!solver_is_running(&folder));
+}
+
+fn solver_is_running(folder: &Folder) -> bool {
     let pid = fs::read_to_string(folder.0.path().join("pid")).unwrap();
-    assert_ne!(finish(command("sh", root()).args(["-c", &format!("kill -0 {pid}")]), b"").status, 0);
+    finish(command("sh", root()).args(["-c", &format!("kill -0 {pid}")]), b"").status == 0
+}
+
+#[test]
+fn a_late_submission_leaves_no_solver_running() {
+    let folder = mock("echo $$ > pid; exec sleep 600");
+    fs::write(folder.0.path().join("a.out"), "").unwrap();
+    let ended = finish(folder.command("test --prove --timeout 2 a.imp --solver").arg("sh solver"), b"");
+    assert!(ended.out.starts_with("a.imp: time limit"), "{ended:?}");
+    assert!(!solver_is_running(&folder));
+}
+
+#[test]
+fn a_timeout_reaches_a_large_file_that_is_verified_apart() {
+    let folder = mock("echo $$ > pid; exec sleep 600");
+    fs::write(folder.0.path().join("a.imp"), "-- a comment\n".repeat(20_000) + DIVIDES).unwrap();
+    let script = "ulimit -d 524288 && exec \"$0\" verify --timeout 2 --solver 'sh solver' a.imp missing.imp";
+    assert_eq!(finish(command("sh", folder.0.path()).args(["-c", script, CAIRN]), b"").status, 4);
+    for _ in (0..100).take_while(|_| solver_is_running(&folder)) {
+        std::thread::sleep(std::time::Duration::from_millis(100));
+    }
+    assert!(!solver_is_running(&folder));
 }
 
 #[cfg(not(feature = "z3"))]

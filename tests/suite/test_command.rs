@@ -130,3 +130,52 @@ fn without_a_folder_of_cases_they_are_beside_each_program() {
         assert_eq!(folder.cairn(wrong).status, 2, "{wrong}");
     }
 }
+
+#[test]
+fn no_student_and_no_case_vanishes_from_the_report() {
+    let folder = Folder::with(&[
+        ("all/ann/a.imp", "1"),
+        ("all/bo/a.eti", "f()"),
+        ("all/bo/a.eta", "f() {} Main(args: int[][]) {}"),
+        ("all/cy/a.imp.txt", "1"),
+        ("cases/one.out", "1\n"),
+        ("cases/two.in", ""),
+        ("cases/two.out.txt", "2\n"),
+    ]);
+    let report = folder.cairn("test --cases cases all/ann all/bo all/cy").out;
+    for line in [
+        "all/cy: error: 0 of 1 case",
+        "all/bo/a.eta: passed over: it has no `main`",
+        "cases/two.in: passed over",
+        "cases/two.out.txt: passed over",
+    ] {
+        assert!(report.contains(line), "{line}: {report}");
+    }
+    for (student, named) in [("bo", "`all/bo/a.eta` was passed over"), ("cy", "rename it to `a.imp`")] {
+        let ended = folder.cairn(&format!("test --cases cases all/{student}"));
+        assert!(ended.status == 2 && ended.err.contains(named), "{ended:?}");
+    }
+}
+
+#[test]
+fn a_long_name_does_not_flood_the_report() {
+    let folder = Folder::with(&[("a.imp", &format!("{} + 1", "n".repeat(100_000))), ("a.out", "")]);
+    let ended = folder.cairn("test a.imp");
+    assert!(ended.status == 1 && ended.out.len() < 5000, "{} bytes", ended.out.len());
+}
+
+#[test]
+fn a_case_inherits_no_globals_and_no_input() {
+    let program = "use io seen: int[] main(args: int[][]) { seen = seen + readln() println(seen) }";
+    let folder = Folder::with(&[
+        ("a.eta", program),
+        ("a.1.in", "x\nunread\n"),
+        ("a.1.out", "x\n"),
+        ("a.2.in", "y\n"),
+        ("a.2.out", "y\n"),
+    ]);
+    for line in ["test a.eta", "test --engine css a.eta"] {
+        let ended = folder.cairn(line);
+        assert_eq!(ended.status, 0, "{ended:?}");
+    }
+}

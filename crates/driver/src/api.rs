@@ -199,7 +199,7 @@ impl Program {
                 Source::File(path) => Found::at(std::slice::from_ref(path), wanted)
                     .programs
                     .into_iter()
-                    .map(|it| it.map(Source::File))
+                    .map(|it| it.map(Source::File).map_err(|unread| unread.error))
                     .collect(),
                 text => vec![Ok(text.clone())],
             };

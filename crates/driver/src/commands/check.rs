@@ -173,11 +173,11 @@ fn check_all(
     let done = AtomicUsize::new(0);
     // One at a time, so that a slow file holds up no others.
     inputs.into_par_iter().enumerate().with_max_len(1).for_each(|(index, input)| {
-        let file = match input {
+        let file = match input.map_err(|unread| unread.error) {
             Ok(path) if !is_alone && could_exhaust_memory(&path) => {
-                check_apart(&path, depth, format, check, reporter)
+                check_apart(&path, depth, format, timeout, check, reporter)
             }
-            _ => check_one(input, is_alone, depth, check, reporter),
+            input => check_one(input, is_alone, depth, check, reporter),
         };
         if let Some(slot) = batch.reports.lock().unwrap_or_else(PoisonError::into_inner).get_mut(index) {
             *slot = Some(file);
@@ -225,6 +225,7 @@ fn check_apart(
     path: &Path,
     depth: Depth,
     format: MessageFormat,
+    timeout: Option<Duration>,
     check: &Check,
     reporter: &Reporter,
 ) -> FileReport {
@@ -238,6 +239,8 @@ fn check_apart(
     let ended = env::current_exe().and_then(|cairn| {
         let mut command = Command::new(cairn);
         command.args(words).args(reporter.flags()).args(check.options.to_arguments());
+        // The watchdog ends only this process, so the other needs its own.
+        command.args(timeout.map(|limit| format!("--timeout={}", limit.as_secs_f64())));
         command.args(check.deny_warnings.then_some("--deny-warnings")).arg("--").arg(path).output()
     });
     let ended = match ended {

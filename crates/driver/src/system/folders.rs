@@ -6,8 +6,10 @@ use cairn_core::{Language, codes, failure, languages};
 use cairn_diagnostics::Diagnostic;
 use walkdir::WalkDir;
 
-/// Of the files that hold a test's case, which nobody takes for programs.
-pub const CASE_EXTENSIONS: [&str; 4] = ["out", "in", "args", "status"];
+/// Whether it is named as part of a test's case, which nobody takes for a program.
+pub fn is_of_a_case(file: &Path) -> bool {
+    file.extension().is_some_and(|own| ["out", "in", "args", "status"].iter().any(|it| own == *it))
+}
 
 /// Which files of a folder are wanted.
 #[derive(Clone, Copy)]
@@ -27,11 +29,16 @@ impl Wanted {
     }
 }
 
+/// A part of a folder that cannot be read, or a folder with no programs.
+pub struct Unread {
+    pub path: PathBuf,
+    pub error: Diagnostic,
+}
+
 /// What some paths hold, in the order of the paths, and in a folder in the order of the names.
 #[derive(Default)]
 pub struct Found {
-    /// With a diagnostic for each part that cannot be read.
-    pub programs: Vec<Result<PathBuf, Diagnostic>>,
+    pub programs: Vec<Result<PathBuf, Unread>>,
     /// The files that are of no language, and not part of a case.
     pub passed_over: Vec<PathBuf>,
 }
@@ -60,17 +67,17 @@ impl Found {
                 Ok(entry) => entry.into_path(),
                 Err(error) => {
                     let why = error.io_error().map_or_else(|| error.to_string(), failure::reason);
-                    self.programs.push(Err(failure::unreadable(error.path().unwrap_or(folder), &why)));
+                    let path = error.path().unwrap_or(folder);
+                    self.programs
+                        .push(Err(Unread { path: path.into(), error: failure::unreadable(path, &why) }));
                     continue;
                 }
             };
-            let is_of_a_case =
-                file.extension().is_some_and(|own| CASE_EXTENSIONS.iter().any(|it| own == *it));
             // A broken link is kept, to be reported; a named pipe would wait for ever.
             let is_plain = file.is_file() || !file.exists();
             if wanted.includes(&file) && is_plain {
                 self.programs.push(Ok(file));
-            } else if !is_plain || (languages::of_path(&file).is_none() && !is_of_a_case) {
+            } else if !is_plain || (languages::of_path(&file).is_none() && !is_of_a_case(&file)) {
                 self.passed_over.push(file);
             }
         }
@@ -78,7 +85,8 @@ impl Found {
             let which = if matches!(wanted, Wanted::Provable) { "to verify " } else { "" };
             let message = format!("there are no programs {which}in {}", failure::shown(folder));
             let help = format!("a program's name ends in {}", languages::extensions());
-            self.programs.push(Err(Diagnostic::error(codes::NO_PROGRAMS, message).help(help)));
+            let error = Diagnostic::error(codes::NO_PROGRAMS, message).help(help);
+            self.programs.push(Err(Unread { path: folder.into(), error }));
         }
     }
 }

@@ -8,6 +8,7 @@ use cairn_core::{ReadError, codes, failure, languages};
 use cairn_diagnostics::{Diagnostic, decode};
 use serde::{Deserialize, Serialize};
 
+use crate::system::folders::is_of_a_case;
 use crate::system::input;
 
 /// One run of a program, and what it must give.
@@ -31,6 +32,14 @@ pub fn in_folder(folder: &Path) -> Result<Vec<Case>, Diagnostic> {
         return Err(error.help("a case is a file `NAME.out`, with perhaps `NAME.in` and `NAME.args`"));
     }
     Ok(cases)
+}
+
+/// The files in a folder of cases that no case reads, such as `a.out.txt` and the `a.in` beside it.
+pub fn strays(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+    let mut files = files_in(folder)?;
+    let is_read = |file: &Path| is_of_a_case(file) && file.with_extension("out").exists();
+    files.retain(|file| !is_read(file) && !file.is_dir() && languages::of_path(file).is_none());
+    Ok(files)
 }
 
 /// Those of `sum.eta` are `sum.out` and any `sum.NAME.out`, unless there is a program `sum.NAME.eta` to claim it.

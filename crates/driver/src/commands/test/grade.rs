@@ -1,7 +1,11 @@
 //! What came of each case and each program.
 
+use std::path::Path;
+
 use cairn_diagnostics::printable;
 use serde::{Deserialize, Serialize};
+
+use super::cases::Case;
 
 /// Of one case.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -43,8 +47,12 @@ pub struct Graded {
 impl Graded {
     pub fn new(grade: Grade, detail: &str) -> Graded {
         const MOST_LINES: usize = 30;
-        let mut lines =
-            Vec::from_iter(detail.lines().take(MOST_LINES + 1).map(|line| printable(line) + "\n"));
+        const LONGEST_LINE: usize = 500;
+        let shortened = |line: &str| match line.char_indices().nth(LONGEST_LINE) {
+            Some((end, _)) => printable(&line[..end]) + "...\n",
+            None => printable(line) + "\n",
+        };
+        let mut lines = Vec::from_iter(detail.lines().take(MOST_LINES + 1).map(shortened));
         if lines.len() > MOST_LINES {
             lines[MOST_LINES] = "...\n".into();
         }
@@ -62,6 +70,13 @@ pub struct Submission {
 }
 
 impl Submission {
+    /// The obstacle is the grade of each case that has none.
+    pub fn new(program: &Path, cases: &[Case], graded: Vec<Graded>, obstacle: Option<Graded>) -> Submission {
+        let grades = graded.into_iter().chain(obstacle.iter().cycle().cloned());
+        let cases = cases.iter().map(|case| case.name.clone()).zip(grades).collect();
+        Submission { file: program.to_string_lossy().into_owned(), obstacle, cases }
+    }
+
     pub fn passed(&self) -> usize {
         self.cases.iter().filter(|(_, case)| case.grade == Grade::Passed).count()
     }

@@ -6,13 +6,8 @@ use cairn_diagnostics::{count, printable};
 use serde_json::json;
 
 use super::grade::{Grade, Graded, Submission};
+use super::programs::PassedOver;
 use crate::cli::ReportFormat;
-
-/// A file that was not tested.
-pub struct PassedOver {
-    pub file: String,
-    pub reason: String,
-}
 
 pub fn write(format: ReportFormat, submissions: &[Submission], passed_over: &[PassedOver]) -> String {
     match format {
@@ -37,7 +32,7 @@ fn text(submissions: &[Submission], passed_over: &[PassedOver]) -> String {
         }
     }
     for PassedOver { file, reason } in passed_over {
-        _ = writeln!(out, "{}: passed over: {}", printable(file), printable(reason));
+        _ = writeln!(out, "{}: passed over: {}", printable(&file.to_string_lossy()), printable(reason));
     }
     let passed = submissions.iter().filter(|submission| submission.has_passed()).count();
     let failed = submissions.len() - passed;
@@ -57,7 +52,7 @@ fn json_lines(submissions: &[Submission], passed_over: &[PassedOver]) -> String 
         })
     });
     let others = passed_over.iter().map(|PassedOver { file, reason }| {
-        json!({ "file": file, "outcome": "passed over", "passed": 0, "total": 0, "detail": reason, "cases": [] })
+        json!({ "file": file.to_string_lossy(), "outcome": "passed over", "passed": 0, "total": 0, "detail": reason, "cases": [] })
     });
     tested.chain(others).map(|line| format!("{line}\n")).collect()
 }
@@ -90,7 +85,7 @@ fn junit(submissions: &[Submission], passed_over: &[PassedOver]) -> String {
         suites += "  </testsuite>\n";
     }
     for PassedOver { file, reason } in passed_over {
-        let [file, reason] = [file, reason].map(|text| xml(text));
+        let [file, reason] = [&*file.to_string_lossy(), reason].map(xml);
         totals[0] += 1;
         _ = writeln!(suites, r#"  <testsuite name="{file}" {} skipped="1">"#, attributes([1, 0, 0]));
         _ = writeln!(

@@ -1,12 +1,13 @@
 //! Runs one program's cases in a process of its own, so that nothing that it does can harm the others.
 //!
 //! The cases go to that process as a line of JSON. It answers with a line once the program is compiled, and a line
-//! for each case. If one is late, the process is killed, and another starts on the cases that are left.
+//! for each case. If one is late, the process is ended, and another starts on the cases that are left.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 use std::{env, thread};
 
 use cairn_core::{Choice, Files, Job, LimitedOutput, Request, Status, codes, failure};
@@ -24,6 +25,8 @@ use crate::system::{solver, threads};
 
 /// What a case may print beyond what it expects, unless a limit is given.
 const SPARE_OUTPUT: u64 = 1 << 20;
+/// How long a process has to end once its input is closed.
+const TO_END: Duration = Duration::from_secs(1);
 
 pub fn submit(program: &Path, cases: &[Case], test: &Test) -> Submission {
     let mut graded = Vec::new();
@@ -33,9 +36,7 @@ pub fn submit(program: &Path, cases: &[Case], test: &Test) -> Submission {
             start(program, test).and_then(|child| follow(child, &cases[graded.len()..], test, &mut graded));
         obstacle = tried.unwrap_or_else(|cause| Some(of_error(Grade::Error, &threads::no_threads(&cause))));
     }
-    graded.resize_with(cases.len(), || obstacle.clone().expect("only an obstacle leaves a case undone"));
-    let names = cases.iter().map(|case| case.name.clone());
-    Submission { file: program.to_string_lossy().into_owned(), obstacle, cases: names.zip(graded).collect() }
+    Submission::new(program, cases, graded, obstacle)
 }
 
 pub fn of_error(grade: Grade, error: &Diagnostic) -> Graded {
@@ -84,6 +85,9 @@ fn follow(
             }
         }
     }
+    // Killed outright, it would leave a solver running, so it first gets the chance to end by itself.
+    drop(input);
+    while answers.recv_timeout(TO_END).is_ok() {}
     _ = child.kill();
     _ = child.wait();
     Ok(obstacle)
