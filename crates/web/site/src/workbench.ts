@@ -27,6 +27,11 @@ export const blank = (language: string): Project => ({
   context: "",
 });
 
+/** Once a draft is open, a reload must bring that back, and not the link that the page was opened with. */
+function forgetLink() {
+  if (location.hash) history.replaceState(null, "", location.pathname + location.search);
+}
+
 export class Workbench {
   project = blank("imp");
   /** There is none until an example or a link is edited, so opening those can overwrite nothing. */
@@ -65,6 +70,7 @@ export class Workbench {
       context: language.options.includes("context") ? project.context : "",
     };
     this.draft = draft;
+    if (draft) forgetLink();
     byId("saved").textContent = draft ? "Draft saved" : "";
     this.#showSettings(language);
     this.#show(this.project.files[0]);
@@ -153,8 +159,7 @@ export class Workbench {
     try {
       this.draft = drafts.save(this.project, this.draft);
       byId("saved").textContent = "Draft saved";
-      // A reload must now bring back the draft, and not the link that it came from.
-      if (location.hash) history.replaceState(null, "", location.pathname + location.search);
+      forgetLink();
     } catch {
       byId("saved").textContent = "Not saved";
       notice(

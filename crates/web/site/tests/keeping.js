@@ -24,6 +24,17 @@ test("a draft survives a reload, and a link overwrites none", () =>
     assert.equal(await page.evaluate(() => localStorage.length), 1);
   }));
 
+test("a reload brings back a draft that was opened after a link", () =>
+  visit(link({ lang: "imp" }), async (page) => {
+    await type(page, "mine := 2");
+    await open(page, link({ lang: "imp", code: "theirs := 3" }));
+    await page.click("#open");
+    await page.locator("#drafts").getByText("mine := 2").click();
+    await page.reload();
+    await page.waitForSelector(".token-integer");
+    assert.equal(await program(page), "mine := 2");
+  }));
+
 test("two tabs that edit one draft keep both texts", () =>
   visit(link({ lang: "imp" }), async (page, context) => {
     await type(page, "a := 1");
