@@ -1,7 +1,7 @@
 // Turns one of the manual's command lines into a link that does the same in the playground.
 
 /** @type {Record<string, string>} */
-const LANGUAGES = { js: "nanojs", vaf: "vale", cssm: "css" };
+const LANGUAGES = { rh: "rho", js: "nanojs", vaf: "vale", cssm: "css" };
 const VALUED = ["--engine", "--context", "--format", "--lang", "-e"];
 
 /**

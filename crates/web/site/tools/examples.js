@@ -11,6 +11,7 @@ const EXAMPLES = [
   ["Shared rows", "rows.eta"],
   ["A calculator", "calculator.eta"],
   ["A calendar in three files", "calendar/month.eta", "dates.eti", "dates.eta"],
+  ["A linked list", "sorted_list.rh"],
   ["Euclid's algorithm", "gcd.imp"],
   ["Factorial", "factorial.imp"],
   ["Sorting", "sort.fun"],
