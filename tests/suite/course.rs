@@ -103,15 +103,15 @@ fn other_flags_answer_or_are_refused_by_name() {
 fn installed_scripts_end_with_zero_after_an_error_as_the_harness_needs() {
     let folder = folder();
     std::fs::write(
-        folder.path().join("p.rh"),
+        folder.0.path().join("p.rh"),
         "record P { x, y: int }\nf(p: P) { while true { p.x = 1 break } }",
     )
     .unwrap();
     assert_eq!(folder.cairn("etac --install it's/bin").status, 0);
     let run = |name: &str, words: &str| {
         let mut command = std::process::Command::new("sh");
-        command.args(["-c", "\"$0\" \"$@\""]).arg(folder.path().join("it's/bin").join(name));
-        let ended = command.args(words.split_whitespace()).current_dir(folder.path()).output().unwrap();
+        command.args(["-c", "\"$0\" \"$@\""]).arg(folder.0.path().join("it's/bin").join(name));
+        let ended = command.args(words.split_whitespace()).current_dir(folder.0.path()).output().unwrap();
         (ended.status.code(), String::from_utf8(ended.stdout).unwrap())
     };
     assert_eq!(run("etac-build", ""), (Some(0), String::new()));
@@ -124,7 +124,7 @@ fn installed_scripts_end_with_zero_after_an_error_as_the_harness_needs() {
     assert_eq!(folder.cairn("etac --typecheck -Oreg semantic.eta").status, 1);
 
     assert_eq!(run("etac", "--lex --parse --typecheck p.rh"), (Some(0), String::new()));
-    let written = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let written = |name| std::fs::read_to_string(folder.0.path().join(name)).unwrap();
     assert!(written("p.lexed").starts_with("1:1 record\n") && written("p.lexed").contains("2:25 .\n"));
     assert!(written("p.parsed").contains("(P ((x int) (y int)))"));
     assert!(written("p.parsed").contains("(while true ((= (. p x) 1) (break)))"));
