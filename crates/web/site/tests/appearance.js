@@ -58,14 +58,22 @@ test("nothing is wider than a phone", () =>
   visit(
     "",
     async (page) => {
+      async function step() {
+        await press(page, "#step");
+        await page
+          .frameLocator("iframe")
+          .getByText(/^step \d+ of/)
+          .waitFor();
+      }
       for (const [name, act] of [
         ["phone", () => page.waitForSelector(".token-keyword")],
-        ["phone-stepper", () => press(page, "#step")],
+        ["phone-stepper", step],
         ["phone-tutorial", () => page.click("#learn")],
         ["phone-examples", () => page.click("#open")],
       ]) {
         await act();
-        assert(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), name);
+        for (const frame of page.frames())
+          assert(await frame.evaluate(() => document.documentElement.scrollWidth <= innerWidth), name);
         await photograph(page, name);
       }
     },
