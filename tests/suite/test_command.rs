@@ -179,3 +179,22 @@ fn a_case_inherits_no_globals_and_no_input() {
         assert_eq!(ended.status, 0, "{ended:?}");
     }
 }
+
+#[test]
+fn a_large_class_is_reported_in_order() {
+    let mut files =
+        Vec::from_iter((0..200).map(|at| (format!("all/{at:03}.imp"), format!("n * {}", at % 2 + 1))));
+    for n in 1..=5 {
+        files.extend([
+            (format!("cases/{n}.args"), format!("n={n}")),
+            (format!("cases/{n}.out"), format!("{n}\n")),
+        ]);
+    }
+    let folder = Folder::with(&Vec::from_iter(files.iter().map(|(name, text)| (&**name, &**text))));
+    let report = folder.cairn("test --cases cases all").out;
+    let verdicts = ["passed: 5", "failed: 0"];
+    assert_eq!(
+        Vec::from_iter(report.lines().filter(|line| line.starts_with("all/"))),
+        Vec::from_iter((0..200).map(|at| format!("all/{at:03}.imp: {} of 5 cases", verdicts[at % 2])))
+    );
+}
