@@ -3,7 +3,7 @@
 use cairn_ir::contract::{Annotated, Claim};
 use cairn_ir::script::Location;
 use cairn_ir::tree::{Expr, ExprKind};
-use cairn_ir::{FuncId, Int, Type};
+use cairn_ir::{FuncId, Int, LayoutId, Type};
 use cairn_runtime::state::Constant;
 use fastrand::Rng;
 
@@ -16,6 +16,8 @@ const POOL: [i64; 6] = [0, 1, 2, -1, 3, 10];
 /// Tried only after many variations, since small values make a better example.
 const EXTREMES: [i64; 5] = [100, 1000, -100, i64::MAX, i64::MIN];
 const MAX_CELLS: usize = 2_000;
+/// The most objects in one argument, apart from the cells of its arrays.
+const MAX_OBJECTS: usize = 6;
 /// The most arguments or lines, and the most characters in one.
 const MAX_TEXTS: usize = 24;
 const MAX_TEXT: usize = 300;
@@ -37,6 +39,8 @@ pub struct Guesser<'a> {
     numbers: Vec<i64>,
     rng: Rng,
     drawn: usize,
+    /// Whether the function being given arguments can be given null arrays.
+    has_null_arrays: bool,
 }
 
 impl<'a> Guesser<'a> {
@@ -48,12 +52,12 @@ impl<'a> Guesser<'a> {
                 Guess::Array { length, row_lengths: (shortest, longest) } => {
                     numbers.extend([length, shortest, longest].map(|&n| n as i64))
                 }
-                Guess::Bool(_) | Guess::Unknown => {}
+                Guess::Bool(_) | Guess::Null | Guess::Unknown => {}
             }
         }
         numbers.sort_unstable();
         numbers.dedup();
-        Guesser { annotated, takes, hint, numbers, rng: Rng::with_seed(seed), drawn: 0 }
+        Guesser { annotated, takes, hint, numbers, rng: Rng::with_seed(seed), drawn: 0, has_null_arrays: false }
     }
 
     /// The most literal readings of the hint.
@@ -177,6 +181,7 @@ impl<'a> Guesser<'a> {
         mut make: impl FnMut(&mut Self, &Guess, Type) -> Value,
     ) -> Vec<Value> {
         let function = &self.annotated.program.functions[id.index()];
+        self.has_null_arrays = function.has_null_arrays;
         let guesses = if id == self.hint.function { &self.hint.params[..] } else { &[] };
         let guesses = guesses.iter().chain(std::iter::repeat(&Guess::Unknown));
         function.locals[..function.params]
@@ -200,10 +205,16 @@ impl<'a> Guesser<'a> {
             };
             let twins: Vec<_> = made.iter().filter(|(other, _)| *other == ty).collect();
             let value = match (ty, this.rng.choice(twins)) {
-                (Type::Array { .. }, Some((_, twin))) if share && !this.one_in(3) => twin.clone(),
+                (Type::Array { .. } | Type::Object(_), Some((_, twin))) if share && !this.one_in(3) => twin.clone(),
                 _ if follow_hint && !matches!(guess, Guess::Unknown) && !this.one_in(4) => {
                     this.as_guessed(guess, ty, fill)
                 }
+                (Type::Object(_), _) if this.one_in(5) => Value::Null,
+                (Type::Object(layout), _) => {
+                    let mut spare = this.length(MAX_OBJECTS);
+                    this.object(layout, &mut spare, fill)
+                }
+                (Type::Array { .. }, _) if this.has_null_arrays && this.one_in(8) => Value::Null,
                 (Type::Array { .. }, _) => {
                     let [length, row, other_row] =
                         [(); 3].map(|()| if this.one_in(3) { this.length(MAX_CELLS) } else { size });
@@ -224,10 +235,38 @@ impl<'a> Guesser<'a> {
             (Type::Array { .. }, Guess::Array { length, row_lengths }) => {
                 self.array(ty, *length, *row_lengths, fill)
             }
+            (Type::Array { .. }, Guess::Null) if self.has_null_arrays => Value::Null,
+            (Type::Object(_), Guess::Int(int)) if *int == Int::ZERO => Value::Null,
+            (Type::Object(layout), _) => self.object(layout, &mut 0, fill),
             (Type::Array { .. }, _) => self.array(ty, 0, (0, 0), fill),
             (Type::Bool, _) => Value::Bool(matches!(guess, Guess::Bool(true))),
             (_, Guess::Int(int)) => Value::Int(word(int).unwrap_or(0).into()),
             _ => Value::Int(0),
+        }
+    }
+
+    /// An object that leads to at most `spare` more. It has no cycle, as it must be written as an expression.
+    fn object(&mut self, layout: LayoutId, spare: &mut usize, fill: Fill) -> Value {
+        let layout = &self.annotated.program.layouts[layout.index()];
+        let values = layout.fields.iter().map(|field| self.field(field.ty, spare, fill)).collect();
+        Value::Object(layout.name.clone(), values)
+    }
+
+    fn field(&mut self, ty: Type, spare: &mut usize, fill: Fill) -> Value {
+        match (ty, fill) {
+            (Type::Bool, _) => Value::Bool(self.rng.bool()),
+            (Type::Word, Fill::All(int)) => Value::Int(int.into()),
+            (Type::Word, _) => Value::Int(self.number().into()),
+            _ if *spare == 0 || self.one_in(4) => Value::Null,
+            (Type::Object(layout), _) => {
+                *spare -= 1;
+                self.object(layout, spare, fill)
+            }
+            _ => {
+                *spare -= 1;
+                let element = ty.element().expect("the other fields are arrays");
+                Value::Array((0..self.rng.usize(..4)).map(|_| self.field(element, spare, fill)).collect())
+            }
         }
     }
 
@@ -243,6 +282,13 @@ impl<'a> Guesser<'a> {
         let (fill, odd_one) = (if is_long { Fill::All(0) } else { fill }, self.rng.usize(..length.max(1)));
         let element = ty.element().expect("it is an array type");
         let cell = |index: usize| {
+            if let Type::Object(_) = element {
+                let mut spare = if cells > MAX_LISTED { 0 } else { 2 };
+                return self.field(element, &mut spare, fill);
+            }
+            if depth > 1 && self.has_null_arrays && index == odd_one && self.one_in(6) {
+                return Value::Null;
+            }
             if depth > 1 {
                 return self.array(element, if index == odd_one { odd_row } else { row }, (row, row), fill);
             }

@@ -40,6 +40,8 @@ pub enum Guess {
         /// Of a nested array's rows, the shortest and the longest.
         row_lengths: (usize, usize),
     },
+    /// An array that is null. For an object, the integer 0 says that, and any other that it is not.
+    Null,
     /// The model leaves the value open.
     Unknown,
 }

@@ -10,38 +10,44 @@ use crate::value::Value;
 
 /// Whether every clause is defined and true.
 pub fn hold(annotated: &Annotated, function: FuncId, arguments: &[Value]) -> bool {
-    let scope = Scope { arguments, globals: &annotated.program.globals, unset: Value::Array(Rc::new([])) };
+    let has_null_arrays = annotated.program.functions[function.index()].has_null_arrays;
+    let scope = Scope { arguments, globals: &annotated.program.globals, has_null_arrays };
     annotated.contracts[function.index()].requires.iter().all(|clause| match &clause.claim {
         Claim::Holds(test) => scope.truth(test) == Some(true),
         Claim::Every { array, depth, compare, bound } => (scope.value(array).zip(scope.int(bound)))
-            .is_some_and(|(array, bound)| every(&array, *depth, *compare, bound)),
+            .is_some_and(|(array, bound)| scope.every(&array, *depth, *compare, bound)),
     })
 }
 
-fn every(value: &Value, depth: u32, compare: Compare, bound: i128) -> bool {
-    match value {
-        Value::Array(cells) if depth > 0 => cells.iter().all(|cell| every(cell, depth - 1, compare, bound)),
-        Value::Array(cells) => compare.holds(cells.len() as i128, bound),
-        Value::Int(int) => compare.holds(*int, bound),
-        Value::Bool(_) => false,
-    }
-}
-
-/// Its methods give `None` for a bad index, a zero divisor, or a number beyond 128 bits.
+/// Its methods give `None` for a null, a bad index, a zero divisor, or a number beyond 128 bits.
 struct Scope<'a> {
     arguments: &'a [Value],
     globals: &'a [Global],
-    unset: Value,
+    has_null_arrays: bool,
 }
 
 impl Scope<'_> {
+    fn every(&self, value: &Value, depth: u32, compare: Compare, bound: i128) -> bool {
+        match (value, self.cells_of(value)) {
+            (_, Some(cells)) if depth > 0 => cells.iter().all(|it| self.every(it, depth - 1, compare, bound)),
+            (_, Some(cells)) => compare.holds(cells.len() as i128, bound),
+            (Value::Int(int), _) => compare.holds(*int, bound),
+            _ => false,
+        }
+    }
+
     fn value(&self, expr: &Expr) -> Option<Value> {
         Some(match &expr.kind {
             ExprKind::Word(word) => Value::Int((*word).into()),
             ExprKind::Bool(truth) => Value::Bool(*truth),
+            ExprKind::Null | ExprKind::UnsetArray => Value::Null,
+            ExprKind::GetField(object, index) => match self.value(object)? {
+                Value::Object(_, fields) => fields[*index as usize].clone(),
+                _ => return None,
+            },
             ExprKind::Local(local) => self.arguments.get(local.index())?.clone(),
             ExprKind::Global(global) => match self.globals[global.index()] {
-                Global { ty: Type::Array { .. }, .. } => self.unset.clone(),
+                Global { ty: Type::Array { .. } | Type::Object(_), .. } => Value::Null,
                 Global { ty: Type::Bool, initial, .. } => Value::Bool(initial != 0),
                 Global { initial, .. } => Value::Int(initial.into()),
             },
@@ -49,7 +55,8 @@ impl Scope<'_> {
             ExprKind::Compare(compare, a, b) => Value::Bool(match (self.value(a)?, self.value(b)?) {
                 (Value::Int(a), Value::Int(b)) => compare.holds(a, b),
                 (Value::Bool(a), Value::Bool(b)) => compare.holds(a, b),
-                (a, b) => compare.holds(a.is_same_array(&b), true),
+                (Value::Null, Value::Null) => compare.holds(true, true),
+                (a, b) => compare.holds(a.is_same(&b), true),
             }),
             ExprKind::Not(a) => Value::Bool(!self.truth(a)?),
             ExprKind::And(a, b) => Value::Bool(self.truth(a)? && self.truth(b)?),
@@ -71,7 +78,15 @@ impl Scope<'_> {
     }
 
     fn cells(&self, expr: &Expr) -> Option<Rc<[Value]>> {
-        if let Value::Array(cells) = self.value(expr)? { Some(cells) } else { None }
+        self.cells_of(&self.value(expr)?)
+    }
+
+    fn cells_of(&self, value: &Value) -> Option<Rc<[Value]>> {
+        match value {
+            Value::Array(cells) => Some(cells.clone()),
+            Value::Null if !self.has_null_arrays => Some(Rc::new([])),
+            _ => None,
+        }
     }
 }
 

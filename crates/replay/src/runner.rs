@@ -82,6 +82,7 @@ fn check_of(fault: &Fault) -> Option<Check> {
         Fault::BadIndex { .. } => Some(Check::Bounds),
         Fault::ZeroDivisor { .. } => Some(Check::Divisor),
         Fault::BadSize { size } if *size < 0 => Some(Check::Size),
+        Fault::NullObject | Fault::NullArray => Some(Check::Null),
         Fault::AssertionFailed => Some(Check::Assert),
         _ => None,
     }
@@ -169,7 +170,7 @@ fn harness(program: &Program, id: FuncId, arguments: &[Value]) -> Function {
     for (index, (value, param)) in arguments.iter().zip(locals).enumerate() {
         let holder = LocalId::new(alias_of(arguments, index).unwrap_or(index));
         if holder.index() == index {
-            body.push(Stmt { kind: StmtKind::SetLocal(holder, value.literal(param.ty, span)), span });
+            body.push(Stmt { kind: StmtKind::SetLocal(holder, value.literal(param.ty, program, span)), span });
         }
         args.push(Expr { kind: ExprKind::Local(holder), ty: param.ty, span });
     }

@@ -10,7 +10,7 @@ use cairn_replay::{Guess, Hint, Replay};
 use rustc_hash::FxHashMap;
 
 use crate::codes;
-use crate::encode::Source;
+use crate::encode::{NULL_LENGTH, Source};
 use crate::formula::{between, int};
 use crate::proof::{BUDGET, Proof, assumptions};
 use crate::sites::{Demand, Promise, checks_of};
@@ -58,6 +58,7 @@ impl Model {
     fn guess(&self, measures: &[Term]) -> Guess {
         let size = |term| self.int(term).and_then(|int| usize::try_from(int).ok()).unwrap_or(0);
         match (measures, self.value(&measures[0])) {
+            ([length, _, _], _) if self.int(length) == Some(NULL_LENGTH.into()) => Guess::Null,
             ([length, shortest, longest], Some(_)) => Guess::Array {
                 length: size(length),
                 row_lengths: (size(shortest), size(longest).max(size(shortest))),
@@ -206,6 +207,8 @@ impl Proof<'_> {
                 term.clone(),
             ));
         }
+        let lengths: Vec<String> = named.iter().map(|(name, _)| name.clone()).collect();
+        let is_length = |name| lengths.contains(name);
         let fact = match source.site.demand {
             Demand::Index { array, index } => {
                 let (index, length) = (printer.text(index), format!("length({})", printer.text(array)));
@@ -222,6 +225,7 @@ impl Proof<'_> {
                 let relation = if matches!(source.site.demand, Demand::Size(_)) { ">=" } else { "!=" };
                 format!("{} {relation} 0", printer.text(it))
             }
+            Demand::NotNull(it) => return format!("this needs {}", quoted(&format!("{} != null", printer.text(it)))),
             Demand::Assertion(truth) => printer.text(truth),
             Demand::Annotation(_, clause) => sources.slice(clause.span).into(),
             Demand::Room => unreachable!("nothing is reported of it"),
@@ -230,7 +234,10 @@ impl Proof<'_> {
         for (name, value) in
             named.iter().filter_map(|(name, term)| Some((name, model.value(term)?.to_string())))
         {
-            let shown = format!("{name} = {value}");
+            let shown = match name.strip_prefix("length(").and_then(|rest| rest.strip_suffix(')')) {
+                Some(array) if value == NULL_LENGTH.to_string() && is_length(name) => format!("{array} = null"),
+                _ => format!("{name} = {value}"),
+            };
             values.extend((*name != value && !values.contains(&shown)).then_some(shown));
         }
         let example = if values.is_empty() {

@@ -3,7 +3,7 @@
 use cairn_diagnostics::Span;
 use cairn_ir::contract::{Claim, Clause};
 use cairn_ir::ssa::Check;
-use cairn_ir::tree::{Expr, ExprKind, Function, StmtKind};
+use cairn_ir::tree::{Callee, Expr, ExprKind, Function, StmtKind};
 
 #[derive(Clone, Copy)]
 pub struct Site<'a> {
@@ -17,6 +17,8 @@ pub enum Demand<'a> {
         array: &'a Expr,
         index: &'a Expr,
     },
+    /// That an object or an array is not null.
+    NotNull(&'a Expr),
     Divisor(&'a Expr),
     /// That it is not negative.
     Size(&'a Expr),
@@ -35,7 +37,8 @@ pub enum Promise {
     AfterBody,
 }
 
-/// Tells sites apart, and puts them in the order of the source.
+/// Tells sites apart, and puts them in the order of the source. Checks that share a key are one site, which is proved
+/// only if all of them are.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(Span, u8, Option<Span>);
 
@@ -53,6 +56,7 @@ impl<'a> Demand<'a> {
     pub fn check(self) -> Option<Check> {
         match self {
             Demand::Index { .. } => Some(Check::Bounds),
+            Demand::NotNull(_) => Some(Check::Null),
             Demand::Divisor(_) => Some(Check::Divisor),
             Demand::Size(_) => Some(Check::Size),
             Demand::Assertion(_) => Some(Check::Assert),
@@ -63,6 +67,7 @@ impl<'a> Demand<'a> {
     pub fn expressions(self) -> Vec<&'a Expr> {
         match self {
             Demand::Index { index: it, .. }
+            | Demand::NotNull(it)
             | Demand::Divisor(it)
             | Demand::Size(it)
             | Demand::Assertion(it) => vec![it],
@@ -75,8 +80,35 @@ impl<'a> Demand<'a> {
     }
 }
 
+/// The operands that an expression looks inside.
+fn opened_by(expr: &Expr) -> Vec<&Expr> {
+    match &expr.kind {
+        ExprKind::Length(it) | ExprKind::Index(it, _) | ExprKind::GetField(it, _) => vec![it],
+        ExprKind::Concat(..) | ExprKind::Call(Callee::Service(_), _) => expr.operands().collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn null_checks_of(function: &Function) -> impl Iterator<Item = Site<'_>> {
+    let mut opened = Vec::new();
+    for stmt in &function.body {
+        stmt.each(&mut |stmt| {
+            match &stmt.kind {
+                StmtKind::Store { array: it, .. } | StmtKind::SetField { object: it, .. } => opened.push(it),
+                StmtKind::Call { callee: Callee::Service(_), args, .. } => opened.extend(args),
+                _ => {}
+            }
+            for operand in stmt.operands() {
+                operand.each(&mut |expr| opened.extend(opened_by(expr)));
+            }
+        });
+    }
+    opened.retain(|operand| operand.may_be_null(function.has_null_arrays));
+    opened.into_iter().map(|operand| Site { span: operand.span, demand: Demand::NotNull(operand) })
+}
+
 pub fn checks_of(function: &Function) -> Vec<Site<'_>> {
-    let mut sites = Vec::new();
+    let mut sites: Vec<Site> = null_checks_of(function).collect();
     let mut add = |span, demand| sites.push(Site { span, demand });
     for stmt in &function.body {
         stmt.each(&mut |stmt| {

@@ -2,8 +2,9 @@
 
 use cairn_diagnostics::{Sources, quoted};
 use cairn_ir::tree::{Callee, Expr, ExprKind, Function, Program};
-use cairn_ir::{Arith, Compare, MAX_LENGTH};
+use cairn_ir::{Arith, Compare, MAX_LENGTH, Type};
 
+use crate::analysis::Field;
 use crate::encode::Source;
 use crate::sites::{Demand, Promise};
 
@@ -15,6 +16,8 @@ const ARGUMENTS_SHOWN: usize = 6;
 pub fn subject(program: &Program, source: &Source, sources: &Sources) -> String {
     match source.site.demand {
         Demand::Index { .. } => "this index is in bounds".into(),
+        Demand::NotNull(Expr { ty: Type::Object(_), .. }) => "this record is not `null`".into(),
+        Demand::NotNull(_) => "this array is not `null`".into(),
         Demand::Divisor(_) => "this divisor is not zero".into(),
         Demand::Size(_) => "this size is not negative".into(),
         Demand::Room => format!("this size is at most {MAX_LENGTH} (optional: only `--prove` uses it)"),
@@ -66,6 +69,15 @@ impl Printer<'_> {
             ExprKind::Bool(truth) => return truth.to_string(),
             ExprKind::Local(local) => return local_name(self.function, local.index()),
             ExprKind::Global(global) => return self.program.globals[global.index()].name.clone(),
+            ExprKind::Null => return "null".into(),
+            ExprKind::UnsetArray if self.function.has_null_arrays => return "null".into(),
+            ExprKind::GetField(object, index) => {
+                let layout = &self.program.layouts[Field::of(object, *index).layout.index()];
+                return format!("{}.{}", tight(object), layout.fields[*index as usize].name);
+            }
+            ExprKind::New(layout, values) => {
+                return format!("{}({})", self.program.layouts[layout.index()].name, list(values));
+            }
             ExprKind::Not(operand) => return format!("!{}", tight(operand)),
             ExprKind::Length(array) => return format!("length({})", inner(array)),
             ExprKind::Index(array, index) => return format!("{}[{}]", tight(array), inner(index)),

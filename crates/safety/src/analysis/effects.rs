@@ -12,18 +12,17 @@ use std::collections::BTreeSet;
 
 use cairn_ir::contract::{Annotated, Claim, Clause, Linkage};
 use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Stmt, StmtKind};
-use cairn_ir::{Arith, FuncId, GlobalId};
+use cairn_ir::{Arith, FuncId, GlobalId, LayoutId};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::{Flow, Holder, Node};
+use super::{Field, Flow, Holder, Node};
 
 /// The most expressions in a function that is proved at each call, and in all of its copies together.
 const INLINED_SIZE: usize = 120;
 const INLINED_TOTAL: usize = 3000;
 
-/// What a function or a loop reads and changes. `globals`, `assigned_globals`, `stored` and `multiplies` also
-/// cover the functions that it calls.
+/// What a function or a loop reads and changes. All but the locals also cover the functions that it calls.
 #[derive(Clone, Default)]
 pub struct Effects {
     pub locals: BTreeSet<LocalId>,
@@ -32,6 +31,9 @@ pub struct Effects {
     pub assigned_globals: BTreeSet<GlobalId>,
     /// The classes whose tracked cells it stores to.
     pub stored: BTreeSet<Node>,
+    /// The layouts whose objects it makes, reads or changes.
+    pub layouts: BTreeSet<LayoutId>,
+    pub assigned_fields: BTreeSet<Field>,
     /// Whether it multiplies two numbers of which neither is a literal.
     pub multiplies: bool,
     calls: Vec<FuncId>,
@@ -44,6 +46,8 @@ impl Effects {
         self.globals.extend(&callee.globals);
         self.assigned_globals.extend(&callee.assigned_globals);
         self.stored.extend(&callee.stored);
+        self.layouts.extend(&callee.layouts);
+        self.assigned_fields.extend(&callee.assigned_fields);
         self.multiplies |= callee.multiplies;
     }
 
@@ -55,6 +59,8 @@ impl Effects {
                 ExprKind::Local(local) => _ = self.locals.insert(*local),
                 ExprKind::Global(global) => _ = self.globals.insert(*global),
                 ExprKind::Call(Callee::Function(callee), _) => self.calls.push(*callee),
+                ExprKind::New(layout, _) => _ = self.layouts.insert(*layout),
+                ExprKind::GetField(object, index) => _ = self.layouts.insert(Field::of(object, *index).layout),
                 ExprKind::Arith(Arith::Mul, a, b) => self.multiplies |= !is_literal(a) && !is_literal(b),
                 _ => {}
             }
@@ -85,6 +91,11 @@ impl Effects {
                     self.stored
                         .extend(Some(flow.class(function, array)).filter(|&class| flow.tracks_cells(class)));
                 }
+                StmtKind::SetField { object, field, .. } => {
+                    let field = Field::of(object, *field);
+                    self.layouts.insert(field.layout);
+                    self.assigned_fields.insert(field);
+                }
                 StmtKind::Call { callee, results, .. } => {
                     self.assigned_locals.extend(results.iter().flatten());
                     if let Callee::Function(callee) = callee {
@@ -104,9 +115,12 @@ impl Effects {
     fn foreign(&mut self, annotated: &Annotated, flow: &Flow) {
         self.globals = (0..annotated.program.globals.len()).map(GlobalId::new).collect();
         self.assigned_globals = self.globals.clone();
-        let of_globals =
-            self.globals.iter().flat_map(|&global| flow.chain(flow.node(Holder::Global(global))));
-        self.stored = of_globals.chain(flow.escaping()).filter(|&class| flow.tracks_cells(class)).collect();
+        self.layouts = (0..annotated.program.layouts.len()).map(LayoutId::new).collect();
+        self.assigned_fields = Field::all(&annotated.program).collect();
+        let holders = (self.globals.iter().copied().map(Holder::Global))
+            .chain(self.assigned_fields.iter().copied().map(Holder::Field));
+        let held = holders.flat_map(|holder| flow.chain(flow.node(holder)));
+        self.stored = held.chain(flow.escaping()).filter(|&class| flow.tracks_cells(class)).collect();
     }
 }
 

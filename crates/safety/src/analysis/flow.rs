@@ -1,7 +1,8 @@
 //! Which arrays may be the same one, and which numbers a check can depend on.
 //!
 //! Arrays that flow into one another share a class, as do their rows (Steensgaard's analysis). Numbers that no
-//! check depends on are left out of the formulas, which costs only precision.
+//! check depends on are left out of the formulas, which costs only precision. Objects are told apart only by
+//! their layouts, so a field is like one variable for all of them.
 //!
 //! ```text
 //! a: int[] = {1, 2}
@@ -14,18 +15,43 @@
 use std::ptr;
 
 use cairn_ir::contract::{Annotated, Claim, Clause, Linkage};
-use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Stmt, StmtKind};
-use cairn_ir::{FuncId, GlobalId, Type};
+use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Program, Stmt, StmtKind};
+use cairn_ir::{FuncId, GlobalId, LayoutId, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A scalar variable, a class of arrays, or the scalar cells of a class.
 pub type Node = usize;
+
+/// One field of all the objects of a layout.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Field {
+    pub layout: LayoutId,
+    pub index: u32,
+}
+
+impl Field {
+    pub fn of(object: &Expr, index: u32) -> Field {
+        let Type::Object(layout) = object.ty else { unreachable!("only an object has fields") };
+        Field { layout, index }
+    }
+
+    pub fn all_of(program: &Program, layout: LayoutId) -> impl Iterator<Item = Field> {
+        (0..).zip(&program.layouts[layout.index()].fields).map(move |(index, _)| Field { layout, index })
+    }
+
+    pub fn all(program: &Program) -> impl Iterator<Item = Field> {
+        (0..program.layouts.len()).flat_map(|layout| Field::all_of(program, LayoutId::new(layout)))
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Holder {
     Local(FuncId, LocalId),
     Global(GlobalId),
     Result(FuncId, usize),
+    Field(Field),
+    /// Names a field's heap, apart from that of the arrays which it holds.
+    Heap(Field),
     /// How often the function is called.
     Calls(FuncId),
     /// What an expression allocates, by the expression's address.
@@ -53,12 +79,21 @@ pub struct Flow {
     starts_unset: FxHashSet<Node>,
     stored: FxHashSet<Node>,
     escapes: FxHashSet<Node>,
+    open_layouts: FxHashSet<LayoutId>,
+    /// Whether the unset array is null in some function.
+    pub has_null_arrays: bool,
 }
 
 impl Flow {
     pub fn of(annotated: &Annotated) -> Flow {
         let mut flow = Flow::default();
         let program = &annotated.program;
+        flow.has_null_arrays = program.functions.iter().any(|function| function.has_null_arrays);
+        for field in Field::all(program) {
+            let ty = program.layouts[field.layout.index()].fields[field.index as usize].ty;
+            flow.add(Holder::Field(field), ty);
+            flow.add(Holder::Heap(field), Type::Word);
+        }
         for (index, global) in program.globals.iter().enumerate() {
             flow.add(Holder::Global(GlobalId::new(index)), global.ty);
         }
@@ -76,7 +111,7 @@ impl Flow {
                 signature.push(node);
             }
             if contract.linkage != Linkage::Closed {
-                signature.into_iter().for_each(|node| flow.escape(node));
+                signature.into_iter().for_each(|node| flow.escape(node, program));
             }
         }
         for (index, (function, contract)) in program.functions.iter().zip(&annotated.contracts).enumerate() {
@@ -112,6 +147,7 @@ impl Flow {
         match &expr.kind {
             ExprKind::Local(local) => self.node(Holder::Local(function, *local)),
             ExprKind::Global(global) => self.node(Holder::Global(*global)),
+            ExprKind::GetField(object, index) => self.node(Holder::Field(Field::of(object, *index))),
             ExprKind::Index(array, _) => self.cell(self.class(function, array)).expect("arrays have cells"),
             ExprKind::Call(Callee::Function(callee), _) => self.node(Holder::Result(*callee, 0)),
             _ => self.node(made(expr)),
@@ -141,12 +177,18 @@ impl Flow {
         self.escapes.contains(&class)
     }
 
+    /// Whether code outside the program may make or change objects of the layout.
+    pub fn is_open(&self, layout: LayoutId) -> bool {
+        self.open_layouts.contains(&layout)
+    }
+
     pub fn escaping(&self) -> impl Iterator<Item = Node> {
         self.escapes.iter().copied()
     }
 
     fn fresh(&mut self, ty: Type) -> Node {
         let cell = ty.element().map(|element| self.fresh(element));
+        self.relevant.extend(matches!(ty, Type::Object(_)).then_some(self.parents.len()));
         self.parents.push(self.parents.len());
         self.types.push(ty);
         self.cells.push(cell);
@@ -161,13 +203,16 @@ impl Flow {
         self.nodes[&holder]
     }
 
-    fn escape(&mut self, node: Node) {
+    fn escape(&mut self, node: Node, program: &Program) {
+        if let Type::Object(layout) = self.types[node] && self.open_layouts.insert(layout) {
+            Field::all_of(program, layout).for_each(|it| self.escape(self.nodes[&Holder::Field(it)], program));
+        }
         let Some(cell) = self.cells[node] else { return };
         let outside = self.add(Holder::Outside(self.types[node]), self.types[node]);
         self.unify(node, outside);
         self.escapes.insert(node);
         self.stored.insert(node);
-        self.escape(cell);
+        self.escape(cell, program);
     }
 
     fn find(&mut self, mut node: Node) -> Node {
@@ -250,6 +295,12 @@ impl Walk<'_> {
                 let sources = self.sources(value);
                 self.flow_into(cell, &sources);
             }
+            StmtKind::SetField { object, field, value } => {
+                self.sources(object);
+                let field = Holder::Field(Field::of(object, *field));
+                self.repeats_with_calls(field);
+                self.assign(field, value);
+            }
             StmtKind::Call { callee, args, results } => {
                 self.arguments(*callee, args);
                 let Callee::Function(callee) = callee else { return };
@@ -280,6 +331,9 @@ impl Walk<'_> {
                 test.each(&mut |expr| match expr.kind {
                     ExprKind::Local(local) => controls.push(self.flow.nodes[&Holder::Local(self.id, local)]),
                     ExprKind::Global(global) => controls.push(self.flow.nodes[&Holder::Global(global)]),
+                    ExprKind::GetField(ref object, index) => {
+                        controls.push(self.flow.nodes[&Holder::Field(Field::of(object, index))])
+                    }
                     _ => {}
                 });
                 let outer = std::mem::replace(&mut self.controls, controls);
@@ -321,6 +375,15 @@ impl Walk<'_> {
         self.flow.relevant.extend(sources);
     }
 
+    /// The sources of an operand that may be checked for null.
+    fn opened(&mut self, operand: &Expr) -> Vec<Node> {
+        let sources = self.sources(operand);
+        if operand.may_be_null(self.annotated.program.functions[self.id.index()].has_null_arrays) {
+            self.flow.relevant.extend(&sources);
+        }
+        sources
+    }
+
     fn indexed(&mut self, array: &Expr, index: &Expr) -> (Node, Node) {
         let class = self.sources(array)[0];
         self.flow.relevant.insert(class);
@@ -334,9 +397,11 @@ impl Walk<'_> {
             self.repeats_with_calls(Holder::Calls(callee));
         }
         for (index, arg) in args.iter().enumerate() {
-            let sources = self.sources(arg);
             if let Callee::Function(callee) = callee {
+                let sources = self.sources(arg);
                 self.flow_into(self.flow.nodes[&Holder::Local(callee, LocalId::new(index))], &sources);
+            } else {
+                self.opened(arg);
             }
         }
     }
@@ -347,6 +412,18 @@ impl Walk<'_> {
             ExprKind::Local(local) => vec![self.flow.nodes[&Holder::Local(self.id, *local)]],
             ExprKind::Global(global) => vec![self.flow.nodes[&Holder::Global(*global)]],
             ExprKind::Index(array, index) => vec![self.indexed(array, index).1],
+            ExprKind::Length(array) => self.opened(array),
+            ExprKind::GetField(object, index) => {
+                self.sources(object);
+                vec![self.flow.nodes[&Holder::Field(Field::of(object, *index))]]
+            }
+            ExprKind::New(_, values) => {
+                for (index, value) in (0..).zip(values) {
+                    let sources = self.sources(value);
+                    self.flow_into(self.flow.nodes[&Holder::Field(Field::of(expr, index))], &sources);
+                }
+                Vec::new()
+            }
             ExprKind::Call(callee, args) => {
                 self.arguments(*callee, args);
                 match callee {
@@ -379,7 +456,8 @@ impl Walk<'_> {
         let class = self.flow.add(made(expr), expr.ty);
         let cell = self.flow.cells[class].expect("arrays have cells");
         for operand in expr.operands() {
-            let sources = self.sources(operand);
+            let is_joined = matches!(expr.kind, ExprKind::Concat(..));
+            let sources = if is_joined { self.opened(operand) } else { self.sources(operand) };
             match &expr.kind {
                 ExprKind::NewArray(_) => self.flow.relevant.extend(sources),
                 ExprKind::Concat(..) => {

@@ -4,4 +4,4 @@ mod effects;
 mod flow;
 
 pub use effects::{Effects, Functions};
-pub use flow::{Flow, Holder, Node};
+pub use flow::{Field, Flow, Holder, Node};

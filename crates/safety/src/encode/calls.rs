@@ -3,22 +3,24 @@
 //! A small function is proved afresh at each call. Any other has two unknowns: a precondition over what goes in,
 //! and a postcondition over what goes in and what comes out.
 
+use std::collections::BTreeSet;
 use std::iter;
 use std::rc::Rc;
 
 use cairn_diagnostics::Span;
 use cairn_ir::contract::Linkage;
 use cairn_ir::tree::{Expr, LocalId};
-use cairn_ir::{FuncId, GlobalId};
+use cairn_ir::{FuncId, GlobalId, LayoutId};
 use cairn_logic::Term;
 
 use super::expressions::initial;
 use super::guesses::{self, Atom};
+use super::places::Place;
 use super::predicates::Predicate;
 use super::state::{Slot, State};
 use super::value::{ID, RANGES, Role, Value};
 use super::{Encoder, Frame, Origin};
-use crate::analysis::Holder;
+use crate::analysis::{Field, Holder};
 use crate::sites::Promise;
 
 /// The most numbers whose products a precondition is guessed to bound.
@@ -30,11 +32,11 @@ pub struct Summary {
     ensures: Predicate,
     /// The state in which the body starts.
     start: State,
-    ins: Vec<(Slot, usize)>,
+    ins: Vec<Place>,
     in_atoms: Vec<Atom>,
     /// The slots whose values a call gives back: its results are the locals after the function's own.
     given_back: Vec<Slot>,
-    outs: Vec<(Slot, usize)>,
+    outs: Vec<Place>,
     out_atoms: Vec<Atom>,
 }
 
@@ -47,24 +49,19 @@ impl<'a> Encoder<'a> {
     }
 
     fn atoms(
-        &self,
+        &mut self,
         slots: &[Slot],
-        is_wanted: impl Fn(Slot, usize) -> bool,
-    ) -> (Vec<(Slot, usize)>, Vec<Atom>) {
-        let of_slot = |&slot: &Slot| {
-            let value = &self.state.slots[&slot];
-            let roles = self.roles(slot, value).into_iter();
-            roles.map(move |(part, role)| ((slot, part), Atom::new(value.parts[part].clone(), role)))
-        };
-        slots.iter().flat_map(of_slot).filter(|&((slot, part), _)| is_wanted(slot, part)).unzip()
+        layouts: &BTreeSet<LayoutId>,
+        is_wanted: impl Fn(&mut Self, Place) -> bool,
+    ) -> (Vec<Place>, Vec<Atom>) {
+        let mut places: Vec<_> = slots.iter().flat_map(|&slot| self.places(slot, layouts)).collect();
+        places.retain(|&(place, _)| is_wanted(self, place));
+        places.into_iter().map(|(place, role)| (place, Atom::new(self.own_symbol(place), role))).unzip()
     }
 
     /// The parts at these places, which are named as a function's own body sees them.
-    fn parts(&self, places: &[(Slot, usize)]) -> Vec<Term> {
-        places
-            .iter()
-            .map(|&(slot, part)| self.state.slots[&self.in_frame(slot)].parts[part].clone())
-            .collect()
+    fn parts(&mut self, places: &[Place]) -> Vec<Term> {
+        places.iter().map(|&(slot, part)| self.part((self.in_frame(slot), part))).collect()
     }
 
     /// At a call, the callee's slots are the locals of a frame of its own.
@@ -84,6 +81,7 @@ impl<'a> Encoder<'a> {
     /// Puts unknowns for what a call gives back. A passed array, or a global that stays put, is still the same one.
     fn forget_given_back(&mut self, given_back: &[Slot]) {
         let effects = self.functions.effects(self.frame.function);
+        self.forget_fields(&effects.assigned_fields);
         for &slot in given_back {
             match slot {
                 Slot::Global(global) if effects.assigned_globals.contains(&global) => self.set_any(slot),
@@ -107,13 +105,14 @@ impl<'a> Encoder<'a> {
         for &class in &effects.stored {
             self.state.slots.insert(Slot::Written(class), Value::unset(self.flow, class));
         }
-        let (ins, in_atoms) = self.atoms(&inputs, |_, _| true);
+        let (ins, in_atoms) = self.atoms(&inputs, &effects.layouts, |_, _| true);
         let start = self.state.clone();
 
         let is_reassigned =
             |slot| matches!(slot, Slot::Global(global) if effects.assigned_globals.contains(&global));
         let has_changed_cells = |slot| {
             start.slots[&slot].class.is_some_and(|class| self.first_stored_level(class, effects).is_some())
+                || effects.assigned_fields.iter().any(|field| self.layout(slot) == Some(field.layout))
         };
         let given_back: Vec<Slot> = (inputs.iter().copied())
             .filter(|&slot| is_reassigned(slot) || has_changed_cells(slot))
@@ -121,15 +120,20 @@ impl<'a> Encoder<'a> {
             .chain(self.results())
             .collect();
         self.forget_given_back(&given_back);
-        let before = |slot, part: usize| start.slots.get(&slot).map(|value| value.parts[part].clone());
-        let is_new = |slot, part| before(slot, part).as_ref() != Some(&self.state.slots[&slot].parts[part]);
-        let (outs, mut out_atoms) = self.atoms(&given_back, is_new);
-        out_atoms.iter_mut().zip(&outs).for_each(|(atom, &(slot, part))| atom.before = before(slot, part));
+        let before = |place: Place| match ins.iter().position(|&it| it == place) {
+            Some(index) => Some(in_atoms[index].term.clone()),
+            None => start.slots.get(&place.0).map(|value| value.parts[place.1].clone()),
+        };
+        let is_new = |this: &mut Self, place| before(place) != Some(this.part(place));
+        let (outs, mut out_atoms) = self.atoms(&given_back, &effects.layouts, is_new);
+        out_atoms.iter_mut().zip(&outs).for_each(|(atom, &place)| atom.before = before(place));
 
         let name = &function.name;
         let requires = self.predicate(&format!("the calls of `{name}`"), &in_atoms, contract.requires.len());
         let both = [&in_atoms[..], &out_atoms].concat();
         let ensures = self.predicate(&format!("the returns of `{name}`"), &both, contract.ensures.len());
+        self.propose_nulls(requires, 0, 0);
+        self.propose_nulls(ensures, in_atoms.len(), 0);
         self.propose(ensures, guesses::postcondition(&in_atoms, &out_atoms), 0);
         Summary { requires, ensures, start, ins, in_atoms, given_back, outs, out_atoms }
     }
@@ -154,7 +158,8 @@ impl<'a> Encoder<'a> {
         self.origin.params =
             (0..function.params).map(|index| self.state.slots[&Slot::Passed(index)].clone()).collect();
         let truths = self.claims(&self.contract().requires);
-        self.assume(summary.requires, [self.parts(&summary.ins), truths].concat());
+        let ins = self.parts(&summary.ins);
+        self.assume(summary.requires, [ins, truths].concat());
         let mut products = Vec::new();
         let factors: Vec<&Atom> = summary.in_atoms.iter().filter(|atom| atom.role == Role::Number).collect();
         if self.functions.effects(id).multiplies
@@ -211,6 +216,7 @@ impl<'a> Encoder<'a> {
         let summary = self.summary();
         self.bind_passed();
         let truths = self.promise(&self.contract().ensures, Promise::OnReturn, span);
+        self.settle(&self.functions.effects(self.frame.function).layouts);
         let outs = self.parts(&summary.outs);
         // An early return often makes a special case of some arguments.
         let tests = self.hints.tests.iter().take(CASES_GUESSED).map(|test| self.symbols.meaning(test));
@@ -237,7 +243,7 @@ impl<'a> Encoder<'a> {
     fn call_with(&mut self, callee: FuncId, args: Vec<Value>, span: Option<Span>) -> Vec<Value> {
         // The call that starts a run is not in the source, so no message may point at it.
         let call = self.frame.call.or(span.filter(|&span| span != self.function().span));
-        let frame = Frame { function: callee, depth: self.frame.depth + 1, returns: Vec::new(), call };
+        let frame = Frame { function: callee, depth: self.frame.depth + 1, call, ..Frame::default() };
         let caller = std::mem::replace(&mut self.frame, frame);
         for (index, arg) in args.into_iter().enumerate() {
             self.state.slots.insert(self.local(LocalId::new(index)), arg);
@@ -278,6 +284,7 @@ impl<'a> Encoder<'a> {
                 truths
             }
         };
+        self.settle(&self.functions.effects(self.frame.function).layouts);
         let ins = self.parts(&summary.ins);
         self.demand(&self.state.context.clone(), summary.requires, [ins.clone(), truths].concat());
 
@@ -293,7 +300,7 @@ impl<'a> Encoder<'a> {
         self.forget_given_back(&given_back);
         let out = |&(slot, part): &(Slot, usize)| match slot {
             Slot::Written(class) => written[stored.range(..class).count()].parts[part].clone(),
-            _ => self.state.slots[&self.in_frame(slot)].parts[part].clone(),
+            _ => self.part((self.in_frame(slot), part)),
         };
         let outs = summary.outs.iter().map(out).collect();
         let truths = self.claims(&contract.ensures);
@@ -304,7 +311,7 @@ impl<'a> Encoder<'a> {
         for slot in given_back.into_iter().filter(|slot| matches!(slot, Slot::Passed(_))) {
             let array = self.state.slots[&self.in_frame(slot)].clone();
             for (_, value) in self.state.slots.iter_mut().filter(|(slot, _)| !is_written(slot)) {
-                if value.class == array.class && value.parts[ID] == array.parts[ID] {
+                if array.class.is_some() && value.class == array.class && value.parts[ID] == array.parts[ID] {
                     *value = array.clone();
                 }
             }
@@ -320,25 +327,30 @@ impl<'a> Encoder<'a> {
         self.state = State::default();
         self.globals().into_iter().for_each(|slot| self.set_any(slot));
         // Outside code may store anything in an array that it holds.
-        let is_private = |slot, part| {
-            let is_cells = self.flow.cell(self.node(slot)).is_some() && part != super::value::LENGTH;
-            !is_cells || !self.flow.chain(self.node(slot)).any(|class| self.flow.escapes(class))
+        let is_private = |this: &mut Self, (slot, part): Place| {
+            let is_cells = this.flow.cell(this.node(slot)).is_some() && part != super::value::LENGTH;
+            !is_cells || !this.flow.chain(this.node(slot)).any(|class| this.flow.escapes(class))
         };
-        let (places, atoms) = self.atoms(&self.globals(), is_private);
+        let (places, atoms) = self.atoms(&self.globals(), &BTreeSet::new(), is_private);
         let predicate = self.predicate("the globals, between calls from outside", &atoms, 0);
+        self.propose_nulls(predicate, 0, 0);
         self.propose(predicate, guesses::precondition(&atoms, &[], &[], None), 0);
         self.of_globals = Some((predicate, places));
     }
 
+    /// Demands what must hold whenever outside code runs.
     fn demand_of_globals(&mut self) {
-        if let Some((predicate, places)) = &self.of_globals {
-            self.demand(&self.state.context.clone(), *predicate, self.parts(places));
+        if let Some((predicate, places)) = self.of_globals.clone() {
+            self.settle(&self.of_layouts.keys().copied().collect());
+            let parts = self.parts(&places);
+            self.demand(&self.state.context.clone(), predicate, parts);
         }
     }
 
     fn assume_of_globals(&mut self) {
-        if let Some((predicate, places)) = &self.of_globals {
-            self.assume(*predicate, self.parts(places));
+        if let Some((predicate, places)) = self.of_globals.clone() {
+            let parts = self.parts(&places);
+            self.assume(predicate, parts);
         }
     }
 
@@ -378,6 +390,7 @@ impl<'a> Encoder<'a> {
         self.frame = Frame { function: id, ..Frame::default() };
         (self.state, self.allocations, self.system.account) = (State::default(), 0, id.index());
         self.origin = Origin { function: id, ..Origin::default() };
+        self.forget_fields(&Field::all(&self.annotated.program).collect());
         self.hints.compared.clear();
         self.hints.goals.clear();
         self.hints.tests.clear();

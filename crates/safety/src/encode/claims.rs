@@ -5,7 +5,7 @@ use cairn_ir::contract::{Claim, Clause};
 use cairn_logic::{Sort, Term};
 
 use super::Encoder;
-use super::value::{FILLED, LENGTH, RANGES, has_filling};
+use super::value::{FILLED, LENGTH, NULL_LENGTH, RANGES, has_filling};
 use crate::formula::{add, compare, eq, int, le, lt, sub};
 
 impl<'a> Encoder<'a> {
@@ -32,16 +32,26 @@ impl<'a> Encoder<'a> {
         if self.variable(array).is_none() {
             return self.symbols.fresh("claim", Sort::Bool);
         }
-        let array = self.operand(array, true);
+        let (variable, array) = (array, self.operand(array, true));
+        self.check_null(variable, &array);
         let bound = self.operand(bound, true).term();
         let ranges = self.whole_ranges(&array);
         let (least, greatest) = (&ranges[2 * depth - 2], &ranges[2 * depth - 1]);
+        let are_rows = self.are_rows(&array, depth);
+        let least = &if are_rows { self.seen_length(least) } else { least.clone() };
+        let none_is_null =
+            if are_rows && self.function().has_null_arrays { le(&int(0), least) } else { Term::bool(true) };
         let holds = match op {
             Compare::Gt | Compare::Ge => compare(op, least, &bound),
             Compare::Lt | Compare::Le => compare(op, greatest, &bound),
             _ => Term::and([le(&bound, least), le(greatest, &bound)]),
         };
-        Term::or([eq(&array.parts[LENGTH], &int(0)), holds])
+        Term::or([eq(&self.seen_length(&array.parts[LENGTH]), &int(0)), Term::and([none_is_null, holds])])
+    }
+
+    /// Whether the cells this deep in an array are arrays.
+    fn are_rows(&self, array: &Value, depth: usize) -> bool {
+        array.class.is_some_and(|class| self.flow.chain(class).nth(depth).is_some())
     }
 
     /// Cuts an array's ranges down to a claim that is known to hold of its real cells.
@@ -58,13 +68,18 @@ impl<'a> Encoder<'a> {
             array.parts.splice(RANGES.., ranges);
             array.parts[FILLED] = array.parts[LENGTH].clone();
         }
-        let (floor, ceiling) = match compare {
+        let (mut floor, ceiling) = match compare {
             Compare::Gt => (Some(add(&bound, &int(1))), None),
             Compare::Ge => (Some(bound), None),
             Compare::Lt => (None, Some(sub(&bound, &int(1)))),
             Compare::Le => (None, Some(bound)),
             _ => (Some(bound.clone()), Some(bound)),
         };
+        if self.flow.has_null_arrays && self.are_rows(&array, *depth as usize) {
+            // A claim rules out null rows where they are null. Elsewhere they are empty, and may meet it.
+            let lowest = int(if self.function().has_null_arrays { 0 } else { NULL_LENGTH });
+            floor = Some(floor.map_or(lowest.clone(), |floor| lt(&int(0), &floor).choose(&floor, &lowest)));
+        }
         let [least, greatest, ..] = &mut array.parts[RANGES + 2 * (*depth as usize - 1)..] else {
             unreachable!("the cells that a claim is about are tracked")
         };

@@ -1,13 +1,15 @@
 //! Expressions as terms, with an obligation for each check on the way.
 
+use cairn_diagnostics::Span;
 use cairn_ir::tree::{Callee, Expr, ExprKind};
 use cairn_ir::{Compare, Service, Type};
 use cairn_logic::{Sort, Term};
 
+use super::objects::is_object;
 use super::state::Slot;
-use super::value::{ID, LENGTH, Value};
+use super::value::{ID, LENGTH, NULL_LENGTH, Value};
 use super::{Encoder, address};
-use crate::analysis::Node;
+use crate::analysis::{Field, Holder, Node};
 use crate::formula::{between, compare, constant, eq, int, is_length, lt, when};
 use crate::sites::{Demand, Site};
 
@@ -44,7 +46,7 @@ impl<'a> Encoder<'a> {
 
     fn value(&mut self, expr: &'a Expr) -> Value {
         let value = self.evaluate(expr);
-        if matches!(expr.kind, ExprKind::Index(..) | ExprKind::Call(..)) {
+        if matches!(expr.kind, ExprKind::Index(..) | ExprKind::GetField(..) | ExprKind::Call(..)) {
             self.latest.insert(address(expr), value.measure().clone());
         }
         value
@@ -57,6 +59,7 @@ impl<'a> Encoder<'a> {
             ExprKind::Int(exact) => int(exact.clone()).into(),
             ExprKind::Bool(truth) => Term::bool(*truth).into(),
             ExprKind::UnsetArray => Value::unset(self.flow, class(self)),
+            ExprKind::Null => int(0).into(),
             ExprKind::Local(local) => self.state.slots[&self.local(*local)].clone(),
             ExprKind::Global(global) => self.state.slots[&Slot::Global(*global)].clone(),
             ExprKind::Arith(arith, left, right) => {
@@ -73,16 +76,33 @@ impl<'a> Encoder<'a> {
             ExprKind::Compare(op, left, right) => {
                 let is_relevant = self.flow.is_relevant_comparison(expr);
                 let (a, b) = (self.operand(left, is_relevant), self.operand(right, is_relevant));
-                self.comparison(*op, a, b, is_relevant).into()
+                match left.ty {
+                    Type::Object(_) => same_objects(*op, &a.term(), &b.term()).into(),
+                    _ => self.comparison(*op, a, b, is_relevant).into(),
+                }
             }
             ExprKind::Not(operand) => self.value(operand).term().negated().into(),
             ExprKind::And(left, right) => self.both(left, right, Term::clone).into(),
             ExprKind::Or(left, right) => self.both(left, right, Term::negated).into(),
-            ExprKind::Length(array) => self.value(array).parts.swap_remove(LENGTH).into(),
+            ExprKind::Length(array) => {
+                let value = self.value(array);
+                self.check_null(array, &value);
+                self.seen_length(value.measure()).into()
+            }
+            ExprKind::New(layout, values) => {
+                let fields = (0..).map(|index| Field::of(expr, index));
+                let operands: Vec<_> = values.iter().zip(fields).map(|(value, it)| (value, self.is_relevant(it))).collect();
+                let values = self.operands(operands);
+                self.new_object(*layout, values).into()
+            }
+            ExprKind::GetField(object, index) => {
+                let value = self.value(object);
+                self.check_null(object, &value);
+                self.get_field(Field::of(object, *index), &value.term())
+            }
             ExprKind::Index(array, index) => {
                 let values = self.operands([(&**array, true), (&**index, true)]);
-                let site = Site { span: expr.span, demand: Demand::Index { array, index } };
-                self.check(site, &[values[1].measure(), values[0].measure()]);
+                self.check_index(expr.span, [array, index], &values);
                 self.load(&values[0], values[1].measure())
             }
             ExprKind::Text(text) if self.flow.tracks_cells(class(self)) => {
@@ -104,6 +124,8 @@ impl<'a> Encoder<'a> {
             }
             ExprKind::Concat(left, right) => {
                 let values = self.operands([(&**left, true), (&**right, true)]);
+                self.check_null(left, &values[0]);
+                self.check_null(right, &values[1]);
                 self.concatenation(class(self), &values[0], &values[1])
             }
             ExprKind::Call(Callee::Function(callee), args) => self.call(*callee, args, expr.span).remove(0),
@@ -115,6 +137,17 @@ impl<'a> Encoder<'a> {
         }
     }
 
+    pub(super) fn is_relevant(&self, field: Field) -> bool {
+        self.flow.is_relevant(self.flow.node(Holder::Field(field)))
+    }
+
+    /// `values` start with those of the array and the index.
+    pub(super) fn check_index(&mut self, span: Span, [array, index]: [&'a Expr; 2], values: &[Value]) {
+        self.check_null(array, &values[0]);
+        let length = self.seen_length(values[0].measure());
+        self.check(Site { span, demand: Demand::Index { array, index } }, &[values[1].measure(), &length]);
+    }
+
     fn comparison(&mut self, op: Compare, a: Value, b: Value, is_relevant: bool) -> Term {
         if a.class.is_none() {
             let (a, b) = (a.term(), b.term());
@@ -123,12 +156,19 @@ impl<'a> Encoder<'a> {
             }
             return compare(op, &a, &b);
         }
+        let null = int(NULL_LENGTH);
+        if *a.measure() == null || *b.measure() == null {
+            return compare(op, a.measure(), b.measure());
+        }
         // Nothing is claimed of whether two empty arrays are the same one.
         let is_same = self.symbols.fresh("same", Sort::Bool);
         self.state.assume(Term::and([
             when([is_same.clone()], eq(&a.parts[LENGTH], &b.parts[LENGTH])),
             when([lt(&int(0), &a.parts[LENGTH])], eq(&is_same, &eq(&a.parts[ID], &b.parts[ID]))),
         ]));
+        if self.flow.has_null_arrays {
+            self.state.assume(when([a, b].map(|it| eq(it.measure(), &null)), is_same.clone()));
+        }
         if op == Compare::Eq { is_same } else { is_same.negated() }
     }
 
@@ -148,7 +188,8 @@ impl<'a> Encoder<'a> {
 
     /// `class` is that of an array that it gives.
     pub(super) fn service(&mut self, service: Service, args: &'a [Expr], class: Option<Node>) -> Vec<Value> {
-        let args = self.operands(args.iter().map(|arg| (arg, false)));
+        let (operands, args) = (args, self.operands(args.iter().map(|arg| (arg, false))));
+        operands.iter().zip(&args).for_each(|(operand, arg)| self.check_null(operand, arg));
         let Some(class) = class else {
             let results: Vec<Term> =
                 service.signature().1.iter().map(|&ty| self.any_scalar("input", ty, true)).collect();
@@ -185,6 +226,15 @@ impl<'a> Encoder<'a> {
         };
         vec![self.allocate(class, length, &ranges)]
     }
+}
+
+/// A test against null is written as the checks are, so that it gives the same guesses.
+fn same_objects(op: Compare, a: &Term, b: &Term) -> Term {
+    let is_same = match (a, b) {
+        (it, null) | (null, it) if *null == int(0) => is_object(it).negated(),
+        _ => eq(a, b),
+    };
+    if op == Compare::Eq { is_same } else { is_same.negated() }
 }
 
 /// The first value of a scalar global.

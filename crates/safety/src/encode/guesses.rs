@@ -60,7 +60,7 @@ fn alone(atom: &Atom) -> Vec<Term> {
         Role::Number => vec![from(0), from(1), from(-1), le(x, &int(MAX_LENGTH))],
         Role::Length => vec![from(1)],
         Role::Least => vec![from(0), from(1), from(-1)],
-        Role::Filled => vec![],
+        Role::Filled | Role::Object => vec![],
         Role::Greatest => vec![le(x, &int(MAX_LENGTH))],
     };
     guesses.extend(atom.before.iter().flat_map(|before| between(atom, before, before)));
@@ -273,6 +273,7 @@ pub fn postcondition(ins: &[Atom], outs: &[Atom]) -> Vec<Term> {
 pub fn result(out: &Atom, returned: &Term, cases: &[Term]) -> Vec<Term> {
     let facts = match out.role {
         Role::Truth => vec![out.term.implies(returned), returned.implies(&out.term)],
+        Role::Object => vec![eq(&out.term, returned)],
         _ => between(out, returned, returned),
     };
     cases.iter().flat_map(|case| facts.iter().map(|fact| Term::or([case.clone(), fact.clone()]))).collect()

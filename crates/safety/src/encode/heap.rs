@@ -8,11 +8,12 @@ use std::rc::Rc;
 
 use cairn_ir::Type;
 use cairn_logic::{Sort, Term};
+use rustc_hash::FxHashMap;
 
 use super::Encoder;
 use super::state::Slot;
 use super::symbols::Symbols;
-use super::value::{FILLED, ID, LENGTH, RANGES, Value, has_filling};
+use super::value::{FILLED, ID, LENGTH, RANGES, Value, has_filling, unset_measure};
 use crate::analysis::Node;
 use crate::formula::{add, between, constant, eq, in_bounds, int, is_length, is_word, le, when};
 
@@ -30,15 +31,32 @@ pub struct Contents {
 
 pub enum Layer {
     Unknown,
+    /// A field's unknown contents, from when this was the newest object.
+    Fields { newest: Term },
     Store { id: Term, index: Term, cell: Value, below: Heap },
     Literal { id: Term, cells: Vec<Value>, below: Heap },
-    Unset { id: Term, below: Heap },
+    Unset { id: Term, measure: Term, below: Heap },
     Either(Term, Heap, Heap),
 }
 
 impl Symbols {
     pub fn heap(&mut self, layer: Layer) -> Heap {
         Rc::new(Contents { version: self.fresh("heap", Sort::Int), layer })
+    }
+}
+
+impl Contents {
+    /// Names one part of one cell of these contents.
+    pub fn place(&self, id: &Term, index: &Term, part: usize, sort: Sort) -> Term {
+        let name = ["cell", "row_length"].get(part).map_or_else(|| format!("part{part}"), |&it| it.into());
+        Term::apply(name, vec![self.version.clone(), id.clone(), index.clone()], sort)
+    }
+
+    /// One part of an object's field, which is its only cell here, and the read's `originals`.
+    pub fn field(&self, object: &Term, part: usize, sort: Sort, known: &FxHashMap<Term, Term>) -> (Term, Vec<(Term, Term)>) {
+        let index = int(0);
+        let mut read = Read { known: Some(known), ..Read::new(object, &index, part, sort) };
+        (read.from(self), read.originals)
     }
 }
 
@@ -50,30 +68,43 @@ struct Read<'a> {
     sort: Sort,
     layers: usize,
     choices: usize,
+    /// The places that have been read before, where this read can stop.
+    known: Option<&'a FxHashMap<Term, Term>>,
+    /// The places in unknown fields that it has come to, each with the newest object at that time.
+    originals: Vec<(Term, Term)>,
 }
 
-impl Read<'_> {
+impl<'a> Read<'a> {
+    fn new(id: &'a Term, index: &'a Term, part: usize, sort: Sort) -> Self {
+        Read { id, index, part, sort, layers: LAYERS_READ, choices: CHOICES_READ, known: None, originals: Vec::new() }
+    }
+
     fn from(&mut self, heap: &Contents) -> Term {
-        let unknown = |this: &Self| {
-            let name = ["cell", "row_length"][this.part];
-            Term::apply(
-                name,
-                vec![heap.version.clone(), this.id.clone(), this.index.clone()],
-                this.sort.clone(),
-            )
-        };
+        let unknown = |this: &Self| heap.place(this.id, this.index, this.part, this.sort.clone());
+        if let Some(term) = self.known.and_then(|known| known.get(&unknown(self))) {
+            return term.clone();
+        }
         if self.layers == 0 || self.choices == 0 {
             return unknown(self);
         }
         self.layers -= 1;
         let (is_here, here, below) = match &heap.layer {
             Layer::Unknown => return unknown(self),
+            Layer::Fields { newest } => {
+                self.originals.push((unknown(self), newest.clone()));
+                return unknown(self);
+            }
             Layer::Either(is_first, first, second) => (is_first.clone(), self.from(first), second),
             Layer::Store { id, index, cell, below } => {
                 (Term::and([eq(self.id, id), eq(self.index, index)]), cell.parts[self.part].clone(), below)
             }
-            Layer::Unset { id, below } => {
-                (eq(self.id, id), if self.sort == Sort::Bool { Term::bool(false) } else { int(0) }, below)
+            Layer::Unset { id, measure, below } => {
+                let here = match self.part {
+                    _ if self.sort == Sort::Bool => Term::bool(false),
+                    LENGTH => measure.clone(),
+                    _ => int(0),
+                };
+                (eq(self.id, id), here, below)
             }
             Layer::Literal { id, cells, below } => {
                 let here = match constant(self.index) {
@@ -127,16 +158,17 @@ impl Encoder<'_> {
 
     pub(super) fn new_array(&mut self, class: Node, sizes: &[Term]) -> Value {
         sizes[1..].iter().for_each(|size| self.state.assume(is_length(size)));
-        let zero = int(0);
+        let innermost = self.flow.chain(class).nth(sizes.len() - 1).and_then(|it| self.flow.cell(it));
+        let unset = unset_measure(self.flow, innermost.expect("each size makes a level"));
         let ranges: Vec<Term> =
-            sizes[1..].iter().chain([&zero]).flat_map(|size| [size.clone(), size.clone()]).collect();
+            sizes[1..].iter().chain([&unset]).flat_map(|size| [size.clone(), size.clone()]).collect();
         let is_to_fill = sizes.len() == 1 && has_filling(self.flow, class);
         let mut array = self.allocate(class, sizes[0].clone(), if is_to_fill { &[] } else { &ranges });
         if is_to_fill {
-            array.parts[FILLED] = zero;
+            array.parts[FILLED] = int(0);
         }
         if sizes.len() == 1 {
-            self.cover(class, |below| Layer::Unset { id: array.parts[ID].clone(), below });
+            self.cover(class, |below| Layer::Unset { id: array.parts[ID].clone(), measure: unset, below });
         }
         let keep_their_rows = self.flow.chain(class).take_while(|&class| !self.flow.is_stored(class)).count();
         array.fresh_levels = sizes.len().min(keep_their_rows + 1);
@@ -158,7 +190,7 @@ impl Encoder<'_> {
     pub(super) fn concatenation(&mut self, class: Node, left: &Value, right: &Value) -> Value {
         let (mut ranges, others) = (self.whole_ranges(left), self.whole_ranges(right));
         self.widen(&mut ranges, &others, &Term::bool(true));
-        let sum = add(&left.parts[LENGTH], &right.parts[LENGTH]);
+        let sum = add(&self.seen_length(&left.parts[LENGTH]), &self.seen_length(&right.parts[LENGTH]));
         let length = self.named("length", sum.clone());
         self.symbols.roughly(&length, &sum);
         self.allocate(class, length, &ranges)
@@ -173,17 +205,20 @@ impl Encoder<'_> {
         let (heap, ty) = (self.heap(class), self.flow.ty(cell));
         let mut read = |name, part| {
             let sort = if ty == Type::Bool { Sort::Bool } else { Sort::Int };
-            let mut read =
-                Read { id: &array.parts[ID], index, part, sort, layers: LAYERS_READ, choices: CHOICES_READ };
-            self.named(name, read.from(&heap))
+            self.named(name, Read::new(&array.parts[ID], index, part, sort).from(&heap))
         };
         let value = match ty {
             Type::Bool => return read("cell", 0).into(),
             Type::Array { .. } => {
                 let (id, length) = (read("row", ID), read("length(row)", LENGTH));
-                self.state.assume(Term::and([is_length(&length), self.exists_already(&id)]));
+                self.state.assume(Term::and([self.is_length_or_null(&length), self.exists_already(&id)]));
                 let row = Value::array(self.flow, cell, id, length, &array.parts[RANGES + 2..]);
                 Value { fresh_levels: array.fresh_levels.saturating_sub(1), ..row }
+            }
+            Type::Object(_) => {
+                let object = read("cell", 0);
+                self.state.assume(self.is_object_or_null(&object));
+                object.into()
             }
             _ => {
                 let word = read("cell", 0);
@@ -195,7 +230,7 @@ impl Encoder<'_> {
         [least, greatest].into_iter().for_each(|end| self.hints.flows(end, value.measure()));
         let mut cases = vec![between(least, value.measure(), greatest)];
         if has_filling(self.flow, class) {
-            cases.push(Term::and([le(&array.parts[FILLED], index), eq(value.measure(), &int(0))]));
+            cases.push(Term::and([le(&array.parts[FILLED], index), eq(value.measure(), &unset_measure(self.flow, cell))]));
         }
         self.state.assume(when([in_bounds(index, &array.parts[LENGTH])], Term::or(cases)));
         value

@@ -14,6 +14,10 @@ mod claims;
 mod expressions;
 mod guesses;
 mod heap;
+mod layouts;
+mod null_guesses;
+mod objects;
+mod places;
 mod predicates;
 mod state;
 mod statements;
@@ -25,7 +29,7 @@ use std::rc::Rc;
 use cairn_diagnostics::Span;
 use cairn_ir::contract::{Annotated, Clause, Contract, Linkage};
 use cairn_ir::tree::{Expr, ExprKind, Function, LocalId};
-use cairn_ir::{FuncId, MAX_LENGTH};
+use cairn_ir::{FuncId, LayoutId, MAX_LENGTH, Type};
 use cairn_logic::{System, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -34,7 +38,10 @@ use self::heap::Heap;
 use self::predicates::{Definition, Hints, Predicate};
 use self::state::{Slot, State};
 use self::symbols::Symbols;
+pub use self::value::NULL_LENGTH;
 use self::value::{RANGES, Value};
+use self::objects::is_object;
+use self::places::Place;
 use crate::analysis::{Flow, Functions, Holder, Node};
 use crate::formula::{eq, in_bounds, int, le};
 use crate::sites::{Demand, Promise, Site};
@@ -85,6 +92,8 @@ struct Frame {
     depth: usize,
     /// The paths that have returned from an inlined call.
     returns: Vec<State>,
+    /// The paths that have left the innermost loop by `break`.
+    breaks: Vec<State>,
     /// The outermost call on the way here.
     call: Option<Span>,
 }
@@ -108,7 +117,8 @@ struct Encoder<'a> {
     hints: Hints,
     predicates: Vec<Definition>,
     summaries: Vec<Option<Rc<Summary>>>,
-    of_globals: Option<(Predicate, Vec<(Slot, usize)>)>,
+    of_globals: Option<(Predicate, Vec<Place>)>,
+    of_layouts: FxHashMap<LayoutId, Predicate>,
     /// The functions that have been inlined.
     reached: FxHashSet<FuncId>,
     origin: Origin,
@@ -158,6 +168,7 @@ impl<'a> Analysed<'a> {
             predicates: Vec::new(),
             summaries: Vec::new(),
             of_globals: None,
+            of_layouts: FxHashMap::default(),
             reached: FxHashSet::default(),
             origin: Origin::default(),
             frame: Frame::default(),
@@ -170,6 +181,7 @@ impl<'a> Analysed<'a> {
             unpromised: FxHashMap::default(),
         };
         let ids = || (0..annotated.contracts.len()).map(FuncId::new);
+        encoder.summarise_layouts();
         encoder.summaries =
             ids().map(|id| (!functions.is_inlined(id)).then(|| Rc::new(encoder.summarise(id)))).collect();
         if annotated.contracts.iter().any(|contract| contract.linkage != Linkage::Closed) {
@@ -242,18 +254,30 @@ impl<'a> Encoder<'a> {
         let goal = match site.demand {
             Demand::Index { .. } => in_bounds(operands[0], operands[1]),
             Demand::Divisor(_) => eq(operands[0], &int(0)).negated(),
-            Demand::Size(_) => le(&int(0), operands[0]),
+            Demand::NotNull(Expr { ty: Type::Object(_), .. }) => is_object(operands[0]),
+            Demand::NotNull(_) | Demand::Size(_) => le(&int(0), operands[0]),
             Demand::Room => le(operands[0], &int(MAX_LENGTH)),
             Demand::Assertion(_) | Demand::Annotation(..) => operands[0].clone(),
         };
         if let Some(needs) = &mut self.claim_needs {
             return needs.push(goal);
         }
+        let is_null_check = matches!(site.demand, Demand::NotNull(_));
+        if is_null_check && self.state.objects.known.contains_key(&goal) {
+            return;
+        }
         if !matches!(site.demand, Demand::Room) {
             self.hints.goals.push(goal.clone());
         }
         self.oblige(site, &goal, operands, self.frame.call);
-        self.state.assume(goal);
+        if is_null_check { self.assume_once(goal) } else { self.state.assume(goal) }
+    }
+
+    /// The check that comes before an operation looks inside this operand, if there is one.
+    fn check_null(&mut self, operand: &'a Expr, value: &Value) {
+        if operand.may_be_null(self.function().has_null_arrays) {
+            self.check(Site { span: operand.span, demand: Demand::NotNull(operand) }, &[value.measure()]);
+        }
     }
 
     /// Demands that the clauses hold, and gives their truth.
@@ -280,6 +304,10 @@ impl<'a> Encoder<'a> {
         let mut parts = Vec::new();
         for mentioned in site.demand.expressions() {
             mentioned.each(&mut |expr| {
+                // An object's number would mean nothing to a reader.
+                if let Type::Object(_) = expr.ty {
+                    return;
+                }
                 if let Some(term) = self.latest.get(&address(expr))
                     && parts.len() < INPUTS_SHOWN
                 {

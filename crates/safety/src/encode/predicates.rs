@@ -6,7 +6,7 @@ use cairn_ir::Int;
 use cairn_logic::{Context, Sort, Symbol, Term, UnknownId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Encoder;
+use super::{Encoder, null_guesses};
 use super::guesses::{self, Atom};
 use crate::formula::constant;
 
@@ -88,10 +88,16 @@ impl Encoder<'_> {
     }
 
     pub(super) fn assume(&mut self, predicate: Predicate, args: Vec<Term>) {
+        let holds = self.relied_on(predicate, args);
+        self.state.assume(holds);
+    }
+
+    /// The unknown applied to these arguments, for an assumption.
+    pub(super) fn relied_on(&mut self, predicate: Predicate, args: Vec<Term>) -> Term {
         for (atom, arg) in self.predicates[predicate.0].atoms.iter().zip(&args) {
             self.hints.flows(&atom.term, arg);
         }
-        self.state.assume(self.applied(predicate, args));
+        self.applied(predicate, args)
     }
 
     pub(super) fn demand(&mut self, context: &Context, predicate: Predicate, args: Vec<Term>) {
@@ -109,6 +115,12 @@ impl Encoder<'_> {
         let is_useful =
             |term: &Term| !term.is(true) && !term.is(false) && self.symbols.is_within(term, older, params);
         kept.extend(candidates.into_iter().filter(is_useful));
+    }
+
+    /// Guesses which of its atoms are null, apart from the first few, which are `given`.
+    pub(super) fn propose_nulls(&mut self, predicate: Predicate, given: usize, older: usize) {
+        let (given, new) = self.predicates[predicate.0].atoms.split_at(given);
+        self.propose(predicate, null_guesses::guesses(given, new, self.flow.has_null_arrays), older);
     }
 
     pub(super) fn set_candidates(&mut self) {

@@ -9,6 +9,7 @@ use cairn_logic::{Context, Sort, Term};
 
 use super::Encoder;
 use super::heap::{Heap, Layer};
+use super::objects::Objects;
 use super::value::Value;
 use crate::analysis::Node;
 
@@ -32,8 +33,9 @@ pub struct State {
     pub is_dead: bool,
     /// Every array that is still to be used is here, so that stores can keep its ranges true.
     pub slots: BTreeMap<Slot, Value>,
-    /// Those that have changed since the call.
+    /// Those of all fields, and of the arrays that have changed since the call.
     pub heaps: BTreeMap<Node, Heap>,
+    pub objects: Objects,
     /// The factors of the latest products.
     pub products: Vec<(Term, Term)>,
 }
@@ -98,6 +100,7 @@ impl Encoder<'_> {
                 own.heaps.insert(class, self.symbols.heap(Layer::Either(is_own, heap, rival)));
             }
         }
+        self.join_objects(&mut own.objects, other.objects, [&mut own_facts, &mut other_facts]);
         let tells_nothing = matches!((&own_facts[..], &other_facts[..]), ([a], [b]) if a.negated() == *b);
         let either = Term::or([Term::and(own_facts), Term::and(other_facts)]);
         own.context = if tells_nothing { base.clone() } else { base.with(either) };

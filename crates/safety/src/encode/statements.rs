@@ -1,13 +1,16 @@
 //! Statements, as changes to the state. A loop's invariant is an unknown over what the loop changes.
 
+use std::collections::BTreeSet;
+
 use cairn_ir::tree::{Callee, Expr, Stmt, StmtKind};
 use cairn_logic::{Sort, Term};
 
 use super::Encoder;
 use super::guesses::{self, Atom, Loop};
+use super::places::Place;
 use super::state::Slot;
-use super::value::{Value, roles};
-use crate::analysis::{Effects, Holder, Node};
+use super::value::Role;
+use crate::analysis::{Effects, Field, Holder, Node};
 use crate::sites::{Demand, Promise, Site};
 
 impl<'a> Encoder<'a> {
@@ -23,14 +26,23 @@ impl<'a> Encoder<'a> {
         let function = self.frame.function;
         match &stmt.kind {
             StmtKind::Skip => {}
-            StmtKind::SetField { .. } | StmtKind::Break => todo!(),
+            StmtKind::Break => {
+                self.frame.breaks.push(self.state.clone());
+                self.state.is_dead = true;
+            }
+            StmtKind::SetField { object, field, value } => {
+                let field = Field::of(object, *field);
+                let mut values = self.operands([(object, true), (value, self.is_relevant(field))]);
+                self.check_null(object, &values[0]);
+                let value = values.remove(1);
+                self.set_field(field, values[0].measure(), value);
+            }
             StmtKind::SetLocal(local, value) => self.assign(self.local(*local), value),
             StmtKind::SetGlobal(global, value) => self.assign(Slot::Global(*global), value),
             StmtKind::Store { array, index, value } => {
                 let is_tracked = self.flow.tracks_cells(self.flow.class(function, array));
                 let mut values = self.operands([(array, true), (index, true), (value, is_tracked)]);
-                let site = Site { span: stmt.span, demand: Demand::Index { array, index } };
-                self.check(site, &[values[1].measure(), values[0].measure()]);
+                self.check_index(stmt.span, [array, index], &values);
                 let cell = values.remove(2);
                 self.store(&values[0], values[1].measure(), cell);
             }
@@ -83,44 +95,42 @@ impl<'a> Encoder<'a> {
         let clauses = self.annotated.invariants.get(&stmt.span).map_or(&[][..], Vec::as_slice);
         let effects = self.functions.effects_of_loop(stmt, self.frame.function, self.annotated, self.flow);
         let truths = self.promise(clauses, Promise::OnEntry, stmt.span);
-        let (entry, older) = (self.state.clone(), self.symbols.count());
+        self.settle(&effects.layouts);
+        let in_reach = self.places_in_loop(&effects);
+        let befores: Vec<Term> = in_reach.iter().map(|&(place, ..)| self.part(place)).collect();
+        let (entry, older) = (self.state.context.clone(), self.symbols.count());
 
         self.forget_changes(&effects);
         let (mut changed, mut places, mut steady) = (Vec::new(), Vec::new(), Vec::new());
-        for (&slot, value) in &self.state.slots {
-            let is_mentioned = match slot {
-                Slot::Local(_, local) => effects.locals.contains(&local),
-                Slot::Global(global) => effects.globals.contains(&global),
-                _ => false,
-            };
-            for (part, role) in self.roles(slot, value) {
-                let (term, before) = (value.parts[part].clone(), &entry.slots[&slot].parts[part]);
-                if term != *before {
-                    places.push((slot, part));
-                    changed.push(Atom { term, role, before: Some(before.clone()), is_in_view: is_mentioned });
-                } else if is_mentioned {
-                    steady.push(Atom::new(term, role));
-                }
+        for ((place, role, is_in_view), before) in in_reach.into_iter().zip(befores) {
+            if self.part(place) != before {
+                places.push(place);
+                changed.push(Atom { term: self.own_symbol(place), role, before: Some(before), is_in_view });
+            } else if is_in_view {
+                steady.push(Atom::new(before, role));
             }
         }
-        let parts = |slots: &std::collections::BTreeMap<Slot, Value>| -> Vec<Term> {
-            places.iter().map(|(slot, part)| slots[slot].parts[*part].clone()).collect()
-        };
+        let parts = |this: &mut Self| -> Vec<Term> { places.iter().map(|&place| this.part(place)).collect() };
         let about = format!("a loop in `{}`", self.function().name);
         let invariant = self.predicate(&about, &changed, clauses.len());
-        self.demand(&entry.context, invariant, [parts(&entry.slots), truths].concat());
+        self.propose_nulls(invariant, 0, older);
+        let befores = changed.iter().filter_map(|atom| atom.before.clone());
+        self.demand(&entry, invariant, befores.chain(truths).collect());
         let truths = self.claims(clauses);
-        self.assume(invariant, [parts(&self.state.slots), truths].concat());
+        self.assume(invariant, changed.iter().map(|atom| atom.term.clone()).chain(truths).collect());
 
         let (first_compared, first_goal) = (self.hints.compared.len(), self.hints.goals.len());
         let goes_on = self.operand(test, false).term();
         let tested = self.hints.compared[first_compared..].to_vec();
-        let mut exit = self.state.clone();
+        let (mut exit, base) = (self.state.clone(), self.state.context.clone());
         exit.assume(goes_on.negated());
         self.state.assume(goes_on.clone());
+        let outer = std::mem::take(&mut self.frame.breaks);
         self.block(body);
-        let next = parts(&self.state.slots);
+        let breaks = std::mem::replace(&mut self.frame.breaks, outer);
+        let next = parts(self);
         if !self.state.is_dead {
+            self.settle(&effects.layouts);
             let truths = self.promise(clauses, Promise::AfterBody, stmt.span);
             self.demand(&self.state.context.clone(), invariant, [next.clone(), truths].concat());
         }
@@ -141,11 +151,28 @@ impl<'a> Encoder<'a> {
         });
         self.propose(invariant, candidates, older);
         self.state = exit;
+        breaks.into_iter().for_each(|state| self.join(&base, state));
+    }
+
+    /// Each with whether the loop names its slot. Only then are an object's fields among them.
+    fn places_in_loop(&self, effects: &Effects) -> Vec<(Place, Role, bool)> {
+        let (mut places, none) = (Vec::new(), BTreeSet::new());
+        for &slot in self.state.slots.keys() {
+            let is_named = match slot {
+                Slot::Local(_, local) => effects.locals.contains(&local),
+                Slot::Global(global) => effects.globals.contains(&global),
+                _ => false,
+            };
+            let of_slot = self.places(slot, if is_named { &effects.layouts } else { &none });
+            places.extend(of_slot.into_iter().map(|(place, role)| (place, role, is_named)));
+        }
+        places
     }
 
     /// Keeps only what holds however often code with these effects has run.
     fn forget_changes(&mut self, effects: &Effects) {
         self.forget_heaps(&effects.stored);
+        self.forget_fields(&effects.assigned_fields);
         let mut slots = std::mem::take(&mut self.state.slots);
         for (&slot, value) in &mut slots {
             let is_assigned = match slot {
@@ -165,13 +192,5 @@ impl<'a> Encoder<'a> {
 
     pub(super) fn first_stored_level(&self, class: Node, effects: &Effects) -> Option<usize> {
         self.flow.chain(class).position(|class| effects.stored.contains(&class))
-    }
-
-    pub(super) fn roles(&self, slot: Slot, value: &Value) -> Vec<(usize, super::value::Role)> {
-        let mut roles = roles(self.flow, value.class.unwrap_or_else(|| self.node(slot)));
-        if matches!(slot, Slot::Written(_)) {
-            roles.retain(|&(part, _)| part >= super::value::RANGES);
-        }
-        roles
     }
 }

@@ -2,19 +2,24 @@
 //!
 //! Beside its identity and length, an array has ranges that only proofs see, one for each level of its cells. A
 //! range bounds the cells' *measures*: a word's value, or a row's length. Cells from `FILLED` on may be unset instead.
+//!
+//! In a program where the unset array can be null, its length is [`NULL_LENGTH`]. So whatever is known of lengths and
+//! ranges also tells which arrays and rows are null. An object's measure is its number, which does the same.
 
 use cairn_ir::Type;
 use cairn_logic::{Sort, Term};
 
 use super::Encoder;
 use crate::analysis::{Flow, Node};
-use crate::formula::{int, is_length, is_word, le, lt};
+use crate::formula::{between, eq, int, is_word, le, lt};
 
 pub const ID: usize = 0;
 pub const LENGTH: usize = 1;
 pub const FILLED: usize = 2;
 /// Where the ranges start, each as its least and then its greatest measure.
 pub const RANGES: usize = 3;
+
+pub const NULL_LENGTH: i64 = -1;
 
 #[derive(Clone)]
 pub struct Value {
@@ -30,6 +35,7 @@ pub struct Value {
 pub enum Role {
     Truth,
     Number,
+    Object,
     Length,
     Filled,
     Least,
@@ -60,12 +66,17 @@ impl Value {
     }
 
     pub fn unset(flow: &Flow, class: Node) -> Value {
-        Value::array(flow, class, int(0), int(0), &[])
+        Value::array(flow, class, int(0), unset_measure(flow, class), &[])
     }
 
     pub fn measure(&self) -> &Term {
         &self.parts[if self.class.is_some() { LENGTH } else { 0 }]
     }
+}
+
+/// The measure of a variable or a cell that has not been set.
+pub fn unset_measure(flow: &Flow, node: Node) -> Term {
+    int(if flow.has_null_arrays && flow.cell(node).is_some() { NULL_LENGTH } else { 0 })
 }
 
 fn levels(flow: &Flow, class: Node) -> usize {
@@ -82,6 +93,7 @@ pub fn has_filling(flow: &Flow, class: Node) -> bool {
 pub fn roles(flow: &Flow, node: Node) -> Vec<(usize, Role)> {
     match flow.ty(node) {
         Type::Bool => vec![(0, Role::Truth)],
+        Type::Object(_) => vec![(0, Role::Object)],
         Type::Array { .. } => {
             let mut roles = Vec::from_iter(flow.is_relevant(node).then_some((LENGTH, Role::Length)));
             let cells = flow.chain(node).filter_map(|class| flow.cell(class)).take(levels(flow, node));
@@ -100,6 +112,8 @@ impl Encoder<'_> {
         let term = self.symbols.fresh(name, if ty == Type::Bool { Sort::Bool } else { Sort::Int });
         if ty == Type::Word && is_relevant {
             self.state.assume(is_word(&term));
+        } else if let Type::Object(_) = ty {
+            self.state.assume(self.is_object_or_null(&term));
         }
         term
     }
@@ -111,10 +125,27 @@ impl Encoder<'_> {
         }
         let id = self.symbols.fresh(name, Sort::Int);
         let length = self.symbols.fresh(&format!("length({name})"), Sort::Int);
-        self.state.assume(Term::and([is_length(&length), self.exists_already(&id)]));
+        self.state.assume(Term::and([self.is_length_or_null(&length), self.exists_already(&id)]));
         let mut array = Value::array(self.flow, node, id, length, &[]);
         self.forget_cells(name, &mut array, 0);
         array
+    }
+
+    pub(super) fn is_length_or_null(&self, length: &Term) -> Term {
+        let least = if self.flow.has_null_arrays { NULL_LENGTH } else { 0 };
+        between(&int(least), length, &int(cairn_ir::MAX_LENGTH))
+    }
+
+    /// A length as the current function sees it, once any check for null has passed.
+    pub(super) fn seen_length(&mut self, length: &Term) -> Term {
+        if !self.flow.has_null_arrays || self.function().has_null_arrays {
+            return length.clone();
+        }
+        let seen = self.named("length", eq(length, &int(NULL_LENGTH)).choose(&int(0), length));
+        if seen != *length {
+            self.symbols.roughly(&seen, length);
+        }
+        seen
     }
 
     /// The arrays made on this path are numbered from 1, and all others are at most 0.
@@ -137,9 +168,10 @@ impl Encoder<'_> {
     /// The array's ranges, widened to cover its unset cells.
     pub(super) fn whole_ranges(&mut self, array: &Value) -> Vec<Term> {
         let mut ranges = array.parts[RANGES..].to_vec();
-        if array.class.is_some_and(|class| has_filling(self.flow, class)) {
+        if let Some(class) = array.class.filter(|&class| has_filling(self.flow, class)) {
+            let unset = unset_measure(self.flow, self.flow.cell(class).expect("arrays have cells"));
             let has_gaps = lt(&array.parts[FILLED], &array.parts[LENGTH]);
-            self.widen(&mut ranges, &[int(0), int(0)], &has_gaps);
+            self.widen(&mut ranges, &[unset.clone(), unset], &has_gaps);
         }
         ranges
     }
