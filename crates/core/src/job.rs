@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, ErrorKind, Read, Write};
 use std::time::Duration;
 
-use cairn_derivation::{Format, page};
+use cairn_derivation::{Format, MOST_TRACED, SHORT_PROGRAM, page};
 use cairn_diagnostics::{Code, Diagnostic, Label, Phase, Position, Sources, Span, count, printable, quoted};
 use cairn_runtime::state::{Refusal, State};
 use cairn_runtime::{Buffering, Console, Frame, Halt, NoRule, RunError, Settings};
@@ -135,6 +135,18 @@ impl Locations {
             Ending::OutOfSteps if (job.settings.limits.is_out_of_time)() => {
                 Err(RunFailure::other(Status::NoAnswer, failure::too_late("the program", job.time_limit)))
             }
+            Ending::TraceTooLong => {
+                let message =
+                    format!("the trace has reached its limit of {MOST_TRACED} characters of program text");
+                let help = format!(
+                    "each step shows the whole program, and what is beyond its first {SHORT_PROGRAM} characters \
+                     counts; plain text that goes to a file or a pipe has no such limit"
+                );
+                Err(RunFailure::other(
+                    Status::NoAnswer,
+                    Diagnostic::error(codes::STEP_LIMIT, message).help(help),
+                ))
+            }
             Ending::OutOfSteps => {
                 let steps = count(job.settings.limits.steps.unwrap_or_default() as usize, "step");
                 let error = Diagnostic::error(
@@ -146,11 +158,13 @@ impl Locations {
         }
     }
 
-    fn refused(&self, Refusal { message, location }: Refusal) -> Diagnostic {
+    fn refused(&self, Refusal { message, location, meant }: Refusal) -> Diagnostic {
         let mut error = Diagnostic::error(codes::BAD_USAGE, message);
         let Some(name) = location else { return error };
         error.labels.extend(self.labels.get(&name).cloned());
-        if self.are_from_repl {
+        if let Some((span, meant)) = error.span().zip(meant) {
+            return error.edit(span, meant);
+        } else if self.are_from_repl {
             error.message = format!("the location `{name}` may be read before it is set");
             error.help = Some(format!("give it a value first, with `{name} := ...`"));
         }
