@@ -105,7 +105,7 @@ enum Task {
     /// Prove and run generated programs, and report any proof that a run refutes
     FuzzProofs {
         /// Whose verifier to test. IMP shares Eta's
-        #[arg(long, value_parser = ["eta", "nanojs", "vale"], default_value = "eta")]
+        #[arg(long, value_parser = ["eta", "rho", "nanojs", "vale"], default_value = "eta")]
         lang: String,
         /// How many programs
         #[arg(long, default_value_t = 5_000)]

@@ -97,8 +97,9 @@ impl Attempt {
                 let name = |index: usize| &function.locals[index].name;
                 let argument = |(index, value): (usize, &Value)| match alias_of(arguments, index) {
                     Some(earlier) => {
- let kind = if let Value::Array(_) = value { "array" } else { "record" };
- format!("{} = the same {kind} as {}", name(index), name(earlier)) }
+                        let kind = if let Value::Array(_) = value { "array" } else { "record" };
+                        format!("{} = the same {kind} as {}", name(index), name(earlier))
+                    }
                     None => format!("{} = {value}", name(index)),
                 };
                 let all = arguments.iter().enumerate().map(argument).collect::<Vec<_>>().join(", ");

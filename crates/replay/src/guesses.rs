@@ -57,7 +57,15 @@ impl<'a> Guesser<'a> {
         }
         numbers.sort_unstable();
         numbers.dedup();
-        Guesser { annotated, takes, hint, numbers, rng: Rng::with_seed(seed), drawn: 0, has_null_arrays: false }
+        Guesser {
+            annotated,
+            takes,
+            hint,
+            numbers,
+            rng: Rng::with_seed(seed),
+            drawn: 0,
+            has_null_arrays: false,
+        }
     }
 
     /// The most literal readings of the hint.
@@ -205,7 +213,9 @@ impl<'a> Guesser<'a> {
             };
             let twins: Vec<_> = made.iter().filter(|(other, _)| *other == ty).collect();
             let value = match (ty, this.rng.choice(twins)) {
-                (Type::Array { .. } | Type::Object(_), Some((_, twin))) if share && !this.one_in(3) => twin.clone(),
+                (Type::Array { .. } | Type::Object(_), Some((_, twin))) if share && !this.one_in(3) => {
+                    twin.clone()
+                }
                 _ if follow_hint && !matches!(guess, Guess::Unknown) && !this.one_in(4) => {
                     this.as_guessed(guess, ty, fill)
                 }

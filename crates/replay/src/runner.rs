@@ -170,7 +170,10 @@ fn harness(program: &Program, id: FuncId, arguments: &[Value]) -> Function {
     for (index, (value, param)) in arguments.iter().zip(locals).enumerate() {
         let holder = LocalId::new(alias_of(arguments, index).unwrap_or(index));
         if holder.index() == index {
-            body.push(Stmt { kind: StmtKind::SetLocal(holder, value.literal(param.ty, program, span)), span });
+            body.push(Stmt {
+                kind: StmtKind::SetLocal(holder, value.literal(param.ty, program, span)),
+                span,
+            });
         }
         args.push(Expr { kind: ExprKind::Local(holder), ty: param.ty, span });
     }

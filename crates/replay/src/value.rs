@@ -27,7 +27,9 @@ impl Value {
     /// Whether the two are one array or one object.
     pub fn is_same(&self, other: &Value) -> bool {
         match (self, other) {
-            (Value::Array(a), Value::Array(b)) | (Value::Object(_, a), Value::Object(_, b)) => Rc::ptr_eq(a, b),
+            (Value::Array(a), Value::Array(b)) | (Value::Object(_, a), Value::Object(_, b)) => {
+                Rc::ptr_eq(a, b)
+            }
             _ => false,
         }
     }

@@ -225,7 +225,9 @@ impl Proof<'_> {
                 let relation = if matches!(source.site.demand, Demand::Size(_)) { ">=" } else { "!=" };
                 format!("{} {relation} 0", printer.text(it))
             }
-            Demand::NotNull(it) => return format!("this needs {}", quoted(&format!("{} != null", printer.text(it)))),
+            Demand::NotNull(it) => {
+                return format!("this needs {}", quoted(&format!("{} != null", printer.text(it))));
+            }
             Demand::Assertion(truth) => printer.text(truth),
             Demand::Annotation(_, clause) => sources.slice(clause.span).into(),
             Demand::Room => unreachable!("nothing is reported of it"),
@@ -235,7 +237,9 @@ impl Proof<'_> {
             named.iter().filter_map(|(name, term)| Some((name, model.value(term)?.to_string())))
         {
             let shown = match name.strip_prefix("length(").and_then(|rest| rest.strip_suffix(')')) {
-                Some(array) if value == NULL_LENGTH.to_string() && is_length(name) => format!("{array} = null"),
+                Some(array) if value == NULL_LENGTH.to_string() && is_length(name) => {
+                    format!("{array} = null")
+                }
                 _ => format!("{name} = {value}"),
             };
             values.extend((*name != value && !values.contains(&shown)).then_some(shown));

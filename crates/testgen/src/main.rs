@@ -9,7 +9,7 @@ use anyhow::Result;
 use cairn_testgen::{
     Agreement, Audit, Counts, Difference, VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit, audit_nanojs,
     audit_vale, compare_engines, compare_fun_engines, eta_program, fun_program, nanojs_source, proof_case,
-    rho_program,
+    rho_program, rho_proof_case,
 };
 use rayon::prelude::*;
 use tempfile::TempDir;
@@ -35,8 +35,8 @@ fn main() -> Result<ExitCode> {
     let offenders = match subject {
         Part::Engines => compare(&cairn, MIXTURE, seeds(programs))?,
         Part::RhoEngines => compare(&cairn, &["rho"], seeds(programs))?,
-        Part::Eta => audit_runs(&cairn, seeds(programs), |seed| {
-            let case = proof_case(seed);
+        Part::Eta | Part::Rho => audit_runs(&cairn, seeds(programs), |seed| {
+            let case = if let Part::Rho = subject { rho_proof_case(seed) } else { proof_case(seed) };
             Ok((audit(&cairn.copy, &case)?, case.extension, case.source))
         })?,
         Part::Nanojs => audit_runs(&cairn, seeds(programs), |seed| {
@@ -56,6 +56,8 @@ enum Part {
     RhoEngines,
     /// The proofs of Eta and IMP, on programs and on libraries
     Eta,
+    /// The same prover, on records and null
+    Rho,
     /// NanoJS's proofs
     Nanojs,
     /// Vale's proofs

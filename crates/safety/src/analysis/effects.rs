@@ -60,7 +60,9 @@ impl Effects {
                 ExprKind::Global(global) => _ = self.globals.insert(*global),
                 ExprKind::Call(Callee::Function(callee), _) => self.calls.push(*callee),
                 ExprKind::New(layout, _) => _ = self.layouts.insert(*layout),
-                ExprKind::GetField(object, index) => _ = self.layouts.insert(Field::of(object, *index).layout),
+                ExprKind::GetField(object, index) => {
+                    _ = self.layouts.insert(Field::of(object, *index).layout)
+                }
                 ExprKind::Arith(Arith::Mul, a, b) => self.multiplies |= !is_literal(a) && !is_literal(b),
                 _ => {}
             }

@@ -204,8 +204,11 @@ impl Flow {
     }
 
     fn escape(&mut self, node: Node, program: &Program) {
-        if let Type::Object(layout) = self.types[node] && self.open_layouts.insert(layout) {
-            Field::all_of(program, layout).for_each(|it| self.escape(self.nodes[&Holder::Field(it)], program));
+        if let Type::Object(layout) = self.types[node]
+            && self.open_layouts.insert(layout)
+        {
+            Field::all_of(program, layout)
+                .for_each(|it| self.escape(self.nodes[&Holder::Field(it)], program));
         }
         let Some(cell) = self.cells[node] else { return };
         let outside = self.add(Holder::Outside(self.types[node]), self.types[node]);

@@ -5,7 +5,7 @@ use cairn_ir::contract::{Claim, Clause};
 use cairn_logic::{Sort, Term};
 
 use super::Encoder;
-use super::value::{FILLED, LENGTH, NULL_LENGTH, RANGES, has_filling};
+use super::value::{FILLED, LENGTH, NULL_LENGTH, RANGES, Value, has_filling};
 use crate::formula::{add, compare, eq, int, le, lt, sub};
 
 impl<'a> Encoder<'a> {

@@ -91,7 +91,8 @@ impl<'a> Encoder<'a> {
             }
             ExprKind::New(layout, values) => {
                 let fields = (0..).map(|index| Field::of(expr, index));
-                let operands: Vec<_> = values.iter().zip(fields).map(|(value, it)| (value, self.is_relevant(it))).collect();
+                let operands: Vec<_> =
+                    values.iter().zip(fields).map(|(value, it)| (value, self.is_relevant(it))).collect();
                 let values = self.operands(operands);
                 self.new_object(*layout, values).into()
             }

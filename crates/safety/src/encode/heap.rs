@@ -32,10 +32,25 @@ pub struct Contents {
 pub enum Layer {
     Unknown,
     /// A field's unknown contents, from when this was the newest object.
-    Fields { newest: Term },
-    Store { id: Term, index: Term, cell: Value, below: Heap },
-    Literal { id: Term, cells: Vec<Value>, below: Heap },
-    Unset { id: Term, measure: Term, below: Heap },
+    Fields {
+        newest: Term,
+    },
+    Store {
+        id: Term,
+        index: Term,
+        cell: Value,
+        below: Heap,
+    },
+    Literal {
+        id: Term,
+        cells: Vec<Value>,
+        below: Heap,
+    },
+    Unset {
+        id: Term,
+        measure: Term,
+        below: Heap,
+    },
     Either(Term, Heap, Heap),
 }
 
@@ -53,7 +68,13 @@ impl Contents {
     }
 
     /// One part of an object's field, which is its only cell here, and the read's `originals`.
-    pub fn field(&self, object: &Term, part: usize, sort: Sort, known: &FxHashMap<Term, Term>) -> (Term, Vec<(Term, Term)>) {
+    pub fn field(
+        &self,
+        object: &Term,
+        part: usize,
+        sort: Sort,
+        known: &FxHashMap<Term, Term>,
+    ) -> (Term, Vec<(Term, Term)>) {
         let index = int(0);
         let mut read = Read { known: Some(known), ..Read::new(object, &index, part, sort) };
         (read.from(self), read.originals)
@@ -76,7 +97,16 @@ struct Read<'a> {
 
 impl<'a> Read<'a> {
     fn new(id: &'a Term, index: &'a Term, part: usize, sort: Sort) -> Self {
-        Read { id, index, part, sort, layers: LAYERS_READ, choices: CHOICES_READ, known: None, originals: Vec::new() }
+        Read {
+            id,
+            index,
+            part,
+            sort,
+            layers: LAYERS_READ,
+            choices: CHOICES_READ,
+            known: None,
+            originals: Vec::new(),
+        }
     }
 
     fn from(&mut self, heap: &Contents) -> Term {
@@ -230,7 +260,10 @@ impl Encoder<'_> {
         [least, greatest].into_iter().for_each(|end| self.hints.flows(end, value.measure()));
         let mut cases = vec![between(least, value.measure(), greatest)];
         if has_filling(self.flow, class) {
-            cases.push(Term::and([le(&array.parts[FILLED], index), eq(value.measure(), &unset_measure(self.flow, cell))]));
+            cases.push(Term::and([
+                le(&array.parts[FILLED], index),
+                eq(value.measure(), &unset_measure(self.flow, cell)),
+            ]));
         }
         self.state.assume(when([in_bounds(index, &array.parts[LENGTH])], Term::or(cases)));
         value

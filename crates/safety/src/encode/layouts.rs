@@ -42,11 +42,12 @@ impl Encoder<'_> {
     pub(super) fn summarise_layouts(&mut self) {
         for (index, declared) in self.annotated.program.layouts.iter().enumerate() {
             let layout = LayoutId::new(index);
+            let roles = self.field_roles(layout);
             let atom = |(field, _, role)| {
                 let sort = if role == Role::Truth { Sort::Bool } else { Sort::Int };
                 Atom::new(self.symbols.fresh(&self.field_name(field), sort), role)
             };
-            let atoms: Vec<Atom> = { self.field_roles(layout) }.into_iter().map(atom).collect();
+            let atoms: Vec<Atom> = roles.into_iter().map(atom).collect();
             if !atoms.is_empty() && !self.flow.is_open(layout) {
                 let invariant = self.predicate(&format!("every `{}`", declared.name), &atoms, 0);
                 self.propose_nulls(invariant, 0, 0);

@@ -35,13 +35,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::calls::Summary;
 use self::heap::Heap;
+use self::objects::is_object;
+use self::places::Place;
 use self::predicates::{Definition, Hints, Predicate};
 use self::state::{Slot, State};
 use self::symbols::Symbols;
 pub use self::value::NULL_LENGTH;
 use self::value::{RANGES, Value};
-use self::objects::is_object;
-use self::places::Place;
 use crate::analysis::{Flow, Functions, Holder, Node};
 use crate::formula::{eq, in_bounds, int, le};
 use crate::sites::{Demand, Promise, Site};

@@ -6,8 +6,8 @@ use cairn_ir::Int;
 use cairn_logic::{Context, Sort, Symbol, Term, UnknownId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Encoder, null_guesses};
 use super::guesses::{self, Atom};
+use super::{Encoder, null_guesses};
 use crate::formula::constant;
 
 /// The most candidates of one unknown. Later ones, which are the less likely, are left out.

@@ -11,7 +11,7 @@ use std::process::{Command, Output};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::library::{BROKEN_PROMISE, HOST_INTERFACE, Library};
+use super::library::{BROKEN_PROMISE, Library};
 use super::{Case, Input};
 use crate::compare::{Difference, describe, error};
 
@@ -72,10 +72,11 @@ fn offends(text: String) -> io::Result<Audit> {
 
 /// `verify` must report each line of the library at which a run of its caller goes wrong.
 fn audit_library(runner: Runner, case: &Case, library: &Library) -> io::Result<Audit> {
-    for (name, text) in
-        [("host.eti", HOST_INTERFACE), ("lib.eta", &library.source), ("lib.eti", &library.interface)]
-    {
-        fs::write(runner.folder.join(name), text)?;
+    let (file, interface) =
+        (format!("lib.{}", case.extension), if case.extension == "rh" { "ri" } else { "eti" });
+    fs::write(runner.folder.join(&file), &library.source)?;
+    for (name, text) in [("host", &library.host), ("lib", &library.interface)] {
+        fs::write(runner.folder.join(name).with_extension(interface), text)?;
     }
     let mut wrong_lines = Vec::new();
     for input in &case.inputs {
@@ -96,7 +97,7 @@ fn audit_library(runner: Runner, case: &Case, library: &Library) -> io::Result<A
     if wrong_lines.is_empty() && !case.is_thorough {
         return Ok(Audit::Sound(ran));
     }
-    let runner = Runner { file: "lib.eta".into(), ..runner };
+    let runner = Runner { file, ..runner };
     let verdict = runner.start(&["verify", "--message-format=json"], &Input::default(), PROOF_LIMIT)?;
     let Some((verdict, [proved, checks])) = verdict.as_ref().and_then(|it| Some((it, counts(it)?))) else {
         return offends(format!("verify gave {}", describe_limited(verdict)));

@@ -11,7 +11,7 @@ use super::eta::{self, EXPRESSIONS, LOCALS, PARAMETERS, PRELUDE, STARTS, STATEME
 use super::grammar::{Expander, Rule};
 
 /// Declares a function that only the caller defines.
-pub const HOST_INTERFACE: &str = "hook(a: int[], g: int[][])\n";
+const HOST_INTERFACE: &str = "hook(a: int[], g: int[][])\n";
 /// The caller prints this and the line of an `ensures` that does not hold.
 pub const BROKEN_PROMISE: &str = "broken promise on line ";
 /// Bit `k` of the caller's argument says whether it takes step `k`.
@@ -123,6 +123,8 @@ pub struct Library {
     /// What is proved.
     pub source: String,
     pub interface: String,
+    /// The interface `host`, which declares what only the caller defines.
+    pub host: String,
     /// What is run. Its first lines are the library's.
     pub program: String,
 }
@@ -224,5 +226,5 @@ pub fn library(rng: &mut Rng) -> Library {
     program += "}\n";
     // With a `main`, only the interface's functions are open to outside callers, and the helpers are not.
     source += "main(args: int[][]) { }\n";
-    Library { source, interface, program }
+    Library { source, interface, program, host: HOST_INTERFACE.into() }
 }

@@ -6,6 +6,7 @@ mod grammar;
 mod imp;
 mod library;
 mod mutate;
+mod rho;
 
 use fastrand::Rng;
 
@@ -40,7 +41,7 @@ const EXTREMES: &[&str] = &[
 
 /// A program, and what to run it on.
 pub struct Case {
-    /// `eta` or `imp`.
+    /// `eta`, `rh` or `imp`.
     pub extension: &'static str,
     /// The program's text, with its outside caller if it is a library.
     pub source: String,
@@ -61,19 +62,7 @@ struct Input {
 pub fn proof_case(seed: u64) -> Case {
     let rng = &mut Rng::with_seed(seed);
     if seed % 4 == 3 {
-        let library = library::library(rng);
-        let steps = |rng: &mut Rng| Input {
-            arguments: vec![rng.u32(..1 << library::STEPS).to_string()],
-            text: String::new(),
-        };
-        let (source, inputs) = (library.program.clone(), inputs(rng, steps));
-        return Case {
-            extension: "eta",
-            source,
-            library: Some(library),
-            inputs,
-            is_thorough: seed % 16 == 3,
-        };
+        return library_case("eta", library::library(rng), seed, rng);
     }
     let (extension, mut source, inputs, mutations) = match rng.u32(..10) {
         0 => ("imp", imp::program(rng), inputs(rng, imp_input), rng.usize(..2)),
@@ -89,6 +78,29 @@ pub fn proof_case(seed: u64) -> Case {
         source = mutate(&source, rng);
     }
     Case { extension, source, library: None, inputs, is_thorough: seed.is_multiple_of(16) }
+}
+
+/// The case in Rho for this seed: a generated program, perhaps with a slip in it, or a library with a caller.
+pub fn rho_proof_case(seed: u64) -> Case {
+    let rng = &mut Rng::with_seed(seed);
+    if seed % 4 == 3 {
+        return library_case("rh", rho::library(rng), seed, rng);
+    }
+    let mut source = rho::program(rng);
+    if rng.u32(..5) == 0 {
+        source = mutate(&source, rng);
+    }
+    let inputs = (-1..5).map(|x| Input { arguments: Vec::new(), text: format!("{x}\n") }).collect();
+    Case { extension: "rh", source, library: None, inputs, is_thorough: seed.is_multiple_of(16) }
+}
+
+fn library_case(extension: &'static str, library: library::Library, seed: u64, rng: &mut Rng) -> Case {
+    let steps = |rng: &mut Rng| Input {
+        arguments: vec![rng.u32(..1 << library::STEPS).to_string()],
+        text: String::new(),
+    };
+    let (source, inputs) = (library.program.clone(), inputs(rng, steps));
+    Case { extension, source, library: Some(library), inputs, is_thorough: seed % 16 == 3 }
 }
 
 fn inputs(rng: &mut Rng, input: fn(&mut Rng) -> Input) -> Vec<Input> {

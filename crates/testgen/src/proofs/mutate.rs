@@ -26,8 +26,15 @@ const SLIPS: &[(&str, &[&str])] = &[
 ];
 
 /// The names in each group have one type, and are often in scope together.
-const LOOK_ALIKES: &[&[&str]] =
-    &[&["x", "y", "z"], &["a", "b"], &["g", "h"], &["i", "j"], &["lo", "hi"], &["row", "column"]];
+const LOOK_ALIKES: &[&[&str]] = &[
+    &["x", "y", "z"],
+    &["a", "b"],
+    &["g", "h"],
+    &["i", "j"],
+    &["lo", "hi"],
+    &["row", "column"],
+    &["p", "q"],
+];
 
 type Edit = (Range<usize>, String);
 
