@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cairn_testgen::{Audit, Counts, audit, proof_case};
+use cairn_testgen::{Audit, Case, Counts, audit, proof_case, rho_proof_case};
 use rayon::prelude::*;
 
 use crate::support::{CAIRN, Ended, cairn, files_under, finish, root};
@@ -44,9 +44,9 @@ fn each_off_by_one_twin_is_refused_where_it_fails() {
     });
 }
 
-fn audit_all(seeds: impl ParallelIterator<Item = u64>) -> Counts {
+fn audit_all(case_of: fn(u64) -> Case, seeds: impl ParallelIterator<Item = u64>) -> Counts {
     let audit_one = |seed| {
-        let case = proof_case(seed);
+        let case = case_of(seed);
         match audit(Path::new(CAIRN), &case).unwrap() {
             Audit::Sound(tally) => tally,
             Audit::Offends(difference) => panic!("seed {seed}:\n{}\n{difference}", case.source),
@@ -57,15 +57,32 @@ fn audit_all(seeds: impl ParallelIterator<Item = u64>) -> Counts {
 
 #[test]
 fn no_proved_check_fails_in_generated_programs() {
-    let tally = audit_all((0..32).into_par_iter());
+    let tally = audit_all(proof_case, (0..32).into_par_iter());
     assert!(tally.ran >= 26 && tally.failed >= 6 && tally.proved * 2 > tally.checks, "{tally:?}");
 }
 
 #[test]
 fn no_proved_check_of_a_library_fails_for_a_caller_that_meets_its_annotations() {
     // Every fourth seed makes a library.
-    let tally = audit_all((50..90).into_par_iter().map(|number| 4 * number + 3));
+    let tally = audit_all(proof_case, (50..90).into_par_iter().map(|number| 4 * number + 3));
     assert!(tally.ran >= 36 && tally.failed >= 8 && tally.proved * 2 > tally.checks, "{tally:?}");
+}
+
+#[test]
+fn no_proved_check_fails_in_generated_rho_programs_and_libraries() {
+    let tally = audit_all(rho_proof_case, (0..40).into_par_iter());
+    assert!(tally.ran >= 34 && tally.failed >= 6 && tally.proved * 2 > tally.checks, "{tally:?}");
+}
+
+#[test]
+fn a_check_that_two_arrays_share_stays_unless_it_is_proved_for_both() {
+    let checks = |source: &str| {
+        let arguments = ["emit", "ir", "-O0", "--prove", "--lang", "rho", "-e", source];
+        finish(&mut cairn(root(), &arguments), b"").out.matches("check").count()
+    };
+    // The second check passes whenever the first has, but they have one span.
+    assert_eq!(checks("f(n: int) { a, b: int[n] }"), 2);
+    assert_eq!(checks("f(n: int) { if 0 <= n & n < 9 { a, b: int[n] } }"), 0);
 }
 
 #[test]
