@@ -155,7 +155,10 @@ impl<'a> Lowering<'a> {
                 array: self.expr(array, self.ty(array.ty)),
                 depth: *depth,
                 compare: if *mirrored { comparison(*op).mirrored() } else { comparison(*op) },
-                bound: self.expr(bound, Type::Word),
+                bound: {
+                    let cell = (0..*depth).try_fold(self.ty(array.ty), |ty, _| ty.element());
+                    self.expr(bound, cell.filter(|_| comparison(*op) == Compare::Ne).unwrap_or(Type::Word))
+                },
             },
         };
         clauses.iter().map(|clause| Clause { claim: claim(&clause.claim), span: clause.span }).collect()

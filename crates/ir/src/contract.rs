@@ -58,13 +58,14 @@ pub struct Clause {
 }
 
 /// Its expressions neither call nor allocate. Their arithmetic is exact, so it never wraps. With a bad
-/// index or a zero divisor, it does not hold.
+/// index, a zero divisor or a failed check for null, it does not hold.
 #[derive(Clone, Debug)]
 pub enum Claim {
     /// A boolean expression is true.
     Holds(Expr),
     /// Every cell `depth` (at least 1) levels inside `array` compares so with `bound`: by its value if it
-    /// is a word, and by its length if it is an array. The comparison is not `Ne`.
+    /// is a word, and by its length if it is an array. With `Ne`, and only then, the bound is null, and no
+    /// such cell is.
     #[allow(missing_docs)]
     Every { array: Expr, depth: u32, compare: Compare, bound: Expr },
 }

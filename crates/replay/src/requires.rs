@@ -14,9 +14,19 @@ pub fn hold(annotated: &Annotated, function: FuncId, arguments: &[Value]) -> boo
     let scope = Scope { arguments, globals: &annotated.program.globals, has_null_arrays };
     annotated.contracts[function.index()].requires.iter().all(|clause| match &clause.claim {
         Claim::Holds(test) => scope.truth(test) == Some(true),
+        Claim::Every { array, depth, compare: Compare::Ne, .. } => {
+            scope.value(array).is_some_and(|array| has_no_null(&array, *depth))
+        }
         Claim::Every { array, depth, compare, bound } => (scope.value(array).zip(scope.int(bound)))
             .is_some_and(|(array, bound)| scope.every(&array, *depth, *compare, bound)),
     })
+}
+
+fn has_no_null(value: &Value, depth: u32) -> bool {
+    match value {
+        Value::Array(cells) if depth > 0 => cells.iter().all(|cell| has_no_null(cell, depth - 1)),
+        _ => *value != Value::Null,
+    }
 }
 
 /// Its methods give `None` for a null, a bad index, a zero divisor, or a number beyond 128 bits.

@@ -110,11 +110,16 @@ impl Checker {
 
     fn claim(&mut self, expr: &ast::Expr, keyword: Keyword) -> Result<Claim, Diagnostic> {
         use Binary::*;
-        if let ast::ExprKind::Binary(op @ (Eq | Lt | Le | Gt | Ge), _, left, right) = &expr.kind {
+        if let ast::ExprKind::Binary(op @ (Eq | Ne | Lt | Le | Gt | Ge), _, left, right) = &expr.kind {
             for (side, bound, mirrored) in [(left, right, false), (right, left, true)] {
-                if let Some((array, depth)) = self.every_cell(side, keyword)? {
+                let null = match (op, &bound.kind) {
+                    (Ne, ast::ExprKind::Null) => Some(self.expression(bound).ty),
+                    (Ne, _) => continue,
+                    _ => None,
+                };
+                if let Some((array, depth)) = self.every_cell(side, null, keyword)? {
                     let bound = self.term(bound, keyword)?;
-                    self.require(&bound, Type::INT, |error| error);
+                    self.require(&bound, null.unwrap_or(Type::INT), |error| error);
                     return Ok(Claim::Every { array, depth, op: *op, mirrored, bound });
                 }
             }
@@ -124,11 +129,17 @@ impl Checker {
         Ok(Claim::Holds(claim))
     }
 
-    /// The array and the number of `[_]` in `a[_]…[_]` or `length(a[_]…[_])`, if `side` is such.
-    fn every_cell(&mut self, side: &ast::Expr, keyword: Keyword) -> Result<Option<(Expr, u32)>, Diagnostic> {
+    /// The array and the number of `[_]` in `a[_]…[_]` or `length(a[_]…[_])`, if `side` is such. `null` is the
+    /// type of the other side, if that is `null`.
+    fn every_cell(
+        &mut self,
+        side: &ast::Expr,
+        null: Option<Type>,
+        keyword: Keyword,
+    ) -> Result<Option<(Expr, u32)>, Diagnostic> {
         let (cells, wanted) = match &side.kind {
-            ast::ExprKind::Length(rows) => (&**rows, Type::ANY.array()),
-            _ => (side, Type::INT),
+            ast::ExprKind::Length(rows) if null.is_none() => (&**rows, Type::ANY.array()),
+            _ => (side, null.unwrap_or(Type::INT)),
         };
         let (mut array, mut depth) = (cells, 0);
         while let ast::ExprKind::Index(outer, index) = &array.kind
@@ -146,7 +157,11 @@ impl Checker {
             return Err(error.label(array.span, format!("this is `{}`", array.ty)));
         };
         if cell.unify(wanted).is_none() {
-            let expected = if wanted == Type::INT { "`int`" } else { "an array" };
+            let expected = match null {
+                Some(_) => "a record or an array",
+                None if wanted == Type::INT => "`int`",
+                None => "an array",
+            };
             return Err(Diagnostic::error(codes::MISMATCH, format!("expected {expected}, found `{cell}`"))
                 .label(cells.span, format!("these cells are `{cell}`"))
                 .help("`_` compares integers, as in `a[_] >= 0`, or lengths, as in `length(m[_]) == n`"));

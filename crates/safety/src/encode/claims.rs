@@ -2,6 +2,7 @@
 
 use cairn_ir::Compare;
 use cairn_ir::contract::{Claim, Clause};
+use cairn_ir::tree::Expr;
 use cairn_logic::{Sort, Term};
 
 use super::Encoder;
@@ -34,7 +35,7 @@ impl<'a> Encoder<'a> {
         }
         let (variable, array) = (array, self.operand(array, true));
         self.check_null(variable, &array);
-        let bound = self.operand(bound, true).term();
+        let (op, bound) = self.limit(op, bound);
         let ranges = self.whole_ranges(&array);
         let (least, greatest) = (&ranges[2 * depth - 2], &ranges[2 * depth - 1]);
         let are_rows = self.are_rows(&array, depth);
@@ -49,6 +50,12 @@ impl<'a> Encoder<'a> {
         Term::or([eq(&self.seen_length(&array.parts[LENGTH]), &int(0)), Term::and([none_is_null, holds])])
     }
 
+    /// How a claim bounds the cells' measures. That of null is below all others.
+    fn limit(&mut self, op: Compare, bound: &'a Expr) -> (Compare, Term) {
+        let bound = self.operand(bound, true);
+        (if op == Compare::Ne { Compare::Gt } else { op }, bound.measure().clone())
+    }
+
     /// Whether the cells this deep in an array are arrays.
     fn are_rows(&self, array: &Value, depth: usize) -> bool {
         array.class.is_some_and(|class| self.flow.chain(class).nth(depth).is_some())
@@ -59,7 +66,7 @@ impl<'a> Encoder<'a> {
         let Claim::Every { array, depth, compare, bound } = claim else { return };
         let Some(slot) = self.variable(array) else { return };
         self.claim_needs = Some(Vec::new());
-        let bound = self.operand(bound, true).term();
+        let (compare, bound) = self.limit(*compare, bound);
         self.claim_needs = None;
 
         let mut array = self.state.slots[&slot].clone();

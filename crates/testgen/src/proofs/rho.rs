@@ -3,6 +3,9 @@
 //! As in `eta.rs`, a statement learns a fact, does something that may spoil it, and then relies on it. Every function
 //! has nodes `p` and `q`, boxes `u` and `v`, arrays `a` and `b`, an array of nodes `ns` and a grid `g`. A box starts
 //! with `at` within `cells`, `by` above 0, and `tail` set whenever `head` is. Some code breaks that for a while.
+//!
+//! A spoiling chosen at random seldom hits the fact in use. So each program also has one [`Fact`] to which half of its
+//! statements keep, and these differ in the way by which the harm comes.
 
 use std::fmt::Write;
 
@@ -51,6 +54,18 @@ const HELPERS: &[(&str, &str)] = &[
     ),
     ("inspect", "(u: Box, n: int): int {\ns: int = 0\nwhile n > 0 {\n<box_use>\nn = n - 1\n}\nreturn s\n}"),
     ("change", "(u: Box, n: int): int {\nwhile n > 0 {\n<box_change>\nn = n - 1\n}\nreturn 0\n}"),
+    ("harmHere", "(u: Box): int {\n@harm(u)\nreturn 0\n}"),
+    ("harmAtEnd", "(u: Box, n: int): int {\nif n > 0 { return harmAtEnd(u, n - 1) }\n@harm(u)\nreturn 0\n}"),
+    ("harmInLoop", "(u: Box, n: int): int {\nwhile n > 0 {\n@harm(u)\nn = n - 1\n}\nreturn 0\n}"),
+    (
+        "harmKept",
+        "(n: int): int {\nif n > 0 { return harmKept(n - 1) }\nif kept != null {\n@harm(kept)\n}\nreturn 0\n}",
+    ),
+    (
+        "relyAtEnd",
+        "(u: Box, n: int): int {\nif n > 0 { return relyAtEnd(u, n - 1) }\ns: int = 0\n@rely(u)\nreturn s\n}",
+    ),
+    ("same", "(u: Box, n: int): Box {\nwhile n > 0 { n = n - 1 }\nreturn u\n}"),
     ("rebuild", "(u: Box, n: int): Box {\nif n > 0 { return rebuild(<new_box>, n - 1) }\nreturn u\n}"),
 ];
 
@@ -78,6 +93,7 @@ const EXPRESSIONS: &[Rule] = &[
         simple: &[
             "Box(0, 1, {1}, {{1}}, null, null, false)",
             "Box(1, 2, {1, 2}, {{1, 2}, {3, 4}}, ring(1), ring(2), true)",
+            "Box(0, 3, {2}, {{2}}, ring(1), ring(1), false)",
         ],
         nested: &[],
         risky: &[
@@ -199,7 +215,7 @@ const STATEMENTS: &[Rule] = &[
         risky: &["s = <place>.key", "s = length(<a> + <a>)", "<p>.next = <node>", "print(<a>)"],
     },
     Rule::of(
-        "statement",
+        "at_random",
         &[
             "if <place=n> != null {\n<spoil>\ns = <place=n>.key\n}",
             "if <p=n> != null & <p=n>.<link=l> != null {\n<spoil>\ns = <p=n>.<link=l>.key\n}",
@@ -232,23 +248,123 @@ const STATEMENTS: &[Rule] = &[
     ),
 ];
 
+/// Something that is true of a sound box `$`: how to test it, break it, restore it and rely on it.
+struct Fact {
+    test: &'static str,
+    harm: &'static str,
+    mend: &'static str,
+    rely: &'static str,
+}
+
+const FACTS: &[Fact] = &[
+    Fact { test: "$.by > 0", harm: "$.by = 0", mend: "$.by = 1", rely: "s = 9 / $.by" },
+    Fact {
+        test: "$.tail != null",
+        harm: "$.tail = null",
+        mend: "$.tail = $.head",
+        rely: "if $.head != null { s = $.tail.key }",
+    },
+    Fact { test: "$.head != null", harm: "$.head = null", mend: "$.head = $.tail", rely: "s = $.head.key" },
+    Fact {
+        test: "$.cells != null",
+        harm: "$.cells = null",
+        mend: "$.cells = {1, 2}",
+        rely: "s = length($.cells)",
+    },
+    Fact { test: "$.at < length($.cells)", harm: "$.at = 2", mend: "$.at = 0", rely: "s = $.cells[$.at]" },
+    Fact {
+        test: "$.cells[0] > 0",
+        harm: "$.cells[0] = 0",
+        mend: "$.cells[0] = 1",
+        rely: "s = 9 / $.cells[0]",
+    },
+    Fact {
+        test: "$.rows[0] != null",
+        harm: "$.rows[0] = null",
+        mend: "$.rows[0] = {1}",
+        rely: "s = length($.rows[0])",
+    },
+    Fact {
+        test: "$.rows[0][0] > 0",
+        harm: "$.rows[0][0] = 0",
+        mend: "$.rows[0][0] = 1",
+        rely: "s = 9 / $.rows[0][0]",
+    },
+    Fact {
+        test: "$.head != null & $.head.next != null",
+        harm: "if $.head != null { $.head.next = null }",
+        mend: "if $.head != null { $.head.next = $.head }",
+        rely: "if $.head != null { s = $.head.next.key }",
+    },
+];
+
+impl Fact {
+    fn fill_in(&self, mut text: String) -> String {
+        for (hole, code) in
+            [("test", self.test), ("harm", self.harm), ("mend", self.mend), ("rely", self.rely)]
+        {
+            for name in ["u", "v", "kept"] {
+                text = text.replace(&format!("@{hole}({name})"), &code.replace('$', name));
+            }
+        }
+        text
+    }
+}
+
+const ABOUT_THE_FACT: &[Rule] = &[
+    Rule::of("statement", &["<at_random>", "<aimed>"]),
+    Rule::of("rely", &["@rely(<u>)", "@rely(<u>)", "_ = relyAtEnd(<u>, 1)", "v = same(u, 1)\n@rely(v)"]),
+    Rule::of(
+        "harm",
+        &[
+            "@harm(<u>)",
+            "_ = harmHere(<u>)",
+            "_ = harmAtEnd(<u>, 1)",
+            "_ = harmAtEnd(<u>, 0)",
+            "_ = harmInLoop(<u>, <small>)",
+            "kept = <u>\n_ = harmKept(1)",
+            "if <test> {\n@harm(<u>)\n} else {\n@mend(<u>)\n}",
+            "i#: int = 0\nwhile i# < x {\n@harm(<u>)\ni# = i# + 1\n}",
+            "while true {\n@harm(u)\nif <test> break\n@mend(u)\nbreak\n}",
+            "i#: int = 0\nwhile i# < 2 {\n@harm(u)\nif x > 1 break\n@mend(u)\ni# = i# + 1\n}",
+            "@call",
+        ],
+    ),
+    Rule::of(
+        "aimed",
+        &[
+            "<harm>\n<rely>",
+            "<harm>\n<rely>",
+            "@rely(u)\n<harm>\n@rely(u)",
+            "if @test(u) {\n<harm>\n@rely(u)\n}",
+            "@mend(u)\n<harm>\n@rely(u)",
+            "v = same(u, 1)\n@harm(u)\n@rely(v)\n@mend(u)",
+            "@harm(u)\n<rely>\n@mend(u)",
+            "@harm(u)\ni#: int = 0\nwhile i# < 2 {\nv = {u, v}[i#]\n@rely(v)\n@mend(u)\ni# = i# + 1\n}\n@mend(u)",
+            "i#: int = 0\nwhile i# < 2 {\n<rely>\n@harm(<u>)\ni# = i# + 1\n}\n@mend(u)\n@mend(v)",
+            "if x > 0 {\n@harm(u)\n} else {\n@rely(u)\n}",
+        ],
+    ),
+];
+
 const CALLS: &[Rule] = &[Rule::of("arguments", &["x, <place>, <p>, <u>, <a>, ns", "x - 1, p, q, u, a, ns"])];
 
-/// Each is also an expression that tests it, after the guard that keeps it from failing.
+/// Each with an expression that is true only if it holds. The last two are about a box.
 const CLAIMS: &[(&str, &str)] = &[
-    ("p != null", "true"),
-    ("p != q", "true"),
-    ("a != null", "true"),
-    ("length(a) >= 0", "a != null"),
-    ("p.next != null", "p != null"),
-    ("p.next.key > 0", "p != null & p.next != null"),
-    ("root.key > 0", "root != null"),
-    ("u.by > 0", "true"),
-    ("u.at < length(u.cells)", "u.cells != null"),
+    ("ns[_] != null", "ns != null & (length(ns) < 1 | ns[0] != null) & length(ns) < 2"),
+    ("p != null", "p != null"),
+    ("p != q", "p != q"),
+    ("a != null", "a != null"),
+    ("length(a) >= 0", "a != null & length(a) >= 0"),
+    ("p.next != null", "p != null & p.next != null"),
+    ("p.next.key > 0", "p != null & p.next != null & p.next.key > 0"),
+    ("root.key > 0", "root != null & root.key > 0"),
+    ("u.by > 0", "u.by > 0"),
+    ("u.at < length(u.cells)", "u.cells != null & u.at < length(u.cells)"),
 ];
 
 fn expander(rng: &mut Rng) -> Expander<'_> {
-    Expander::new(&[EXPRESSIONS, STATEMENTS, CALLS], rng)
+    Expander::new(&[EXPRESSIONS, STATEMENTS, ABOUT_THE_FACT, CALLS], rng)
 }
 
 /// Expands a function's template, with its way to `leave` and one of the `calls` for each call.
@@ -265,7 +381,8 @@ fn finish(template: &str, leave: &str, calls: &[String], expander: &mut Expander
 }
 
 fn function(name: &str, calls: &[String], expander: &mut Expander) -> String {
-    let body = ["<statement>", "<statement>", "<spoil>", "<use>"][expander.rng.usize(..4)];
+    let body =
+        ["<statement>", "<statement>", "<spoil>", "<use>", "<harm>", "<rely>"][expander.rng.usize(..6)];
     finish(
         &format!("{name}({PARAMETERS}): Node {{\n{LOCALS}{body}\n@return\n}}\n"),
         "return <node>",
@@ -274,13 +391,14 @@ fn function(name: &str, calls: &[String], expander: &mut Expander) -> String {
     )
 }
 
-/// Adds the helpers that the text calls, and those that they call.
-fn add_helpers(text: &mut String, expander: &mut Expander) {
+/// Adds the helpers that the text calls and those that they call, and chooses its fact.
+fn complete(mut text: String, expander: &mut Expander) -> String {
     let mut missing = HELPERS.to_vec();
     while let Some(at) = missing.iter().position(|(name, _)| text.contains(&format!("{name}("))) {
         let (name, definition) = missing.remove(at);
-        *text += &expander.expand(&format!("{name}{definition}\n"));
+        text += &expander.expand(&format!("{name}{definition}\n"));
     }
+    FACTS[expander.rng.usize(..FACTS.len())].fill_in(text)
 }
 
 const START: &str = "<first_nodes>\nu: Box = <new_box>\na: int[] = {1, 2}\n<nodes>\n";
@@ -297,8 +415,7 @@ pub fn program(rng: &mut Rng) -> String {
         calls.join("\n")
     );
     text += &finish(&main, "return", &calls, expander);
-    add_helpers(&mut text, expander);
-    text
+    complete(text, expander)
 }
 
 /// A library with open functions, and an outside caller that changes what it can reach, between calls and during them.
@@ -309,14 +426,14 @@ pub fn library(rng: &mut Rng) -> Library {
     let (mut source, mut calls) = (format!("use io use conv use host\n{RECORDS}{GLOBALS}"), Vec::new());
     let mut interface = "use host\n".to_owned();
     for index in 0..2 {
-        let mut requires = vec!["true".to_owned()];
+        let mut requires = vec!["true"];
         if !hides_boxes {
             source += "//@ requires u != null\n";
         }
         for _ in 0..expander.rng.usize(..3) {
-            let (claim, guard) = CLAIMS[expander.rng.usize(..CLAIMS.len() - if hides_boxes { 2 } else { 0 })];
+            let (claim, test) = CLAIMS[expander.rng.usize(..CLAIMS.len() - if hides_boxes { 2 } else { 0 })];
             _ = writeln!(source, "//@ requires {claim}");
-            requires.push(format!("{guard} & {claim}"));
+            requires.push(test);
         }
         let mut definition = function(&format!("f{index}"), &["hook(<p>, <a>)".into()], expander);
         let mut arguments = "x, p, q, u, a, ns";
@@ -329,7 +446,7 @@ pub fn library(rng: &mut Rng) -> Library {
         source += &definition;
         calls.push(format!("if {} {{ q = f{index}({arguments}) }}", requires.join(" & ")));
     }
-    add_helpers(&mut source, expander);
+    source = complete(source, expander);
 
     let mut own = vec![
         "if p != null { p.next = null }",
@@ -339,6 +456,8 @@ pub fn library(rng: &mut Rng) -> Library {
         "p = Node(1, q, null)",
         "a = null",
         "x = x + 1",
+        "x = 1 - x",
+        "ns[0] = q",
     ];
     own.extend(["u.by = 0", "u.cells = a", "u.tail = null"].into_iter().filter(|_| !hides_boxes));
     let start = "x: int = 0\nq: Node = p\nns: Node[] = {p}\nu: Box = Box(0, 1, {1}, {{1}}, p, p, true)\n";
