@@ -421,8 +421,10 @@ pub fn program(rng: &mut Rng) -> String {
 /// A library with open functions, and an outside caller that changes what it can reach, between calls and during them.
 pub fn library(rng: &mut Rng) -> Library {
     let expander = &mut expander(rng);
-    // Boxes that the caller never sees keep their invariant. It then gets at them only through wrappers.
+    // Boxes that the caller never sees keep their invariant. The library then keeps one in a global.
     let hides_boxes = expander.rng.bool();
+    // Brief functions are inlined, so only their return to the caller demands the invariant.
+    let is_brief = hides_boxes && expander.rng.u32(..3) == 0;
     let (mut source, mut calls) = (format!("use io use conv use host\n{RECORDS}{GLOBALS}"), Vec::new());
     let mut interface = "use host\n".to_owned();
     for index in 0..2 {
@@ -430,12 +432,18 @@ pub fn library(rng: &mut Rng) -> Library {
         if !hides_boxes {
             source += "//@ requires u != null\n";
         }
-        for _ in 0..expander.rng.usize(..3) {
+        for _ in 0..if is_brief { 0 } else { expander.rng.usize(..3) } {
             let (claim, test) = CLAIMS[expander.rng.usize(..CLAIMS.len() - if hides_boxes { 2 } else { 0 })];
             _ = writeln!(source, "//@ requires {claim}");
             requires.push(test);
         }
-        let mut definition = function(&format!("f{index}"), &["hook(<p>, <a>)".into()], expander);
+        let (name, hook) = (format!("f{index}"), ["hook(<p>, <a>)".to_owned()]);
+        let mut definition = if is_brief {
+            let body = ["if x == 0 {\n@harm(u)\n}", "@rely(u)"][index];
+            format!("{name}({PARAMETERS}): Node {{\ns: int = 0\n{body}\nreturn q\n}}\n")
+        } else {
+            function(&name, &hook, expander)
+        };
         let mut arguments = "x, p, q, u, a, ns";
         if hides_boxes {
             let start = expander.expand("): Node {\nif kept == null { kept = <new_box> }\nu: Box = kept\n");
