@@ -69,6 +69,11 @@ impl Checker {
         self.diagnostics.push(diagnostic);
     }
 
+    /// Whether this function has had an error for the unbound name.
+    pub fn has_reported(&self, name: &str) -> bool {
+        self.reported.contains(name)
+    }
+
     pub fn enter_function(&mut self, header: &Header) {
         self.current = Some(Arc::new(header.clone()));
         self.reported = FxHashSet::default();

@@ -14,6 +14,7 @@ pub fn advice(name: &str, dialect: Dialect) -> Option<(&'static str, Option<&'st
             ("`unparseInt(n)` gives a number's digits, after `use conv`", None)
         }
         "atoi" | "toInt" => ("`n: int, ok: bool = parseInt(text)` reads a number, after `use conv`", None),
+        "new" if dialect == Dialect::Rho => ("Rho has no `new`; a record's name alone makes one", None),
         "nil" | "None" | "NULL" | "nullptr" if dialect == Dialect::Rho => ("Rho writes `null`", None),
         "null" | "nil" | "None" | "NULL" => ("Eta has no null; an array with no cells is `{}`", None),
         "abs" | "min" | "max" | "pow" | "sqrt" | "range" | "append" | "exit" => {

@@ -137,7 +137,7 @@ impl Checker {
         let errors_before = self.diagnostics.len();
         self.enter_function(header);
         let block = self.scoped(|checker| {
-            header.params.iter().for_each(|param| _ = checker.declare(&param.name, param.ty));
+            header.params.iter().for_each(|param| checker.declare(&param.name, param.ty));
             checker.statement(body)
         });
         if !header.results.is_empty() && block.outcome == StatementType::Unit && !cut_short {

@@ -13,6 +13,10 @@ type Typed = (StmtKind, StatementType);
 impl Checker {
     pub(super) fn statement(&mut self, stmt: &ast::Stmt) -> Stmt {
         let (kind, outcome) = match &stmt.kind {
+            // `p = new P(1)` reads as an assignment and then this call, and `new` has been reported.
+            ast::StmtKind::Call(call) if self.constructor(call).is_some() && self.has_reported("new") => {
+                (StmtKind::Error, StatementType::Unit)
+            }
             ast::StmtKind::Block(items) => self.rule_seq(items),
             ast::StmtKind::If(test, then, None) => self.rule_if(test, then),
             ast::StmtKind::If(test, then, Some(otherwise)) => self.rule_if_else(test, then, otherwise),

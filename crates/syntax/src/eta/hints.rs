@@ -127,7 +127,7 @@ fn hint(fault: &ParseError<Token>, tokens: &Tokens, kind: FileKind) -> Option<&'
         ([.., Name], _) if previous == "break" => {
             "Eta has no `break`; change the loop's guard, or name the file `.rh`, for Rho has it"
         }
-        _ if previous == "continue" => "Eta has no `continue`; put the rest of the body inside an `if`",
+        _ if previous == "continue" => "there is no `continue`; put the rest of the body inside an `if`",
         ([.., Equal, Name], [Colon, ..]) if line_start + 1 == fault.at => {
             "the value after the `=` on the line before is missing"
         }
