@@ -35,6 +35,10 @@ pub struct Index {
     pub hints: Vec<Hint>,
     /// For a function's declared name, the edit that writes its inferred signature.
     pub signatures: Vec<(Span, Edit)>,
+    /// The declared name of the function that a run calls because of its name.
+    pub entry: Option<Span>,
+    /// Whether an annotation has an error that only a proof reports, so that its names may be missing.
+    pub has_faulty_annotation: bool,
 }
 
 /// A field of a type, or its cells.

@@ -1,6 +1,6 @@
 //! The types, definitions and scopes of a file's names, for editors.
 
-use cairn_diagnostics::{Hint, HintKind, Index, Member, Sources, Span, SymbolKind};
+use cairn_diagnostics::{Diagnostic, Hint, HintKind, Index, Member, Sources, Span, SymbolKind};
 use cairn_syntax::eta::ast;
 use rustc_hash::FxHashMap;
 
@@ -12,7 +12,8 @@ use crate::types::Type;
 
 pub fn module(module: &Module, sources: &Sources) -> Index {
     // Faulty annotations are reported by a proof, and not by the check that an editor runs.
-    let claims = annotations::read(module, sources, &mut Vec::new());
+    let mut faults = Vec::new();
+    let claims = annotations::read(module, sources, &mut faults);
     let mut walk = Walk {
         module,
         claims: &claims,
@@ -22,6 +23,7 @@ pub fn module(module: &Module, sources: &Sources) -> Index {
         result: None,
         index: Index::default(),
     };
+    walk.index.has_faulty_annotation = faults.iter().any(Diagnostic::is_error);
     let everywhere = Span::whole(module.file);
     for import in module.imports.iter().filter(|import| import.name.span.file == module.file) {
         walk.index.name(import.name.span, format!("use {}", import.name.text), Span::new(import.file, 0, 0));
@@ -47,6 +49,9 @@ pub fn module(module: &Module, sources: &Sources) -> Index {
             function.header.to_string(),
             everywhere,
         );
+        if name.text == "main" {
+            walk.index.entry = Some(name.span);
+        }
         if let [result] = function.header.results[..] {
             walk.add_value(name.span, result.into());
         }
@@ -118,7 +123,8 @@ impl<'a> Walk<'a> {
     fn declaration(&mut self, declaration: &Declaration) {
         match declaration {
             Declaration::Use(_, declared) => declared.iter().for_each(|inner| self.declaration(inner)),
-            Declaration::Global { global, span, .. } => {
+            Declaration::Global { global, value, span } => {
+                self.expressions(value);
                 self.index.extents.insert(self.module.globals[*global].0.name.span, *span);
             }
             Declaration::Function(signature) => {

@@ -58,11 +58,8 @@ impl Cursor<'_> {
             return None;
         }
         let gap = tokens.last().map_or(0, |last| last.bytes.end.min(cursor));
-        let on_line = gap.max(lines.line(self.point.line).start);
-        let comment = text[on_line..cursor].trim_start();
-        if text[gap..cursor].rsplit("*/").next().is_some_and(|open| open.trim_start().starts_with("/*")) {
-            return None;
-        } else if !comment.is_empty() {
+        let comment = open_comment(&text[gap..cursor]);
+        if !comment.is_empty() {
             let claim = comment.strip_prefix(language.line_comment())?.strip_prefix('@')?;
             tokens = text::tokens(language, text, cursor - claim.len()..cursor);
         }
@@ -122,5 +119,18 @@ impl Cursor<'_> {
             |part: &str| String::from_iter(part.chars().map(|it| if is_in_place(it) { it } else { ' ' }));
         let without = format!("{before}{}{after}", blank(&text[from.max(line.start)..typed.word.end]));
         vec![filled, without + " ", blank(&text[line]) + " "]
+    }
+}
+
+/// The comment that is still open at the end of some blanks and comments. It is empty if none is.
+fn open_comment(mut gap: &str) -> &str {
+    loop {
+        gap = gap.trim_start();
+        let closed = match gap.strip_prefix("/*") {
+            Some(inside) => inside.split_once("*/"),
+            None => gap.split_once(['\n', '\r']),
+        };
+        let Some((_, rest)) = closed else { return gap };
+        gap = rest;
     }
 }

@@ -51,7 +51,8 @@ impl Answers<'_> {
     }
 }
 
-fn parts(language: &Language, text: &str) -> Vec<Part> {
+/// The tokens and comments, each with its class.
+pub(crate) fn parts(language: &Language, text: &str) -> Vec<Part> {
     let mut parts = Vec::new();
     let mut end = 0;
     for (span, class) in language.tokens(text) {

@@ -11,8 +11,9 @@ use cairn_diagnostics::{Diagnostic, Span, SymbolKind, decode, quoted};
 use crate::analysis::{Analysis, Change, Location, Snapshot};
 use crate::answers::Symbol;
 use crate::cursor::Cursor;
+use crate::highlight::parts;
 use crate::position::Range;
-use crate::text::Lines;
+use crate::text::{Lines, is_wordy};
 
 /// By the identity of each file.
 type Places = BTreeSet<(PathBuf, Range)>;
@@ -40,7 +41,13 @@ impl Cursor<'_> {
         if symbol.declaration.is_none() {
             return Err(format!("{} is built in", quoted(&symbol.name)));
         }
-        let here = Range { start: self.point, end: self.point };
+        let index = self.known.analysis.index.as_ref();
+        if index.is_some_and(|index| index.entry == Some(index.symbol(symbol.id).declaration)) {
+            return Err(format!("a run looks for {} by its name", quoted(&symbol.name)));
+        }
+        let lines = Lines::of(self.snapshot.text(self.host));
+        let point = lines.point(lines.offset(self.point));
+        let here = Range { start: point, end: point };
         let mut own = self.known.references(symbol.id).into_iter().filter(|it| it.path.is_none());
         Ok((own.find(|it| it.range.touches(here)).map_or(here, |it| it.range), symbol))
     }
@@ -65,7 +72,7 @@ impl Cursor<'_> {
         let touched = neighbours.iter().map(|it| (&it.snapshot, &it.analysis));
         for (snapshot, before) in [(self.snapshot, self.known.analysis)].into_iter().chain(touched) {
             let file = snapshot.path.file_name().unwrap_or_default().to_string_lossy();
-            if !before.has_whole_index() {
+            if !before.has_whole_index() || may_hide(before, &symbol.name) {
                 return Err(format!("mend the errors in {file} first, since they may hide uses of the name"));
             }
             let after = Snapshot { buffers: renamed.clone(), ..snapshot.clone() }.check(self.host);
@@ -153,6 +160,28 @@ fn namesakes(analysis: &Analysis, name: &str) -> Vec<Places> {
 
 fn errors(analysis: &Analysis) -> impl Iterator<Item = &Diagnostic> {
     analysis.diagnostics.iter().filter(|diagnostic| diagnostic.is_error())
+}
+
+/// Whether the file has an error, and the name stands somewhere in it for nothing that is known.
+fn may_hide(analysis: &Analysis, name: &str) -> bool {
+    let Some(index) = &analysis.index else { return true };
+    if errors(analysis).next().is_none() && !index.has_faulty_annotation {
+        return false;
+    }
+    let own = index.uses().filter(|(span, _)| span.file == analysis.root);
+    let known = BTreeSet::from_iter(own.map(|(span, _)| span.start as usize));
+    let source = analysis.sources.text(analysis.root);
+    let code = parts(analysis.language, source)
+        .into_iter()
+        .filter(|(_, class)| matches!(*class, "name" | "annotation"));
+    let mut places = code.flat_map(|(bytes, _)| {
+        let part = &source[bytes.clone()];
+        let is_whole = move |at: &usize| {
+            !part[..*at].ends_with(is_wordy) && !part[at + name.len()..].starts_with(is_wordy)
+        };
+        part.match_indices(name).map(|(at, _)| at).filter(is_whole).map(move |at| bytes.start + at)
+    });
+    places.any(|place| !known.contains(&place))
 }
 
 /// For each name in the order of the text, the position of the first that stands for the same symbol.

@@ -15,6 +15,7 @@ use crate::verify::Signature;
 /// A function with none of the `signatures` shows its ordinary type.
 pub fn program(program: &Program, file: FileId, signatures: &[Signature], sources: &Sources) -> Index {
     let mut index = Index::default();
+    index.entry = program.main.map(|main| program.functions[main.0].name.span);
     let refined: FxHashMap<FunId, &Signature> = signatures.iter().map(|it| (it.function, it)).collect();
     let function_hover = |id: FunId| {
         let function = &program.functions[id.0];

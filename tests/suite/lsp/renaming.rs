@@ -23,6 +23,12 @@ fn renaming_follows_scopes_and_reaches_annotations() {
             "record P { NEW: P }\nrecord Q { old: int }\n//@ requires p.NEW.NEW != null\nf(p: P, q: Q) { p.‸NEW = p q.old = 1 }",
         ),
         ("b.rh", "record NEW { next: NEW[] }\nf(): NEW { p: NEW = ‸NEW(null) return p }"),
+        ("c.rh", "‸NEW: int = 1\nnext: int = -NEW + 1"),
+        ("b.eta", "f(‸NEW: int): int { return NEW }\ng(): int { return true } // old"),
+        (
+            "b.js",
+            "/*@ type ‸NEW {depth: int} */\n/*@ measure size :: (list[NEW]) => int */\n/*@ qualif Q(v: NEW): true */",
+        ),
         ("a.imp", "NEW := 1; while ‸NEW < 3 do NEW := NEW + other"),
         ("a.fun", "NEW :: int\n‸NEW = 1\nf old = old\nin f NEW"),
         (
@@ -94,6 +100,10 @@ fn a_renaming_that_would_change_the_meaning_is_refused() {
         ("a.eta", "f(‸a: int) {}", "two words", "not a name"),
         ("a.eta", "use io f() { ‸println(\"\") }", "say", "built in"),
         ("a.eta", "‸f() {}\ng() { f( }", "h", "errors first"),
+        ("a.rh", "record P {}\nf(‸p: P) { p.x = 1 }", "q", "errors in a.rh first"),
+        ("a.eta", "//@ requires n > 0 &\nf(‸n: int) {}", "m", "errors in a.eta first"),
+        ("a.eta", "‸main(args: int[][]) {}", "start", "by its name"),
+        ("a.js", "/*@ main :: () => int */\nfunction ‸main() { return 1; }", "start", "by its name"),
     ] {
         let refusal = renamed(&library, name, marked, to).expect_err(marked);
         assert!(refusal.contains(why), "{marked}: {refusal}");
@@ -116,4 +126,12 @@ fn references_are_found_in_other_files_and_beside_errors() {
         let files = items(&found).map(|it| it["uri"].as_str().unwrap().rsplit('/').next().unwrap());
         assert_eq!(Vec::from_iter(files).join(" "), wanted);
     }
+}
+
+#[test]
+fn a_cursor_past_the_end_of_its_line_renames_the_last_name() {
+    let mut editor = Editor::capable(&[]);
+    editor.open("a.imp", "x := 1; y := x");
+    let range = editor.ask_with("prepareRename", json!({"position": {"line": 0, "character": 99}})).unwrap();
+    assert_eq!([&range["start"]["character"], &range["end"]["character"]], [13, 14]);
 }

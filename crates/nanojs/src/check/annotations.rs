@@ -109,7 +109,11 @@ impl<'a> Checker<'a> {
         }
         for note in notes {
             match note {
-                Note::Qualifier(_, params, body) => self.qualifier(params, body),
+                Note::Measure(_, scheme) => self.record_named_types(&scheme.ty, &scheme.variables),
+                Note::Qualifier(_, params, body) => {
+                    params.iter().for_each(|(_, sort)| self.record_named_types(sort, &[]));
+                    self.qualifier(params, body);
+                }
                 Note::Invariant(ty) => {
                     let mut setting = Setting::new(TOP);
                     setting.type_vars = self.free_type_vars(ty, ty.span);

@@ -19,6 +19,17 @@ impl Checker<'_> {
         self.program.references.push(Reference { span: name.span, declaration });
     }
 
+    /// For the types of measures and qualifiers, which are never resolved. `variables` hide named types.
+    pub(super) fn record_named_types(&mut self, ty: &ast::Type, variables: &[ast::Name]) {
+        if let ast::TypeKind::Named(name, _) = &ty.kind
+            && variables.iter().all(|variable| variable.text != name.text)
+            && let Some(alias) = self.aliases.get(name.text.as_str())
+        {
+            self.refer(name, self.program.aliases[alias.0].name.span);
+        }
+        ty.parts().into_iter().for_each(|part| self.record_named_types(part, variables));
+    }
+
     /// Records the variables and functions of the top level and of each function.
     pub(super) fn record_code_names(&mut self, file: FileId) {
         for scope in TOP..self.scopes.len() {
