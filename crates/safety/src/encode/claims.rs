@@ -37,11 +37,11 @@ impl<'a> Encoder<'a> {
         self.check_null(variable, &array);
         let (op, bound) = self.limit(op, bound);
         let ranges = self.whole_ranges(&array);
-        let (least, greatest) = (&ranges[2 * depth - 2], &ranges[2 * depth - 1]);
         let are_rows = self.are_rows(&array, depth);
-        let least = &if are_rows { self.seen_length(least) } else { least.clone() };
+        let [least, greatest] = &[&ranges[2 * depth - 2], &ranges[2 * depth - 1]]
+            .map(|end| if are_rows { self.seen_length(end) } else { end.clone() });
         let none_is_null =
-            if are_rows && self.function().has_null_arrays { le(&int(0), least) } else { Term::bool(true) };
+            Term::and((0..self.levels_opened(&array, depth)).map(|level| le(&int(0), &ranges[2 * level])));
         let holds = match op {
             Compare::Gt | Compare::Ge => compare(op, least, &bound),
             Compare::Lt | Compare::Le => compare(op, greatest, &bound),
@@ -61,6 +61,11 @@ impl<'a> Encoder<'a> {
         array.class.is_some_and(|class| self.flow.chain(class).nth(depth).is_some())
     }
 
+    /// How many levels of rows a claim needs not to be null: those on the way to its cells, and the cells too.
+    fn levels_opened(&self, array: &Value, depth: usize) -> usize {
+        if self.function().has_null_arrays { depth - usize::from(!self.are_rows(array, depth)) } else { 0 }
+    }
+
     /// Cuts an array's ranges down to a claim that is known to hold of its real cells.
     pub(super) fn narrow_to(&mut self, claim: &'a Claim) {
         let Claim::Every { array, depth, compare, bound } = claim else { return };
@@ -70,24 +75,28 @@ impl<'a> Encoder<'a> {
         self.claim_needs = None;
 
         let mut array = self.state.slots[&slot].clone();
-        if *depth == 1 && array.class.is_some_and(|class| has_filling(self.flow, class)) {
+        let (depth, opened) = (*depth as usize, self.levels_opened(&array, *depth as usize));
+        if (depth == 1 || opened > 0) && array.class.is_some_and(|class| has_filling(self.flow, class)) {
             let ranges = self.whole_ranges(&array);
             array.parts.splice(RANGES.., ranges);
             array.parts[FILLED] = array.parts[LENGTH].clone();
         }
-        let (mut floor, ceiling) = match compare {
+        let (mut floor, mut ceiling) = match compare {
             Compare::Gt => (Some(add(&bound, &int(1))), None),
             Compare::Ge => (Some(bound), None),
             Compare::Lt => (None, Some(sub(&bound, &int(1)))),
             Compare::Le => (None, Some(bound)),
             _ => (Some(bound.clone()), Some(bound)),
         };
-        if self.flow.has_null_arrays && self.are_rows(&array, *depth as usize) {
-            // A claim rules out null rows where they are null. Elsewhere they are empty, and may meet it.
-            let lowest = int(if self.function().has_null_arrays { 0 } else { NULL_LENGTH });
-            floor = Some(floor.map_or(lowest.clone(), |floor| lt(&int(0), &floor).choose(&floor, &lowest)));
+        for least in array.parts[RANGES..].iter_mut().step_by(2).take(opened) {
+            *least = self.named("least", lt(least, &int(0)).choose(&int(0), least));
         }
-        let [least, greatest, ..] = &mut array.parts[RANGES + 2 * (*depth as usize - 1)..] else {
+        if self.flow.has_null_arrays && !self.function().has_null_arrays && self.are_rows(&array, depth) {
+            // Here a null row is empty, so it meets just the bounds that 0 meets.
+            floor = floor.map(|floor| lt(&int(0), &floor).choose(&floor, &int(NULL_LENGTH)));
+            ceiling = ceiling.map(|ceiling| lt(&ceiling, &int(0)).choose(&int(i64::MIN), &ceiling));
+        }
+        let [least, greatest, ..] = &mut array.parts[RANGES + 2 * (depth - 1)..] else {
             unreachable!("the cells that a claim is about are tracked")
         };
         if let Some(floor) = floor {
