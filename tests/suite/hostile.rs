@@ -180,7 +180,7 @@ fn reprinted(language: &str, source: &str) -> String {
 #[test]
 fn printed_trees_keep_what_would_be_read_otherwise() {
     assert_eq!(reprinted("fun", "f x == 1"), "(f x = 1)\n");
-    assert_eq!(reprinted("fun", "(0) x"), "(0) x\n");
+    assert_eq!(reprinted("fun", "(0) x"), "0 x\n");
     assert_eq!(reprinted("fun", "1 : [2]"), "1 : (2 : nil)\n");
     let invariant = |predicate| format!("/*@ invariant {{v: int | {predicate}}} */\n");
     for (written, printed) in [("m v 1", "m(v, 1)"), ("m [v]", "m(v)"), ("m [[v; 1]]", "m[[v; 1]]")] {

@@ -43,7 +43,7 @@ fn faulty_code_is_reported() {
         ("PUSH(1) : OP(+)", 3, "OP(+) ‖ 1 ‖ ⟨⟩"),
         ("PUSH(1) : STO(l) : PUSH(2) : BR(SKIP, SKIP)", 3, "BR(SKIP, SKIP) ‖ 2 ‖ ⟨l ↦ 1⟩"),
         ("VERSION 1 CALL(f) FUNCTION f() = SKIP", 3, "the end of `f`"),
-        ("VERSION 2 {}", 1, "E0401"),
+        ("VERSION 3 {}", 1, "E0401"),
         ("PUSH(1) : POP", 1, "E0402"),
         ("PUSH(l)", 1, "E0403"),
         ("VERSION 1 CALL(f)", 1, "E0404"),

@@ -15,14 +15,14 @@ const EDITS: usize = 21;
 
 /// The extension, a definition in which `#` is its number, and the last lines, in which `‸` is where the typing goes.
 const FILES: [(&str, &str, &str); 6] = [
-    ("eta", include_str!("../../../benches/editor/part.eta"), "last(total: int) {\n  total = ‸\n}\n"),
-    ("rh", include_str!("../../../benches/editor/part.rh"), "last(total: int) {\n  total = ‸\n}\n"),
-    ("imp", include_str!("../../../benches/editor/part.imp"), "total := 0;\nlast := ‸\n"),
-    ("fun", include_str!("../../../benches/editor/part.fun"), "last total = ‸\nin 1\n"),
-    ("js", include_str!("../../../benches/editor/part.js"), "function last(total) {\n  return ‸;\n}\n"),
+    ("eta", include_str!("../../../benches/editor/eta.txt"), "last(total: int) {\n  total = ‸\n}\n"),
+    ("rh", include_str!("../../../benches/editor/rh.txt"), "last(total: int) {\n  total = ‸\n}\n"),
+    ("imp", include_str!("../../../benches/editor/imp.txt"), "total := 0;\nlast := ‸\n"),
+    ("fun", include_str!("../../../benches/editor/fun.txt"), "last total = ‸\nin 1\n"),
+    ("js", include_str!("../../../benches/editor/js.txt"), "function last(total) {\n  return ‸;\n}\n"),
     (
         "vaf",
-        include_str!("../../../benches/editor/part.vaf"),
+        include_str!("../../../benches/editor/vaf.txt"),
         "ghost procedure Last(ghost total:int)\n{\n  let n := ‸;\n}\n",
     ),
 ];
