@@ -11,7 +11,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Answer, Context, Node, Op, Prover, Solution, System, Term};
+use crate::{Answer, Context, Prover, Solution, System, Term};
 
 /// How many facts that earlier queries covered may be sent to the solver again, in all.
 const REPEAT_ALLOWANCE: usize = 10_000;
@@ -104,7 +104,7 @@ impl Search<'_> {
         }
         let mut query = [self.axioms, facts].concat();
         if self.given_up >= PATIENCE {
-            query.retain(is_linear);
+            query.retain(|fact| !fact.has_quantifier() && !fact.is_nonlinear());
         }
         let answer = self.prover.refute(&query);
         if matches!(answer, Answer::GaveUp(_)) {
@@ -112,19 +112,4 @@ impl Search<'_> {
         }
         matches!(answer, Answer::Valid)
     }
-}
-
-/// Whether the fact has no quantifier, and multiplies and divides only by literals.
-fn is_linear(fact: &Term) -> bool {
-    let is_literal = |term: &Term| matches!(term.node(), Node::Int(_));
-    let mut is_linear = true;
-    fact.each_subterm(&mut |term| {
-        is_linear &= match term.node() {
-            Node::Quantifier(_) => false,
-            Node::Op(Op::Mul) => term.args().iter().any(is_literal),
-            Node::Op(Op::Div | Op::Mod) => is_literal(&term.args()[1]),
-            _ => true,
-        }
-    });
-    is_linear
 }

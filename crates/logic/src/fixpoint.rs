@@ -15,9 +15,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::contradictions;
 use crate::horn::Constraint;
-use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, UnknownId, Value};
+use crate::{contradictions, products};
+use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, Unknown, UnknownId, Value};
 
 /// Once the solver has given up this often on one account, a constraint that it cannot decide loses all its candidates.
 const PATIENCE: usize = 6;
@@ -44,6 +44,19 @@ pub struct Tally {
     pub undecided: usize,
     /// What the proofs take on trust.
     pub trusted: Trust,
+    /// Set for a program that gives a measure for some loop or recursion.
+    pub termination: Option<Termination>,
+}
+
+/// Which of a program's loops and recursive functions are proved to end, with all that they call.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Termination {
+    /// Those that are.
+    pub proved: usize,
+    /// All of them.
+    pub total: usize,
+    /// Whether every run and every call ends.
+    pub is_whole: bool,
 }
 
 /// What a program's proofs rest on without proof.
@@ -174,7 +187,7 @@ fn solve_for<S>(
     let solution =
         Solution { unknowns: system.unknowns.iter().map(|unknown| start(&unknown.params)).collect() };
     let mut fixpoint =
-        Fixpoint { system, prover, solution, facts: FxHashMap::default(), given_up: FxHashMap::default() };
+        Fixpoint { system, prover, solution, facts: FxHashMap::default(), given_up: FxHashMap::default(), has_doubts: false };
     let total = system.constraints.len() + system.obligations.len();
     fixpoint.weaken_all(wanted, &|done| progress(done, total), log);
     let verdicts = (system.obligations.iter().enumerate())
@@ -187,7 +200,7 @@ fn solve_for<S>(
                 return Verdict::Undecided(reason.into());
             }
             let assumptions = fixpoint.assumptions(&obligation.context);
-            match fixpoint.prover.ask(&assumptions, &obligation.goal, &obligation.watched) {
+            match products::ask(fixpoint.prover, &assumptions, &obligation.goal, &obligation.watched) {
                 Answer::Valid => Verdict::Proved,
                 Answer::Invalid(values) => {
                     fixpoint.doubt(&obligation.context).map_or(Verdict::Refuted(values), Verdict::Undecided)
@@ -214,6 +227,8 @@ struct Fixpoint<'a, S> {
     facts: FxHashMap<Term, Fact>,
     /// How often, on each account.
     given_up: FxHashMap<usize, usize>,
+    /// Whether some unknown may be weaker than it could be.
+    has_doubts: bool,
 }
 
 fn fact<'f>(facts: &'f mut FxHashMap<Term, Fact>, term: &Term) -> &'f mut Fact {
@@ -238,7 +253,7 @@ impl<S> Fixpoint<'_, S> {
     }
 
     fn doubt(&mut self, context: &Context) -> Option<String> {
-        if self.given_up.is_empty() {
+        if !self.has_doubts {
             return None;
         }
         self.assumed_unknowns(context).iter().find_map(|id| self.solution.unknowns[id.0].doubt.clone())
@@ -331,6 +346,8 @@ impl<S> Fixpoint<'_, S> {
         let mut kept: Vec<(Term, Term)> =
             conjuncts.iter().map(|conjunct| (conjunct.clone(), conjunct.substitute(&binding))).collect();
         let (count, mut is_false, mut doubt) = (kept.len(), was_false, None);
+        let Unknown { candidates, written, .. } = &self.system.unknowns[unknown.0];
+        let written = &candidates[..*written];
         loop {
             let goals: Vec<Term> = kept.iter().map(|(_, goal)| goal.clone()).collect();
             let all = if is_false { Term::bool(false) } else { Term::and(goals.clone()) };
@@ -339,17 +356,29 @@ impl<S> Fixpoint<'_, S> {
                 Answer::Invalid(values) if is_false || values.contains(&Value::Bool(false)) => {
                     // One counter-model refutes many candidates.
                     let mut values = values.iter();
-                    kept.retain(|_| values.next() != Some(&Value::Bool(false)));
+                    kept.retain_mut(|(conjunct, goal)| {
+                        if values.next() != Some(&Value::Bool(false)) {
+                            return true;
+                        }
+                        let second = written.contains(conjunct).then(|| self.prover.insist(&assumptions, goal));
+                        match second.flatten() {
+                            Some(Answer::Valid) => *goal = Term::bool(true),
+                            Some(Answer::GaveUp(reason)) => doubt = Some(reason),
+                            _ => {}
+                        }
+                        goal.is(true)
+                    });
                     is_false = false;
                 }
                 _ => {
                     is_false = false;
-                    doubt = self.keep_proved(*account, &assumptions, &mut kept);
+                    doubt = self.keep_proved(*account, &assumptions, written, &mut kept).or(doubt);
                     break;
                 }
             }
         }
 
+        self.has_doubts |= doubt.is_some();
         let doubt = doubt.or_else(|| self.doubt(context));
         let current = &mut self.solution.unknowns[unknown.0];
         if is_false == was_false && kept.len() == count {
@@ -371,14 +400,18 @@ impl<S> Fixpoint<'_, S> {
         &mut self,
         account: usize,
         assumptions: &[Term],
+        written: &[Term],
         kept: &mut Vec<(Term, Term)>,
     ) -> Option<String> {
         let mut doubt = None;
-        kept.retain(|(_, goal)| {
-            let answer = match self.given_up.get(&account) {
+        kept.retain(|(conjunct, goal)| {
+            let mut answer = match self.given_up.get(&account) {
                 Some(PATIENCE..) => Answer::GaveUp("it reached its resource limit".into()),
-                _ => self.prover.ask(assumptions, goal, &[]),
+                _ => products::ask(self.prover, assumptions, goal, &[]),
             };
+            if matches!(answer, Answer::Invalid(_)) && written.contains(conjunct) {
+                answer = self.prover.insist(assumptions, goal).unwrap_or(answer);
+            }
             if let Answer::GaveUp(reason) = &answer {
                 *self.given_up.entry(account).or_default() += 1;
                 doubt = Some(reason.clone());

@@ -98,6 +98,10 @@ pub struct Unknown {
     pub params: Vec<Symbol>,
     /// Formulas over the parameters. The solution is the conjunction of as many as can hold.
     pub candidates: Vec<Term>,
+    /// How many of the first candidates the program's author wrote. Each is dropped only after [`Prover::insist`].
+    ///
+    /// [`Prover::insist`]: crate::Prover::insist
+    pub written: usize,
 }
 
 /// The context implies the unknown of these arguments.
@@ -173,7 +177,7 @@ impl<S> System<S> {
     pub fn unknown(&mut self, about: &str, params: Vec<Symbol>) -> (UnknownId, Term) {
         let id = UnknownId(self.unknowns.len());
         let term = Term::new(Node::Unknown(id), params.iter().map(Symbol::term).collect());
-        self.unknowns.push(Unknown { about: about.into(), params, candidates: Vec::new() });
+        self.unknowns.push(Unknown { about: about.into(), params, candidates: Vec::new(), written: 0 });
         (id, term)
     }
 
@@ -195,6 +199,11 @@ impl<S> System<S> {
     /// Earlier candidates are preferred when a solution is shown without its redundant parts.
     pub fn set_candidates(&mut self, id: UnknownId, candidates: Vec<Term>) {
         self.unknowns[id.0].candidates = candidates;
+    }
+
+    /// Says that the program's author wrote this many of the unknown's first candidates.
+    pub fn set_written(&mut self, id: UnknownId, count: usize) {
+        self.unknowns[id.0].written = count;
     }
 
     /// Records that what `after` adds to `before` was taken on trust, so that a contradiction in it is found.

@@ -11,6 +11,7 @@
 
 #![warn(missing_docs)]
 
+pub mod arithmetic;
 mod budget;
 mod contradictions;
 mod decide;
@@ -19,6 +20,7 @@ mod horn;
 #[cfg(all(feature = "z3", unix))]
 mod linked;
 mod listing;
+pub mod products;
 mod prover;
 mod qualifier;
 mod scopes;
@@ -30,7 +32,7 @@ pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
 pub use decide::{decide, decide_and_solve};
 pub use fixpoint::{
-    Solution, Solved, Tally, Trust, Verdict, Visit, Weakening, solve, solve_logged, solve_watched,
+    Solution, Solved, Tally, Termination, Trust, Verdict, Visit, Weakening, solve, solve_logged, solve_watched,
 };
 pub use horn::{Context, Obligation, System, TrustedStep, Unknown, UnknownId};
 #[cfg(all(feature = "z3", unix))]

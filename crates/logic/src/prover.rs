@@ -57,6 +57,12 @@ pub trait Prover {
     /// assumptions start like those of the one before.
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer;
 
+    /// Asks again, after a counterexample that may be due to what the terms leave out of their meaning. A prover
+    /// that has nothing to add answers `None`.
+    fn insist(&mut self, _assumptions: &[Term], _goal: &Term) -> Option<Answer> {
+        None
+    }
+
     /// A brief search for a contradiction. The answer is `Valid` if the facts cannot all hold.
     fn refute(&mut self, facts: &[Term]) -> Answer;
 

@@ -118,6 +118,8 @@ struct Parts {
     sort: Sort,
     hash: u64,
     has_unknown: bool,
+    has_quantifier: bool,
+    is_nonlinear: bool,
 }
 
 /// A well-sorted term or formula. It is immutable, and cheap to clone and to hash.
@@ -142,6 +144,16 @@ impl Hash for Term {
 /// The terms that [`Term::substitute`] puts in place of symbols.
 pub type Substitution = FxHashMap<Symbol, Term>;
 
+/// Whether it multiplies two terms of which neither is a literal, or divides by one that is not.
+pub(crate) fn is_nonlinear_operation(node: &Node, args: &[Term]) -> bool {
+    let is_literal = |term: &Term| matches!(term.node(), Node::Int(_));
+    match node {
+        Node::Op(Op::Mul) => !args.iter().any(is_literal),
+        Node::Op(Op::Div | Op::Mod) => !is_literal(&args[1]),
+        _ => false,
+    }
+}
+
 impl Term {
     pub(crate) fn new(node: Node, args: Vec<Term>) -> Term {
         let sort = match &node {
@@ -152,7 +164,9 @@ impl Term {
         };
         let hash = FxBuildHasher.hash_one((&node, &args));
         let has_unknown = matches!(node, Node::Unknown(_)) || args.iter().any(Term::has_unknown);
-        Term(Arc::new(Parts { node, args, sort, hash, has_unknown }))
+        let has_quantifier = matches!(node, Node::Quantifier(_)) || args.iter().any(Term::has_quantifier);
+        let is_nonlinear = is_nonlinear_operation(&node, &args) || args.iter().any(Term::is_nonlinear);
+        Term(Arc::new(Parts { node, args, sort, hash, has_unknown, has_quantifier, is_nonlinear }))
     }
 
     /// What is at its root.
@@ -173,6 +187,16 @@ impl Term {
     /// Whether an unknown occurs in it, at any depth.
     pub fn has_unknown(&self) -> bool {
         self.0.has_unknown
+    }
+
+    /// Whether a quantifier occurs in it, at any depth.
+    pub fn has_quantifier(&self) -> bool {
+        self.0.has_quantifier
+    }
+
+    /// Whether it multiplies or divides, at any depth, by anything but a literal.
+    pub fn is_nonlinear(&self) -> bool {
+        self.0.is_nonlinear
     }
 
     /// A number that its clones share, and that no other term has while it lives, not even an equal one.

@@ -1,67 +1,8 @@
-//! Builders of integer terms that fold constants, so that most checks on literals never reach the solver.
+//! Builders of the formulas about words and arrays.
 
-use cairn_ir::{Compare, Int};
-use cairn_logic::{Node, Op, Term};
-
-pub fn int(value: impl Into<Int>) -> Term {
-    Term::int(value)
-}
-
-pub fn constant(term: &Term) -> Option<&Int> {
-    if let Node::Int(value) = term.node() { Some(value) } else { None }
-}
-
-fn constants<'a>(a: &'a Term, b: &'a Term) -> Option<(&'a Int, &'a Int)> {
-    constant(a).zip(constant(b))
-}
-
-pub fn add(a: &Term, b: &Term) -> Term {
-    match constants(a, b) {
-        Some((a, b)) => int(a + b),
-        None if *a == int(0) => b.clone(),
-        None if *b == int(0) => a.clone(),
-        None => Term::binary(Op::Add, a, b),
-    }
-}
-
-pub fn sub(a: &Term, b: &Term) -> Term {
-    match constants(a, b) {
-        Some((a, b)) => int(a - b),
-        None if *b == int(0) => a.clone(),
-        None => Term::binary(Op::Sub, a, b),
-    }
-}
-
-pub fn scale(factor: &Int, a: &Term) -> Term {
-    match constant(a) {
-        Some(a) => int(factor * a),
-        None if *factor == Int::ONE => a.clone(),
-        None => Term::binary(Op::Mul, &int(factor.clone()), a),
-    }
-}
-
-pub fn le(a: &Term, b: &Term) -> Term {
-    match constants(a, b) {
-        Some((a, b)) => Term::bool(a <= b),
-        None if a == b => Term::bool(true),
-        None => Term::binary(Op::Le, a, b),
-    }
-}
-
-pub fn lt(a: &Term, b: &Term) -> Term {
-    match constants(a, b) {
-        Some((a, b)) => Term::bool(a < b),
-        None if a == b => Term::bool(false),
-        None => Term::binary(Op::Lt, a, b),
-    }
-}
-
-pub fn eq(a: &Term, b: &Term) -> Term {
-    match (a.node(), b.node()) {
-        (Node::Int(_), Node::Int(_)) | (Node::Bool(_), Node::Bool(_)) => Term::bool(a == b),
-        _ => a.equals(b),
-    }
-}
+use cairn_ir::Compare;
+use cairn_logic::Term;
+pub use cairn_logic::arithmetic::*;
 
 pub fn compare(compare: Compare, a: &Term, b: &Term) -> Term {
     match compare {
@@ -74,10 +15,6 @@ pub fn compare(compare: Compare, a: &Term, b: &Term) -> Term {
     }
 }
 
-pub fn between(least: &Term, value: &Term, greatest: &Term) -> Term {
-    Term::and([le(least, value), le(value, greatest)])
-}
-
 pub fn is_word(value: &Term) -> Term {
     between(&int(i64::MIN), value, &int(i64::MAX))
 }
@@ -88,26 +25,4 @@ pub fn is_length(value: &Term) -> Term {
 
 pub fn in_bounds(index: &Term, length: &Term) -> Term {
     Term::and([le(&int(0), index), lt(index, length)])
-}
-
-/// The conclusion, unless a premise is false.
-pub fn when(premises: impl IntoIterator<Item = Term>, conclusion: Term) -> Term {
-    Term::or([Term::and(premises).negated(), conclusion])
-}
-
-const PRODUCT: &str = "product";
-
-/// A product of two unknown numbers, of which the solver knows only what it is told. That keeps inference linear.
-pub fn product(a: &Term, b: &Term) -> Term {
-    Term::apply(PRODUCT, vec![a.clone(), b.clone()], cairn_logic::Sort::Int)
-}
-
-/// The term, with real multiplication for each [`product`].
-pub fn with_real_products(term: &Term) -> Term {
-    term.rewrite(&mut |term| match term.node() {
-        Node::Apply(function) if &*function.name == PRODUCT => {
-            Some(Term::op(Op::Mul, term.args().iter().map(with_real_products).collect()))
-        }
-        _ => None,
-    })
 }
