@@ -12,7 +12,7 @@ use std::fmt::Write;
 use fastrand::Rng;
 
 use super::grammar::{Expander, Rule};
-use super::library::{Library, STEPS};
+use super::library::{BROKEN_PROMISE, Library, STEPS};
 
 const RECORDS: &str = "record Node { key: int; next, other: Node }
 record Box { at, by: int; cells: int[]; rows: int[][]; head, tail: Node; isSet: bool }
@@ -54,6 +54,7 @@ const HELPERS: &[(&str, &str)] = &[
     ),
     ("inspect", "(u: Box, n: int): int {\ns: int = 0\nwhile n > 0 {\n<box_use>\nn = n - 1\n}\nreturn s\n}"),
     ("change", "(u: Box, n: int): int {\nwhile n > 0 {\n<box_change>\nn = n - 1\n}\nreturn 0\n}"),
+    ("corner", "(g: int[][]): int {\n//@ requires g[_][_] > 0\n<corner_use>\nreturn 0\n}"),
     ("harmHere", "(u: Box): int {\n@harm(u)\nreturn 0\n}"),
     ("harmAtEnd", "(u: Box, n: int): int {\nif n > 0 { return harmAtEnd(u, n - 1) }\n@harm(u)\nreturn 0\n}"),
     ("harmInLoop", "(u: Box, n: int): int {\nwhile n > 0 {\n@harm(u)\nn = n - 1\n}\nreturn 0\n}"),
@@ -105,6 +106,14 @@ const EXPRESSIONS: &[Rule] = &[
     Rule::of("second_box", &["u", "u", "<new_box>", "rebuild(u, <small>)"]),
     Rule::of("second_array", &["a", "{1, 2}", "u.cells", "v.cells", "null"]),
     Rule::of("grid", &["g: int[2][]", "g: int[2][1]", "g: int[][] = {a, b}", "g: int[][] = u.rows"]),
+    Rule::of("rows", &["{null, {1}}", "{null}", "{{1}, {2}}", "{{}, {1}}", "{{<small>}}", "{a}"]),
+    Rule::of(
+        "corner_use",
+        &[
+            "if length(g) > 0 { return length(g[0]) }",
+            "if length(g) > 0 & length(g[0]) > 0 { return 9 / g[0][0] }",
+        ],
+    ),
     Rule::of(
         "nodes",
         &[
@@ -135,6 +144,8 @@ const EXPRESSIONS: &[Rule] = &[
             "fillCells(<u>, <small>)",
             "inspect(<u>, <small>)",
             "change(<u>, <small>)",
+            "corner(g)",
+            "corner(<rows>)",
         ],
     ),
 ];
@@ -363,6 +374,20 @@ const CLAIMS: &[(&str, &str)] = &[
     ("u.at < length(u.cells)", "u.cells != null & u.at < length(u.cells)"),
 ];
 
+/// Each with the least length and the least cell that it allows. None allows a null row.
+const GRID_CLAIMS: &[(&str, &str)] =
+    &[("result[_][_] > 0", "0, 1"), ("result[_] != null", "0, 0"), ("length(result[_]) > 0", "1, 0")];
+
+const GRID_TEST: &str = "meets(g: int[][], shortest: int, least: int): bool {
+i: int = 0
+while i < length(g) {
+if g[i] == null | length(g[i]) < shortest | length(g[i]) > 0 & g[i][0] < least { return false }
+i = i + 1
+}
+return true
+}
+";
+
 fn expander(rng: &mut Rng) -> Expander<'_> {
     Expander::new(&[EXPRESSIONS, STATEMENTS, ABOUT_THE_FACT, CALLS], rng)
 }
@@ -454,6 +479,15 @@ pub fn library(rng: &mut Rng) -> Library {
         source += &definition;
         calls.push(format!("if {} {{ q = f{index}({arguments}) }}", requires.join(" & ")));
     }
+    let mut promise_test = String::new();
+    if expander.rng.bool() {
+        let (claim, limits) = GRID_CLAIMS[expander.rng.usize(..GRID_CLAIMS.len())];
+        _ = writeln!(source, "//@ ensures {claim}");
+        let line = source.lines().count();
+        promise_test = format!("if !meets(grid(), {limits}) {{ println(\"{BROKEN_PROMISE}{line}\") }}\n");
+        source += &expander.expand("grid(): int[][] {\na: int[]\nreturn <rows>\n}\n");
+        interface += "grid(): int[][]\n";
+    }
     source = complete(source, expander);
 
     let mut own = vec![
@@ -472,9 +506,9 @@ pub fn library(rng: &mut Rng) -> Library {
     let callback = if expander.rng.bool() { &calls[0] } else { "" };
     // A flag keeps the callback from calling itself for ever.
     let mut program = format!(
-        "{source}isBusy: bool\nhook(p: Node, a: int[]) {{\n{start}{}\n\
+        "{source}{GRID_TEST}isBusy: bool\nhook(p: Node, a: int[]) {{\n{start}{}\n\
          if !isBusy {{\nisBusy = true\n{callback}\nisBusy = false\n}}\n}}\n\
-         main(args: int[][]) {{\nsteps: int, _ = parseInt(args[1])\n\
+         main(args: int[][]) {{\nsteps: int, _ = parseInt(args[1])\n{promise_test}\
          p: Node = Node(1, null, null)\np.next = p\na: int[] = {{1, 2}}\n{start}",
         own[expander.rng.usize(..3)]
     );
