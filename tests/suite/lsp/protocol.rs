@@ -118,3 +118,31 @@ fn a_proof_shows_progress_until_an_edit_stops_it() {
     assert!(editor.proof().0.starts_with("a.js: proved"));
     assert_eq!(items(&editor.ask("documentSymbol", "")).count(), 0);
 }
+
+#[test]
+fn an_edit_of_an_interface_stops_the_proof_of_its_user() {
+    let mut editor = Editor::capable(&[]);
+    editor.open("lib.eti", "g(): int");
+    let hard = (3..200).map(|n| {
+        format!(
+            "//@ requires x > 0 & y > 0 & z > 0\n//@ ensures x * x * x + y * y * y != z * z * z * {}\n\
+             f{n}(x: int, y: int, z: int) {{}}\n",
+            n * n * n
+        )
+    });
+    editor.open("a.eta", &format!("use lib\n{}", String::from_iter(hard)));
+    let token = editor.wait_for(|it| it.params["value"]["message"] == "a.eta")["token"].clone();
+    editor.notify("didChange", "lib.eti", "g(): bool");
+    editor.wait_for(|it| it.params["token"] == token && it.params["value"]["kind"] == "end");
+}
+
+#[test]
+fn opening_a_file_during_a_proof_does_not_repeat_it() {
+    let mut editor = Editor::capable(&[]);
+    let text = "f(n: int): int { i: int = 1 while i < n { i = i + 1 } return n / i }";
+    editor.open("a.eta", text);
+    editor.notify("didOpen", "b.eta", text);
+    for name in ["a.eta", "b.eta"] {
+        assert!(editor.proof().0.starts_with(name));
+    }
+}

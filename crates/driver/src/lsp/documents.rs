@@ -179,14 +179,17 @@ impl Documents {
 
     /// Drops what rests on a text that has since changed.
     fn drop_stale(&mut self) {
-        for document in self.open.values_mut() {
+        let mut stale = Vec::new();
+        for (uri, document) in &mut self.open {
             if document.checked.as_ref().is_some_and(|checked| !checked.is_current(&self.buffers)) {
                 document.retire_check();
+                stale.push(uri.clone());
             }
             if document.proved.take_if(|proved| !proved.is_current(&self.buffers)).is_some() {
                 document.is_published = false;
             }
         }
+        stale.iter().for_each(|uri| self.cancel_proof(uri));
     }
 
     /// A file that was missing may now be there.
@@ -286,6 +289,8 @@ impl Documents {
         {
             self.summaries.extend(proof.summary.clone().map(News::Summary));
             document.proved = Some(proof);
+            // Another file that was opened or saved meanwhile has asked for this proof again.
+            document.wants_proof = false;
             document.is_published = false;
         }
     }
