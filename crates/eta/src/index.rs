@@ -14,9 +14,12 @@ pub fn module(module: &Module, sources: &Sources) -> Index {
     // Faulty annotations are reported by a proof, and not by the check that an editor runs.
     let mut faults = Vec::new();
     let claims = annotations::read(module, sources, &mut faults);
+    let comments = cairn_syntax::eta::annotations(module.file, sources.text(module.file), module.dialect);
+    let starts = comments.iter().rev().filter_map(|it| Some((it.next_token?, it.claim.start)));
     let mut walk = Walk {
         module,
         claims: &claims,
+        annotated_from: starts.collect(),
         locals: &[],
         declared: 0,
         in_scope: Vec::new(),
@@ -87,6 +90,8 @@ fn scope_end(statement: &Stmt) -> u32 {
 struct Walk<'a> {
     module: &'a Module,
     claims: &'a Written,
+    /// For the start of a token, that of the first annotation before it, even one that is half typed.
+    annotated_from: FxHashMap<u32, u32>,
     /// The current function's, in the order of the text.
     locals: &'a [Variable],
     /// How many of the locals the walk has passed.
@@ -186,9 +191,10 @@ impl<'a> Walk<'a> {
         self.index.extents.insert(header.name.span, whole);
         self.result = header.results.first().map(|&result| result.into());
         let end = body.as_ref().map_or(header.span.end, |body| scope_end(&body.block));
+        let start = self.annotated_from.get(&header.span.start).map_or(header.span.end, |&start| start);
         for param in &header.params {
             let variable = Variable { name: param.name.clone(), ty: Type::from(param.ty) };
-            self.declare(&variable, Span { start: header.span.end, end, ..header.span });
+            self.declare(&variable, Span { start, end, ..header.span });
             self.index.name(param.name.span, declaration(&variable), param.name.span);
         }
         let Some(body) = body else { return };

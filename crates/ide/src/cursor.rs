@@ -118,7 +118,11 @@ impl Cursor<'_> {
         let blank =
             |part: &str| String::from_iter(part.chars().map(|it| if is_in_place(it) { it } else { ' ' }));
         let without = format!("{before}{}{after}", blank(&text[from.max(line.start)..typed.word.end]));
-        vec![filled, without + " ", blank(&text[line]) + " "]
+        // The blocks that the whole text leaves open end with this line.
+        let all = text::tokens(language, text, 0..text.len());
+        let count = |brace| all.iter().filter(|token| token.text == brace).count();
+        let ends = "\n}".repeat(count("{").saturating_sub(count("}")));
+        [filled, without + " ", blank(&text[line]) + " "].map(|line| line + &ends).into()
     }
 }
 

@@ -35,7 +35,7 @@ fn names_in_scope_and_keywords_are_offered_in_text_that_has_never_parsed() {
             &["p: P", "record P {}", "break"],
             &[],
         ),
-        ("b.eta", "//@ requires si‸\nf(size: int) {}\nlimit: int", &["limit: int"], &[]),
+        ("b.eta", "//@ requires si‸\nf(size: int) {}\nlimit: int", &["limit: int", "size: int"], &[]),
         (
             "a.imp",
             "count := 1; big := true;\ntotal := cou‸",
@@ -83,6 +83,13 @@ fn fields_are_offered_after_a_dot() {
         ("if first().next.st‸ {\n}", ["stops: Point[]", "next: Path"]),
     ] {
         assert_eq!(offered(&mut editor, "a.rh", &format!("{records}f(path: Path) {{\n{line}\n}}")), wanted);
+    }
+    for text in [
+        "//@ requires p.‸\n//@ ensures true\nf(p: Point) {}",
+        "f(p: Point) {\n  while true {\n    p.‸",
+        "f(p: Point) {\n  if true {\n    p.‸\n}\ng() {}",
+    ] {
+        assert_eq!(offered(&mut editor, "b.rh", &format!("{records}{text}")), ["x: int", "y: int"], "{text}");
     }
     let text = "/*@ type box {size: int, inner: box + null} */\n/*@ f :: (box) => int */\nfunction f(b) {\n  return b.inner.‸;\n}";
     assert_eq!(offered(&mut editor, "a.js", text), ["inner: box + null", "size: int"]);
