@@ -169,6 +169,7 @@ choices! {
         Anf "anf" "The program with every intermediate value named"
         Types "types" "The types of the program's names"
         Derivation "derivation" "The typing derivation"
+        Hoare "hoare" "The proof of the annotations, in Hoare logic"
         Inference "inference" "The steps by which types are inferred"
         Ir "ir" "cairn's intermediate code, after its optimiser"
         Css "css" "The code for the CSS machine"
@@ -182,7 +183,7 @@ choices! {
 impl Stage {
     /// Whether it can be written in every [`Format`](crate::Format).
     pub fn is_working(self) -> bool {
-        matches!(self, Stage::Tree | Stage::Derivation | Stage::Inference)
+        matches!(self, Stage::Tree | Stage::Derivation | Stage::Hoare | Stage::Inference)
     }
 
     /// Whether it comes after [`lower`](crate::lower), so that the core cannot print it.

@@ -1,7 +1,7 @@
 //! What the languages that prove have in common: the solver, the three outcomes, and the summary.
 
 use cairn_diagnostics::{Diagnostic, Sources, count, printable};
-use cairn_logic::{Prover, QueryLimits, Tally, with_prover as lend_prover};
+use cairn_logic::{Prover, QueryLimits, Tally, Termination, with_prover as lend_prover};
 
 use crate::failure::Status;
 use crate::language::Language;
@@ -71,11 +71,18 @@ impl Proof {
 
     /// The line that `verify` prints for the file of this name.
     pub fn summary(&self, name: &str) -> String {
-        let Tally { proved, undecided, trusted, .. } = self.tally;
+        let Tally { proved, undecided, trusted, termination, .. } = self.tally;
         let noun = if self.language.proves_checks() { "check" } else { "obligation" };
         let mut line = format!("{name}: {}: {proved} of {}", self.outcome(), count(self.total(), noun));
         if undecided > 0 {
             line += &format!(", {undecided} undecided");
+        }
+        match termination {
+            Some(Termination { is_whole: true, .. }) => line += ", termination proved",
+            Some(Termination { proved: proved @ 1.., total, .. }) => {
+                line += &format!(", termination proved for {proved} of the {total} loops and recursions");
+            }
+            _ => {}
         }
         let mut joint = ", trusting";
         for (number, noun) in [(trusted.declarations, "declaration"), (trusted.assumptions, "assumption")] {

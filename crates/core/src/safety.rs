@@ -9,7 +9,7 @@ use cairn_safety::{Analysed, LIMITS, Proof};
 use crate::proving::{conclude, try_prover, with_prover};
 use crate::unit::Unit;
 
-fn with_proof<R: Send + Sync>(
+pub fn with_proof<R: Send + Sync>(
     annotated: &Annotated,
     unit: &mut Unit,
     work: impl FnOnce(Proof, &mut dyn Prover, &Sources) -> R + Send + Sync,

@@ -332,6 +332,7 @@ impl<'a> Compiler<'a> {
             ExprKind::Same(left, right) => self.apply([&**left, right], primitive(Primitive::Same), span),
             ExprKind::Arity(closure) => self.apply([&**closure], primitive(Primitive::Arity), span),
             ExprKind::Force(operand) => self.apply([&**operand], Instr::Force, span),
+            ExprKind::Bound(_) | ExprKind::Old(_) | ExprKind::Quantified(..) => unreachable!("no claim runs"),
             ExprKind::Call(callee, args) => self.call(*callee, args, span),
         }
     }
@@ -372,6 +373,7 @@ impl<'a> Compiler<'a> {
             ExprKind::Global(_) => return Effect::Reads,
             ExprKind::Text(_) => return Effect::Fails,
             ExprKind::Call(..) | ExprKind::Force(_) => return Effect::Writes,
+            ExprKind::Bound(_) | ExprKind::Old(_) | ExprKind::Quantified(..) => unreachable!("no claim runs"),
             ExprKind::Arith(arith, a, b) if arith.divides() || expr.ty.is_uniform() => {
                 (Effect::Fails, vec![a, b])
             }

@@ -333,6 +333,9 @@ pub struct Emit {
     /// The form of a derivation, an inference or a tree
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+    /// With `derivation`, the proof of an annotated IMP program in Hoare logic, in place of its typing
+    #[arg(long)]
+    pub hoare: bool,
     #[command(flatten)]
     pub program: Program,
 }

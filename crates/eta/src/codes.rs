@@ -54,3 +54,7 @@ pub const STRAY_BREAK: Code = Code::new("E0220", Phase::Semantic);
 pub const HIDDEN_FIELDS: Code = Code::new("E0221", Phase::Semantic);
 /// A global's initialiser that has no value before the program runs.
 pub const NOT_CONSTANT: Code = Code::new("E0222", Phase::Semantic);
+/// An `old` in `requires`, or around an array or a record that the call did not begin with.
+pub const MISPLACED_OLD: Code = Code::new("E0223", Phase::Semantic);
+/// A read through `old(a)`, which gives the present contents.
+pub const OLD_REFERENCE: Code = Code::new("W0205", Phase::Semantic);

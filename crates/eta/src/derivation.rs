@@ -227,12 +227,14 @@ impl Deriver<'_, '_> {
                     Binary::Add => "Concat",
                     Binary::Eq | Binary::Ne => "Equal",
                     Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge => "Order",
-                    Binary::And | Binary::Or => "Logic",
+                    Binary::And | Binary::Or | Binary::Implies => "Logic",
                     Binary::Mul | Binary::MulHigh | Binary::Div | Binary::Rem | Binary::Sub => "Arith",
                 };
                 self.premises(rule, [&**left, right])?
             }
-            ExprKind::Error => unreachable!("the module is well typed"),
+            ExprKind::Error | ExprKind::Bound(_) | ExprKind::Old(_) | ExprKind::Quantified(..) => {
+                unreachable!("the module is well typed, and its claims are not derived")
+            }
         };
         self.tree.close(rule, &format!("Γ ⊢ {} : {}", self.source(expr.span), expr.ty))
     }

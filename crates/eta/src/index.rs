@@ -23,6 +23,7 @@ pub fn module(module: &Module, sources: &Sources) -> Index {
         locals: &[],
         declared: 0,
         in_scope: Vec::new(),
+        bound: Vec::new(),
         result: None,
         index: Index::default(),
     };
@@ -97,6 +98,8 @@ struct Walk<'a> {
     /// How many of the locals the walk has passed.
     declared: usize,
     in_scope: Vec<&'a Variable>,
+    /// The variables of the quantifiers around this part of a claim.
+    bound: Vec<ast::Name>,
     /// The type of the current function's first result.
     result: Option<Type>,
     index: Index,
@@ -204,13 +207,14 @@ impl<'a> Walk<'a> {
         for local in &body.locals[self.declared..] {
             self.index.name(local.name.span, declaration(local), local.name.span);
         }
-        self.annotations(Keyword::Requires, header.span);
-        self.annotations(Keyword::Ensures, header.span);
-        self.scoped(std::slice::from_ref(&body.block), end);
+        for keyword in [Keyword::Requires, Keyword::Ensures, Keyword::Decreases] {
+            self.annotations(keyword, header.span.start);
+        }
+        self.scoped(std::slice::from_ref(&body.block), end, false);
     }
 
     /// Walks statements whose declarations last until the offset `end`.
-    fn scoped(&mut self, statements: &[Stmt], end: u32) {
+    fn scoped(&mut self, statements: &[Stmt], end: u32, is_block: bool) {
         let outer = self.in_scope.len();
         for statement in statements {
             self.statement(statement);
@@ -224,26 +228,38 @@ impl<'a> Walk<'a> {
                 self.declared += 1;
             }
         }
+        if is_block {
+            self.annotations(Keyword::Assert, end);
+        }
         self.in_scope.truncate(outer);
     }
 
     fn branch(&mut self, statement: &Stmt) {
-        self.scoped(std::slice::from_ref(statement), statement.span.end);
+        self.scoped(std::slice::from_ref(statement), statement.span.end, false);
     }
 
-    /// Adds the references in the annotations of the function or loop that starts at `owner`.
-    fn annotations(&mut self, keyword: Keyword, owner: Span) {
-        self.claims
-            .get(&(keyword, owner.start))
-            .into_iter()
-            .flatten()
-            .for_each(|claim| _ = self.claim(claim));
+    /// Adds the references in the annotations of the function, loop or place that starts at `owner`.
+    fn annotations(&mut self, keyword: Keyword, owner: u32) {
+        self.claims.get(&(keyword, owner)).into_iter().flatten().for_each(|claim| _ = self.claim(claim));
     }
 
     /// Gives the type of a variable, a cell or a field, which tells whose field the next one is.
     fn claim(&mut self, expr: &ast::Expr) -> Option<Type> {
         use ast::ExprKind::*;
         match &expr.kind {
+            Variable(name) if let Some(bound) = self.bound.iter().rfind(|it| it.text == *name) => {
+                self.index.refer(expr.span, bound.span)
+            }
+            Old(inner) => return self.claim(inner),
+            Quantified(it) => {
+                _ = [self.claim(&it.from), self.claim(&it.to)];
+                let variable = crate::typed::Variable { name: it.variable.clone(), ty: Type::INT };
+                self.declare(&variable, it.body.span);
+                self.index.name(it.variable.span, declaration(&variable), it.variable.span);
+                self.bound.push(variable.name);
+                self.claim(&it.body);
+                self.bound.pop();
+            }
             Variable(name) => {
                 let globals = self.module.globals.iter().map(|(global, _)| global);
                 let mut visible = self.in_scope.iter().rev().copied().chain(globals);
@@ -275,8 +291,9 @@ impl<'a> Walk<'a> {
     }
 
     fn statement(&mut self, statement: &Stmt) {
+        self.annotations(Keyword::Assert, statement.span.start);
         match &statement.kind {
-            StmtKind::Block(statements) => self.scoped(statements, scope_end(statement)),
+            StmtKind::Block(statements) => self.scoped(statements, scope_end(statement), true),
             StmtKind::If(test, then, otherwise) => {
                 self.expressions([test]);
                 self.branch(then);
@@ -286,7 +303,8 @@ impl<'a> Walk<'a> {
             }
             StmtKind::While(test, body) => {
                 self.expressions([test]);
-                self.annotations(Keyword::Invariant, statement.span);
+                self.annotations(Keyword::Invariant, statement.span.start);
+                self.annotations(Keyword::Decreases, statement.span.start);
                 self.branch(body);
             }
             StmtKind::Declare(_, values) | StmtKind::Return(values) => self.expressions(values),
@@ -362,7 +380,7 @@ impl<'a> Walk<'a> {
             ExprKind::Field(record, field) => self.field(record, *field, expr.span),
             ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => self.expressions([&**a, b]),
             ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::String(_) | ExprKind::Null => {}
-            ExprKind::Error => return,
+            ExprKind::Error | ExprKind::Bound(_) | ExprKind::Old(_) | ExprKind::Quantified(..) => return,
         }
         self.index.expression(expr.span, expr.ty.to_string());
     }

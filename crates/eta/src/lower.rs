@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use cairn_diagnostics::Span;
-use cairn_ir::contract::{Annotated, Claim, Clause, Contract, Linkage};
+use cairn_ir::contract::{Annotated, Claim, Clause, Contract, Linkage, Measure, Point, PointKind};
 use cairn_ir::tree::{self, Callee, Expr, ExprKind, Local, LocalId, Stmt, StmtKind};
 use cairn_ir::{Arith, Compare, FuncId, Global, GlobalId, Service, Type};
 use cairn_syntax::eta::Dialect;
 use cairn_syntax::eta::ast::{Binary, Header, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::annotations::closing_brace;
 use crate::builtin::Builtin;
 use crate::link::{Linked, Place, Target};
 use crate::typed::{self, Claims, Dest, Var};
@@ -35,22 +36,40 @@ pub fn program(linked: &Linked, open: &FxHashSet<Place>) -> Annotated {
         Some(place) == linked.main
             && (linked.targets.values().any(|target| matches!(target, Target::Defined(to) if *to == place))
                 || open.contains(&place)
+                || body.claims.has_old
+                || !body.claims.decreases.is_empty()
                 || !(body.claims.requires.is_empty() && body.claims.ensures.is_empty()))
     });
     let first_foreign = bodies.len() + usize::from(main_is_called);
     let (mut functions, mut contracts, mut invariants) = (Vec::new(), Vec::new(), FxHashMap::default());
+    let (mut measures, mut points) = (FxHashMap::default(), FxHashMap::default());
     for (place @ (module, _), header, body, first_global) in bodies {
         let (locals, results, own_locals) = (vec![], vec![], body.locals.len());
-        let mut lowering =
-            Lowering { linked, ids: &ids, module, first_global, first_foreign, own_locals, locals, results };
+        let claims = &body.claims;
+        let mut lowering = Lowering {
+            linked,
+            ids: &ids,
+            module,
+            first_global,
+            first_foreign,
+            own_locals,
+            claims,
+            locals,
+            results,
+        };
         let statements = lowering.body(header, body);
-        let Claims { requires, ensures, invariants: loops } = &body.claims;
         contracts.push(Contract {
             linkage: if open.contains(&place) { Linkage::Open } else { Linkage::Closed },
-            requires: lowering.clauses(requires),
-            ensures: lowering.clauses(ensures),
+            requires: lowering.clauses(&claims.requires),
+            ensures: lowering.clauses(&claims.ensures),
+            decreases: lowering.measure(&claims.decreases),
         });
-        invariants.extend(loops.iter().map(|(span, clauses)| (*span, lowering.clauses(clauses))));
+        invariants.extend(claims.invariants.iter().map(|(span, clauses)| (*span, lowering.clauses(clauses))));
+        measures.extend(claims.measures.iter().filter_map(|(span, it)| Some((*span, lowering.measure(it)?))));
+        points.extend(claims.assertions.iter().map(|(&at, clauses)| {
+            let point = Point { kind: PointKind::Assert, clauses: lowering.clauses(clauses) };
+            (Span::new(header.span.file, at, at), point)
+        }));
         functions.push(function(linked, module, header, lowering.locals, statements));
     }
     let entry = linked.main.map(|main| entry_point(&mut functions, ids[&main], main_is_called));
@@ -70,7 +89,7 @@ pub fn program(linked: &Linked, open: &FxHashSet<Place>) -> Annotated {
     }
     let layouts = linked.layouts.all.clone();
     let program = tree::Program { globals, functions, entry, shapes: Vec::new(), layouts, locations: None };
-    Annotated { program, contracts, invariants }
+    Annotated { program, contracts, invariants, measures, points }
 }
 
 fn function(
@@ -131,6 +150,7 @@ struct Lowering<'a> {
     first_foreign: usize,
     /// How many locals the source declares.
     own_locals: usize,
+    claims: &'a Claims,
     locals: Vec<Local>,
     results: Vec<Type>,
 }
@@ -164,6 +184,18 @@ impl<'a> Lowering<'a> {
         clauses.iter().map(|clause| Clause { claim: claim(&clause.claim), span: clause.span }).collect()
     }
 
+    fn measure(&self, parts: &[typed::Expr]) -> Option<Measure> {
+        let span = parts.first()?.span.to(parts.last()?.span);
+        Some(Measure { parts: parts.iter().map(|part| self.expr(part, Type::Word)).collect(), span })
+    }
+
+    /// Marks the place at this offset, if something is asserted there.
+    fn mark(&self, stmt: &typed::Stmt, at: u32, out: &mut Vec<Stmt>) {
+        if self.claims.assertions.contains_key(&at) {
+            out.push(Stmt { kind: StmtKind::Skip, span: Span::new(stmt.span.file, at, at) });
+        }
+    }
+
     fn block(&mut self, stmt: &typed::Stmt) -> Vec<Stmt> {
         let mut out = Vec::new();
         self.statement(stmt, &mut out);
@@ -172,8 +204,12 @@ impl<'a> Lowering<'a> {
 
     fn statement(&mut self, stmt: &typed::Stmt, out: &mut Vec<Stmt>) {
         let span = stmt.span;
+        self.mark(stmt, span.start, out);
         let kind = match &stmt.kind {
-            typed::StmtKind::Block(items) => return items.iter().for_each(|item| self.statement(item, out)),
+            typed::StmtKind::Block(items) => {
+                items.iter().for_each(|item| self.statement(item, out));
+                return closing_brace(stmt).into_iter().for_each(|brace| self.mark(stmt, brace, out));
+            }
             typed::StmtKind::Assign(dests, values) => return self.assign(dests, values, span, out),
             typed::StmtKind::Call(dests, call) => return self.call_statement(dests, call, out),
             typed::StmtKind::If(test, then, otherwise) => StmtKind::If {
@@ -370,6 +406,13 @@ impl<'a> Lowering<'a> {
                 };
                 binary(*op, self.operand(a, takes), self.operand(b, takes))
             }
+            typed::ExprKind::Bound(level) => ExprKind::Bound(*level),
+            typed::ExprKind::Old(inner) => ExprKind::Old(self.operand(inner, ty)),
+            typed::ExprKind::Quantified(quantifier, parts) => {
+                let [from, to, body] = &**parts;
+                let parts = [self.expr(from, Type::Word), self.expr(to, Type::Word), self.expr(body, ty)];
+                ExprKind::Quantified(*quantifier, Box::new(parts))
+            }
             typed::ExprKind::Error => unreachable!("only well-typed modules are lowered"),
         };
         Expr { kind, ty, span }
@@ -395,6 +438,7 @@ fn binary(op: Binary, a: Box<Expr>, b: Box<Expr>) -> ExprKind {
         Binary::Rem => ExprKind::Arith(Arith::Rem, a, b),
         Binary::And => ExprKind::And(a, b),
         Binary::Or => ExprKind::Or(a, b),
+        Binary::Implies => ExprKind::Or(Box::new(Expr { span: a.span, ty: a.ty, kind: ExprKind::Not(a) }), b),
         _ => ExprKind::Compare(comparison(op), a, b),
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use cairn_diagnostics::{FileId, Span};
+use cairn_ir::tree::Quantifier;
 use cairn_syntax::eta::ast::{self, Binary, Header, Name, RecordName, Unary};
 use cairn_syntax::eta::{Dialect, FileKind};
 
@@ -150,6 +151,14 @@ pub struct Claims {
     pub ensures: Vec<Clause>,
     /// Each with the span of its `while`.
     pub invariants: Vec<(Span, Vec<Clause>)>,
+    /// The parts of the function's own measure.
+    pub decreases: Vec<Expr>,
+    /// Each with the span of its `while`.
+    pub measures: Vec<(Span, Vec<Expr>)>,
+    /// By the start of the statement or the `}` that follows them.
+    pub assertions: FxHashMap<u32, Vec<Clause>>,
+    /// Whether one of them has `old`.
+    pub has_old: bool,
 }
 
 #[derive(Debug)]
@@ -246,6 +255,12 @@ pub enum ExprKind {
     Unary(Unary, Box<Expr>),
     /// The span is the operator's.
     Binary(Binary, Span, Box<Expr>, Box<Expr>),
+    /// Only in a claim: the variable of the quantifier that has this many others around it.
+    Bound(u32),
+    /// Only in a claim.
+    Old(Box<Expr>),
+    /// Only in a claim, with the two ends of its range and its body.
+    Quantified(Quantifier, Box<[Expr; 3]>),
     /// Never in a well-typed module.
     Error,
 }

@@ -1,9 +1,9 @@
 //! The types of a program's locations and expressions, for editors.
 
-use cairn_diagnostics::{Index, Sources, Span, SymbolKind};
+use cairn_diagnostics::{Diagnostic, Index, Sources, Span, SymbolKind};
 use cairn_syntax::imp::ast::{Kind, Name, Type};
 
-use crate::{Checked, infer};
+use crate::{Checked, infer, specification};
 
 impl Checked {
     /// Indexes the program for an editor. A location is defined where it is declared, or else where it is
@@ -20,6 +20,13 @@ impl Checked {
             if !after.starts_with("::") {
                 index.hint_type(location.first_mention, format!(" :: {}", location.ty));
             }
+        }
+        // Faulty annotations are reported by a proof, and not by the check that an editor runs.
+        let source = sources.text(self.program.span.file);
+        let (claims, faults) = specification::read(&self.program, &mut self.locations.clone(), source);
+        index.has_faulty_annotation = faults.iter().any(Diagnostic::is_error);
+        for (name, location) in claims.all().into_iter().flat_map(|claim| specification::names(claim)) {
+            self.locations.get(location).inspect(|location| index.refer(name.span, location.first_mention));
         }
         let mut waiting = vec![&self.program];
         while let Some(term) = waiting.pop() {

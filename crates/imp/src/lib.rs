@@ -2,7 +2,7 @@
 //!
 //! A file goes into [`check`], and a [`Checked`] comes out, which gives types, a derivation, an index for
 //! editors, a run by either [`Semantics`], or a script in the IR. Start reading at `infer.rs`, and then at
-//! `transitions.rs`.
+//! `transitions.rs`. For a proof, a [`Specified`] adds the program's annotations.
 //!
 //! It never knows a back end, and writes only to what it is handed. Walks over a program are recursive, so
 //! callers provide a large stack.
@@ -14,6 +14,7 @@ pub mod codes;
 mod constructors;
 mod derivation;
 mod evaluation;
+mod hoare;
 mod indentation;
 mod index;
 mod infer;
@@ -21,6 +22,7 @@ mod lower;
 mod phi;
 mod reads;
 mod run;
+mod specification;
 mod transitions;
 
 use std::collections::BTreeMap;
@@ -31,12 +33,28 @@ use cairn_syntax::imp;
 pub use cairn_syntax::imp::ast::Type;
 use cairn_syntax::imp::ast::{File, Term};
 pub use run::{Semantics, Terminal};
+use specification::Specification;
 
 /// A well-typed program.
 pub struct Checked {
     program: Rc<Term>,
     ty: Type,
     locations: BTreeMap<Rc<str>, Location>,
+}
+
+/// A well-typed program with its annotations.
+pub struct Specified {
+    checked: Checked,
+    specification: Specification,
+}
+
+/// Which initial states a proof is about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Starts {
+    /// Those that meet `requires`, and have whatever the annotations read.
+    Required,
+    /// All that a run accepts, since it does not test `requires`.
+    Any,
 }
 
 /// A program that parses, whatever its types.
@@ -46,6 +64,7 @@ pub struct Unchecked {
 }
 
 /// A location that a program declares or mentions.
+#[derive(Clone)]
 pub struct Location {
     /// Declared or inferred, and never `Cmd`.
     pub ty: Type,
@@ -70,7 +89,7 @@ pub fn check_after(sources: &Sources, earlier: Option<FileId>, file: FileId) -> 
             errors.sort_by_key(Diagnostic::span);
         }
         errors.extend(lower::refuse_if_too_large(&program));
-        reads::mark_unset_reads(&program, &mut locations);
+        reads::mark_unset_reads(&program, &Specification::default(), &mut locations);
         Diagnosed::unless_errors(errors, || Checked { program, ty, locations })
     })
 }
@@ -97,6 +116,22 @@ fn parse_after(sources: &Sources, earlier: Option<FileId>, file: FileId) -> Diag
 }
 
 impl Checked {
+    /// Reads and types the `--@` annotations. There is a result exactly when they have no error.
+    pub fn specified(mut self, sources: &Sources, starts: Starts) -> Diagnosed<Specified> {
+        let source = sources.text(self.program.span.file);
+        let (mut specification, diagnostics) =
+            specification::read(&self.program, &mut self.locations, source);
+        Diagnosed::unless_errors(diagnostics, || {
+            match starts {
+                Starts::Required => {
+                    reads::mark_unset_reads(&self.program, &specification, &mut self.locations)
+                }
+                Starts::Any => specification.requires.clear(),
+            }
+            Specified { checked: self, specification }
+        })
+    }
+
     /// Each location with its name, sorted by name.
     pub fn locations(&self) -> impl Iterator<Item = (&str, &Location)> {
         self.locations.iter().map(|(name, location)| (&**name, location))

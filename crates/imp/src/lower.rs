@@ -1,15 +1,20 @@
-//! Lowers a well-typed program to a script, term for term.
+//! Lowers a well-typed program to a script, term for term, and its annotations with it.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use cairn_diagnostics::{Diagnostic, Span};
+use cairn_ir::contract::{Annotated, Claim, Clause, Measure, Point, PointKind};
 use cairn_ir::script::{Location, Script};
 use cairn_ir::tree::{Expr, ExprKind, LocalId, Stmt, StmtKind};
 use cairn_ir::{self as ir, Arith, Compare};
 use cairn_syntax::common::Operator;
 use cairn_syntax::imp::ast::{Kind, Term, Type};
 
-use crate::{Checked, codes};
+use cairn_syntax::imp::old_location;
+
+use crate::specification::{Place, Specification};
+use crate::{Checked, Specified, codes};
 
 /// How many terms the second copies of the bodies of `repeat` may have in all.
 const MOST_COPIED: usize = 1_000_000;
@@ -34,18 +39,27 @@ pub fn refuse_if_too_large(program: &Term) -> Option<Diagnostic> {
 impl Checked {
     /// Compiles the program to a script of the IR.
     pub fn lower(&self) -> Script {
-        let ids = self.locations().enumerate().map(|(index, (name, _))| (name, LocalId::new(index)));
-        let lowering = Lowering { checked: self, ids: ids.collect() };
-        let locations = self.locations().map(|(name, location)| Location {
-            name: name.to_owned(),
-            ty: lower_type(location.ty),
-            required: location.unset_read.is_some(),
-        });
-        let (body, result) = match self.ty {
-            Type::Cmd => (lowering.block(&self.program), None),
-            _ => (Vec::new(), Some(lowering.expression(&self.program))),
-        };
-        Script { locations: locations.collect(), body, result, span: self.program.span }
+        Lowering::new(self, &Specification::default()).script()
+    }
+}
+
+impl Specified {
+    /// Compiles the program and its annotations, to be proved.
+    pub fn lower(&self) -> Annotated {
+        let Specified { checked, specification } = self;
+        let mut lowering = Lowering::new(checked, specification);
+        let mut script = lowering.script();
+        if !specification.all().is_empty() {
+            // No command and no claim has either of these spans.
+            let [start, end] = [0, 1].map(|at| Span::new(script.span.file, at, at));
+            script.body.insert(0, lowering.point(PointKind::Start, &specification.requires, start));
+            script.body.push(lowering.point(PointKind::End, &specification.ensures, end));
+        }
+        let mut annotated = Annotated::from(script.into_program());
+        annotated.invariants.extend(lowering.invariants);
+        annotated.measures.extend(lowering.measures);
+        annotated.points.extend(lowering.points);
+        annotated
     }
 }
 
@@ -55,17 +69,72 @@ fn lower_type(ty: Type) -> ir::Type {
 
 struct Lowering<'a> {
     checked: &'a Checked,
+    specification: &'a Specification,
     ids: HashMap<&'a str, LocalId>,
+    invariants: Vec<(Span, Vec<Clause>)>,
+    measures: Vec<(Span, Measure)>,
+    points: Vec<(Span, Point)>,
 }
 
-impl Lowering<'_> {
-    fn block(&self, command: &Term) -> Vec<Stmt> {
+impl<'a> Lowering<'a> {
+    fn new(checked: &'a Checked, specification: &'a Specification) -> Self {
+        let ids =
+            checked.locations().enumerate().map(|(index, (name, _))| (name, LocalId::new(index))).collect();
+        Lowering { checked, specification, ids, invariants: vec![], measures: vec![], points: vec![] }
+    }
+
+    fn script(&mut self) -> Script {
+        let Checked { program, ty, .. } = self.checked;
+        let locations = self.checked.locations().map(|(name, location)| Location {
+            name: name.to_owned(),
+            ty: lower_type(location.ty),
+            required: location.unset_read.is_some(),
+        });
+        let (body, result) = match ty {
+            Type::Cmd => (self.block(program), None),
+            _ => (Vec::new(), Some(self.expression(program))),
+        };
+        Script { locations: locations.collect(), body, result, span: program.span }
+    }
+
+    fn clauses(&self, claims: &[Rc<Term>]) -> Vec<Clause> {
+        claims
+            .iter()
+            .map(|claim| Clause { claim: Claim::Holds(self.expression(claim)), span: claim.span })
+            .collect()
+    }
+
+    /// A statement that marks the place of some claims.
+    fn point(&mut self, kind: PointKind, claims: &[Rc<Term>], span: Span) -> Stmt {
+        self.points.push((span, Point { kind, clauses: self.clauses(claims) }));
+        Stmt { kind: StmtKind::Skip, span }
+    }
+
+    fn assertions(&mut self, place: Place, command: &Term, block: &mut Vec<Stmt>) {
+        let claims = self.specification.at(place, command);
+        block.extend(claims.first().map(|first| self.point(PointKind::Assert, claims, first.span)));
+    }
+
+    fn block(&mut self, command: &Term) -> Vec<Stmt> {
         let mut block = Vec::new();
         self.command(command, &mut block);
         block
     }
 
-    fn command(&self, command: &Term, block: &mut Vec<Stmt>) {
+    fn command(&mut self, command: &Term, block: &mut Vec<Stmt>) {
+        let [invariant, measure] =
+            [Place::Invariant, Place::Measure].map(|it| self.specification.at(it, command));
+        self.invariants.extend((!invariant.is_empty()).then_some((command.span, self.clauses(invariant))));
+        if let Some((first, last)) = measure.first().zip(measure.last()) {
+            let parts = measure.iter().map(|part| self.expression(part)).collect();
+            self.measures.push((command.span, Measure { parts, span: first.span.to(last.span) }));
+        }
+        self.assertions(Place::Before, command, block);
+        self.bare_command(command, block);
+        self.assertions(Place::After, command, block);
+    }
+
+    fn bare_command(&mut self, command: &Term, block: &mut Vec<Stmt>) {
         let kind = match &command.kind {
             Kind::Sequence(..) => return command.kind.parts().for_each(|part| self.command(part, block)),
             Kind::Skip => StmtKind::Skip,
@@ -94,6 +163,11 @@ impl Lowering<'_> {
         let kind = match &term.kind {
             Kind::Int(value) => ExprKind::Int(value.clone()),
             Kind::Bool(truth) => ExprKind::Bool(*truth),
+            Kind::Location(name) if let Some(location) = old_location(&name.text) => {
+                let ty = lower_type(self.checked.locations[location].ty);
+                let read = Expr { kind: ExprKind::Local(self.ids[location]), ty, span };
+                return Expr { kind: ExprKind::Old(Box::new(read)), ty, span };
+            }
             Kind::Location(name) => ExprKind::Local(self.ids[&*name.text]),
             Kind::Not(inner) => ExprKind::Not(operand(inner)),
             Kind::Binary(operator, at, left, right) => {

@@ -73,4 +73,3 @@ pub fn between(least: &Term, value: &Term, greatest: &Term) -> Term {
 pub fn when(premises: impl IntoIterator<Item = Term>, conclusion: Term) -> Term {
     Term::or([Term::and(premises).negated(), conclusion])
 }
-

@@ -16,8 +16,8 @@ use petgraph::visit::Dfs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::horn::Constraint;
-use crate::{contradictions, products};
 use crate::{Answer, Context, Node, Prover, Substitution, Symbol, System, Term, Unknown, UnknownId, Value};
+use crate::{contradictions, products};
 
 /// Once the solver has given up this often on one account, a constraint that it cannot decide loses all its candidates.
 const PATIENCE: usize = 6;
@@ -186,8 +186,14 @@ fn solve_for<S>(
         |params: &[Symbol]| Current { params: params.to_vec(), conjuncts: None, version: 0, doubt: None };
     let solution =
         Solution { unknowns: system.unknowns.iter().map(|unknown| start(&unknown.params)).collect() };
-    let mut fixpoint =
-        Fixpoint { system, prover, solution, facts: FxHashMap::default(), given_up: FxHashMap::default(), has_doubts: false };
+    let mut fixpoint = Fixpoint {
+        system,
+        prover,
+        solution,
+        facts: FxHashMap::default(),
+        given_up: FxHashMap::default(),
+        has_doubts: false,
+    };
     let total = system.constraints.len() + system.obligations.len();
     fixpoint.weaken_all(wanted, &|done| progress(done, total), log);
     let verdicts = (system.obligations.iter().enumerate())
@@ -360,7 +366,8 @@ impl<S> Fixpoint<'_, S> {
                         if values.next() != Some(&Value::Bool(false)) {
                             return true;
                         }
-                        let second = written.contains(conjunct).then(|| self.prover.insist(&assumptions, goal));
+                        let second =
+                            written.contains(conjunct).then(|| self.prover.insist(&assumptions, goal));
                         match second.flatten() {
                             Some(Answer::Valid) => *goal = Term::bool(true),
                             Some(Answer::GaveUp(reason)) => doubt = Some(reason),

@@ -32,7 +32,8 @@ pub use budget::Budgeted;
 pub use dashu_int::IBig as Int;
 pub use decide::{decide, decide_and_solve};
 pub use fixpoint::{
-    Solution, Solved, Tally, Termination, Trust, Verdict, Visit, Weakening, solve, solve_logged, solve_watched,
+    Solution, Solved, Tally, Termination, Trust, Verdict, Visit, Weakening, solve, solve_logged,
+    solve_watched,
 };
 pub use horn::{Context, Obligation, System, TrustedStep, Unknown, UnknownId};
 #[cfg(all(feature = "z3", unix))]

@@ -115,8 +115,8 @@ impl Abstraction {
 
     /// The Euclidean quotient and remainder.
     fn divide(&mut self, a: &Term, b: &Term) -> (Term, Term) {
-        let [quotient, remainder] =
-            ["quotient of", "remainder of"].map(|name| Term::apply(name, vec![a.clone(), b.clone()], Sort::Int));
+        let [quotient, remainder] = ["quotient of", "remainder of"]
+            .map(|name| Term::apply(name, vec![a.clone(), b.clone()], Sort::Int));
         let (zero, multiple) = (int(0), self.multiply(&quotient, b));
         let size = lt(b, &zero).choose(&sub(&zero, b), b);
         let facts = [eq(a, &add(&multiple, &remainder)), le(&zero, &remainder), lt(&remainder, &size)];
@@ -184,7 +184,8 @@ mod tests {
         let numbers = [-(1i64 << 31), -2, -1, 0, 1, 2, 3, 1 << 16, (1 << 31) + 1].map(int);
         let pairs = || numbers.iter().flat_map(|a| numbers.iter().map(move |b| (a.clone(), b.clone())));
         for (first, second) in pairs().flat_map(|first| pairs().map(move |second| (first.clone(), second))) {
-            let abstraction = Abstraction { products: vec![first.clone(), second.clone()], divisions: vec![] };
+            let abstraction =
+                Abstraction { products: vec![first.clone(), second.clone()], divisions: vec![] };
             assert!(value(&abstraction.into_lemmas()).is_one(), "{first:?} {second:?}");
         }
     }

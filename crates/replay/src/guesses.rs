@@ -1,8 +1,8 @@
 //! Makes up attempts: first what a hint says, then seeded variations on it.
 
-use cairn_ir::contract::{Annotated, Claim};
+use cairn_ir::contract::{Annotated, Clause, PointKind};
 use cairn_ir::script::Location;
-use cairn_ir::tree::{Expr, ExprKind};
+use cairn_ir::tree::ExprKind;
 use cairn_ir::{FuncId, Int, LayoutId, Type};
 use cairn_runtime::state::Constant;
 use fastrand::Rng;
@@ -55,6 +55,9 @@ impl<'a> Guesser<'a> {
                 Guess::Bool(_) | Guess::Null | Guess::Unknown => {}
             }
         }
+        for point in annotated.points.values().filter(|point| point.kind == PointKind::Start) {
+            literals(&point.clauses, &mut numbers);
+        }
         numbers.sort_unstable();
         numbers.dedup();
         Guesser {
@@ -98,10 +101,7 @@ impl<'a> Guesser<'a> {
         match (entry_point, &self.annotated.program.locations) {
             (EntryPoint::Function(function), _) => {
                 let known = self.numbers.len();
-                for clause in &self.annotated.contracts[function.index()].requires {
-                    let (Claim::Holds(expr) | Claim::Every { bound: expr, .. }) = &clause.claim;
-                    literals(expr, &mut self.numbers);
-                }
+                literals(&self.annotated.contracts[function.index()].requires, &mut self.numbers);
                 let arguments = self.varied_arguments(function);
                 self.numbers.truncate(known);
                 Attempt::Call { function, arguments, lines: self.texts(self.takes.input, true) }
@@ -232,8 +232,8 @@ impl<'a> Guesser<'a> {
                     this.array(ty, length, rows, fill)
                 }
                 (Type::Bool, _) => Value::Bool(this.rng.bool()),
-                _ if this.one_in(3) => Value::Int(size as i128 - i128::from(this.one_in(3))),
-                _ => Value::Int(this.number().into()),
+                _ if this.one_in(3) => Value::Int(size as i64 - i64::from(this.one_in(3))),
+                _ => Value::Int(this.number()),
             };
             made.push((ty, value.clone()));
             value
@@ -250,7 +250,7 @@ impl<'a> Guesser<'a> {
             (Type::Object(layout), _) => self.object(layout, &mut 0, fill),
             (Type::Array { .. }, _) => self.array(ty, 0, (0, 0), fill),
             (Type::Bool, _) => Value::Bool(matches!(guess, Guess::Bool(true))),
-            (_, Guess::Int(int)) => Value::Int(word(int).unwrap_or(0).into()),
+            (_, Guess::Int(int)) => Value::Int(word(int).unwrap_or(0)),
             _ => Value::Int(0),
         }
     }
@@ -265,8 +265,8 @@ impl<'a> Guesser<'a> {
     fn field(&mut self, ty: Type, spare: &mut usize, fill: Fill) -> Value {
         match (ty, fill) {
             (Type::Bool, _) => Value::Bool(self.rng.bool()),
-            (Type::Word, Fill::All(int)) => Value::Int(int.into()),
-            (Type::Word, _) => Value::Int(self.number().into()),
+            (Type::Word, Fill::All(int)) => Value::Int(int),
+            (Type::Word, _) => Value::Int(self.number()),
             _ if *spare == 0 || self.one_in(4) => Value::Null,
             (Type::Object(layout), _) => {
                 *spare -= 1;
@@ -308,7 +308,7 @@ impl<'a> Guesser<'a> {
                 Fill::Descending => (length - index) as i64,
                 Fill::Random => self.number(),
             };
-            if element == Type::Bool { Value::Bool(int % 2 != 0) } else { Value::Int(int.into()) }
+            if element == Type::Bool { Value::Bool(int % 2 != 0) } else { Value::Int(int) }
         };
         Value::Array((0..length).map(cell).collect())
     }
@@ -318,15 +318,13 @@ fn word(int: &Int) -> Option<i64> {
     i64::try_from(int).ok()
 }
 
-/// Adds the integers that a claim compares with.
-fn literals(expr: &Expr, out: &mut Vec<i64>) {
-    match &expr.kind {
-        ExprKind::Word(word) => out.push(*word),
-        ExprKind::Not(a) => literals(a, out),
-        ExprKind::Arith(_, a, b) | ExprKind::Compare(_, a, b) | ExprKind::And(a, b) | ExprKind::Or(a, b) => {
-            literals(a, out);
-            literals(b, out);
-        }
-        _ => {}
+/// Adds the integers that the clauses compare with.
+fn literals(clauses: &[Clause], out: &mut Vec<i64>) {
+    for expr in clauses.iter().flat_map(|clause| clause.claim.expressions()) {
+        expr.each(&mut |part| match &part.kind {
+            ExprKind::Word(word) => out.push(*word),
+            ExprKind::Int(int) => out.extend(word(int)),
+            _ => {}
+        });
     }
 }

@@ -1,16 +1,17 @@
 //! Tries a solver's values on the CSS machine, so that a report can tell a real failure from a missing proof.
 //!
-//! It takes a program, a check that was not proved, and a [`Hint`] from the solver's counterexample. It gives a
-//! [`FailingRun`] if some run stops at that check. Finding none proves nothing. Every run is bounded, does no real
+//! It takes a program, a check or an annotation that was not proved, and a [`Hint`] from the solver's counterexample. It gives a
+//! [`FailingRun`] if some run fails there. Finding none proves nothing. Every run is bounded, does no real
 //! I/O, and goes the same way each time.
 //!
-//! Start reading at [`Replay::reproduce`]. `guesses.rs` makes up the inputs, and `runner.rs` runs them.
+//! Start reading at [`Replay::reproduce`]. `guesses.rs` makes up the inputs, and `runner.rs` runs them. For an
+//! annotation, `monitor` runs them instead.
 
 #![warn(missing_docs)]
 
 mod attempt;
 mod guesses;
-mod requires;
+mod monitor;
 mod runner;
 mod survey;
 mod value;
@@ -23,6 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use attempt::{Attempt, EntryPoint};
 use guesses::Guesser;
+use monitor::Monitor;
 use runner::Runner;
 use survey::Survey;
 
@@ -61,12 +63,12 @@ pub struct Hint {
     pub numbers: Vec<Int>,
 }
 
-/// A run that stopped at a check.
+/// A run that stopped at a check, or broke an annotation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FailingRun {
     /// Completes the sentence "this fails when ...".
     pub when: String,
-    /// The run-time error's message.
+    /// The run-time error's message, or how the annotation was broken.
     pub fault: String,
 }
 
@@ -84,25 +86,35 @@ const ROUNDS: usize = 300;
 /// What drawing and describing an attempt counts for.
 const DRAW: u64 = 500;
 
-type Site = (Check, Span);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Site {
+    Check(Check, Span),
+    /// An annotation, and the call that must meet it or else the annotation again.
+    Claim {
+        written: Span,
+        at: Span,
+    },
+}
 
 /// Looks for runs of one program that fail, and remembers all that it finds.
 pub struct Replay<'a> {
     annotated: &'a Annotated,
+    sources: &'a Sources,
     survey: Survey,
     runner: Runner<'a>,
     failures: FxHashMap<Site, FailingRun>,
-    /// The work that each attempt was allowed, by its entry point and description.
-    tried: FxHashMap<(EntryPoint, String), u64>,
+    /// The work that each attempt was allowed, by its entry point, its description and whether it was monitored.
+    tried: FxHashMap<(EntryPoint, String, bool), u64>,
     spent: u64,
 }
 
 impl<'a> Replay<'a> {
     /// Runs nothing yet. Keep one for all of a program's checks, as they share its budget and its findings.
     pub fn new(annotated: &'a Annotated, sources: &'a Sources) -> Replay<'a> {
-        let (survey, runner) = (Survey::of(&annotated.program), Runner::new(&annotated.program, sources));
+        let (survey, runner) = (Survey::of(annotated), Runner::new(&annotated.program, sources));
         Replay {
             annotated,
+            sources,
             survey,
             runner,
             failures: Default::default(),
@@ -113,20 +125,30 @@ impl<'a> Replay<'a> {
 
     /// A run from the program's entry, or of an open function within its contract, that stops at this check.
     pub fn reproduce(&mut self, check: Check, span: Span, hint: &Hint) -> Option<FailingRun> {
-        let site = (check, span);
+        self.find(Site::Check(check, span), self.survey.owner(span)?, hint)
+    }
+
+    /// Like [`reproduce`](Self::reproduce), for an annotation of `function`. `at` is the call that must meet it, or
+    /// else the annotation again.
+    pub fn refute(&mut self, written: Span, at: Span, function: FuncId, hint: &Hint) -> Option<FailingRun> {
+        self.find(Site::Claim { written, at }, function, hint)
+    }
+
+    fn find(&mut self, site: Site, owner: FuncId, hint: &Hint) -> Option<FailingRun> {
         if !self.failures.contains_key(&site) && self.spent < 2 * PER_PROGRAM {
-            self.search(site, hint);
+            self.search(site, owner, hint);
         }
         self.failures.get(&site).cloned()
     }
 
-    fn search(&mut self, site: Site, hint: &Hint) {
-        let mut entry_points = self.entry_points(site.1, hint.function);
-        let mut guesser = Guesser::new(self.annotated, self.survey.takes, hint, site.1.start.into());
+    fn search(&mut self, site: Site, owner: FuncId, hint: &Hint) {
+        let (Site::Check(_, span) | Site::Claim { at: span, .. }) = site;
+        let mut entry_points = self.entry_points(owner, hint.function);
+        let mut guesser = Guesser::new(self.annotated, self.survey.takes, hint, span.start.into());
         if !self.survey.takes.anything() && entry_points.contains(&EntryPoint::Main) {
             entry_points.retain(|&entry_point| entry_point != EntryPoint::Main);
             let spent = self.spent;
-            self.attempt(&guesser.varied(EntryPoint::Main), ONLY_RUN);
+            self.attempt(site, &guesser.varied(EntryPoint::Main), ONLY_RUN);
             self.spent = spent;
         }
         let hinted: Vec<_> =
@@ -142,9 +164,9 @@ impl<'a> Replay<'a> {
         self.try_each(site, varied, VARIED_RUN, self.spent + share);
     }
 
-    /// The ways in that can reach a check, with the one that the hint describes first.
-    fn entry_points(&self, check: Span, hinted: FuncId) -> Vec<EntryPoint> {
-        let callers: FxHashSet<FuncId> = self.survey.reaching(check);
+    /// The ways in that can reach a function, with the one that the hint describes first.
+    fn entry_points(&self, owner: FuncId, hinted: FuncId) -> Vec<EntryPoint> {
+        let callers: FxHashSet<FuncId> = self.survey.reaching(owner);
         let is_open = |id: &FuncId| self.annotated.contracts[id.index()].linkage == Linkage::Open;
         let entry = self.annotated.program.entry.filter(|entry| callers.contains(entry));
         let mut entry_points: Vec<_> =
@@ -161,12 +183,12 @@ impl<'a> Replay<'a> {
             && let Some(mut attempt) = attempts.next()
         {
             // Arguments and lines that play no part in a failure would only mislead.
-            if let Some(failed) = self.attempt(&attempt, each) {
+            if let Some(failed) = self.attempt(site, &attempt, each) {
                 while self.spent < 2 * PER_PROGRAM
                     && let Some(shorter) = attempt
                         .shortened()
                         .into_iter()
-                        .find(|other| self.attempt(other, each) == Some(failed))
+                        .find(|other| self.attempt(site, other, each) == Some(failed))
                 {
                     attempt = shorter;
                 }
@@ -174,26 +196,44 @@ impl<'a> Replay<'a> {
         }
     }
 
-    /// Where an attempt fails, unless it is outside the contract or has been made before.
-    fn attempt(&mut self, attempt: &Attempt, max_work: u64) -> Option<Site> {
-        self.spent += DRAW + 20 * attempt.size() as u64;
-        if let Attempt::Call { function, arguments, .. } = attempt
-            && !requires::hold(self.annotated, *function, arguments)
-        {
+    /// Where an attempt fails, unless it is outside the contract or has been made before. Of several annotations
+    /// that fail, it gives only the one that is sought.
+    fn attempt(&mut self, sought: Site, attempt: &Attempt, max_work: u64) -> Option<Site> {
+        let monitor = || Monitor::new(self.annotated, &self.survey, self.sources, attempt);
+        let (work, is_admitted) = monitor().admits(max_work);
+        self.spent += DRAW + 20 * attempt.size() as u64 + work;
+        if !is_admitted {
             return None;
         }
-        let when = attempt.describe(&self.annotated.program, self.survey.takes);
-        let allowed = self.tried.entry((attempt.entry_point(), when.clone())).or_default();
+        let (when, is_monitored) = (
+            attempt.describe(&self.annotated.program, self.survey.takes),
+            matches!(sought, Site::Claim { .. }),
+        );
+        let allowed = self.tried.entry((attempt.entry_point(), when.clone(), is_monitored)).or_default();
         if *allowed >= max_work {
             return None;
         }
         *allowed = max_work;
-        let (work, stop) = self.runner.run(attempt, &self.survey, max_work);
+        let (work, failures): (u64, Vec<(Site, String)>) = if is_monitored {
+            let (work, failures) = monitor().run(max_work);
+            (
+                work,
+                failures
+                    .into_iter()
+                    .map(|it| (Site::Claim { written: it.written, at: it.at }, it.how))
+                    .collect(),
+            )
+        } else {
+            let (work, stop) = self.runner.run(attempt, &self.survey, max_work);
+            (work, Vec::from_iter(stop))
+        };
         self.spent += work;
-        let (site, fault) = stop?;
-        if self.failures.get(&site).is_none_or(|known| when.len() < known.when.len()) {
-            self.failures.insert(site, FailingRun { when, fault });
+        let failed = failures.iter().map(|&(site, _)| site).find(|&site| !is_monitored || site == sought);
+        for (site, fault) in failures {
+            if self.failures.get(&site).is_none_or(|known| when.len() < known.when.len()) {
+                self.failures.insert(site, FailingRun { when: when.clone(), fault });
+            }
         }
-        Some(site)
+        failed
     }
 }

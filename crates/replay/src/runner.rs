@@ -72,7 +72,8 @@ impl<'a> Runner<'a> {
             Machine::start(code, &mut console, &settings, None).map(|machine| machine.probe(max_work));
         drop(console);
         let Probe { failure, work } = probe.unwrap_or(Probe { failure: None, work: 0 });
-        let stop = failure.and_then(|(fault, span)| Some(((check_of(&fault)?, span), fault.to_string())));
+        let stop =
+            failure.and_then(|(fault, span)| Some((Site::Check(check_of(&fault)?, span), fault.to_string())));
         (START + setup + work + (max_work - 4 * output.room), stop)
     }
 }

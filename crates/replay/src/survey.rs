@@ -9,6 +9,7 @@
 //! ```
 
 use cairn_diagnostics::Span;
+use cairn_ir::contract::Annotated;
 use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Program, Stmt, StmtKind};
 use cairn_ir::{FuncId, Service};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,16 +38,21 @@ pub struct Survey {
     owners: FxHashMap<Span, FuncId>,
     /// The functions that read their first local, which is where `main` has its arguments.
     read_first_local: FxHashSet<FuncId>,
+    with_old: FxHashSet<FuncId>,
     current: FuncId,
 }
 
 impl Survey {
-    pub fn of(program: &Program) -> Survey {
+    pub fn of(annotated: &Annotated) -> Survey {
+        let program = &annotated.program;
         let (sizes, edges) = (vec![1; program.functions.len()], vec![Vec::new(); program.functions.len()]);
         let mut survey = Survey { sizes, callees: edges.clone(), callers: edges, ..Survey::default() };
         for (index, function) in program.functions.iter().enumerate() {
             survey.current = FuncId::new(index);
             survey.block(&function.body);
+            if annotated.claimed_in(survey.current).into_iter().any(looks_back) {
+                survey.with_old.insert(survey.current);
+            }
         }
         if let Some(holder) = holder_of_arguments(program) {
             survey.takes.arguments = survey.read_first_local.contains(&holder);
@@ -54,9 +60,19 @@ impl Survey {
         survey
     }
 
-    /// The functions whose calls may come to the check with this span.
-    pub fn reaching(&self, check: Span) -> FxHashSet<FuncId> {
-        self.owners.get(&check).map(|&owner| closure(owner, &self.callers)).unwrap_or_default()
+    /// The function that holds the check with this span.
+    pub fn owner(&self, check: Span) -> Option<FuncId> {
+        self.owners.get(&check).copied()
+    }
+
+    /// A function, and all whose calls may come to it.
+    pub fn reaching(&self, function: FuncId) -> FxHashSet<FuncId> {
+        closure(function, &self.callers)
+    }
+
+    /// Whether the function's annotations have `old`.
+    pub fn has_old(&self, function: FuncId) -> bool {
+        self.with_old.contains(&function)
     }
 
     /// A function, and all that a call of it may call.
@@ -101,6 +117,7 @@ impl Survey {
         match &expr.kind {
             Local(LocalId(0)) => _ = self.read_first_local.insert(self.current),
             Word(_) | Int(_) | Bool(_) | UnsetArray | Null | Local(_) | Global(_) | Text(_) => {}
+            Bound(_) | Old(_) | Quantified(..) => unreachable!("only a claim has these"),
             Index(a, b) => self.check(expr.span, [&**a, b]),
             Arith(arith, a, b) if arith.divides() => self.check(expr.span, [&**a, b]),
             NewArray(sizes) => sizes.iter().for_each(|size| self.check(size.span, [size])),
@@ -159,4 +176,8 @@ fn closure(start: FuncId, edges: &[Vec<FuncId>]) -> FxHashSet<FuncId> {
         }
     }
     found
+}
+
+fn looks_back(claim: &Expr) -> bool {
+    claim.any(&|part| matches!(part.kind, ExprKind::Old(_)))
 }

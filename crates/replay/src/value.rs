@@ -12,8 +12,7 @@ pub const MAX_LISTED: usize = 24;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
-    /// A word, except in the middle of a claim, whose arithmetic is exact.
-    Int(i128),
+    Int(i64),
     Bool(bool),
     /// Two arguments that share the `Rc` are one array.
     Array(Rc<[Value]>),
@@ -44,7 +43,7 @@ impl Value {
 
     pub fn literal(&self, ty: Type, program: &Program, span: Span) -> Expr {
         let kind = match self {
-            Value::Int(word) => ExprKind::Word(*word as i64),
+            Value::Int(word) => ExprKind::Word(*word),
             Value::Bool(truth) => ExprKind::Bool(*truth),
             Value::Array(cells) => {
                 let element = ty.element().expect("an array is made for an array type");

@@ -5,22 +5,24 @@ use std::time::Duration;
 
 use cairn_diagnostics::Sources;
 use cairn_ir::contract::Annotated;
-use cairn_logic::{Answer, Budgeted, Obligation, Prover, QueryLimits, Solved, Term, Verdict, solve_watched};
+use cairn_logic::products::with_real_products;
+use cairn_logic::{Answer, Obligation, Prover, QueryLimits, Solved, Term, Verdict, solve_watched};
 
 use crate::Proved;
+use crate::analysis::Functions;
 use crate::encode::{Analysed, Encoded, Source};
-use crate::formula::with_real_products;
+use crate::prover::EncodedProver;
 use crate::sites::{Demand, Key, Site, checks_of};
 use crate::wording::subject;
 
 /// What one query may cost.
 pub const LIMITS: QueryLimits = QueryLimits { resources: 1_000_000, time: Duration::from_secs(3) };
-/// What one function may cost the solver: a few seconds' work.
-pub const BUDGET: u64 = 12_000_000;
 
 /// A solved program: the inferred invariants, and a verdict on each check and annotation.
 pub struct Proof<'a> {
     pub(crate) annotated: &'a Annotated,
+    pub(crate) functions: &'a Functions,
+    has_multiplied: bool,
     pub(crate) encoded: Encoded<'a>,
     pub(crate) solved: Solved,
     /// Every check and annotation, with an obligation of its that is not proved. A refuted one comes first.
@@ -31,7 +33,7 @@ impl Analysed<'_> {
     /// `progress` is told how many demands are done, and how many there are.
     pub fn prove(&self, prover: &mut dyn Prover, progress: &dyn Fn(usize, usize)) -> Proof<'_> {
         let (annotated, encoded) = (self.annotated, self.encode());
-        let prover = &mut Budgeted::new(prover, BUDGET);
+        let prover = &mut EncodedProver::new(prover);
         let mut solved = solve_watched(&encoded.system, prover, progress);
         let checks = annotated.program.functions.iter().flat_map(checks_of);
         let mut sites: BTreeMap<_, _> = checks.map(|site| (site.key(), (site, None::<usize>))).collect();
@@ -51,7 +53,14 @@ impl Analysed<'_> {
                 *failed = Some(index);
             }
         }
-        Proof { annotated, encoded, solved, sites }
+        Proof {
+            annotated,
+            functions: &self.functions,
+            has_multiplied: prover.has_multiplied,
+            encoded,
+            solved,
+            sites,
+        }
     }
 
     /// The constraints, unsolved.
@@ -66,12 +75,9 @@ pub fn assumptions(obligation: &Obligation<Source>, solved: &Solved) -> Vec<Term
 
 /// A second try, at what the lemmas about products leave open.
 fn holds_of_real_products(obligation: &Obligation<Source>, solved: &Solved, prover: &mut dyn Prover) -> bool {
-    let linear = Term::and(assumptions(obligation, solved));
-    let real = with_real_products(&linear);
     prover.charge_to(obligation.account);
-    real != linear
-        && !matches!(obligation.source.site.demand, Demand::Room)
-        && matches!(prover.ask(&[real], &with_real_products(&obligation.goal), &[]), Answer::Valid)
+    !matches!(obligation.source.site.demand, Demand::Room)
+        && matches!(prover.insist(&assumptions(obligation, solved), &obligation.goal), Some(Answer::Valid))
 }
 
 fn describe(annotated: &Annotated, source: &Source, sources: &Sources) -> String {
@@ -117,6 +123,11 @@ impl Proof<'_> {
 
     /// The proof's queries as an SMT-LIB script, which any solver can check.
     pub fn smt_script(&self, sources: &Sources) -> String {
-        self.encoded.system.smt_script(&self.solved.solution, |it| describe(self.annotated, it, sources))
+        let meaning = if self.has_multiplied { with_real_products } else { Term::clone };
+        self.encoded.system.smt_script_as(
+            &self.solved.solution,
+            |it| describe(self.annotated, it, sources),
+            meaning,
+        )
     }
 }

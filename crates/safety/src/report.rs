@@ -5,15 +5,16 @@ use std::collections::BTreeMap;
 use cairn_diagnostics::{Diagnostic, Sources, count, quoted};
 use cairn_ir::MAX_LENGTH;
 use cairn_ir::contract::Linkage;
-use cairn_logic::{Answer, Budgeted, Obligation, Prover, Sort, Tally, Term, Trust, Value, Verdict};
+use cairn_logic::{Answer, Obligation, Prover, Sort, Tally, Term, Trust, Value, Verdict};
 use cairn_replay::{Guess, Hint, Replay};
 use rustc_hash::FxHashMap;
 
 use crate::codes;
 use crate::encode::{NULL_LENGTH, Source};
 use crate::formula::{between, int};
-use crate::proof::{BUDGET, Proof, assumptions};
-use crate::sites::{Demand, Promise, checks_of};
+use crate::proof::{Proof, assumptions};
+use crate::prover::EncodedProver;
+use crate::sites::{Demand, Promise, Step, checks_of};
 use crate::wording::{Printer, subject};
 
 /// Small values are the easiest to read, and the quickest to run.
@@ -71,6 +72,9 @@ impl Model {
 
     fn hint(&self, source: &Source) -> Hint {
         let numbers = source.operands.iter().chain(source.variables.iter().map(|(_, term)| term));
+        let numbers = numbers.chain(
+            source.parts.iter().map(|(_, term)| term).filter(|_| source.site.demand.written().is_some()),
+        );
         Hint {
             function: source.activation.function,
             params: source.activation.arguments.iter().map(|measures| self.guess(measures)).collect(),
@@ -91,7 +95,7 @@ impl Model {
 impl Proof<'_> {
     /// Counts the verdicts, and gives an error for each site that is not proved. Warnings come only if there is no error.
     pub fn report(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
-        let (prover, mut replay) = (&mut Budgeted::new(prover, BUDGET), Replay::new(self.annotated, sources));
+        let (prover, mut replay) = (&mut EncodedProver::new(prover), Replay::new(self.annotated, sources));
         let errors: Vec<Diagnostic> = self
             .reported()
             .flatten()
@@ -99,12 +103,25 @@ impl Proof<'_> {
             .collect();
         let undecided = errors.iter().filter(|error| error.code == codes::UNDECIDED).count();
         let proved = self.reported().count() - errors.len();
-        let tally = Tally { proved, refuted: errors.len() - undecided, undecided, trusted: Trust::default() };
+        let tally = Tally {
+            proved,
+            refuted: errors.len() - undecided,
+            undecided,
+            trusted: Trust::default(),
+            termination: self.termination(),
+        };
         // A check that always fails also keeps the calls after it from being made.
         if !errors.is_empty() {
             return (tally, errors);
         }
-        (tally, self.too_large(prover).into_iter().chain(self.never_called()).collect())
+        (
+            tally,
+            self.too_large(prover)
+                .into_iter()
+                .chain(self.never_called())
+                .chain(self.never_started())
+                .collect(),
+        )
     }
 
     fn too_large(&self, prover: &mut dyn Prover) -> Vec<Diagnostic> {
@@ -146,17 +163,42 @@ impl Proof<'_> {
             _ => Model::default(),
         };
         let subject = subject(&self.annotated.program, source, sources);
-        let failure =
-            site.demand.check().and_then(|check| replay.reproduce(check, site.span, &model.hint(source)));
+        let failure = match (site.demand, site.demand.written()) {
+            (Demand::Fall(Step::UnmeasuredCall, measure), _) => {
+                let callee = &self.annotated.program.functions[source.function.index()];
+                return Diagnostic::error(
+                    codes::ANNOTATION_NOT_PROVED,
+                    format!("could not prove that {subject}"),
+                )
+                .label(
+                    site.span,
+                    format!("this may lead back here, and {} has no measure", quoted(&callee.name)),
+                )
+                .label(measure.span, "this is the caller's measure")
+                .help("give `//@ decreases` to every function that takes part in the recursion");
+            }
+            (_, Some(written)) => replay.refute(written, site.span, source.function, &model.hint(source)),
+            _ => {
+                site.demand.check().and_then(|check| replay.reproduce(check, site.span, &model.hint(source)))
+            }
+        };
+        let mark = if self.annotated.program.locations.is_none() { "//@" } else { "--@" };
         let diagnostic = match (failure, verdict) {
+            (Some(failure), _) if let Some(written) = site.demand.written() => {
+                let error = Diagnostic::error(
+                    codes::ANNOTATION_NOT_PROVED,
+                    format!("this fails when {}", failure.when),
+                )
+                .label(site.span, failure.fault);
+                let error = if written == site.span { error } else { error.label(written, "claimed here") };
+                return error.help(format!(
+                    "correct the code or the annotation, or rule this case out with `{mark} requires`"
+                ));
+            }
             (Some(failure), _) => {
                 return Diagnostic::error(codes::FAILS, format!("this fails when {}", failure.when))
                     .label(site.span, failure.fault)
-                    .help(if self.annotated.program.locations.is_none() {
-                        "test for this case first, or rule it out with `//@ requires`"
-                    } else {
-                        "test for this case first"
-                    });
+                    .help(format!("test for this case first, or rule it out with `{mark} requires`"));
             }
             (None, Verdict::Undecided(reason)) => {
                 return Diagnostic::error(codes::UNDECIDED, format!("could not prove that {subject}"))
@@ -187,11 +229,12 @@ impl Proof<'_> {
             };
             diagnostic = diagnostic.label(function.span, format!("{} {known}", quoted(&function.name)));
         }
-        let can_annotate = self.annotated.program.locations.is_none();
-        diagnostic.help(match (site.demand, can_annotate) {
-            (Demand::Annotation(..), _) => "correct it, or add the annotation that it follows from; nothing relies on it meanwhile",
-            (_, true) => "test for it first, or say what makes it hold with `//@ requires`, `//@ ensures` or `//@ invariant`",
-            (_, false) => "test for it first",
+        diagnostic.help(match site.demand {
+            Demand::Annotation(..) => {
+                "correct it, or add the annotation that it follows from; nothing relies on it meanwhile".into()
+            }
+            Demand::Fall(..) => "correct the measure, or add the annotation that makes it fall".into(),
+            _ => format!("test for it first, or say what makes it hold with `{mark} requires`, `{mark} ensures` or `{mark} invariant`"),
         })
     }
 
@@ -230,6 +273,19 @@ impl Proof<'_> {
             }
             Demand::Assertion(truth) => printer.text(truth),
             Demand::Annotation(_, clause) => sources.slice(clause.span).into(),
+            Demand::Fall(step, measure) => {
+                let when = if step == Step::Pass { "in each pass" } else { "at this call" };
+                let fact = format!(
+                    "this needs {} to fall {when}, from 0 or more",
+                    quoted(sources.slice(measure.span))
+                );
+                return match source.operands.iter().map(|it| model.int(it)).collect::<Vec<_>>()[..] {
+                    [Some(ref before), Some(ref after)] if measure.parts.len() == 1 => {
+                        format!("{fact}; nothing known rules out that it goes from {before} to {after}")
+                    }
+                    _ => fact,
+                };
+            }
             Demand::Room => unreachable!("nothing is reported of it"),
         };
         let mut values: Vec<String> = Vec::new();
@@ -252,12 +308,22 @@ impl Proof<'_> {
         format!("this needs {}{example}", quoted(&fact))
     }
 
+    fn never_started(&self) -> Option<Diagnostic> {
+        let step = &self.encoded.system.trusted_steps[*self.solved.contradictions.first()?];
+        let warning =
+            Diagnostic::warning(codes::NEVER_CALLED, "no initial state meets what this program requires");
+        Some(warning.label(
+            step.source.site.span,
+            "from here on, everything counts as proved whatever the program does",
+        ))
+    }
+
     /// Of linked files' functions, a program is expected to use only some.
     fn never_called(&self) -> impl Iterator<Item = Diagnostic> {
         let (functions, contracts) = (&self.annotated.program.functions, &self.annotated.contracts);
         let all = functions.iter().zip(contracts).zip(&self.encoded.is_called);
         all.filter_map(move |((function, contract), is_called)| {
-            let checks = checks_of(function).len();
+            let checks = checks_of(function).len() + contract.ensures.len();
             if checks == 0
                 || function.span.file != functions[0].span.file
                 || !self.solved.solution.expand(is_called).is(false)

@@ -1,7 +1,7 @@
 //! The things to prove: a program's checks and its annotations.
 
 use cairn_diagnostics::Span;
-use cairn_ir::contract::{Claim, Clause};
+use cairn_ir::contract::{Claim, Clause, Measure};
 use cairn_ir::ssa::Check;
 use cairn_ir::tree::{Callee, Expr, ExprKind, Function, StmtKind};
 
@@ -26,6 +26,18 @@ pub enum Demand<'a> {
     Room,
     Assertion(&'a Expr),
     Annotation(Promise, &'a Clause),
+    /// That a measure falls.
+    Fall(Step, &'a Measure),
+}
+
+/// When a measure must fall.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    Pass,
+    /// The measure is the callee's.
+    Call,
+    /// The measure is the caller's, as the callee has none.
+    UnmeasuredCall,
 }
 
 /// When an annotation must hold.
@@ -35,6 +47,8 @@ pub enum Promise {
     OnReturn,
     OnEntry,
     AfterBody,
+    Here,
+    AtEnd,
 }
 
 /// Tells sites apart, and puts them in the order of the source. Checks that share a key are one site, which is proved
@@ -44,10 +58,7 @@ pub struct Key(Span, u8, Option<Span>);
 
 impl Site<'_> {
     pub fn key(&self) -> Key {
-        match self.demand {
-            Demand::Annotation(_, clause) => Key(self.span, u8::MAX, Some(clause.span)),
-            demand => Key(self.span, demand.check().map_or(u8::MAX, |check| check as u8), None),
-        }
+        Key(self.span, self.demand.check().map_or(u8::MAX, |check| check as u8), self.demand.written())
     }
 }
 
@@ -60,7 +71,16 @@ impl<'a> Demand<'a> {
             Demand::Divisor(_) => Some(Check::Divisor),
             Demand::Size(_) => Some(Check::Size),
             Demand::Assertion(_) => Some(Check::Assert),
-            Demand::Room | Demand::Annotation(..) => None,
+            Demand::Room | Demand::Annotation(..) | Demand::Fall(..) => None,
+        }
+    }
+
+    /// The annotation that makes this demand, if one does.
+    pub fn written(self) -> Option<Span> {
+        match self {
+            Demand::Annotation(_, clause) => Some(clause.span),
+            Demand::Fall(_, measure) => Some(measure.span),
+            _ => None,
         }
     }
 
@@ -71,7 +91,7 @@ impl<'a> Demand<'a> {
             | Demand::Divisor(it)
             | Demand::Size(it)
             | Demand::Assertion(it) => vec![it],
-            Demand::Room => vec![],
+            Demand::Room | Demand::Fall(..) => vec![],
             Demand::Annotation(_, clause) => match &clause.claim {
                 Claim::Holds(truth) => vec![truth],
                 Claim::Every { bound, .. } => vec![bound],

@@ -6,7 +6,7 @@ use cairn_ir::{Arith, Compare, MAX_LENGTH, Type};
 
 use crate::analysis::Field;
 use crate::encode::Source;
-use crate::sites::{Demand, Promise};
+use crate::sites::{Demand, Promise, Step};
 
 /// Deeper parts of an expression are left out.
 const DEPTH_SHOWN: usize = 6;
@@ -30,8 +30,12 @@ pub fn subject(program: &Program, source: &Source, sources: &Sources) -> String 
                 Promise::OnReturn => format!("{} ensures {text}", quoted(name)),
                 Promise::OnEntry => format!("the invariant {text} holds when the loop starts"),
                 Promise::AfterBody => format!("the loop's body keeps the invariant {text}"),
+                Promise::Here => format!("{text} holds here"),
+                Promise::AtEnd => format!("the program ensures {text}"),
             }
         }
+        Demand::Fall(Step::Pass, _) => "this loop ends".into(),
+        Demand::Fall(..) => "this recursion ends".into(),
     }
 }
 
@@ -69,6 +73,8 @@ impl Printer<'_> {
             ExprKind::Bool(truth) => return truth.to_string(),
             ExprKind::Local(local) => return local_name(self.function, local.index()),
             ExprKind::Global(global) => return self.program.globals[global.index()].name.clone(),
+            ExprKind::Bound(_) => return self.sources.slice(expr.span).into(),
+            ExprKind::Old(operand) => return format!("old({})", inner(operand)),
             ExprKind::Null => return "null".into(),
             ExprKind::UnsetArray if self.function.has_null_arrays => return "null".into(),
             ExprKind::GetField(object, index) => {

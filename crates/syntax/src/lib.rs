@@ -8,6 +8,7 @@
 
 #![warn(missing_docs)]
 
+pub mod annotation;
 mod braces;
 pub mod codes;
 pub mod common;

@@ -21,14 +21,14 @@ function grammar(language) {
     words ? [{ name, match: `${BEFORE_WORD}(${words.replaceAll(" ", "|")})${AFTER_WORD}` }] : [];
   const escapes = [{ name: "constant.character.escape", match: "\\\\(x\\{\\h*\\}|.)" }];
   const inAnnotation = [
-    ...anyOf("requires ensures invariant forall measure qualif type", "keyword.other.annotation"),
+    ...anyOf("requires ensures invariant decreases assert old forall exists measure qualif type", "keyword.other.annotation"),
     { include: "$self" },
   ];
   const mark = { 0: { name: "keyword.other.annotation" } };
   const patterns = [
     language.id === "nanojs" && { begin: "/\\*@", end: "\\*/", captures: mark, patterns: inAnnotation },
-    ["eta", "xi", "rho"].includes(language.id) && {
-      begin: "//@",
+    ["eta", "xi", "rho", "imp"].includes(language.id) && {
+      begin: `${language.comment}@`,
       end: "$",
       beginCaptures: mark,
       patterns: inAnnotation,

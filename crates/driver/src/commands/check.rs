@@ -65,6 +65,9 @@ impl FileReport {
             proved: usize,
             total: usize,
             trusted: usize,
+            /// Only for a program that gives a measure.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            terminates: Option<bool>,
         }
         let outcome = match (self.proof, self.status) {
             (Some(proof), _) => proof.outcome(),
@@ -74,7 +77,14 @@ impl FileReport {
         };
         let tally = self.proof.map(|proof| proof.tally).unwrap_or_default();
         let total = self.proof.map_or(0, |proof| proof.total());
-        let line = Line { file, outcome, proved: tally.proved, total, trusted: tally.trusted.total() };
+        let line = Line {
+            file,
+            outcome,
+            proved: tally.proved,
+            total,
+            trusted: tally.trusted.total(),
+            terminates: tally.termination.map(|it| it.is_whole),
+        };
         serde_json::to_string(&line).expect("strings and numbers have a form in JSON")
     }
 }

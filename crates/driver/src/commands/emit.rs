@@ -1,13 +1,24 @@
 //! `cairn emit`: prints a program as one stage of the compiler sees it.
 
-use cairn_core::{Lowered, Purpose, Stage, Status};
+use cairn_core::{Choice, Lowered, Purpose, Stage, Status, codes};
+use cairn_diagnostics::Diagnostic;
 
 use super::program;
 use crate::cli::{Emit, Program};
 use crate::report::{Reporter, Result};
 use crate::{back_end, engines};
 
-pub fn emit(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) -> Result<Status> {
+pub fn emit(&Emit { stage, format, hoare, ref program }: &Emit, reporter: &Reporter) -> Result<Status> {
+    let stage = match stage {
+        Stage::Derivation | Stage::Hoare if hoare => Stage::Hoare,
+        _ if hoare => {
+            let message = format!("`--hoare` does not apply to the stage `{}`", stage.name());
+            return Err(Diagnostic::error(codes::DOES_NOT_APPLY, message)
+                .help("write `emit derivation --hoare`")
+                .into());
+        }
+        _ => stage,
+    };
     let Program { file, options } = program;
     let mut request = program::request(file.as_deref(), options)?;
     request.options.as_written |= !stage.is_of_back_end();

@@ -4,7 +4,7 @@ use cairn_diagnostics::{Diagnostic, Span, count, quoted};
 use cairn_syntax::eta::ast::{self, Binary, Header, Name};
 
 use super::context::{Checker, Meaning};
-use crate::annotations::{Keyword, Written};
+use crate::annotations::{Keyword, Written, closing_brace};
 use crate::codes;
 use crate::typed::{Body, Claim, Claims, Clause, Dest, Expr, ExprKind, Module, Stmt, StmtKind, Variable};
 use crate::types::Type;
@@ -39,11 +39,13 @@ impl Checker {
         self.locals = std::mem::take(&mut body.locals);
         self.scoped(|checker| {
             (0..header.params.len()).for_each(|param| checker.reveal(param));
-            body.claims.requires = checker.clauses(written, Keyword::Requires, header.span);
-            checker.invariants(&body.block, written, &mut body.claims);
+            body.claims.requires = checker.clauses(written, Keyword::Requires, header.span.start);
+            body.claims.decreases = checker.measure(written, header.span);
+            checker.claims_in(&body.block, written, &mut body.claims);
             checker.name_results(header);
-            body.claims.ensures = checker.clauses(written, Keyword::Ensures, header.span);
+            body.claims.ensures = checker.clauses(written, Keyword::Ensures, header.span.start);
         });
+        body.claims.has_old = std::mem::take(&mut self.has_old);
         self.locals.truncate(own);
         body.locals = std::mem::take(&mut self.locals);
     }
@@ -63,19 +65,22 @@ impl Checker {
         }
     }
 
-    fn invariants(&mut self, stmt: &Stmt, written: &Written, claims: &mut Claims) {
-        let mut inside = |checker: &mut Checker, items: &[Stmt]| {
-            checker.scoped(|checker| items.iter().for_each(|item| checker.invariants(item, written, claims)))
-        };
+    /// The annotations of the loops in a statement, and its assertions.
+    fn claims_in(&mut self, stmt: &Stmt, written: &Written, claims: &mut Claims) {
+        self.assertions(stmt.span.start, written, claims);
         match &stmt.kind {
-            StmtKind::Block(items) => inside(self, items),
-            StmtKind::If(_, then, otherwise) => {
-                std::iter::once(then).chain(otherwise).for_each(|arm| inside(self, std::slice::from_ref(arm)))
-            }
+            StmtKind::Block(items) => self.scoped(|checker| {
+                items.iter().for_each(|item| checker.claims_in(item, written, claims));
+                closing_brace(stmt).inspect(|&brace| checker.assertions(brace, written, claims));
+            }),
+            StmtKind::If(_, then, otherwise) => (std::iter::once(then).chain(otherwise))
+                .for_each(|arm| self.scoped(|checker| checker.claims_in(arm, written, claims))),
             StmtKind::While(_, body) => {
-                inside(self, std::slice::from_ref(body));
-                let clauses = self.clauses(written, Keyword::Invariant, stmt.span);
+                self.scoped(|checker| checker.claims_in(body, written, claims));
+                let clauses = self.clauses(written, Keyword::Invariant, stmt.span.start);
                 claims.invariants.extend((!clauses.is_empty()).then_some((stmt.span, clauses)));
+                let parts = self.measure(written, stmt.span);
+                claims.measures.extend((!parts.is_empty()).then_some((stmt.span, parts)));
             }
             StmtKind::Declare(locals, _) => locals.clone().for_each(|local| self.reveal(local)),
             StmtKind::Assign(dests, _) | StmtKind::Call(dests, _) => {
@@ -89,9 +94,29 @@ impl Checker {
         }
     }
 
-    fn clauses(&mut self, written: &Written, keyword: Keyword, owner: Span) -> Vec<Clause> {
+    fn assertions(&mut self, at: u32, written: &Written, claims: &mut Claims) {
+        let clauses = self.clauses(written, Keyword::Assert, at);
+        claims.assertions.extend((!clauses.is_empty()).then_some((at, clauses)));
+    }
+
+    fn measure(&mut self, written: &Written, owner: Span) -> Vec<Expr> {
+        let mut parts = Vec::new();
+        for part in written.get(&(Keyword::Decreases, owner.start)).into_iter().flatten() {
+            match self.term(part, Keyword::Decreases) {
+                Ok(part) => {
+                    let help = "a measure is an integer that falls and is not negative, such as `n - i`";
+                    self.require(&part, Type::INT, |error| error.help(help));
+                    parts.push(part);
+                }
+                Err(error) => self.report(error),
+            }
+        }
+        parts
+    }
+
+    fn clauses(&mut self, written: &Written, keyword: Keyword, owner: u32) -> Vec<Clause> {
         let mut clauses = Vec::new();
-        for claim in written.get(&(keyword, owner.start)).into_iter().flatten() {
+        for claim in written.get(&(keyword, owner)).into_iter().flatten() {
             self.conjuncts(claim, keyword, &mut clauses);
         }
         clauses
@@ -173,16 +198,32 @@ impl Checker {
     fn term(&mut self, expr: &ast::Expr, keyword: Keyword) -> Result<Expr, Diagnostic> {
         self.admit(expr, keyword)?;
         let term = self.expression(expr);
-        concatenation(&term).map_or(Ok(term), |span| Err(forbidden("join arrays", span)))
+        self.warn_of_old_references(&term);
+        let joins = |expr: &Expr| {
+            matches!(expr.kind, ExprKind::Binary(Binary::Add, ..)) && expr.ty.unify(Type::INT).is_none()
+        };
+        term.find_in_claim(&joins)
+            .map(|join| join.span)
+            .map_or(Ok(term), |span| Err(forbidden("join arrays", span)))
     }
 
     fn admit(&self, expr: &ast::Expr, keyword: Keyword) -> Result<(), Diagnostic> {
         use ast::ExprKind::*;
         match &expr.kind {
             Integer(_) | Bool(_) | Character(_) | Null => Ok(()),
+            Call(call) if ["forall", "exists"].contains(&&*call.name.text) => {
+                Err(forbidden("call a function", expr.span)
+                    .help(format!("a quantifier is written `{} k in 0..n: a[k] > 0`", call.name.text)))
+            }
             Call(_) => Err(forbidden("call a function", expr.span)),
             String(_) | Array(_) => Err(forbidden("make an array", expr.span)),
-            Length(a) | Unary(_, a) | Field(a, _) => self.admit(a, keyword),
+            Old(_) if keyword == Keyword::Requires => {
+                Err(Diagnostic::error(codes::MISPLACED_OLD, "`old` cannot stand in `requires`")
+                    .label(expr.span, "nothing has changed yet")
+                    .help("leave `old` out: `requires` speaks of the values when the call begins"))
+            }
+            Length(a) | Unary(_, a) | Field(a, _) | Old(a) => self.admit(a, keyword),
+            Quantified(it) => [&it.from, &it.to, &it.body].into_iter().try_for_each(|it| self.admit(it, keyword)),
             Index(a, b) | Binary(_, _, a, b) => self.admit(a, keyword).and_then(|()| self.admit(b, keyword)),
             Variable(name) if name == EVERY => Err(Diagnostic::error(
                 codes::MISPLACED_EVERY,
@@ -191,7 +232,7 @@ impl Checker {
             .label(expr.span, "this would mean every cell")
             .help(
                 "`a[_]`, `a[_][_]` or `length(a[_])` is one whole side of `==`, `<`, `<=`, `>` or `>=`, \
-                         with no `_` on the other, and only `&` joins that to other claims",
+                         with no `_` on the other, and only `&` joins that to other claims; elsewhere use `forall`",
             )),
             Variable(name) => self.absent_result(name, expr.span, keyword).map_or(Ok(()), Err),
         }
@@ -214,17 +255,8 @@ impl Checker {
     }
 }
 
-fn concatenation(expr: &Expr) -> Option<Span> {
-    match &expr.kind {
-        ExprKind::Binary(Binary::Add, ..) if expr.ty.unify(Type::INT).is_none() => Some(expr.span),
-        ExprKind::Length(a) | ExprKind::Unary(_, a) | ExprKind::Field(a, _) => concatenation(a),
-        ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => concatenation(a).or_else(|| concatenation(b)),
-        _ => None,
-    }
-}
-
 fn forbidden(action: &str, span: Span) -> Diagnostic {
     Diagnostic::error(codes::IMPURE_ANNOTATION, format!("an annotation cannot {action}"))
         .label(span, "not allowed in an annotation")
-        .help("a claim is made of variables, cells, `length`, integers, booleans and operators")
+        .help("a claim is made of variables, cells, `length`, integers, booleans, operators and quantifiers")
 }

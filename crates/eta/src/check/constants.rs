@@ -50,5 +50,6 @@ fn apply(op: Binary, a: i64, b: i64) -> Option<i64> {
         Binary::Eq => i64::from(a == b),
         Binary::Ne => i64::from(a != b),
         Binary::And | Binary::Or => b,
+        Binary::Implies => unreachable!("only a claim has it"),
     })
 }

@@ -35,6 +35,10 @@ pub struct Checker {
     pub locals: Vec<Variable>,
     /// Whether a `break` has a loop to leave.
     pub in_loop: bool,
+    /// The variables of the quantifiers around this part of a claim, outermost first.
+    pub bound: Vec<String>,
+    /// Whether a claim of this function has had `old`.
+    pub has_old: bool,
     names: FxHashMap<String, Meaning>,
     /// The locals in scope, each with what it wrongly shadows.
     scope: Vec<(usize, Option<Meaning>)>,
@@ -57,6 +61,8 @@ impl Checker {
             current: None,
             locals: Vec::new(),
             in_loop: false,
+            bound: Vec::new(),
+            has_old: false,
             names: FxHashMap::default(),
             scope: Vec::new(),
             aliases: FxHashMap::default(),

@@ -10,7 +10,7 @@ use crate::codes;
 use crate::typed::{Call, Expr, ExprKind};
 use crate::types::Type;
 
-type Typed = (ExprKind, Type);
+pub type Typed = (ExprKind, Type);
 
 const FAILED: Typed = (ExprKind::Error, Type::ERROR);
 
@@ -72,6 +72,8 @@ impl Checker {
                 let (array, index, ty) = self.rule_index(array, index);
                 (ExprKind::Index(Box::new(array), Box::new(index)), ty)
             }
+            ast::ExprKind::Old(inner) => self.rule_old(inner),
+            ast::ExprKind::Quantified(quantified) => self.rule_quantifier(quantified),
             ast::ExprKind::Unary(op, operand) => self.rule_unary(*op, operand),
             ast::ExprKind::Binary(op, at, a, b) => {
                 let (a, b) = (Box::new(self.expression(a)), Box::new(self.expression(b)));
@@ -115,6 +117,9 @@ impl Checker {
 
     /// Var: `Γ(x) = var t` gives `x : t`.
     fn rule_var(&mut self, name: &str, span: Span) -> Typed {
+        if let Some(level) = self.bound.iter().rposition(|bound| bound == name) {
+            return (ExprKind::Bound(level as u32), Type::INT);
+        }
         self.resolve_variable(name, span)
             .map_or(FAILED, |var| (ExprKind::Variable(var), self.variable(var).ty))
     }
@@ -134,7 +139,7 @@ impl Checker {
             Eq | Ne => self.rule_equality(op, a, b),
             Sub | Mul | MulHigh | Div | Rem => self.rule_operator(op, at, [a, b], Type::INT, Type::INT),
             Lt | Le | Gt | Ge => self.rule_operator(op, at, [a, b], Type::INT, Type::BOOL),
-            And | Or => self.rule_operator(op, at, [a, b], Type::BOOL, Type::BOOL),
+            And | Or | Implies => self.rule_operator(op, at, [a, b], Type::BOOL, Type::BOOL),
         }
     }
 

@@ -7,6 +7,7 @@ mod context;
 mod expressions;
 mod foreign_names;
 mod interfaces;
+mod quantifiers;
 mod records;
 mod statements;
 

@@ -209,6 +209,22 @@ pub enum ExprKind {
     /// A thunk's value, or any other operand itself. The first force makes the call and lets go of the values
     /// that the thunk held; a force of the same thunk during that call is a run-time error.
     Force(Box<Expr>),
+    /// Only in a claim: the variable of the quantifier that has this many others around it.
+    Bound(u32),
+    /// Only in a claim: the operand's value when the call began. A local that had none then has its present one.
+    Old(Box<Expr>),
+    /// Only in a claim: whether the third operand holds of all, or of some, of the integers from the first up to
+    /// but not including the second.
+    Quantified(Quantifier, Box<[Expr; 3]>),
+}
+
+/// The head of a quantified claim.
+#[derive(Clone, Copy, Debug)]
+pub struct Quantifier {
+    /// True for `forall`, and false for `exists`.
+    pub is_universal: bool,
+    /// Where its variable is named.
+    pub variable: Span,
 }
 
 impl Expr {
@@ -216,12 +232,19 @@ impl Expr {
     pub fn operands(&self) -> impl Iterator<Item = &Expr> {
         use ExprKind::*;
         let (boxed, listed): ([Option<&Expr>; 2], &[Expr]) = match &self.kind {
-            Word(_) | Int(_) | Bool(_) | UnsetArray | Null | Local(_) | Global(_) | Text(_) => {
+            Word(_) | Int(_) | Bool(_) | UnsetArray | Null | Local(_) | Global(_) | Text(_) | Bound(_) => {
                 ([None, None], &[])
             }
-            Not(a) | Length(a) | Cast(a) | Field(a, _) | GetField(a, _) | Is(_, a) | Arity(a) | Force(a) => {
-                ([Some(a), None], &[])
-            }
+            Quantified(_, all) => ([None, None], &all[..]),
+            Not(a)
+            | Length(a)
+            | Cast(a)
+            | Field(a, _)
+            | GetField(a, _)
+            | Is(_, a)
+            | Arity(a)
+            | Force(a)
+            | Old(a) => ([Some(a), None], &[]),
             Arith(_, a, b)
             | Compare(_, a, b)
             | And(a, b)
@@ -253,6 +276,11 @@ impl Expr {
             Type::Array { .. } => has_null_arrays && !is_fresh,
             _ => false,
         }
+    }
+
+    /// Whether the test holds of it, or of some expression inside it.
+    pub fn any(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        test(self) || self.operands().any(|operand| operand.any(test))
     }
 
     /// Visits it and every expression inside it, outermost first.

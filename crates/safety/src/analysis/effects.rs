@@ -10,7 +10,7 @@
 
 use std::collections::BTreeSet;
 
-use cairn_ir::contract::{Annotated, Claim, Clause, Linkage};
+use cairn_ir::contract::{Annotated, Linkage};
 use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Stmt, StmtKind};
 use cairn_ir::{Arith, FuncId, GlobalId, LayoutId};
 use petgraph::algo::kosaraju_scc;
@@ -31,12 +31,19 @@ pub struct Effects {
     pub assigned_globals: BTreeSet<GlobalId>,
     /// The classes whose tracked cells it stores to.
     pub stored: BTreeSet<Node>,
+    /// The classes whose ranges it may narrow, by a scan of the cells.
+    pub scanned: BTreeSet<Node>,
     /// The layouts whose objects it makes, reads or changes.
     pub layouts: BTreeSet<LayoutId>,
     pub assigned_fields: BTreeSet<Field>,
     /// Whether it multiplies two numbers of which neither is a literal.
     pub multiplies: bool,
-    calls: Vec<FuncId>,
+    /// Whether its own annotations have `old`.
+    pub has_old: bool,
+    /// Whether its own annotations have a quantifier.
+    pub has_quantifier: bool,
+    /// The functions that it calls itself.
+    pub calls: Vec<FuncId>,
     size: usize,
     has_loop: bool,
 }
@@ -46,6 +53,7 @@ impl Effects {
         self.globals.extend(&callee.globals);
         self.assigned_globals.extend(&callee.assigned_globals);
         self.stored.extend(&callee.stored);
+        self.scanned.extend(&callee.scanned);
         self.layouts.extend(&callee.layouts);
         self.assigned_fields.extend(&callee.assigned_fields);
         self.multiplies |= callee.multiplies;
@@ -59,6 +67,8 @@ impl Effects {
                 ExprKind::Local(local) => _ = self.locals.insert(*local),
                 ExprKind::Global(global) => _ = self.globals.insert(*global),
                 ExprKind::Call(Callee::Function(callee), _) => self.calls.push(*callee),
+                ExprKind::Old(_) => self.has_old = true,
+                ExprKind::Quantified(..) => self.has_quantifier = true,
                 ExprKind::New(layout, _) => _ = self.layouts.insert(*layout),
                 ExprKind::GetField(object, index) => {
                     _ = self.layouts.insert(Field::of(object, *index).layout)
@@ -69,20 +79,9 @@ impl Effects {
         });
     }
 
-    fn clauses(&mut self, clauses: &[Clause]) {
-        for clause in clauses {
-            match &clause.claim {
-                Claim::Holds(truth) => self.expression(truth),
-                Claim::Every { array, bound, .. } => {
-                    [array, bound].into_iter().for_each(|it| self.expression(it))
-                }
-            }
-        }
-    }
-
     fn statement(&mut self, stmt: &Stmt, function: FuncId, annotated: &Annotated, flow: &Flow) {
         stmt.each(&mut |stmt| {
-            stmt.operands().into_iter().for_each(|operand| self.expression(operand));
+            stmt.operands().into_iter().chain(annotated.claimed_at(stmt)).for_each(|it| self.expression(it));
             match &stmt.kind {
                 StmtKind::SetLocal(local, _) => _ = self.assigned_locals.insert(*local),
                 StmtKind::SetGlobal(global, _) => {
@@ -106,7 +105,7 @@ impl Effects {
                 }
                 StmtKind::While { .. } => {
                     self.has_loop = true;
-                    annotated.invariants.get(&stmt.span).inspect(|clauses| self.clauses(clauses));
+                    self.scanned.extend(flow.scans(stmt).iter().map(|scan| scan.class));
                 }
                 _ => {}
             }
@@ -129,6 +128,9 @@ impl Effects {
 pub struct Functions {
     effects: Vec<Effects>,
     is_inlined: Vec<bool>,
+    callees_first: Vec<FuncId>,
+    /// For each recursive function, a number that it shares with those that call it and that it calls.
+    cycles: Vec<Option<usize>>,
 }
 
 impl Functions {
@@ -141,8 +143,7 @@ impl Functions {
             for stmt in &annotated.program.functions[index].body {
                 own.statement(stmt, FuncId::new(index), annotated, flow);
             }
-            own.clauses(&contract.requires);
-            own.clauses(&contract.ensures);
+            contract.claimed().into_iter().for_each(|expr| own.expression(expr));
             if contract.linkage == Linkage::Foreign {
                 own.foreign(annotated, flow);
             }
@@ -153,7 +154,8 @@ impl Functions {
         }
 
         let mut is_inlined = vec![false; count];
-        for group in kosaraju_scc(&graph) {
+        let (mut callees_first, mut cycles) = (Vec::new(), vec![None; count]);
+        for (number, group) in kosaraju_scc(&graph).into_iter().enumerate() {
             let mut shared = Effects::default();
             for member in group.iter().map(|node| &effects[node.index()]) {
                 shared.include(member);
@@ -163,8 +165,10 @@ impl Functions {
                 let (own, contract) = (&effects[index], &annotated.contracts[index]);
                 let inlined = own.calls.iter().filter(|callee| is_inlined[callee.index()]);
                 let size = own.size + inlined.map(|callee| effects[callee.index()].size + 1).sum::<usize>();
-                is_inlined[index] = group.len() == 1
-                    && !own.calls.contains(&FuncId::new(index))
+                let is_recursive = group.len() > 1 || own.calls.contains(&FuncId::new(index));
+                callees_first.push(FuncId::new(index));
+                cycles[index] = is_recursive.then_some(number);
+                is_inlined[index] = !is_recursive
                     && !own.has_loop
                     && size <= INLINED_SIZE
                     && size * calls[index] <= INLINED_TOTAL
@@ -174,7 +178,7 @@ impl Functions {
                 effects[index].include(&shared);
             }
         }
-        Functions { effects, is_inlined }
+        Functions { effects, is_inlined, callees_first, cycles }
     }
 
     pub fn effects(&self, function: FuncId) -> &Effects {
@@ -183,6 +187,16 @@ impl Functions {
 
     pub fn is_inlined(&self, function: FuncId) -> bool {
         self.is_inlined[function.index()]
+    }
+
+    /// All the functions, each after those that it calls, unless they call it too.
+    pub fn callees_first(&self) -> &[FuncId] {
+        &self.callees_first
+    }
+
+    /// Whether a call of either may lead to a call of the other.
+    pub fn recurse_together(&self, a: FuncId, b: FuncId) -> bool {
+        self.cycles[a.index()].is_some() && self.cycles[a.index()] == self.cycles[b.index()]
     }
 
     pub fn effects_of_loop(
@@ -194,9 +208,13 @@ impl Functions {
     ) -> Effects {
         let mut effects = Effects::default();
         effects.statement(stmt, function, annotated, flow);
-        std::mem::take(&mut effects.calls)
-            .into_iter()
-            .for_each(|callee| effects.include(self.effects(callee)));
+        // The loop's own scans narrow ranges only once it has ended.
+        effects.scanned.clear();
+        stmt.each(&mut |inner| {
+            let scans = flow.scans(inner).iter().filter(|_| !std::ptr::eq(inner, stmt));
+            effects.scanned.extend(scans.map(|scan| scan.class));
+        });
+        effects.calls.clone().into_iter().for_each(|callee| effects.include(self.effects(callee)));
         effects
     }
 }

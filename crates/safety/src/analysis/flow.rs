@@ -14,10 +14,12 @@
 
 use std::ptr;
 
-use cairn_ir::contract::{Annotated, Claim, Clause, Linkage};
+use cairn_ir::contract::{Annotated, Claim, Clause, Linkage, Measure};
 use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Program, Stmt, StmtKind};
 use cairn_ir::{FuncId, GlobalId, LayoutId, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::patterns::Patterns;
 
 /// A scalar variable, a class of arrays, or the scalar cells of a class.
 pub type Node = usize;
@@ -82,6 +84,11 @@ pub struct Flow {
     open_layouts: FxHashSet<LayoutId>,
     /// Whether the unset array is null in some function.
     pub has_null_arrays: bool,
+    /// Whether the program has any annotation.
+    pub is_annotated: bool,
+    /// Whether one has a quantifier or `old`, so that the exact contents of arrays are worth following further.
+    pub is_specified: bool,
+    pub(super) patterns: Patterns,
 }
 
 impl Flow {
@@ -115,12 +122,20 @@ impl Flow {
             }
         }
         for (index, (function, contract)) in program.functions.iter().zip(&annotated.contracts).enumerate() {
-            let mut walk = Walk { flow: &mut flow, annotated, id: FuncId::new(index), controls: Vec::new() };
+            let id = FuncId::new(index);
+            let claimed = annotated.claimed_in(id);
+            let is_exact = |expr: &Expr| matches!(expr.kind, ExprKind::Quantified(..) | ExprKind::Old(_));
+            flow.is_annotated |= !claimed.is_empty();
+            flow.is_specified |= claimed.iter().any(|expr| expr.any(&is_exact));
+            let follows_tests = claimed.len() > contract.claimed().len();
+            let mut walk = Walk { flow: &mut flow, annotated, id, follows_tests, controls: Vec::new() };
             walk.block(&function.body);
             walk.clauses(&contract.requires);
             walk.clauses(&contract.ensures);
+            walk.measure(contract.decreases.as_ref());
         }
         flow.finish();
+        flow.patterns = Patterns::of(program, &flow);
         flow
     }
 
@@ -150,6 +165,7 @@ impl Flow {
             ExprKind::GetField(object, index) => self.node(Holder::Field(Field::of(object, *index))),
             ExprKind::Index(array, _) => self.cell(self.class(function, array)).expect("arrays have cells"),
             ExprKind::Call(Callee::Function(callee), _) => self.node(Holder::Result(*callee, 0)),
+            ExprKind::Old(array) => self.class(function, array),
             _ => self.node(made(expr)),
         }
     }
@@ -259,6 +275,8 @@ struct Walk<'a> {
     flow: &'a mut Flow,
     annotated: &'a Annotated,
     id: FuncId,
+    /// Whether the body has annotations, which may hold only because of what any test has found.
+    follows_tests: bool,
     /// What decides how often the innermost loop goes round.
     controls: Vec<Node>,
 }
@@ -279,6 +297,14 @@ impl Walk<'_> {
                 }
             }
         }
+    }
+
+    fn measure(&mut self, measure: Option<&Measure>) {
+        measure.into_iter().flat_map(|measure| &measure.parts).for_each(|part| self.demand(part));
+    }
+
+    fn test(&mut self, test: &Expr) {
+        if self.follows_tests { self.demand(test) } else { _ = self.sources(test) }
     }
 
     fn block(&mut self, block: &[Stmt]) {
@@ -322,14 +348,18 @@ impl Walk<'_> {
                     .for_each(|(index, value)| self.assign(Holder::Result(self.id, index), value));
             }
             StmtKind::Assert(truth) => self.demand(truth),
+            StmtKind::Skip => {
+                self.clauses(self.annotated.points.get(&stmt.span).map_or(&[], |it| &it.clauses))
+            }
             StmtKind::If { test, then, otherwise } => {
-                self.sources(test);
+                self.test(test);
                 self.block(then);
                 self.block(otherwise);
             }
             StmtKind::While { test, body } => {
                 self.clauses(self.annotated.invariants.get(&stmt.span).map_or(&[], Vec::as_slice));
-                self.sources(test);
+                self.measure(self.annotated.measures.get(&stmt.span));
+                self.test(test);
                 let mut controls = Vec::new();
                 test.each(&mut |expr| match expr.kind {
                     ExprKind::Local(local) => controls.push(self.flow.nodes[&Holder::Local(self.id, local)]),
@@ -416,6 +446,7 @@ impl Walk<'_> {
             ExprKind::Global(global) => vec![self.flow.nodes[&Holder::Global(*global)]],
             ExprKind::Index(array, index) => vec![self.indexed(array, index).1],
             ExprKind::Length(array) => self.opened(array),
+            ExprKind::Old(inner) => self.sources(inner),
             ExprKind::GetField(object, index) => {
                 self.sources(object);
                 vec![self.flow.nodes[&Holder::Field(Field::of(object, *index))]]

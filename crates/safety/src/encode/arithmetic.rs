@@ -1,10 +1,12 @@
-//! Arithmetic in linear formulas: wrapping words, truncating and Euclidean division, and lemmas about products.
+//! Arithmetic in linear formulas: wrapping words, truncating and Euclidean division, and products.
 
 use cairn_ir::{Arith, Int, Type};
+use cairn_logic::products::{growth, lemmas, product};
 use cairn_logic::{Sort, Term};
 
 use super::Encoder;
-use crate::formula::{add, between, constant, eq, int, is_word, le, lt, product, scale, sub, when};
+use crate::formula::{add, between, constant, eq, int, is_word, le, lt, scale, sub, when};
+use crate::instances::DIVIDE;
 
 /// How many earlier products a new one is compared with.
 const PRODUCTS_COMPARED: usize = 5;
@@ -78,22 +80,7 @@ impl Encoder<'_> {
                 return scale(factor, b);
             }
         }
-        let (ab, zero) = (product(a, b), int(0));
-        let is_small = |term| between(&int(-(1i64 << 31)), term, &int(1i64 << 31));
-        let mut lemmas = vec![
-            eq(&ab, &product(b, a)),
-            when([is_small(a), is_small(b)], between(&int(-(1i64 << 62)), &ab, &int(1i64 << 62))),
-            when([le(&int(1 << 16), a), le(&int(1 << 16), b)], le(&int(1i64 << 32), &ab)),
-            when([lt(a, &zero), lt(b, &zero)], lt(&zero, &ab)),
-        ];
-        for (a, b) in [(a, b), (b, a)] {
-            lemmas.extend([
-                when([eq(a, &zero)], eq(&ab, &zero)),
-                when([eq(a, &int(1))], eq(&ab, b)),
-                when([le(&int(2), a), le(&zero, b)], le(&add(b, b), &ab)),
-                when([lt(&zero, a), lt(b, &zero)], le(&ab, b)),
-            ]);
-        }
+        let mut lemmas = lemmas(a, b);
         let factors = (a.clone(), b.clone());
         self.state.products.retain(|earlier| *earlier != factors);
         for earlier in self.state.products.iter().rev().take(PRODUCTS_COMPARED) {
@@ -101,15 +88,18 @@ impl Encoder<'_> {
         }
         self.state.products.push(factors);
         self.state.assume(Term::and(lemmas));
-        ab
+        product(a, b)
     }
 
     /// The exact quotient or remainder.
     fn divide(&mut self, arith: Arith, a: &Term, b: &Term, ty: Type) -> Term {
         let zero = int(0);
-        let quotient = self
-            .symbols
-            .standing_for("quotient", &Term::apply("divide", vec![a.clone(), b.clone()], Sort::Int));
+        let division = Term::apply(DIVIDE, vec![a.clone(), b.clone()], Sort::Int);
+        let quotient = self.symbols.standing_for("quotient", &division);
+        if self.flow.is_annotated {
+            // A claim may divide the same numbers under other names.
+            self.state.assume(quotient.equals(&division));
+        }
         let is_vague = arith == Arith::Rem
             && constant(a).is_none()
             && constant(b).is_some_and(|b| !is_within(b, EXACT_MODULUS));
@@ -140,14 +130,4 @@ impl Encoder<'_> {
 
 fn is_within(value: &Int, most: i64) -> bool {
     (Int::from(-most)..=Int::from(most)).contains(value)
-}
-
-/// A product of natural numbers grows with its factors.
-fn growth<'a>((a, b): &'a (Term, Term), (c, d): &'a (Term, Term)) -> impl Iterator<Item = Term> + 'a {
-    let (ab, cd) = (product(a, b), product(c, d));
-    [(c, d), (d, c)].into_iter().map(move |(c, d)| {
-        let grows =
-            [le(&ab, &cd), when([lt(a, c)], le(&add(&ab, d), &cd)), when([lt(b, d)], le(&add(&ab, c), &cd))];
-        when([between(&int(0), a, c), between(&int(0), b, d)], Term::and(grows))
-    })
 }

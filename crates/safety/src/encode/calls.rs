@@ -19,8 +19,9 @@ use super::places::Place;
 use super::predicates::Predicate;
 use super::state::{Slot, State};
 use super::value::{ID, RANGES, Role, Value};
-use super::{Encoder, Frame, Origin};
+use super::{Encoder, Frame, Origin, cursors};
 use crate::analysis::{Field, Holder};
+use crate::formula::int;
 use crate::sites::Promise;
 
 /// The most numbers whose products a precondition is guessed to bound.
@@ -54,7 +55,7 @@ impl<'a> Encoder<'a> {
         layouts: &BTreeSet<LayoutId>,
         is_wanted: impl Fn(&mut Self, Place) -> bool,
     ) -> (Vec<Place>, Vec<Atom>) {
-        let mut places: Vec<_> = slots.iter().flat_map(|&slot| self.places(slot, layouts)).collect();
+        let mut places: Vec<_> = slots.iter().flat_map(|&slot| self.places(slot, Some(layouts))).collect();
         places.retain(|&(place, _)| is_wanted(self, place));
         places.into_iter().map(|(place, role)| (place, Atom::new(self.own_symbol(place), role))).unzip()
     }
@@ -81,6 +82,10 @@ impl<'a> Encoder<'a> {
     /// Puts unknowns for what a call gives back. A passed array, or a global that stays put, is still the same one.
     fn forget_given_back(&mut self, given_back: &[Slot]) {
         let effects = self.functions.effects(self.frame.function);
+        self.forget_heaps(
+            &effects.stored,
+            self.targets.map(|targets| targets.of_function(self.frame.function)),
+        );
         self.forget_fields(&effects.assigned_fields);
         for &slot in given_back {
             match slot {
@@ -105,13 +110,20 @@ impl<'a> Encoder<'a> {
         for &class in &effects.stored {
             self.state.slots.insert(Slot::Written(class), Value::unset(self.flow, class));
         }
+        // The body starts with these very heaps, so that it reads the same counters.
+        for class in inputs.iter().filter_map(|slot| self.state.slots[slot].class).collect::<Vec<_>>() {
+            if !self.flow.counters(class).is_empty() {
+                let heap = self.heap(class);
+                self.state.heaps.insert(class, heap);
+            }
+        }
         let (ins, in_atoms) = self.atoms(&inputs, &effects.layouts, |_, _| true);
         let start = self.state.clone();
 
         let is_reassigned =
             |slot| matches!(slot, Slot::Global(global) if effects.assigned_globals.contains(&global));
         let has_changed_cells = |slot| {
-            start.slots[&slot].class.is_some_and(|class| self.first_stored_level(class, effects).is_some())
+            start.slots[&slot].class.is_some_and(|class| self.first_changed_level(class, effects).is_some())
                 || effects.assigned_fields.iter().any(|field| self.layout(slot) == Some(field.layout))
         };
         let given_back: Vec<Slot> = (inputs.iter().copied())
@@ -135,6 +147,8 @@ impl<'a> Encoder<'a> {
         self.propose_nulls(requires, 0, 0);
         self.propose_nulls(ensures, in_atoms.len(), 0);
         self.propose(ensures, guesses::postcondition(&in_atoms, &out_atoms), 0);
+        let moves = cursors::postcondition(&in_atoms, &out_atoms, self.functions.recurse_together(id, id));
+        self.propose_beyond_limit(ensures, moves, 0);
         Summary { requires, ensures, start, ins, in_atoms, given_back, outs, out_atoms }
     }
 
@@ -160,6 +174,8 @@ impl<'a> Encoder<'a> {
         let truths = self.claims(&self.contract().requires);
         let ins = self.parts(&summary.ins);
         self.assume(summary.requires, [ins, truths].concat());
+        self.keep_entry();
+        self.origin.height = self.contract().decreases.as_ref().map(|measure| Rc::new(self.height(measure)));
         let mut products = Vec::new();
         let factors: Vec<&Atom> = summary.in_atoms.iter().filter(|atom| atom.role == Role::Number).collect();
         if self.functions.effects(id).multiplies
@@ -186,6 +202,13 @@ impl<'a> Encoder<'a> {
             self.functions.effects(id).multiplies.then_some(&products),
         );
         self.propose(summary.requires, candidates, 0);
+    }
+
+    /// Keeps the present state for `old`, if the function has that.
+    fn keep_entry(&mut self) {
+        if self.functions.effects(self.frame.function).has_old {
+            self.frame.entry = Some(Rc::new(self.state.clone()));
+        }
     }
 
     fn body(&mut self) {
@@ -265,6 +288,7 @@ impl<'a> Encoder<'a> {
     fn call_inlined(&mut self) {
         let base = self.state.context.clone();
         self.reached.insert(self.frame.function);
+        self.keep_entry();
         self.body();
         self.state.assume(Term::bool(false));
         self.results().for_each(|slot| self.set_any(slot));
@@ -284,12 +308,13 @@ impl<'a> Encoder<'a> {
                 truths
             }
         };
+        span.inspect(|&span| self.demand_fall_in_call(span));
         self.settle(&self.functions.effects(self.frame.function).layouts);
         let ins = self.parts(&summary.ins);
         self.demand(&self.state.context.clone(), summary.requires, [ins.clone(), truths].concat());
+        self.keep_entry();
 
         let stored = &self.functions.effects(self.frame.function).stored;
-        self.forget_heaps(stored);
         let written: Vec<Value> = stored.iter().map(|&class| self.any_value("written", class)).collect();
         for (&class, cells) in stored.iter().zip(&written).filter(|(_, cells)| cells.parts.len() > RANGES) {
             self.admit(class, &cells.parts[RANGES..], None);
@@ -310,6 +335,13 @@ impl<'a> Encoder<'a> {
         // holds that array takes those bounds.
         for slot in given_back.into_iter().filter(|slot| matches!(slot, Slot::Passed(_))) {
             let array = self.state.slots[&self.in_frame(slot)].clone();
+            if array
+                .class
+                .is_some_and(|class| self.functions.effects(self.frame.function).scanned.contains(&class))
+            {
+                // A first cell, if there is one, shows that the narrowed range is not empty.
+                self.load(&array, &int(0));
+            }
             for (_, value) in self.state.slots.iter_mut().filter(|(slot, _)| !is_written(slot)) {
                 if array.class.is_some() && value.class == array.class && value.parts[ID] == array.parts[ID] {
                     *value = array.clone();
@@ -394,5 +426,7 @@ impl<'a> Encoder<'a> {
         self.hints.compared.clear();
         self.hints.goals.clear();
         self.hints.tests.clear();
+        self.hints.claimed.clear();
+        self.hints.assigned.clear();
     }
 }

@@ -1,37 +1,78 @@
 //! The claims of annotations, as formulas.
 
+use std::rc::Rc;
+
+use cairn_diagnostics::Span;
 use cairn_ir::Compare;
-use cairn_ir::contract::{Claim, Clause};
+use cairn_ir::contract::{Claim, Clause, Point, PointKind};
 use cairn_ir::tree::Expr;
-use cairn_logic::{Sort, Term};
+use cairn_logic::Term;
 
 use super::Encoder;
-use super::value::{FILLED, LENGTH, NULL_LENGTH, RANGES, Value, has_filling};
+use super::value::{FILLED, LENGTH, NULL_LENGTH, RANGES, SLOPES, Value, has_filling};
 use crate::formula::{add, compare, eq, int, le, lt, sub};
+use crate::instances::for_all;
+use crate::sites::{Demand, Promise, Site};
 
 impl<'a> Encoder<'a> {
     /// The truth of each clause in this state.
     ///
-    /// For a claim about every cell, this is the truth of a stronger claim: the array's ranges may also cover values
-    /// that no cell has. So it may be assumed only where it has been proved, or after [`Self::narrow_to`].
+    /// For a claim about every cell, this may be the truth of a stronger claim: the array's ranges may also cover
+    /// values that no cell has. So it may be assumed only where it has been proved, or after [`Self::narrow_to`].
     pub(super) fn claims(&mut self, clauses: &'a [Clause]) -> Vec<Term> {
-        let truth = |clause: &'a Clause| {
-            self.claim_needs = Some(Vec::new());
-            let holds = self.claim(&clause.claim);
-            Term::and(self.claim_needs.take().into_iter().flatten().chain([holds]))
+        let truth = |clause: &'a Clause| match &clause.claim {
+            Claim::Holds(truth) => self.truth(truth).holds,
+            Claim::Every { array, depth, compare, bound } => {
+                let (needs, holds) =
+                    self.with_needs(|this| this.every(array, *depth as usize, *compare, bound));
+                Term::and([needs, holds])
+            }
         };
-        clauses.iter().map(truth).collect()
+        let truths: Vec<Term> = clauses.iter().map(truth).collect();
+        self.hints.claimed.extend(truths.iter().filter(|truth| !truth.has_quantifier()).cloned());
+        truths
     }
 
-    fn claim(&mut self, claim: &'a Claim) -> Term {
-        let (array, depth, op, bound) = match claim {
-            Claim::Holds(truth) => return self.operand(truth, true).term(),
-            Claim::Every { array, depth, compare, bound } => (array, *depth as usize, *compare, bound),
-        };
-        // A row such as `a[0]` shares its ranges with all the rows of `a`. Assuming a claim of those ranges would
-        // assume it of every row, so the claim gets a truth of which nothing is known.
-        if self.variable(array).is_none() {
-            return self.symbols.fresh("claim", Sort::Bool);
+    /// Reads a part of a claim, and also gives what that needs in order to have a value.
+    pub(super) fn with_needs<R>(&mut self, read: impl FnOnce(&mut Self) -> R) -> (Term, R) {
+        let outer = self.claim_needs.replace(Vec::new());
+        let result = read(self);
+        (Term::and(std::mem::replace(&mut self.claim_needs, outer).into_iter().flatten()), result)
+    }
+
+    /// Proves what is claimed at a point between statements, or assumes it at the start of a script.
+    pub(super) fn pass(&mut self, point: &'a Point, span: Span) {
+        match point.kind {
+            PointKind::Start => {
+                let before = self.state.context.clone();
+                for (clause, truth) in point.clauses.iter().zip(self.claims(&point.clauses)) {
+                    let source = self.source(Site { span: clause.span, demand: Demand::Room }, &[], None);
+                    // The path stays open even if the clause is `false`, so that the warning has its place.
+                    let after = self.state.context.with(truth);
+                    self.system.trust(&before, &after, source);
+                    self.state.context = after;
+                }
+                self.frame.entry = Some(Rc::new(self.state.clone()));
+            }
+            PointKind::Assert => {
+                for clause in point.clauses.chunks(1) {
+                    let truths = self.promise(clause, Promise::Here, span);
+                    let is_proved =
+                        self.predicate(&format!("an assertion in `{}`", self.function().name), &[], 1);
+                    self.demand(&self.state.context.clone(), is_proved, truths.clone());
+                    self.assume(is_proved, truths);
+                }
+            }
+            PointKind::End => _ = self.promise(&point.clauses, Promise::AtEnd, span),
+        }
+    }
+
+    fn every(&mut self, array: &'a Expr, depth: usize, op: Compare, bound: &'a Expr) -> Term {
+        // A row such as `a[0]` shares its ranges with all the rows of `a`, so they cannot stand for a claim of it.
+        // Nor do ranges follow from the quantifiers in the function's other claims.
+        if self.variable(array).is_none() || self.functions.effects(self.frame.function).has_quantifier {
+            let (array, (op, bound)) = (self.operand(array, true), self.limit(op, bound));
+            return self.every_cell(&array, depth, op, &bound);
         }
         let (variable, array) = (array, self.operand(array, true));
         self.check_null(variable, &array);
@@ -48,6 +89,22 @@ impl<'a> Encoder<'a> {
             _ => Term::and([le(&bound, least), le(greatest, &bound)]),
         };
         Term::or([eq(&self.seen_length(&array.parts[LENGTH]), &int(0)), Term::and([none_is_null, holds])])
+    }
+
+    /// The claim about every cell `depth` levels inside a value, as a quantified formula.
+    fn every_cell(&mut self, value: &Value, depth: usize, op: Compare, bound: &Term) -> Term {
+        if value.class.is_none() {
+            return compare(op, value.measure(), bound);
+        }
+        let length = self.seen_length(value.measure());
+        let holds = match depth.checked_sub(1) {
+            None => compare(op, &length, bound),
+            Some(depth) => self.binding(|this, index| {
+                let cell = this.load(value, &index.term());
+                for_all(index, &int(0), &length, this.every_cell(&cell, depth, op, bound))
+            }),
+        };
+        Term::and([le(&int(0), &length), holds])
     }
 
     /// How a claim bounds the cells' measures. That of null is below all others.
@@ -70,14 +127,13 @@ impl<'a> Encoder<'a> {
     pub(super) fn narrow_to(&mut self, claim: &'a Claim) {
         let Claim::Every { array, depth, compare, bound } = claim else { return };
         let Some(slot) = self.variable(array) else { return };
-        self.claim_needs = Some(Vec::new());
-        let (compare, bound) = self.limit(*compare, bound);
-        self.claim_needs = None;
+        let (_, (compare, bound)) = self.with_needs(|this| this.limit(*compare, bound));
 
         let mut array = self.state.slots[&slot].clone();
         let (depth, opened) = (*depth as usize, self.levels_opened(&array, *depth as usize));
         if (depth == 1 || opened > 0) && array.class.is_some_and(|class| has_filling(self.flow, class)) {
             let ranges = self.whole_ranges(&array);
+            array.parts.splice(SLOPES, self.whole_slopes(&array));
             array.parts.splice(RANGES.., ranges);
             array.parts[FILLED] = array.parts[LENGTH].clone();
         }

@@ -46,7 +46,9 @@ impl<'a> Encoder<'a> {
 
     fn value(&mut self, expr: &'a Expr) -> Value {
         let value = self.evaluate(expr);
-        if matches!(expr.kind, ExprKind::Index(..) | ExprKind::GetField(..) | ExprKind::Call(..)) {
+        if matches!(expr.kind, ExprKind::Index(..) | ExprKind::GetField(..) | ExprKind::Call(..))
+            && self.symbols.bound.is_empty()
+        {
             self.latest.insert(address(expr), value.measure().clone());
         }
         value
@@ -134,6 +136,8 @@ impl<'a> Encoder<'a> {
                 let class = expr.ty.element().map(|_| class(self));
                 self.service(*service, args, class).remove(0)
             }
+            ExprKind::Bound(level) => self.symbols.bound[*level as usize].term().into(),
+            ExprKind::Old(inner) => self.old_value(inner),
             _ => unreachable!("only first-order programs are proved"),
         }
     }
@@ -162,7 +166,12 @@ impl<'a> Encoder<'a> {
             return compare(op, a.measure(), b.measure());
         }
         // Nothing is claimed of whether two empty arrays are the same one.
-        let is_same = self.symbols.fresh("same", Sort::Bool);
+        let is_same = if self.flow.is_annotated {
+            let ids = vec![a.parts[ID].clone(), b.parts[ID].clone()];
+            self.symbols.standing_for("same", &Term::apply("same", ids, Sort::Bool))
+        } else {
+            self.symbols.fresh("same", Sort::Bool)
+        };
         self.state.assume(Term::and([
             when([is_same.clone()], eq(&a.parts[LENGTH], &b.parts[LENGTH])),
             when([lt(&int(0), &a.parts[LENGTH])], eq(&is_same, &eq(&a.parts[ID], &b.parts[ID]))),
@@ -180,7 +189,12 @@ impl<'a> Encoder<'a> {
             right.each(&mut |skipped| _ = self.latest.remove(&address(skipped)));
         }
         let needed_before = self.claim_needs.as_ref().map_or(0, Vec::len);
-        self.branch(&first, |this| second = sign(&this.value(right).term()), |_| {});
+        if self.claim_needs.is_none() {
+            self.branch(&first, |this| second = sign(&this.value(right).term()), |_| {});
+        } else if !first.is(false) {
+            // A claim changes nothing, and passes no check.
+            second = sign(&self.value(right).term());
+        }
         for need in self.claim_needs.iter_mut().flatten().skip(needed_before) {
             *need = when([first.clone()], need.clone());
         }

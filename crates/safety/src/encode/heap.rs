@@ -10,16 +10,19 @@ use cairn_ir::Type;
 use cairn_logic::{Sort, Term};
 use rustc_hash::FxHashMap;
 
-use super::Encoder;
 use super::state::Slot;
 use super::symbols::Symbols;
 use super::value::{FILLED, ID, LENGTH, RANGES, Value, has_filling, unset_measure};
-use crate::analysis::Node;
-use crate::formula::{add, between, constant, eq, in_bounds, int, is_length, is_word, le, when};
+use super::{Encoder, slopes};
+use crate::analysis::{Node, Variable, Written};
+use crate::formula::{add, between, constant, eq, in_bounds, int, is_length, is_word, le, lt, sub, when};
+use crate::instances::CELL_PARTS;
 
 /// How many layers a read looks through, and how many cells of a literal an unknown index chooses among.
 const LAYERS_READ: usize = 40;
 const CHOICES_READ: usize = 12;
+/// How many times further a read looks in a program whose claims are about exact contents.
+const FURTHER: usize = 8;
 
 pub type Heap = Rc<Contents>;
 
@@ -51,19 +54,32 @@ pub enum Layer {
         measure: Term,
         below: Heap,
     },
+    /// The cells of `left`, and from the index `shift` on those of `right`. Each is an array in its own heap.
+    Joined {
+        id: Term,
+        left: (Heap, Term),
+        right: (Heap, Term),
+        shift: Term,
+        below: Heap,
+    },
+    /// Nothing is known of the cells of these arrays.
+    Changed {
+        ids: Vec<Term>,
+        below: Heap,
+    },
     Either(Term, Heap, Heap),
 }
 
 impl Symbols {
     pub fn heap(&mut self, layer: Layer) -> Heap {
-        Rc::new(Contents { version: self.fresh("heap", Sort::Int), layer })
+        Rc::new(Contents { version: self.constant("heap", Sort::Int), layer })
     }
 }
 
 impl Contents {
     /// Names one part of one cell of these contents.
     pub fn place(&self, id: &Term, index: &Term, part: usize, sort: Sort) -> Term {
-        let name = ["cell", "row_length"].get(part).map_or_else(|| format!("part{part}"), |&it| it.into());
+        let name = CELL_PARTS.get(part).map_or_else(|| format!("part{part}"), |&it| it.into());
         Term::apply(name, vec![self.version.clone(), id.clone(), index.clone()], sort)
     }
 
@@ -89,6 +105,7 @@ struct Read<'a> {
     sort: Sort,
     layers: usize,
     choices: usize,
+    longest_literal: usize,
     /// The places that have been read before, where this read can stop.
     known: Option<&'a FxHashMap<Term, Term>>,
     /// The places in unknown fields that it has come to, each with the newest object at that time.
@@ -104,9 +121,26 @@ impl<'a> Read<'a> {
             sort,
             layers: LAYERS_READ,
             choices: CHOICES_READ,
+            longest_literal: CHOICES_READ,
             known: None,
             originals: Vec::new(),
         }
+    }
+
+    fn further(self, times: usize) -> Self {
+        let [layers, choices, longest_literal] =
+            [self.layers, self.choices, self.longest_literal].map(|it| it * times);
+        Read { layers, choices, longest_literal, ..self }
+    }
+
+    /// Reads another cell on the way, out of the same allowance.
+    fn other(&mut self, (heap, id): &(Heap, Term), index: &Term) -> Term {
+        let Read { layers, choices, longest_literal, .. } = *self;
+        let mut other =
+            Read { layers, choices, longest_literal, ..Read::new(id, index, self.part, self.sort.clone()) };
+        let term = other.from(heap);
+        (self.layers, self.choices) = (other.layers, other.choices);
+        term
     }
 
     fn from(&mut self, heap: &Contents) -> Term {
@@ -125,6 +159,14 @@ impl<'a> Read<'a> {
                 return unknown(self);
             }
             Layer::Either(is_first, first, second) => (is_first.clone(), self.from(first), second),
+            Layer::Changed { ids, below } => {
+                (Term::or(ids.iter().map(|id| eq(self.id, id))), unknown(self), below)
+            }
+            Layer::Joined { id, below, .. } if eq(self.id, id).is(false) => return self.from(below),
+            Layer::Joined { id, left, right, shift, below } => {
+                let late = self.other(right, &sub(self.index, shift));
+                (eq(self.id, id), lt(self.index, shift).choose(&self.other(left, self.index), &late), below)
+            }
             Layer::Store { id, index, cell, below } => {
                 (Term::and([eq(self.id, id), eq(self.index, index)]), cell.parts[self.part].clone(), below)
             }
@@ -142,7 +184,7 @@ impl<'a> Read<'a> {
                         .ok()
                         .and_then(|index| cells.get(index))
                         .map_or_else(|| unknown(self), |cell| cell.parts[self.part].clone()),
-                    None if cells.len() > CHOICES_READ => unknown(self),
+                    None if cells.len() > self.longest_literal => unknown(self),
                     None => cells.iter().enumerate().fold(unknown(self), |others, (index, cell)| {
                         eq(self.index, &int(index)).choose(&cell.parts[self.part], &others)
                     }),
@@ -159,7 +201,7 @@ impl<'a> Read<'a> {
 }
 
 impl Encoder<'_> {
-    fn heap(&mut self, class: Node) -> Heap {
+    pub(super) fn heap(&mut self, class: Node) -> Heap {
         self.state.heaps.get(&class).cloned().unwrap_or_else(|| self.first_heap(class))
     }
 
@@ -168,8 +210,33 @@ impl Encoder<'_> {
         self.origin.heaps.entry(class).or_insert_with(|| self.symbols.heap(Layer::Unknown)).clone()
     }
 
-    pub(super) fn forget_heaps(&mut self, classes: &BTreeSet<Node>) {
-        self.state.heaps.extend(classes.iter().map(|&class| (class, self.symbols.heap(Layer::Unknown))));
+    /// Forgets the cells that some code may store to. `written` tells which arrays those are, where that is followed.
+    pub(super) fn forget_heaps(&mut self, classes: &BTreeSet<Node>, written: Option<&Written>) {
+        for &class in classes {
+            let is_followed = self.flow.is_specified || !self.flow.counters(class).is_empty();
+            let none = Some(BTreeSet::new());
+            let targets =
+                written.filter(|_| is_followed).and_then(|it| it.get(&class).unwrap_or(&none).as_ref());
+            let layer = match targets {
+                Some(variables) => {
+                    // A local that has no value yet will hold only arrays that the code makes.
+                    let ids = variables.iter().filter_map(|&it| Some(self.held_by(it)?.parts[ID].clone()));
+                    Layer::Changed { ids: ids.collect(), below: self.heap(class) }
+                }
+                None => Layer::Unknown,
+            };
+            self.state.heaps.insert(class, self.symbols.heap(layer));
+        }
+    }
+
+    /// Until a function's body starts, its parameters are only what was passed.
+    fn held_by(&self, variable: Variable) -> Option<&Value> {
+        self.state.slots.get(&self.slot(variable)).or_else(|| match variable {
+            Variable::Local(param) if self.frame.depth == 0 => {
+                self.state.slots.get(&Slot::Passed(param.index()))
+            }
+            _ => None,
+        })
     }
 
     fn cover(&mut self, class: Node, layer: impl FnOnce(Heap) -> Layer) {
@@ -200,6 +267,9 @@ impl Encoder<'_> {
         if sizes.len() == 1 {
             self.cover(class, |below| Layer::Unset { id: array.parts[ID].clone(), measure: unset, below });
         }
+        if sizes.len() > 1 && self.flow.is_specified {
+            self.assume_distinct_rows(&array);
+        }
         let keep_their_rows = self.flow.chain(class).take_while(|&class| !self.flow.is_stored(class)).count();
         array.fresh_levels = sizes.len().min(keep_their_rows + 1);
         array
@@ -208,7 +278,8 @@ impl Encoder<'_> {
     pub(super) fn literal(&mut self, class: Node, cells: Vec<Value>) -> Value {
         let mut array = self.allocate(class, int(cells.len()), &[]);
         if array.parts.len() > RANGES {
-            for cell in &cells {
+            for (index, cell) in cells.iter().enumerate() {
+                self.lower_slopes(&mut array, slopes::of_row(cell.measure(), &int(index)), &Term::bool(true));
                 let ranges = self.ranges_of_cell(cell);
                 self.widen(&mut array.parts[RANGES..], &ranges, &Term::bool(true));
             }
@@ -220,10 +291,25 @@ impl Encoder<'_> {
     pub(super) fn concatenation(&mut self, class: Node, left: &Value, right: &Value) -> Value {
         let (mut ranges, others) = (self.whole_ranges(left), self.whole_ranges(right));
         self.widen(&mut ranges, &others, &Term::bool(true));
-        let sum = add(&self.seen_length(&left.parts[LENGTH]), &self.seen_length(&right.parts[LENGTH]));
+        let shift = self.seen_length(&left.parts[LENGTH]);
+        let sum = add(&shift, &self.seen_length(&right.parts[LENGTH]));
         let length = self.named("length", sum.clone());
         self.symbols.roughly(&length, &sum);
-        self.allocate(class, length, &ranges)
+        let mut array = self.allocate(class, length, &ranges);
+        self.join_slopes(&mut array, [left, right], &shift);
+        let has_rows = self.flow.chain(class).nth(1).is_some();
+        if self.flow.tracks_cells(class) && (has_rows || self.flow.is_specified) {
+            let [left, right] = [left, right]
+                .map(|it| (self.heap(it.class.expect("arrays are joined")), it.parts[ID].clone()));
+            self.cover(class, |below| Layer::Joined {
+                id: array.parts[ID].clone(),
+                left,
+                right,
+                shift,
+                below,
+            });
+        }
+        array
     }
 
     pub(super) fn load(&mut self, array: &Value, index: &Term) -> Value {
@@ -235,7 +321,8 @@ impl Encoder<'_> {
         let (heap, ty) = (self.heap(class), self.flow.ty(cell));
         let mut read = |name, part| {
             let sort = if ty == Type::Bool { Sort::Bool } else { Sort::Int };
-            self.named(name, Read::new(&array.parts[ID], index, part, sort).from(&heap))
+            let times = if self.flow.is_specified { FURTHER } else { 1 };
+            self.named(name, Read::new(&array.parts[ID], index, part, sort).further(times).from(&heap))
         };
         let value = match ty {
             Type::Bool => return read("cell", 0).into(),
@@ -258,7 +345,8 @@ impl Encoder<'_> {
         };
         let (least, greatest) = (&array.parts[RANGES], &array.parts[RANGES + 1]);
         [least, greatest].into_iter().for_each(|end| self.hints.flows(end, value.measure()));
-        let mut cases = vec![between(least, value.measure(), greatest)];
+        let in_range = between(least, value.measure(), greatest);
+        let mut cases = vec![Term::and([in_range, self.keeps_slopes(array, value.measure(), index)])];
         if has_filling(self.flow, class) {
             cases.push(Term::and([
                 le(&array.parts[FILLED], index),
@@ -304,6 +392,13 @@ impl Encoder<'_> {
                     is_same
                 }
             };
+            if level == 0 && !matches!(slot, Slot::Written(_)) {
+                let slopes = match target {
+                    Some((_, index)) => slopes::of_row(&ranges[0], index),
+                    None => slopes::flat(&ranges[0], &value.parts[LENGTH]),
+                };
+                self.lower_slopes(value, slopes, &is_target);
+            }
             self.widen(&mut value.parts[RANGES + 2 * level..], ranges, &is_target);
         }
         self.state.slots = slots;

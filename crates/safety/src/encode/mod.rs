@@ -10,15 +10,22 @@
 
 mod arithmetic;
 mod calls;
+mod cases;
 mod claims;
+mod cursors;
 mod expressions;
 mod guesses;
 mod heap;
 mod layouts;
+mod loops;
+mod measures;
 mod null_guesses;
 mod objects;
 mod places;
 mod predicates;
+mod quantifiers;
+mod scans;
+mod slopes;
 mod state;
 mod statements;
 mod symbols;
@@ -35,15 +42,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::calls::Summary;
 use self::heap::Heap;
+use self::measures::Height;
 use self::objects::is_object;
 use self::places::Place;
 use self::predicates::{Definition, Hints, Predicate};
 use self::state::{Slot, State};
-use self::symbols::Symbols;
+pub use self::symbols::Symbols;
 pub use self::value::NULL_LENGTH;
 use self::value::{RANGES, Value};
-use crate::analysis::{Flow, Functions, Holder, Node};
+use crate::analysis::{Flow, Functions, Holder, Node, Targets, Variable};
 use crate::formula::{eq, in_bounds, int, le};
+use crate::invariants::Head;
 use crate::sites::{Demand, Promise, Site};
 use crate::wording::local_name;
 
@@ -83,6 +92,9 @@ pub struct Encoded<'a> {
     pub system: System<Source<'a>>,
     /// For each function, a formula that comes out false if no call reaches it.
     pub is_called: Vec<Term>,
+    /// For an annotated script.
+    pub heads: Vec<Head>,
+    pub symbols: Symbols,
 }
 
 #[derive(Default)]
@@ -96,22 +108,29 @@ struct Frame {
     breaks: Vec<State>,
     /// The outermost call on the way here.
     call: Option<Span>,
+    /// The state in which the call began, where a claim needs it.
+    entry: Option<Rc<State>>,
 }
 
 /// What the function being proved has been given.
 #[derive(Default)]
-struct Origin {
+struct Origin<'a> {
     function: FuncId,
     params: Vec<Value>,
     heaps: FxHashMap<Node, Heap>,
     inputs: Vec<Term>,
     locations: Vec<(usize, Term)>,
+    /// Its measure on entry, while its body is being proved.
+    height: Option<Rc<Height<'a>>>,
 }
 
 struct Encoder<'a> {
     annotated: &'a Annotated,
     flow: &'a Flow,
     functions: &'a Functions,
+    /// Only for a program whose proof needs them.
+    targets: Option<&'a Targets>,
+    heads: Vec<Head>,
     system: System<Source<'a>>,
     symbols: Symbols,
     hints: Hints,
@@ -121,7 +140,7 @@ struct Encoder<'a> {
     of_layouts: FxHashMap<LayoutId, Predicate>,
     /// The functions that have been inlined.
     reached: FxHashSet<FuncId>,
-    origin: Origin,
+    origin: Origin<'a>,
     frame: Frame,
     state: State,
     allocations: usize,
@@ -145,23 +164,29 @@ pub struct Analysed<'a> {
     /// The program, with its functions' contracts and its loops' invariants.
     pub annotated: &'a Annotated,
     flow: Flow,
-    functions: Functions,
+    pub(crate) functions: Functions,
+    targets: Option<Targets>,
 }
 
 impl<'a> Analysed<'a> {
     /// Runs the whole-program analyses, which need no solver.
     pub fn of(annotated: &'a Annotated) -> Self {
         let flow = Flow::of(annotated);
-        Analysed { annotated, functions: Functions::of(annotated, &flow), flow }
+        let functions = Functions::of(annotated, &flow);
+        let targets =
+            (flow.is_specified || flow.has_counters()).then(|| Targets::of(annotated, &flow, &functions));
+        Analysed { annotated, flow, functions, targets }
     }
 
     /// The Horn constraints whose solution proves the program's checks.
     pub fn encode(&self) -> Encoded<'_> {
-        let Analysed { annotated, flow, functions } = self;
+        let Analysed { annotated, flow, functions, targets } = self;
         let mut encoder = Encoder {
             annotated,
             flow,
             functions,
+            targets: targets.as_ref(),
+            heads: Vec::new(),
             system: System::default(),
             symbols: Symbols::default(),
             hints: Hints::default(),
@@ -201,7 +226,12 @@ impl<'a> Analysed<'a> {
             Some(summary) => encoder.applied_to_params(summary.requires),
             None => Term::bool(encoder.reached.contains(&id)),
         });
-        Encoded { is_called: is_called.collect(), system: encoder.system }
+        Encoded {
+            is_called: is_called.collect(),
+            system: encoder.system,
+            heads: encoder.heads,
+            symbols: encoder.symbols,
+        }
     }
 }
 
@@ -218,12 +248,15 @@ impl<'a> Encoder<'a> {
         Slot::Local(self.frame.depth, local)
     }
 
-    fn variable(&self, expr: &Expr) -> Option<Slot> {
-        match expr.kind {
-            ExprKind::Local(local) => Some(self.local(local)),
-            ExprKind::Global(global) => Some(Slot::Global(global)),
-            _ => None,
+    fn slot(&self, variable: Variable) -> Slot {
+        match variable {
+            Variable::Local(local) => self.local(local),
+            Variable::Global(global) => Slot::Global(global),
         }
+    }
+
+    fn variable(&self, expr: &Expr) -> Option<Slot> {
+        Variable::of(expr).map(|variable| self.slot(variable))
     }
 
     /// A local must be the current frame's.
@@ -257,7 +290,7 @@ impl<'a> Encoder<'a> {
             Demand::NotNull(Expr { ty: Type::Object(_), .. }) => is_object(operands[0]),
             Demand::NotNull(_) | Demand::Size(_) => le(&int(0), operands[0]),
             Demand::Room => le(operands[0], &int(MAX_LENGTH)),
-            Demand::Assertion(_) | Demand::Annotation(..) => operands[0].clone(),
+            Demand::Assertion(_) | Demand::Annotation(..) | Demand::Fall(..) => operands[0].clone(),
         };
         if let Some(needs) = &mut self.claim_needs {
             return needs.push(goal);
@@ -296,14 +329,18 @@ impl<'a> Encoder<'a> {
     }
 
     fn oblige(&mut self, site: Site<'a>, goal: &Term, operands: &[&Term], related: Option<Span>) {
-        let is_annotation = matches!(site.demand, Demand::Annotation(..));
-        if self.state.is_dead || goal.is(true) && !is_annotation {
-            return;
+        if !self.state.is_dead && (!goal.is(true) || site.demand.written().is_some()) {
+            let source = self.source(site, operands, related);
+            self.system.require(&self.state.context, goal.clone(), || (source, Vec::new()));
         }
+    }
+
+    /// What a report needs in order to explain a demand that is made here.
+    fn source(&self, site: Site<'a>, operands: &[&Term], related: Option<Span>) -> Source<'a> {
         let mut variables: Vec<(String, Term)> = Vec::new();
         let mut parts = Vec::new();
         for mentioned in site.demand.expressions() {
-            mentioned.each(&mut |expr| {
+            each_present(mentioned, &mut |expr| {
                 // An object's number would mean nothing to a reader.
                 if let Type::Object(_) = expr.ty {
                     return;
@@ -335,7 +372,7 @@ impl<'a> Encoder<'a> {
         let unpromised =
             terms.chain(operands.iter().copied()).find_map(|term| self.unpromised.get(term).copied());
         let Origin { function, params, inputs, locations, .. } = &self.origin;
-        let source = Source {
+        Source {
             site,
             function: self.frame.function,
             operands: operands.iter().copied().cloned().collect(),
@@ -346,7 +383,14 @@ impl<'a> Encoder<'a> {
             activation: Activation { function: *function, arguments: params.iter().map(measures).collect() },
             inputs: inputs[inputs.len().saturating_sub(INPUTS_SHOWN)..].to_vec(),
             locations: locations.clone(),
-        };
-        self.system.require(&self.state.context, goal.clone(), || (source, Vec::new()));
+        }
+    }
+}
+
+/// Visits the parts of an expression that are not inside `old`, outermost first.
+fn each_present<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
+    if !matches!(expr.kind, ExprKind::Old(_)) {
+        visit(expr);
+        expr.operands().for_each(|operand| each_present(operand, visit));
     }
 }

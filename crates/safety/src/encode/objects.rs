@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Encoder;
 use super::heap::Layer;
-use super::value::{FILLED, ID, LENGTH, RANGES, Value, has_filling};
+use super::value::{FILLED, ID, LENGTH, RANGES, SLOPES, Value, has_filling};
 use crate::analysis::{Field, Flow, Holder, Node};
 use crate::formula::{between, int, is_word, le, lt, when};
 
@@ -42,6 +42,7 @@ pub fn is_kept(flow: &Flow, node: Node, part: usize) -> bool {
         (Type::Word, _) => flow.is_relevant(node),
         (_, ID | LENGTH) => true,
         (_, FILLED) => has_filling(flow, node) && kept_levels(flow, node) > 0,
+        _ if SLOPES.contains(&part) => flow.is_ragged(node) && kept_levels(flow, node) > 0,
         _ => part < RANGES + 2 * kept_levels(flow, node),
     }
 }

@@ -1,14 +1,19 @@
 //! The parts of slots that unknowns are about. Those of an object go on, after itself, with the parts of its fields.
+//! Those of an array may go on with the cells in which it keeps a counter.
 
 use std::collections::BTreeSet;
 
 use cairn_ir::{LayoutId, Type};
-use cairn_logic::Term;
+use cairn_logic::{Sort, Term};
 
 use super::Encoder;
 use super::state::Slot;
 use super::value::{RANGES, Role, roles};
 use crate::analysis::Field;
+use crate::formula::int;
+
+/// Where the numbers of an array's counters start, beyond all its own parts.
+const COUNTERS: usize = usize::MAX / 2;
 
 /// A slot, and the number of a part.
 pub type Place = (Slot, usize);
@@ -18,16 +23,25 @@ impl Encoder<'_> {
         if let Type::Object(layout) = self.flow.ty(self.node(slot)) { Some(layout) } else { None }
     }
 
-    /// An object's fields are among them if it has one of these layouts.
-    pub(super) fn places(&self, slot: Slot, layouts: &BTreeSet<LayoutId>) -> Vec<(Place, Role)> {
+    /// With `layouts`, its counters are among them, and so are its fields if it is an object of one of those.
+    pub(super) fn places(&self, slot: Slot, layouts: Option<&BTreeSet<LayoutId>>) -> Vec<(Place, Role)> {
         let mut roles = roles(self.flow, self.node(slot));
         if matches!(slot, Slot::Written(_)) {
             roles.retain(|&(part, _)| part >= RANGES);
-        }
-        if let Some(layout) = self.layout(slot).filter(|layout| layouts.contains(layout)) {
-            roles.extend((1..).zip(self.field_roles(layout).into_iter().map(|(.., role)| role)));
+        } else if let Some(layouts) = layouts {
+            roles.extend((COUNTERS..).zip(self.flow.counters(self.node(slot)).iter().map(|_| Role::Number)));
+            if let Some(layout) = self.layout(slot).filter(|layout| layouts.contains(layout)) {
+                roles.extend((1..).zip(self.field_roles(layout).into_iter().map(|(.., role)| role)));
+            }
         }
         roles.into_iter().map(|(part, role)| ((slot, part), role)).collect()
+    }
+
+    /// An array too short to have the cell is taken to have one all the same, which no run reads.
+    fn counter(&mut self, (slot, part): Place) -> Option<Term> {
+        let which = part.checked_sub(COUNTERS)?;
+        let (array, index) = (self.state.slots[&slot].clone(), self.flow.counters(self.node(slot))[which]);
+        Some(self.load(&array, &int(index)).term())
     }
 
     fn in_field(&self, (slot, part): Place) -> Option<(Field, Term, usize)> {
@@ -38,7 +52,7 @@ impl Encoder<'_> {
     pub(super) fn part(&mut self, place: Place) -> Term {
         match self.in_field(place) {
             Some((field, object, part)) => self.read_field(field, &object, part),
-            None => self.state.slots[&place.0].parts[place.1].clone(),
+            None => self.counter(place).unwrap_or_else(|| self.state.slots[&place.0].parts[place.1].clone()),
         }
     }
 
@@ -46,6 +60,12 @@ impl Encoder<'_> {
     pub(super) fn own_symbol(&mut self, place: Place) -> Term {
         match self.in_field(place) {
             Some((field, object, part)) => self.name_field(field, &object, part),
+            None if let Some(cell) = self.counter(place) => {
+                let symbol = self.symbols.fresh(&format!("counter({})", self.name(place.0)), Sort::Int);
+                self.state.assume(symbol.equals(&cell));
+                self.symbols.roughly(&cell, &symbol);
+                symbol
+            }
             None => self.part(place),
         }
     }

@@ -7,11 +7,13 @@ use cairn_logic::{Context, Sort, Symbol, Term, UnknownId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::guesses::{self, Atom};
+use super::state::Slot;
 use super::{Encoder, null_guesses};
 use crate::formula::constant;
 
 /// The most candidates of one unknown. Later ones, which are the less likely, are left out.
 const CANDIDATES: usize = 600;
+const SPECIAL: usize = 80;
 
 #[derive(Clone, Copy)]
 pub struct Predicate(usize);
@@ -23,6 +25,8 @@ pub struct Definition {
     params: Vec<Symbol>,
     atoms: Vec<Atom>,
     candidates: Vec<Term>,
+    /// Candidates for one pattern in the code. They are few, and so do not count against the limit.
+    special: Vec<Term>,
 }
 
 /// What the code suggests for guesses. Nothing here needs to be true.
@@ -34,6 +38,10 @@ pub struct Hints {
     pub goals: Vec<Term>,
     /// And the tests of its `if` statements.
     pub tests: Vec<Term>,
+    /// And what its annotations have claimed.
+    pub claimed: Vec<Term>,
+    /// And the constants that it has assigned.
+    pub assigned: Vec<(Slot, Term)>,
     flows: FxHashMap<Term, Vec<Term>>,
 }
 
@@ -73,7 +81,14 @@ impl Encoder<'_> {
         let params: Vec<Symbol> =
             terms.map(|term| term.as_symbol().expect("atoms are symbols").clone()).collect();
         let (id, term) = self.system.unknown(about, params.clone());
-        self.predicates.push(Definition { id, term, params, atoms: atoms.to_vec(), candidates });
+        self.predicates.push(Definition {
+            id,
+            term,
+            params,
+            atoms: atoms.to_vec(),
+            candidates,
+            special: Vec::new(),
+        });
         Predicate(self.predicates.len() - 1)
     }
 
@@ -110,11 +125,26 @@ impl Encoder<'_> {
 
     /// Keeps the candidates that speak only of its parameters and of the first `older` symbols. A later symbol
     /// may mean something else each time round a loop.
-    pub(super) fn propose(&mut self, Predicate(index): Predicate, candidates: Vec<Term>, older: usize) {
-        let Definition { params, candidates: kept, .. } = &mut self.predicates[index];
-        let is_useful =
-            |term: &Term| !term.is(true) && !term.is(false) && self.symbols.is_within(term, older, params);
-        kept.extend(candidates.into_iter().filter(is_useful));
+    pub(super) fn propose(&mut self, Predicate(index): Predicate, mut candidates: Vec<Term>, older: usize) {
+        candidates.retain(|term| self.is_useful(index, term, older));
+        self.predicates[index].candidates.extend(candidates);
+    }
+
+    /// Like [`Self::propose`], for a few candidates that are kept however many others there are.
+    pub(super) fn propose_beyond_limit(
+        &mut self,
+        Predicate(index): Predicate,
+        mut candidates: Vec<Term>,
+        older: usize,
+    ) {
+        candidates.retain(|term| self.is_useful(index, term, older));
+        self.predicates[index].special.extend(candidates.into_iter().take(SPECIAL));
+    }
+
+    fn is_useful(&self, index: usize, term: &Term, older: usize) -> bool {
+        !term.is(true)
+            && !term.is(false)
+            && self.symbols.is_within(term, older, &self.predicates[index].params)
     }
 
     /// Guesses which of its atoms are null, apart from the first few, which are `given`.
@@ -131,15 +161,17 @@ impl Encoder<'_> {
         constants.sort_by_key(|term| constant(term));
         let least = self.hints.first_to_reach(constants.iter().copied());
         let greatest = self.hints.first_to_reach(constants.iter().copied().rev());
-        for Definition { id, atoms, candidates, params, .. } in &self.predicates {
+        for Definition { id, atoms, candidates, special, params, .. } in &self.predicates {
             let (annotations, guessed) = candidates.split_at(params.len() - atoms.len());
             let bounds = atoms.iter().flat_map(|atom| {
                 least.get(&atom.term).zip(greatest.get(&atom.term)).map(|(a, b)| guesses::between(atom, a, b))
             });
             let mut seen = FxHashSet::default();
             let all = bounds.flatten().chain(guessed.iter().cloned()).filter(|it| seen.insert(it.clone()));
-            self.system
-                .set_candidates(*id, annotations.iter().cloned().chain(all.take(CANDIDATES)).collect());
+            let mut all: Vec<Term> = annotations.iter().cloned().chain(all.take(CANDIDATES)).collect();
+            all.extend(special.iter().filter(|&it| seen.insert(it.clone())).cloned());
+            self.system.set_candidates(*id, all);
+            self.system.set_written(*id, annotations.len());
         }
     }
 }

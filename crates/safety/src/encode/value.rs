@@ -6,18 +6,22 @@
 //! In a program where the unset array can be null, its length is [`NULL_LENGTH`]. So whatever is known of lengths and
 //! ranges also tells which arrays and rows are null. An object's measure is its number, which does the same.
 
+use std::ops::Range;
+
 use cairn_ir::Type;
 use cairn_logic::{Sort, Term};
 
-use super::Encoder;
+use super::{Encoder, slopes};
 use crate::analysis::{Flow, Node};
 use crate::formula::{between, eq, int, is_word, le, lt};
 
 pub const ID: usize = 0;
 pub const LENGTH: usize = 1;
 pub const FILLED: usize = 2;
+/// For a ragged array, see `slopes.rs`.
+pub const SLOPES: Range<usize> = 3..5;
 /// Where the ranges start, each as its least and then its greatest measure.
-pub const RANGES: usize = 3;
+pub const RANGES: usize = 5;
 
 pub const NULL_LENGTH: i64 = -1;
 
@@ -57,10 +61,11 @@ impl Value {
     pub fn array(flow: &Flow, class: Node, id: Term, length: Term, ranges: &[Term]) -> Value {
         let filled = if has_filling(flow, class) { length.clone() } else { int(0) };
         let empty = [int(i64::MAX), int(i64::MIN)].into_iter().cycle().skip(ranges.len());
-        let ranges = ranges.iter().cloned().chain(empty).take(2 * levels(flow, class));
+        let ranges: Vec<Term> = ranges.iter().cloned().chain(empty).take(2 * levels(flow, class)).collect();
+        let slopes = if flow.is_ragged(class) { slopes::flat(&ranges[0], &length) } else { [int(0), int(0)] };
         Value {
             class: Some(class),
-            parts: [id, length, filled].into_iter().chain(ranges).collect(),
+            parts: [id, length, filled].into_iter().chain(slopes).chain(ranges).collect(),
             fresh_levels: 0,
         }
     }
@@ -101,6 +106,7 @@ pub fn roles(flow: &Flow, node: Node) -> Vec<(usize, Role)> {
                 roles.extend((level == 0 && has_filling(flow, node)).then_some((FILLED, Role::Filled)));
                 roles.extend([(RANGES + 2 * level, Role::Least), (RANGES + 2 * level + 1, Role::Greatest)]);
             }
+            roles.extend(SLOPES.filter(|_| flow.is_ragged(node)).map(|part| (part, Role::Least)));
             roles
         }
         _ => Vec::from_iter(flow.is_relevant(node).then_some((0, Role::Number))),
@@ -157,6 +163,11 @@ impl Encoder<'_> {
     pub(super) fn forget_cells(&mut self, name: &str, array: &mut Value, level: usize) {
         if level == 0 && array.class.is_some_and(|class| has_filling(self.flow, class)) {
             array.parts[FILLED] = self.symbols.fresh(&format!("filled({name})"), Sort::Int);
+        }
+        if level == 0 && array.class.is_some_and(|class| self.flow.is_ragged(class)) {
+            for (part, slope) in array.parts[SLOPES].iter_mut().zip(["rising", "falling"]) {
+                *part = self.symbols.fresh(&format!("{slope}({name})"), Sort::Int);
+            }
         }
         for (index, part) in array.parts.iter_mut().enumerate().skip(RANGES + 2 * level) {
             let end = if (index - RANGES).is_multiple_of(2) { "least" } else { "greatest" };

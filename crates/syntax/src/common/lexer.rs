@@ -1,6 +1,6 @@
 //! Text to tokens.
 
-use cairn_diagnostics::{Diagnostic, FileId, quoted};
+use cairn_diagnostics::{Diagnostic, Span, quoted};
 use logos::Logos;
 
 use super::Tokens;
@@ -47,9 +47,11 @@ impl Token {
 
 /// `dialect` says what each token is in one language. Faulty text becomes a [`Token::Invalid`], so that
 /// parsing can go on.
-pub fn lex_dialect(file: FileId, source: &str, dialect: fn(Token, &str) -> Token) -> Lexed<'_, Token> {
-    let mut tokens = Tokens::new(file, source);
-    for (kind, bytes) in Token::lexer(source).spanned() {
+pub fn lex_dialect(part: Span, source: &str, dialect: fn(Token, &str) -> Token) -> Lexed<'_, Token> {
+    let source = &source[..part.end as usize];
+    let (mut tokens, mut lexer) = (Tokens::new(part.file, source), Token::lexer(source));
+    lexer.bump(part.start as usize);
+    for (kind, bytes) in lexer.spanned() {
         tokens.push(dialect(kind.unwrap_or(Token::Invalid), &source[bytes.clone()]), bytes);
     }
     let is_invalid = |index| tokens.kind(index) == Some(Token::Invalid);

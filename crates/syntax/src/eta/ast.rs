@@ -150,6 +150,20 @@ pub enum ExprKind {
     Unary(Unary, Box<Expr>),
     /// The span is the operator's.
     Binary(Binary, Span, Box<Expr>, Box<Expr>),
+    /// Only in an annotation.
+    Old(Box<Expr>),
+    /// Only in an annotation.
+    Quantified(Box<Quantified>),
+}
+
+/// `forall variable in from..to: body`, or the same with `exists`.
+#[derive(Clone, Debug)]
+pub struct Quantified {
+    pub is_universal: bool,
+    pub variable: Name,
+    pub from: Expr,
+    pub to: Expr,
+    pub body: Expr,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -174,12 +188,15 @@ pub enum Binary {
     Ne,
     And,
     Or,
+    /// Only in an annotation.
+    Implies,
 }
 
 impl Binary {
-    /// Higher binds tighter. Every level groups to the left.
+    /// Higher binds tighter. Every level groups to the left, but for `==>`.
     pub(super) fn precedence(self) -> u16 {
         match self {
+            Binary::Implies => 0,
             Binary::Or => 1,
             Binary::And => 2,
             Binary::Eq | Binary::Ne => 3,

@@ -152,6 +152,7 @@ impl Writer {
             ExprKind::Variable(name) => self.atom(name),
             ExprKind::Call(call) => self.call(call),
             ExprKind::Length(array) => self.operation("length", &[array]),
+            ExprKind::Old(_) | ExprKind::Quantified(_) => unreachable!("a file's tree has no annotations"),
             ExprKind::Array(cells) => self.each(cells, Writer::expression),
             ExprKind::Index(array, index) => self.operation("[]", &[array, index]),
             ExprKind::Unary(operator, operand) => {

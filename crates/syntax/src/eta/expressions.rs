@@ -41,7 +41,8 @@ pub fn node(session: &Session, kind: ExprKind, span: Span) -> Expr {
     let below = match &kind {
         ExprKind::Call(call) => tallest(&call.args),
         ExprKind::Array(cells) => tallest(cells),
-        ExprKind::Length(a) | ExprKind::Unary(_, a) | ExprKind::Field(a, _) => a.height,
+        ExprKind::Length(a) | ExprKind::Unary(_, a) | ExprKind::Field(a, _) | ExprKind::Old(a) => a.height,
+        ExprKind::Quantified(it) => it.from.height.max(it.to.height).max(it.body.height),
         ExprKind::Index(a, b) | ExprKind::Binary(_, _, a, b) => a.height.max(b.height),
         _ => 0,
     };
@@ -116,27 +117,31 @@ fn binary_operator(token: Token) -> Option<Binary> {
 }
 
 pub fn expression<'a>(session: &'a Session<'a>) -> Rule<'a, Expr> {
-    let expression = recursive(|expr| {
-        let operand = operand(session, expr.boxed());
-        let level = |precedence| {
-            let operator = custom(move |input| {
-                let at = position(input);
-                let op = input.next().and_then(binary_operator).filter(|op| op.precedence() == precedence);
-                op.map(|op| (op, session.tokens.span(at))).ok_or(ParseError::at(at))
-            });
-            infix(Associativity::Left(precedence), operator, move |a, (op, at), b, e| {
-                node(session, ExprKind::Binary(op, at, Box::new(a), Box::new(b)), session.span(e.span()))
-            })
-        };
-        operand
-            .pratt((Binary::Or.precedence()..=Binary::Mul.precedence()).map(level).collect::<Vec<_>>())
-            .boxed()
-    });
-    expression.boxed()
+    recursive(|expr| operations(session, operand(session, expr.boxed(), None))).boxed()
 }
 
-/// What a binary operator applies to: a primary with its selectors and prefix operators.
-fn operand<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+/// Operands, joined by the binary operators of programs.
+pub fn operations<'a>(session: &'a Session<'a>, operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let level = |precedence| {
+        let operator = custom(move |input| {
+            let at = position(input);
+            let op = input.next().and_then(binary_operator).filter(|op| op.precedence() == precedence);
+            op.map(|op| (op, session.tokens.span(at))).ok_or(ParseError::at(at))
+        });
+        infix(Associativity::Left(precedence), operator, move |a, (op, at), b, e| {
+            node(session, ExprKind::Binary(op, at, Box::new(a), Box::new(b)), session.span(e.span()))
+        })
+    };
+    operand.pratt((Binary::Or.precedence()..=Binary::Mul.precedence()).map(level).collect::<Vec<_>>()).boxed()
+}
+
+/// What a binary operator applies to: a primary with its selectors and prefix operators. `other` is one more
+/// form of primary.
+pub fn operand<'a>(
+    session: &'a Session<'a>,
+    expr: Rule<'a, Expr>,
+    other: Option<Rule<'a, Expr>>,
+) -> Rule<'a, Expr> {
     let parenthesised = expr.clone().delimited_by(just(Token::OpenParen), just(Token::CloseParen));
     let length =
         just(Token::Length).ignore_then(parenthesised.clone()).map(|a| ExprKind::Length(Box::new(a)));
@@ -151,7 +156,8 @@ fn operand<'a>(session: &'a Session<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Expr>
         parenthesised,
         length.or(array).map_with(move |kind, e| node(session, kind, session.span(e.span()))),
     ));
-    let selected = selected(session, primary.boxed(), expr);
+    let primary = other.into_iter().fold(primary.boxed(), |primary, other| primary.or(other).boxed());
+    let selected = selected(session, primary, expr);
     let operand = recursive(|operand| {
         let negated = literal(session, &[Token::LeastMagnitude]).or(operand.clone());
         let prefixed = choice((

@@ -32,19 +32,35 @@ fn lexer_of(part: Span, source: &str) -> Lexer<'_, Token> {
     lexer
 }
 
-/// The tokens of an annotation's claim, where `_` and `\name` are names.
+/// The tokens of an annotation's claim, where `_` and `\name` are names, and quantifiers have their keywords.
 pub(super) fn lex_claim(claim: Span, source: &str, dialect: Dialect) -> Lexed<'_, Token> {
     let lexer = lexer_of(claim, source);
     let source = lexer.source();
     let mut found: Vec<Lexeme> = Vec::new();
     for (kind, bytes) in lexer.spanned() {
-        match found.last_mut() {
-            Some(last) if kind == Ok(Token::Name) && &source[last.1.start..bytes.start] == "\\" => {
-                *last = (kind, last.1.start..bytes.end)
-            }
+        let joined = found.last().and_then(|(_, last)| match &source[last.start..bytes.end] {
+            ".." => Some(Token::UpTo),
+            "==>" => Some(Token::Implies),
+            _ if kind == Ok(Token::Name) && &source[last.start..bytes.start] == "\\" => Some(Token::Name),
+            _ => None,
+        });
+        match (joined, found.last_mut()) {
+            (Some(joined), Some(last)) => *last = (Ok(joined), last.1.start..bytes.end),
             _ if kind == Ok(Token::Underscore) => found.push((Ok(Token::Name), bytes)),
             _ => found.push((kind, bytes)),
         }
+    }
+    for at in 0..found.len() {
+        let kind = |at: usize| found.get(at).and_then(|(kind, _)| kind.ok());
+        // Two names never stand side by side, and a claim has no calls.
+        let keyword = match (source[found[at].1.clone()].trim_start_matches('\\'), kind(at + 1)) {
+            ("forall", Some(Token::Name)) => Token::Forall,
+            ("exists", Some(Token::Name)) => Token::Exists,
+            ("in", _) if matches!(kind(at.wrapping_sub(2)), Some(Token::Forall | Token::Exists)) => Token::In,
+            ("old", Some(Token::OpenParen)) => Token::Old,
+            _ => continue,
+        };
+        found[at].0 = Ok(keyword);
     }
     validated(claim.file, source, found.into_iter(), dialect)
 }

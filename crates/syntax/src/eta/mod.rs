@@ -16,7 +16,7 @@ mod recovery;
 mod statements;
 mod token;
 
-pub use annotations::{Annotation, annotations};
+pub use annotations::{annotations, parse_claim};
 pub use lexer::{lex, literal_value};
 pub use parser::parse;
 pub use token::Token;

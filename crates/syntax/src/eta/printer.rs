@@ -161,6 +161,7 @@ impl Display for Binary {
             Binary::Ne => "!=",
             Binary::And => "&",
             Binary::Or => "|",
+            Binary::Implies => "==>",
         })
     }
 }
@@ -181,6 +182,7 @@ impl Display for Expr {
             ExprKind::Variable(name) => f.write_str(name),
             ExprKind::Call(call) => call.fmt(f),
             ExprKind::Length(array) => write!(f, "length({array})"),
+            ExprKind::Old(_) | ExprKind::Quantified(_) => unreachable!("a file's tree has no annotations"),
             ExprKind::Array(cells) => write!(f, "{{{}}}", Commas(cells)),
             ExprKind::Index(array, index) => {
                 wrapped(f, array, matches!(array.kind, ExprKind::Unary(..) | ExprKind::Binary(..)))?;

@@ -19,6 +19,13 @@ spellings! {
         Character "character" "a character",
         #[token("\"", super::lexer::rest_of_literal)]
         String "string" "a string",
+        /// These six are only in annotations, and the words among them are names wherever they can be.
+        Forall "keyword" "`forall`",
+        Exists "keyword" "`exists`",
+        In "keyword" "`in`",
+        Old "keyword" "`old`",
+        UpTo "symbol" "`..`",
+        Implies "symbol" "`==>`",
     }
     "keyword" {
         Use "use", If "if", While "while", Else "else", Return "return", Length "length", Int "int",

@@ -31,7 +31,7 @@ pub struct Replacement {
 
 /// `<` and `>` may stand for the angle brackets.
 fn lex_types(file: FileId, source: &str) -> Lexed<'_, Token> {
-    lex_dialect(file, source, |kind, text| match kind {
+    lex_dialect(cairn_diagnostics::Span::new(file, 0, source.len() as u32), source, |kind, text| match kind {
         Token::Less => Token::OpenAngle,
         Token::Greater => Token::CloseAngle,
         Token::Dot => Token::Compose,

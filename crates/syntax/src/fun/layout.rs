@@ -7,7 +7,7 @@ use crate::common::{Token, Tokens, lex_dialect};
 
 /// Splits a file into tokens, before the layout rule. IMP's keywords are names here.
 pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
-    lex_dialect(file, source, |kind, text| match kind {
+    lex_dialect(cairn_diagnostics::Span::new(file, 0, source.len() as u32), source, |kind, text| match kind {
         Token::Assign | Token::Semicolon | Token::OpenBrace | Token::CloseBrace => Token::Invalid,
         _ if kind.is_of_substitutions() => Token::Invalid,
         _ => word(kind, text),

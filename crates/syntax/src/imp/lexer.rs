@@ -1,20 +1,25 @@
 //! IMP's tokens: the common ones, without those that only FUN has.
 
-use cairn_diagnostics::FileId;
+use cairn_diagnostics::{FileId, Span};
 
 use crate::Lexed;
 use crate::common::{Token, Tokens, lex_dialect};
 
 /// Splits a file into tokens. FUN's keywords are names here.
 pub fn lex(file: FileId, source: &str) -> Lexed<'_, Token> {
-    let mut lexed = lex_dialect(file, source, |kind, _| match kind {
+    let mut lexed = lex_part(Span::new(file, 0, source.len() as u32), source);
+    find_repeats(&mut lexed.tokens);
+    lexed
+}
+
+/// The tokens of a part of a file, in which `repeat` and `until` are names.
+pub(super) fn lex_part(part: Span, source: &str) -> Lexed<'_, Token> {
+    lex_dialect(part, source, |kind, _| match kind {
         Token::Fn | Token::Let | Token::In | Token::Nil => Token::Name,
         Token::OpenBracket | Token::CloseBracket | Token::Colon | Token::Dot | Token::Arrow => Token::Invalid,
         _ if kind.is_of_substitutions() => Token::Invalid,
         _ => kind,
-    });
-    find_repeats(&mut lexed.tokens);
-    lexed
+    })
 }
 
 /// Two terms never stand side by side, so `repeat` is a keyword before a term, and `until` after one.

@@ -72,7 +72,7 @@ export class Results {
 
   #emit(format?: string) {
     const stage = menu("stage").value;
-    this.carryOut({ name: "emit", stage, format: format ?? (stage === "derivation" ? "html" : "text") });
+    this.carryOut({ name: "emit", stage, format: format ?? (["derivation", "hoare"].includes(stage) ? "html" : "text") });
   }
 
   #showControls() {

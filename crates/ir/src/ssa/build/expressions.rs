@@ -74,6 +74,7 @@ impl<'a> Builder<'a> {
             }
             ExprKind::Arity(closure) => (Op::Arity, smallvec![self.value(closure)]),
             ExprKind::Force(operand) => (Op::Force, smallvec![self.value(operand)]),
+            ExprKind::Bound(_) | ExprKind::Old(_) | ExprKind::Quantified(..) => unreachable!("no claim runs"),
             ExprKind::ArrayOf(cells) => (Op::ArrayOf, self.values(cells)),
             ExprKind::Concat(left, right) => (Op::Concat, self.opened([&**left, right])),
         };

@@ -1,0 +1,117 @@
+//! Loops that compare each cell of an array in turn, and so bound them all.
+//!
+//! ```text
+//! while i < length(a) {            greatest_before(i + 1) is the larger of greatest_before(i) and a[i]
+//!     if a[i] > m { m = a[i] }     guessed and kept:   greatest_before(i) <= m
+//!     i = i + 1
+//! }                                as length(a) <= i, the array's greatest cell is at most greatest_before(i)
+//! ```
+
+use cairn_ir::tree::Stmt;
+use cairn_logic::{Sort, Term};
+
+use super::Encoder;
+use super::guesses::Atom;
+use super::state::Slot;
+use super::value::{FILLED, ID, LENGTH, RANGES, Role, has_filling, unset_measure};
+use crate::analysis::{Effects, Node, Scan, Variable};
+use crate::formula::{add, eq, in_bounds, int, le, lt, when};
+
+/// One run of a scanning loop, which changes neither the array's variable nor its cells.
+pub struct Scanning {
+    array: Slot,
+    class: Node,
+    index: Slot,
+    /// Tells this run's cells from those of any other.
+    tag: Term,
+}
+
+impl Scanning {
+    /// The least and the greatest measure among the cells before an index, which may be past the end.
+    fn ends_before(&self, index: &Term) -> [Term; 2] {
+        ["least_before", "greatest_before"]
+            .map(|end| Term::apply(end, vec![self.tag.clone(), index.clone()], Sort::Int))
+    }
+}
+
+impl Encoder<'_> {
+    /// Call this before the loop.
+    pub(super) fn begin_scans(&mut self, stmt: &Stmt, effects: &Effects) -> Vec<Scanning> {
+        let mut scans = Vec::new();
+        for &Scan { array, class, index } in self.flow.scans(stmt) {
+            let is_assigned = match array {
+                Variable::Local(local) => effects.assigned_locals.contains(&local),
+                Variable::Global(global) => effects.assigned_globals.contains(&global),
+            };
+            let (array, index) = (self.slot(array), self.local(index));
+            let have_values = [array, index].iter().all(|slot| self.state.slots.contains_key(slot));
+            if have_values && !is_assigned && !effects.stored.contains(&class) {
+                let scan = Scanning { array, class, index, tag: self.symbols.fresh("scan", Sort::Int) };
+                let [least, greatest] = scan.ends_before(&int(0));
+                self.state.assume(Term::and([eq(&least, &int(i64::MAX)), eq(&greatest, &int(i64::MIN))]));
+                self.take_in(&scan, &int(0));
+                scans.push(scan);
+            }
+        }
+        scans
+    }
+
+    /// Assumes how the ends move when they take in the cell at this index.
+    fn take_in(&mut self, scan: &Scanning, index: &Term) {
+        let array = self.state.slots[&scan.array].clone();
+        let cell = self.load(&array, index).measure().clone();
+        let ([least, greatest], next) = (scan.ends_before(index), scan.ends_before(&add(index, &int(1))));
+        let moved = [lt(&cell, &least).choose(&cell, &least), lt(&greatest, &cell).choose(&cell, &greatest)];
+        let equations = next.iter().zip(&moved).map(|(next, moved)| eq(next, moved));
+        self.state.assume(when([in_bounds(index, &array.parts[LENGTH])], Term::and(equations)));
+    }
+
+    /// Call this at the loop's test. It gives the ends so far, for guesses.
+    pub(super) fn continue_scan(&mut self, scan: &Scanning) -> [Term; 2] {
+        let index = self.state.slots[&scan.index].measure().clone();
+        self.take_in(scan, &index);
+        scan.ends_before(&index)
+    }
+
+    /// Call this once the test has failed. If every cell has been seen, the array's ranges shrink to fit them.
+    pub(super) fn end_scan(&mut self, scan: &Scanning) {
+        let (array, index) = (self.state.slots[&scan.array].clone(), self.state.slots[&scan.index].measure());
+        let (is_done, [least, greatest]) = (le(&array.parts[LENGTH], index), scan.ends_before(index));
+        let unset = unset_measure(self.flow, self.flow.cell(scan.class).expect("arrays have cells"));
+        let none_is_unset =
+            Term::and([is_done.clone(), Term::or([lt(&unset, &least), lt(&greatest, &unset)])]);
+        let mut slots = std::mem::take(&mut self.state.slots);
+        for (slot, value) in &mut slots {
+            if matches!(slot, Slot::Written(_))
+                || value.class != array.class
+                || value.parts[ID] != array.parts[ID]
+            {
+                continue;
+            }
+            let [low, high] = [RANGES, RANGES + 1].map(|part| value.parts[part].clone());
+            let rises = Term::and([is_done.clone(), lt(&low, &least)]);
+            let falls = Term::and([is_done.clone(), lt(&greatest, &high)]);
+            for (part, old, new) in [
+                (RANGES, &low, rises.choose(&least, &low)),
+                (RANGES + 1, &high, falls.choose(&greatest, &high)),
+            ] {
+                value.parts[part] = self.named("end", new);
+                self.hints.flows(old, &value.parts[part]);
+            }
+            if has_filling(self.flow, scan.class) {
+                let filled = none_is_unset.choose(&value.parts[LENGTH], &value.parts[FILLED]);
+                value.parts[FILLED] = self.named("filled", filled);
+            }
+        }
+        self.state.slots = slots;
+    }
+}
+
+/// That the ends so far are within the numbers that the loop changes, or the steady ones that it compares with.
+pub fn guesses([least, greatest]: &[Term; 2], changed: &[Atom], compared: &[Term]) -> Vec<Term> {
+    let numbers = changed.iter().filter(|atom| atom.role == Role::Number).map(|atom| &atom.term);
+    let kept = numbers.flat_map(|number| [le(number, least), le(greatest, number)]);
+    let limits =
+        compared.iter().flat_map(|it| [le(it, least), lt(it, least), le(greatest, it), lt(greatest, it)]);
+    kept.chain(limits).collect()
+}
