@@ -110,8 +110,8 @@ enum Task {
     },
     /// Prove and run generated programs, and report any proof that a run refutes
     FuzzProofs {
-        /// Whose verifier to test. IMP shares Eta's
-        #[arg(long, value_parser = ["eta", "rho", "nanojs", "vale"], default_value = "eta")]
+        /// Whose verifier to test. IMP shares Eta's, and `claims` tests that on quantifiers and measures
+        #[arg(long, value_parser = ["eta", "rho", "claims", "nanojs", "vale"], default_value = "eta")]
         lang: String,
         /// How many programs
         #[arg(long, default_value_t = 5_000)]

@@ -139,19 +139,23 @@ impl Abstraction {
     }
 }
 
-/// Like [`Prover::ask`], but a nonlinear query is first tried with lemmas in place of real multiplication.
+/// Whether the goal is proved with lemmas in place of real multiplication.
+pub fn follows_from_lemmas(prover: &mut dyn Prover, assumptions: &[Term], goal: &Term) -> bool {
+    let mut abstraction = Abstraction::default();
+    let goal = abstraction.term(goal);
+    // A quantified fact could make the solver spend its whole limit twice.
+    let ground = assumptions.iter().rev().filter(|fact| !fact.has_quantifier());
+    let mut facts: Vec<Term> = ground.map(|fact| abstraction.term(fact)).collect();
+    facts.reverse();
+    facts.push(abstraction.into_lemmas());
+    !goal.has_quantifier() && matches!(prover.ask(&facts, &goal, &[]), Answer::Valid)
+}
+
+/// Like [`Prover::ask`], but a nonlinear query is first tried with lemmas.
 pub fn ask(prover: &mut dyn Prover, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
-    if goal.is_nonlinear() || assumptions.iter().any(Term::is_nonlinear) {
-        let mut abstraction = Abstraction::default();
-        let linear_goal = abstraction.term(goal);
-        // A quantified fact could make the solver spend its whole limit twice.
-        let ground = assumptions.iter().rev().filter(|fact| !fact.has_quantifier());
-        let mut facts: Vec<Term> = ground.map(|fact| abstraction.term(fact)).collect();
-        facts.reverse();
-        facts.push(abstraction.into_lemmas());
-        if !goal.has_quantifier() && matches!(prover.ask(&facts, &linear_goal, &[]), Answer::Valid) {
-            return Answer::Valid;
-        }
+    let is_nonlinear = goal.is_nonlinear() || assumptions.iter().any(Term::is_nonlinear);
+    if is_nonlinear && follows_from_lemmas(prover, assumptions, goal) {
+        return Answer::Valid;
     }
     prover.ask(assumptions, goal, watched)
 }

@@ -9,6 +9,7 @@
 //! | Do they agree on FUN? | [`fun_program`] | [`compare_fun_engines`] |
 //! | Can a proved check of Eta or IMP fail? | [`proof_case`] | [`audit`] |
 //! | Can a proved check of Rho fail? | [`rho_proof_case`] | [`audit`] |
+//! | Can a run break a proved annotation? | [`claim_case`] | [`audit_claims`] |
 //! | Can a proved NanoJS program fail? | [`nanojs_source`] | [`audit_nanojs`] |
 //! | Can a run refute a proof in Vale? | Within the oracle | [`audit_vale`] |
 //!
@@ -28,6 +29,8 @@ pub use compare::{Agreement, Difference, compare_engines};
 pub use eta::eta_program;
 pub use fun::{compare_fun_engines, fun_program};
 pub use nanojs::{audit_nanojs, nanojs_source};
-pub use proofs::{Audit, Case, Counts, audit, proof_case, rho_proof_case};
+pub use proofs::{
+    Audit, Case, ClaimCase, Counts, audit, audit_claims, claim_case, proof_case, rho_proof_case,
+};
 pub use rho::rho_program;
 pub use vale::{VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit_vale};

@@ -7,9 +7,9 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use cairn_testgen::{
-    Agreement, Audit, Counts, Difference, VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit, audit_nanojs,
-    audit_vale, compare_engines, compare_fun_engines, eta_program, fun_program, nanojs_source, proof_case,
-    rho_program, rho_proof_case,
+    Agreement, Audit, Counts, Difference, VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit, audit_claims,
+    audit_nanojs, audit_vale, claim_case, compare_engines, compare_fun_engines, eta_program, fun_program,
+    nanojs_source, proof_case, rho_program, rho_proof_case,
 };
 use rayon::prelude::*;
 use tempfile::TempDir;
@@ -39,6 +39,10 @@ fn main() -> Result<ExitCode> {
             let case = if let Part::Rho = subject { rho_proof_case(seed) } else { proof_case(seed) };
             Ok((audit(&cairn.copy, &case)?, case.extension, case.source))
         })?,
+        Part::Claims => audit_runs(&cairn, seeds(programs), |seed| {
+            let case = claim_case(seed);
+            Ok((audit_claims(&cairn.copy, &case)?, case.extension, case.source))
+        })?,
         Part::Nanojs => audit_runs(&cairn, seeds(programs), |seed| {
             Ok((audit_nanojs(&cairn.copy, seed)?, "js", nanojs_source(seed)))
         })?,
@@ -58,6 +62,8 @@ enum Part {
     Eta,
     /// The same prover, on records and null
     Rho,
+    /// The same prover, on quantified annotations and measures
+    Claims,
     /// NanoJS's proofs
     Nanojs,
     /// Vale's proofs

@@ -13,6 +13,7 @@
 mod assertion;
 mod rules;
 
+use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 use std::io;
 use std::rc::Rc;
@@ -40,7 +41,7 @@ struct Search<'a> {
     specified: &'a Specified,
     heights: Heights,
     prover: &'a mut dyn Prover,
-    is_valid: HashMap<(Formula, Formula), bool>,
+    is_valid: HashMap<(Formula, Formula, bool), bool>,
 }
 
 impl Specified {
@@ -84,6 +85,11 @@ impl Specified {
     }
 }
 
+fn without(inferred: &Inferred, gone: &[Option<Candidate>]) -> Inferred {
+    let kept = |all: &Vec<Conjunct>| all.iter().filter(|it| !gone.contains(&it.origin)).cloned().collect();
+    inferred.iter().map(|(&span, all)| (span, kept(all))).collect()
+}
+
 /// Each loop, with the spans of those around it.
 fn find_loops(command: &Rc<Term>, around: &mut Vec<Span>, found: &mut Vec<(Rc<Term>, Vec<Span>)>) {
     let depth = around.len();
@@ -118,7 +124,12 @@ impl Search<'_> {
                 offered.extend(orders.map(|order| binary(order, part, height)));
                 offered.push(binary(Operator::LessEqual, &Term::new(Kind::Int(0.into()), part.span), height));
             }
-            offered.extend(facts(command.span).iter().filter_map(|fact| from_formula(fact, command.span)));
+            let mut known =
+                Vec::from_iter(facts(command.span).iter().filter_map(|it| from_formula(it, command.span)));
+            known.sort_by_cached_key(|fact| {
+                fact.to_string().len() - names(fact).iter().map(|it| it.1.len() - 1).sum::<usize>()
+            });
+            offered.extend(known);
             for term in offered {
                 all.extend(
                     (all.len() < written + CANDIDATES && !all.iter().any(|it| is_same(it, &term)))
@@ -132,33 +143,36 @@ impl Search<'_> {
     }
 
     /// The proof whose invariants have the fewest candidates that it can do with.
-    fn shortest(&mut self, mut inferred: Inferred) -> Result<Triple, TooLarge> {
+    fn shortest(&mut self, candidates: Inferred) -> Result<Triple, TooLarge> {
         let plain = self.derive(&Inferred::new())?;
         if self.failures(&plain).is_empty() {
             return Ok(plain);
         }
-        let without = |inferred: &Inferred, gone: &dyn Fn(Option<Candidate>) -> bool| -> Inferred {
-            let kept = |all: &Vec<Conjunct>| all.iter().filter(|it| !gone(it.origin)).cloned().collect();
-            inferred.iter().map(|(&span, all)| (span, kept(all))).collect()
-        };
-        // First the candidates go that do not hold, and then those that nothing needs.
-        let (mut proof, failed) = loop {
-            let proof = self.derive(&inferred)?;
-            let failed = self.failures(&proof);
-            if failed.iter().all(Option::is_none) {
-                break (proof, failed.len());
-            }
-            inferred = without(&inferred, &|origin| failed.contains(&origin));
-        };
+        let (mut inferred, failed) = self.inductive(candidates, usize::MAX)?;
         let all: BTreeSet<Option<Candidate>> = inferred.values().flatten().map(|it| it.origin).collect();
-        for spare in all.into_iter().rev() {
-            let fewer = without(&inferred, &|origin| origin == spare);
-            let shorter = self.derive(&fewer)?;
-            if self.failures(&shorter).len() <= failed {
-                (inferred, proof) = (fewer, shorter);
+        // The least readable go first. Others may go with one, since they held only because of it.
+        let mut all = Vec::from_iter(all.into_iter().flatten());
+        all.sort_by_key(|&(_, number)| Reverse(number));
+        for spare in all {
+            let (fewer, still_failed) = self.inductive(without(&inferred, &[Some(spare)]), failed)?;
+            if still_failed <= failed {
+                inferred = fewer;
             }
         }
-        Ok(proof)
+        self.derive(&inferred)
+    }
+
+    /// Drops candidates until the rest hold, and counts the other conjuncts that are then not proved. It stops
+    /// early once those are more than `allowed`.
+    fn inductive(&mut self, mut inferred: Inferred, allowed: usize) -> Result<(Inferred, usize), TooLarge> {
+        loop {
+            let failed = self.failures(&self.derive(&inferred)?);
+            let others = failed.iter().filter(|origin| origin.is_none()).count();
+            if others == failed.len() || others > allowed {
+                return Ok((inferred, others));
+            }
+            inferred = without(&inferred, &failed);
+        }
     }
 
     /// The precondition also says that each `old(x)` in the proof is `x`.
@@ -176,15 +190,22 @@ impl Search<'_> {
         rules.derive(Some(&pre), &checked.program, &Assertion::default().and(&specification.ensures))
     }
 
-    fn implies(&mut self, premise: &Assertion, conclusion: &[Conjunct]) -> bool {
+    /// Unless `is_thorough`, the answer may be no where real multiplication would prove it.
+    fn implies(&mut self, premise: &Assertion, conclusion: &[Conjunct], is_thorough: bool) -> bool {
         let formula = |all: &[Conjunct]| {
             Formula::and(all.iter().map(|it| to_formula(&it.term, &self.specified.checked.locations)))
         };
+        let is_written = conclusion.iter().all(|it| it.origin.is_none());
         let (premise, conclusion) = (formula(&premise.0), formula(conclusion));
-        *self.is_valid.entry((premise.clone(), conclusion.clone())).or_insert_with(|| {
+        *self.is_valid.entry((premise.clone(), conclusion.clone(), is_thorough)).or_insert_with(|| {
             let facts = premise.conjuncts();
             let goal = Formula::and(conclusion.conjuncts().into_iter().filter(|goal| !facts.contains(goal)));
-            matches!(products::ask(self.prover, &facts, &goal, &[]), Answer::Valid)
+            // Products are seldom what proves a linear candidate, and are slow to show that it does not follow.
+            if is_thorough && (goal.is_nonlinear() || is_written) {
+                matches!(products::ask(self.prover, &facts, &goal, &[]), Answer::Valid)
+            } else {
+                products::follows_from_lemmas(self.prover, &facts, &goal)
+            }
         })
     }
 
@@ -194,8 +215,9 @@ impl Search<'_> {
         for premise in &triple.premises {
             match premise {
                 Premise::Triple(inner) => failed.extend(self.failures(inner)),
+                Premise::Implies(premise, conclusion) if self.implies(premise, &conclusion.0, false) => {}
                 Premise::Implies(premise, conclusion) => {
-                    let parts = conclusion.0.chunks(1).filter(|part| !self.implies(premise, part));
+                    let parts = conclusion.0.chunks(1).filter(|part| !self.implies(premise, part, true));
                     failed.extend(parts.map(|part| part[0].origin));
                 }
             }
@@ -209,7 +231,8 @@ impl Search<'_> {
             match premise {
                 Premise::Triple(inner) => self.write(inner, tree)?,
                 Premise::Implies(premise, conclusion) => {
-                    let is_valid = conclusion.0.chunks(1).all(|part| self.implies(premise, part));
+                    let is_valid = self.implies(premise, &conclusion.0, false)
+                        || conclusion.0.chunks(1).all(|part| self.implies(premise, part, true));
                     tree.axiom(
                         if is_valid { "IMPLIES" } else { "NOT PROVED" },
                         &format!("{premise} ⇒ {conclusion}"),

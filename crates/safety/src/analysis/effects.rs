@@ -38,6 +38,8 @@ pub struct Effects {
     pub assigned_fields: BTreeSet<Field>,
     /// Whether it multiplies two numbers of which neither is a literal.
     pub multiplies: bool,
+    /// Whether it joins an array and a literal.
+    pub appends: bool,
     /// Whether its own annotations have `old`.
     pub has_old: bool,
     /// Whether its own annotations have a quantifier.
@@ -57,6 +59,7 @@ impl Effects {
         self.layouts.extend(&callee.layouts);
         self.assigned_fields.extend(&callee.assigned_fields);
         self.multiplies |= callee.multiplies;
+        self.appends |= callee.appends;
     }
 
     fn expression(&mut self, expr: &Expr) {
@@ -67,6 +70,7 @@ impl Effects {
                 ExprKind::Local(local) => _ = self.locals.insert(*local),
                 ExprKind::Global(global) => _ = self.globals.insert(*global),
                 ExprKind::Call(Callee::Function(callee), _) => self.calls.push(*callee),
+                ExprKind::Concat(_, right) => self.appends |= matches!(right.kind, ExprKind::ArrayOf(_)),
                 ExprKind::Old(_) => self.has_old = true,
                 ExprKind::Quantified(..) => self.has_quantifier = true,
                 ExprKind::New(layout, _) => _ = self.layouts.insert(*layout),

@@ -150,7 +150,10 @@ impl Walk<'_> {
         let varies = match &expr.kind {
             ExprKind::Index(_, index) => return self.count_cells_in(index),
             ExprKind::NewArray(sizes) => mentions(&sizes[0], &loops.assigned),
-            ExprKind::Concat(..) => loops.has_moving_end,
+            ExprKind::Concat(..) => {
+                loops.has_moving_end
+                    || expr.operands().any(|it| self.found.varying.contains(&self.flow.class(self.id, it)))
+            }
             ExprKind::Call(Callee::Function(_), args) if expr.ty.element().is_some() => {
                 args.iter().any(|arg| mentions(arg, &loops.assigned))
             }

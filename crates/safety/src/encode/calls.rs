@@ -19,7 +19,7 @@ use super::places::Place;
 use super::predicates::Predicate;
 use super::state::{Slot, State};
 use super::value::{ID, RANGES, Role, Value};
-use super::{Encoder, Frame, Origin, cursors};
+use super::{Encoder, Frame, Origin, appended, cursors};
 use crate::analysis::{Field, Holder};
 use crate::formula::int;
 use crate::sites::Promise;
@@ -149,6 +149,10 @@ impl<'a> Encoder<'a> {
         self.propose(ensures, guesses::postcondition(&in_atoms, &out_atoms), 0);
         let moves = cursors::postcondition(&in_atoms, &out_atoms, self.functions.recurse_together(id, id));
         self.propose_beyond_limit(ensures, moves, 0);
+        if effects.appends {
+            self.propose_beyond_limit(requires, appended::precondition(&in_atoms), 0);
+            self.propose_beyond_limit(ensures, appended::postcondition(&in_atoms, &out_atoms), 0);
+        }
         Summary { requires, ensures, start, ins, in_atoms, given_back, outs, out_atoms }
     }
 

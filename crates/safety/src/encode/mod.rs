@@ -8,6 +8,7 @@
 //! }
 //! ```
 
+mod appended;
 mod arithmetic;
 mod calls;
 mod cases;

@@ -17,7 +17,7 @@ use crate::compare::{Difference, describe, error};
 
 /// A mutant may run for ever.
 const RUN_LIMIT: Duration = Duration::from_millis(500);
-const PROOF_LIMIT: Duration = Duration::from_secs(120);
+pub(super) const PROOF_LIMIT: Duration = Duration::from_secs(120);
 
 /// Whether runs bore out a verifier's proof.
 pub enum Audit {
@@ -66,7 +66,7 @@ pub fn audit(cairn: &Path, case: &Case) -> io::Result<Audit> {
     }
 }
 
-fn offends(text: String) -> io::Result<Audit> {
+pub(super) fn offends(text: String) -> io::Result<Audit> {
     Ok(Audit::Offends(Difference(text)))
 }
 
@@ -160,7 +160,7 @@ fn audit_program(runner: Runner, case: &Case) -> io::Result<Audit> {
     }
 }
 
-fn describe_limited(output: Option<Output>) -> String {
+pub(super) fn describe_limited(output: Option<Output>) -> String {
     output.as_ref().map_or("no answer in time".into(), describe)
 }
 
@@ -169,7 +169,7 @@ fn ends_alike(a: &Output, b: &Output) -> bool {
 }
 
 /// Proofs say nothing of memory or of the stack.
-fn ran_out(output: &Output) -> bool {
+pub(super) fn ran_out(output: &Output) -> bool {
     error(output, false).first().is_some_and(|line| line.contains("memory") || line.contains("stack"))
 }
 
@@ -179,12 +179,12 @@ fn asked_for_too_much(output: &Output) -> bool {
 }
 
 /// Where a run failed and where that function was called, without the values that it failed with.
-fn place(output: &Output) -> Vec<String> {
+pub(super) fn place(output: &Output) -> Vec<String> {
     error(output, false).into_iter().skip(1).take(2).collect()
 }
 
 /// The numbers in `P of N checks`.
-fn counts(verdict: &Output) -> Option<[u64; 2]> {
+pub(super) fn counts(verdict: &Output) -> Option<[u64; 2]> {
     let text = String::from_utf8_lossy(&verdict.stdout);
     let words: Vec<&str> = text.split_whitespace().collect();
     words.windows(4).find_map(|window| match window {
@@ -195,15 +195,20 @@ fn counts(verdict: &Output) -> Option<[u64; 2]> {
     })
 }
 
-struct Runner<'a> {
-    cairn: &'a Path,
-    folder: &'a Path,
-    file: String,
+pub(super) struct Runner<'a> {
+    pub(super) cairn: &'a Path,
+    pub(super) folder: &'a Path,
+    pub(super) file: String,
 }
 
 impl Runner<'_> {
     /// How cairn ends, unless it takes longer than `limit`.
-    fn start(&self, command: &[&str], input: &Input, limit: Duration) -> io::Result<Option<Output>> {
+    pub(super) fn start(
+        &self,
+        command: &[&str],
+        input: &Input,
+        limit: Duration,
+    ) -> io::Result<Option<Output>> {
         let [stdin, stdout, stderr] = ["in", "out", "err"].map(|name| self.folder.join(name));
         fs::write(&stdin, &input.text)?;
         let mut child = Command::new(self.cairn)

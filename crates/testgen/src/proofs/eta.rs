@@ -41,6 +41,24 @@ const HELPERS: &[(&str, &str)] = &[
         "(a: int[], v: int): int {\ni: int = 0\nwhile i < length(a) {\nif a[i] == v { return i }\ni = i + 1\n}\n\
          return -1\n}",
     ),
+    (
+        "advance",
+        "(a: int[], at: int[]): int {\nwhile length(at) > 0 & within(at[0], length(a)) & at[0] < 9 { at[0] = at[0] + <stride> }\n\
+         return 0\n}",
+    ),
+    (
+        "skip",
+        "(a: int[], p: int): int {\nwhile within(p, length(a)) & a[p] != 2 { p = p + <stride> }\nreturn p\n}",
+    ),
+    (
+        "most",
+        "(a: int[]): int {\nm: int = -9\ni: int = <start>\nwhile i < length(a) {\nif a[i] > m { m = a[i] }\ni = i + 1\n}\n\
+         return m\n}",
+    ),
+    (
+        "addRow",
+        "(n: int): int {\nr: int[] = {}\nwhile length(r) < n { r = r + {1} }\ntable = table + {r}\nreturn 0\n}",
+    ),
     ("read", "(): int {\nv: int, _ = parseInt(readln())\nreturn v\n}"),
 ];
 
@@ -196,7 +214,16 @@ pub const STATEMENTS: &[Rule] = &[
             "if <test> { @return }",
             "<change>",
         ],
-        nested: &["<guarded>", "<arithmetic>", "<loop>", "<cells>", "<rows>"],
+        nested: &[
+            "<guarded>",
+            "<arithmetic>",
+            "<loop>",
+            "<cells>",
+            "<rows>",
+            "<counter>",
+            "<scan>",
+            "<ragged>",
+        ],
         risky: &["assert(<test>)", "s = s + <a>[<int>]", "r#: int[<x> % 4]", "<g>[<small>][<small>] = <int>"],
     },
     Rule::of(
@@ -293,6 +320,53 @@ pub const STATEMENTS: &[Rule] = &[
             "_ = fill(<a=r>, <positive>)\n<change>\nif within(<x=i>, length(<a=r>)) { s = 9 / <a=r>[<x=i>] }",
         ],
     ),
+    Rule::of(
+        "counter",
+        &[
+            "r#: int[] = {0}\n<a> = r#\nq#: int[4]\nk#: int = 0\nwhile k# < 4 {\nq#[r#[0]] = k#\n\
+             <perhaps>{ r#[0] = r#[0] + <stride> }\n<change>\nk# = k# + 1\n}",
+            "r#: int[1]\n<g> = {r#}\n_ = advance(<a=s>, r#)\n<change>\nif r#[0] > 0 { s = <a=s>[r#[0] - 1] }",
+            "if length(<a=c>) > 0 {\n<a=c>[0] = 0\n_ = advance(<a=s>, <a=c>)\nif <a=c>[0] > 0 { s = <a=s>[<a=c>[0] - 1] }\n}",
+            "if length(<a=c>) > 0 & length(<a=d>) > 0 {\n<a=c>[0] = 1\n<a=d>[0] = <a=d>[0] - 1\n_ = fill(<a>, <small>)\n\
+             s = 9 / <a=c>[0]\n}",
+            "if length(<a=c>) > 0 {\n<a=c>[0] = 3\nk#: int = 0\nwhile k# < 2 {\nr#: int[] = either(<test>, <a>, {5})\n\
+             if length(r#) > 0 { r#[0] = r#[0] - 2 }\nk# = k# + 1\n}\nassert(<a=c>[0] >= 0)\n}",
+            "k#: int = skip(<a=s>, <x>)\n<change>\nif k# >= 0 { k# = skip(<a=s>, k# + 1) assert(k# > 0) }",
+            "if <x=d> == 1 | <x=d> < 0 {\nk#: int = 0\nwhile k# < 3 {\ns = s + 9 / <x=d>\n<perhaps>{ <x=d> = <small> }\n\
+             k# = k# + 1\n}\n}",
+        ],
+    ),
+    Rule::of(
+        "scan",
+        &[
+            "m#: int = 0\nk#: int = <start>\nwhile k# < length(<a=r>) {\nif <a=r>[k#] > m# { m# = <a=r>[k#] }\n<spoiler>\n\
+             k# = k# + <stride>\n}\n<change>\nif within(<x=i>, length(<a=r>)) { assert(<a=r>[<x=i>] <= m#) }",
+            "m#: int = most(<a=r>)\n<change>\nif within(<x=i>, length(<a=r>)) { assert(<a=r>[<x=i>] <order> m#) }",
+            "r#: int[] = {5, 1}\n<a> = r#\nr#[0] = 0\nm#: int = most(r#)\n<change>\ns = 9 / (m# - <small>)",
+            "r#: int[3]\nr#[0] = -2\n<perhaps>{ r#[1] = -1 r#[2] = -3 }\nm#: int = most(r#)\ns = 9 / r#[<small> % 3] + 9 / m#",
+            "k#: int = 0\nwhile k# < length(<a=r>) - <start> {\nif <a=r>[k#] < 1 { @return }\n<spoiler>\nk# = k# + 1\n}\n<change>\n\
+             if length(<a=r>) > 0 { s = 9 / <a=r>[length(<a=r>) - 1] }",
+            "m#: int = 9\nk#: int = 0\nwhile k# < length(<g=m>) {\nif length(<g=m>[k#]) < m# { m# = length(<g=m>[k#]) }\n\
+             k# = k# + <stride>\n}\n<change>\nif m# > 0 & within(<x=i>, length(<g=m>)) { s = <g=m>[<x=i>][m# - 1] }",
+            "j#: int = 0\n//@ invariant <a=r>[_] <= 3\nwhile j# < 2 {\nif most(<a=r>) > 3 { @return }\n<spoiler>\nj# = j# + 1\n}\n\
+             if length(<a=r>) > 0 { s = 9 / (<a=r>[0] - 4) }",
+        ],
+    ),
+    Rule::of("spoiler", &["", "", "<change>"]),
+    Rule::of(
+        "ragged",
+        &[
+            "n#: int = <size>\nr#: int[n#][]\n<g> = r#\nk#: int = <start>\nwhile k# < n# {\nq#: int[k# + 1 - <start>]\n\
+             r#[k#] = q#\n<spoiler>\nk# = k# + <stride>\n}\n<spoiler>\nif within(<x=i>, n#) { s = r#[<x=i>][<x=i>] }",
+            "n#: int = <size>\nr#: int[n#][]\n<g> = r#\nk#: int = 0\nwhile k# < n# {\nq#: int[n# - k#]\nr#[k#] = q#\n\
+             k# = k# + 1\n}\n<change>\nif within(<x=i>, n#) { s = r#[<x=i>][n# - <x=i> - 1 + <start>] }",
+            "r#: int[][] = {}\nk#: int = 0\nwhile k# < 3 {\nq#: int[k# + 1]\n<perhaps>{ r# = r# + {q#} }\nk# = k# + 1\n}\n\
+             <g> = r#\n<change>\nr# = <front> + r#\nif within(<x=i>, length(r#)) { s = r#[<x=i>][<x=i>] }",
+            "r#: int[][] = <g> + {{1, 2}}\n<g> = r#\n<change>\nr# = r# + <front>\ns = r#[length(r#) - 1][1]",
+            "table = {}\n_ = addRow(<positive>)\n<change>\n_ = addRow(<x> % 3 + 2)\ns = table[length(table) - 1][0] + table[0][<start>]",
+        ],
+    ),
+    Rule::of("front", &["{}", "{}", "{{1}}", "<g>"]),
     Rule::of("start", &["0", "0", "0", "0", "0", "1"]),
     Rule::of("stride", &["1", "1", "1", "1", "1", "2"]),
     Rule::of("perhaps", &["", "", "", "if <test> "]),
@@ -439,6 +513,8 @@ pub fn program(rng: &mut Rng) -> String {
 
 /// The definitions of the helpers that the text calls.
 pub fn helpers(text: &str, expander: &mut Expander) -> String {
-    let called = HELPERS.iter().filter(|(name, _)| text.contains(&format!("{name}(")));
+    let is_called = |name: &str| text.contains(&format!("{name}("));
+    let needs_within = is_called("advance") || is_called("skip");
+    let called = HELPERS.iter().filter(|(name, _)| is_called(name) || *name == "within" && needs_within);
     called.map(|(name, definition)| expander.expand(&format!("{name}{definition}\n"))).collect()
 }

@@ -1,6 +1,7 @@
 //! Tests the safety prover by running: a check that it proves must never fail.
 
 mod audit;
+mod claims;
 mod eta;
 mod grammar;
 mod imp;
@@ -11,6 +12,7 @@ mod rho;
 use fastrand::Rng;
 
 pub use audit::{Audit, Counts, audit};
+pub use claims::{ClaimCase, audit_claims, claim_case};
 use mutate::mutate;
 
 /// Programs that are safe as they stand, and whose argument is a size.
