@@ -72,11 +72,13 @@ pub fn case(rng: &mut Rng) -> ClaimCase {
         source += &function(&expander.expand(algorithm), number, dialect);
     }
     let mut source = slip(&source, ALIKE, rng);
-    for (name, definition) in
-        HELPERS.iter().filter(|(name, _)| source.clone().contains(&format!("{name}("))).collect::<Vec<_>>()
-    {
-        source += &format!("{name}{definition}\n");
+    for (name, definition) in HELPERS {
+        if source.contains(&format!("{name}(")) {
+            source += &format!("{name}{definition}\n");
+        }
     }
+    // Outside code can set a global only through a function.
+    source += "share(t: int[]) { shared = t }\n";
 
     let last = chosen.len() - 1;
     let mut main = "main(args: int[][]) {\n".to_owned();
@@ -88,7 +90,7 @@ pub fn case(rng: &mut Rng) -> ClaimCase {
         let boxes = ["p: Box = Box(1) q: Box = p", "p: Box = Box(0) q: Box = Box(2)"][rng.usize(..2)];
         let arguments = format!("a, b, {}, {}{}", rng.i32(0..3), rng.i32(0..3), dialect.arguments);
         let boxes = if dialect.arguments.is_empty() { "" } else { boxes };
-        main += &format!("{{\na: int[] = {a} b: int[] = {b} shared = {shared} {boxes}\n");
+        main += &format!("{{\na: int[] = {a} b: int[] = {b} share({shared}) {boxes}\n");
         main += &if is_closed { String::new() } else { format!("if admits{last}({arguments}) {{\n") };
         main += &format!("_, _ = f{last}({arguments})\n{}}}\n", if is_closed { "" } else { "}\n" });
     }
