@@ -77,16 +77,19 @@ test("every example runs, or is proved", () =>
   }));
 
 test("names and fields are completed in half-typed text, and a fix is one click", () =>
-  visit(link({ lang: "rho", code: "record Point { across, down: int }\nf(corner: Point): int {\n\n}" }), async (page) => {
-    await page.click(".cm-line >> nth=2");
-    await page.keyboard.type("return cor");
-    await page.locator(".cm-tooltip-autocomplete li", { hasText: "corner: Point" }).click();
-    await page.keyboard.type(".");
-    await page.locator(".cm-tooltip-autocomplete li", { hasText: "across" }).waitFor();
-    assert.deepEqual(await page.locator(".cm-completionLabel").allTextContents(), ["across", "down"]);
-    await photograph(page, "completion");
-    await page.keyboard.type("dwon ");
-    await page.locator("#problem .fix", { hasText: "Change to `down`" }).click();
-    assert.match(await program(page), /return corner\.down /);
-    await page.locator("#problem", { hasText: "No syntax or type errors" }).waitFor();
-  }));
+  visit(
+    link({ lang: "rho", code: "record Point { across, down: int }\nf(corner: Point): int {\n\n}" }),
+    async (page) => {
+      await page.click(".cm-line >> nth=2");
+      await page.keyboard.type("return cor");
+      await page.locator(".cm-tooltip-autocomplete li", { hasText: "corner: Point" }).click();
+      await page.keyboard.type(".");
+      await page.locator(".cm-tooltip-autocomplete li", { hasText: "across" }).waitFor();
+      assert.deepEqual(await page.locator(".cm-completionLabel").allTextContents(), ["across", "down"]);
+      await photograph(page, "completion");
+      await page.keyboard.type("dwon ");
+      await page.locator("#problem .fix", { hasText: "Change to `down`" }).click();
+      assert.match(await program(page), /return corner\.down /);
+      await page.locator("#problem", { hasText: "No syntax or type errors" }).waitFor();
+    },
+  ));
