@@ -28,6 +28,8 @@ pub fn read_bounded(stream: impl Read) -> Result<Vec<u8>, ReadError> {
 fn read_error(error: io::Error) -> ReadError {
     match error.kind() {
         ErrorKind::NotFound | ErrorKind::NotADirectory => ReadError::NotFound,
+        // No file there can have a name such as `<stdin>.ri`.
+        ErrorKind::InvalidFilename if cfg!(windows) => ReadError::NotFound,
         _ => ReadError::Other(failure::reason(&error)),
     }
 }
