@@ -24,6 +24,7 @@ mod nanojs_notation;
 mod nanojs_scaling;
 mod nanojs_soundness;
 mod nanojs_working;
+mod proofs;
 mod real_files;
 mod safety_soundness;
 mod solvers;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cairn_testgen::{Audit, Case, Counts, audit, proof_case, rho_proof_case};
+use cairn_testgen::{Audit, Case, Counts, audit, audit_claims, claim_case, proof_case, rho_proof_case};
 use rayon::prelude::*;
 
 use crate::support::{CAIRN, Ended, cairn, files_under, finish, root};
@@ -72,6 +72,19 @@ fn no_proved_check_of_a_library_fails_for_a_caller_that_meets_its_annotations() 
 fn no_proved_check_fails_in_generated_rho_programs_and_libraries() {
     let tally = audit_all(rho_proof_case, (0..40).into_par_iter());
     assert!(tally.ran >= 34 && tally.failed >= 6 && tally.proved * 2 > tally.checks, "{tally:?}");
+}
+
+#[test]
+fn no_run_breaks_a_proved_annotation_or_lacks_a_claimed_failure() {
+    let audit_one = |seed| {
+        let case = claim_case(seed);
+        match audit_claims(Path::new(CAIRN), &case).unwrap() {
+            Audit::Sound(tally) => tally,
+            Audit::Offends(difference) => panic!("seed {seed}:\n{}\n{difference}", case.source),
+        }
+    };
+    let tally: Counts = (0..48_u64).into_par_iter().map(audit_one).sum();
+    assert!(tally.ran >= 42 && tally.failed >= 16 && tally.proved * 2 > tally.checks, "{tally:?}");
 }
 
 #[test]

@@ -96,7 +96,7 @@ enum Task {
     Setup,
     /// Time `cairn verify` against the start of Z3, and on growing programs
     BenchVerify {
-        /// The NanoJS programs to time
+        /// The programs to time, in NanoJS, Eta, Rho or IMP
         #[arg(default_value = "benches/nanojs")]
         folder: std::path::PathBuf,
     },

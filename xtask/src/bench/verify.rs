@@ -18,10 +18,11 @@ pub fn run(folder: &Path) -> Result<ExitCode> {
     fs::write(&query, "(declare-const x Int)\n(assert (> x 0))\n(check-sat)\n")?;
     let verify = |program: &Path| seconds(Command::new(&cairn).arg("verify").arg(program));
 
-    let programs = files::with_extension(folder, &["js"])?;
+    let programs = files::with_extension(folder, &["js", "eta", "rh", "imp"])?;
     let mut ratios = Vec::new();
-    ensure!(!programs.is_empty(), "there are no NanoJS programs in {}", folder.display());
+    ensure!(!programs.is_empty(), "there are no programs to prove in {}", folder.display());
     for program in &programs {
+        println!("{}: {:.2} s", program.display(), verify(program)?);
         let pairs = (0..RUNS).map(|_| Ok(verify(program)? / seconds(Command::new("z3").arg(&query))?));
         ratios.push(median(pairs.collect::<Result<Vec<f64>>>()?.into_iter()));
     }

@@ -34,12 +34,12 @@ export function linkFor(line, files, others = [], input = "") {
   ];
   for (const other of others) fields.push([`file.${other}`, files.get(other) ?? ""]);
   for (const [option, value] of options) {
-    if (!["--engine", "--lang", "-e"].includes(option)) fields.push([option.slice(2), value]);
+    if (!["--engine", "--lang", "-e", "--hoare"].includes(option)) fields.push([option.slice(2), value]);
   }
   const opening = fields.map((field) => field.map(encodeURIComponent).join("=")).join("&");
   const engine = options.get("--engine") ?? (options.has("--unchecked") ? "small-step" : "css");
   // Where the terminal has a tree of text, the playground draws one.
-  const emit = `emit=${stage}${stage === "derivation" ? "&format=html" : ""}`;
+  const emit = `emit=${options.has("--hoare") ? "hoare" : stage}${stage === "derivation" ? "&format=html" : ""}`;
   const action = command === "trace" ? `step=${engine}` : stage ? emit : command;
   return { language, opening, link: `${opening}&${action}` };
 }
