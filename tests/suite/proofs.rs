@@ -24,7 +24,7 @@ fn a_run_shows_that_each_broken_twin_of_a_textbook_program_is_wrong() {
         ("binary_search.eta", "low = middle + 1", "low = middle"),
         ("maximum.eta", "= a[0], 1", "= 0, 0"),
         ("reverse.eta", "while i < j", "while i + 1 < j"),
-        ("partition.eta", "a[j] < pivot", "a[j] <= pivot"),
+        ("partition.eta", "swap(a, i, high)", "swap(a, j, high)"),
         ("insertion_sort.eta", "while j > 0", "while j > 1"),
         ("selection_sort.eta", "{ least = j }", "{ least = i }"),
         ("copy.eta", "a[i] > 0", "a[i] >= 0"),
@@ -38,6 +38,7 @@ fn a_run_shows_that_each_broken_twin_of_a_textbook_program_is_wrong() {
         ("sum.imp", "while i < n", "while i <= n"),
         ("square_root.imp", "while square <= n", "while square < n"),
         ("halving_root.imp", "middle <= n", "middle < n"),
+        ("product.imp", "y % 2 = 1", "y % 2 = 0"),
         ("nested.imp", "columns >= 1", "columns >= 0"),
     ];
     twins.par_iter().for_each(|(name, right, wrong)| {

@@ -72,6 +72,20 @@ fn steps((a, b): &Factors, (c, d): &Factors) -> Vec<Term> {
     [(c, d), (d, c)].into_iter().flat_map(|pair| [(0, 1), (1, 0), (1, 1)].map(|by| step(pair, by))).collect()
 }
 
+/// How a product changes when one factor doubles, while the other stays or is halved.
+fn doublings((a, b): &Factors, (c, d): &Factors) -> Vec<Term> {
+    let (ab, cd, twice) = (product(a, b), product(c, d), |it: &Term| add(it, it));
+    let lemma = |(a, b): (&Term, &Term), (c, d): (&Term, &Term)| {
+        let cases = [
+            when([eq(b, d)], eq(&cd, &twice(&ab))),
+            when([eq(b, &twice(d))], eq(&cd, &ab)),
+            when([eq(b, &add(&twice(d), &int(1)))], eq(&add(&cd, a), &ab)),
+        ];
+        when([eq(c, &twice(a))], Term::and(cases))
+    };
+    [(a, b), (b, a)].into_iter().flat_map(|own| [(c, d), (d, c)].map(|other| lemma(own, other))).collect()
+}
+
 /// With one factor in common, the other orders the products, whatever its sign.
 fn order((a, b): &Factors, (c, d): &Factors) -> Vec<Term> {
     let (ab, cd, zero) = (product(a, b), product(c, d), int(0));
@@ -131,7 +145,12 @@ impl Abstraction {
         for (index, first) in self.products.iter().enumerate() {
             for second in &self.products[..index] {
                 for (from, to) in [(first, second), (second, first)] {
-                    all.extend(growth(from, to).chain(steps(from, to)).chain(order(from, to)));
+                    all.extend(
+                        growth(from, to)
+                            .chain(steps(from, to))
+                            .chain(doublings(from, to))
+                            .chain(order(from, to)),
+                    );
                 }
             }
         }

@@ -1,3 +1,5 @@
+//! What is learnt of a whole program before any formula is written.
+
 mod effects;
 mod flow;
 mod patterns;
