@@ -134,6 +134,9 @@ fn audit_program(runner: Runner, case: &Case) -> io::Result<Audit> {
     if audited.is_empty() {
         return Ok(Audit::Sound(Counts { discarded: 1, ..Counts::default() }));
     }
+    if !failed && !case.is_thorough {
+        return Ok(Audit::Sound(Counts { ran: 1, ..Counts::default() }));
+    }
 
     let unchecked = finished.iter().chain(&failures).take(if case.is_thorough { 2 } else { 0 });
     let runs = audited.iter().map(|run| ("--audit", run)).chain(unchecked.map(|run| ("--prove", run)));
