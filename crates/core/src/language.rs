@@ -80,6 +80,8 @@ pub struct Language {
     pub(crate) workings: &'static [(Stage, Showing)],
     /// With it come native code, the CSS machine, `build` and the later stages of `emit`.
     pub(crate) lower: Option<Lowering<Tree>>,
+    /// For a language that is assembly code itself: proves a program, and gives its functions for `build`.
+    pub(crate) assemble: Option<Step<Vec<cairn_x64::Function>>>,
     /// Its own engines, which take steps and so can trace.
     pub(crate) interpreters: &'static [(Engine, Step<Interpreter>)],
 }
@@ -110,6 +112,7 @@ impl Language {
             stages: &[],
             workings: &[],
             lower: None,
+            assemble: None,
             interpreters: &[],
         }
     }
@@ -156,6 +159,12 @@ impl Language {
     /// Whether a program runs without a proof, and keeps the run-time checks that `verify` is about.
     pub fn proves_checks(&self) -> bool {
         self.annotated.is_some()
+    }
+
+    /// Whether its programs are instructions already, so that [`assemble`](crate::assemble) takes the place of
+    /// [`lower`](crate::lower), and [`emit`](crate::emit) prints the stage `asm`.
+    pub fn is_assembly(&self) -> bool {
+        self.assemble.is_some()
     }
 
     /// Whether the engine can run its programs.
@@ -225,7 +234,7 @@ impl Language {
             ("check", true),
             ("verify", self.can_verify()),
             ("run", runs),
-            ("build", self.lower.is_some()),
+            ("build", self.lower.is_some() || self.is_assembly()),
             ("trace", runs),
             ("emit", true),
         ];

@@ -183,6 +183,14 @@ pub fn lower(host: &dyn Host, request: &Request, purpose: Purpose) -> Report<Low
     })
 }
 
+/// Proves a program that is assembly code itself, and gives the functions for its object file.
+pub fn assemble(host: &dyn Host, request: &Request) -> Report<Vec<cairn_x64::Function>> {
+    match request.language.assemble {
+        Some(assemble) => request.whole(host, assemble),
+        None => request.language.refuse_command("build").into(),
+    }
+}
+
 /// A checked program, ready for an engine that takes steps.
 pub struct Prepared {
     interpreter: Interpreter,

@@ -173,7 +173,7 @@ choices! {
         Ir "ir" "cairn's intermediate code, after its optimiser"
         Css "css" "The code for the CSS machine"
         Clif "clif" "The code handed to Cranelift"
-        Asm "asm" "The machine code, disassembled"
+        Asm "asm" "The machine code, as assembly"
         Constraints "constraints" "What `verify` has to prove"
         Smt "smt" "The same as an SMT-LIB script"
     }

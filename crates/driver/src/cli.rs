@@ -77,8 +77,8 @@ pub enum Command {
     /// Run a program, or a folder of submissions, against expected outputs
     #[command(after_help = examples(&["cairn test sum.eta", "cairn test --cases cases --format junit submissions > report.xml"]))]
     Test(Test),
-    /// Write an executable that runs without cairn
-    #[command(after_help = examples(&["cairn build primes.eta -o primes", "cairn build --prove sort.eta -o sort"]))]
+    /// Write an executable that runs without cairn, or for Vale an object file
+    #[command(after_help = examples(&["cairn build primes.eta -o primes", "cairn build --prove sort.eta -o sort", "cairn build copy.vaf -o copy.o"]))]
     Build(Build),
     /// Print a program as one stage of the compiler sees it
     #[command(after_help = examples(&["cairn emit asm primes.eta", "cairn emit derivation --format latex gcd.imp"]))]
@@ -320,7 +320,7 @@ impl Invocation {
 pub struct Build {
     #[command(flatten)]
     pub program: Program,
-    /// Where to write the executable
+    /// Where to write the executable, or for Vale the object file
     #[arg(short, value_name = "OUT")]
     pub output: PathBuf,
 }

@@ -42,3 +42,17 @@ pub const NO_EFFECT: Code = Code::new("W0701", Phase::Semantic);
 pub const VACUOUS: Code = Code::new("W0750", Phase::Proof);
 /// Something trusted that contradicts what is known.
 pub const CONTRADICTION: Code = Code::new("W0751", Phase::Proof);
+/// An instruction or a test with operands that x86-64 cannot encode.
+pub const NOT_ENCODABLE: Code = Code::new("E0730", Phase::Semantic);
+/// A call or a value for which no code can be made.
+pub const NO_CODE: Code = Code::new("E0731", Phase::Semantic);
+/// Expanded code that is too deep or too large.
+pub const EXPANSION_LIMIT: Code = Code::new("E0732", Phase::Semantic);
+/// A public procedure that cannot be a function, or the lack of any.
+pub const NOT_EXPORTABLE: Code = Code::new("E0733", Phase::Semantic);
+/// A procedure that hides another.
+pub const DECLARED_AGAIN: Code = Code::new("W0702", Phase::Semantic);
+/// A function's precondition on state that the calling convention does not pass.
+pub const UNSET_ON_ENTRY: Code = Code::new("W0703", Phase::Semantic);
+/// Code that is built from a proof that takes something of the program's on trust.
+pub const BUILT_ON_TRUST: Code = Code::new("W0752", Phase::Proof);

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::check::attribute;
 use crate::codes::INCLUDE;
+use crate::library::{Libraries, PRELUDE, X64, X64_NAME};
 use crate::typed::Mention;
 
 /// How long a chain of files that include one another may be.
@@ -16,6 +17,7 @@ pub(crate) struct Reader<'a> {
     loader: &'a mut dyn Loader,
     seen: FxHashSet<FileId>,
     files: Vec<ast::File>,
+    x64: Option<FileId>,
     includes: Includes,
     errors: Vec<Diagnostic>,
 }
@@ -23,6 +25,10 @@ pub(crate) struct Reader<'a> {
 type Includes = Vec<(Span, Mention)>;
 
 pub(crate) struct Read {
+    pub libraries: Libraries,
+    pub prelude: ast::File,
+    /// Empty unless some file includes it.
+    pub x64: ast::File,
     /// The root is the last.
     pub files: Vec<ast::File>,
     pub includes: Includes,
@@ -34,11 +40,24 @@ pub(crate) fn read(sources: &mut Sources, root: FileId, loader: &mut dyn Loader)
         loader,
         seen: FxHashSet::default(),
         files: Vec::new(),
+        x64: None,
         includes: Vec::new(),
         errors: Vec::new(),
     };
     reader.visit(root, 0);
-    Diagnosed::unless_errors(reader.errors, || Read { files: reader.files, includes: reader.includes })
+    let Reader { sources, files, x64, includes, errors, .. } = reader;
+    Diagnosed::unless_errors(errors, || {
+        let prelude = sources.add("<built-in>", PRELUDE);
+        let parsed = |file| parse(file, sources.text(file)).value.expect("the libraries parse");
+        let libraries = Libraries { prelude, x64 };
+        Read {
+            libraries,
+            prelude: parsed(prelude),
+            x64: x64.map(parsed).unwrap_or_default(),
+            files,
+            includes,
+        }
+    })
 }
 
 impl Reader<'_> {
@@ -65,10 +84,18 @@ impl Reader<'_> {
                 Err(LoadError::Unreadable(error)) => {
                     self.errors.push(error.label(path.span, "included here"))
                 }
+                Err(LoadError::NotFound { .. }) if path.text == X64_NAME => {
+                    let file = self.x64.get_or_insert_with(|| self.sources.add("<built-in x64.vaf>", X64));
+                    self.includes.push((path.span, Mention::Include(*file)));
+                }
                 Err(LoadError::NotFound { .. }) => self.errors.push(
                     Diagnostic::error(INCLUDE, format!("there is no file {}", quoted(&path.text)))
                         .label(path.span, "included here")
-                        .help("an include is sought beside this file, and then in each `-I` folder"),
+                        .help(if path.text.to_lowercase().contains("x64") {
+                            "for the machine that is built in, write `include \"x64.vaf\"`"
+                        } else {
+                            "an include is sought beside this file, and then in each `-I` folder"
+                        }),
                 ),
             }
         }

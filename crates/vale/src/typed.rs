@@ -7,6 +7,7 @@ use cairn_diagnostics::{FileId, Span};
 pub use cairn_syntax::vale::ast::{Direction, Name, Quantifier};
 use dashu_int::IBig;
 
+use crate::library::Libraries;
 use crate::types::{Head, Instance, Type};
 
 pub type LocalId = usize;
@@ -16,8 +17,20 @@ pub type OperandTypeId = usize;
 pub type FunctionId = usize;
 pub type ProcedureId = usize;
 
+/// What a program is checked for.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Purpose {
+    /// The procedures of included files are trusted.
+    #[default]
+    Proof,
+    /// Their bodies become instructions, so they are checked and proved like the root's.
+    Code,
+}
+
 #[derive(Default)]
 pub struct Program {
+    pub purpose: Purpose,
+    pub libraries: Libraries,
     pub locals: Vec<Local>,
     pub cells: Vec<Cell>,
     pub operand_types: Vec<OperandType>,
@@ -120,6 +133,17 @@ impl Program {
         matches!(self.locals[id].role, Role::Operand(_, ty) if self.operand_types[ty].includes.others)
     }
 
+    /// The other state members that a write of this one changes, by `{:updates}`.
+    pub fn updated_with(&self, cell: CellId) -> BTreeSet<CellId> {
+        let mut found = BTreeSet::new();
+        let mut waiting = vec![cell];
+        while let Some(next) = waiting.pop() {
+            let updates = self.cells.get(next).map_or(&[][..], |cell| &cell.updates);
+            waiting.extend(updates.iter().filter(|&&other| other != cell && found.insert(other)));
+        }
+        found
+    }
+
     pub fn resolve(&self, ty: &Type) -> Type {
         self.head(ty).map_parts(|part| self.resolve(part))
     }
@@ -153,6 +177,8 @@ pub struct Cell {
     pub place: Option<String>,
     /// The state members that name the same place at another type, and so change when this one does.
     pub overlaps: Vec<CellId>,
+    /// Those that its `{:updates}` attributes name.
+    pub updates: Vec<CellId>,
 }
 
 pub struct OperandType {
@@ -211,6 +237,13 @@ pub struct Signature {
     pub measure: Vec<Expr>,
 }
 
+impl Signature {
+    /// Whether the procedure may write the state member, if only for a while.
+    pub fn may_write(&self, cell: CellId) -> bool {
+        self.is_unframed || self.frame.get(&cell).is_some_and(|&access| access != Access::Reads)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Access {
     Reads,
@@ -225,7 +258,9 @@ pub struct Procedure {
     pub is_ghost: bool,
     /// `extern` or `{:instruction}`: it loads its operands, acts, and then stores each output once.
     pub is_instruction: bool,
-    /// Of an included file's procedures, only those that may be given a constructed operand keep theirs.
+    /// It is `{:public}`, in the root file, and not ghost.
+    pub is_exported: bool,
+    /// Of the trusted procedures, only those that may be given a constructed operand keep theirs.
     pub body: Option<Vec<Statement>>,
     pub locals: std::ops::Range<LocalId>,
 }
@@ -405,6 +440,8 @@ pub struct Statement {
     pub form: StatementForm,
     /// It is a `ghost if` or stands in ghost code, and so makes no instructions.
     pub is_erased: bool,
+    /// It is an `inline if`.
+    pub is_inline: bool,
     pub span: Span,
 }
 
@@ -442,6 +479,13 @@ pub enum StatementForm {
 }
 
 impl Statement {
+    /// Whether it is an `if` or a `while` whose test the machine makes.
+    pub fn makes_test(&self) -> bool {
+        matches!(self.form, StatementForm::If(..) | StatementForm::While { .. })
+            && !self.is_erased
+            && !self.is_inline
+    }
+
     pub fn blocks(&self) -> Vec<&[Statement]> {
         match &self.form {
             StatementForm::By { proof: block, .. } | StatementForm::While { body: block, .. } => vec![block],

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use dashu_int::IBig;
 
-use crate::range::Range;
+use crate::range::{Bound, Range};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -55,7 +55,7 @@ impl Type {
         Type::Formed(Former::Named(head.clone()), args.into())
     }
 
-    /// `state`, `string` or `list`.
+    /// `state`, `string`, or a collection such as `list`.
     pub fn primitive(name: &str, args: Vec<Type>) -> Type {
         Type::named(&Arc::new(Head { name: name.into(), kind: TYPE_0, is_parameter: false }), args)
     }
@@ -110,6 +110,14 @@ impl Type {
                 result.is_empty() && !params.iter().any(Type::is_empty)
             }
             _ => false,
+        }
+    }
+
+    /// Its value, if it is a range that has just one.
+    pub fn only_value(&self) -> Option<&IBig> {
+        match self {
+            Type::Range(Range { low: Bound::At(low), high: Bound::At(high) }) if low == high => Some(low),
+            _ => None,
         }
     }
 

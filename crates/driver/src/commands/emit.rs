@@ -12,7 +12,7 @@ pub fn emit(&Emit { stage, format, ref program }: &Emit, reporter: &Reporter) ->
     let mut request = program::request(file.as_deref(), options)?;
     request.options.as_written |= !stage.is_of_back_end();
     let host = program::host(&request, options, reporter);
-    let text = if stage.is_of_back_end() {
+    let text = if stage.is_of_back_end() && !request.language.is_assembly() {
         cairn_core::require_emit(&request, stage, format.into())?;
         let report = engines::optimised(&host, &request, Purpose::Emit, options.level.unwrap_or_default());
         let (Lowered { module, .. }, files) = reporter.require(report)?;

@@ -1,6 +1,5 @@
 //! One module for each command.
 
-#[cfg(executables)]
 mod build;
 mod check;
 mod completions;
@@ -23,14 +22,7 @@ pub fn dispatch(command: &Command, reporter: &Reporter) -> Result<Status> {
         Command::Run(run) => run::run(run, reporter),
         Command::Trace(trace) => run::trace(trace, reporter),
         Command::Test(test) => test::test(test, reporter),
-        #[cfg(executables)]
         Command::Build(build) => build::build(build, reporter),
-        #[cfg(not(executables))]
-        Command::Build(_) => {
-            let message = "`build` works only on Linux, for x86-64 and AArch64 with native code";
-            let error = cairn_diagnostics::Diagnostic::error(cairn_core::codes::NO_NATIVE_CODE, message);
-            Err(error.help("`cairn run` runs the program here").into())
-        }
         Command::Emit(emit) => emit::emit(emit, reporter),
         Command::Etac { name, words } => etac::etac(name.unwrap_or("cairn etac"), words, reporter),
         Command::Repl(repl) => crate::repl::repl(repl, reporter),

@@ -18,6 +18,11 @@ pub fn overload(operator: &str, receiver: &Type) -> String {
     format!("{operator} {}", receiver.head_name())
 }
 
+/// Whether `name(...)` lists the elements of a value, where the name is that of the type `ty`.
+fn is_collection(name: &str, ty: &Type) -> bool {
+    name == "list" || (["seq", "set"].contains(&name) && ty.head_name() == name)
+}
+
 impl Checker {
     pub(super) fn instantiate(
         &mut self,
@@ -67,9 +72,9 @@ impl Checker {
                     return self.function_call(id, type_args, None, &args, expected, span);
                 }
                 Some(Meaning::Function(_) | Meaning::Local(_) | Meaning::State(_)) => {}
-                Some(Meaning::Type(params, _)) if name == "list" && params.len() == 1 => {
+                Some(Meaning::Type(params, ty)) if params.len() == 1 && is_collection(name, &ty) => {
                     let instance = self.instantiate(name, &params, type_args, span);
-                    return self.collection(&instance[0].1, &args, expected, span);
+                    return self.collection(name, &instance[0].1, &args, expected, span);
                 }
                 _ => {
                     self.misnamed(name, callee.span, Wanted::Function);
@@ -90,12 +95,13 @@ impl Checker {
 
     fn collection(
         &mut self,
+        name: &str,
         element: &Type,
         args: &[&ast::Expr],
         expected: Option<&Type>,
         span: Span,
     ) -> Typed {
-        let ty = Type::primitive("list", vec![element.clone()]);
+        let ty = Type::primitive(name, vec![element.clone()]);
         self.expect_early(&ty, expected, span);
         (Form::List(args.iter().map(|arg| self.expr(arg, Some(element))).collect()), ty)
     }

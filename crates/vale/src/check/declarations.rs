@@ -7,16 +7,17 @@ use cairn_syntax::vale::ast::{self, Declaration, TypeForm};
 use cairn_syntax::vale::print_expr;
 
 use super::calls::overload;
-use super::{Checker, attribute, fault, switch};
+use super::names::PRIMS;
+use super::{Checker, Owner, attribute, fault, switch};
 use crate::codes::DECLARATION;
-use crate::typed::{self, Cell, Function, Local, Meaning, Name, OperandType, Role};
+use crate::typed::{self, Cell, CellId, Function, Local, Meaning, Name, OperandType, Role};
 use crate::types::{Head, TYPE_0, Type, commas};
 
 const PRIMITIVES: [(&str, usize); 3] = [("state", 0), ("string", 0), ("list", 1)];
 
 impl Checker {
     pub(super) fn predeclare(&mut self) {
-        self.names.open("Prims");
+        self.names.open(PRIMS);
         for (name, arity) in PRIMITIVES {
             let element = |_| Arc::new(Head { name: "a".into(), kind: TYPE_0, is_parameter: true });
             let params: Vec<_> = (0..arity).map(element).collect();
@@ -25,13 +26,13 @@ impl Checker {
         }
     }
 
-    pub(super) fn declaration(&mut self, declaration: &Declaration, is_root: bool) {
+    pub(super) fn declaration(&mut self, declaration: &Declaration, owner: Owner) {
         self.rewind();
         self.written_types.clear();
         let (key, name, meaning) = match declaration {
             Declaration::Directive(_) => return,
             Declaration::Module(name) => return self.names.open(&name.text),
-            Declaration::Procedure(procedure) => return self.procedure_declaration(procedure, is_root),
+            Declaration::Procedure(procedure) => return self.procedure_declaration(procedure, owner),
             Declaration::State { name, ty, attributes } => {
                 (name.text.clone(), name, self.state(name, ty, attributes))
             }
@@ -48,15 +49,19 @@ impl Checker {
             }
         };
         self.finish();
+        // In the module that was opened first, the prelude's names hide none of another module's.
+        let is_predeclared =
+            name.span.file == self.program.libraries.prelude && !key.starts_with("operator(");
+        let key = if is_predeclared { format!("{PRIMS}.{key}") } else { key };
         if let (Declaration::Type(it), Meaning::Type(_, ty)) = (declaration, &meaning) {
             self.names.declared_types.insert(key.clone(), self.program.types.len());
             self.program.types.push((it.name.clone(), ty.clone()));
         }
-        self.declare_global(key, name, meaning, is_root);
+        self.declare_global(key, name, meaning, owner);
     }
 
-    pub(super) fn declare_global(&mut self, key: String, name: &Name, meaning: Meaning, is_root: bool) {
-        if is_root {
+    pub(super) fn declare_global(&mut self, key: String, name: &Name, meaning: Meaning, owner: Owner) {
+        if owner == Owner::Root {
             let types = std::mem::take(&mut self.written_types);
             self.program.declarations.push(typed::Declaration {
                 name: name.clone(),
@@ -68,6 +73,29 @@ impl Checker {
     }
 
     fn state(&mut self, name: &Name, ty: &ast::Type, attributes: &[ast::Attribute]) -> Meaning {
+        let built_in = self.program.libraries.x64.and_then(|_| self.program.x64_cell(&name.text));
+        let id = self.cell(name, ty, attributes);
+        if built_in.is_some_and(|built_in| built_in != id) {
+            let message = format!("{} is a state member of `x64.vaf`", quoted(&name.text));
+            let error = fault(DECLARATION, name.span, message, "declared again, as another one");
+            self.report(
+                error.help("a contract on it would say nothing of the processor's; choose another name"),
+            );
+        }
+        for earlier in self.early_updates.remove(&name.text).unwrap_or_default() {
+            self.program.cells[earlier].updates.push(id);
+        }
+        for other in attributes.iter().filter(|it| it.name.text == "updates").flat_map(|it| &it.args) {
+            let other_name = print_expr(other);
+            match self.resolve(&other_name, other.span) {
+                Some(Meaning::State(other)) => self.program.cells[id].updates.push(other),
+                _ => self.early_updates.entry(other_name).or_default().push(id),
+            }
+        }
+        Meaning::State(id)
+    }
+
+    fn cell(&mut self, name: &Name, ty: &ast::Type, attributes: &[ast::Attribute]) -> CellId {
         let (ty, place) = (self.ty(ty), attribute(attributes, "state"));
         let place =
             place.map(|place| commas(place.args.iter().map(print_expr))).filter(|place| !place.is_empty());
@@ -75,14 +103,14 @@ impl Checker {
         let overlaps: Vec<_> =
             (0..cells.len()).filter(|&id| place.is_some() && cells[id].place == place).collect();
         if let Some(&same) = overlaps.iter().find(|&&id| cells[id].ty == ty) {
-            return Meaning::State(same);
+            return same;
         }
         let id = cells.len();
         for &other in &overlaps {
             cells[other].overlaps.push(id);
         }
-        cells.push(Cell { name: name.clone(), ty, place, overlaps });
-        Meaning::State(id)
+        cells.push(Cell { name: name.clone(), ty, place, overlaps, updates: Vec::new() });
+        id
     }
 
     fn constant(&mut self, name: &Name, written: &ast::Type) -> Meaning {

@@ -67,7 +67,8 @@ impl Checker {
             _ => self.refer_to_global(&name.text, name.span),
         }
         let local = self.names.local(&name.text).filter(|meaning| matches!(meaning, Meaning::Type(..)));
-        if let (None, Some(&declared)) = (local, self.names.declared_types.get(&name.text)) {
+        if let (None, Some(&declared)) = (local, self.names.qualified(&self.names.declared_types, &name.text))
+        {
             self.program.mentions.push((name.span, Mention::Type(declared)));
         }
         let Some(Meaning::Type(params, body)) = local.or_else(|| self.names.global(&name.text)).cloned()

@@ -13,9 +13,10 @@ mod statements;
 
 use cairn_diagnostics::{Code, Diagnosed, Diagnostic, Span, has_errors};
 use cairn_syntax::vale::ast::{self, Attribute, ExprForm};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::typed::{CellId, LocalId, Program, WrittenType};
+use crate::includes::Read;
+use crate::typed::{CellId, LocalId, Program, Purpose, WrittenType};
 
 #[derive(Default)]
 struct Checker {
@@ -32,6 +33,10 @@ struct Checker {
     is_ghost: bool,
     is_in_procedure: bool,
     state_uses: Vec<StateUse>,
+    /// Where the current procedure has the machine test something.
+    tests: FxHashSet<Span>,
+    /// The state members whose `{:updates}` names one that is not declared yet, by that name.
+    early_updates: FxHashMap<String, Vec<CellId>>,
     /// The `ghost var`s that have no written type.
     untyped: FxHashSet<LocalId>,
     /// Those of the current declaration. The last ones are the parts of a type that is still being read.
@@ -52,15 +57,27 @@ struct StateUse {
     span: Span,
 }
 
-/// The last file is the root. The bodies of the others' procedures are not checked.
-pub fn check(files: &[ast::File]) -> Diagnosed<Program> {
-    let mut checker = Checker::default();
+/// Whose declarations are being checked.
+#[derive(Clone, Copy, PartialEq)]
+enum Owner {
+    Library,
+    Included,
+    Root,
+}
+
+pub fn check(read: &Read, purpose: Purpose) -> Diagnosed<Program> {
+    let program = Program { purpose, libraries: read.libraries, ..Program::default() };
+    let mut checker = Checker { program, ..Checker::default() };
     checker.predeclare();
-    files.iter().flat_map(|file| &file.declarations).for_each(|it| checker.names.foresee(it));
-    for (index, file) in files.iter().enumerate() {
+    for declaration in read.prelude.declarations.iter().chain(&read.x64.declarations) {
+        checker.declaration(declaration, Owner::Library);
+    }
+    read.files.iter().flat_map(|file| &file.declarations).for_each(|it| checker.names.foresee(it));
+    for (index, file) in read.files.iter().enumerate() {
+        let owner = if index + 1 == read.files.len() { Owner::Root } else { Owner::Included };
         file.includes.iter().for_each(|include| checker.names.include(include));
         for declaration in &file.declarations {
-            checker.declaration(declaration, index + 1 == files.len());
+            checker.declaration(declaration, owner);
         }
     }
     checker.diagnostics.sort_by_key(Diagnostic::span);

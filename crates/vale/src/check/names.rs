@@ -9,6 +9,9 @@ use crate::codes::{DUPLICATE, UNDECLARED, WRONG_SORT_OF_NAME};
 use crate::typed::{Local, LocalId, Meaning, Name, Role};
 use crate::types::Type;
 
+/// The module that is always open, and that the prelude's names are in.
+pub const PRIMS: &str = "Prims";
+
 /// Beyond this many missing names, near ones are not sought.
 const MAX_SUGGESTIONS: usize = 50;
 
@@ -189,7 +192,8 @@ impl Checker {
             let error = fault(UNDECLARED, span, message, label).label(later, "declared later, here");
             return self.report(error.help("a declaration sees only those above it; move that one up"));
         }
-        let known = names.order.iter().chain(names.globals.keys()).map(String::as_str);
+        let prims = format!("{PRIMS}.");
+        let known = names.order.iter().chain(names.globals.keys()).map(|it| it.trim_start_matches(&*prims));
         let known = known.chain(wanted.keywords().iter().copied());
         let near = (names.missing.len() <= MAX_SUGGESTIONS).then(|| nearest(name, known)).flatten();
         let message = if names.has_fstar {
@@ -205,9 +209,6 @@ impl Checker {
         let error = match (wanted, near) {
             (Wanted::Procedure, _) if names.foreseen.contains_key(name) => {
                 error.help("a procedure that calls itself needs `{:recursive}` after its parameters")
-            }
-            (Wanted::Type, _) if name == "nat" => {
-                error.help("declare it before this use: `type nat:Type(0) := int_range(0, _);`")
             }
             (_, Some(near)) => {
                 error.help(format!("did you mean {}? If not, {declare}", quoted(near))).edit(span, near)

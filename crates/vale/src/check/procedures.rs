@@ -3,32 +3,35 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use cairn_diagnostics::quoted;
+use cairn_diagnostics::{Diagnostic, has_errors, quoted};
 use cairn_syntax::vale::ast::{self, Clause as Keyword, ExprForm, Item, Mode, TypeForm};
 
 use super::names::Wanted;
-use super::{Checker, StateUse, attribute, fault, switch};
-use crate::codes::{DECLARATION, FRAME, OPERAND};
+use super::{Checker, Owner, StateUse, attribute, fault, switch};
+use crate::codes::{DECLARATION, DECLARED_AGAIN, FRAME, OPERAND};
 use crate::typed::{
-    Access, CellId, Clause, Expr, Form, LocalId, Meaning, Mention, Name, Procedure, ProcedureId, Role,
-    Signature, Standing,
+    Access, CellId, Clause, Expr, Form, LocalId, Meaning, Mention, Name, Procedure, ProcedureId, Purpose,
+    Role, Signature, Standing,
 };
 use crate::types::Type;
 
 type Frame = BTreeMap<CellId, Access>;
 
 impl Checker {
-    pub(super) fn procedure_declaration(&mut self, procedure: &ast::Procedure, is_root: bool) {
+    pub(super) fn procedure_declaration(&mut self, procedure: &ast::Procedure, owner: Owner) {
         let name = &procedure.name;
         if switch(&procedure.attributes, "testShouldFail") != Some(true) {
-            let id = self.scoped(|this| this.procedure(procedure, is_root));
-            self.declare_global(name.text.clone(), name, Meaning::Procedure(id), is_root);
+            let id = self.scoped(|this| this.procedure(procedure, owner));
+            if owner == Owner::Root {
+                self.warn_of_hiding(name);
+            }
+            self.declare_global(name.text.clone(), name, Meaning::Procedure(id), owner);
             if switch(&procedure.attributes, "operand") == Some(true) {
                 self.attach_to_constructor(name, id);
             }
-        } else if is_root {
+        } else if owner == Owner::Root {
             let first_binding = self.program.bindings.len();
-            let (_, failed) = self.quietly(|this| this.scoped(|this| this.procedure(procedure, true)));
+            let (_, failed) = self.quietly(|this| this.scoped(|this| this.procedure(procedure, owner)));
             self.program.procedures.pop();
             // A recursive procedure has bound its own name, which now stands for nothing.
             for binding in &mut self.program.bindings[first_binding..] {
@@ -38,7 +41,7 @@ impl Checker {
             }
             // After an earlier error, this procedure's own error may have been suppressed as a consequence of
             // it.
-            if !failed && self.diagnostics.is_empty() {
+            if !failed && !has_errors(&self.diagnostics) {
                 let message =
                     format!("{} is marked `{{:testShouldFail}}`, but has no error", quoted(&name.text));
                 self.report(fault(DECLARATION, name.span, message, "this is well typed"));
@@ -46,12 +49,28 @@ impl Checker {
         }
     }
 
+    fn warn_of_hiding(&mut self, name: &Name) {
+        if let Some(&Meaning::Procedure(earlier)) = self.names.globals.get(&name.text) {
+            let warning =
+                Diagnostic::warning(DECLARED_AGAIN, format!("{} is declared twice", quoted(&name.text)))
+                    .label(name.span, "from here on, a call means this procedure")
+                    .label(self.program.procedures[earlier].name.span, "the earlier one");
+            self.diagnostics.push(warning.help("rename or remove one of them"));
+        }
+    }
+
     fn attach_to_constructor(&mut self, name: &Name, id: ProcedureId) {
         if let Some((constructor, suffix)) = name.text.rsplit_once('_')
             && let Some(&Meaning::OperandType(constructor)) = self.names.global(constructor)
         {
+            let libraries = self.program.libraries;
             let constructor = &mut self.program.operand_types[constructor];
             match suffix {
+                "in" | "out" if libraries.contain(constructor.name.span) && !libraries.contain(name.span) => {
+                    let message = format!("`x64.vaf` says what {} does", quoted(&constructor.name.text));
+                    let error = fault(DECLARATION, name.span, message, "this would replace its contract");
+                    self.report(error.help("declare an operand constructor of your own"));
+                }
                 "in" => constructor.reader = Some(id),
                 "out" => constructor.writer = Some(id),
                 _ => {}
@@ -59,17 +78,20 @@ impl Checker {
         }
     }
 
-    fn procedure(&mut self, procedure: &ast::Procedure, is_root: bool) -> ProcedureId {
+    fn procedure(&mut self, procedure: &ast::Procedure, owner: Owner) -> ProcedureId {
         let switch = |name| switch(&procedure.attributes, name);
         let is_instruction =
             procedure.body.is_none() || attribute(&procedure.attributes, "instruction").is_some();
+        let is_checked =
+            owner == Owner::Root || (owner == Owner::Included && self.program.purpose == Purpose::Code);
         let standing = match switch("typecheck") {
             Some(false) => Standing::Unchecked,
-            _ if is_instruction || !is_root => Standing::Trusted,
+            _ if is_instruction || !is_checked => Standing::Trusted,
             _ => Standing::ToProve,
         };
         (self.is_in_procedure, self.is_ghost) = (true, procedure.is_ghost);
         self.state_uses.clear();
+        self.tests.clear();
         let (id, first) = (self.program.procedures.len(), self.program.locals.len());
         let signature = Arc::new(self.procedure_signature(procedure, standing));
         let name = procedure.name.clone();
@@ -79,13 +101,14 @@ impl Checker {
             standing,
             is_ghost: procedure.is_ghost,
             is_instruction,
+            is_exported: owner == Owner::Root && switch("public") == Some(true) && !procedure.is_ghost,
             body: None,
             locals: first..first,
         });
         if switch("recursive") == Some(true) {
             self.bind(&procedure.name, Meaning::Procedure(id));
         }
-        if is_root && standing != Standing::Unchecked {
+        if is_checked && standing != Standing::Unchecked {
             self.program.procedures[id].body = procedure.body.as_ref().map(|body| self.block(body));
             let is_exempt =
                 procedure.is_ghost || switch("frame") == Some(false) || switch("codeOnly") == Some(true);
@@ -137,6 +160,7 @@ impl Checker {
         }
         if standing != Standing::Unchecked {
             signature.clauses = self.clauses(&procedure.specs, &mut signature.frame);
+            self.add_updated(&mut signature.frame);
             if switch("recursive") == Some(true) {
                 signature.measure = self.measure(procedure, &signature.params);
             }
@@ -240,6 +264,18 @@ impl Checker {
         }
     }
 
+    /// To list a state member is to list those that it `{:updates}`.
+    fn add_updated(&self, frame: &mut Frame) {
+        for (cell, access) in frame.clone() {
+            for other in self.program.updated_with(cell) {
+                let listed = frame.entry(other).or_insert(access);
+                if *listed == Access::Reads {
+                    *listed = access;
+                }
+            }
+        }
+    }
+
     /// `name @= target`
     pub(super) fn alias(&mut self, name: &Name, target: &Name) {
         let meaning = match self.resolve(&target.text, target.span) {
@@ -268,8 +304,12 @@ impl Checker {
             if !is_listed && member != "ok" && reported.insert(cell) {
                 let (verb, clause) = if is_write { ("written", "modifies") } else { ("read", "reads") };
                 let message = format!("{} is {verb}, but is not in a `{clause}` clause", quoted(member));
-                let error =
-                    fault(FRAME, span, message, format!("{verb} here")).label(name.span, "in this procedure");
+                let label = if self.tests.contains(&span) {
+                    "this test changes the flags".into()
+                } else {
+                    format!("{verb} here")
+                };
+                let error = fault(FRAME, span, message, label).label(name.span, "in this procedure");
                 self.diagnostics.push(error.help(format!("add `{clause} {member};` to its contract")));
             }
         }

@@ -4,7 +4,7 @@ use cairn_diagnostics::{Diagnostic, Span, count, quoted};
 use cairn_syntax::vale::ast::{self, Destination, ExprForm, IfMode, StatementForm as Written};
 
 use super::names::Wanted;
-use super::{Checker, Restriction, fault};
+use super::{Checker, Restriction, StateUse, fault};
 use crate::codes::{ARITY, DUPLICATE, IMMUTABLE, MISMATCH, NO_EFFECT, STATEMENT};
 use crate::range::{Bound, Range};
 use crate::typed::{
@@ -17,7 +17,8 @@ impl Checker {
     pub(super) fn block(&mut self, block: &ast::Block) -> Vec<Statement> {
         let typed = |this: &mut Self, it: &ast::Statement| {
             let is_erased = this.is_ghost || matches!(it.form, Written::If { mode: IfMode::Ghost, .. });
-            Some(Statement { form: this.statement(it)?, is_erased, span: it.span })
+            let is_inline = matches!(it.form, Written::If { mode: IfMode::Inline, .. });
+            Some(Statement { form: this.statement(it)?, is_erased, is_inline, span: it.span })
         };
         self.scoped(|this| {
             let statements = block.statements.iter().filter_map(|it| typed(this, it)).collect();
@@ -49,6 +50,16 @@ impl Checker {
             Written::Alias(name, target) => {
                 self.alias(name, target);
                 StatementForm::Alias
+            }
+            Written::GhostVar(_, formal, Some(value)) if self.calls_procedure(value) => {
+                let form = self.assignment(&[Destination::Let(formal.clone())], value, span);
+                if let Some(&Meaning::Local(id)) = self.names.local(&formal.name.text) {
+                    self.program.locals[id].role = Role::Mutable;
+                    if formal.ty.is_none() {
+                        self.untyped.insert(id);
+                    }
+                }
+                form
             }
             Written::GhostVar(_, formal, Some(value)) => {
                 let (value, ty) = self.initialiser(formal, value);
@@ -114,12 +125,21 @@ impl Checker {
         })
     }
 
+    fn calls_procedure(&self, value: &ast::Expr) -> bool {
+        let ExprForm::Call { callee, .. } = &value.form else { return false };
+        matches!(&callee.form, ExprForm::Variable(name) if matches!(self.names.find(name), Some(Meaning::Procedure(_))))
+    }
+
     fn test(&mut self, mode: IfMode, test: &ast::Expr) -> Expr {
         let restriction = match mode {
             IfMode::Inline => Some(Restriction::Inline("the test of an `inline if`")),
             _ => (!self.is_ghost).then_some(Restriction::Test),
         };
         let typed = self.restricted(restriction, |this| this.whole(test, Some(&Type::Bool)));
+        if let (Some(Restriction::Test), Some(flags)) = (restriction, self.program.flags()) {
+            self.state_uses.push(StateUse { cell: flags, is_write: true, span: test.span });
+            self.tests.insert(test.span);
+        }
         let is_one_test = match &test.form {
             ExprForm::Binary(op, ..) => {
                 Operator::spelt(&op.text).is_none_or(|op| op.is_ordering() || op.is_equality())

@@ -170,6 +170,7 @@ impl Verifier<'_> {
         if has_precondition(&signature.clauses) || self.context.facts().iter().any(|fact| fact.is(false)) {
             self.require(Term::bool(false), Demand::Vacuity, span, None);
         }
+        self.probe_return_address();
         let measure = self.trusting(|this| this.terms(&signature.measure));
         self.current().measure = measure;
         self.block(body);
@@ -227,6 +228,7 @@ impl Verifier<'_> {
                 self.require(goal, Demand::Frame(name), span, None);
             }
         }
+        self.require_preserved_registers();
         self.require_clauses(&signature.clauses, true, &Demand::Postcondition, at);
         if let Some(outer) = outer {
             self.frame = outer;

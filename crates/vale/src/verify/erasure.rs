@@ -3,6 +3,7 @@
 use cairn_diagnostics::Span;
 use cairn_logic::Term;
 
+use super::machine::Changes;
 use super::report::Demand;
 use super::{Current, Verifier};
 use crate::typed::{Expr, Form, Procedure, Program, Standing, Statement, StatementForm};
@@ -13,6 +14,7 @@ pub fn makes_code(program: &Program, statement: &Statement) -> bool {
         _ if statement.is_erased => false,
         StatementForm::Call(call) => !program.procedures[call.callee].is_ghost,
         StatementForm::While { .. } => true,
+        _ if statement.makes_test() && program.flags().is_some() => true,
         _ => statement.blocks().into_iter().flatten().any(|inner| makes_code(program, inner)),
     }
 }
@@ -38,7 +40,7 @@ impl Verifier<'_> {
     }
 
     /// The test of an `if` or `while`. Unless it is erased, the machine loads its operands from the current state.
-    pub(super) fn test(&mut self, test: &Expr) -> Term {
+    pub(super) fn test(&mut self, statement: &Statement, test: &Expr) -> Term {
         if !self.current().is_erased {
             test.each_part(&mut |part| match &part.form {
                 Form::Local(id) if self.program.may_be_constructed(*id) => _ = self.forwarded(*id, part.span),
@@ -50,6 +52,17 @@ impl Verifier<'_> {
                 _ => {}
             });
         }
-        self.term(test)
+        let holds = self.term(test);
+        self.forget(&self.test_changes(statement));
+        holds
+    }
+
+    /// On x86-64, a comparison changes the flags.
+    pub(super) fn test_changes(&self, statement: &Statement) -> Changes {
+        let mut changes = self.no_changes();
+        if let Some(flags) = self.program.flags().filter(|_| statement.makes_test()) {
+            self.add_write(&mut changes, flags, &Term::bool(true));
+        }
+        changes
     }
 }

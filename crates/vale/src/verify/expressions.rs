@@ -52,7 +52,13 @@ impl Verifier<'_> {
             }
             Form::List(elements) => {
                 let elements = self.terms(elements);
-                self.list(elements, &ty)
+                if ty.head_name() != "set" {
+                    return self.list(elements, &ty);
+                }
+                // Sets may be equal although their elements are listed differently.
+                let set = Term::apply("#set", elements, sort(&ty));
+                self.uninterpreted.insert(set.clone(), span);
+                set
             }
             Form::Cast(inner) => self.cast(inner, &ty, span),
             Form::Location(id) => self.location(*id, &ty, span),
@@ -230,6 +236,9 @@ impl Verifier<'_> {
         let function = &*self.program.functions[id];
         let value = Term::apply(format!("{} value", self.function_name(id, instance)), Vec::new(), sort(ty));
         let Some(params) = &function.params else {
+            if let Some(number) = ty.only_value().filter(|_| self.program.built_in(function).is_some()) {
+                return Term::int(number.clone());
+            }
             let step = Step::Function(function.name.text.clone());
             self.trusted_step(step, span, |this| this.assume(membership(&value, ty)));
             return match (function.name.text.as_str(), ty) {
@@ -261,6 +270,9 @@ impl Verifier<'_> {
             let ty = this.local_type(function.result);
             let typed =
                 Term::and(params.iter().zip(&args).map(|(&id, arg)| membership(arg, &this.local_type(id))));
+            if let Some(meaning) = this.program.built_in(function) {
+                return this.built_in_call(meaning, (name, &ty), args, &typed, span);
+            }
             let result = Term::apply(name, args, sort(&ty));
             if this.unfolding == MAX_UNFOLDING && !function.clauses.is_empty() {
                 this.doubt(span, "a long chain of functions' contracts");

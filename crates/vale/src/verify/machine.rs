@@ -95,9 +95,11 @@ impl Verifier<'_> {
 
     /// Adds a write of the cell, which happens under `condition`.
     pub(super) fn add_write(&self, changes: &mut Changes, cell: CellId, condition: &Term) {
-        let overlaps = self.program.cells.get(cell).map_or(&[][..], |cell| &cell.overlaps);
-        for &cell in overlaps.iter().chain([&cell]) {
-            add_changes(&mut changes[cell..], [condition.clone()]);
+        for written in self.program.updated_with(cell).into_iter().chain([cell]) {
+            let overlaps = self.program.cells.get(written).map_or(&[][..], |cell| &cell.overlaps);
+            for &cell in overlaps.iter().chain([&written]) {
+                add_changes(&mut changes[cell..], [condition.clone()]);
+            }
         }
     }
 

@@ -1,11 +1,14 @@
 //! Verification: runs each procedure on symbols, from its callees' contracts, and gathers what must hold.
 
+mod built_in;
 mod calls;
 mod constructed;
 mod contracts;
+mod convention;
 mod counterexample;
 mod erasure;
 mod expressions;
+mod lemmas;
 mod machine;
 mod operands;
 mod report;
@@ -17,7 +20,7 @@ mod values;
 use std::collections::BTreeMap;
 use std::mem::replace;
 
-use cairn_diagnostics::{FileId, Span};
+use cairn_diagnostics::{Diagnostic, FileId, Span};
 use cairn_logic::{Context, Symbol, System, Term, Trust};
 use counterexample::Shown;
 use machine::Machine;
@@ -26,7 +29,7 @@ use report::Source;
 use rustc_hash::{FxHashMap, FxHashSet};
 use usage::Usages;
 
-use crate::typed::{CellId, LocalId, ProcedureId, Program};
+use crate::typed::{CellId, LocalId, ProcedureId, Program, Purpose, Standing};
 use crate::types::{Instance, Type};
 
 /// What must hold for a program to be correct.
@@ -35,7 +38,11 @@ pub struct Obligations {
     /// The cells' names, by the numbers that stand for their locations.
     places: Vec<String>,
     trusted: Trust,
+    /// For code that is to be built, the warning that lists what is trusted.
+    trust_warning: Option<Diagnostic>,
     unspecified: FxHashMap<Term, String>,
+    uninterpreted: FxHashMap<Term, Span>,
+    needs_lemmas: bool,
 }
 
 /// What names mean in one procedure, or in one use of a contract.
@@ -97,8 +104,12 @@ struct Verifier<'a> {
     is_in_trusted_step: bool,
     /// How many branches, loops, proofs and quantifiers are around this place.
     nesting: usize,
-    /// How many `assume` statements have been met.
-    assumptions: usize,
+    /// The `assume` statements that have been met.
+    assumptions: Vec<Span>,
+    /// The uses of the prelude's functions that proofs know only by their types, each with its place.
+    uninterpreted: FxHashMap<Term, Span>,
+    /// A function on bits or on memory has been used.
+    needs_lemmas: bool,
 }
 
 /// The procedure being verified.
@@ -138,22 +149,28 @@ pub fn obligations(program: &Program, root: FileId) -> Obligations {
         rest_on_trust: FxHashSet::default(),
         is_in_trusted_step: false,
         nesting: 0,
-        assumptions: 0,
+        assumptions: Vec::new(),
+        uninterpreted: FxHashMap::default(),
+        needs_lemmas: false,
     };
     verifier.require_some_state();
-    for function in program.functions.iter().filter(|function| function.name.span.file == root) {
+    let is_code = program.purpose == Purpose::Code;
+    let is_checked = |span: Span| span.file == root || (is_code && !program.libraries.contain(span));
+    for function in program.functions.iter().filter(|function| is_checked(function.name.span)) {
         verifier.start_afresh();
         verifier.function_contract(function);
     }
     for (id, procedure) in program.procedures.iter().enumerate() {
         verifier.start_afresh();
-        if procedure.name.span.file == root {
+        if procedure.name.span.file == root || procedure.standing == Standing::ToProve {
             verifier.procedure(id);
         }
     }
     let places = program.cells.iter().map(|cell| cell.name.text.clone()).collect();
-    let trusted = trust::count(program, root, verifier.assumptions);
-    Obligations { system: verifier.system, places, trusted, unspecified: verifier.unspecified }
+    let Verifier { system, assumptions, unspecified, uninterpreted, needs_lemmas, .. } = verifier;
+    let trusted = trust::count(program, root, &assumptions);
+    let trust_warning = if is_code { trust::warning(program, &assumptions) } else { None };
+    Obligations { system, places, trusted, trust_warning, unspecified, uninterpreted, needs_lemmas }
 }
 
 impl Verifier<'_> {

@@ -2,7 +2,7 @@
 //! one for a place such as memory. Two operands are the same register when their locations are equal.
 
 use cairn_diagnostics::Span;
-use cairn_logic::{Op, Sort, Term};
+use cairn_logic::{Node, Op, Sort, Term};
 
 use super::Verifier;
 use super::machine::{Changes, add_changes, changes_nothing};
@@ -10,6 +10,9 @@ use super::report::Demand;
 use super::values::{exact_name, membership, sort};
 use crate::typed::{CellId, Direction, LocalId, OperandTypeId};
 use crate::types::{INT, Type};
+
+/// The function from a constant to its location.
+const IMMEDIATE: &str = "#immediate";
 
 #[derive(Clone)]
 pub struct Operand {
@@ -91,7 +94,7 @@ impl Verifier<'_> {
     }
 
     pub(super) fn constant_operand(&mut self, value: &Term) -> Operand {
-        let location = Term::apply("#immediate", vec![value.clone()], Sort::Int);
+        let location = Term::apply(IMMEDIATE, vec![value.clone()], Sort::Int);
         let operand = Operand { location, cells: Vec::new(), may_be_constant: true, others: Vec::new() };
         self.assume(operand.is_constant());
         self.assume(constant_at(&operand.location, value.sort().clone()).equals(value));
@@ -101,6 +104,13 @@ impl Verifier<'_> {
     /// Its value in the current state.
     pub(super) fn value_of(&mut self, operand: &Operand, ty: &Type, span: Span) -> Term {
         let sort = sort(ty);
+        // A literal keeps products linear, and lets a shift be a division.
+        if let (Node::Apply(function), [value]) = (operand.location.node(), operand.location.args())
+            && *function.name == *IMMEDIATE
+            && *value.sort() == sort
+        {
+            return value.clone();
+        }
         let mut cases = Vec::new();
         for &cell in &operand.cells {
             let value = self.frame.store.machine[cell].clone();

@@ -4,11 +4,13 @@ use cairn_diagnostics::{Diagnostic, Sources, Span, quoted};
 use cairn_logic::{Prover, Tally, Term, Verdict, solve};
 use rustc_hash::FxHashSet;
 
+use super::built_in::uninterpreted_under;
 use super::counterexample::{Counterexample, Shown, unspecified_callees};
+use super::lemmas::WithLemmas;
 use super::trust::Step;
 use super::values::membership;
 use super::{Obligations, Verifier};
-use crate::codes::{NOT_PROVED, UNDECIDED, VACUOUS};
+use crate::codes::{NOT_EXPORTABLE, NOT_PROVED, UNDECIDED, VACUOUS};
 use crate::types::Type;
 
 #[derive(Clone)]
@@ -21,6 +23,8 @@ pub enum Demand {
     Decrease,
     Termination,
     Frame(String),
+    /// A function returns with this register as it found it.
+    Convention(String),
     GhostWrite,
     GhostReturn,
     GhostTest,
@@ -42,6 +46,8 @@ pub enum Demand {
     Unencodable,
     /// It asks for `false` after the preconditions, and so should fail.
     Vacuity,
+    /// It asks whether a function's preconditions make its return address valid memory, and so should fail.
+    ReturnAddress,
     /// No obligation, but a step that may contradict what is known.
     Consistency(Step),
 }
@@ -125,6 +131,7 @@ impl Source {
             Demand::Decrease => "that the measure falls, from a value that is not negative".into(),
             Demand::Termination => "that this terminates".into(),
             Demand::Frame(name) => format!("that {} is unchanged", quoted(name)),
+            Demand::Convention(name) => format!("that the function preserves {}", quoted(name)),
             Demand::GhostWrite => "that this ghost code leaves the machine's state as it is".into(),
             Demand::GhostReturn => "that this `return` in ghost code skips no instructions".into(),
             Demand::GhostTest => "that the machine still holds this old value when it tests it".into(),
@@ -147,6 +154,7 @@ impl Source {
             Demand::Decidable(ty) => format!("that `{ty}` has decidable equality"),
             Demand::Unencodable => "this".into(),
             Demand::Vacuity => "that the preconditions contradict each other (this should fail)".into(),
+            Demand::ReturnAddress => "that the return address is valid memory (this should fail)".into(),
         }
     }
 
@@ -184,6 +192,9 @@ impl Source {
             Demand::GhostReturn => {
                 "ghost code is erased, so the machine runs on past this; return from a plain or `inline if`"
             }
+            Demand::Convention(_) => {
+                "a System V function must preserve `rbx`, `rbp`, `rsp` and `r12` to `r15`; restore it, or use another register"
+            }
             Demand::GhostTest => "the machine has only its current state; keep the value in a register",
             Demand::EarlyLet(_) => {
                 "outside `ensures`, the variable has its value from entry, so its casts and preconditions must hold there"
@@ -192,6 +203,17 @@ impl Source {
             Demand::Decidable(_) => "`==` and `!=` compare values of any type",
             _ => return None,
         })
+    }
+
+    /// What to say when a demand that should fail is proved.
+    fn impossible_precondition(&self) -> Diagnostic {
+        if let Demand::Vacuity = self.demand {
+            return Diagnostic::warning(VACUOUS, "this procedure's preconditions cannot all hold")
+                .label(self.span, "so it can never be called, and its proof says nothing");
+        }
+        Diagnostic::error(NOT_EXPORTABLE, "this function may overwrite its return address")
+            .label(self.span, "its preconditions make memory at `rsp` valid, and it may store")
+            .help("ask for no word that overlaps the eight bytes at `rsp`")
     }
 
     fn describe(&self, sources: &Sources) -> String {
@@ -205,23 +227,31 @@ impl Obligations {
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let mut tally = Tally { trusted: self.trusted, ..Tally::default() };
         let mut diagnostics = Vec::new();
-        let solved = solve(&self.system, prover);
+        let solved = if self.needs_lemmas {
+            solve(&self.system, &mut WithLemmas::new(prover))
+        } else {
+            solve(&self.system, prover)
+        };
         for (obligation, verdict) in self.system.obligations.iter().zip(solved.verdicts) {
             let source = &obligation.source;
-            if let Demand::Vacuity = source.demand {
-                let warning = Diagnostic::warning(VACUOUS, "this procedure's preconditions cannot all hold");
-                let warning =
-                    warning.label(source.span, "so it can never be called, and its proof says nothing");
-                diagnostics.extend((verdict == Verdict::Proved).then_some(warning));
+            if let Demand::Vacuity | Demand::ReturnAddress = source.demand {
+                if verdict == Verdict::Proved {
+                    diagnostics.push(source.impossible_precondition());
+                }
                 continue;
             }
+            let doubt = source.doubt.or_else(|| match verdict {
+                Verdict::Refuted(_) => uninterpreted_under(obligation, &self.uninterpreted)
+                    .map(|span| (span, "this predeclared function, which it knows only by its type")),
+                _ => None,
+            });
             let undecided =
                 || Diagnostic::error(UNDECIDED, format!("cannot decide {}", source.claim(sources)));
             let is_certain = matches!(
                 source.demand,
                 Demand::PropAsBool | Demand::Decidable(_) | Demand::Termination | Demand::Inhabited(_)
             );
-            let error = match (verdict, source.doubt.filter(|_| !is_certain)) {
+            let error = match (verdict, doubt.filter(|_| !is_certain)) {
                 (Verdict::Proved, _) => {
                     tally.proved += 1;
                     continue;
@@ -265,6 +295,7 @@ impl Obligations {
                 diagnostics.push(step.contradiction(source.span));
             }
         }
+        diagnostics.extend(self.trust_warning.clone());
         (tally, diagnostics)
     }
 
@@ -274,7 +305,12 @@ impl Obligations {
     }
 
     /// The obligations as an SMT-LIB script.
-    pub fn smt_script(&self, sources: &Sources) -> String {
+    pub fn smt_script(mut self, sources: &Sources) -> String {
+        if self.needs_lemmas {
+            for obligation in &mut self.system.obligations {
+                obligation.goal = WithLemmas::first_goal(&obligation.context.facts(), &obligation.goal);
+            }
+        }
         self.system.smt_script(&cairn_logic::Solution::default(), |source| source.describe(sources))
     }
 }

@@ -50,7 +50,7 @@ impl Verifier<'_> {
             }
             StatementForm::Reveal => self.doubt(span, "`reveal`, as the definition is in F*"),
             StatementForm::Assume(condition) => {
-                self.assumptions += 1;
+                self.assumptions.push(span);
                 self.note_trust();
                 let fact = self.term(condition);
                 self.trusted_step(trust::Step::Assumption, span, |this| this.assume(fact));
@@ -59,9 +59,9 @@ impl Verifier<'_> {
             StatementForm::By { bound, premise, goal, proof } => {
                 self.by(bound, premise.as_ref(), goal, proof)
             }
-            StatementForm::If(test, branches) => self.conditional(test, branches),
+            StatementForm::If(test, branches) => self.conditional(statement, test, branches),
             StatementForm::While { test, invariants, measure, body } => {
-                self.while_loop(test, invariants, measure.as_deref(), body);
+                self.while_loop(statement, test, invariants, measure.as_deref(), body);
             }
             StatementForm::Calc(op, first, steps) => self.calc(op, first, steps),
         }
@@ -131,8 +131,10 @@ impl Verifier<'_> {
         self.assume(fact);
     }
 
-    fn conditional(&mut self, test: &Expr, [yes, no]: &[Vec<Statement>; 2]) {
-        let (span, test, before) = (test.span, self.test(test), self.frame.store.clone());
+    fn conditional(&mut self, statement: &Statement, test: &Expr, [yes, no]: &[Vec<Statement>; 2]) {
+        let span = test.span;
+        let test = self.test(statement, test);
+        let before = self.frame.store.clone();
         self.under(&[], &test, |this| this.block(yes));
         let taken = replace(&mut self.frame.store, before);
         self.under(&[], &test.negated(), |this| this.block(no));
@@ -149,19 +151,20 @@ impl Verifier<'_> {
 
     fn while_loop(
         &mut self,
+        statement: &Statement,
         test: &Expr,
         invariants: &[Clause],
         measure: Option<&[Expr]>,
         body: &[Statement],
     ) {
         self.trusting(|this| this.require_clauses(invariants, false, &Demand::InvariantOnEntry, None));
-        let (mut changes, mut assigned) = (self.no_changes(), BTreeSet::new());
+        let (mut changes, mut assigned) = (self.test_changes(statement), BTreeSet::new());
         self.gather_changes(body, &mut changes, &mut assigned);
         self.forget(&changes);
         self.current().has_met_loop = true;
         assigned.into_iter().for_each(|id| self.unset(id));
         self.assume_clauses(invariants, false);
-        let holds = self.test(test);
+        let holds = self.test(statement, test);
         let (context, store) = (self.context.clone(), self.frame.store.clone());
         self.assume(holds.clone());
         let before = measure.map(|measure| self.terms(measure));
@@ -179,6 +182,9 @@ impl Verifier<'_> {
 
     fn gather_changes(&self, block: &[Statement], changes: &mut Changes, assigned: &mut BTreeSet<LocalId>) {
         for statement in block {
+            if statement.makes_test() {
+                add_changes(changes, self.test_changes(statement));
+            }
             let targets = match &statement.form {
                 StatementForm::Call(call) => {
                     add_changes(changes, self.call_changes(call));

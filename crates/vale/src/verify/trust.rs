@@ -7,12 +7,15 @@ use cairn_logic::{Context, Symbol, Term, Trust};
 
 use super::Verifier;
 use super::report::Source;
-use crate::codes::CONTRADICTION;
+use crate::codes::{BUILT_ON_TRUST, CONTRADICTION};
 use crate::typed::{ProcedureId, Program, Standing};
 
 /// How many of a procedure's steps in branches, loops and proofs are compared with all that is known. One query
 /// settles all the steps outside them, but each of these may need its own, on all the code before it.
 const MAX_NESTED_STEPS: usize = 32;
+
+/// How many trusted facts a warning points at.
+const MAX_PLACES_SHOWN: usize = 5;
 
 /// A step that takes facts on trust.
 #[derive(Clone)]
@@ -47,14 +50,40 @@ impl Step {
     }
 }
 
-/// Only the root file's bodies are verified, so all the `assumptions` are its own.
-pub fn count(program: &Program, root: FileId, assumptions: usize) -> Trust {
-    let functions = program.functions.iter().map(|function| function.name.span);
+/// The program's own declarations that nothing proves. The libraries' are part of cairn, and its tests check them.
+fn declarations(program: &Program) -> Vec<Span> {
+    let mut all = program.extern_types.clone();
+    all.extend(program.functions.iter().map(|function| function.name.span));
     let procedures = program.procedures.iter().filter(|procedure| procedure.standing == Standing::Trusted);
-    let mut declarations = program.extern_types.clone();
-    declarations.extend(functions.chain(procedures.map(|procedure| procedure.name.span)));
-    let own = declarations.iter().filter(|span| span.file == root).count();
-    Trust { declarations: declarations.len(), assumptions, in_root: own + assumptions }
+    all.extend(procedures.map(|procedure| procedure.name.span));
+    // The processor has no state but the library's.
+    if program.libraries.x64.is_some() {
+        all.extend(program.cells.iter().map(|cell| cell.name.span));
+    }
+    all.retain(|&span| !program.libraries.contain(span));
+    all
+}
+
+pub fn count(program: &Program, root: FileId, assumptions: &[Span]) -> Trust {
+    let declarations = declarations(program);
+    let in_root = declarations.iter().chain(assumptions).filter(|span| span.file == root).count();
+    Trust { declarations: declarations.len(), assumptions: assumptions.len(), in_root }
+}
+
+/// `build` prints no summary, so it points at what is trusted.
+pub fn warning(program: &Program, assumptions: &[Span]) -> Option<Diagnostic> {
+    let places = [assumptions, &declarations(program)].concat();
+    if places.is_empty() {
+        return None;
+    }
+    let facts = cairn_diagnostics::count(places.len(), "trusted fact");
+    let mut warning = Diagnostic::warning(BUILT_ON_TRUST, format!("the proof of this code rests on {facts}"));
+    for &place in places.iter().take(MAX_PLACES_SHOWN) {
+        warning = warning.label(place, "trusted, not proved");
+    }
+    Some(
+        warning.help("if one is false, the code may break its contract; prove it, or use a predeclared name"),
+    )
 }
 
 impl Verifier<'_> {
@@ -124,7 +153,8 @@ impl Verifier<'_> {
     /// Runs `work`, which assumes the callee's postcondition, as a trusted step if a contradiction would be a fault.
     pub(super) fn postcondition_step(&mut self, id: ProcedureId, span: Span, work: impl FnOnce(&mut Self)) {
         let callee = &self.program.procedures[id];
-        let is_trusted = callee.standing == Standing::Trusted;
+        let is_trusted =
+            callee.standing == Standing::Trusted && !self.program.libraries.contain(callee.name.span);
         let rests_on_trust = is_trusted || self.rest_on_trust.contains(&id);
         if rests_on_trust {
             self.note_trust();

@@ -64,7 +64,7 @@ pub fn has_decidable_equality(ty: &Type) -> bool {
     match ty {
         Type::Range(_) | Type::Bool => true,
         Type::Formed(Former::Named(head), _)
-            if head.is_parameter || !["string", "list"].contains(&&*head.name) =>
+            if head.is_parameter || !["string", "list", "seq", "four"].contains(&&*head.name) =>
         {
             false
         }

@@ -1,0 +1,200 @@
+//! Gives the prelude's functions on words and memory their meaning, in a logic that has only integers.
+//!
+//! To the solver they are uninterpreted, and each query gets lemmas on the applications in it. Every lemma is true
+//! for all values of its symbols, so what is proved is proved. A counterexample is reported only if no lemma
+//! corrects it; otherwise the query is asked again, with those that do:
+//!
+//! ```text
+//! b == 12 ==> iand64(a, b) != 3     the solver answers a = 3, iand64(a, b) = 3, but that is 0
+//! b == 12 ==> iand64(a, b) == a / 4 % 4 * 4     with this lemma, the claim is proved
+//! ```
+
+pub mod memory;
+mod uses;
+pub mod words;
+
+use cairn_logic::{Answer, Int, Op, Prover, QueryLimits, Term, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+use uses::{Finder, Uses, with_witnesses};
+
+use crate::library::power_of_two;
+
+/// How many times one query may be asked again. A claim about every count of a shift takes two for each count.
+const MOST_ROUNDS: usize = 200;
+
+/// The work that those rounds may take together, as a multiple of one query's limit.
+const MOST_WORK: u64 = 2;
+
+/// A query with more lemmas is first tried with none on what stores leave in memory.
+const FEW_LEMMAS: usize = 200;
+
+/// The values of some terms in a counterexample.
+struct Model(FxHashMap<Term, Value>);
+
+impl Model {
+    fn int(&self, term: &Term) -> Option<&Int> {
+        if let Value::Int(value) = self.0.get(term)? { Some(value) } else { None }
+    }
+
+    fn holds(&self, formula: &Term) -> bool {
+        self.0.get(formula) == Some(&Value::Bool(true))
+    }
+}
+
+/// Lemmas that a counterexample may break.
+struct Correction {
+    lemma: Term,
+    /// True of the counterexample, and enough for the lemma to apply. It holds the search for another one still.
+    case: Term,
+}
+
+/// A prover that knows the prelude.
+pub struct WithLemmas<'a> {
+    prover: &'a mut dyn Prover,
+    finder: Finder,
+}
+
+/// A query, and the lemmas that it has been given.
+struct Query<'a> {
+    facts: Vec<Term>,
+    goal: Term,
+    shown: &'a [Term],
+    uses: Uses,
+}
+
+impl<'a> WithLemmas<'a> {
+    pub fn new(prover: &'a mut dyn Prover) -> Self {
+        WithLemmas { prover, finder: Finder::default() }
+    }
+
+    /// The goal as a solver is first asked it, for a script to show.
+    pub fn first_goal(assumptions: &[Term], goal: &Term) -> Term {
+        let goal = with_witnesses(goal);
+        let uses = Finder::default().uses(assumptions, &goal);
+        Term::and([basic_lemmas(&uses), Term::and(memory::after_stores(&uses))]).implies(&goal)
+    }
+
+    fn attempt(&mut self, query: &Query, extra: &[Term], watched: &[Term]) -> Answer {
+        self.prover.ask(&[&query.facts, extra].concat(), &query.goal, watched)
+    }
+
+    /// Asks until the answer is a proof, or a counterexample that nothing corrects.
+    fn refine(&mut self, mut query: Query) -> Answer {
+        let watched = [query.shown, &words::watched(&query.uses), &memory::watched(&query.uses)].concat();
+        let budget = self.prover.spent() + MOST_WORK * u64::from(QueryLimits::default().resources);
+        let mut given = FxHashSet::default();
+        let mut cases = Vec::new();
+        let mut has_tried_bits = false;
+        let mut has_tried_apart = false;
+        for _ in 0..MOST_ROUNDS {
+            let mut values = match self.attempt(&query, &cases, &watched) {
+                Answer::Invalid(values) => values,
+                answer if cases.is_empty() => return answer,
+                _ => {
+                    cases.clear();
+                    continue;
+                }
+            };
+            let model = Model(watched.iter().cloned().zip(values.iter().cloned()).collect());
+            let of_words = words::corrections(&query.uses, &model);
+            let mut of_memory = memory::corrections(&query.uses, &model);
+            of_memory.retain(|correction| !given.contains(&correction.lemma));
+            if of_words.is_empty() && of_memory.is_empty() {
+                values.truncate(query.shown.len());
+                return if query.uses.is_partial {
+                    beyond("under a quantifier")
+                } else {
+                    Answer::Invalid(values)
+                };
+            } else if self.prover.spent() > budget {
+                break;
+            }
+            if !of_words.is_empty() && !std::mem::replace(&mut has_tried_bits, true) {
+                let bits = words::bit_by_bit(&query.uses);
+                if !bits.is(true) && matches!(self.attempt(&query, &[bits], &[]), Answer::Valid) {
+                    return Answer::Valid;
+                }
+            }
+            // Where no two words overlap in part, the first lemmas are exact.
+            if !of_memory.is_empty() && !std::mem::replace(&mut has_tried_apart, true) {
+                cases.push(memory::apart(&query.uses));
+                continue;
+            }
+            cases.extend(of_words.iter().chain(&of_memory).next().map(|first| first.case.clone()));
+            let lemmas = of_words.into_iter().chain(of_memory).map(|correction| correction.lemma);
+            query.facts.push(Term::and(lemmas.filter(|lemma| given.insert(lemma.clone()))));
+        }
+        beyond("for all values")
+    }
+}
+
+fn beyond(what: &str) -> Answer {
+    Answer::GaveUp(format!("it cannot follow the operations on bits and bytes {what}"))
+}
+
+fn basic_lemmas(uses: &Uses) -> Term {
+    Term::and(words::lemmas(uses).into_iter().chain(memory::lemmas(uses)))
+}
+
+impl Prover for WithLemmas<'_> {
+    fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
+        if goal.is(true) {
+            return Answer::Valid;
+        }
+        let goal = with_witnesses(goal);
+        let uses = self.finder.uses(assumptions, &goal);
+        let after_stores = memory::after_stores(&uses);
+        let facts = [assumptions, &[basic_lemmas(&uses)]].concat();
+        let mut query = Query { facts, goal, shown: watched, uses };
+        if after_stores.len() > FEW_LEMMAS && matches!(self.attempt(&query, &[], &[]), Answer::Valid) {
+            return Answer::Valid;
+        }
+        query.facts.push(Term::and(after_stores));
+        self.refine(query)
+    }
+
+    fn refute(&mut self, facts: &[Term]) -> Answer {
+        let uses = self.finder.uses(facts, &Term::bool(false));
+        self.prover.refute(&[facts, &[basic_lemmas(&uses)]].concat())
+    }
+
+    fn charge_to(&mut self, account: usize) {
+        self.prover.charge_to(account);
+    }
+
+    fn refusal(&self, assumptions: usize) -> Option<&'static str> {
+        self.prover.refusal(assumptions)
+    }
+
+    fn spent(&self) -> u64 {
+        self.prover.spent()
+    }
+}
+
+fn plus(a: &Term, b: &Term) -> Term {
+    Term::binary(Op::Add, a, b)
+}
+
+fn at_most(a: &Term, b: &Term) -> Term {
+    Term::binary(Op::Le, a, b)
+}
+
+/// That the value is a word of so many bits.
+fn fits(value: &Term, bits: usize) -> Term {
+    Term::and([at_most(&Term::int(0), value), Term::binary(Op::Lt, value, &Term::int(power_of_two(bits)))])
+}
+
+/// The value without its low bits.
+fn above(value: &Term, bits: usize) -> Term {
+    if bits == 0 { value.clone() } else { Term::binary(Op::Div, value, &Term::int(power_of_two(bits))) }
+}
+
+/// The value's low bits.
+fn below(value: &Term, bits: usize) -> Term {
+    Term::binary(Op::Mod, value, &Term::int(power_of_two(bits)))
+}
+
+/// The value with so many zeros after it.
+fn raised(value: &Term, bits: usize) -> Term {
+    if bits == 0 { value.clone() } else { Term::binary(Op::Mul, &Term::int(power_of_two(bits)), value) }
+}
