@@ -35,6 +35,9 @@ mod tidy;
 mod traces;
 mod typing_derivations;
 mod vale;
+mod vale_code;
 mod vale_soundness;
+#[cfg(target_arch = "x86_64")]
+mod vale_x64;
 mod verify_options;
 mod working;

@@ -11,6 +11,7 @@
 //! | Can a proved check of Rho fail? | [`rho_proof_case`] | [`audit`] |
 //! | Can a proved NanoJS program fail? | [`nanojs_source`] | [`audit_nanojs`] |
 //! | Can a run refute a proof in Vale? | Within the oracle | [`audit_vale`] |
+//! | Can this processor refute one on `x64.vaf`? | Within the oracle | [`audit_vale_x64`], [`audit_x64_instructions`] |
 //!
 //! Start reading at `compare.rs`, the smallest oracle. Each generator has a folder of its own.
 
@@ -30,4 +31,6 @@ pub use fun::{compare_fun_engines, fun_program};
 pub use nanojs::{audit_nanojs, nanojs_source};
 pub use proofs::{Audit, Case, Counts, audit, proof_case, rho_proof_case};
 pub use rho::rho_program;
-pub use vale::{VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit_vale};
+pub use vale::{
+    VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit_vale, audit_vale_x64, audit_x64_instructions,
+};

@@ -8,8 +8,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 use cairn_testgen::{
     Agreement, Audit, Counts, Difference, VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit, audit_nanojs,
-    audit_vale, compare_engines, compare_fun_engines, eta_program, fun_program, nanojs_source, proof_case,
-    rho_program, rho_proof_case,
+    audit_vale, audit_vale_x64, compare_engines, compare_fun_engines, eta_program, fun_program,
+    nanojs_source, proof_case, rho_program, rho_proof_case,
 };
 use rayon::prelude::*;
 use tempfile::TempDir;
@@ -139,7 +139,16 @@ fn audit_runs(
 }
 
 fn audit_procedures(cairn: &Subject, seeds: Range<u64>) -> Result<usize> {
-    let audit_one = |seed| match audit_vale(&cairn.copy, seed)? {
+    // Where this processor can run the built-in machine's code, the two machines take turns.
+    let runs_x64 = cfg!(all(target_os = "linux", target_arch = "x86_64"));
+    let audit = |seed: u64| {
+        if runs_x64 && seed % 2 == 1 {
+            audit_vale_x64(&cairn.copy, seed)
+        } else {
+            audit_vale(&cairn.copy, seed)
+        }
+    };
+    let audit_one = |seed| match audit(seed)? {
         ValeAudit::Sound(counts) => Ok(Some(counts)),
         ValeAudit::Offends(difference) => {
             println!("seed {seed}:\n{difference}");

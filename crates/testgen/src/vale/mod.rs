@@ -8,6 +8,7 @@ mod generator;
 mod interpreter;
 mod machine;
 mod shapes;
+mod x64;
 
 use std::collections::BTreeSet;
 use std::iter::Sum;
@@ -20,6 +21,7 @@ use cairn_syntax::vale::ast::File;
 use fastrand::Rng;
 use interpreter::Run;
 use machine::State;
+pub use x64::{audit_vale_x64, audit_x64_instructions};
 
 use crate::compare::{Difference, describe};
 
@@ -34,7 +36,7 @@ const INCLUDE: &str = "include \"machine.vaf\"\n";
 pub enum ValeAudit {
     /// Nothing that a run refutes was proved.
     Sound(ValeCounts),
-    /// The text ends with the program, which includes `crates/testgen/src/vale/machine.vaf`.
+    /// The text ends with the program, which includes `crates/testgen/src/vale/machine.vaf` or `x64.vaf`.
     Offends(Difference),
 }
 
@@ -76,26 +78,39 @@ struct Case {
     refutation: Option<String>,
 }
 
+impl Case {
+    /// The text ends with so many claims and then a body, one a line. The last claim is the false one.
+    fn new(text: String, claims: usize, refutation: Option<String>) -> Case {
+        let body = text.lines().count() - 1;
+        let false_claim = if claims == 0 { None } else { Some(body - 1) };
+        Case { text, true_claims: body - claims..false_claim.unwrap_or(body), false_claim, refutation }
+    }
+}
+
 /// Generates, runs and verifies the [`VALE_PROGRAMS_PER_SEED`] programs of one seed.
 pub fn audit_vale(cairn: &Path, seed: u64) -> io::Result<ValeAudit> {
     let rng = &mut Rng::with_seed(seed);
     let machine = interpreter::parse(machine::DECLARATIONS);
     let cases: Vec<Case> = (0..VALE_PROGRAMS_PER_SEED).map(|number| case(rng, number, &machine)).collect();
-    let source: String = [INCLUDE].into_iter().chain(cases.iter().map(|case| case.text.as_str())).collect();
-
     let folder = tempfile::tempdir()?;
     fs::write(folder.path().join("machine.vaf"), machine::DECLARATIONS)?;
-    fs::write(folder.path().join("case.vaf"), &source)?;
+    judge(cairn, folder.path(), INCLUDE, &cases)
+}
+
+/// Verifies the cases, in one file that starts with `include`.
+fn judge(cairn: &Path, folder: &Path, include: &str, cases: &[Case]) -> io::Result<ValeAudit> {
+    let source: String = [include].into_iter().chain(cases.iter().map(|case| case.text.as_str())).collect();
+    fs::write(folder.join("case.vaf"), &source)?;
     let arguments = ["verify", "--message-format", "json", "case.vaf"];
-    let output = Command::new(cairn).current_dir(folder.path()).args(arguments).output()?;
+    let output = Command::new(cairn).current_dir(folder).args(arguments).output()?;
     let failures = failures(&output.stderr).filter(|_| matches!(output.status.code(), Some(0 | 1 | 4)));
     let Some(failures) = failures else {
         return Ok(ValeAudit::Offends(Difference(format!("verify gave {}\n{source}", describe(&output)))));
     };
 
     let mut tally = ValeCounts::default();
-    let mut start = INCLUDE.lines().count();
-    for case in &cases {
+    let mut start = include.lines().count();
+    for case in cases {
         let end = start + case.text.lines().count();
         let own: Vec<usize> = failures.range(start..end).map(|line| line - start).collect();
         start = end;
@@ -103,7 +118,7 @@ pub fn audit_vale(cairn: &Path, seed: u64) -> io::Result<ValeAudit> {
         let (unproved_claims, others): (Vec<usize>, Vec<usize>) =
             own.into_iter().partition(|line| case.true_claims.contains(line));
         if let Some(refutation) = case.refutation.as_ref().filter(|_| others.is_empty()) {
-            let text = format!("this is proved, but {refutation}\n{INCLUDE}{}", case.text);
+            let text = format!("this is proved, but {refutation}\n{include}{}", case.text);
             return Ok(ValeAudit::Offends(Difference(text)));
         }
         tally.programs += 1;
@@ -143,10 +158,7 @@ fn case(rng: &mut Rng, number: usize, machine: &File) -> Case {
         Run::NeverEnds if draft.may_diverge => None,
         Run::NeverEnds => Some(format!("a run from {} never ends", equations(&start.parts()))),
     };
-    let text = draft.text(&equations(&fixed), &claims);
-    let body = text.lines().count() - 1;
-    let false_claim = if claims.is_empty() { None } else { Some(body - 1) };
-    Case { text, true_claims: body - claims.len()..false_claim.unwrap_or(body), false_claim, refutation }
+    Case::new(draft.text(&equations(&fixed), &claims), claims.len(), refutation)
 }
 
 fn equations(parts: &[(String, i64)]) -> String {
