@@ -37,7 +37,7 @@ fn a_broken_twin_of_each_example_is_refuted() {
         ("copy", "from + 8 * count <= to || to + 8 * count <= from;", ""),
         ("add256", "AddWords(16, false)", "AddWords(16, true)"),
         ("add256", "Mov64(rax, 0)", "Xor64(rax, rax)"),
-        ("add256", "sum + 32 <= a ||", "sum + 31 <= a ||"),
+        ("add256", "a + 32 <= sum", "a + 31 <= sum"),
         ("select", "And64", "Xor64"),
         ("select", "Sub64Wrap(mask, rax)", "Add64Wrap(mask, rax)"),
     ];

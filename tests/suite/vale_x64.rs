@@ -82,7 +82,7 @@ fn each_instruction_is_encoded_as_the_assembler_does_it() {
     let body = lines.join("\n");
     assert_assembler_agrees(&format!(
         "procedure Compare(in a:opr64, in b:opr64) modifies efl; {{ if (a < b) {{}} }}
-         procedure f() {{:public}} modifies {}; efl; mem; reads rsp; {{ if (0 < 1) {{ return; }} {body} }}",
+         procedure f() {{:public}} modifies {}; efl; mem; reads rsp; {{ if (rax == rax) {{ return; }} {body} }}",
         registers.replace(' ', "; ")
     ));
 }

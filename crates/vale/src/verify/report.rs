@@ -1,12 +1,12 @@
 //! Where each obligation comes from, and what is said when it is not proved.
 
 use cairn_diagnostics::{Diagnostic, Sources, Span, quoted};
-use cairn_logic::{Prover, Tally, Term, Verdict, solve};
+use cairn_logic::{Context, Prover, Tally, Term, Verdict, solve};
 use rustc_hash::FxHashSet;
 
 use super::built_in::uninterpreted_under;
 use super::counterexample::{Counterexample, Shown, unspecified_callees};
-use super::lemmas::WithLemmas;
+use super::lemmas::{Lemmas, WithLemmas};
 use super::trust::Step;
 use super::values::membership;
 use super::{Obligations, Verifier};
@@ -307,8 +307,12 @@ impl Obligations {
     /// The obligations as an SMT-LIB script.
     pub fn smt_script(mut self, sources: &Sources) -> String {
         if self.needs_lemmas {
+            let mut lemmas = Lemmas::default();
             for obligation in &mut self.system.obligations {
-                obligation.goal = WithLemmas::first_goal(&obligation.context.facts(), &obligation.goal);
+                let (facts, goal) = lemmas.first_query(&obligation.context.facts(), &obligation.goal);
+                obligation.context =
+                    facts.into_iter().fold(Context::default(), |context, fact| context.with(fact));
+                obligation.goal = goal;
             }
         }
         self.system.smt_script(&cairn_logic::Solution::default(), |source| source.describe(sources))

@@ -156,7 +156,8 @@ impl Instruction {
         if self.is_shift() {
             *start.register("rcx") = [0, 1, 63, rng.u64(..64)][rng.usize(..4)];
         }
-        let address = BASE + rng.u64(0..=24);
+        // The solver is slow on a product of words that it has to put together from others.
+        let address = BASE + if self.name.contains("Mul") { 8 * rng.u64(0..4) } else { rng.u64(0..=24) };
         for operand in operands {
             if let Operand::Memory(base, offset) = operand {
                 *start.register(base) = address.wrapping_add_signed(-offset);

@@ -6,7 +6,7 @@
 use cairn_logic::{Node, Op, Sort, Term};
 use rustc_hash::FxHashSet;
 
-use super::uses::Uses;
+use super::uses::{Mark, Uses};
 use super::{Correction, Model, above, at_most, below, fits, plus, raised};
 
 pub const VALID: &str = "valid_mem64";
@@ -54,42 +54,32 @@ fn distinct<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<&'a Term> {
     terms.into_iter().filter(|term| seen.insert(*term)).collect()
 }
 
-/// Those of the words that are loaded or stored.
-fn addresses(uses: &Uses) -> Vec<&Term> {
-    distinct(uses.loads.iter().chain(&uses.stores).map(|access| &access.args()[0]))
-}
-
-/// What every query is told.
-pub(super) fn lemmas(uses: &Uses) -> Vec<Term> {
-    let mut lemmas = Vec::from_iter(uses.loads.iter().map(|word| fits(word, 64)));
-    for is_valid in &uses.valid {
+/// What every query is told of the applications after the mark.
+pub(super) fn lemmas(uses: &Uses, mark: Mark) -> Vec<Term> {
+    let mut lemmas = Vec::from_iter(uses.loads[mark.loads..].iter().map(|word| fits(word, 64)));
+    for is_valid in &uses.valid[mark.valid..] {
         let address = &is_valid.args()[0];
         lemmas.push(is_valid.implies(&Term::and([fits(address, 64), fits(&offset(address, BYTES), 64)])));
     }
-    for after in &uses.stores {
-        let [address, value, before] = parts(after);
-        lemmas.push(domain(after).equals(&domain(before)));
-        lemmas.push(fits(value, 64).implies(&load(address, after).equals(value)));
+    for (index, after) in uses.stores.iter().enumerate() {
+        let [stored, value, before] = parts(after);
+        let is_new = index >= mark.stores;
+        if is_new {
+            lemmas.push(domain(after).equals(&domain(before)));
+            lemmas.push(fits(value, 64).implies(&load(stored, after).equals(value)));
+        }
+        for address in &uses.addresses[if is_new { 0 } else { mark.addresses }..] {
+            lemmas.push(
+                are_apart(address, stored).implies(&load(address, after).equals(&load(address, before))),
+            );
+        }
     }
     lemmas
 }
 
-/// What each store leaves at each other address, and when two memories are equal.
-pub(super) fn after_stores(uses: &Uses) -> Vec<Term> {
-    if uses.loads.is_empty() && uses.equations.is_empty() {
-        return Vec::new();
-    }
-    let mut lemmas = Vec::new();
-    let addresses = addresses(uses);
-    for after in &uses.stores {
-        let [stored, _, before] = parts(after);
-        for &address in &addresses {
-            let (old, new) = (load(address, before), load(address, after));
-            lemmas.push(Term::and([fits(&old, 64), are_apart(address, stored).implies(&new.equals(&old))]));
-        }
-    }
-    lemmas.extend(uses.equations.iter().map(|equation| extensionality(equation, &uses.stores)));
-    lemmas
+/// When the memories that the goal compares are equal.
+pub(super) fn equalities(uses: &Uses) -> Term {
+    Term::and(uses.equations.iter().map(|equation| extensionality(equation, &uses.stores)))
 }
 
 /// Two memories with one domain differ in some byte, and a store changes only its own eight.
@@ -111,8 +101,7 @@ fn extensionality(equation: &Term, stores: &[Term]) -> Term {
 
 /// That no two words overlap in part. It is no lemma, but a good place to look for a counterexample.
 pub(super) fn apart(uses: &Uses) -> Term {
-    let accesses = uses.loads.iter().chain(&uses.stores).chain(&uses.valid);
-    let addresses = distinct(accesses.map(|access| &access.args()[0]));
+    let addresses = distinct(uses.addresses.iter().chain(uses.valid.iter().map(|it| &it.args()[0])));
     let mut pairs = Vec::new();
     for (index, a) in addresses.iter().enumerate() {
         for b in addresses[..index].iter().filter(|b| base(a) != base(b)) {
@@ -133,7 +122,7 @@ fn base(address: &Term) -> &Term {
 /// The terms whose values [`corrections`] reads.
 pub(super) fn watched(uses: &Uses) -> Vec<Term> {
     let valid = uses.valid.iter().flat_map(|is_valid| [is_valid, &is_valid.args()[0]]);
-    addresses(uses).into_iter().chain(valid).cloned().collect()
+    uses.addresses.iter().chain(valid).cloned().collect()
 }
 
 /// How far `to` is after `from` in the model, if that is at most a word either way.
@@ -149,9 +138,8 @@ pub(super) fn corrections(uses: &Uses, model: &Model) -> Vec<Correction> {
     }
     let loaded = uses.loads.iter().map(|word| &word.args()[1]);
     let memories = distinct(loaded.chain(uses.stores.iter().flat_map(|after| [after, parts(after)[2]])));
-    let addresses = addresses(uses);
-    for &low in &addresses {
-        for &high in &addresses {
+    for low in &uses.addresses {
+        for high in &uses.addresses {
             if let Some(bytes @ 1..BYTES) = distance(model, low, high) {
                 let case = offset(low, bytes).equals(high);
                 let lemma = case.implies(&overlap([low, high], 8 * bytes as usize, &memories, &uses.stores));

@@ -15,7 +15,7 @@ pub mod words;
 
 use cairn_logic::{Answer, Int, Op, Prover, QueryLimits, Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
-use uses::{Finder, Uses, with_witnesses};
+use uses::{Mark, Uses, with_witnesses};
 
 use crate::library::power_of_two;
 
@@ -24,9 +24,6 @@ const MOST_ROUNDS: usize = 200;
 
 /// The work that those rounds may take together, as a multiple of one query's limit.
 const MOST_WORK: u64 = 2;
-
-/// A query with more lemmas is first tried with none on what stores leave in memory.
-const FEW_LEMMAS: usize = 200;
 
 /// The values of some terms in a counterexample.
 struct Model(FxHashMap<Term, Value>);
@@ -48,81 +45,108 @@ struct Correction {
     case: Term,
 }
 
+/// The lemmas for each formula of the last query. The next one mostly starts with the same formulas, and so with the
+/// same lemmas, which the solver then need not read again.
+#[derive(Default)]
+pub struct Lemmas {
+    uses: Uses,
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    formula: Term,
+    /// From before the formula's applications were added.
+    mark: Mark,
+    lemma: Term,
+}
+
+impl Lemmas {
+    /// Moves on to this query. Gives its assumptions, each after the lemmas that it brings.
+    fn facts(&mut self, assumptions: &[Term], goal: &Term) -> Vec<Term> {
+        let kept =
+            self.entries.iter().zip(assumptions).take_while(|(entry, fact)| entry.formula == **fact).count();
+        if let Some(first) = self.entries.drain(kept..).next() {
+            self.uses.rewind(first.mark);
+        }
+        for formula in assumptions[kept..].iter().chain([goal]) {
+            let mark = self.uses.mark();
+            self.uses.add(formula);
+            let lemma = Term::and(
+                words::lemmas(&self.uses, mark).into_iter().chain(memory::lemmas(&self.uses, mark)),
+            );
+            self.entries.push(Entry { formula: formula.clone(), mark, lemma });
+        }
+        let mut facts =
+            Vec::from_iter(self.entries.iter().flat_map(|entry| [&entry.lemma, &entry.formula]).cloned());
+        // The last formula is the goal.
+        facts.pop();
+        facts.push(memory::equalities(&self.uses));
+        facts.retain(|fact| !fact.is(true));
+        facts
+    }
+
+    /// The assumptions and the goal that a solver is first given, for a script to show.
+    pub fn first_query(&mut self, assumptions: &[Term], goal: &Term) -> (Vec<Term>, Term) {
+        let goal = with_witnesses(goal);
+        (self.facts(assumptions, &goal), goal)
+    }
+}
+
 /// A prover that knows the prelude.
 pub struct WithLemmas<'a> {
     prover: &'a mut dyn Prover,
-    finder: Finder,
-}
-
-/// A query, and the lemmas that it has been given.
-struct Query<'a> {
-    facts: Vec<Term>,
-    goal: Term,
-    shown: &'a [Term],
-    uses: Uses,
+    lemmas: Lemmas,
 }
 
 impl<'a> WithLemmas<'a> {
     pub fn new(prover: &'a mut dyn Prover) -> Self {
-        WithLemmas { prover, finder: Finder::default() }
-    }
-
-    /// The goal as a solver is first asked it, for a script to show.
-    pub fn first_goal(assumptions: &[Term], goal: &Term) -> Term {
-        let goal = with_witnesses(goal);
-        let uses = Finder::default().uses(assumptions, &goal);
-        Term::and([basic_lemmas(&uses), Term::and(memory::after_stores(&uses))]).implies(&goal)
-    }
-
-    fn attempt(&mut self, query: &Query, extra: &[Term], watched: &[Term]) -> Answer {
-        self.prover.ask(&[&query.facts, extra].concat(), &query.goal, watched)
+        WithLemmas { prover, lemmas: Lemmas::default() }
     }
 
     /// Asks until the answer is a proof, or a counterexample that nothing corrects.
-    fn refine(&mut self, mut query: Query) -> Answer {
-        let watched = [query.shown, &words::watched(&query.uses), &memory::watched(&query.uses)].concat();
+    fn refine(&mut self, mut facts: Vec<Term>, goal: &Term, shown: &[Term]) -> Answer {
+        let uses = &self.lemmas.uses;
+        let watched = [shown, &words::watched(uses), &memory::watched(uses)].concat();
         let budget = self.prover.spent() + MOST_WORK * u64::from(QueryLimits::default().resources);
         let mut given = FxHashSet::default();
         let mut cases = Vec::new();
         let mut has_tried_bits = false;
         let mut has_tried_apart = false;
         for _ in 0..MOST_ROUNDS {
-            let mut values = match self.attempt(&query, &cases, &watched) {
+            let mut values = match self.prover.ask(&[&facts[..], &cases].concat(), goal, &watched) {
                 Answer::Invalid(values) => values,
-                answer if cases.is_empty() => return answer,
-                _ => {
+                Answer::Valid if !cases.is_empty() => {
                     cases.clear();
                     continue;
                 }
+                answer => return answer,
             };
             let model = Model(watched.iter().cloned().zip(values.iter().cloned()).collect());
-            let of_words = words::corrections(&query.uses, &model);
-            let mut of_memory = memory::corrections(&query.uses, &model);
+            let of_words = words::corrections(uses, &model);
+            let mut of_memory = memory::corrections(uses, &model);
             of_memory.retain(|correction| !given.contains(&correction.lemma));
             if of_words.is_empty() && of_memory.is_empty() {
-                values.truncate(query.shown.len());
-                return if query.uses.is_partial {
-                    beyond("under a quantifier")
-                } else {
-                    Answer::Invalid(values)
-                };
+                values.truncate(shown.len());
+                return if uses.is_partial { beyond("under a quantifier") } else { Answer::Invalid(values) };
             } else if self.prover.spent() > budget {
                 break;
             }
             if !of_words.is_empty() && !std::mem::replace(&mut has_tried_bits, true) {
-                let bits = words::bit_by_bit(&query.uses);
-                if !bits.is(true) && matches!(self.attempt(&query, &[bits], &[]), Answer::Valid) {
+                let bits = words::bit_by_bit(uses);
+                if !bits.is(true)
+                    && matches!(self.prover.ask(&[&facts[..], &[bits]].concat(), goal, &[]), Answer::Valid)
+                {
                     return Answer::Valid;
                 }
             }
             // Where no two words overlap in part, the first lemmas are exact.
             if !of_memory.is_empty() && !std::mem::replace(&mut has_tried_apart, true) {
-                cases.push(memory::apart(&query.uses));
+                cases.push(memory::apart(uses));
                 continue;
             }
             cases.extend(of_words.iter().chain(&of_memory).next().map(|first| first.case.clone()));
             let lemmas = of_words.into_iter().chain(of_memory).map(|correction| correction.lemma);
-            query.facts.push(Term::and(lemmas.filter(|lemma| given.insert(lemma.clone()))));
+            facts.push(Term::and(lemmas.filter(|lemma| given.insert(lemma.clone()))));
         }
         beyond("for all values")
     }
@@ -132,30 +156,17 @@ fn beyond(what: &str) -> Answer {
     Answer::GaveUp(format!("it cannot follow the operations on bits and bytes {what}"))
 }
 
-fn basic_lemmas(uses: &Uses) -> Term {
-    Term::and(words::lemmas(uses).into_iter().chain(memory::lemmas(uses)))
-}
-
 impl Prover for WithLemmas<'_> {
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
-        if goal.is(true) {
+        if goal.is(true) || assumptions.iter().any(|fact| fact.is(false)) {
             return Answer::Valid;
         }
-        let goal = with_witnesses(goal);
-        let uses = self.finder.uses(assumptions, &goal);
-        let after_stores = memory::after_stores(&uses);
-        let facts = [assumptions, &[basic_lemmas(&uses)]].concat();
-        let mut query = Query { facts, goal, shown: watched, uses };
-        if after_stores.len() > FEW_LEMMAS && matches!(self.attempt(&query, &[], &[]), Answer::Valid) {
-            return Answer::Valid;
-        }
-        query.facts.push(Term::and(after_stores));
-        self.refine(query)
+        let (facts, goal) = self.lemmas.first_query(assumptions, goal);
+        self.refine(facts, &goal, watched)
     }
 
     fn refute(&mut self, facts: &[Term]) -> Answer {
-        let uses = self.finder.uses(facts, &Term::bool(false));
-        self.prover.refute(&[facts, &[basic_lemmas(&uses)]].concat())
+        self.prover.refute(&self.lemmas.facts(facts, &Term::bool(false)))
     }
 
     fn charge_to(&mut self, account: usize) {

@@ -1,31 +1,36 @@
 //! Finds the applications in a query that lemmas are needed for.
 
 use cairn_logic::{Node, Op, Substitution, Symbol, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::memory::{LOAD, STORE, VALID, is_memory};
 use crate::library::WordOperation;
 
-/// Each list is in order of first appearance, and has no term with a bound variable.
+/// Those of some formulas. Each list is in order of first appearance, and has no term with a bound variable.
 #[derive(Default)]
 pub struct Uses {
     pub words: Vec<(WordOperation, Term)>,
     pub valid: Vec<Term>,
     pub loads: Vec<Term>,
     pub stores: Vec<Term>,
+    /// Those of the loads and the stores.
+    pub addresses: Vec<Term>,
     /// The goal's equations between memories.
     pub equations: Vec<Term>,
     /// An operation on words or a store has a bound variable, so a counterexample may give it a wrong value.
     pub is_partial: bool,
+    seen: FxHashSet<Term>,
+    seen_addresses: FxHashSet<Term>,
 }
 
-/// Remembers what each fact holds, since one query has most of the facts of the last.
-#[derive(Default)]
-pub struct Finder(FxHashMap<Term, Found>);
-
-#[derive(Default)]
-struct Found {
-    applications: Vec<Term>,
+/// How long each list was at some time.
+#[derive(Clone, Copy, Default)]
+pub struct Mark {
+    pub words: usize,
+    pub valid: usize,
+    pub loads: usize,
+    pub stores: usize,
+    pub addresses: usize,
     is_partial: bool,
 }
 
@@ -33,54 +38,73 @@ fn name(term: &Term) -> &str {
     if let Node::Apply(function) = term.node() { &function.name } else { "" }
 }
 
-fn find(formula: &Term) -> Found {
-    let mut bound = FxHashSet::default();
-    let mut applications = Vec::new();
-    formula.each_subterm(&mut |part| match part.node() {
-        Node::Quantifier(quantifier) => bound.extend(quantifier.bound.iter().cloned()),
-        Node::Op(Op::Eq) if is_memory(&part.args()[0]) => applications.push(part.clone()),
-        _ if [VALID, LOAD, STORE].contains(&name(part)) || WordOperation::named(name(part)).is_some() => {
-            applications.push(part.clone())
-        }
-        _ => {}
-    });
-    let mut found = Found::default();
-    // Inner terms first, since an outer one's value follows from theirs.
-    for term in applications.into_iter().rev() {
-        if bound.is_empty() || !term.symbols().iter().any(|symbol| bound.contains(symbol)) {
-            found.applications.push(term);
-        } else {
-            found.is_partial |= ![VALID, LOAD].contains(&name(&term));
-        }
-    }
-    found
+fn is_equation(term: &Term) -> bool {
+    *term.node() == Node::Op(Op::Eq) && is_memory(&term.args()[0])
 }
 
-impl Finder {
-    pub fn uses(&mut self, assumptions: &[Term], goal: &Term) -> Uses {
-        let mut uses = Uses::default();
-        let mut seen = FxHashSet::default();
-        for formula in assumptions.iter().chain([goal]) {
-            let found = self.0.entry(formula.clone()).or_insert_with(|| find(formula));
-            uses.is_partial |= found.is_partial;
-            for term in &found.applications {
-                let list = match name(term) {
-                    "" if formula == goal => &mut uses.equations,
-                    "" => continue,
-                    _ if !seen.insert(term.clone()) => continue,
-                    VALID => &mut uses.valid,
-                    LOAD => &mut uses.loads,
-                    STORE => &mut uses.stores,
-                    name => {
-                        uses.words
-                            .extend(WordOperation::named(name).map(|operation| (operation, term.clone())));
-                        continue;
-                    }
-                };
-                list.push(term.clone());
+impl Uses {
+    pub fn mark(&self) -> Mark {
+        Mark {
+            words: self.words.len(),
+            valid: self.valid.len(),
+            loads: self.loads.len(),
+            stores: self.stores.len(),
+            addresses: self.addresses.len(),
+            is_partial: self.is_partial,
+        }
+    }
+
+    /// Forgets what was added since the mark.
+    pub fn rewind(&mut self, mark: Mark) {
+        let words = self.words.drain(mark.words..).map(|(_, term)| term);
+        let accesses = self.loads.drain(mark.loads..).chain(self.stores.drain(mark.stores..));
+        for term in words.chain(accesses).chain(self.valid.drain(mark.valid..)) {
+            self.seen.remove(&term);
+        }
+        for address in self.addresses.drain(mark.addresses..) {
+            self.seen_addresses.remove(&address);
+        }
+        self.equations.clear();
+        self.is_partial = mark.is_partial;
+    }
+
+    /// The formula that is added last is the goal.
+    pub fn add(&mut self, formula: &Term) {
+        let mut bound = FxHashSet::default();
+        let mut found = Vec::new();
+        formula.each_subterm(&mut |part| {
+            if let Node::Quantifier(quantifier) = part.node() {
+                bound.extend(quantifier.bound.iter().cloned());
+            } else if [VALID, LOAD, STORE].contains(&name(part))
+                || WordOperation::named(name(part)).is_some()
+                || is_equation(part)
+            {
+                found.push(part.clone());
+            }
+        });
+        self.equations.clear();
+        // Inner terms first, since an outer one's value follows from theirs.
+        for term in found.into_iter().rev() {
+            if !bound.is_empty() && term.symbols().iter().any(|symbol| bound.contains(symbol)) {
+                self.is_partial |= ![VALID, LOAD].contains(&name(&term));
+            } else if is_equation(&term) {
+                self.equations.push(term);
+            } else if self.seen.insert(term.clone()) {
+                self.add_application(term);
             }
         }
-        uses
+    }
+
+    fn add_application(&mut self, term: Term) {
+        if let Some(operation) = WordOperation::named(name(&term)) {
+            return self.words.push((operation, term));
+        } else if name(&term) == VALID {
+            return self.valid.push(term);
+        }
+        if self.seen_addresses.insert(term.args()[0].clone()) {
+            self.addresses.push(term.args()[0].clone());
+        }
+        if name(&term) == LOAD { self.loads.push(term) } else { self.stores.push(term) }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use cairn_logic::{Int, Node, Op, Sort, Term};
 
-use super::uses::Uses;
+use super::uses::{Mark, Uses};
 use super::{Correction, Model, above, at_most, below, fits, plus, raised};
 use crate::library::WordOperation::{self, And, Left, Right, Xor};
 
@@ -62,8 +62,8 @@ fn are_words(operation: WordOperation, x: &Term, y: &Term) -> Term {
     }
 }
 
-/// What every query is told.
-pub(super) fn lemmas(uses: &Uses) -> Vec<Term> {
+/// What every query is told of the applications after the mark.
+pub(super) fn lemmas(uses: &Uses, mark: Mark) -> Vec<Term> {
     let lemma = |(operation, result): &(WordOperation, Term)| {
         let (x, y) = arguments(result);
         let mut facts = vec![fits(result, operation.bits())];
@@ -83,7 +83,7 @@ pub(super) fn lemmas(uses: &Uses) -> Vec<Term> {
         }
         are_words(*operation, x, y).implies(&Term::and(facts))
     };
-    uses.words.iter().map(lemma).collect()
+    uses.words[mark.words..].iter().map(lemma).collect()
 }
 
 fn of_and(x: &Term, y: &Term) -> Vec<Term> {
