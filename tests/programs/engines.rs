@@ -66,7 +66,7 @@ const FUN: &[Way] = &[
     Way::Lazy(&Way::Engine("big-step")),
 ];
 
-/// Vale is not run.
+/// Vale's code runs only when C calls it, which the suite tests.
 const VALE: &[Way] = &[Way::Verify];
 
 /// The extension of each language's programs, and the ways to run them.

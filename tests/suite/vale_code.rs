@@ -110,6 +110,7 @@ fn what_the_processor_cannot_encode_does_not_check() {
     let cases = [
         ("Mov64(Mem64(rdi, 0), Mem64(rsi, 0));", "at most one operand"),
         ("Move(Mem64(rdi, 0), Mem64(rsi, 0));", "in the expansion of this call"),
+        ("Down(3, Mem64(rdi, 0));", "in the expansion of this call"),
         ("Add64Wrap(rax, 0x8000_0000);", "below 2^31"),
         ("And64(rax, 0xffff_ffff);", "below 2^31"),
         ("Store64(rdi, pow2_32, 0);", "below 2^31"),
@@ -130,6 +131,8 @@ fn what_the_processor_cannot_encode_does_not_check() {
     for (statement, said) in cases {
         let program = format!(
             "procedure Move(out a:dst_opr64, in b:opr64) {{ Mov64(a, b); }}
+             procedure Down(inline n:int, inout a:dst_opr64) {{:recursive}}
+             {{ inline if (n > 0) {{ Down(n - 1, a); }} else {{ Mov64(a, a); }} }}
              operand_type truth:bool := in rax | in rdx;
              procedure SameTruth(in a:truth, in b:truth) modifies efl; {{ if (a == b) {{}} }}
              procedure f() {{:frame false}} {{ {statement} }}"
@@ -161,6 +164,9 @@ fn build_refuses_what_is_no_proved_function() {
              { Store64(rsp, 0, (-7)); }",
             "may overwrite its return address",
         ),
+        ("procedure f() {:public} reads efl; lets c := cf(efl); requires !c; {}", "passes nothing in `efl`"),
+        ("procedure f() {:public} modifies rbx; requires rbx == 0; { Mov64(rbx, 0); }", "passes nothing in `rbx`"),
+        ("procedure f(ghost n:int_range(1, 0)) {:public} modifies rbx; { Mov64(rbx, 0); }", "error[E0733]"),
         ("procedure Mov64() extern; procedure f() {:public} { Mov64(); }", "E0731"),
         ("procedure Nop() {:instruction nop} {} procedure f() {:public} { Nop(); }", "E0731"),
         ("procedure f() {:public} {:typecheck false} {}", "E0731"),
@@ -219,20 +225,15 @@ fn no_declaration_changes_what_the_library_says() {
 
 #[test]
 fn build_warns_of_what_it_takes_on_trust() {
-    let cases = [
-        ("procedure f() {:public} reads rdi; { assume rdi > 0; }", "W0752"),
-        ("const pow2_64:int_range(5, 5) extern; procedure f() {:public} {}", "W0752"),
-        ("ghost procedure Lemma() ensures 1 < 2; extern; procedure f() {:public} { Lemma(); }", "W0752"),
-        ("var low:nat8 {:state reg(Rax)}; procedure f() {:public} {}", "W0752"),
-        ("procedure f() {:public} reads efl; lets c := cf(efl); requires !c; {}", "W0703"),
-        ("procedure f() {:public} reads rax; requires rax == 0; {}", "W0703"),
+    let programs = [
+        "procedure f() {:public} reads rdi; { assume rdi > 0; }",
+        "const pow2_64:int_range(5, 5) extern; procedure f() {:public} {}",
+        "ghost procedure Lemma() ensures 1 < 2; extern; procedure f() {:public} { Lemma(); }",
+        "var low:nat8 {:state reg(Rax)}; procedure f() {:public} {}",
     ];
-    for (program, code) in cases {
+    for program in programs {
         let ended = build(&[("a.vaf", &format!("{X64}{program}"))]);
-        assert!(
-            ended.status == 0 && ended.err.starts_with(&format!("warning[{code}]")),
-            "{program}: {ended:?}"
-        );
+        assert!(ended.status == 0 && ended.err.starts_with("warning[W0752]"), "{program}: {ended:?}");
     }
 }
 

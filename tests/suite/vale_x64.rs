@@ -37,12 +37,28 @@ fn assert_assembler_agrees(program: &str) {
     build(&folder, "a");
     fs::write(folder.0.path().join("b.s"), folder.cairn("emit asm a.vaf").out).unwrap();
     tool(&folder, "as b.s -o b.o");
-    for view in ["objdump -d", "nm -S -g"] {
-        let [ours, theirs] =
-            ["a.o", "b.o"].map(|file| tool(&folder, &format!("{view} {file}")).replace(file, ""));
-        let difference = ours.lines().zip(theirs.lines()).find(|(a, b)| a != b);
-        assert!(ours.lines().count() > 0 && ours == theirs, "{view}: {difference:?}");
-    }
+    let [ours, theirs] = ["a.o", "b.o"].map(|file| contents(&folder, file));
+    let difference = ours.iter().zip(&theirs).find(|(a, b)| a != b);
+    assert!(ours.len() > 3 && ours == theirs, "{difference:?}");
+}
+
+/// The symbols, and each instruction's bytes. A jump has several encodings, so it shows its target's position instead.
+fn contents(folder: &Folder, file: &str) -> Vec<String> {
+    let listing = tool(folder, &format!("objdump -d --insn-width=16 {file}"));
+    let rows = listing.lines().map(|line| Vec::from_iter(line.split('\t').map(str::trim)));
+    let rows = Vec::from_iter(rows.filter(|row| row.len() == 3 && row[2] != "int3"));
+    let instruction = |row: &Vec<&str>| match Vec::from_iter(row[2].split_whitespace())[..] {
+        [jump, target, ..] if jump.starts_with('j') => {
+            format!("{jump} {}", rows.iter().position(|row| row[0] == format!("{target}:")).unwrap())
+        }
+        _ => row[1..].join(" "),
+    };
+    let symbol = |line: &str| {
+        let (address, rest) = line.split_once(' ').unwrap();
+        let address = format!("{:x}:", u64::from_str_radix(address, 16).unwrap());
+        format!("{rest} {}", rows.iter().position(|row| row[0] == address).unwrap())
+    };
+    tool(folder, &format!("nm -g {file}")).lines().map(symbol).chain(rows.iter().map(instruction)).collect()
 }
 
 #[test]

@@ -210,6 +210,11 @@ fn vale_references() {
 
 #[test]
 fn vale_names_are_visible_after_their_declarations() {
+    let predeclared = visible("vale", "‸");
+    assert!(predeclared.contains(&"type nat2 = int_range(0, 3)".to_owned()), "{predeclared:?}");
+    let visible = |language, text: &str| {
+        Vec::from_iter(visible(language, text).into_iter().filter(|it| !predeclared.contains(it)))
+    };
     let at = |body: &str| {
         let text =
             format!("const c:int extern; ghost procedure P(ghost x:int) {{ {body} }} const d:int extern;");

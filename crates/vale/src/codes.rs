@@ -52,7 +52,5 @@ pub const EXPANSION_LIMIT: Code = Code::new("E0732", Phase::Semantic);
 pub const NOT_EXPORTABLE: Code = Code::new("E0733", Phase::Semantic);
 /// A procedure that hides another.
 pub const DECLARED_AGAIN: Code = Code::new("W0702", Phase::Semantic);
-/// A function's precondition on state that the calling convention does not pass.
-pub const UNSET_ON_ENTRY: Code = Code::new("W0703", Phase::Semantic);
 /// Code that is built from a proof that takes something of the program's on trust.
 pub const BUILT_ON_TRUST: Code = Code::new("W0752", Phase::Proof);

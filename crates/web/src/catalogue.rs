@@ -15,8 +15,9 @@ pub fn catalogue() -> Value {
 fn describe(language: &Language) -> Value {
     let engines = Engine::ALL.iter().filter(|&&engine| language.require_stepping_engine(engine).is_ok());
     // These two need Cranelift, which would double the download.
-    let is_offered =
-        |&&stage: &&Stage| language.has_stage(stage) && !matches!(stage, Stage::Clif | Stage::Asm);
+    let is_offered = |&&stage: &&Stage| {
+        language.has_stage(stage) && (language.is_assembly() || !matches!(stage, Stage::Clif | Stage::Asm))
+    };
     let stage = |stage: &Stage| json!({ "name": stage.name(), "about": stage.about(), "hasFormats": stage.is_working() });
     json!({
         "name": language.name,

@@ -1,5 +1,5 @@
 //! An ELF object of the functions. Where an instruction has several encodings, it gets the one that the GNU
-//! assembler chooses, so that the two can be compared byte for byte.
+//! assembler chooses, so that the two can be compared. Only a jump that barely reaches may be longer.
 
 use std::collections::HashMap;
 

@@ -65,8 +65,12 @@ impl<'a> Expander<'a> {
         self.labels
     }
 
-    fn body(&mut self, id: ProcedureId, args: Vec<Value>, span: Span) -> Result<()> {
+    fn body(&mut self, id: ProcedureId, mut args: Vec<Value>, span: Span) -> Result<()> {
         let procedure = &self.program.procedures[id];
+        if self.surveyed.is_some() {
+            // Otherwise a recursion on `n`, `n - 1` and so on would never meet the same call again.
+            args.iter_mut().for_each(Value::forget_unknown_text);
+        }
         if let Some(surveyed) = &mut self.surveyed
             && (procedure.body.is_none() || !surveyed.insert((id, args.clone())))
         {

@@ -4,8 +4,10 @@ use cairn_diagnostics::{Diagnostic, FileId, Span, quoted};
 use rustc_hash::FxHashMap;
 
 use super::is_macro;
-use crate::codes::{NOT_EXPORTABLE, UNSET_ON_ENTRY};
+use crate::codes::NOT_EXPORTABLE;
 use crate::typed::{Form, Procedure, ProcedureId, Program};
+
+const ARGUMENTS: &str = "arguments arrive in `rdi`, `rsi`, `rdx`, `rcx`, `r8` and `r9`, and then above `rsp`";
 
 /// The last procedure with each name.
 pub fn latest(program: &Program) -> FxHashMap<&str, ProcedureId> {
@@ -37,7 +39,7 @@ pub fn check_names(program: &Program, chosen: &[ProcedureId]) -> Vec<Diagnostic>
     chosen.iter().filter_map(fault).collect()
 }
 
-/// What `build` has to say of the file's public procedures, before it looks at their code.
+/// The errors in the file's public procedures that `build` finds before it looks at their code.
 pub fn check(program: &Program, root: FileId) -> Vec<Diagnostic> {
     let exported = Vec::from_iter(program.procedures.iter().filter(|procedure| procedure.is_exported));
     if exported.is_empty() {
@@ -53,9 +55,8 @@ pub fn check(program: &Program, root: FileId) -> Vec<Diagnostic> {
         if procedure.is_instruction {
             Some(refusal(procedure, "this is an instruction", "give it a body, and no `{:instruction}`"))
         } else if is_macro(program, procedure) {
-            let help = "arguments arrive in `rdi`, `rsi`, `rdx`, `rcx`, `r8` and `r9`; call this from a public \
-                        procedure that has only ghost parameters";
-            Some(refusal(procedure, "its code depends on its operand or `inline` parameters", help))
+            let help = format!("{ARGUMENTS}; call this from a public procedure that has only ghost parameters");
+            Some(refusal(procedure, "its code depends on its operand or `inline` parameters", &help))
         } else {
             unset_on_entry(program, procedure)
         }
@@ -63,7 +64,7 @@ pub fn check(program: &Program, root: FileId) -> Vec<Diagnostic> {
     exported.into_iter().filter_map(fault).collect()
 }
 
-/// The warning for a precondition on state that a caller in C cannot set.
+/// The error for a precondition on state that a caller in C cannot set.
 fn unset_on_entry(program: &Program, procedure: &Procedure) -> Option<Diagnostic> {
     let is_given = |cell| {
         program.register(cell).is_some_and(|register| register.holds_argument())
@@ -84,10 +85,8 @@ fn unset_on_entry(program: &Program, procedure: &Procedure) -> Option<Diagnostic
             (Some(id), Some((cell, _))) => _ = tainted.insert(id, cell),
             (None, Some((cell, span))) if clause.on_entry => {
                 let name = quoted(&program.cells[cell].name.text);
-                let message = format!("a precondition of {} reads {name}", quoted(&procedure.name.text));
-                let warning = Diagnostic::warning(UNSET_ON_ENTRY, message);
-                let warning = warning.label(span, "the System V convention passes nothing there");
-                return Some(warning.help("arguments arrive in `rdi`, `rsi`, `rdx`, `rcx`, `r8` and `r9`"));
+                let error = refusal(procedure, "no caller in C can meet its preconditions", ARGUMENTS);
+                return Some(error.label(span, format!("the System V convention passes nothing in {name}")));
             }
             _ => {}
         }

@@ -57,6 +57,14 @@ impl Value {
         }
     }
 
+    pub fn forget_unknown_text(&mut self) {
+        match self {
+            Value::Unknown(text) => text.clear(),
+            Value::Constructed(_, args) => args.iter_mut().for_each(Value::forget_unknown_text),
+            _ => {}
+        }
+    }
+
     fn size(&self) -> usize {
         match self {
             Value::Int(number) if number.bit_len() > MAX_BITS => FUEL,

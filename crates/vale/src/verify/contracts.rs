@@ -168,7 +168,8 @@ impl Verifier<'_> {
         signature.results.iter().for_each(|&result| self.unset(result));
         self.assume_clauses(&signature.clauses, false);
         if has_precondition(&signature.clauses) || self.context.facts().iter().any(|fact| fact.is(false)) {
-            self.require(Term::bool(false), Demand::Vacuity, span, None);
+            let is_exported = self.exported().is_some();
+            self.require(Term::bool(false), Demand::Vacuity { is_exported }, span, None);
         }
         self.probe_return_address();
         let measure = self.trusting(|this| this.terms(&signature.measure));

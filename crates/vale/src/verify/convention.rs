@@ -9,7 +9,8 @@ use super::report::Demand;
 use crate::typed::{Procedure, Purpose};
 
 impl<'a> Verifier<'a> {
-    fn exported(&mut self) -> Option<&'a Procedure> {
+    /// The current procedure, if it is to be a function.
+    pub(super) fn exported(&mut self) -> Option<&'a Procedure> {
         let procedure = &self.program.procedures[self.current().id];
         (self.program.purpose == Purpose::Code && procedure.is_exported).then_some(procedure)
     }

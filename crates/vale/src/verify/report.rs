@@ -45,7 +45,7 @@ pub enum Demand {
     Decidable(Type),
     Unencodable,
     /// It asks for `false` after the preconditions, and so should fail.
-    Vacuity,
+    Vacuity { is_exported: bool },
     /// It asks whether a function's preconditions make its return address valid memory, and so should fail.
     ReturnAddress,
     /// No obligation, but a step that may contradict what is known.
@@ -153,7 +153,7 @@ impl Source {
             Demand::PropAsBool => "a cast from `prop` to `bool`".into(),
             Demand::Decidable(ty) => format!("that `{ty}` has decidable equality"),
             Demand::Unencodable => "this".into(),
-            Demand::Vacuity => "that the preconditions contradict each other (this should fail)".into(),
+            Demand::Vacuity { .. } => "that the preconditions contradict each other (this should fail)".into(),
             Demand::ReturnAddress => "that the return address is valid memory (this should fail)".into(),
         }
     }
@@ -207,9 +207,11 @@ impl Source {
 
     /// What to say when a demand that should fail is proved.
     fn impossible_precondition(&self) -> Diagnostic {
-        if let Demand::Vacuity = self.demand {
-            return Diagnostic::warning(VACUOUS, "this procedure's preconditions cannot all hold")
-                .label(self.span, "so it can never be called, and its proof says nothing");
+        if let Demand::Vacuity { is_exported } = self.demand {
+            let message = "this procedure's preconditions cannot all hold";
+            let diagnostic =
+                if is_exported { Diagnostic::error(NOT_EXPORTABLE, message) } else { Diagnostic::warning(VACUOUS, message) };
+            return diagnostic.label(self.span, "so it can never be called, and its proof says nothing");
         }
         Diagnostic::error(NOT_EXPORTABLE, "this function may overwrite its return address")
             .label(self.span, "its preconditions make memory at `rsp` valid, and it may store")
@@ -227,6 +229,7 @@ impl Obligations {
     pub fn verify(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
         let mut tally = Tally { trusted: self.trusted, ..Tally::default() };
         let mut diagnostics = Vec::new();
+        let mut uncallable = FxHashSet::default();
         let solved = if self.needs_lemmas {
             solve(&self.system, &mut WithLemmas::new(prover))
         } else {
@@ -234,8 +237,8 @@ impl Obligations {
         };
         for (obligation, verdict) in self.system.obligations.iter().zip(solved.verdicts) {
             let source = &obligation.source;
-            if let Demand::Vacuity | Demand::ReturnAddress = source.demand {
-                if verdict == Verdict::Proved {
+            if let Demand::Vacuity { .. } | Demand::ReturnAddress = source.demand {
+                if verdict == Verdict::Proved && uncallable.insert(source.span) {
                     diagnostics.push(source.impossible_precondition());
                 }
                 continue;

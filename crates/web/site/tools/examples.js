@@ -20,6 +20,7 @@ const EXAMPLES = [
   ["Addition with no carry", "vale/add.vaf", "machine.vaf"],
   ["A swap", "vale/swap.vaf", "machine.vaf"],
   ["A loop", "vale/count.vaf", "machine.vaf"],
+  ["A word copy on x86-64", "vale/copy.vaf"],
   ["A countdown", "countdown.cssm"],
 ];
 

@@ -172,6 +172,7 @@ impl Instruction {
             helpers: String::new(),
             body: self.call(operands),
             start,
+            skew: address % 8,
             decided_flags: Some(self.flags),
         };
         (self.admits)(to, from).then_some(draft)

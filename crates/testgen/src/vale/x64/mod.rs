@@ -23,6 +23,8 @@ struct Draft {
     helpers: String,
     body: String,
     start: State,
+    /// How far its unaligned words are past aligned ones. The solver is slow where there are several such distances.
+    skew: u64,
     /// For a single instruction, the flags that its contract should decide.
     decided_flags: Option<&'static [&'static str]>,
 }
@@ -44,7 +46,7 @@ impl Draft {
         known.extend(State::words().map(|address| format!("valid_mem64({address}, mem)")));
         known.push(format!("g == {}", rng.bool()));
         let mut parts = end.parts();
-        parts.push(end.word(BASE + rng.u64(0..=24)));
+        parts.push(end.word(BASE + 8 * rng.u64(0..3) + self.skew));
         let mut claims = Vec::new();
         if let Some(flags) = self.decided_flags {
             let others = parts.iter().filter(|part| !part.starts_with("efl")).cloned();

@@ -16,9 +16,9 @@ const HELPERS: [&str; 12] = [
     "ensures dst == old(src); efl == old(efl); { Mov64(dst, src); }",
     "ensures dst == old(src); { Mov64(dst, 0); Xor64(dst, src); }",
     "ensures dst == old(dst); { Xor64(dst, src); Xor64(dst, src); }",
-    "ensures dst == old(src); { Add64Wrap(rsi, 1); Mov64(dst, src); Sub64Wrap(rsi, 1); }",
+    "ensures dst == old(src); { Add64Wrap(rsi, 8); Mov64(dst, src); Sub64Wrap(rsi, 8); }",
     "ensures dst == old(src); { Mov64(dst, src); Store64(rdi, 0, 0); }",
-    "ensures dst == old(src); { Store64(rsi, 1, 3); Mov64(dst, src); }",
+    "ensures dst == old(src); { Store64(rsi, 1, 8); Mov64(dst, src); }",
     "ensures efl == old(efl); { if (rax < rbx) { Mov64(dst, src); } }",
     "ensures g ==> efl == old(efl); { ghost if (g) { return; } if (rax < rbx) {} }",
     "ensures efl == old(efl); { inline if (n / 2 == (-1)) { return; } Mov64(dst, src); }",
@@ -29,20 +29,22 @@ const HELPERS: [&str; 12] = [
 struct Generator<'a> {
     rng: &'a mut Rng,
     number: usize,
+    skew: u64,
     helpers: Vec<String>,
     is_in_loop: bool,
 }
 
 pub fn draft(rng: &mut Rng, number: usize) -> Draft {
     let mut start = State::random(rng);
-    *start.register("rsi") = BASE + rng.u64(0..=8);
-    *start.register("rdi") = BASE + 16 + rng.u64(0..=8);
+    *start.register("rsi") = BASE + 8 * rng.u64(0..2);
+    *start.register("rdi") = BASE + 16 + 8 * rng.u64(0..2);
     if rng.bool() {
         *start.register("rcx") %= 66;
     }
-    let mut generator = Generator { rng, number, helpers: Vec::new(), is_in_loop: false };
+    let skew = rng.u64(1..8);
+    let mut generator = Generator { rng, number, skew, helpers: Vec::new(), is_in_loop: false };
     let body = generator.block(2);
-    Draft { helpers: generator.helpers.concat(), body, start, decided_flags: None }
+    Draft { helpers: generator.helpers.concat(), body, start, skew, decided_flags: None }
 }
 
 impl Generator<'_> {
@@ -76,10 +78,10 @@ impl Generator<'_> {
         }
     }
 
-    /// Unaligned, and often overlapping another.
+    /// Often unaligned, and overlapping another.
     fn address(&mut self) -> (&'static str, i64) {
-        let offset = if self.rng.bool() { 8 * self.rng.i64(0..=2) } else { self.rng.i64(0..=17) };
-        if self.rng.bool() { ("rsi", offset) } else { ("rdi", -offset) }
+        let offset = 8 * self.rng.i64(0..=2) + self.pick(&[0, 0, self.skew.cast_signed()]);
+        if self.rng.bool() { ("rsi", offset) } else { ("rdi", offset - 16) }
     }
 
     fn operands(&mut self, index: usize) -> [Operand; 2] {
@@ -124,7 +126,7 @@ impl Generator<'_> {
             ("rsi", " modifies rsi;"),
             ("rcx", " modifies rcx;"),
             ("Store64", " modifies mem; requires valid_mem64(rdi, mem);"),
-            ("Store64(rsi", " requires valid_mem64(rsi + 3, mem);"),
+            ("Store64(rsi", " requires valid_mem64(rsi + 8, mem);"),
         ] {
             if rest.contains(sign) {
                 frame += clauses;
