@@ -165,7 +165,10 @@ fn build_refuses_what_is_no_proved_function() {
             "may overwrite its return address",
         ),
         ("procedure f() {:public} reads efl; lets c := cf(efl); requires !c; {}", "passes nothing in `efl`"),
-        ("procedure f() {:public} modifies rbx; requires rbx == 0; { Mov64(rbx, 0); }", "passes nothing in `rbx`"),
+        (
+            "procedure f() {:public} modifies rbx; requires rbx == 0; { Mov64(rbx, 0); }",
+            "passes nothing in `rbx`",
+        ),
         ("procedure f(ghost n:int_range(1, 0)) {:public} modifies rbx; { Mov64(rbx, 0); }", "error[E0733]"),
         ("procedure Mov64() extern; procedure f() {:public} { Mov64(); }", "E0731"),
         ("procedure Nop() {:instruction nop} {} procedure f() {:public} { Nop(); }", "E0731"),

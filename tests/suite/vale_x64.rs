@@ -18,11 +18,10 @@ fn build(folder: &Folder, name: &str) {
 
 #[test]
 fn the_examples_agree_with_their_references_in_c() {
-    let example = |name: &str| fs::read_to_string(root().join("examples/vale").join(name)).unwrap();
-    let names = ["copy.vaf", "add256.vaf", "select.vaf", "compare.c"];
-    let texts = names.map(example);
-    let folder = Folder::with(&Vec::from_iter(names.into_iter().zip(texts.iter().map(String::as_str))));
+    let folder = Folder::with(&[("compare.c", include_str!("vale_examples.c"))]);
     for name in ["copy", "add256", "select"] {
+        let file = format!("{name}.vaf");
+        fs::copy(root().join("examples/vale").join(&file), folder.0.path().join(&file)).unwrap();
         build(&folder, name);
     }
     tool(&folder, "cc -O2 -Wall compare.c copy.o add256.o select.o -o compare");

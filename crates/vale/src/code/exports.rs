@@ -55,7 +55,8 @@ pub fn check(program: &Program, root: FileId) -> Vec<Diagnostic> {
         if procedure.is_instruction {
             Some(refusal(procedure, "this is an instruction", "give it a body, and no `{:instruction}`"))
         } else if is_macro(program, procedure) {
-            let help = format!("{ARGUMENTS}; call this from a public procedure that has only ghost parameters");
+            let help =
+                format!("{ARGUMENTS}; call this from a public procedure that has only ghost parameters");
             Some(refusal(procedure, "its code depends on its operand or `inline` parameters", &help))
         } else {
             unset_on_entry(program, procedure)

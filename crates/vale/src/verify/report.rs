@@ -45,7 +45,9 @@ pub enum Demand {
     Decidable(Type),
     Unencodable,
     /// It asks for `false` after the preconditions, and so should fail.
-    Vacuity { is_exported: bool },
+    Vacuity {
+        is_exported: bool,
+    },
     /// It asks whether a function's preconditions make its return address valid memory, and so should fail.
     ReturnAddress,
     /// No obligation, but a step that may contradict what is known.
@@ -153,7 +155,9 @@ impl Source {
             Demand::PropAsBool => "a cast from `prop` to `bool`".into(),
             Demand::Decidable(ty) => format!("that `{ty}` has decidable equality"),
             Demand::Unencodable => "this".into(),
-            Demand::Vacuity { .. } => "that the preconditions contradict each other (this should fail)".into(),
+            Demand::Vacuity { .. } => {
+                "that the preconditions contradict each other (this should fail)".into()
+            }
             Demand::ReturnAddress => "that the return address is valid memory (this should fail)".into(),
         }
     }
@@ -209,8 +213,11 @@ impl Source {
     fn impossible_precondition(&self) -> Diagnostic {
         if let Demand::Vacuity { is_exported } = self.demand {
             let message = "this procedure's preconditions cannot all hold";
-            let diagnostic =
-                if is_exported { Diagnostic::error(NOT_EXPORTABLE, message) } else { Diagnostic::warning(VACUOUS, message) };
+            let diagnostic = if is_exported {
+                Diagnostic::error(NOT_EXPORTABLE, message)
+            } else {
+                Diagnostic::warning(VACUOUS, message)
+            };
             return diagnostic.label(self.span, "so it can never be called, and its proof says nothing");
         }
         Diagnostic::error(NOT_EXPORTABLE, "this function may overwrite its return address")

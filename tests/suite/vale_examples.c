@@ -1,6 +1,4 @@
-// Calls the three verified functions, and compares each with the same function in C.
-//   for f in copy add256 select; do cairn build $f.vaf -o $f.o; done
-//   cc compare.c copy.o add256.o select.o -o compare && ./compare
+// Calls the three verified functions of examples/vale, and compares each with the same function in C.
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
