@@ -3,7 +3,7 @@
 //! Words at the same address, or at least eight bytes apart, get their lemmas at once. Those that overlap in part
 //! need division, and get theirs when a counterexample has them do so.
 
-use cairn_logic::{Node, Op, Sort, Term};
+use cairn_logic::{Node, Op, Sort, Symbol, Term};
 use rustc_hash::FxHashSet;
 
 use super::uses::{Mark, Uses};
@@ -13,10 +13,13 @@ pub const VALID: &str = "valid_mem64";
 pub const LOAD: &str = "load_mem64";
 pub const STORE: &str = "store_mem64";
 
+/// The name of the prelude's type, and so of its sort.
+const MEMORY: &str = "memory";
+
 const BYTES: i32 = 8;
 
 pub(super) fn is_memory(term: &Term) -> bool {
-    matches!(term.sort(), Sort::Opaque(name) if **name == *"memory")
+    matches!(term.sort(), Sort::Opaque(name) if **name == *MEMORY)
 }
 
 fn domain(memory: &Term) -> Term {
@@ -57,10 +60,7 @@ fn distinct<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<&'a Term> {
 /// What every query is told of the applications after the mark.
 pub(super) fn lemmas(uses: &Uses, mark: Mark) -> Vec<Term> {
     let mut lemmas = Vec::from_iter(uses.loads[mark.loads..].iter().map(|word| fits(word, 64)));
-    for is_valid in &uses.valid[mark.valid..] {
-        let address = &is_valid.args()[0];
-        lemmas.push(is_valid.implies(&Term::and([fits(address, 64), fits(&offset(address, BYTES), 64)])));
-    }
+    lemmas.extend(uses.valid[mark.valid..].iter().map(is_in_bounds));
     for (index, after) in uses.stores.iter().enumerate() {
         let [stored, value, before] = parts(after);
         let is_new = index >= mark.stores;
@@ -68,13 +68,30 @@ pub(super) fn lemmas(uses: &Uses, mark: Mark) -> Vec<Term> {
             lemmas.push(domain(after).equals(&domain(before)));
             lemmas.push(fits(value, 64).implies(&load(stored, after).equals(value)));
         }
-        for address in &uses.addresses[if is_new { 0 } else { mark.addresses }..] {
-            lemmas.push(
-                are_apart(address, stored).implies(&load(address, after).equals(&load(address, before))),
-            );
-        }
+        let addresses = &uses.addresses[if is_new { 0 } else { mark.addresses }..];
+        lemmas.extend(addresses.iter().map(|address| is_untouched(address, after)));
     }
     lemmas
+}
+
+fn is_in_bounds(is_valid: &Term) -> Term {
+    let address = &is_valid.args()[0];
+    is_valid.implies(&Term::and([fits(address, 64), fits(&offset(address, BYTES), 64)]))
+}
+
+fn is_untouched(address: &Term, after: &Term) -> Term {
+    let [stored, _, before] = parts(after);
+    are_apart(address, stored).implies(&load(address, after).equals(&load(address, before)))
+}
+
+/// The same lemmas for all addresses. They make counterexamples hard to find, so few queries get them.
+pub(super) fn axioms(uses: &Uses) -> Term {
+    let bound = [Symbol::new("#address", Sort::Int), Symbol::new("#memory", Sort::Opaque(MEMORY.into()))];
+    let [address, memory] = bound.each_ref().map(Symbol::term);
+    let of_any = [fits(&load(&address, &memory), 64), is_in_bounds(&valid(&address, &memory))];
+    let of_any = of_any.map(|lemma| Term::quantify(true, bound.to_vec(), lemma));
+    let of_store = |after| Term::quantify(true, bound[..1].to_vec(), is_untouched(&address, after));
+    Term::and(of_any.into_iter().chain(uses.stores.iter().map(of_store)))
 }
 
 /// When the memories that the goal compares are equal.
@@ -101,7 +118,7 @@ fn extensionality(equation: &Term, stores: &[Term]) -> Term {
 
 /// That no two words overlap in part. It is no lemma, but a good place to look for a counterexample.
 pub(super) fn apart(uses: &Uses) -> Term {
-    let addresses = distinct(uses.addresses.iter().chain(uses.valid.iter().map(|it| &it.args()[0])));
+    let addresses = uses.all_addresses();
     let mut pairs = Vec::new();
     for (index, a) in addresses.iter().enumerate() {
         for b in addresses[..index].iter().filter(|b| base(a) != base(b)) {

@@ -9,6 +9,7 @@
 //! b == 12 ==> iand64(a, b) == a / 4 % 4 * 4     with this lemma, the claim is proved
 //! ```
 
+mod instances;
 pub mod memory;
 mod uses;
 pub mod words;
@@ -103,6 +104,32 @@ impl<'a> WithLemmas<'a> {
         WithLemmas { prover, lemmas: Lemmas::default() }
     }
 
+    /// For a query with a load or a test of validity under a quantifier.
+    fn ask_with_quantifiers(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
+        let with_instances =
+            |lemmas: &mut Lemmas| lemmas.facts(&instances::instantiated(assumptions, goal), goal);
+        let mut own = Uses::default();
+        own.add(goal);
+        // A brief try first, since the solver may use up its limit before it finds the instances by itself.
+        if !own.all_addresses().is_empty() {
+            let facts = [with_instances(&mut self.lemmas), vec![goal.negated()]].concat();
+            if let Answer::Valid = self.prover.refute(&facts) {
+                return Answer::Valid;
+            }
+        }
+        let facts = self.lemmas.facts(assumptions, goal);
+        let answer = self.refine(facts.clone(), goal, watched);
+        let second = match answer {
+            Answer::Valid => return answer,
+            // The counterexample may be wrong at an address that only a quantifier reaches.
+            Answer::Invalid(_) => {
+                self.prover.refute(&[facts, vec![memory::axioms(&self.lemmas.uses), goal.negated()]].concat())
+            }
+            Answer::GaveUp(_) => self.prover.ask(&with_instances(&mut self.lemmas), goal, &[]),
+        };
+        if let Answer::Valid = second { second } else { answer }
+    }
+
     /// Asks until the answer is a proof, or a counterexample that nothing corrects.
     fn refine(&mut self, mut facts: Vec<Term>, goal: &Term, shown: &[Term]) -> Answer {
         let uses = &self.lemmas.uses;
@@ -162,7 +189,11 @@ impl Prover for WithLemmas<'_> {
             return Answer::Valid;
         }
         let (facts, goal) = self.lemmas.first_query(assumptions, goal);
-        self.refine(facts, &goal, watched)
+        if self.lemmas.uses.has_quantified_access {
+            self.ask_with_quantifiers(assumptions, &goal, watched)
+        } else {
+            self.refine(facts, &goal, watched)
+        }
     }
 
     fn refute(&mut self, facts: &[Term]) -> Answer {

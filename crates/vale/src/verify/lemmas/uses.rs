@@ -19,6 +19,8 @@ pub struct Uses {
     pub equations: Vec<Term>,
     /// An operation on words or a store has a bound variable, so a counterexample may give it a wrong value.
     pub is_partial: bool,
+    /// A load or a test of validity has one.
+    pub has_quantified_access: bool,
     seen: FxHashSet<Term>,
     seen_addresses: FxHashSet<Term>,
 }
@@ -32,9 +34,10 @@ pub struct Mark {
     pub stores: usize,
     pub addresses: usize,
     is_partial: bool,
+    has_quantified_access: bool,
 }
 
-fn name(term: &Term) -> &str {
+pub fn name(term: &Term) -> &str {
     if let Node::Apply(function) = term.node() { &function.name } else { "" }
 }
 
@@ -51,7 +54,15 @@ impl Uses {
             stores: self.stores.len(),
             addresses: self.addresses.len(),
             is_partial: self.is_partial,
+            has_quantified_access: self.has_quantified_access,
         }
+    }
+
+    /// With those that are only tested for validity.
+    pub fn all_addresses(&self) -> Vec<&Term> {
+        let mut seen = FxHashSet::default();
+        let all = self.addresses.iter().chain(self.valid.iter().map(|is_valid| &is_valid.args()[0]));
+        all.filter(|address| seen.insert(*address)).collect()
     }
 
     /// Forgets what was added since the mark.
@@ -66,6 +77,7 @@ impl Uses {
         }
         self.equations.clear();
         self.is_partial = mark.is_partial;
+        self.has_quantified_access = mark.has_quantified_access;
     }
 
     /// The formula that is added last is the goal.
@@ -86,7 +98,9 @@ impl Uses {
         // Inner terms first, since an outer one's value follows from theirs.
         for term in found.into_iter().rev() {
             if !bound.is_empty() && term.symbols().iter().any(|symbol| bound.contains(symbol)) {
-                self.is_partial |= ![VALID, LOAD].contains(&name(&term));
+                let is_access = [VALID, LOAD].contains(&name(&term));
+                self.has_quantified_access |= is_access;
+                self.is_partial |= !is_access;
             } else if is_equation(&term) {
                 self.equations.push(term);
             } else if self.seen.insert(term.clone()) {
