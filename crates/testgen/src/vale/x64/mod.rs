@@ -55,7 +55,16 @@ impl Draft {
             claims.extend((0..TRUE_CLAIMS).map(|_| parts[rng.usize(..parts.len())].clone()));
         }
         parts.push(format!("mem {} old(mem)", if end.has_changed_memory { "!=" } else { "==" }));
-        claims.push(format!("!({})", parts.join(" && ")));
+        let mut false_claim = format!("!({})", parts.join(" && "));
+        // Quantifiers over memory get witnesses and instances.
+        if self.decided_flags.is_none() && rng.u8(..4) == 0 {
+            let word = format!("load_mem64({BASE} + 8 * i, mem)");
+            let largest = State::words().map(|address| self.start.load(address)).max().unwrap_or_default();
+            known.push(format!("(forall(i:int) 0 <= i < 4 ==> {word} <= {largest})"));
+            false_claim =
+                format!("forall(i:int) i < 2 && {word} == {} ==> {false_claim}", end.load(BASE + 8));
+        }
+        claims.push(false_claim);
         let refutation = format!("the processor refutes the last postcondition of `Main{number}`");
         Case::new(self.text(number, &known.join(" && "), &claims), claims.len(), Some(refutation))
     }
