@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 enum { STATE = 16, WORDS = 4, PAGE = 4096 };
 
@@ -16,6 +17,8 @@ int main(void) {
     char *page = mmap(wanted, PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     uint64_t *words = (uint64_t *)BASE;
     if (page != wanted) return 2;
+    // Wrong code may loop for ever.
+    alarm(10);
     for (int number = 0; mains[number]; number++) {
         for (int i = 0; i < STATE + WORDS; i++)
             if (scanf("%" SCNu64, i < STATE ? &state[i] : &words[i - STATE]) != 1) return 3;

@@ -7,10 +7,9 @@
 //! ```
 
 use cairn_logic::{Int, Node, Op, Symbol, Term};
-use rustc_hash::FxHashSet;
 
 use super::memory::{LOAD, VALID};
-use super::uses::{Uses, name};
+use super::uses::{Uses, bound_in, name};
 
 /// How many instances a query gets in one pass.
 const MOST_INSTANCES: usize = 400;
@@ -79,6 +78,9 @@ impl Instantiator<'_> {
                 values.extend(self.addresses.iter().map(index));
             }
         }
+        // An inner quantifier would capture its own variables.
+        let inner = bound_in(body);
+        values.retain(|value| !value.symbols().iter().any(|symbol| inner.contains(symbol)));
         values.truncate(self.room);
         self.room -= values.len();
         if values.is_empty() {
@@ -89,18 +91,14 @@ impl Instantiator<'_> {
     }
 }
 
-/// The addresses in the body, but for those with a variable of an inner quantifier, which would capture it.
+/// The addresses in the body.
 fn patterns(body: &Term) -> Vec<Term> {
-    let mut inner = FxHashSet::default();
     let mut addresses = Vec::new();
     body.each_subterm(&mut |part| {
-        if let Node::Quantifier(quantifier) = part.node() {
-            inner.extend(quantifier.bound.iter().cloned());
-        } else if [LOAD, VALID].contains(&name(part)) && !addresses.contains(&part.args()[0]) {
+        if [LOAD, VALID].contains(&name(part)) && !addresses.contains(&part.args()[0]) {
             addresses.push(part.args()[0].clone());
         }
     });
-    addresses.retain(|address| !address.symbols().iter().any(|symbol| inner.contains(symbol)));
     addresses
 }
 

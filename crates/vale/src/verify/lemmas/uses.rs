@@ -41,6 +41,17 @@ pub fn name(term: &Term) -> &str {
     if let Node::Apply(function) = term.node() { &function.name } else { "" }
 }
 
+/// The variables of the formula's quantifiers.
+pub fn bound_in(formula: &Term) -> FxHashSet<Symbol> {
+    let mut bound = FxHashSet::default();
+    formula.each_subterm(&mut |part| {
+        if let Node::Quantifier(quantifier) = part.node() {
+            bound.extend(quantifier.bound.iter().cloned());
+        }
+    });
+    bound
+}
+
 fn is_equation(term: &Term) -> bool {
     *term.node() == Node::Op(Op::Eq) && is_memory(&term.args()[0])
 }
@@ -82,12 +93,10 @@ impl Uses {
 
     /// The formula that is added last is the goal.
     pub fn add(&mut self, formula: &Term) {
-        let mut bound = FxHashSet::default();
+        let bound = bound_in(formula);
         let mut found = Vec::new();
         formula.each_subterm(&mut |part| {
-            if let Node::Quantifier(quantifier) = part.node() {
-                bound.extend(quantifier.bound.iter().cloned());
-            } else if [VALID, LOAD, STORE].contains(&name(part))
+            if [VALID, LOAD, STORE].contains(&name(part))
                 || WordOperation::named(name(part)).is_some()
                 || is_equation(part)
             {
