@@ -1,6 +1,6 @@
 //! Where each obligation comes from, and what is said when it is not proved.
 
-use cairn_diagnostics::{Diagnostic, Sources, Span, quoted};
+use cairn_diagnostics::{Diagnostic, Sources, Span, has_errors, quoted};
 use cairn_logic::{Context, Prover, Tally, Term, Verdict, solve};
 use rustc_hash::FxHashSet;
 
@@ -305,7 +305,9 @@ impl Obligations {
                 diagnostics.push(step.contradiction(source.span));
             }
         }
-        diagnostics.extend(self.trust_warning.clone());
+        if !has_errors(&diagnostics) {
+            diagnostics.extend(self.trust_warning.clone());
+        }
         (tally, diagnostics)
     }
 
