@@ -12,6 +12,7 @@
 //! | Can a run break a proved annotation? | [`claim_case`] | [`audit_claims`] |
 //! | Can a proved NanoJS program fail? | [`nanojs_source`] | [`audit_nanojs`] |
 //! | Can a run refute a proof in Vale? | Within the oracle | [`audit_vale`] |
+//! | Can this processor refute one on `x64.vaf`? | Within the oracle | [`audit_vale_x64`], [`audit_x64_instructions`] |
 //!
 //! Start reading at `compare.rs`, the smallest oracle. Each generator has a folder of its own.
 
@@ -33,4 +34,6 @@ pub use proofs::{
     Audit, Case, ClaimCase, Counts, audit, audit_claims, claim_case, proof_case, rho_proof_case,
 };
 pub use rho::rho_program;
-pub use vale::{VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit_vale};
+pub use vale::{
+    VALE_PROGRAMS_PER_SEED, ValeAudit, ValeCounts, audit_vale, audit_vale_x64, audit_x64_instructions,
+};

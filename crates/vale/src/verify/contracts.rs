@@ -168,8 +168,10 @@ impl Verifier<'_> {
         signature.results.iter().for_each(|&result| self.unset(result));
         self.assume_clauses(&signature.clauses, false);
         if has_precondition(&signature.clauses) || self.context.facts().iter().any(|fact| fact.is(false)) {
-            self.require(Term::bool(false), Demand::Vacuity, span, None);
+            let is_exported = self.exported().is_some();
+            self.require(Term::bool(false), Demand::Vacuity { is_exported }, span, None);
         }
+        self.probe_return_address();
         let measure = self.trusting(|this| this.terms(&signature.measure));
         self.current().measure = measure;
         self.block(body);
@@ -227,6 +229,7 @@ impl Verifier<'_> {
                 self.require(goal, Demand::Frame(name), span, None);
             }
         }
+        self.require_preserved_registers();
         self.require_clauses(&signature.clauses, true, &Demand::Postcondition, at);
         if let Some(outer) = outer {
             self.frame = outer;
