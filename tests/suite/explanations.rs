@@ -12,7 +12,11 @@ use crate::support::{Folder, files_under, root};
 const WITHOUT_EXAMPLE: [&str; 2] = ["E0010", "E0021"];
 
 fn listed() -> BTreeSet<String> {
-    Folder::with(&[]).cairn("explain").out.lines().map(|line| line[..5].to_owned()).collect()
+    let mut codes = BTreeSet::new();
+    for line in Folder::with(&[]).cairn("explain").out.lines() {
+        assert!(codes.insert(line[..5].to_owned()), "this code has a second meaning: {line}");
+    }
+    codes
 }
 
 #[test]

@@ -7,7 +7,7 @@ pub const GUESSED_ENCODING: Code = Code::new("W0001", Phase::Environment);
 /// A file with no program in it.
 pub const EMPTY_FILE: Code = Code::new("W0002", Phase::Environment);
 /// A file in a folder that is nearly a program, by its name.
-pub const PASSED_OVER: Code = Code::new("W0003", Phase::Environment);
+pub const PASSED_OVER: Code = Code::new("W0005", Phase::Environment);
 /// One of cairn's options, where it goes to the program.
 pub const LATE_OPTION: Code = Code::new("W0004", Phase::Environment);
 /// A wrong command line, environment variable or initial state.
