@@ -20,6 +20,7 @@ mod horn;
 #[cfg(all(feature = "z3", unix))]
 mod linked;
 mod listing;
+mod polynomials;
 pub mod products;
 mod prover;
 mod qualifier;

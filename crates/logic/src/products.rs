@@ -6,10 +6,11 @@
 //! ```
 
 use crate::arithmetic::{add, between, eq, int, le, lt, scale, sub, when};
+use crate::polynomials::{identities, sides};
 use crate::term::is_nonlinear_operation;
 use crate::{Answer, Node, Op, Prover, Sort, Term};
 
-const PRODUCT: &str = "product";
+pub(crate) const PRODUCT: &str = "product";
 /// How many of a query's products are compared with each other: those of the goal, and then the latest.
 const COMPARED: usize = 8;
 
@@ -147,8 +148,19 @@ pub fn follows_from_lemmas(prover: &mut dyn Prover, assumptions: &[Term], goal: 
     let ground = assumptions.iter().rev().filter(|fact| !fact.has_quantifier());
     let mut facts: Vec<Term> = ground.map(|fact| abstraction.term(fact)).collect();
     facts.reverse();
-    facts.push(abstraction.into_lemmas());
-    !goal.has_quantifier() && matches!(prover.ask(&facts, &goal, &[]), Answer::Valid)
+    let mut follows_with = |lemmas: Term| {
+        let all = [&facts[..], &[lemmas]].concat();
+        !goal.has_quantifier() && matches!(prover.ask(&all, &goal, &[]), Answer::Valid)
+    };
+    // The lemmas are mostly about order, and only slow down the proof of an equation.
+    if !abstraction.products.is_empty() && goal.conjuncts().iter().any(|part| sides(part).is_some()) {
+        let known = [&facts[..], &abstraction.divisions].concat();
+        let identities = identities(&abstraction.products, &known, &goal);
+        if follows_with(Term::and(abstraction.divisions.iter().cloned().chain(identities))) {
+            return true;
+        }
+    }
+    follows_with(abstraction.into_lemmas())
 }
 
 /// Like [`Prover::ask`], but a nonlinear query is first tried with lemmas.
@@ -173,6 +185,7 @@ mod tests {
             Node::Bool(truth) => (*truth).into(),
             Node::Apply(_) | Node::Op(Op::Mul) => &args[0] * &args[1],
             Node::Op(Op::Add) => &args[0] + &args[1],
+            Node::Op(Op::Sub) => &args[0] - &args[1],
             Node::Op(Op::Not) => args[0].is_zero().into(),
             Node::Op(Op::And) => args.iter().all(Int::is_one).into(),
             Node::Op(Op::Or) => args.iter().any(Int::is_one).into(),
@@ -180,6 +193,21 @@ mod tests {
             Node::Op(Op::Le) => (args[0] <= args[1]).into(),
             Node::Op(Op::Lt) => (args[0] < args[1]).into(),
             other => panic!("no lemma has {other:?}"),
+        }
+    }
+
+    #[test]
+    fn every_identity_follows_from_the_facts() {
+        let [x, y, z] = ["x", "y", "z"].map(|name| crate::Symbol::new(name, Sort::Int));
+        let (sum, square) = (add(&x.term(), &int(1)), product(&y.term(), &y.term()));
+        let products = [(z.term(), sub(&sum, &y.term())), (square.clone(), scale(&3.into(), &z.term()))];
+        let fact = eq(&z.term(), &sub(&sum, &square));
+        let goal = Term::or([eq(&x.term(), &square), eq(&y.term(), &int(1)), eq(&sum, &y.term())]);
+        let all = Term::and(identities(&products, std::slice::from_ref(&fact), &goal));
+        assert!(all.conjuncts().len() > 10);
+        for (a, b) in (-3..5).flat_map(|a| (-3..5).map(move |b| (a, b))) {
+            let values = [(x.clone(), int(a)), (y.clone(), int(b)), (z.clone(), int(a + 1 - b * b))];
+            assert!(value(&all.substitute(&values.into_iter().collect())).is_one(), "{a} {b}");
         }
     }
 
