@@ -117,6 +117,8 @@ struct Parts {
     args: Vec<Term>,
     sort: Sort,
     hash: u64,
+    /// How many nodes it would have if no part were shared, or the most that this can hold.
+    size: u16,
     has_unknown: bool,
     has_quantifier: bool,
     is_nonlinear: bool,
@@ -129,7 +131,19 @@ pub struct Term(Arc<Parts>);
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
         let (a, b) = (&self.0, &other.0);
-        Arc::ptr_eq(a, b) || (a.hash == b.hash && a.node == b.node && a.args == b.args)
+        if Arc::ptr_eq(a, b) || a.size < u16::MAX {
+            return Arc::ptr_eq(a, b) || (a.hash == b.hash && a.node == b.node && a.args == b.args);
+        }
+        // A shared part is compared once, or a small graph could take as long as its huge tree.
+        let (mut seen, mut waiting) = (FxHashSet::default(), vec![(self, other)]);
+        while let Some((a, b)) = waiting.pop() {
+            if a.0.hash != b.0.hash || a.node() != b.node() || a.args().len() != b.args().len() {
+                return false;
+            } else if a.identity() != b.identity() && seen.insert((a.identity(), b.identity())) {
+                waiting.extend(a.args().iter().zip(b.args()));
+            }
+        }
+        true
     }
 }
 
@@ -166,7 +180,8 @@ impl Term {
         let has_unknown = matches!(node, Node::Unknown(_)) || args.iter().any(Term::has_unknown);
         let has_quantifier = matches!(node, Node::Quantifier(_)) || args.iter().any(Term::has_quantifier);
         let is_nonlinear = is_nonlinear_operation(&node, &args) || args.iter().any(Term::is_nonlinear);
-        Term(Arc::new(Parts { node, args, sort, hash, has_unknown, has_quantifier, is_nonlinear }))
+        let size = args.iter().fold(1, |size: u16, arg| size.saturating_add(arg.0.size));
+        Term(Arc::new(Parts { node, args, sort, hash, size, has_unknown, has_quantifier, is_nonlinear }))
     }
 
     /// What is at its root.
