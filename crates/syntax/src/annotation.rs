@@ -21,12 +21,23 @@ const KEYWORDS: [(&str, Keyword); 5] = [
     ("assert", Keyword::Assert),
 ];
 
+/// What other tools and textbooks call them.
+const SYNONYMS: [(&str, &[&str]); 5] = [
+    ("requires", &["pre", "precondition"]),
+    ("ensures", &["post", "postcondition"]),
+    ("invariant", &["inv", "loop", "loop_invariant", "maintaining"]),
+    ("decreases", &["variant", "loop_variant", "measure", "decreasing"]),
+    ("assert", &["assume", "check"]),
+];
+
 /// A comment `//@ word claim`, or one that nearly is, such as `// @word claim`.
 pub struct Annotation {
     /// The comment's start up to its `@`, if that is not the language's mark.
     pub wrong_mark: Option<Span>,
     /// The language's mark, such as `//@`.
     mark: &'static str,
+    /// Whether the line before it is an annotation too.
+    follows_another: bool,
     /// It may be empty.
     pub word: Span,
     /// The rest of the line.
@@ -53,7 +64,9 @@ pub(crate) fn in_comments(
     for next in tokens().into_iter().map(Some).chain([None]) {
         let mut line_start = previous.map_or(0, |token| token.end as usize);
         let gap = &source[line_start..next.map_or(source.len(), |token| token.start as usize)];
+        let mut is_in_annotations = false;
         for line in gap.split_inclusive('\n') {
+            let follows_another = std::mem::take(&mut is_in_annotations);
             let comment = line.trim();
             if let Some(text) = comment.trim_start_matches(['/', '*', '-']).trim_start().strip_prefix('@') {
                 let end = line_start + line.trim_end().len();
@@ -61,9 +74,12 @@ pub(crate) fn in_comments(
                 let text = text.trim_start();
                 let claim = text.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
                 let word = span(end - text.len(), end - claim.len());
+                is_in_annotations = source[found_mark.range()] == *mark
+                    && (follows_another || KEYWORDS.iter().any(|it| *it.0 == source[word.range()]));
                 found.push(Annotation {
                     wrong_mark: (source[found_mark.range()] != *mark).then_some(found_mark),
                     mark,
+                    follows_another,
                     word,
                     claim: span(end - claim.len(), end),
                     previous_token: previous.map(|token| token.start),
@@ -96,8 +112,21 @@ impl Annotation {
         }
         let (word, keywords) = (&source[self.word.range()], KEYWORDS.map(|(keyword, _)| keyword));
         let lower = word.to_lowercase();
-        let likely =
-            keywords.into_iter().find(|keyword| *keyword == lower).or_else(|| nearest(&lower, keywords));
+        let synonym =
+            SYNONYMS.iter().find(|(_, others)| self.wrong_mark.is_none() && others.contains(&&*lower));
+        let likely = (keywords.into_iter().find(|keyword| *keyword == lower))
+            .or(synonym.map(|&(keyword, _)| keyword))
+            .or_else(|| nearest(&lower, keywords));
+        let text = self.word.to(self.claim);
+        if likely.is_none() && self.follows_another && self.wrong_mark.is_none() && text.start < text.end {
+            return Err(Some(
+                Diagnostic::warning(code, "this line starts with no keyword, so it is ignored")
+                    .label(text, "no proof uses or checks this")
+                    .help(
+                        "an annotation cannot go on to another line; join the lines, or repeat the keyword",
+                    ),
+            ));
+        }
         Err(likely.map(|likely| match self.wrong_mark {
             Some(found) => Diagnostic::warning(code, "this comment looks like an annotation, but is ignored")
                 .label(found, format!("an annotation starts with exactly `{}`", self.mark))

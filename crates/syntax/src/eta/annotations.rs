@@ -86,6 +86,13 @@ fn explain(fault: &ParseError<Token>, tokens: &Tokens) -> Diagnostic {
     use Token::*;
     let help = match tokens.kinds.split_at(fault.at) {
         ([.., And], [And, ..]) | ([.., Or], [Or, ..]) => Some("write `&` and `|` once"),
+        ([.., LessEqual], [Equal | Greater, ..]) => Some("write \"p if and only if q\" as `(p) == (q)`"),
+        ([.., Forall | Exists, _], [Comma, ..]) => Some(
+            "a quantifier has one variable; nest them, as in `forall i in 0..n: forall j in i..n: a[i] <= a[j]`",
+        ),
+        _ if fault.at > 0 && ["\\forall", "\\exists"].contains(&tokens.text(fault.at - 1)) => {
+            Some(QUANTIFIER_FORM)
+        }
         ([.., EqualEqual | Minus], [Greater, ..]) | (_, [Equal, Greater, ..]) => {
             Some("write \"p implies q\" as `p ==> q`")
         }
