@@ -8,7 +8,7 @@ use cairn_ir::tree::{Expr, ExprKind, LocalId};
 
 pub use effects::{Effects, Functions};
 pub use flow::{Field, Flow, Holder, Node};
-pub use patterns::Scan;
+pub use patterns::{Direction, Scan};
 pub use targets::{Targets, Written};
 
 /// A local of some function, or a global.

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 use cairn_diagnostics::Span;
 use cairn_ir::tree::{Callee, Expr, ExprKind, LocalId, Program, Stmt, StmtKind};
-use cairn_ir::{Compare, FuncId, Type};
+use cairn_ir::{Arith, Compare, FuncId, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Flow, Holder, Node, Variable};
@@ -25,6 +25,30 @@ pub struct Scan {
     pub array: Variable,
     pub class: Node,
     pub index: LocalId,
+    pub direction: Direction,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Up,
+    /// At the loop's test, the index is at the cell that comes next.
+    Down,
+    /// It is at the cell that came last, as the body begins with the step.
+    DownAfterStep,
+}
+
+impl Direction {
+    fn of(index: LocalId, body: &[Stmt]) -> Direction {
+        let steps_down = |stmt: &Stmt| {
+            matches!(&stmt.kind, StmtKind::SetLocal(local, Expr { kind: ExprKind::Arith(Arith::Sub, ..), .. })
+                if *local == index)
+        };
+        match body.iter().position(steps_down) {
+            None => Direction::Up,
+            Some(0) => Direction::DownAfterStep,
+            Some(_) => Direction::Down,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -188,7 +212,9 @@ impl Walk<'_> {
                 stored.insert(self.flow.class(self.id, array));
             }
             for operand in stmt.operands() {
-                operand.each(&mut |expr| reads.extend(self.read(expr).filter(|scan| !reads.contains(scan))));
+                operand.each(&mut |expr| {
+                    reads.extend(self.read(expr, body).filter(|scan| !reads.contains(scan)))
+                });
             }
         });
         reads.retain(|scan| {
@@ -200,14 +226,19 @@ impl Walk<'_> {
     }
 
     /// The scan that would make this read, if a check can depend on what it reads.
-    fn read(&self, expr: &Expr) -> Option<Scan> {
+    fn read(&self, expr: &Expr, body: &[Stmt]) -> Option<Scan> {
         let ExprKind::Index(array, index) = &expr.kind else { return None };
         let (class, Variable::Local(index)) = (self.flow.class(self.id, array), Variable::of(index)?) else {
             return None;
         };
         let has_measure = !matches!(expr.ty, Type::Bool | Type::Object(_));
-        let scan = Scan { array: Variable::of(array)?, class, index };
-        (has_measure && self.flow.is_relevant(self.flow.cell(class)?)).then_some(scan)
+        let array = Variable::of(array)?;
+        (has_measure && self.flow.is_relevant(self.flow.cell(class)?)).then(|| Scan {
+            array,
+            class,
+            index,
+            direction: Direction::of(index, body),
+        })
     }
 
     /// Whether the body keeps the largest or the smallest cell so far, or leaves at one that is out of range.
@@ -215,7 +246,7 @@ impl Walk<'_> {
         let mut copies = BTreeSet::new();
         let is_cell = |expr: &Expr, copies: &BTreeSet<LocalId>| {
             let inner = if let ExprKind::Length(row) = &expr.kind { row } else { expr };
-            self.read(inner) == Some(*scan)
+            self.read(inner, body) == Some(*scan)
                 || matches!(inner.kind, ExprKind::Local(it) if copies.contains(&it))
         };
         for stmt in body {

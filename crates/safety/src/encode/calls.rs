@@ -178,6 +178,7 @@ impl<'a> Encoder<'a> {
         let truths = self.claims(&self.contract().requires);
         let ins = self.parts(&summary.ins);
         self.assume(summary.requires, [ins, truths].concat());
+        self.assume_chains(&self.contract().requires);
         self.keep_entry();
         self.origin.height = self.contract().decreases.as_ref().map(|measure| Rc::new(self.height(measure)));
         let mut products = Vec::new();
@@ -312,10 +313,12 @@ impl<'a> Encoder<'a> {
                 truths
             }
         };
+        self.keep_entry();
         span.inspect(|&span| self.demand_fall_in_call(span));
         self.settle(&self.functions.effects(self.frame.function).layouts);
         let ins = self.parts(&summary.ins);
         self.demand(&self.state.context.clone(), summary.requires, [ins.clone(), truths].concat());
+        // Once more, as `settle` has changed what is known of objects.
         self.keep_entry();
 
         let stored = &self.functions.effects(self.frame.function).stored;
@@ -334,6 +337,7 @@ impl<'a> Encoder<'a> {
         let outs = summary.outs.iter().map(out).collect();
         let truths = self.claims(&contract.ensures);
         self.assume(summary.ensures, [ins, outs, truths].concat());
+        self.assume_chains(&contract.ensures);
 
         // The postcondition bounds a passed array's cells more tightly than `admit` did, so each variable that
         // holds that array takes those bounds.

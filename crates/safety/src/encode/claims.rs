@@ -61,6 +61,7 @@ impl<'a> Encoder<'a> {
                         self.predicate(&format!("an assertion in `{}`", self.function().name), &[], 1);
                     self.demand(&self.state.context.clone(), is_proved, truths.clone());
                     self.assume(is_proved, truths);
+                    self.assume_chains(clause);
                 }
             }
             PointKind::End => _ = self.promise(&point.clauses, Promise::AtEnd, span),

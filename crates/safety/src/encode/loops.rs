@@ -96,6 +96,7 @@ impl<'a> Encoder<'a> {
         self.propose(invariant, usual, older);
         self.propose_beyond_limit(invariant, candidates, older);
         self.state = exit;
+        self.assume_chains(clauses);
         scans.iter().for_each(|scan| self.end_scan(scan));
         breaks.into_iter().for_each(|state| self.join(&base, state));
     }

@@ -12,6 +12,7 @@ mod appended;
 mod arithmetic;
 mod calls;
 mod cases;
+mod chains;
 mod claims;
 mod cursors;
 mod expressions;

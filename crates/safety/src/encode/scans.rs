@@ -6,6 +6,8 @@
 //!     i = i + 1
 //! }                                as length(a) <= i, the array's greatest cell is at most greatest_before(i)
 //! ```
+//!
+//! A loop that goes down counts the cells from the array's end.
 
 use cairn_ir::tree::Stmt;
 use cairn_logic::{Sort, Term};
@@ -14,23 +16,24 @@ use super::Encoder;
 use super::guesses::Atom;
 use super::state::Slot;
 use super::value::{FILLED, ID, LENGTH, RANGES, Role, has_filling, unset_measure};
-use crate::analysis::{Effects, Node, Scan, Variable};
-use crate::formula::{add, eq, in_bounds, int, le, lt, when};
+use crate::analysis::{Direction, Effects, Node, Scan, Variable};
+use crate::formula::{add, eq, in_bounds, int, le, lt, sub, when};
 
 /// One run of a scanning loop, which changes neither the array's variable nor its cells.
 pub struct Scanning {
     array: Slot,
     class: Node,
     index: Slot,
+    direction: Direction,
     /// Tells this run's cells from those of any other.
     tag: Term,
 }
 
 impl Scanning {
-    /// The least and the greatest measure among the cells before an index, which may be past the end.
-    fn ends_before(&self, index: &Term) -> [Term; 2] {
+    /// The least and the greatest measure among the first cells in the scan's order. There may be fewer than `count`.
+    fn ends_before(&self, count: &Term) -> [Term; 2] {
         ["least_before", "greatest_before"]
-            .map(|end| Term::apply(end, vec![self.tag.clone(), index.clone()], Sort::Int))
+            .map(|end| Term::apply(end, vec![self.tag.clone(), count.clone()], Sort::Int))
     }
 }
 
@@ -38,7 +41,7 @@ impl Encoder<'_> {
     /// Call this before the loop.
     pub(super) fn begin_scans(&mut self, stmt: &Stmt, effects: &Effects) -> Vec<Scanning> {
         let mut scans = Vec::new();
-        for &Scan { array, class, index } in self.flow.scans(stmt) {
+        for &Scan { array, class, index, direction } in self.flow.scans(stmt) {
             let is_assigned = match array {
                 Variable::Local(local) => effects.assigned_locals.contains(&local),
                 Variable::Global(global) => effects.assigned_globals.contains(&global),
@@ -46,7 +49,8 @@ impl Encoder<'_> {
             let (array, index) = (self.slot(array), self.local(index));
             let have_values = [array, index].iter().all(|slot| self.state.slots.contains_key(slot));
             if have_values && !is_assigned && !effects.stored.contains(&class) {
-                let scan = Scanning { array, class, index, tag: self.symbols.fresh("scan", Sort::Int) };
+                let scan =
+                    Scanning { array, class, index, direction, tag: self.symbols.fresh("scan", Sort::Int) };
                 let [least, greatest] = scan.ends_before(&int(0));
                 self.state.assume(Term::and([eq(&least, &int(i64::MAX)), eq(&greatest, &int(i64::MIN))]));
                 self.take_in(&scan, &int(0));
@@ -56,11 +60,26 @@ impl Encoder<'_> {
         scans
     }
 
-    /// Assumes how the ends move when they take in the cell at this index.
-    fn take_in(&mut self, scan: &Scanning, index: &Term) {
+    /// How many cells the index has passed.
+    fn passed(&self, scan: &Scanning) -> Term {
+        let (index, length) =
+            (self.state.slots[&scan.index].measure(), self.state.slots[&scan.array].measure());
+        match scan.direction {
+            Direction::Up => index.clone(),
+            Direction::Down => sub(&sub(length, &int(1)), index),
+            Direction::DownAfterStep => sub(length, index),
+        }
+    }
+
+    /// Assumes how the ends move when they take in the cell that comes after `count` others.
+    fn take_in(&mut self, scan: &Scanning, count: &Term) {
         let array = self.state.slots[&scan.array].clone();
+        let index = &match scan.direction {
+            Direction::Up => count.clone(),
+            _ => sub(&sub(&array.parts[LENGTH], &int(1)), count),
+        };
         let cell = self.load(&array, index).measure().clone();
-        let ([least, greatest], next) = (scan.ends_before(index), scan.ends_before(&add(index, &int(1))));
+        let ([least, greatest], next) = (scan.ends_before(count), scan.ends_before(&add(count, &int(1))));
         let moved = [lt(&cell, &least).choose(&cell, &least), lt(&greatest, &cell).choose(&cell, &greatest)];
         let equations = next.iter().zip(&moved).map(|(next, moved)| eq(next, moved));
         self.state.assume(when([in_bounds(index, &array.parts[LENGTH])], Term::and(equations)));
@@ -68,15 +87,15 @@ impl Encoder<'_> {
 
     /// Call this at the loop's test. It gives the ends so far, for guesses.
     pub(super) fn continue_scan(&mut self, scan: &Scanning) -> [Term; 2] {
-        let index = self.state.slots[&scan.index].measure().clone();
-        self.take_in(scan, &index);
-        scan.ends_before(&index)
+        let count = self.passed(scan);
+        self.take_in(scan, &count);
+        scan.ends_before(&count)
     }
 
     /// Call this once the test has failed. If every cell has been seen, the array's ranges shrink to fit them.
     pub(super) fn end_scan(&mut self, scan: &Scanning) {
-        let (array, index) = (self.state.slots[&scan.array].clone(), self.state.slots[&scan.index].measure());
-        let (is_done, [least, greatest]) = (le(&array.parts[LENGTH], index), scan.ends_before(index));
+        let (array, count) = (self.state.slots[&scan.array].clone(), self.passed(scan));
+        let (is_done, [least, greatest]) = (le(&array.parts[LENGTH], &count), scan.ends_before(&count));
         let unset = unset_measure(self.flow, self.flow.cell(scan.class).expect("arrays have cells"));
         let none_is_unset =
             Term::and([is_done.clone(), Term::or([lt(&unset, &least), lt(&greatest, &unset)])]);

@@ -7,6 +7,12 @@ use crate::proofs::grammar::Rule;
 
 /// Annotations for the header, then `---`, then the body. `@self` is the function, and `@other` an earlier one.
 pub const ALGORITHMS: &[&str] = &[
+    "requires forall k in 1..length(a): a[k - 1] <order=o> a[k]
+     ensures forall k in 0..length(a): forall l in k + 1..length(a): a[k] <order=o> a[l]
+     ensures forall k in 0..length(a): a[0] <order> a[k]
+     ---
+     <spoil>
+     return 0, c",
     "ensures result1 >= 0 ==> a[result1] == x & forall k in 0..result1: a[k] != x
      ensures result1 < 0 ==> !exists k in 0..length(a): a[k] == x
      ---
