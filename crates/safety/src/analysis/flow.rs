@@ -136,7 +136,29 @@ impl Flow {
         }
         flow.finish();
         flow.patterns = Patterns::of(program, &flow);
+        flow.follow_scanned_results(program);
         flow
+    }
+
+    /// A function may return a bound on the cells that it has scanned, which its caller only tests.
+    fn follow_scanned_results(&mut self, program: &Program) {
+        for (index, function) in program.functions.iter().enumerate() {
+            let (id, mut has_scan, mut results) = (FuncId::new(index), false, Vec::new());
+            for stmt in &function.body {
+                stmt.each(&mut |stmt| {
+                    has_scan |= !self.scans(stmt).is_empty();
+                    let StmtKind::Return(values) = &stmt.kind else { return };
+                    for (index, value) in values.iter().enumerate() {
+                        if let (ExprKind::Local(local), Type::Word) = (&value.kind, value.ty)
+                            && self.is_relevant(self.node(Holder::Local(id, *local)))
+                        {
+                            results.push(self.node(Holder::Result(id, index)));
+                        }
+                    }
+                });
+            }
+            self.relevant.extend(results.into_iter().filter(|_| has_scan));
+        }
     }
 
     pub fn node(&self, holder: Holder) -> Node {

@@ -12,6 +12,7 @@ use cairn_ir::contract::Linkage;
 use cairn_ir::tree::{Expr, LocalId};
 use cairn_ir::{FuncId, GlobalId, LayoutId};
 use cairn_logic::Term;
+use rustc_hash::FxHashSet;
 
 use super::expressions::initial;
 use super::guesses::{self, Atom};
@@ -19,7 +20,7 @@ use super::places::Place;
 use super::predicates::Predicate;
 use super::state::{Slot, State};
 use super::value::{ID, RANGES, Role, Value};
-use super::{Encoder, Frame, Origin, appended, cursors};
+use super::{Encoder, Frame, Origin, appended, cursors, scans};
 use crate::analysis::{Field, Holder};
 use crate::formula::int;
 use crate::sites::Promise;
@@ -198,6 +199,13 @@ impl<'a> Encoder<'a> {
             self.give_back(function.span);
         } else {
             self.body();
+        }
+        if !self.functions.effects(id).scanned.is_empty() {
+            let mut seen = FxHashSet::default();
+            let mut limits: Vec<Term> =
+                self.hints.compared.iter().map(|it| self.symbols.meaning(it)).collect();
+            limits.retain(|limit| seen.insert(limit.clone()));
+            self.propose_beyond_limit(summary.ensures, scans::verdicts(&summary.out_atoms, &limits), 0);
         }
         let goals: Vec<Term> = self.hints.goals.iter().map(|goal| self.symbols.meaning(goal)).collect();
         let candidates = guesses::precondition(

@@ -134,3 +134,23 @@ pub fn guesses([least, greatest]: &[Term; 2], changed: &[Atom], compared: &[Term
         compared.iter().flat_map(|it| [le(it, least), lt(it, least), le(greatest, it), lt(greatest, it)]);
     kept.chain(limits).collect()
 }
+
+/// That a function's boolean result tells whether the cells are within the numbers that it has compared with.
+pub fn verdicts(outs: &[Atom], compared: &[Term]) -> Vec<Term> {
+    let mut guesses = Vec::new();
+    for limit in compared {
+        for end in outs.iter().filter(|atom| atom.before.is_some()) {
+            let (low, high) = match end.role {
+                Role::Least => (limit, &end.term),
+                Role::Greatest => (&end.term, limit),
+                _ => continue,
+            };
+            for verdict in outs.iter().filter(|atom| atom.role == Role::Truth && atom.before.is_none()) {
+                for case in [verdict.term.clone(), verdict.term.negated()] {
+                    guesses.extend([le, lt].map(|order| when([case.clone()], order(low, high))));
+                }
+            }
+        }
+    }
+    guesses
+}

@@ -56,6 +56,11 @@ const HELPERS: &[(&str, &str)] = &[
          return m\n}",
     ),
     (
+        "arePositive",
+        "(a: int[]): bool {\ni: int = <start>\nwhile i < length(a) {\nif a[i] < 1 { return false }\ni = i + <stride>\n}\n\
+         return true\n}",
+    ),
+    (
         "addRow",
         "(n: int): int {\nr: int[] = {}\nwhile length(r) < n { r = r + {1} }\ntable = table + {r}\nreturn 0\n}",
     ),
@@ -345,6 +350,7 @@ pub const STATEMENTS: &[Rule] = &[
              <spoiler>\nk# = k# - <stride>\n}\n<change>\nif within(<x=i>, length(<a=r>)) { assert(<a=r>[<x=i>] <= m#) }",
             "k#: int = length(<a=r>) - <start>\nwhile k# > <start> {\nk# = k# - 1\nif <a=r>[k#] < 1 { @return }\n<spoiler>\n}\n\
              <change>\nif within(<x=i>, length(<a=r>)) { s = 9 / <a=r>[<x=i>] }",
+            "if arePositive(<a=r>) {\n<change>\nif within(<x=i>, length(<a=r>)) { s = 9 / <a=r>[<x=i>] }\n}",
             "m#: int = most(<a=r>)\n<change>\nif within(<x=i>, length(<a=r>)) { assert(<a=r>[<x=i>] <order> m#) }",
             "r#: int[] = {5, 1}\n<a> = r#\nr#[0] = 0\nm#: int = most(r#)\n<change>\ns = 9 / (m# - <small>)",
             "r#: int[3]\nr#[0] = -2\n<perhaps>{ r#[1] = -1 r#[2] = -3 }\nm#: int = most(r#)\ns = 9 / r#[<small> % 3] + 9 / m#",
