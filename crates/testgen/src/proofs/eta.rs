@@ -57,8 +57,8 @@ const HELPERS: &[(&str, &str)] = &[
     ),
     (
         "arePositive",
-        "(a: int[]): bool {\ni: int = <start>\nwhile i < length(a) {\nif a[i] < 1 { return false }\ni = i + <stride>\n}\n\
-         return true\n}",
+        "(a: int[]): bool {\ni: int = <start>\nwhile i < length(a) {\nif a[i] < 1 { return false }\n\
+         i = i + <stride>\n}\nreturn true\n}",
     ),
     (
         "addRow",
@@ -346,10 +346,11 @@ pub const STATEMENTS: &[Rule] = &[
         &[
             "m#: int = 0\nk#: int = <start>\nwhile k# < length(<a=r>) {\nif <a=r>[k#] > m# { m# = <a=r>[k#] }\n<spoiler>\n\
              k# = k# + <stride>\n}\n<change>\nif within(<x=i>, length(<a=r>)) { assert(<a=r>[<x=i>] <= m#) }",
-            "m#: int = 0\nk#: int = length(<a=r>) - 1 - <start>\nwhile k# >= <start> {\nif <a=r>[k#] > m# { m# = <a=r>[k#] }\n\
-             <spoiler>\nk# = k# - <stride>\n}\n<change>\nif within(<x=i>, length(<a=r>)) { assert(<a=r>[<x=i>] <= m#) }",
-            "k#: int = length(<a=r>) - <start>\nwhile k# > <start> {\nk# = k# - 1\nif <a=r>[k#] < 1 { @return }\n<spoiler>\n}\n\
-             <change>\nif within(<x=i>, length(<a=r>)) { s = 9 / <a=r>[<x=i>] }",
+            "m#: int = 0\nk#: int = length(<a=r>) - 1 - <start>\nwhile k# >= <start> {\n\
+             if <a=r>[k#] > m# { m# = <a=r>[k#] }\n<spoiler>\nk# = k# - <stride>\n}\n<change>\n\
+             if within(<x=i>, length(<a=r>)) { assert(<a=r>[<x=i>] <= m#) }",
+            "k#: int = length(<a=r>) - <start>\nwhile k# > <start> {\nk# = k# - 1\nif <a=r>[k#] < 1 { @return }\n\
+             <spoiler>\n}\n<change>\nif within(<x=i>, length(<a=r>)) { s = 9 / <a=r>[<x=i>] }",
             "if arePositive(<a=r>) {\n<change>\nif within(<x=i>, length(<a=r>)) { s = 9 / <a=r>[<x=i>] }\n}",
             "m#: int = most(<a=r>)\n<change>\nif within(<x=i>, length(<a=r>)) { assert(<a=r>[<x=i>] <order> m#) }",
             "r#: int[] = {5, 1}\n<a> = r#\nr#[0] = 0\nm#: int = most(r#)\n<change>\ns = 9 / (m# - <small>)",
