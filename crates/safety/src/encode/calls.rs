@@ -12,6 +12,7 @@ use cairn_ir::contract::Linkage;
 use cairn_ir::tree::{Expr, LocalId};
 use cairn_ir::{FuncId, GlobalId, LayoutId};
 use cairn_logic::Term;
+use rustc_hash::FxHashSet;
 
 use super::expressions::initial;
 use super::guesses::{self, Atom};
@@ -19,7 +20,7 @@ use super::places::Place;
 use super::predicates::Predicate;
 use super::state::{Slot, State};
 use super::value::{ID, RANGES, Role, Value};
-use super::{Encoder, Frame, Origin, appended, cursors};
+use super::{Encoder, Frame, Origin, appended, cursors, scans};
 use crate::analysis::{Field, Holder};
 use crate::formula::int;
 use crate::sites::Promise;
@@ -178,6 +179,7 @@ impl<'a> Encoder<'a> {
         let truths = self.claims(&self.contract().requires);
         let ins = self.parts(&summary.ins);
         self.assume(summary.requires, [ins, truths].concat());
+        self.assume_chains(&self.contract().requires);
         self.keep_entry();
         self.origin.height = self.contract().decreases.as_ref().map(|measure| Rc::new(self.height(measure)));
         let mut products = Vec::new();
@@ -197,6 +199,13 @@ impl<'a> Encoder<'a> {
             self.give_back(function.span);
         } else {
             self.body();
+        }
+        if !self.functions.effects(id).scanned.is_empty() {
+            let mut seen = FxHashSet::default();
+            let mut limits: Vec<Term> =
+                self.hints.compared.iter().map(|it| self.symbols.meaning(it)).collect();
+            limits.retain(|limit| seen.insert(limit.clone()));
+            self.propose_beyond_limit(summary.ensures, scans::verdicts(&summary.out_atoms, &limits), 0);
         }
         let goals: Vec<Term> = self.hints.goals.iter().map(|goal| self.symbols.meaning(goal)).collect();
         let candidates = guesses::precondition(
@@ -312,10 +321,12 @@ impl<'a> Encoder<'a> {
                 truths
             }
         };
+        self.keep_entry();
         span.inspect(|&span| self.demand_fall_in_call(span));
         self.settle(&self.functions.effects(self.frame.function).layouts);
         let ins = self.parts(&summary.ins);
         self.demand(&self.state.context.clone(), summary.requires, [ins.clone(), truths].concat());
+        // Once more, as `settle` has changed what is known of objects.
         self.keep_entry();
 
         let stored = &self.functions.effects(self.frame.function).stored;
@@ -334,6 +345,7 @@ impl<'a> Encoder<'a> {
         let outs = summary.outs.iter().map(out).collect();
         let truths = self.claims(&contract.ensures);
         self.assume(summary.ensures, [ins, outs, truths].concat());
+        self.assume_chains(&contract.ensures);
 
         // The postcondition bounds a passed array's cells more tightly than `admit` did, so each variable that
         // holds that array takes those bounds.
