@@ -24,7 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use attempt::{Attempt, EntryPoint};
 use guesses::Guesser;
-use monitor::Monitor;
+use monitor::{Failure, Monitor};
 use runner::Runner;
 use survey::Survey;
 
@@ -70,6 +70,8 @@ pub struct FailingRun {
     pub when: String,
     /// The run-time error's message, or how the annotation was broken.
     pub fault: String,
+    /// The `return` at which an annotation was broken, if any.
+    pub returned: Option<Span>,
 }
 
 // Work is counted in steps of the machine.
@@ -214,24 +216,21 @@ impl<'a> Replay<'a> {
             return None;
         }
         *allowed = max_work;
-        let (work, failures): (u64, Vec<(Site, String)>) = if is_monitored {
+        let run = |fault, returned| FailingRun { when: when.clone(), fault, returned };
+        let (work, failures): (u64, Vec<(Site, FailingRun)>) = if is_monitored {
             let (work, failures) = monitor().run(max_work);
-            (
-                work,
-                failures
-                    .into_iter()
-                    .map(|it| (Site::Claim { written: it.written, at: it.at }, it.how))
-                    .collect(),
-            )
+            let found =
+                |it: Failure| (Site::Claim { written: it.written, at: it.at }, run(it.how, it.returned));
+            (work, failures.into_iter().map(found).collect())
         } else {
             let (work, stop) = self.runner.run(attempt, &self.survey, max_work);
-            (work, Vec::from_iter(stop))
+            (work, Vec::from_iter(stop.map(|(site, fault)| (site, run(fault, None)))))
         };
         self.spent += work;
         let failed = failures.iter().map(|&(site, _)| site).find(|&site| !is_monitored || site == sought);
-        for (site, fault) in failures {
+        for (site, run) in failures {
             if self.failures.get(&site).is_none_or(|known| when.len() < known.when.len()) {
-                self.failures.insert(site, FailingRun { when: when.clone(), fault });
+                self.failures.insert(site, run);
             }
         }
         failed

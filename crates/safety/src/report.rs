@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use cairn_diagnostics::{Diagnostic, Sources, count, quoted};
+use cairn_diagnostics::{Diagnostic, Sources, Span, count, quoted};
 use cairn_ir::MAX_LENGTH;
 use cairn_ir::contract::Linkage;
+use cairn_ir::tree::StmtKind;
 use cairn_logic::{Answer, Obligation, Prover, Sort, Tally, Term, Trust, Value, Verdict};
 use cairn_replay::{Guess, Hint, Replay};
 use rustc_hash::FxHashMap;
@@ -191,6 +192,10 @@ impl Proof<'_> {
                 )
                 .label(site.span, failure.fault);
                 let error = if written == site.span { error } else { error.label(written, "claimed here") };
+                let error = failure
+                    .returned
+                    .into_iter()
+                    .fold(error, |it, span| it.label(span, "on returning from here"));
                 return error.help(format!(
                     "correct the code or the annotation, or rule this case out with `{mark} requires`"
                 ));
@@ -229,13 +234,42 @@ impl Proof<'_> {
             };
             diagnostic = diagnostic.label(function.span, format!("{} {known}", quoted(&function.name)));
         }
+        let bare_loop = self.loop_without_invariant(source);
+        if let Some(test) = bare_loop {
+            diagnostic = diagnostic
+                .label(test, "this loop has no invariant, so only what was inferred is known after it");
+        }
         diagnostic.help(match site.demand {
+            _ if bare_loop.is_some() => format!("correct it, or say with `{mark} invariant` what each pass of the loop keeps true"),
             Demand::Annotation(..) => {
                 "correct it, or add the annotation that it follows from; nothing relies on it meanwhile".into()
             }
             Demand::Fall(..) => "correct the measure, or add the annotation that makes it fall".into(),
             _ => format!("test for it first, or say what makes it hold with `{mark} requires`, `{mark} ensures` or `{mark} invariant`"),
         })
+    }
+
+    /// For a claim about what code has computed, the test of the last loop before it that has no written invariant.
+    fn loop_without_invariant(&self, source: &Source) -> Option<Span> {
+        let place = match source.site.demand {
+            Demand::Annotation(Promise::Here, clause) => Some(clause.span),
+            Demand::Annotation(Promise::OnReturn | Promise::AtEnd, _) => source.related,
+            _ => return None,
+        };
+        let function = &self.annotated.program.functions[source.function.index()];
+        // The end of a body or of a script has no place of its own.
+        let place = place.filter(|span| *span != function.span && span.start < span.end);
+        let mut last = None;
+        for stmt in &function.body {
+            stmt.each(&mut |stmt| match &stmt.kind {
+                StmtKind::While { test, .. } if !self.annotated.invariants.contains_key(&stmt.span) => {
+                    last =
+                        place.is_none_or(|place| stmt.span.start < place.start).then_some(test.span).or(last);
+                }
+                _ => {}
+            });
+        }
+        last
     }
 
     /// The fact that is missing, and values that are not ruled out.

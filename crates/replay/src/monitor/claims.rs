@@ -51,7 +51,7 @@ impl Monitor<'_> {
                 && let Some(how) = self.flaw(&clause.claim, when)?
             {
                 let how = if call.is_some() { how.replacen("this", "what it requires", 1) } else { how };
-                self.failures.push(Failure { written: clause.span, at, how });
+                self.failures.push(Failure { written: clause.span, at, how, returned: None });
             }
         }
         Ok(())
@@ -101,7 +101,7 @@ impl Monitor<'_> {
             None => format!("the measure was {}, and then has no value", shown(before)),
         };
         if !self.has_failed(measure.span, at) {
-            self.failures.push(Failure { written: measure.span, at, how });
+            self.failures.push(Failure { written: measure.span, at, how, returned: None });
         }
     }
 

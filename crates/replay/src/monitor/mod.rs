@@ -69,7 +69,7 @@ struct Memory {
 enum Next {
     Statement,
     Break,
-    Return(Vec<Cell>),
+    Return(Vec<Cell>, Span),
 }
 
 /// An annotation that was seen to fail.
@@ -78,6 +78,8 @@ pub struct Failure {
     /// The call that it failed at, or else the annotation again.
     pub at: Span,
     pub how: String,
+    /// The `return` that it failed at, if any.
+    pub returned: Option<Span>,
 }
 
 pub struct Monitor<'a> {
@@ -243,13 +245,15 @@ impl<'a> Monitor<'a> {
         let function = self.function();
         self.spend(function.locals.len() as u64)?;
         self.memory.locals.resize(function.locals.len(), Cell::Null);
-        let results = match self.block(&function.body)? {
-            Next::Return(values) => values,
-            _ => Vec::new(),
+        let (results, returned) = match self.block(&function.body)? {
+            Next::Return(values, span) => (values, Some(span)),
+            _ => (Vec::new(), None),
         };
         self.memory.locals.splice(..args.len(), args);
         self.memory.locals.extend(results.iter().cloned());
+        let earlier = self.failures.len();
         self.demand(&contract.ensures, None, "on return")?;
+        self.failures[earlier..].iter_mut().for_each(|failure| failure.returned = returned);
         (self.function, self.memory.locals, self.entry, self.height) = (caller, locals, entry, height);
         Ok(results)
     }
@@ -301,7 +305,7 @@ impl<'a> Monitor<'a> {
             }
             StmtKind::While { test, body } => return self.repeat(stmt.span, test, body),
             StmtKind::Break => return Ok(Next::Break),
-            StmtKind::Return(values) => return Ok(Next::Return(self.values(values)?)),
+            StmtKind::Return(values) => return Ok(Next::Return(self.values(values)?, stmt.span)),
             StmtKind::Fail(_) | StmtKind::TailCall { .. } => return Err(Halt::Unknown),
         }
         Ok(Next::Statement)
