@@ -127,6 +127,8 @@ fn what_the_processor_cannot_encode_does_not_check() {
         ("if (valid_mem64(rax, mem)) {}", "a test must be"),
         ("SameTruth(rax, rdx);", "must be a register"),
         ("Mem64_out(rdi, 0, 1);", "is no instruction"),
+        ("Load64(Mem64(rdi, 0), rsi, 0);", "at most one operand"),
+        ("Store64(rdi, Mem64(rsi, 0), 0);", "at most one operand"),
     ];
     for (statement, said) in cases {
         let program = format!(

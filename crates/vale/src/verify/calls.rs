@@ -41,14 +41,22 @@ impl Verifier<'_> {
             self.read.clear();
             self.require(Term::bool(false), Demand::GhostWrite, span, None);
         }
-        let stores = self.prepare_stores(call.callee, constructed, &frame);
-        self.within(&mut frame, |this| {
-            signature.results.iter().for_each(|&result| this.unset(result));
-            let demand = Demand::Precondition(callee.name.text.clone());
-            this.require_clauses(&signature.clauses, false, &demand, Some(span));
-            this.termination(call.callee, span);
-            this.effect(call.callee, &changes, span);
-        });
+        if self.proved_per_call.contains(&call.callee) {
+            self.bind_memory(&mut frame, &constructed);
+        }
+        let mut stores = Vec::new();
+        if let Some(body) = self.body_to_prove(call.callee, &frame, span) {
+            self.prove_for_call(call, body, &mut frame, span);
+        } else {
+            stores = self.prepare_stores(call.callee, constructed, &frame);
+            self.within(&mut frame, |this| {
+                signature.results.iter().for_each(|&result| this.unset(result));
+                let demand = Demand::Precondition(callee.name.text.clone());
+                this.require_clauses(&signature.clauses, false, &demand, Some(span));
+                this.termination(call.callee, span);
+                this.effect(call.callee, &changes, span);
+            });
+        }
         self.frame.store.machine = frame.store.machine;
         self.require_outputs_to_fit(call);
         self.finish_stores(stores);
@@ -58,11 +66,14 @@ impl Verifier<'_> {
     }
 
     /// In the callee's frame, moves to the state after it.
-    fn effect(&mut self, id: ProcedureId, changes: &Changes, span: Span) {
+    pub(super) fn effect(&mut self, id: ProcedureId, changes: &Changes, span: Span) {
         let callee = &self.program.procedures[id];
         let signature = &*callee.signature;
         self.unchecked_cells = self.narrower_cells(span);
         self.forget(changes);
+        if !callee.is_instruction {
+            self.keep_valid_addresses(&self.frame.entry.clone());
+        }
         signature.results.iter().for_each(|&result| self.unset(result));
         if !has_postcondition(&signature.clauses) {
             let store = &self.frame.store;
@@ -128,7 +139,7 @@ impl Verifier<'_> {
         }
     }
 
-    fn termination(&mut self, id: ProcedureId, span: Span) {
+    pub(super) fn termination(&mut self, id: ProcedureId, span: Span) {
         let callee = &self.program.procedures[id];
         if self.may_diverge() && !callee.is_ghost {
             return;
@@ -204,16 +215,13 @@ impl Verifier<'_> {
                 return Passed::Operand(self.constant_operand(&value));
             }
             ArgumentForm::State(cell) => Operand::cell(*cell),
-            ArgumentForm::Operand(id) => self.forwarded(*id, arg.span),
+            ArgumentForm::Operand(id) => match &self.frame.operands[id].in_memory {
+                Some(made) => self.pass_constructed(param, made.passed_to(callee, arg.span), constructed),
+                None => self.forwarded(*id, arg.span),
+            },
             ArgumentForm::Constructed(constructor, args) => {
                 let made = self.construct(callee, *constructor, args, arg.span);
-                if is_input || self.usages.get(self.program, param).is_loaded {
-                    self.load(&made, &local.ty);
-                    self.read.clear();
-                }
-                let operand = made.operand.clone();
-                constructed.push((param, made));
-                operand
+                self.pass_constructed(param, made, constructed)
             }
         };
         let is_other_type =
@@ -225,5 +233,22 @@ impl Verifier<'_> {
             self.checked_value_of(&operand, &local.ty, arg.span);
         }
         Passed::Operand(operand)
+    }
+
+    fn pass_constructed(
+        &mut self,
+        param: LocalId,
+        made: Constructed,
+        constructed: &mut Vec<(LocalId, Constructed)>,
+    ) -> Operand {
+        let local = &self.program.locals[param];
+        let is_input = !matches!(local.role, Role::Operand(Direction::Out, _));
+        if is_input || self.usages.get(self.program, param).is_loaded {
+            self.load(&made, &local.ty);
+            self.read.clear();
+        }
+        let operand = made.operand.clone();
+        constructed.push((param, made));
+        operand
     }
 }

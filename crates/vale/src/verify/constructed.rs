@@ -18,10 +18,11 @@ use super::{Frame, Verifier};
 use crate::typed::{Argument, LocalId, OperandTypeId, ProcedureId, Role, Standing};
 use crate::types::{Instance, Type};
 
+#[derive(Clone)]
 pub struct Constructed {
     pub operand: Operand,
     constructor: OperandTypeId,
-    args: Vec<Passed>,
+    pub args: Vec<Passed>,
     /// The procedure that it is passed to.
     callee: ProcedureId,
     span: Span,
@@ -69,10 +70,14 @@ impl Verifier<'_> {
         Constructed { operand, constructor, args, callee, span }
     }
 
-    /// An operand parameter that is passed on or tested. A constructed one is known to be valid only on entry.
+    /// An operand parameter that is passed on or tested. A constructed one is known to be valid only on entry,
+    /// unless its address is known.
     pub(super) fn forwarded(&mut self, id: LocalId, span: Span) -> Operand {
         let operand = self.frame.operands[&id].clone();
-        if self.frame.store.machine != self.frame.entry && self.may_have_precondition(&operand) {
+        if let Some(made) = &operand.in_memory {
+            let made = made.passed_to(self.current().id, span);
+            self.load(&made, &self.program.locals[id].ty);
+        } else if self.frame.store.machine != self.frame.entry && self.may_have_precondition(&operand) {
             let what = "the precondition of an operand that may be constructed, once the state has changed";
             self.under(&[], &self.is_other(&operand), |this| this.cannot_encode(span, what));
         }
@@ -389,6 +394,13 @@ impl Verifier<'_> {
                 this.assume(before.implies(&Term::and(after)));
             });
         });
+    }
+}
+
+impl Constructed {
+    /// The same operand, where a body passes it on.
+    pub fn passed_to(&self, callee: ProcedureId, span: Span) -> Constructed {
+        Constructed { callee, span, ..self.clone() }
     }
 }
 

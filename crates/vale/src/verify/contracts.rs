@@ -164,7 +164,8 @@ impl Verifier<'_> {
         };
         self.frame.entry = self.any_machine();
         self.frame.store.machine = self.frame.entry.clone();
-        self.current = Some(Current { id, locations: self.parameters(id), ..Current::default() });
+        self.current = Some(Current { id, ..Current::default() });
+        self.current().locations = self.parameters(id);
         signature.results.iter().for_each(|&result| self.unset(result));
         self.assume_clauses(&signature.clauses, false);
         if has_precondition(&signature.clauses) || self.context.facts().iter().any(|fact| fact.is(false)) {

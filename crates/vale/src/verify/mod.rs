@@ -8,6 +8,7 @@ mod convention;
 mod counterexample;
 mod erasure;
 mod expressions;
+mod in_memory;
 mod lemmas;
 mod machine;
 mod operands;
@@ -110,6 +111,10 @@ struct Verifier<'a> {
     uninterpreted: FxHashMap<Term, Span>,
     /// A function on bits or on memory has been used.
     needs_lemmas: bool,
+    /// The procedures that are proved for registers and constants, and again at each call that passes memory.
+    proved_per_call: FxHashSet<ProcedureId>,
+    /// No instruction changes which addresses are valid.
+    has_fixed_addresses: bool,
 }
 
 /// The procedure being verified.
@@ -128,6 +133,10 @@ struct Current {
     has_code_ahead: bool,
     /// How many trusted steps it has had in nested places.
     nested_steps: usize,
+    /// The outermost call for whose operands it is being proved again.
+    call: Option<Span>,
+    /// How many bodies that call has led to.
+    bodies: usize,
 }
 
 pub fn obligations(program: &Program, root: FileId) -> Obligations {
@@ -152,6 +161,8 @@ pub fn obligations(program: &Program, root: FileId) -> Obligations {
         assumptions: Vec::new(),
         uninterpreted: FxHashMap::default(),
         needs_lemmas: false,
+        proved_per_call: in_memory::proved_per_call(program),
+        has_fixed_addresses: in_memory::has_fixed_addresses(program),
     };
     verifier.require_some_state();
     let is_code = program.purpose == Purpose::Code;

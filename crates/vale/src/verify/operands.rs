@@ -1,14 +1,17 @@
 //! Operands. Each has an integer location: a cell's number, a negative one for a constant, or a larger
 //! one for a place such as memory. Two operands are the same register when their locations are equal.
 
+use std::rc::Rc;
+
 use cairn_diagnostics::Span;
 use cairn_logic::{Node, Op, Sort, Term};
 
 use super::Verifier;
+use super::constructed::Constructed;
 use super::machine::{Changes, add_changes, changes_nothing};
 use super::report::Demand;
 use super::values::{exact_name, membership, sort};
-use crate::typed::{CellId, Direction, LocalId, OperandTypeId};
+use crate::typed::{CellId, Direction, LocalId, OperandTypeId, Program};
 use crate::types::{INT, Type};
 
 /// The function from a constant to its location.
@@ -22,15 +25,21 @@ pub struct Operand {
     pub may_be_constant: bool,
     /// The constructors, and the operand types with no members, that it may come from.
     pub others: Vec<OperandTypeId>,
+    /// In a body that is proved for one call, the `Mem64` that the call passes.
+    pub in_memory: Option<Rc<Constructed>>,
 }
 
 impl Operand {
+    fn at(location: Term) -> Operand {
+        Operand { location, cells: Vec::new(), may_be_constant: false, others: Vec::new(), in_memory: None }
+    }
+
     pub fn cell(cell: CellId) -> Operand {
-        Operand { location: Term::int(cell), cells: vec![cell], may_be_constant: false, others: Vec::new() }
+        Operand { cells: vec![cell], ..Operand::at(Term::int(cell)) }
     }
 
     pub fn constructed(location: Term, constructor: OperandTypeId) -> Operand {
-        Operand { location, cells: Vec::new(), may_be_constant: false, others: vec![constructor] }
+        Operand { others: vec![constructor], ..Operand::at(location) }
     }
 
     pub fn is_cell(&self, cell: CellId) -> Term {
@@ -46,17 +55,18 @@ fn constant_at(location: &Term, sort: Sort) -> Term {
     Term::apply("#constant", vec![location.clone()], sort)
 }
 
+/// Whether it is a constructor, or an operand type with no members.
+pub fn is_source_of_others(program: &Program, id: OperandTypeId) -> bool {
+    let declared = &program.operand_types[id];
+    declared.params.is_some() || (declared.includes.others && declared.includes.types.len() == 1)
+}
+
 impl Verifier<'_> {
     pub(super) fn is_other(&self, operand: &Operand) -> Term {
         Term::and([
             Term::bool(!operand.others.is_empty()),
             Term::binary(Op::Le, &Term::int(self.rest()), &operand.location),
         ])
-    }
-
-    fn is_source_of_others(&self, id: OperandTypeId) -> bool {
-        let declared = &self.program.operand_types[id];
-        declared.params.is_some() || (declared.includes.others && declared.includes.types.len() == 1)
     }
 
     /// The type of what a load gives, from an operand that is neither a state member nor a constant.
@@ -82,11 +92,17 @@ impl Verifier<'_> {
     pub(super) fn any_operand(&mut self, name: &str, direction: Direction, ty: OperandTypeId) -> Operand {
         let (includes, is_read_only) = (&self.program.operand_types[ty].includes, direction == Direction::In);
         let cells = includes.cells.iter().filter(|(_, is_writable)| is_read_only || **is_writable);
+        let id = self.current().id;
+        let is_other = |&other: &OperandTypeId| {
+            is_source_of_others(self.program, other) && !self.proved_per_call.contains(&id)
+        };
+        let others = includes.types.iter().copied().filter(is_other).collect();
         let operand = Operand {
             location: self.symbol(&format!("@{name}"), Sort::Int).term(),
             cells: cells.map(|(&cell, _)| cell).collect(),
             may_be_constant: includes.constants && is_read_only,
-            others: includes.types.iter().copied().filter(|&id| self.is_source_of_others(id)).collect(),
+            others,
+            in_memory: None,
         };
         let cells = operand.cells.iter().map(|&cell| operand.is_cell(cell));
         self.assume(Term::or(cells.chain([operand.is_constant(), self.is_other(&operand)])));
@@ -95,7 +111,7 @@ impl Verifier<'_> {
 
     pub(super) fn constant_operand(&mut self, value: &Term) -> Operand {
         let location = Term::apply(IMMEDIATE, vec![value.clone()], Sort::Int);
-        let operand = Operand { location, cells: Vec::new(), may_be_constant: true, others: Vec::new() };
+        let operand = Operand { may_be_constant: true, ..Operand::at(location) };
         self.assume(operand.is_constant());
         self.assume(constant_at(&operand.location, value.sort().clone()).equals(value));
         operand
@@ -104,6 +120,9 @@ impl Verifier<'_> {
     /// Its value in the current state.
     pub(super) fn value_of(&mut self, operand: &Operand, ty: &Type, span: Span) -> Term {
         let sort = sort(ty);
+        if let Some(made) = operand.in_memory.as_ref().filter(|_| sort == Sort::Int) {
+            return self.word_at(made, span);
+        }
         // A literal keeps products linear, and lets a shift be a division.
         if let (Node::Apply(function), [value]) = (operand.location.node(), operand.location.args())
             && *function.name == *IMMEDIATE

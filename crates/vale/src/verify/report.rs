@@ -58,6 +58,8 @@ pub struct Source {
     demand: Demand,
     span: Span,
     clause: Option<Span>,
+    /// The call for whose operands in memory a body is proved again.
+    call: Option<Span>,
     doubt: Option<(Span, &'static str)>,
     counterexample: Counterexample,
     is_after_loop: bool,
@@ -73,6 +75,7 @@ impl Verifier<'_> {
             demand,
             span,
             clause,
+            call: self.current.as_ref().and_then(|current| current.call),
             doubt: self.doubt,
             counterexample,
             is_after_loop,
@@ -113,6 +116,7 @@ impl Source {
             demand,
             span,
             clause: None,
+            call: None,
             doubt: None,
             counterexample: Counterexample::default(),
             is_after_loop: false,
@@ -290,6 +294,10 @@ impl Obligations {
                     };
                     error.label(span, format!("cairn cannot fully encode {what}"))
                 }
+            };
+            let error = match source.call {
+                Some(call) => error.label(call, "with the operands in memory that this call passes"),
+                None => error,
             };
             diagnostics.push(match source.clause.filter(|&clause| clause != source.span) {
                 Some(clause) => error.label(clause, "required here"),

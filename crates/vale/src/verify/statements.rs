@@ -50,7 +50,9 @@ impl Verifier<'_> {
             }
             StatementForm::Reveal => self.doubt(span, "`reveal`, as the definition is in F*"),
             StatementForm::Assume(condition) => {
-                self.assumptions.push(span);
+                if self.current().call.is_none() {
+                    self.assumptions.push(span);
+                }
                 self.note_trust();
                 let fact = self.term(condition);
                 self.trusted_step(trust::Step::Assumption, span, |this| this.assume(fact));
@@ -160,7 +162,9 @@ impl Verifier<'_> {
         self.trusting(|this| this.require_clauses(invariants, false, &Demand::InvariantOnEntry, None));
         let (mut changes, mut assigned) = (self.test_changes(statement), BTreeSet::new());
         self.gather_changes(body, &mut changes, &mut assigned);
+        let before = self.frame.store.machine.clone();
         self.forget(&changes);
+        self.keep_valid_addresses(&before);
         self.current().has_met_loop = true;
         assigned.into_iter().for_each(|id| self.unset(id));
         self.assume_clauses(invariants, false);

@@ -22,7 +22,7 @@ pub(super) fn is_memory(term: &Term) -> bool {
     matches!(term.sort(), Sort::Opaque(name) if **name == *MEMORY)
 }
 
-fn domain(memory: &Term) -> Term {
+pub fn domain(memory: &Term) -> Term {
     Term::apply("#domain", vec![memory.clone()], Sort::Opaque("#domain".into()))
 }
 
