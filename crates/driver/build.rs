@@ -105,9 +105,11 @@ fn cargo_build(wrapper: &Path) -> Command {
     for setting in OUTER_SETTINGS {
         cargo.env_remove(setting);
     }
-    cargo.args(["build", "--release", "--target", &variable("TARGET"), "--target-dir", "target"]);
-    // A build folder shared with the outer cargo would wait for its lock for ever.
-    cargo.env("CARGO_BUILD_BUILD_DIR", wrapper.join("target"));
+    // Cargo would wait for ever for the lock of a build folder that is the outer cargo's, or that is its own target
+    // folder under another name, as a symbolic link can make it.
+    let target = wrapper.join("target");
+    cargo.args(["build", "--release", "--target", &variable("TARGET"), "--target-dir"]).arg(&target);
+    cargo.env("CARGO_BUILD_BUILD_DIR", target);
     cargo.current_dir(wrapper).stdout(Stdio::null());
     cargo
 }
