@@ -23,8 +23,6 @@ use crate::formula::{add, constant, int, le, lt, scale, when};
 pub const CELL_PARTS: [&str; 2] = ["cell", "row_length"];
 pub const DIVIDE: &str = "divide";
 
-/// How often the reads in new instances lead to more.
-const ROUNDS: usize = 3;
 /// The most instances in one query.
 const MOST: usize = 3000;
 
@@ -128,12 +126,13 @@ pub struct Instances {
 }
 
 impl Instances {
-    pub fn query(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Query {
+    /// In each round after the first, the reads in the instances so far lead to more.
+    pub fn query(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term], rounds: usize) -> Query {
         let mut search = Search { instances: self, found: Found::default() };
         assumptions.iter().for_each(|fact| search.scan(fact, true));
         // A watched formula that the model makes false is taken to have a counterexample, as the goal is.
         watched.iter().chain([goal]).for_each(|term| search.scan(term, false));
-        for _ in 0..ROUNDS {
+        for _ in 0..rounds {
             search.round(CLAIMED);
         }
         search.round(BACKGROUND);

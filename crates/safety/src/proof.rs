@@ -43,7 +43,7 @@ impl Analysed<'_> {
             let is_refuted = |verdict: &Verdict| matches!(verdict, Verdict::Refuted(_));
             if failed.is_none()
                 && is_refuted(&solved.verdicts[index])
-                && holds_of_real_products(obligation, &solved, prover)
+                && holds_after_all(obligation, &solved, prover)
             {
                 solved.verdicts[index] = Verdict::Proved;
             }
@@ -73,8 +73,8 @@ pub fn assumptions(obligation: &Obligation<Source>, solved: &Solved) -> Vec<Term
     obligation.context.facts().iter().map(|fact| solved.solution.expand(fact)).collect()
 }
 
-/// A second try, at what the lemmas about products leave open.
-fn holds_of_real_products(obligation: &Obligation<Source>, solved: &Solved, prover: &mut dyn Prover) -> bool {
+/// A second try, at what the first instances and the lemmas about products leave open.
+fn holds_after_all(obligation: &Obligation<Source>, solved: &Solved, prover: &mut dyn Prover) -> bool {
     prover.charge_to(obligation.account);
     !matches!(obligation.source.site.demand, Demand::Room)
         && matches!(prover.insist(&assumptions(obligation, solved), &obligation.goal), Some(Answer::Valid))

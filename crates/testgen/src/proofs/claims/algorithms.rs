@@ -235,8 +235,10 @@ pub const RULES: &[Rule] = &[
             "old(forall k in 0..length(a): a[k] >= 0) ==> forall k in 0..length(a): a[k] >= 0",
         ],
     ),
+    // Rules nest less often the deeper they are, and a large claim takes long to refute.
+    Rule::of("claim", &["<formula>"]),
     Rule {
-        name: "claim",
+        name: "formula",
         simple: &[
             "<some> k in 0..length(<ab=it>): <ab=it>[k] <order> <given>",
             "<some> k in <given>..<given>: <ab>[k] <order> <given>",
@@ -247,7 +249,12 @@ pub const RULES: &[Rule] = &[
             "length(<ab=it>) > 0 ==> <ab=it>[0] <order> <given>",
             "@1 <order> @2",
         ],
-        nested: &["!(<claim>)", "(<claim>) ==> <claim>", "(<claim>) | <claim>", "(<claim>) == (<claim>)"],
+        nested: &[
+            "!(<formula>)",
+            "(<formula>) ==> <formula>",
+            "(<formula>) | <formula>",
+            "(<formula>) == (<formula>)",
+        ],
         risky: &[],
     },
     Rule::of("spoil", &["", "", "", "<change>"]),
