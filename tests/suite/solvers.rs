@@ -92,9 +92,12 @@ fn solver_is_running(folder: &Folder) -> bool {
 #[test]
 fn a_late_submission_leaves_no_solver_running() {
     let folder = mock("echo $$ > pid; exec sleep 600");
-    fs::write(folder.0.path().join("a.out"), "").unwrap();
-    let ended = finish(folder.command("test --prove --timeout 2 a.imp --solver").arg("sh solver"), b"");
-    assert!(ended.out.starts_with("a.imp: time limit"), "{ended:?}");
+    // NanoJS is proved before it runs, on every engine.
+    fs::write(folder.0.path().join("b.js"), "var x = 3;\nwhile (x > 0) { x = x - 1; }\nassert(x == 0);\n")
+        .unwrap();
+    fs::write(folder.0.path().join("b.out"), "").unwrap();
+    let ended = finish(folder.command("test --timeout 2 b.js --solver").arg("sh solver"), b"");
+    assert!(ended.out.starts_with("b.js: time limit"), "{ended:?}");
     assert!(!solver_is_running(&folder));
 }
 

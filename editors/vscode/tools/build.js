@@ -21,7 +21,10 @@ function grammar(language) {
     words ? [{ name, match: `${BEFORE_WORD}(${words.replaceAll(" ", "|")})${AFTER_WORD}` }] : [];
   const escapes = [{ name: "constant.character.escape", match: "\\\\(x\\{\\h*\\}|.)" }];
   const inAnnotation = [
-    ...anyOf("requires ensures invariant decreases assert old forall exists measure qualif type", "keyword.other.annotation"),
+    ...anyOf(
+      "requires ensures invariant decreases assert old forall exists measure qualif type",
+      "keyword.other.annotation",
+    ),
     { include: "$self" },
   ];
   const mark = { 0: { name: "keyword.other.annotation" } };

@@ -72,7 +72,11 @@ export class Results {
 
   #emit(format?: string) {
     const stage = menu("stage").value;
-    this.carryOut({ name: "emit", stage, format: format ?? (["derivation", "hoare"].includes(stage) ? "html" : "text") });
+    this.carryOut({
+      name: "emit",
+      stage,
+      format: format ?? (["derivation", "hoare"].includes(stage) ? "html" : "text"),
+    });
   }
 
   #showControls() {
