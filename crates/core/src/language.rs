@@ -58,6 +58,8 @@ pub struct Language {
     pub late_options: bool,
     /// An expression that fits in many places, for an editor to put where one is half typed.
     pub placeholder: &'static str,
+    /// The words that claims have and code lacks, if its annotations are comments such as `//@ requires`.
+    pub claim_keywords: Option<&'static [&'static str]>,
     /// The files of one family can use each other. A language whose programs are single files has none.
     pub(crate) family: Option<&'static str>,
     pub(crate) lexicon: &'static Lexicon,
@@ -99,6 +101,7 @@ impl Language {
             extensions,
             late_options: false,
             placeholder: "0",
+            claim_keywords: None,
             family: None,
             lexicon,
             classes: |_| Vec::new(),
@@ -139,6 +142,11 @@ impl Language {
         let words =
             cairn_syntax::spellings().filter(|word| word.starts_with(char::is_alphabetic)).filter(is_own);
         Vec::from_iter(BTreeSet::from_iter(words))
+    }
+
+    /// The words that can start one of its annotations, if those are comments.
+    pub fn annotation_keywords(&self) -> Option<Vec<&'static str>> {
+        self.claim_keywords.map(|_| cairn_syntax::annotation::KEYWORDS.map(|(word, _)| word).into())
     }
 
     /// What starts a comment that ends with its line.

@@ -27,6 +27,8 @@ pub struct Index {
     pub extents: HashMap<Span, Span>,
     /// The functions that no file declares, each with its name and type as a symbol's `detail` has them.
     pub builtins: Vec<(String, String)>,
+    /// What an `ensures` calls each function's results. Nothing refers to them, so they cannot be renamed.
+    pub results: Vec<Symbol>,
     /// From a declared name to its type, or a function's result's, as a key of `members`.
     pub value_types: HashMap<Span, String>,
     /// What can be selected from a value of each type.

@@ -1,6 +1,6 @@
 //! The types, definitions and scopes of a file's names, for editors.
 
-use cairn_diagnostics::{Diagnostic, Hint, HintKind, Index, Member, Sources, Span, SymbolKind};
+use cairn_diagnostics::{Diagnostic, Hint, HintKind, Index, Member, Sources, Span, Symbol, SymbolKind};
 use cairn_syntax::eta::ast;
 use rustc_hash::FxHashMap;
 
@@ -199,6 +199,17 @@ impl<'a> Walk<'a> {
             let variable = Variable { name: param.name.clone(), ty: Type::from(param.ty) };
             self.declare(&variable, Span { start, end, ..header.span });
             self.index.name(param.name.span, declaration(&variable), param.name.span);
+        }
+        for (place, result) in header.results.iter().enumerate() {
+            let number = if header.results.len() == 1 { String::new() } else { (place + 1).to_string() };
+            self.add_value(result.span, (*result).into());
+            self.index.results.push(Symbol {
+                name: format!("result{number}"),
+                kind: SymbolKind::Variable,
+                declaration: result.span,
+                detail: format!("result{number}: {result}"),
+                scope: Span { start, end, ..header.span },
+            });
         }
         let Some(body) = body else { return };
         self.locals = &body.locals;

@@ -109,11 +109,18 @@ impl Answers<'_> {
     /// The symbols that can be named at a point, sorted by name, without those that inner ones hide.
     /// In text that has been typed since the analysis, they are those where the new text starts.
     pub fn visible_at(&self, point: Point) -> Vec<Symbol> {
-        let Analysis { index: Some(index), sources, root, .. } = self.analysis else { return Vec::new() };
+        let (Some(index), Some(place)) = (&self.analysis.index, self.nearest_place(point)) else {
+            return Vec::new();
+        };
+        index.visible_at(place).into_iter().map(|id| self.describe(index, id)).collect()
+    }
+
+    /// Where the point is in the text that was analysed, or the nearest place if it has been edited since.
+    pub(crate) fn nearest_place(&self, point: Point) -> Option<Span> {
+        let Analysis { sources, root, .. } = self.analysis;
         let point = self.edits.map_or(point, |edits| edits.nearest_point_before(point));
-        let Some(offset) = self.analysis.unmarked(point).offset(sources, *root) else { return Vec::new() };
-        let visible = index.visible_at(Span::new(*root, offset, offset));
-        visible.into_iter().map(|id| self.describe(index, id)).collect()
+        let offset = self.analysis.unmarked(point).offset(sources, *root)?;
+        Some(Span::new(*root, offset, offset))
     }
 
     fn describe(&self, index: &Index, id: SymbolId) -> Symbol {

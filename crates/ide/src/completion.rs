@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use cairn_diagnostics::SymbolKind;
+use cairn_diagnostics::{Symbol, SymbolKind};
 
 use crate::answers::Answers;
 use crate::cursor::{Cursor, Typed};
@@ -69,7 +69,7 @@ impl Cursor<'_> {
         let choices = match &typed.tokens[..] {
             [before @ .., dot] if dot.text == "." && dot.bytes.end == typed.word.start => {
                 let path = path(before)?;
-                self.understood(&typed, path.start, |answers, point| fields(answers, point, &path))?
+                self.understood(&typed, path.start, |answers, point| fields(answers, point, &path, &typed))?
             }
             _ => self.words(&typed),
         };
@@ -79,7 +79,13 @@ impl Cursor<'_> {
 
     fn words(&self, typed: &Typed) -> Vec<Completion> {
         let language = self.snapshot.language;
-        let mut choices = self.understood(typed, typed.word.start, names).unwrap_or_else(|| {
+        let keyword = |word: &str| Completion { word: word.into(), kind: None, detail: None };
+        let starts_annotation = typed.is_in_annotation && typed.tokens.is_empty();
+        if let Some(keywords) = language.annotation_keywords().filter(|_| starts_annotation) {
+            return keywords.into_iter().map(keyword).collect();
+        }
+        let known = self.understood(typed, typed.word.start, |answers, point| names(answers, point, typed));
+        let mut choices = known.unwrap_or_else(|| {
             // Nothing is known of scopes, so any name in the text may be wanted.
             let text = typed.lines.text();
             let all = text::tokens(language, text, 0..text.len()).into_iter();
@@ -88,13 +94,23 @@ impl Cursor<'_> {
                 |word: &str| Completion { word: word.into(), kind: Some(SymbolKind::Variable), detail: None };
             BTreeSet::from_iter(others.map(|token| token.text)).into_iter().map(name).collect()
         });
-        let keyword = |word: &str| Completion { word: word.into(), kind: None, detail: None };
-        choices.extend(language.keywords().into_iter().map(keyword));
+        let of_claims = language.claim_keywords.filter(|_| typed.is_in_annotation).unwrap_or_default();
+        choices.extend(of_claims.iter().copied().chain(language.keywords()).map(keyword));
         choices
     }
 }
 
-fn names(answers: &Answers, point: Point) -> Option<Vec<Completion>> {
+/// The results of the innermost function around the point, if that is in an `ensures`.
+fn results<'a>(answers: &Answers<'a>, point: Point, typed: &Typed) -> Vec<&'a Symbol> {
+    let place = answers.nearest_place(point).filter(|_| typed.is_in_ensures());
+    let all = answers.analysis.index.iter().flat_map(|index| &index.results);
+    let mut around = Vec::from_iter(all.filter(|it| place.is_some_and(|place| it.scope.contains(place))));
+    let innermost = around.iter().map(|result| result.scope.start).max();
+    around.retain(|result| Some(result.scope.start) == innermost);
+    around
+}
+
+fn names(answers: &Answers, point: Point, typed: &Typed) -> Option<Vec<Completion>> {
     let index = answers.analysis.index.as_ref()?;
     let mut visible = answers.visible_at(point);
     // In IMP the half-typed word is itself a location.
@@ -103,16 +119,20 @@ fn names(answers: &Answers, point: Point) -> Option<Vec<Completion>> {
     });
     let mut taken = BTreeSet::from_iter(visible.iter().map(|symbol| symbol.name.clone()));
     let declared = visible.into_iter().map(|symbol| (symbol.name, symbol.kind, symbol.detail));
+    let mut results = results(answers, point, typed);
+    results.retain(|result| taken.insert(result.name.clone()));
+    let results = results.into_iter().map(|it| (it.name.clone(), it.kind, it.detail.clone()));
     let builtins = index.builtins.iter().filter(|(name, _)| taken.insert(name.clone()));
     let builtins = builtins.map(|(name, detail)| (name.clone(), SymbolKind::Function, detail.clone()));
     let choice = |(word, kind, detail)| Completion { word, kind: Some(kind), detail: Some(detail) };
-    Some(declared.chain(builtins).map(choice).collect())
+    Some(declared.chain(results).chain(builtins).map(choice).collect())
 }
 
-fn fields(answers: &Answers, point: Point, path: &Path) -> Option<Vec<Completion>> {
+fn fields(answers: &Answers, point: Point, path: &Path, typed: &Typed) -> Option<Vec<Completion>> {
     let index = answers.analysis.index.as_ref()?;
-    let symbols = answers.visible_at(point).into_iter().filter(|symbol| symbol.name == path.name);
-    let mut types = symbols.filter_map(|symbol| index.value_types.get(&index.symbol(symbol.id).declaration));
+    let visible = answers.visible_at(point).into_iter().map(|symbol| index.symbol(symbol.id));
+    let symbols = visible.chain(results(answers, point, typed)).filter(|symbol| symbol.name == path.name);
+    let mut types = symbols.filter_map(|symbol| index.value_types.get(&symbol.declaration));
     let mut members = index.members.get(types.next()?)?;
     for selector in &path.selectors {
         members =

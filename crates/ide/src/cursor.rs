@@ -38,6 +38,15 @@ pub(crate) struct Typed<'a> {
     /// The word that the cursor is in or just after, which may be empty.
     pub word: std::ops::Range<usize>,
     pub cursor: usize,
+    /// Whether the cursor is in an annotation that is a comment.
+    pub is_in_annotation: bool,
+}
+
+impl Typed<'_> {
+    pub fn is_in_ensures(&self) -> bool {
+        let mut statement = self.tokens.iter().rev().take_while(|it| !matches!(it.text, ";" | "{" | "}"));
+        statement.any(|token| token.text == "ensures")
+    }
 }
 
 impl Cursor<'_> {
@@ -64,7 +73,7 @@ impl Cursor<'_> {
             tokens = text::tokens(language, text, cursor - claim.len()..cursor);
         }
         tokens.truncate(tokens.partition_point(|token| token.bytes.start < word.start));
-        Some(Typed { lines, tokens, word, cursor })
+        Some(Typed { lines, tokens, word, cursor, is_in_annotation: !comment.is_empty() })
     }
 
     /// Asks about the point at `from`, where the unfinished expression that ends with the word starts.

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use cairn_diagnostics::{Edit, FileId, Index, Member, Sources, Span, SymbolKind};
+use cairn_diagnostics::{Edit, FileId, Index, Member, Sources, Span, Symbol, SymbolKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::typed::{
-    Alias, Binding, Bound, Definition, ExprKind, FunId, Program, Stmt, Style, VarId, each_expression,
+    Alias, Binding, Bound, Definition, ExprKind, FunId, Name, Program, Stmt, Style, VarId, each_expression,
     each_statement,
 };
 use crate::types::{Base, Type};
@@ -52,6 +52,13 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature], source
         bodies.push(&code.body);
         index.extents.insert(function.name.span, function.name.span.to(code.end));
         add_value(program, function.name.span, &function.signature.result.erased(), &mut index);
+        index.results.push(Symbol {
+            name: "$result".into(),
+            kind: SymbolKind::Variable,
+            declaration: function.name.span,
+            detail: format!("$result: {}", function.signature.result.erased().text(program)),
+            scope: function.name.span.to(code.end),
+        });
         let inferred = refined.get(&id).filter(|_| function.style == Style::Template);
         if let Some(signature) = inferred {
             index.hint_type(code.end, format!(" {}", function_hover(id)));
@@ -119,7 +126,18 @@ pub fn program(program: &Program, file: FileId, signatures: &[Signature], source
     for reference in program.references.iter().filter(|it| it.span.file == file) {
         index.refer(reference.span, reference.declaration);
     }
+    add_fields(program, file, &mut index);
     index
+}
+
+/// A field's first mention stands for its declaration. Those of lists belong to the built-in functions.
+fn add_fields(program: &Program, file: FileId, index: &mut Index) {
+    let mut firsts = FxHashMap::default();
+    for Name { text, span } in program.fields.iter().filter(|it| !["data", "next"].contains(&&*it.text)) {
+        let first = *firsts.entry(text).or_insert(*span);
+        index.declare(text, SymbolKind::Field, first, text.clone(), Span::whole(file));
+        index.refer(*span, first);
+    }
 }
 
 /// From each function's name to the type in its `/*@ name :: type */`.

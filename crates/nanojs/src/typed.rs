@@ -35,6 +35,8 @@ pub struct Program {
     pub bindings: Vec<Binding>,
     /// For editors: every use of a name, in annotations and unreachable code too.
     pub references: Vec<Reference>,
+    /// For editors: every mention of a field, in the order of the text.
+    pub fields: Vec<Name>,
 }
 
 #[derive(Debug)]

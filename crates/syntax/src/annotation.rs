@@ -13,7 +13,8 @@ pub enum Keyword {
     Assert,
 }
 
-const KEYWORDS: [(&str, Keyword); 5] = [
+/// Each keyword as it is written.
+pub const KEYWORDS: [(&str, Keyword); 5] = [
     ("requires", Keyword::Requires),
     ("ensures", Keyword::Ensures),
     ("invariant", Keyword::Invariant),

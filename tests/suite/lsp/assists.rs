@@ -74,6 +74,33 @@ fn names_in_scope_and_keywords_are_offered_in_text_that_has_never_parsed() {
 }
 
 #[test]
+fn an_annotation_is_offered_its_own_words() {
+    let mut editor = Editor::start(&[]);
+    let starts = ["requires", "ensures", "invariant", "decreases", "assert"];
+    assert_eq!(offered(&mut editor, "a.eta", "//@ en‸\nf() {}"), starts);
+    assert_eq!(offered(&mut editor, "a.imp", "--@ ‸\nx := 1"), starts);
+    let text = "record P { x: int }\n//@ ensures result.‸\nf(): P { return null }";
+    assert_eq!(offered(&mut editor, "a.rh", text), ["x: int"]);
+    let nested = "/*@ f :: () => int */\nfunction f() {\n  /*@ g :: () => bool */\n  function g() {\n    ensures($r‸\n    return true;\n  }\n  return 1;\n}";
+    for (name, text, wanted, unwanted) in [
+        (
+            "b.eta",
+            "//@ ensures re‸\nf(): int { return 1 }\ng(): bool { return true }",
+            "result: int",
+            "result: bool",
+        ),
+        ("c.eta", "//@ ensures re‸\nf(): int, bool { return 1, true }", "result2: bool", "result: int"),
+        ("d.eta", "//@ requires fo‸\nf(): int { return 1 }", "forall", "result: int"),
+        ("e.eta", "f(n: int): int {\n  return re‸\n}", "n: int", "forall"),
+        ("b.imp", "--@ ensures x = o‸\nx := 1", "old", "forall"),
+        ("a.js", nested, "$result: bool", "$result: int"),
+    ] {
+        let found = offered(&mut editor, name, text);
+        assert!(found.contains(&wanted.into()) && !found.contains(&unwanted.into()), "{text}\n{found:?}");
+    }
+}
+
+#[test]
 fn fields_are_offered_after_a_dot() {
     let mut editor = Editor::start(&[]);
     let records = "record Point { x, y: int }\nrecord Path { stops: Point[]  next: Path }\nfirst(): Path { return null }\n";

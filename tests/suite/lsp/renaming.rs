@@ -29,6 +29,10 @@ fn renaming_follows_scopes_and_reaches_annotations() {
             "b.js",
             "/*@ type ‸NEW {depth: int} */\n/*@ measure size :: (list[NEW]) => int */\n/*@ qualif Q(v: NEW): true */",
         ),
+        (
+            "c.js",
+            "/*@ f :: (old: {NEW: {v: int | v > 0}}) => int */\nfunction f(old) { return old.‸NEW; }\nvar r = f({NEW: 1});",
+        ),
         ("a.imp", "NEW := 1; while ‸NEW < 3 do NEW := NEW + other"),
         ("a.fun", "NEW :: int\n‸NEW = 1\nf old = old\nin f NEW"),
         (
@@ -57,11 +61,18 @@ fn renaming_reaches_interfaces_and_all_who_use_them() {
         ("box.ri", "record Box { NEW: int }"),
         ("box.rh", "record Box { NEW, more: int } g(b: Box) { b.NEW = 1 }"),
     ];
+    let twice = [
+        ("main.rh", "use box use crate f(b: Box): int { return b.NEW }"),
+        ("box.ri", "record Box { NEW: int }"),
+        ("crate.ri", "record Box { NEW: int }"),
+        ("crate.rh", "record Box { NEW: int }"),
+        ("other.rh", "use crate g(b: Box) { b.NEW = 1 }"),
+    ];
     let vale = [
         ("main.vaf", "include \"lib.vaf\"\nghost procedure P() { let b:int := NEW; }"),
         ("lib.vaf", "const NEW:int extern;"),
     ];
-    for project in [&eta[..], &rho, &vale] {
+    for project in [&eta[..], &rho, &twice, &vale] {
         // It comes to the same from whichever file it starts.
         for start in (0..project.len()).filter(|&at| project[at].1.contains("NEW")) {
             let before = Vec::from_iter(project.iter().map(|(_, text)| text.replace("NEW", "area")));
@@ -87,6 +98,8 @@ fn a_renaming_that_would_change_the_meaning_is_refused() {
         ("a.fun", "‸first l = 1\nin hd(2 : nil)", "hd", "capture"),
         ("a.imp", "‸x := 1; y := 2", "y", "capture"),
         ("a.js", "var a = 1;\nfunction f(‸b) { return a + b; }", "a", "capture"),
+        ("a.js", "var o = {‸a: 1};\nvar absent = o.b;", "b", "capture"),
+        ("a.js", "var o = {data: 1, ‸rest: null};", "next", "capture"),
         (
             "a.vaf",
             "const c:int extern;\nghost procedure P() { assert (forall(‸x:int) x > c); }",

@@ -27,6 +27,7 @@ macro_rules! language {
             }),
             verify: Some(|unit| safety::verify(&annotated(unit, $dialect, Purpose::Emit)?, unit)),
             annotated: Some(|unit, purpose| annotated(unit, $dialect, purpose)),
+            claim_keywords: Some(&["exists", "forall", "old"]),
             classes: listings::classes!(eta, $dialect),
             stages: &[
                 listings::tokens!(eta, $dialect),

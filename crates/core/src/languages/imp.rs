@@ -28,6 +28,7 @@ pub const IMP: Language = Language {
     typings: Some(|unit| Some(check(unit)?.types())),
     verify: Some(|unit| safety::verify(&annotated(unit, Starts::Required)?, unit)),
     annotated: Some(|unit, _| annotated(unit, Starts::Any)),
+    claim_keywords: Some(&["old"]),
     classes: listings::classes!(imp),
     stages: &[
         listings::tokens!(imp),

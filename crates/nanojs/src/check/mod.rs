@@ -9,6 +9,7 @@ mod casts;
 mod contracts;
 mod exact_objects;
 mod expressions;
+mod fields;
 mod limits;
 mod narrowing;
 mod omitted_bases;
@@ -126,6 +127,7 @@ fn run(
     if !has_errors(&checker.diagnostics) {
         checker.rule_program(&file.body);
         checker.record_code_names(id);
+        checker.program.fields = fields::mentions(&file.body);
     }
     let Checker { program, mut diagnostics, limits, outline, .. } = checker;
     if let Some(error) = limits.error() {

@@ -49,6 +49,9 @@ fn annotation_hint(tokens: &Tokens, fault: &ParseError<Token>) -> Option<&'stati
         (_, [CloseBrace, ..]) if fault.expects_phrase("a predicate") => {
             "the predicate is not finished; a whole one looks like `{v: int | v >= 0}`"
         }
+        ([.., Name], [Dot, Name, ..]) => {
+            "a predicate cannot read a field; refine the field's own type, as in `{x: {v: int | v > 0}}`"
+        }
         _ if fault.expects(Bar) => {
             "a refinement has a `|` between its type and its predicate: `{v: int | v > 0}`"
         }
