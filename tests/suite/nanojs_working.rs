@@ -187,6 +187,11 @@ fn both_stages_come_in_every_format() {
             latex.ends_with("\\end{document}\n") && latex.contains("\\vdash") && !latex.contains("[U+"),
             "{latex}"
         );
+        let mut after_spaces = latex.split("\\quad").skip(1);
+        assert!(
+            after_spaces.all(|rest| !rest.starts_with(char::is_alphabetic)),
+            "text joins a command: {latex}"
+        );
         assert!(shown(&format!("{stage} --format html"), COUNT).starts_with("<!doctype html>"));
     }
 }

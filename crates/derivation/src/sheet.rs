@@ -59,7 +59,10 @@ impl Sheet {
                     Format::Latex => {
                         let indent = "~".repeat(text.len() - text.trim_start().len());
                         let [label, text] = [label, text.trim_start()].map(latex::escape);
-                        writeln!(out, "\\hangindent8em\\makebox[6em][r]{{{label}}}\\quad{indent}{text}\\par")
+                        writeln!(
+                            out,
+                            "\\hangindent8em\\makebox[6em][r]{{{label}}}\\quad{{}}{indent}{text}\\par"
+                        )
                     }
                     Format::Html => writeln!(out, "<tr><td>{}</td><td>{}</td></tr>", html(label), html(text)),
                     _ => writeln!(out, "{}", format!("  {label:>margin$}  {text}").trim_end()),
