@@ -13,6 +13,8 @@ const ROUNDS: usize = 3;
 pub struct EncodedProver<'a> {
     solver: Budgeted<'a>,
     instances: Instances,
+    /// The rounds of instances when it asks.
+    rounds: usize,
     /// Whether some proof has needed real multiplication.
     pub has_multiplied: bool,
 }
@@ -22,8 +24,14 @@ impl<'a> EncodedProver<'a> {
         EncodedProver {
             solver: Budgeted::new(solver, BUDGET),
             instances: Instances::default(),
+            rounds: 1,
             has_multiplied: false,
         }
+    }
+
+    /// One whose counterexamples are for showing, and so must meet every instance that a proof would use.
+    pub fn for_counterexamples(solver: &'a mut dyn Prover) -> Self {
+        EncodedProver { rounds: ROUNDS, ..EncodedProver::new(solver) }
     }
 
     /// `None` if there is nothing to replace, or the solver would refuse the query anyway.
@@ -42,7 +50,7 @@ impl<'a> EncodedProver<'a> {
 
 impl Prover for EncodedProver<'_> {
     fn ask(&mut self, assumptions: &[Term], goal: &Term, watched: &[Term]) -> Answer {
-        match self.without_quantifiers(assumptions, goal, watched, 1) {
+        match self.without_quantifiers(assumptions, goal, watched, self.rounds) {
             Some(query) => self.solver.ask(&query.assumptions, &query.goal, &query.watched),
             None => self.solver.ask(assumptions, goal, watched),
         }

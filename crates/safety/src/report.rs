@@ -96,7 +96,8 @@ impl Model {
 impl Proof<'_> {
     /// Counts the verdicts, and gives an error for each site that is not proved. Warnings come only if there is no error.
     pub fn report(&self, prover: &mut dyn Prover, sources: &Sources) -> (Tally, Vec<Diagnostic>) {
-        let (prover, mut replay) = (&mut EncodedProver::new(prover), Replay::new(self.annotated, sources));
+        let (prover, mut replay) =
+            (&mut EncodedProver::for_counterexamples(prover), Replay::new(self.annotated, sources));
         let errors: Vec<Diagnostic> = self
             .reported()
             .flatten()
