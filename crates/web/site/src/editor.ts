@@ -28,6 +28,9 @@ import type { File, Point, Problem, Project, Question } from "./protocol";
 
 /** In milliseconds. Errors wait for a pause in the typing, and colours do not. */
 const PAUSE = 300;
+
+/** For how many milliseconds after Escape a Tab leaves the editor. */
+const WAY_OUT = 5000;
 const SECONDS_TO_CHECK = 10;
 
 const recolour = StateEffect.define<DecorationSet>();
@@ -92,6 +95,12 @@ export class Editor {
       autocompletion({ override: [(context) => this.#complete(context)], selectOnOpen: false }),
       keymap.of([{ key: "Tab", run: acceptCompletion }]),
       keymap.of([...closeBracketsKeymap, ...editing, ...historyKeymap, ...searchKeymap, ...lintKeymap, indentWithTab]),
+      // CodeMirror's own way out is closed when Escape also ends a completion, even one that is not yet shown.
+      EditorView.domEventObservers({
+        keydown(event, view) {
+          if (event.key === "Escape") view.setTabFocusMode(WAY_OUT);
+        },
+      }),
       EditorState.languageData.of(() => [
         { commentTokens: { line: lineComment }, closeBrackets: { brackets: ["(", "[", "{"] } },
       ]),

@@ -93,7 +93,7 @@ for (const [language, { text, args, input, prints, proves, endless }] of Object.
     }));
 }
 
-test("Z3 is fetched only for a proof, with a progress bar, and a proof can be stopped", () =>
+test("Z3 is fetched only for a proof, with a progress bar", () =>
   visit(link({ lang: "imp", run: true, code: "q := 1 / n", args: "n=1" }), async (page) => {
     await result(page);
     const fetched = () =>
@@ -107,14 +107,26 @@ test("Z3 is fetched only for a proof, with a progress bar, and a proof can be st
         attributes: true,
       });
     });
-    await page.click("#verify");
-    await page.click("#stop");
-    assert.equal(await page.textContent("#status"), "Stopped");
     const { status, output } = await press(page, "#verify");
     assert.equal(status, "Not proved (status 1)");
     assert.match(output, /E0801.*n=0/);
     assert((await fetched()) && (await page.evaluate("hasSeenProgress")));
   }));
+
+test("a proof can be stopped while Z3 is fetched, and started again", () =>
+  visit(
+    link({ lang: "imp", code: "q := 1 / n" }),
+    async (page, context) => {
+      const held = new Promise((resolve) => context.route(/z3-.*gzip/, resolve));
+      await page.click("#verify");
+      const request = await held;
+      await page.click("#stop");
+      await page.waitForFunction(() => document.getElementById("status").textContent === "Stopped");
+      await request.continue();
+      assert.match((await press(page, "#verify")).output, /E0801.*n=0/);
+    },
+    { serviceWorkers: "block" },
+  ));
 
 test("with no Z3 it says so, and the rest works", () =>
   visit(

@@ -51,7 +51,8 @@ export async function visit(hash, use, { address = server.address, prepare, ...s
 export async function open(page, hash, address = server.address) {
   await page.goto("about:blank");
   await page.goto(`${address}${hash && "#"}${hash}`);
-  await page.waitForSelector("#files button");
+  // A link that opens the stepper soon hides the editor.
+  await page.waitForSelector("#files button", { state: "attached" });
 }
 
 /** What the pane shows, once the command has ended. */
