@@ -71,7 +71,8 @@ pub fn case(rng: &mut Rng) -> ClaimCase {
     for (number, algorithm) in chosen.iter().enumerate() {
         source += &function(&expander.expand(algorithm), number, dialect);
     }
-    let mut source = slip(&source, ALIKE, rng);
+    // A claim about every cell may not use `!=`.
+    let mut source = slip(&source, ALIKE, rng).replace("[_] != ", "[_] == ");
     for (name, definition) in HELPERS {
         if source.contains(&format!("{name}(")) {
             source += &format!("{name}{definition}\n");

@@ -1,8 +1,8 @@
-//! Annotated IMP programs, and the same lines with commands that test each annotation.
+//! Annotated IMP programs, and the same programs with commands that test each annotation.
 
 use fastrand::Rng;
 
-use super::{BROKEN, ClaimCase, slip};
+use super::{BROKEN, ClaimCase, ORIGIN, slip};
 
 /// What a final state shows once some loop has been cut short.
 pub const OUT_OF_FUEL: &str = "endless";
@@ -95,7 +95,7 @@ pub fn case(rng: &mut Rng) -> ClaimCase {
 /// One run, which sets the location `broken7` if line 7 is broken.
 fn tested(source: &str) -> String {
     let test = |claim: &str, line: usize| {
-        format!("if fuel > 0 and not ({claim}) then {BROKEN}{line} := 1 else skip;")
+        format!("if fuel > 0 and not ({claim}) then {BROKEN}{line} := 1 else skip; {ORIGIN}{line}\n")
     };
     let (mut requires, mut ensures, mut code) = ("T".to_owned(), String::new(), String::new());
     let (mut saves, mut checks, mut endings) = (String::new(), String::new(), Vec::new());
@@ -131,7 +131,7 @@ fn tested(source: &str) -> String {
                 code += &endings.pop().unwrap_or_default();
                 code += &format!("fuel := fuel - 1; if {sizes} > 1000000000 then (fuel := -9) else skip);");
             }
-            None => code += &line,
+            None => code += &format!("{line} {ORIGIN}{number}\n"),
         }
     }
     format!(

@@ -1,6 +1,6 @@
 //! Tests the proofs of annotations by running: quantified claims, `old`, assertions and measures, true and false.
 //!
-//! Each case has two texts with the same lines. One is proved. The other runs, with code in place of each annotation
+//! Each case has two texts. One is proved. The other runs, with code in place of each annotation
 //! that tests it and reports its line if it is broken. That code shares nothing with cairn's own reading of claims.
 
 mod algorithms;
@@ -19,6 +19,9 @@ use super::audit::{Audit, Counts, PROOF_LIMIT, Runner, counts, describe_limited,
 
 /// A run prints this, and then the line of an annotation or a call that has gone wrong.
 const BROKEN: &str = "broken";
+
+/// Where the two texts' lines do not match, a line that can fail ends with this and the number of the line that it is from.
+const ORIGIN: &str = "-- line ";
 
 /// An annotated program, and the same with tests of its annotations.
 pub struct ClaimCase {
@@ -88,7 +91,9 @@ pub fn audit_claims(cairn: &Path, case: &ClaimCase) -> io::Result<Audit> {
     let mut wrong = BTreeSet::from_iter(printed.split(BROKEN).skip(1).filter_map(number));
     let is_endless = run.status.code() == Some(4) || ran_out(&run) || printed.contains(imp::OUT_OF_FUEL);
     if !is_endless {
-        wrong.extend(place(&run).first().and_then(|place| number(place.split(':').nth(1)?)));
+        let failed = place(&run).first().and_then(|place| number(place.split(':').nth(1)?));
+        let origin = |line: u64| number(case.tested.lines().nth(line as usize - 1)?.split_once(ORIGIN)?.1);
+        wrong.extend(failed.map(|line| origin(line).unwrap_or(line)));
     }
     let ran = Counts { ran: 1, failed: u64::from(!wrong.is_empty()), ..Counts::default() };
     if wrong.is_empty() && !is_endless && !case.is_thorough {
