@@ -56,7 +56,7 @@ pub const ALL: [Emulator; 2] = [
         // The folder `z3` stands for Python's: it is on the path, and pip has put `z3.exe` in its `bin`.
         prelude: "export WINEPREFIX=\"$here/wine\" WINEDEBUG=-all LC_ALL=C.UTF-8 WINEPATH=\"Z:$here;Z:$here/z3\"\n\
                   flock -o \"$here/lock\" sh -c 'wineserver -p60 && wine cmd /c exit' </dev/null >/dev/null 2>&1",
-        runner: "wine",
+        runner: "wine \"$here/launch.exe\"",
         furnish: furnish_wine,
         can_build: false,
     },
@@ -93,8 +93,13 @@ __declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE data, SIZE_T size) { return 
 fn furnish_wine(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder.join("wine"))?;
     fs::write(folder.join("random.c"), RANDOM_NUMBERS)?;
-    let arguments = ["-shared", "random.c", "-ladvapi32", "-o", "bcryptprimitives.dll"];
-    succeed(Command::new("x86_64-w64-mingw32-gcc").args(arguments).current_dir(folder))?;
+    fs::write(folder.join("launch.c"), include_str!("launch.c"))?;
+    for arguments in
+        ["-shared random.c -ladvapi32 -o bcryptprimitives.dll", "launch.c -lshlwapi -o launch.exe"]
+    {
+        let mut gcc = Command::new("x86_64-w64-mingw32-gcc");
+        succeed(gcc.args(["-Wall", "-Wextra", "-Werror"]).args(arguments.split(' ')).current_dir(folder))?;
+    }
     if !folder.join("z3/bin/z3.exe").exists() {
         let wheel =
             ["--platform", "win_amd64", "--only-binary", ":all:", "--no-deps", "--upgrade", "z3-solver"];
