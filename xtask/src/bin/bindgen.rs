@@ -7,5 +7,7 @@ fn main() -> anyhow::Result<()> {
         anyhow::bail!("expected a module and a folder");
     };
     let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();
+    // The names of its functions serve only a debugger, and every visitor would download them.
+    bindgen.remove_name_section(true);
     bindgen.input_path(module).web(true)?.typescript(true).omit_default_module_path(true).generate(folder)
 }
